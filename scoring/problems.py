@@ -1,0 +1,37 @@
+"""How input is refused."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+LISTED_PROBLEMS = 20
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with an input. The message gives the cause and the fix."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.file, f"line {self.line}" if self.line else None) if part)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class Refused(ValueError):
+    """The input cannot be scored. `problems` lists up to 20 causes and `more` counts the rest."""
+
+    def __init__(self, problems: Sequence[Problem], more: int = 0) -> None:
+        self.problems = tuple(problems[:LISTED_PROBLEMS])
+        self.more = more + len(problems) - len(self.problems)
+        super().__init__(self.problems, self.more)
+
+    def __str__(self) -> str:
+        rest = [f"… and {self.more:,} more"] if self.more else []
+        return "\n".join([*map(str, self.problems), *rest])
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 row`, `2,000 rows`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

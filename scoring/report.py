@@ -1,0 +1,86 @@
+"""Score a hypothesis and lay the result out as the JSON report."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from scoring.annotations import Hypothesis, Reference
+from scoring.detections import place
+from scoring.measures import Values, channel_penalty, measure
+from scoring.problems import counted
+from scoring.rules import DEFAULT_RULES, MEASURES, METRICS, Rules
+from scoring.tally import ASSUMED_CHANNELS, Tally, count_patients
+
+Report = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Scored:
+    report: Report
+    tally: Tally
+
+
+def evaluate(
+    reference: Reference,
+    hypothesis: Hypothesis,
+    rules: Rules = DEFAULT_RULES,
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+    channels_override: float | None = None,
+) -> Scored:
+    """Score whatever part of the hypothesis lies in the reference. It is not checked here."""
+    detections = place(hypothesis, reference.recordings).at(threshold)
+    tally = count_patients(
+        reference, detections, rules, channels=channels, channels_override=channels_override
+    )
+    notices = [*hypothesis.notices, *detections.notices]
+    if channels_override is not None:
+        notices.append(f"An organizer set the channel count to {channels_override:g}.")
+    elif channels is None:
+        notices += channel_notices(int((detections.channels == 0).sum()))
+    sums = {name: column.sum() for name, column in tally.columns.items()}
+
+    def value(metric: str, name: str) -> float | None:
+        if name.startswith("mean_"):
+            return plain(tally.value(f"{metric}.{name}", rules))
+        if name in ("tp", "fn", "fp", "tn") and metric != "taes":
+            return int(sums[f"{metric}.{name}"])
+        return plain(measure(metric, name, sums.__getitem__, rules))
+
+    mean_channels = float(tally.mean_channels(sums.__getitem__))
+    report = {
+        "signature": rules.signature(reference.digest),
+        "recordings": len(reference.recordings),
+        "duration": reference.recordings.seconds,
+        "metrics": {metric: {name: value(metric, name) for name in MEASURES[metric]} for metric in METRICS},
+        "neureka": {
+            "score": plain(tally.value("neureka", rules)),
+            "channels": mean_channels,
+            "channel_penalty": channel_penalty(mean_channels, rules),
+        },
+        "notices": notices,
+    }
+    return Scored(report, tally)
+
+
+def channel_notices(rows_without_count: int) -> list[str]:
+    if not rows_without_count:
+        return []
+    return [
+        f"No channel count in {counted(rows_without_count, 'row')} and none declared, so "
+        f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty."
+    ]
+
+
+def plain(value: Values) -> float | None:
+    """A number as JSON has it: `None` where it is undefined."""
+    number = float(value)
+    return number if math.isfinite(number) else None
+
+
+def ranking_value(report: Report, ranking: str) -> float | None:
+    """What a report scores under a ranking rule."""
+    metric, _, name = ranking.partition(".")
+    value: float | None = report["metrics"][metric][name] if name else report["neureka"]["score"]
+    return value

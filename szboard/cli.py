@@ -1,0 +1,31 @@
+"""The `szboard` command. Commands import what they need when they run, so that scoring starts at once."""
+
+import os
+import sys
+
+import typer
+
+from scoring.problems import Refused
+from szboard.commands import files
+from szboard.terminal import Failure, tell
+
+cli = typer.Typer(
+    help="Score EEG seizure detections, and run or enter a challenge.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for group in (files,):
+    cli.add_typer(group.commands)
+
+
+def main() -> None:
+    try:
+        cli(prog_name="szboard")
+    except (Refused, Failure) as error:
+        tell(error)
+        sys.exit(1)
+    except OSError as error:
+        tell(f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error)
+        sys.exit(1)
