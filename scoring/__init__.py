@@ -1,0 +1,28 @@
+"""Exact scores for EEG seizure detection.
+
+    >>> import scoring
+    >>> reference = scoring.make_reference({"pt01_s001": 600}, [("pt01_s001", 100, 160)])
+    >>> hypothesis = scoring.make_hypothesis([("pt01_s001", 130, 160)])
+    >>> scoring.score(reference, hypothesis)["metrics"]["taes"]["sensitivity"]
+    0.5
+
+The names in `__all__` are the public interface. The modules below this one may change in any release.
+"""
+
+from scoring.api import score
+from scoring.formats import Limits, read_hypothesis, read_reference
+from scoring.formats.in_memory import make_hypothesis, make_reference
+from scoring.problems import Problem, Refused
+from scoring.rules import Rules
+
+__all__ = [
+    "Limits",
+    "Problem",
+    "Refused",
+    "Rules",
+    "make_hypothesis",
+    "make_reference",
+    "read_hypothesis",
+    "read_reference",
+    "score",
+]

@@ -1,0 +1,140 @@
+"""Check a hypothesis against the recordings it is meant for. No label is involved."""
+
+import math
+from bisect import bisect
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from scoring.annotations import Hypothesis, Recordings
+from scoring.detections import MOST_CHANNELS, place
+from scoring.formats.rows import outside_message
+from scoring.formats.wording import quoted
+from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted
+from scoring.report import channel_notices
+from scoring.tally import ASSUMED_CHANNELS
+from scoring.timeline import LONGEST_RECORDING, Ints
+
+Receipt = dict[str, Any]
+_NEIGHBOURS = 10
+
+
+def check(
+    hypothesis: Hypothesis,
+    splits: Mapping[str, Recordings],
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+) -> Receipt:
+    """Refuse the hypothesis, or say how it was understood. Without splits it is checked alone."""
+    names = hypothesis.names
+    parts = splits or {"": Recordings(names, names, np.full(len(names), LONGEST_RECORDING))}
+    refuse_faults(hypothesis, list(parts.values()), channels=channels, threshold=threshold)
+    assumed = int(channels or ASSUMED_CHANNELS)
+    notices, summaries, counts, without_count = list(hypothesis.notices), {}, [], 0
+    for name, recordings in parts.items():
+        placed = place(hypothesis, recordings)
+        detections = placed.at(threshold)
+        events = detections.timeline.seizures
+        summaries[name] = {
+            "recordings": len(recordings),
+            "recordings_with_detections": int(np.count_nonzero(events.per_recording(len(recordings)))),
+            "rows": len(placed.rows),
+            "detections": len(events),
+        }
+        counts.append(detections.event_channels(assumed))
+        without_count += int((detections.channels == 0).sum())
+        notices += placed.notices
+        if not len(events) and len(placed.rows):
+            where = f" in the {name} split" if name else ""
+            notices.append(f"No detections{where}: every row is below the threshold of {threshold:g}.")
+        elif not len(events) and name:
+            notices.append(f"No detections in the {name} split. Did you leave out its recordings?")
+    every_count = np.concatenate(counts)
+    return {
+        "format": hypothesis.format,
+        "rows": len(hypothesis),
+        "channels": float(every_count.mean() if len(every_count) else assumed),
+        "splits": summaries if splits else {},
+        "notices": notices + (channel_notices(without_count) if channels is None else []),
+    }
+
+
+def refuse_faults(
+    hypothesis: Hypothesis,
+    splits: Sequence[Recordings],
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+    ignore_unknown: bool = False,
+) -> None:
+    """Raise `Refused` for bad settings, recordings that no split has, and rows outside their recording."""
+    duration = np.zeros(len(hypothesis.names), dtype=np.int64)
+    for recordings in splits:
+        position = recordings.locate(hypothesis.names)
+        duration[position >= 0] = recordings.duration[position[position >= 0]]
+    end = duration[hypothesis.recording]
+    faulty = np.flatnonzero((end > 0) & ((hypothesis.stop <= 0) | (hypothesis.start >= end)))
+    rowless: list[int] = []
+    if not (ignore_unknown or duration.all()):
+        # An unknown recording is one problem, at its first row.
+        strays = np.flatnonzero(end == 0)
+        with_rows, first = np.unique(hypothesis.recording[strays], return_index=True)
+        faulty = np.union1d(faulty, strays[first])
+        rowless = np.setdiff1d(np.flatnonzero(duration == 0), with_rows).tolist()
+    problems = _setting_problems(channels, threshold)
+    if total := len(problems) + len(faulty) + len(rowless):
+        unknown = _unknown_recording([name for recordings in splits for name in recordings.names])
+        problems += (_row_problem(hypothesis, row, end, unknown) for row in faulty[:LISTED_PROBLEMS])
+        problems += (Problem(unknown(hypothesis.names[at])) for at in rowless[:LISTED_PROBLEMS])
+        raise Refused(problems, total - len(problems))
+
+
+def _setting_problems(channels: object, threshold: object) -> list[Problem]:
+    problems = []
+    if channels is not None and (isinstance(channels, bool) or channels not in range(1, MOST_CHANNELS + 1)):
+        message = (
+            f"The channel count {quoted(str(channels))} is not a whole number from 1 to {MOST_CHANNELS}."
+        )
+        problems.append(Problem(message))
+    if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
+        problems.append(Problem(f"The threshold {quoted(str(threshold))} is not a finite number."))
+    return problems
+
+
+def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[[str], str]) -> Problem:
+    name = hypothesis.names[hypothesis.recording[row]]
+    if end[row]:
+        duration = end[row] if end[row] < LONGEST_RECORDING else None
+        message = outside_message("detection", name, hypothesis.start[row], hypothesis.stop[row], duration)
+    else:
+        rows = int((hypothesis.recording == hypothesis.recording[row]).sum())
+        message = unknown(name) + (f" It is named in {counted(rows, 'row')}." if rows > 1 else "")
+    if (origins := hypothesis.origins) is None:
+        return Problem(message)
+    return Problem(message, origins.files[origins.file[row]], int(origins.line[row]) or None)
+
+
+def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
+    from difflib import get_close_matches
+
+    spelling = {name.casefold(): name for name in known}
+    by_start, by_end = sorted(spelling), sorted(key[::-1] for key in spelling)
+
+    def around(keys: list[str], key: str) -> list[str]:
+        at = bisect(keys, key)
+        return keys[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS]
+
+    def message(name: str) -> str:
+        # A slip leaves the start or the end of a name whole, so only its neighbours either way are compared.
+        key = name.casefold()
+        near = {*around(by_start, key), *(other[::-1] for other in around(by_end, key[::-1]))}
+        if nearest := get_close_matches(key, near, n=1, cutoff=0):
+            return (
+                f"There is no recording {quoted(name)}. The nearest name is {quoted(spelling[nearest[0]])}."
+            )
+        return f"There is no recording {quoted(name)}."
+
+    return message

@@ -1,0 +1,125 @@
+"""Read a file's rows one at a time. This defines what a row may look like; `bulk` is its short cut."""
+
+import math
+
+from scoring.formats.cells import Numbers, bare, is_missing, is_number
+from scoring.formats.layout import Layout, Role
+from scoring.formats.names import recording_name
+from scoring.formats.reading import Mention, Reading, Source
+from scoring.formats.tusz import WHOLE_RECORDING
+from scoring.formats.wording import Unreadable, quoted
+from scoring.problems import counted
+
+_MOST_SPELLINGS = 200_000
+
+
+class Body:
+    """Adds one file's rows to a reading. Messages call it `source`; `file` may name its recording."""
+
+    def __init__(self, reading: Reading, source: str, layout: Layout, numbers: Numbers, file: str) -> None:
+        self.reading, self.layout, self.numbers = reading, layout, numbers
+        self.source = reading.add_source(Source(source, layout.format, layout.spans))
+        self.end: Role = "stop" if "stop" in layout.columns else "duration"
+        self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
+        self.width = 1 + max(layout.columns.values())
+        self._by_name: dict[str, int] = {}
+        self._by_spelling: dict[str, int] = {}
+        self._labels: dict[str, bool] = {}
+        self.only: int | None = None
+        if "recording" not in layout.columns:
+            self.only = self.mention(layout.recording or file, None)
+            reading.mentions[self.only].duration = layout.duration
+
+    def mention(self, written: str, line: int | None) -> int:
+        if (known := self._by_spelling.get(written)) is not None:
+            return known
+        name = recording_name(written)
+        if (key := name.casefold()) not in self._by_name:
+            self._by_name[key] = self.reading.add_mention(Mention(name, self.source, line))
+        if len(self._by_spelling) < _MOST_SPELLINGS:
+            self._by_spelling[written] = self._by_name[key]
+        return self._by_name[key]
+
+    def is_seizure(self, label: str) -> bool:
+        if (meaning := self._labels.get(label)) is None:
+            meaning = self.reading.labels.is_seizure(label, under_heading=bool(self.layout.headings))
+            if len(self._labels) < _MOST_SPELLINGS:
+                self._labels[label] = meaning
+        return meaning
+
+    def declare(self, mention: int, role: Role, cell: str) -> None:
+        """Take note of a row's patient or recording duration."""
+        if is_missing(cell):
+            return
+        if role == "patient":
+            self.reading.mentions[mention].declare_patient(cell)
+        else:
+            self.reading.mentions[mention].declare_duration(self._time(cell, role))
+
+    def add(self, line: int, cells: list[str]) -> None:
+        at, columns = self.layout.columns, self.reading.columns
+        if self.layout.headings and self._is_header(cells):
+            return
+        if len(cells) < self.needed:
+            raise Unreadable(
+                f"The row {quoted(' '.join(cells))} is too short: {counted(len(cells), 'column')} where at "
+                f"least {self.needed} are needed. Give {'the recording, ' * (self.only is None)}the start "
+                f"and the {self.end}."
+            )
+        cells += [""] * (self.width - len(cells))
+        mention = self.mention(cells[at["recording"]], line) if self.only is None else self.only
+        for role in ("patient", "recording duration"):
+            if role in at:
+                self.declare(mention, role, cells[at[role]])
+        if self.layout.headings and self._has_no_event(cells):
+            return
+        start, end = self._time(cells[at["start"]], "start"), self._time(cells[at[self.end]], self.end)
+        is_seizure = "label" not in at or self.is_seizure(cells[at["label"]])
+        confidence = self._optional(cells[at["confidence"]], "confidence", 1) if "confidence" in at else 1
+        channels = self._channels(cells[at["channels"]]) if "channels" in at else math.nan
+        columns.mention.append(mention)
+        columns.line.append(line)
+        columns.start.append(start)
+        columns.stop.append(end if self.end == "stop" else start + end)
+        columns.confidence.append(confidence)
+        columns.channels.append(channels)
+        columns.is_seizure.append(is_seizure)
+        columns.is_term.append("channel" in at and is_term(cells[at["channel"]]))
+
+    def _is_header(self, cells: list[str]) -> bool:
+        """Joined files repeat their header. Anything else must fit under it."""
+        headings, start = self.layout.headings, self.layout.columns["start"]
+        if len(cells) > start and bare(cells[start]) == headings[start]:
+            if self.only is None and all(bare(a) == b for a, b in zip(cells, headings, strict=False)):
+                return True
+            raise Unreadable("A second header starts here. Keep each table in a file of its own.")
+        if len(cells) > len(headings) and is_number(cells[len(headings)]):
+            raise Unreadable(
+                f"The row has {len(cells)} cells under {len(headings)} headings. Name every column, and "
+                "quote any number that holds a comma."
+            )
+        return False
+
+    def _has_no_event(self, cells: list[str]) -> bool:
+        """A table lists a recording without seizures by leaving the event's cells empty."""
+        at = self.layout.columns
+        if not (is_missing(cells[at["start"]]) and is_missing(cells[at[self.end]])):
+            return False
+        if "label" in at and not is_missing(cells[at["label"]]):
+            return not self.is_seizure(cells[at["label"]])
+        return "confidence" not in at or is_missing(cells[at["confidence"]])
+
+    def _time(self, cell: str, role: Role) -> float:
+        return self.numbers.read(cell, role, self.layout.scales.get(role, 1))
+
+    def _optional(self, cell: str, what: str, default: float) -> float:
+        return default if not cell or is_missing(cell) else self.numbers.read(cell, what)
+
+    def _channels(self, cell: str) -> float:
+        if self.layout.may_list_channels and not is_number(cell):
+            return math.nan
+        return self._optional(cell, "channel count", math.nan)
+
+
+def is_term(channel: str) -> bool:
+    return bare(channel).upper() == WHOLE_RECORDING

@@ -1,0 +1,113 @@
+"""Read a block of regular rows at NumPy's speed. Any other block is left to `Body.add`, row by row."""
+
+from array import array
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scoring.formats.body import Body, is_term
+from scoring.formats.layout import Role
+from scoring.formats.lines import split
+from scoring.formats.wording import Unreadable
+from scoring.timeline import Ints
+
+# Under this, setting NumPy up costs more than it saves.
+FEWEST_LINES = 30
+_NUMBERS = ("start", "stop", "duration", "confidence", "channels")
+Table = NDArray[np.void]
+
+
+def add_block(body: Body, block: str, first: int) -> int | None:
+    """How many rows were added, or `None` if the block needs a closer look."""
+    has_commas = body.numbers.mark == ","
+    if has_commas and ("." in block or body.layout.delimiter == ","):
+        return None
+    texts = (block.replace(",", ".") if has_commas else block).removesuffix("\n").split("\n")
+    skipped = max(0, body.layout.after + 1 - first)
+    lines, texts = np.arange(first + skipped, first + len(texts)), texts[skipped:]
+    if "#" in block or not all(texts):
+        kept = [at for at, text in enumerate(texts) if text and text[0] != "#"]
+        lines, texts = lines[kept], [texts[at] for at in kept]
+        if "#" in "".join(texts):
+            return None
+    if len(texts) < FEWEST_LINES or (table := _load(body, texts)) is None:
+        return None
+    try:
+        _add(body, table, lines, (lambda cell: cell.replace(".", ",")) if has_commas else str)
+    except Unreadable:
+        return None
+    return len(table)
+
+
+def _load(body: Body, texts: list[str]) -> Table | None:
+    layout = body.layout
+    width = len(split(texts[0], layout.delimiter))
+    if width < max(body.needed, layout.columns.get("label", 0) + 1) or width > (
+        len(layout.headings) or width
+    ):
+        return None
+    # NumPy insists on rows of one width unless it is told which columns to use.
+    ends_in_names = not layout.headings and width >= body.width
+    roles = {at: role for role, at in layout.columns.items()}
+    fields = [
+        (roles[at], "f8" if roles[at] in _NUMBERS else "O") if at in roles else (f"unused {at}", "U1")
+        for at in range(body.width if ends_in_names else width)
+    ]
+    try:
+        table = np.loadtxt(
+            texts,
+            dtype=fields,
+            delimiter=layout.delimiter,
+            comments=None,
+            quotechar='"',
+            usecols=range(body.width) if ends_in_names else None,
+            ndmin=1,
+        )
+    except ValueError:
+        return None
+    is_finite = all(np.isfinite(table[name]).all() for name, kind in fields if kind == "f8")
+    return table if is_finite and len(table) == len(texts) else None
+
+
+def _add(body: Body, table: Table, lines: Ints, as_written: Callable[[str], str]) -> None:
+    present, scales, columns = table.dtype.names or (), body.layout.scales, body.reading.columns
+
+    def each(role: Role, meaning: Callable[[str, int], int], default: int | None) -> Any:
+        if role not in present:
+            return default
+        return _per_distinct(table[role], lambda cell, row: meaning(as_written(cell), int(lines[row])))
+
+    is_seizure = each("label", lambda label, _: body.is_seizure(label), True)
+    mention = np.broadcast_to(each("recording", body.mention, body.only), len(table))
+    for role in ("patient", "recording duration"):
+        if role in present:
+            for owner, cell in dict.fromkeys(zip(mention.tolist(), table[role].tolist(), strict=True)):
+                body.declare(owner, role, as_written(cell))
+    with np.errstate(over="ignore", invalid="ignore"):
+        start, end = (table[role] * scales.get(role, 1) for role in ("start", body.end))
+        stop = end if body.end == "stop" else start + end
+    if not (np.isfinite(start).all() and np.isfinite(end).all()):
+        raise Unreadable("A time is too large for its unit.")
+    values: list[tuple[array[Any], Any]] = [
+        (columns.mention, mention),
+        (columns.line, lines),
+        (columns.start, start),
+        (columns.stop, stop),
+        (columns.confidence, table["confidence"] if "confidence" in present else 1),
+        (columns.channels, table["channels"] if "channels" in present else np.nan),
+        (columns.is_seizure, is_seizure),
+        (columns.is_term, each("channel", lambda channel, _: is_term(channel), False)),
+    ]
+    for column, value in values:
+        column.frombytes(np.full(len(table), value, dtype=column.typecode).tobytes())
+
+
+def _per_distinct(cells: NDArray[Any], meaning: Callable[[str, int], int]) -> Ints:
+    """The meaning of every cell, worked out once for each distinct one, at the first row that has it."""
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
+    runs = cells[starts].tolist()
+    first_row = dict(zip(reversed(runs), reversed(starts.tolist()), strict=True))
+    meanings = {cell: meaning(cell, first_row[cell]) for cell in dict.fromkeys(runs)}
+    return np.repeat(np.fromiter(map(meanings.get, runs), np.int64), np.diff(starts, append=len(cells)))

@@ -1,0 +1,61 @@
+"""Annotations that a program already holds, under the same rules as those in files."""
+
+from collections.abc import Iterable, Mapping
+
+from scoring.annotations import Hypothesis, Reference
+from scoring.formats.body import Body
+from scoring.formats.cells import Numbers
+from scoring.formats.hypotheses import finish_hypothesis
+from scoring.formats.layout import Layout
+from scoring.formats.reading import Reading
+from scoring.formats.references import finish_reference
+from scoring.formats.wording import Unreadable, quoted
+
+FORMAT = "Python"
+_SEIZURES = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2})
+_DETECTIONS = Layout(FORMAT, {**_SEIZURES.columns, "confidence": 3, "channels": 4})
+
+
+def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
+    """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
+    body = Body(Reading(), "detections", _DETECTIONS, Numbers(), "")
+    _add_rows(body, detections)
+    return finish_hypothesis(body.reading)
+
+
+def make_reference(
+    durations: Mapping[str, float],
+    seizures: Iterable[Iterable[object]],
+    *,
+    patients: Mapping[str, str] | None = None,
+) -> Reference:
+    """From every recording's duration and rows of `(recording, start, stop)`, all in seconds.
+
+    A recording that `patients` leaves out belongs to its name up to the first underscore.
+    """
+    body = Body(Reading(), "seizures", _SEIZURES, Numbers(), "")
+    for name, seconds in durations.items():
+        try:
+            body.declare(body.mention(str(name), None), "recording duration", str(seconds))
+        except Unreadable as error:
+            body.reading.add_unreadable(error, f"durations[{quoted(str(name))}]")
+    for name, patient in (patients or {}).items():
+        try:
+            body.declare(body.mention(str(name), None), "patient", str(patient))
+        except Unreadable as error:
+            body.reading.add_unreadable(error, f"patients[{quoted(str(name))}]")
+    _add_rows(body, seizures)
+    return finish_reference(body.reading)
+
+
+def _add_rows(body: Body, rows: Iterable[Iterable[object]]) -> None:
+    source = body.reading.sources[body.source].name
+    for line, row in enumerate(rows, 1):
+        try:
+            is_row = isinstance(row, Iterable) and not isinstance(row, str | bytes | Mapping)
+            cells = ["" if cell is None else str(cell) for cell in row] if is_row else []
+            if not 0 < len(cells) <= body.width:
+                raise Unreadable(f"Give each row as a tuple of {', '.join(body.layout.columns)}.")
+            body.add(line, cells)
+        except Unreadable as error:
+            body.reading.add_unreadable(error, source, line)

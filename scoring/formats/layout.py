@@ -1,0 +1,42 @@
+"""What a format's module finds out about a file: where its rows start and what their cells mean."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from scoring.formats.lines import Delimiter
+
+# "channel" names the electrode pair that a row is about; "channels" counts those a detector used.
+Role = Literal[
+    "recording",
+    "start",
+    "stop",
+    "duration",
+    "label",
+    "confidence",
+    "channels",
+    "channel",
+    "patient",
+    "recording duration",
+]
+
+
+@dataclass(frozen=True)
+class Layout:
+    format: str
+    columns: Mapping[Role, int]
+    delimiter: Delimiter = None
+    # Rows follow this line.
+    after: int = 0
+    # Empty where the file has no header.
+    headings: tuple[str, ...] = ()
+    # Seconds per unit, for the columns that are not in seconds.
+    scales: Mapping[Role, float] = field(default_factory=dict)
+    # Under a plain "channels" heading, people also list names.
+    may_list_channels: bool = False
+    # What a file of one recording says about it.
+    recording: str | None = None
+    duration: float | None = None
+    # Whether rows describe the background too, so that the last stop is the duration.
+    spans: bool = False
+    notices: tuple[str, ...] = ()

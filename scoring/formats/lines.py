@@ -1,0 +1,93 @@
+"""Tell rows from blank lines and comments, and split them into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scoring.formats.cells import is_number
+from scoring.formats.text import Text
+
+# `None` is any run of white space.
+Delimiter = str | None
+DELIMITERS: tuple[Delimiter, ...] = ("\t", ";", ",", "|", None)
+
+_HEAD_LINES = 100
+_MOST_LINES_IN_A_CELL = 20
+# A spreadsheet's empty row, or a rule under a header.
+_NO_CONTENT = re.compile(r'[\s,;|"=:+-]*')
+_COMMENT = re.compile(r'[\s"]*#')
+# A row that a spreadsheet kept in one cell.
+_ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*')
+_OPEN_CELL = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    @property
+    def is_comment(self) -> bool:
+        return "#" in self.text and _COMMENT.match(self.text) is not None
+
+
+def lines_of(block: str, first: int) -> Iterator[Line]:
+    """The lines that say something. A quoted cell that holds line breaks keeps its row together."""
+    texts, taken = block.split("\n"), 0
+    for at, text in enumerate(texts):
+        if at < taken or not text or _NO_CONTENT.fullmatch(text):
+            continue
+        if '"' in text:
+            if text.count('"') % 2 and _OPEN_CELL.search(text) and not _COMMENT.match(text):
+                taken = at + 1 + _lines_to_close(texts[at + 1 : at + _MOST_LINES_IN_A_CELL])
+                text = " ".join(texts[at:taken])
+            if whole := _ONE_CELL.fullmatch(text):
+                text = whole[1].replace('""', '"')
+        yield Line(first + at, text)
+
+
+def _lines_to_close(following: list[str]) -> int:
+    for count, text in enumerate(following, 1):
+        # A stray quote must not swallow the rows after it.
+        if any(sum(map(is_number, split(text.partition('"')[0], by))) > 1 for by in DELIMITERS):
+            break
+        if text.count('"') % 2:
+            return count
+    return 0
+
+
+def split(text: str, delimiter: Delimiter) -> list[str]:
+    if " #" in text or "\t#" in text:
+        text = re.split(r"\s#(?:\s|$)" if delimiter else r"\s#", text, maxsplit=1)[0]
+    if '"' not in text:
+        return text.split(delimiter)
+    if delimiter is None:
+        return [word or inside.replace('""', '"') for inside, word in _WORD.findall(text)]
+    try:
+        return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return text.split(delimiter)
+
+
+@dataclass(frozen=True)
+class Head:
+    """The top of a file, from which its format is recognised."""
+
+    file: str
+    lines: list[Line]
+    comments: list[Line]
+
+
+def head_of(text: Text, file: str) -> Head:
+    head = Head(file, [], [])
+    for first, block in text.blocks():
+        for line in lines_of(block, first):
+            if not line.is_comment:
+                head.lines.append(line)
+            elif len(head.comments) < _HEAD_LINES:
+                head.comments.append(line)
+            if len(head.lines) == _HEAD_LINES:
+                return head
+    return head

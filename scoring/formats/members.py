@@ -1,0 +1,44 @@
+"""The files of a collection, and which of them are worth opening."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from scoring.formats.names import base_name
+
+_OTHER_SUFFIXES = (
+    "edf bdf eeg vhdr vmrk set fdt fif mat npy npz h5 hdf5 pkl pt pth ckpt onnx safetensors lbl lbl_bi rec "
+    "md rst tex bib pdf doc docx pptx rtf html png jpg jpeg gif svg py pyc ipynb m r sh bat log list "
+    "yaml yml toml ini cfg xml db bak"
+)
+_BIDS_EXTRAS = "participants scans sessions channels electrodes physio stim"
+_PASSED_OVER = re.compile(
+    r"(?:^|/)(?:__macosx/|\.(?!\.?/)|~\$)"
+    r"|(?:^|/)(?:read_?me|aareadme|licen[cs]e|changes|changelog|requirements|sha\d+sums|md5sums)[^/]*$"
+    rf"|\.(?:{'|'.join(_OTHER_SUFFIXES.split())})(?:\.gz)?$|~$"
+    rf"|(?:^|[/_])(?:{'|'.join(_BIDS_EXTRAS.split())})\.tsv(?:\.gz)?$"
+    r"|(?<!eeg)\.json$"
+)
+
+
+class Member(NamedTuple):
+    """`name` is a path inside the collection. It is shown in messages, and never opened."""
+
+    name: str
+    load: Callable[[], bytes]
+
+
+def is_passed_over(name: str) -> bool:
+    """Whether the name alone shows that this is no annotation file."""
+    return _PASSED_OVER.search(name.replace("\\", "/").lower()) is not None
+
+
+def without_superseded(members: Sequence[Member]) -> list[Member]:
+    """TUSZ ships each recording twice, and the `_bi` file is the one that is scored."""
+    parts = [base_name(member.name).casefold().rpartition(".") for member in members]
+    binary = {stem for stem, _, suffix in parts if suffix in ("csv_bi", "tse_bi")}
+    return [
+        member
+        for member, (stem, _, suffix) in zip(members, parts, strict=True)
+        if not (suffix in ("csv", "tse") and stem in binary)
+    ]

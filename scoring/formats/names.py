@@ -1,0 +1,49 @@
+"""Recording and patient names, freed of folders and file suffixes."""
+
+import re
+import unicodedata
+
+from scoring.formats.cells import bare
+from scoring.formats.wording import Unreadable, quoted
+
+# What most file systems allow, so that any recording can be written as a file of its own.
+LONGEST_NAME = 200
+_SUFFIXES = (
+    *(".edf", ".edf+", ".bdf", ".eeg", ".vhdr", ".set", ".fif", ".rec", ".mat", ".npy", ".npz", ".h5"),
+    *(".hdf5", ".pkl", ".csv_bi", ".csv", ".tse_bi", ".tse", ".lbl_bi", ".lbl", ".tsv", ".txt", ".json"),
+    *(".xlsx", ".gz", ".bz2", ".xz", "_events", "_eeg", "_ieeg"),
+)
+_LAST_SUFFIX = re.compile(r"[._][^._]*(?:_bi)?$", re.IGNORECASE)
+
+
+def base_name(path: str) -> str:
+    return path.replace("\\", "/").rstrip("/").rpartition("/")[2]
+
+
+def recording_name(written: str) -> str:
+    name = _checked(base_name(bare(written)), "recording")
+    while name.lower().endswith(_SUFFIXES) and (stem := _LAST_SUFFIX.sub("", name).rstrip()):
+        if stem == name:
+            break
+        name = stem
+    return name
+
+
+def patient_name(written: str) -> str:
+    return _checked(bare(written), "patient")
+
+
+def patient_of(recording: str) -> str:
+    return recording.partition("_")[0] or recording
+
+
+def _checked(name: str, of: str) -> str:
+    # macOS writes accents in file names as separate characters.
+    name = unicodedata.normalize("NFC", name.strip().replace("\xa0", " "))
+    if not name:
+        raise Unreadable(f"The {of} name is empty. Give it on every row.")
+    if len(name) > LONGEST_NAME or not name.isprintable():
+        raise Unreadable(
+            f"{quoted(name)} cannot name a {of}. Use at most {LONGEST_NAME} printable characters."
+        )
+    return name

@@ -1,0 +1,109 @@
+"""A challenge's published recordings: all that is needed to check a hypothesis, and no labels."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from scoring.annotations import Recordings
+from scoring.formats import read_reference
+from scoring.formats.cells import Numbers, bare, decimal_mark
+from scoring.formats.limits import DEFAULT_LIMITS, Limits
+from scoring.formats.lines import DELIMITERS, Line, lines_of, split
+from scoring.formats.local import load
+from scoring.formats.names import patient_name, patient_of, recording_name
+from scoring.formats.reading import Reading
+from scoring.formats.references import duration_fault
+from scoring.formats.text import Text
+from scoring.formats.wording import Unreadable, quoted, shortened
+from scoring.problems import Problem, Refused
+from scoring.timeline import SECOND, to_ticks
+
+HEADER = ("recording", "split", "patient", "duration")
+# What the recordings are called where nothing divides them.
+ONE_SPLIT = "all"
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def recording_list_csv(splits: Mapping[str, Recordings]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(HEADER)
+    for name, recordings in splits.items():
+        columns = (recordings.names, recordings.patient_of, recordings.duration.tolist())
+        for recording, patient, ticks in zip(*columns, strict=True):
+            writer.writerow([*map(_as_text, (recording, name, patient)), f"{ticks / SECOND:.4f}"])
+    return text.getvalue()
+
+
+def splits_from_items(items: Iterable[Mapping[str, Any]]) -> dict[str, Recordings]:
+    """From the `items` of the REST answer, each with `name`, `split`, `patient` and `duration`."""
+    keys = ("name", *HEADER[1:])
+    rows = [(None, [str(item.get(key) or "") for key in keys]) for item in items]
+    return _splits(rows, "recording list", Reading(), Numbers())
+
+
+def parse_recording_list(
+    data: bytes, filename: str, *, limits: Limits = DEFAULT_LIMITS
+) -> dict[str, Recordings] | None:
+    """The splits of a recording list, or `None` if the file does not begin like one."""
+    text = Text(data, filename, limits)
+    if text.is_binary:
+        return None
+    lines = (line for first, block in text.blocks() for line in lines_of(block, first) if not line.is_comment)
+    try:
+        header = next(lines, Line(0, "")).text
+        for delimiter in DELIMITERS:
+            headings = [bare(cell).lower() for cell in split(header, delimiter)]
+            if {"recording", "duration"} <= set(headings) <= {*HEADER, ""}:
+                cells = ((n, dict(zip(headings, split(row, delimiter), strict=False))) for n, row in lines)
+                rows = [(n, [row.get(heading, "") for heading in HEADER]) for n, row in cells]
+                mark = decimal_mark((row[-1] for _, row in rows), semicolons=delimiter == ";")
+                return _splits(rows, filename, Reading(limits), Numbers(mark))
+    except Unreadable:
+        return None
+    return None
+
+
+def read_recording_list(
+    path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
+) -> dict[str, Recordings]:
+    """The splits of a recording list, or the recordings of a reference as one split."""
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        try:
+            data = load(Path(path), Reading(limits))
+        except Unreadable as error:
+            raise Refused([Problem(str(error), shortened(str(path)))]) from None
+        if splits := parse_recording_list(data, str(path), limits=limits):
+            return splits
+    return {ONE_SPLIT: read_reference(path, limits=limits, labels=labels).recordings}
+
+
+def _as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the cell as a formula, and us from seeing a comment."""
+    return f"'{cell}" if cell.startswith((*_FORMULA_STARTS, "#")) else cell
+
+
+def _splits(
+    rows: Iterable[tuple[int | None, list[str]]], file: str, reading: Reading, numbers: Numbers
+) -> dict[str, Recordings]:
+    found: dict[str, dict[str, tuple[str, str, float]]] = {}
+    for line, (written, split_name, patient, duration) in rows:
+        try:
+            name, seconds = recording_name(written), numbers.read(duration, "duration")
+            if fault := duration_fault(name, seconds, reading):
+                raise Unreadable(fault)
+            entry = (name, patient_name(patient) if patient.strip() else patient_of(name), seconds)
+            entries = found.setdefault(shortened(bare(split_name)) or ONE_SPLIT, {})
+            if entries.setdefault(name.casefold(), entry) != entry:
+                raise Unreadable(f"{quoted(name)} is listed twice, differently. Keep one row.")
+        except Unreadable as error:
+            reading.add_unreadable(error, file, line)
+    reading.refuse_problems()
+    splits = {}
+    for split_name, entries in found.items():
+        names, patients, durations = zip(*(entries[key] for key in sorted(entries)), strict=True)
+        splits[split_name] = Recordings(names, patients, to_ticks(durations))
+    return splits

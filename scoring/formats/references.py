@@ -1,0 +1,127 @@
+"""Make a reference of what was read: every recording needs a duration, and seizures must lie inside."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scoring.annotations import Recordings, Reference, build_reference
+from scoring.formats.names import patient_of
+from scoring.formats.reading import Mention, Reading
+from scoring.formats.rows import (
+    WRONG_UNIT,
+    Rows,
+    checked_rows,
+    notice_rows,
+    one_account_each,
+    outside_message,
+    problem_at,
+    seizure_rows,
+)
+from scoring.formats.wording import number, quoted
+from scoring.problems import Problem, Refused, counted
+from scoring.timeline import SECOND, Events, Ints, in_order, join, to_ticks
+
+_HOW_TO_GIVE_DURATIONS = (
+    "A reference needs one: add bckg rows up to the recording's end, a 'recording duration' column, a "
+    "'# duration = … secs' line, or a BIDS sidecar."
+)
+
+
+def finish_reference(reading: Reading) -> Reference:
+    rows = checked_rows(reading)
+    _add_sidecars(reading)
+    if not reading.mentions:
+        raise Refused(
+            [Problem("The reference is empty. List every recording with its duration.", reading.name)]
+        )
+    duration = _durations(reading, rows)
+    rows = _inside(reading, seizure_rows(reading, rows), duration)
+
+    def content(mention: int, own: Rows) -> tuple[int, str, bytes]:
+        events = Events(np.zeros_like(own.start), own.start, own.stop)
+        joined = join(events[in_order(events)])[0]
+        edges = joined.start.tobytes() + joined.stop.tobytes()
+        return int(duration[mention]), _patient(reading.mentions[mention]).casefold(), edges
+
+    kept, recording, rows = one_account_each(reading, rows, content)
+    events = Events(recording, rows.start, rows.stop)
+    order = in_order(events)
+    repeated = events.axis_start[order][1:] < np.maximum.accumulate(events.axis_stop[order])[:-1]
+    notice_rows(reading, rows[order[1:][repeated]], "Joined {} repeating or overlapping another")
+    mentions = [reading.mentions[at] for at in kept]
+    recordings = Recordings(
+        tuple(each.name for each in mentions), tuple(map(_patient, mentions)), duration[kept]
+    )
+    return build_reference(recordings, events, format=reading.format, notices=reading.notices)
+
+
+def _patient(mention: Mention) -> str:
+    return mention.patient or patient_of(mention.name)
+
+
+def _add_sidecars(reading: Reading) -> None:
+    """A sidecar gives the duration that an events file lacks, and without one is a seizure-free recording."""
+    unused = dict(reading.sidecars)
+    for mention in reading.mentions if unused else ():
+        if sidecar := reading.sidecars.get(mention.name.casefold()):
+            unused.pop(mention.name.casefold(), None)
+            if mention.duration is None:
+                mention.duration = sidecar.duration
+    for sidecar in unused.values():
+        reading.add_mention(sidecar)
+
+
+def _durations(reading: Reading, rows: Rows) -> Ints:
+    """For each mention: what is declared, or else the last stop of rows that describe the whole recording."""
+    count = len(reading.mentions)
+    last_stop = np.zeros(count, dtype=np.int64)
+    np.maximum.at(last_stop, rows.mention, rows.stop)
+    covered = np.bincount(rows.mention, rows.stop - rows.start, minlength=count) >= last_stop
+    has_background = np.bincount(rows.mention[~rows.is_seizure], minlength=count) > 0
+    with_background = {reading.mentions[at].source for at in np.flatnonzero(has_background).tolist()}
+    seconds, doubtful = [], []
+    for at, (mention, last) in enumerate(zip(reading.mentions, last_stop.tolist(), strict=True)):
+        duration = mention.duration
+        # A list of seizures alone would end each recording with its last seizure.
+        is_whole = last > 0 and (mention.source in with_background or covered[at])
+        if duration is None and reading.sources[mention.source].spans and is_whole:
+            duration = last / SECOND
+            if not (has_background[at] or covered[at]):
+                doubtful.append(mention.name)
+        if fault := duration_fault(mention.name, duration, reading):
+            reading.add_problem(reading.about(mention, fault))
+        seconds.append(duration or 0)
+    reading.refuse_problems()
+    if doubtful:
+        reading.notice(
+            f"No background rows in {counted(len(doubtful), 'recording')} (first {doubtful[0]}), so the last "
+            "seizure's stop is taken as the duration."
+        )
+    return to_ticks(seconds)
+
+
+def duration_fault(name: str, seconds: float | None, reading: Reading) -> str | None:
+    if seconds is None:
+        return f"The recording {quoted(name)} has no duration. {_HOW_TO_GIVE_DURATIONS}"
+    if not seconds >= 1 / SECOND:
+        return f"The duration of {quoted(name)} is {number(seconds)} s. Give one above 0."
+    if seconds > reading.limits.recording_seconds:
+        days = counted(reading.limits.recording_days, "day")
+        return f"The duration of {quoted(name)} is over the limit of {days}. {WRONG_UNIT}"
+    return None
+
+
+def _inside(reading: Reading, rows: Rows, duration: Ints) -> Rows:
+    end = duration[rows.mention]
+
+    def outside(row: int) -> Problem:
+        message = outside_message(
+            "seizure", reading.mentions[rows.mention[row]].name, rows.start[row], rows.stop[row], end[row]
+        )
+        return problem_at(reading, rows.mention[row], rows.line[row], message)
+
+    reading.add_problems(np.flatnonzero((rows.stop <= 0) | (rows.start >= end)), outside)
+    reading.refuse_problems()
+    clipped = np.flatnonzero((rows.start < 0) | (rows.stop > end))
+    notice_rows(reading, rows[clipped], "Clipped {} starting before 0 or running past the recording's end")
+    return replace(rows, start=np.maximum(rows.start, 0), stop=np.minimum(rows.stop, end))

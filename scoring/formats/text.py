@@ -1,0 +1,104 @@
+"""Bytes to blocks of whole lines, whatever the encoding and the line ends."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+
+from scoring.formats.limits import Limits
+from scoring.formats.wording import Unreadable, shortened
+
+# Large enough for NumPy to pay off, and small enough that one odd line slows few others.
+BLOCK = 1 << 18
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1252",
+    "cp1251",
+    "cp1250",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
+_OTHER_LINE_ENDS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"
+# Joining files leaves byte-order marks and DOS end marks inside; copying from a page leaves the others.
+_INVISIBLE = "\ufeff\x1a\u200b\u200e\u200f\u2060"
+
+
+class Text:
+    def __init__(self, data: bytes, name: str, limits: Limits) -> None:
+        self.data, self.name, self.limits = data, shortened(name), limits
+        unicode = _wide_encoding(data) or ("utf-8" if _is_utf8(data) else None)
+        self.is_binary = unicode in ("utf-8", None) and b"\0" in data[:1024]
+        self.is_guessed = unicode is None
+        self.encoding = unicode or ("cp1252" if self.is_binary else _code_page(data))
+
+    def blocks(self) -> Iterator[tuple[int, str]]:
+        """The number of each block's first line, and the block, whose lines end in a line feed."""
+        stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
+        line = 1
+        while block := stream.read(BLOCK):
+            block += stream.readline(self.limits.line_bytes + 1)
+            for character in _OTHER_LINE_ENDS:
+                block = block.replace(character, "\n")
+            self._check(block, line)
+            for character in _INVISIBLE:
+                block = block.replace(character, "")
+            yield line, block
+            line += block.count("\n")
+
+    def _check(self, block: str, line: int) -> None:
+        start, longest = 0, self.limits.line_bytes
+        while len(block) - start > longest:
+            end = block.rfind("\n", start, start + longest + 1)
+            if end < 0:
+                raise self.limits.refusal("line_bytes", self.name, line + block.count("\n", 0, start))
+            start = end + 1
+        if (zero := block.find("\0")) >= 0:
+            raise Unreadable(
+                "The text turns into binary data or another encoding here. Save the whole file as UTF-8.",
+                line + block.count("\n", 0, zero),
+            )
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero beside nearly every character.
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) <= len(letters) / 20:
+            return encoding
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), BLOCK):
+            decoder.decode(data[start : start + BLOCK], final=start + BLOCK >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes) -> str:
+    sample = data[:20_000]
+    # A few lone accents give a detector nothing to go on, and nearly always mean Western Europe.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,52 @@
+"""The TUH EEG Seizure Corpus's `.csv_bi` and per-channel `.csv`: one file a recording.
+
+# bname = aaaaaasf_s001_t000
+# duration = 720.00 secs
+channel,start_time,stop_time,label,confidence
+"""
+
+import re
+from dataclasses import replace
+
+from scoring.formats.cells import Numbers, decimal_mark
+from scoring.formats.layout import Layout
+from scoring.formats.lines import Head, Line
+from scoring.formats.names import recording_name
+from scoring.formats.wording import Unreadable
+
+FORMAT = "TUSZ CSV"
+# A row on this channel speaks for the whole recording.
+WHOLE_RECORDING = "TERM"
+_FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
+
+
+def recognise(head: Head, table: Layout, *, alone: bool) -> Layout | None:
+    if "recording" in table.columns:
+        return None
+    fields: dict[str, Line] = {}
+    for comment in head.comments:
+        if found := _FIELD.match(comment.text):
+            value = Line(comment.number, found[2].strip(' \t,;"'))
+            if fields.setdefault(found[1].lower(), value).text != value.text:
+                raise Unreadable(
+                    f"A second {found[1]} is given. Keep one file a recording, and zip them.", comment.number
+                )
+    if not fields and "channel" not in table.columns:
+        return None
+    layout = replace(table, format=FORMAT, spans=False, duration=_duration(fields.get("duration")))
+    stated = fields["bname"].text if "bname" in fields else None
+    if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():
+        return layout
+    # A lone file gets renamed on its way here; in a collection it is the comment that gets copied.
+    if alone:
+        return replace(layout, recording=stated)
+    return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
+
+
+def _duration(line: Line | None) -> float | None:
+    if line is None:
+        return None
+    try:
+        return Numbers(decimal_mark([line.text], semicolons=False)).read(line.text, "recording duration")
+    except Unreadable as error:
+        raise Unreadable(str(error), line.number) from None

@@ -1,0 +1,48 @@
+"""Write annotations in the formats that other tools read. Reading them back gives the same rows."""
+
+from collections.abc import Iterator
+
+from scoring.annotations import Hypothesis, Reference
+from scoring.timeline import SECOND, Events
+
+
+def hypothesis_text(hypothesis: Hypothesis) -> str:
+    """The Neureka hypothesis layout, with the rows in their own order."""
+    names = [_word(name) for name in hypothesis.names]
+    columns = (
+        hypothesis.recording,
+        hypothesis.start,
+        hypothesis.stop,
+        hypothesis.confidence,
+        hypothesis.channels,
+    )
+    return "".join(
+        f"{names[recording]} {_time(start)} {_time(stop)} {confidence!r} {channels or ''}".rstrip() + "\n"
+        for recording, start, stop, confidence, channels in zip(*(c.tolist() for c in columns), strict=True)
+    )
+
+
+def reference_text(reference: Reference) -> str:
+    """The Neureka reference layout: seizures and background, from 0 to each recording's end."""
+    names = [_word(name) for name in reference.recordings.names]
+    rows = [*_labelled(reference.seizures, "seiz"), *_labelled(reference.timeline.background, "bckg")]
+    return "".join(
+        f"{names[recording]} {_time(start)} {_time(stop)} {label} 1.0000\n"
+        for recording, start, stop, label in sorted(rows)
+    )
+
+
+def _labelled(events: Events, label: str) -> Iterator[tuple[int, int, int, str]]:
+    for row in zip(events.recording.tolist(), events.start.tolist(), events.stop.tolist(), strict=True):
+        yield *row, label
+
+
+def _time(ticks: int) -> str:
+    return f"{ticks / SECOND:.4f}"
+
+
+def _word(name: str) -> str:
+    """A name as one cell of a row that is split on white space."""
+    # Folders are no part of a name, and one keeps a leading # from starting a comment.
+    name = f"./{name}" if name.startswith("#") else name
+    return '"{}"'.format(name.replace('"', '""')) if " " in name or '"' in name else name

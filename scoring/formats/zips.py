@@ -1,0 +1,37 @@
+"""Zip archives, read in memory."""
+
+import io
+import zipfile
+from functools import partial
+
+from scoring.formats.members import Member
+from scoring.formats.reading import Reading
+from scoring.formats.streams import damage_refused, whole
+from scoring.formats.wording import Unreadable
+
+_ENTRY = b"PK\x01\x02"
+_ENCRYPTED = 0x1
+# Folders have entries too, and a workbook stored inside shows its own.
+_ENTRIES_A_FILE, _SPARE_ENTRIES = 3, 1000
+
+
+def zip_members(data: bytes, name: str, reading: Reading) -> list[Member]:
+    # Opening a zip builds an object for every entry, so they are counted first.
+    if data.count(_ENTRY) > _ENTRIES_A_FILE * reading.limits.files + _SPARE_ENTRIES:
+        reading.spend("files", data.count(_ENTRY), name)
+    with damage_refused():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
+    reading.spend("unpacked_bytes", sum(entry.file_size for entry in entries), name)
+    return [Member(entry.filename, partial(_load, archive, entry)) for entry in entries]
+
+
+def _load(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    if entry.flag_bits & _ENCRYPTED:
+        raise Unreadable("The file is encrypted. Make the zip again without a password.")
+    # zipfile puts no bound on what the other methods inflate to.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Unreadable("The zip uses an unusual compression. Make it again with the standard one, Deflate.")
+    with damage_refused(), archive.open(entry) as stream:
+        # One byte more than is declared, so that an entry that claims to be empty has its checksum checked.
+        return whole(stream, entry.file_size + 1)
