@@ -1,6 +1,7 @@
 """Check a hypothesis against the recordings it is meant for. No label is involved."""
 
 import math
+import re
 from bisect import bisect
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
@@ -19,6 +20,7 @@ from scoring.timeline import LONGEST_RECORDING, Ints
 
 Receipt = dict[str, Any]
 _NEIGHBOURS = 10
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
 def check(
@@ -120,7 +122,7 @@ def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[
 def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
     from difflib import get_close_matches
 
-    spelling = {name.casefold(): name for name in known}
+    spelling = {_loosely(name): name for name in known}
     by_start, by_end = sorted(spelling), sorted(key[::-1] for key in spelling)
 
     def around(keys: list[str], key: str) -> list[str]:
@@ -129,7 +131,7 @@ def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
 
     def message(name: str) -> str:
         # A slip leaves the start or the end of a name whole, so only its neighbours either way are compared.
-        key = name.casefold()
+        key = _loosely(name)
         near = {*around(by_start, key), *(other[::-1] for other in around(by_end, key[::-1]))}
         if nearest := get_close_matches(key, near, n=1, cutoff=0):
             return (
@@ -138,3 +140,8 @@ def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
         return f"There is no recording {quoted(name)}."
 
     return message
+
+
+def _loosely(name: str) -> str:
+    """`run-03` and `run_3` are the likeliest slip for each other."""
+    return _LEADING_ZEROS.sub("", name.casefold()).replace("-", "_")

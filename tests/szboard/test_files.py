@@ -1,0 +1,115 @@
+"""`szboard score`, `check` and `convert`, as a user runs them."""
+
+import json
+import subprocess
+import sys
+from typing import NamedTuple
+
+import pytest
+
+import scoring
+from szboard.cli import main
+from tests.scoring.cases import INPUTS, REAL_DATA, ROOT, needs_real_data
+
+REFERENCE, CLEAN = INPUTS / "reference.txt", INPUTS / "clean.txt"
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def szboard(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["szboard", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Result(ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+@needs_real_data
+@pytest.mark.parametrize(
+    ("name", "reference", "hypothesis"),
+    [
+        ("nedc-examples", "ref", "hyp"),
+        ("chbmit", "reference.txt", "hypothesis.txt"),
+        ("seizeit2", "reference.txt", "hypothesis.txt"),
+    ],
+)
+def test_score_reproduces_the_fields_scorers_on_real_sets(szboard, name, reference, hypothesis):
+    folder = REAL_DATA / name
+    report = json.loads(szboard("score", folder / reference, folder / hypothesis, "--json").out)
+    expected = json.loads((folder / "expected.json").read_text())
+    assert (report["recordings"], report["duration"]) == (expected["recordings"], expected["duration"])
+    for metric, values in expected["metrics"].items():
+        for measure, value in values.items():
+            # F4DE prints four places.
+            tolerance = 5e-5 if measure.startswith("twv") else 1e-6
+            assert report["metrics"][metric][measure] == pytest.approx(value, abs=tolerance), (
+                metric,
+                measure,
+            )
+    for measure, value in expected["neureka"].items():
+        assert report["neureka"][measure] == pytest.approx(value, abs=1e-6)
+
+
+def test_score_prints_a_table_with_the_signature(szboard):
+    status, out, err = szboard("score", REFERENCE, CLEAN)
+    assert (status, err) == (0, "")
+    assert "Neureka score: -46.32" in out
+    assert scoring.score(REFERENCE, CLEAN)["signature"] in out
+    assert ["OVLP", "3", "1", "1", "75.00%"] in [line.split()[:5] for line in out.splitlines()]
+
+
+def test_score_keeps_notices_out_of_its_results(szboard):
+    status, out, err = szboard("score", REFERENCE, INPUTS / "written-twice.txt", "--json")
+    assert (status, err) == (0, f"Notice: {json.loads(out)['notices'][0]}\n")
+
+
+def test_score_takes_rules_labels_channels_and_a_threshold(szboard, tmp_path):
+    hypothesis = tmp_path / "hyp.txt"
+    hypothesis.write_text("pt01_s001_t000 104 150 0.9\npt01_s001_t000 250 262 0.2\nblind_1 1 2 0.9\n")
+    options = (
+        "--json --label sezi=seizure --rule epoch_length=1 --channels 3 --threshold 0.5 --ignore-unknown"
+    )
+    result = szboard("score", INPUTS / "reference-unknown-label.txt", hypothesis, *options.split())
+    rules = scoring.Rules(epoch_length=1)
+    expected = scoring.score(
+        REFERENCE, hypothesis, channels=3, threshold=0.5, rules=rules, ignore_unknown=True
+    )
+    assert json.loads(result.out) == expected
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ([INPUTS / "misspelt-name.txt"], 1, "misspelt-name.txt, line 5"),
+        (["nowhere.txt"], 1, "nowhere.txt: Cannot open"),
+        ([CLEAN, "--channels", "0"], 1, "channel count"),
+        ([CLEAN, "--limit", "rows=3"], 1, "limit of 3"),
+        ([], 2, "HYP"),
+        ([CLEAN, "--label", "spike"], 2, "NAME=VALUE"),
+        ([CLEAN, "--label", "spike=maybe"], 2, "spike=seizure"),
+        ([CLEAN, "--rule", "collar=1"], 2, "atwv_collar"),
+        ([CLEAN, "--rule", "epoch_length=0"], 2, "epoch_length"),
+        ([CLEAN, "--limit", "rows=many"], 2, "whole"),
+    ],
+)
+def test_score_tells_refused_input_from_wrong_usage(szboard, arguments, status, words):
+    result = szboard("score", REFERENCE, *arguments)
+    assert (result.status, result.out) == (status, "")
+    assert words in result.err
+
+
+def test_score_loads_no_web_database_or_plotting_library():
+    program = "import atexit, sys, szboard.cli as c; atexit.register(lambda: print(*sys.modules)); c.main()"
+    command = [sys.executable, "-c", program, "score", REFERENCE, CLEAN]
+    out = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    loaded = {module.partition(".")[0] for module in out.splitlines()[-1].split()}
+    heavy = "app alembic celery charset_normalizer fastapi httpx jinja2 matplotlib openpyxl rich scipy"
+    assert "numpy" in loaded
+    assert not loaded & {*heavy.split(), "sqlalchemy", "sqlite3", "starlette", "tarfile", "uvicorn"}
