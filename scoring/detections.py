@@ -1,5 +1,6 @@
 """Lay a hypothesis over a set of recordings. Nothing is refused here, so a revised set never fails it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from scoring.annotations import Hypothesis, Recordings
 from scoring.problems import counted
-from scoring.timeline import Events, Floats, Ints, Timeline, in_order, join
+from scoring.timeline import Bools, Events, Floats, Ints, Timeline, in_order, join
 
 MOST_CHANNELS = 1024
 
@@ -52,24 +53,47 @@ def place(hypothesis: Hypothesis, recordings: Recordings) -> Detections:
     """Keep the rows of these recordings; other recordings' rows are another split's business."""
     recording = recordings.locate(hypothesis.names)[hypothesis.recording]
     ours = np.flatnonzero(recording >= 0)
-    recording, start, stop = recording[ours], hypothesis.start[ours], hypothesis.stop[ours]
-    end = recordings.duration[recording]
-    inside = (stop > 0) & (start < end)
-    clipped = inside & ((start < 0) | (stop > end))
-    rows = Events(recording, np.maximum(start, 0), np.minimum(stop, end))[inside]
+    rows = Events(recording[ours], hypothesis.start[ours], hypothesis.stop[ours])
+    end = recordings.duration[rows.recording]
+    inside, notices = _fit(rows, end, recordings.names)
+    rows = Events(rows.recording, np.maximum(rows.start, 0), np.minimum(rows.stop, end))[inside]
     order = in_order(rows)
     rows, source = rows[order], ours[inside][order]
     repeated = rows.axis_start[1:] < np.maximum.accumulate(rows.axis_stop)[:-1]
-    findings = (
-        ("Dropped {} lying wholly outside the recording", recording[~inside]),
-        ("Clipped {} starting before 0 or running past the recording's end", recording[clipped]),
-        ("Joined {} repeating or overlapping another", rows.recording[1:][repeated]),
-    )
-    notices = tuple(
-        f"{text.format(counted(len(where), 'row'))} (first in {recordings.names[where.min()]})."
-        for text, where in findings
-        if len(where)
+    notices += _notice(
+        "Joined {} repeating or overlapping another", rows.recording[1:][repeated], recordings.names
     )
     return Detections(
-        rows, hypothesis.confidence[source], hypothesis.channels[source], recordings.duration, notices
+        rows, hypothesis.confidence[source], hypothesis.channels[source], recordings.duration, tuple(notices)
+    )
+
+
+def losses(hypothesis: Hypothesis, splits: Sequence[Recordings]) -> list[str]:
+    """Notices of the rows that these recording lists drop or clip, as they may after a revision."""
+    notices, listed = [], np.zeros(len(hypothesis), dtype=np.bool_)
+    for recordings in splits:
+        recording = recordings.locate(hypothesis.names)[hypothesis.recording]
+        rows = Events(recording, hypothesis.start, hypothesis.stop)[recording >= 0]
+        notices += _fit(rows, recordings.duration[rows.recording], recordings.names)[1]
+        listed |= recording >= 0
+    gone = hypothesis.recording[~listed]
+    return notices + _notice(
+        "Dropped {} in recordings that were removed from the reference", gone, hypothesis.names
+    )
+
+
+def _fit(rows: Events, end: Ints, names: Sequence[str]) -> tuple[Bools, list[str]]:
+    inside = (rows.stop > 0) & (rows.start < end)
+    clipped = inside & ((rows.start < 0) | (rows.stop > end))
+    return inside, [
+        *_notice("Dropped {} lying wholly outside the recording", rows.recording[~inside], names),
+        *_notice(
+            "Clipped {} starting before 0 or running past the recording's end", rows.recording[clipped], names
+        ),
+    ]
+
+
+def _notice(text: str, where: Ints, names: Sequence[str]) -> list[str]:
+    return (
+        [f"{text.format(counted(len(where), 'row'))} (first in {names[where.min()]})."] if len(where) else []
     )

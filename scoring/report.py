@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import place
 from scoring.measures import Values, channel_penalty, measure
@@ -62,6 +64,12 @@ def evaluate(
         "notices": notices,
     }
     return Scored(report, tally)
+
+
+def baseline_report(reference: Reference, rules: Rules) -> Report:
+    """What detecting nothing scores."""
+    none = np.zeros(0, dtype=np.int64)
+    return evaluate(reference, Hypothesis((), none, none, none, np.zeros(0), none), rules).report
 
 
 def channel_notices(rows_without_count: int) -> list[str]:

@@ -31,6 +31,11 @@ def lower_is_better(ranking: str) -> bool:
     return ranking.endswith((".fn", ".fp", "fa_per_24h"))
 
 
+def ranking_metric(ranking: str) -> str:
+    """The metric whose counts a ranking rests on."""
+    return "taes" if ranking == "neureka" else ranking.partition(".")[0]
+
+
 @dataclass(frozen=True)
 class Rules:
     """How to score and rank. The defaults are the field's; times are seconds.

@@ -1,0 +1,178 @@
+"""Who is asking, what they are to a challenge, and what they may see."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from sqlalchemy import ColumnElement, exists, false, select, update
+from sqlalchemy.orm import Session
+
+from app.accounts.models import User
+from app.challenges.models import Challenge, Organizer
+from app.errors import Forbidden, NotFound, Unauthenticated
+from app.schemas import Split
+from app.site import Site
+from app.submissions.models import Submission
+from app.teams.models import Membership, Team
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Sight:
+    """`scores` are totals. `labels` also covers what reveals them: curves, per-patient rows, timelines."""
+
+    scores: bool
+    labels: bool
+
+
+def sight(challenge: Challenge, split: Split, *, is_organizer: bool) -> Sight:
+    """The one rule of secrecy."""
+    if is_organizer:
+        return Sight(scores=True, labels=True)
+    if split == "public":
+        return Sight(scores=True, labels=challenge.public_labels_released)
+    return Sight(scores=challenge.published, labels=challenge.published and challenge.blind_labels_released)
+
+
+def lock_challenge(session: Session, which: ColumnElement[bool]) -> Challenge | None:
+    """Every change to a challenge starts here. Changes take turns, and the new stamp outdates all caches."""
+    bump = update(Challenge).where(which).values(stamp=Challenge.stamp + 1).returning(Challenge)
+    return session.scalar(bump, execution_options={"populate_existing": True})
+
+
+@dataclass
+class Visit:
+    """A caller inside one challenge, for the length of one transaction."""
+
+    site: Site
+    session: Session
+    user: User | None
+    challenge: Challenge
+
+    @cached_property
+    def is_organizer(self) -> bool:
+        return bool(self.user and self.session.get(Organizer, (self.challenge.id, self.user.id)))
+
+    @cached_property
+    def team(self) -> Team | None:
+        if self.user is None:
+            return None
+        mine = (Membership.user_id == self.user.id) & (Membership.challenge_id == self.challenge.id)
+        return self.session.scalar(select(Team).join(Membership).where(mine))
+
+    def sees(self, split: Split) -> Sight:
+        return sight(self.challenge, split, is_organizer=self.is_organizer)
+
+    def require_user(self) -> User:
+        if self.user is None:
+            raise Unauthenticated
+        return self.user
+
+    def require_organizer(self) -> User:
+        user = self.require_user()
+        if not self.is_organizer:
+            raise Forbidden("Only this challenge's organizers can do that.")
+        return user
+
+    def require_team(self) -> Team:
+        self.require_user()
+        if self.team is None:
+            raise Forbidden("Create or join a team in this challenge first.")
+        return self.team
+
+    def require_scores(self, split: Split) -> None:
+        if not self.sees(split).scores:
+            raise Forbidden("Blind results are hidden until the organizers publish the final ranking.")
+
+    def require_labels(self, split: Split) -> None:
+        if not self.sees(split).labels:
+            raise Forbidden(f"This would reveal the {split} labels, which the organizers have not released.")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What decides whether a cached answer may be given."""
+
+    stamp: int
+    is_organizer: bool
+
+
+@dataclass(frozen=True)
+class Caller:
+    site: Site
+    user: User | None
+    address: str = ""
+
+    def require_user(self) -> User:
+        if self.user is None:
+            raise Unauthenticated
+        return self.user
+
+    @contextmanager
+    def reading(self, slug: str) -> Iterator[Visit]:
+        with self.site.database.reading() as session:
+            yield self._visit(session, slug, session.scalar(select(Challenge).where(Challenge.slug == slug)))
+
+    @contextmanager
+    def writing(self, slug: str) -> Iterator[Visit]:
+        self.require_user()
+        with self.site.database.writing() as session:
+            yield self._visit(session, slug, lock_challenge(session, Challenge.slug == slug))
+
+    @contextmanager
+    def at_submission(self, number: int, *, writing: bool = False) -> Iterator[tuple[Visit, Submission]]:
+        """A submission is open to its team and to the organizers. To others it does not exist."""
+        self.require_user()
+        database = self.site.database
+        with database.writing() if writing else database.reading() as session:
+            its = (
+                Challenge.id
+                == select(Submission.challenge_id).where(Submission.id == number).scalar_subquery()
+            )
+            challenge = (
+                lock_challenge(session, its) if writing else session.scalar(select(Challenge).where(its))
+            )
+            if challenge:
+                visit, submission = self._visit(session, "", challenge), session.get_one(Submission, number)
+                if (visit.team and visit.team.id == submission.team_id) or visit.is_organizer:
+                    yield visit, submission
+                    return
+            raise NotFound(f"You have no submission {number}.")
+
+    def standing(self, slug: str) -> Standing:
+        organizes = (
+            exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == self.user.id)
+            if self.user
+            else false()
+        )
+        with self.site.database.reading() as session:
+            row = session.execute(select(Challenge.stamp, organizes).where(Challenge.slug == slug)).first()
+        if row is None:
+            raise _no_challenge(slug)
+        return Standing(*row)
+
+    def cached(
+        self, slug: str, what: Hashable, build: Callable[[Visit], T], standing: Standing | None = None
+    ) -> T:
+        """A value that depends only on the challenge and on whether the caller organizes it."""
+        known = standing or self.standing(slug)
+
+        def build_now() -> tuple[int, T]:
+            with self.reading(slug) as visit:
+                # The role may have changed since it was read; what is kept must fit the key it is kept under.
+                visit.is_organizer, visit.team = known.is_organizer, None
+                return visit.challenge.stamp, build(visit)
+
+        return self.site.cache.get((slug, known.is_organizer, what), known.stamp, build_now)
+
+    def _visit(self, session: Session, slug: str, challenge: Challenge | None) -> Visit:
+        if challenge is None:
+            raise _no_challenge(slug)
+        return Visit(self.site, session, self.user, challenge)
+
+
+def _no_challenge(slug: str) -> NotFound:
+    return NotFound(f"There is no challenge '{slug}'.")

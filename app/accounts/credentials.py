@@ -1,0 +1,40 @@
+"""Secrets that stand for a person: API tokens, browser sessions and set-password links."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy.orm import Session
+
+from app import clock
+from app.accounts.models import Credential, CredentialKind, User
+
+LIFETIMES: dict[CredentialKind, timedelta] = {"session": timedelta(days=30), "reset": timedelta(days=2)}
+
+
+def issue(session: Session, user: User, kind: CredentialKind, name: str = "") -> tuple[Credential, str]:
+    now = clock.now()
+    session.execute(delete(Credential).where(Credential.user_id == user.id, Credential.expires_at < now))
+    secret = ("szb_" if kind == "api" else "") + secrets.token_urlsafe(32)
+    expires_at = now + LIFETIMES[kind] if kind in LIFETIMES else None
+    credential = Credential(
+        user_id=user.id, kind=kind, digest=digest(secret), name=name, expires_at=expires_at
+    )
+    session.add(credential)
+    session.flush()
+    return credential, secret
+
+
+def matching(secret: str, kind: CredentialKind) -> ColumnElement[bool]:
+    current = or_(Credential.expires_at.is_(None), Credential.expires_at > clock.now())
+    return (Credential.digest == digest(secret)) & (Credential.kind == kind) & current
+
+
+def holder(session: Session, secret: str, kind: CredentialKind) -> User | None:
+    return session.scalar(select(User).join(Credential).where(matching(secret, kind)))
+
+
+def digest(secret: str) -> str:
+    # A random 256-bit secret needs no slow hash.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,44 @@
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import ForeignKey, Text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.tables import Base, Created, Key
+
+CredentialKind = Literal["api", "session", "reset"]
+
+
+class User(Base):
+    __tablename__ = "users"
+
+    id: Mapped[Key]
+    email: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    password_hash: Mapped[str | None]
+    can_create_challenges: Mapped[bool] = mapped_column(default=False)
+    created_at: Mapped[Created]
+
+
+class Credential(Base):
+    """An API token, a browser session or a set-password link. Only its hash is kept."""
+
+    __tablename__ = "credentials"
+
+    id: Mapped[Key]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    kind: Mapped[CredentialKind] = mapped_column(Text)
+    digest: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    created_at: Mapped[Created]
+    expires_at: Mapped[datetime | None]
+
+
+class Throttle(Base):
+    """Attempts within one window. In the database, so that all servers count together."""
+
+    __tablename__ = "throttles"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    attempts: Mapped[int]
+    expires_at: Mapped[datetime] = mapped_column(index=True)

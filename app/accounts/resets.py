@@ -1,0 +1,114 @@
+"""Set-password links: by mail, from an organizer, or from whoever runs the site."""
+
+import threading
+from dataclasses import dataclass
+
+from sqlalchemy import delete, exists, or_, select
+
+from app.access import Caller, Visit
+from app.accounts import credentials, mail, throttle
+from app.accounts.models import Credential, User
+from app.accounts.passwords import hash_password
+from app.accounts.schemas import PasswordReset, ResetLink
+from app.accounts.service import find_user
+from app.audit import service as audit
+from app.audit.models import Action
+from app.challenges.models import Organizer
+from app.errors import Conflict, Forbidden, NotFound
+from app.site import Site
+from app.teams.models import Membership
+
+_MAILS_PER_ACCOUNT, _MAILS_PER_ADDRESS = 3, 30
+EXPIRED = "This link has expired or was already used. Ask for a new one."
+
+
+def _link(address: str, secret: str) -> str:
+    return f"{address}/set-password/{secret}"
+
+
+def mail_link(caller: Caller, email: str) -> None:
+    """Answers alike, and as quickly, whether or not the account exists."""
+    site = caller.site
+    if not site.settings.smtp_host:
+        raise Conflict("This site sends no mail. Ask your challenge's organizer for a set-password link.")
+    throttle.spend(
+        site.database,
+        throttle.Limit("reset mails", email, _MAILS_PER_ACCOUNT),
+        throttle.Limit("reset mails", caller.address, _MAILS_PER_ADDRESS),
+    )
+    address = site.address()
+    with site.database.writing() as session:
+        user = find_user(session, email)
+        link = user and _link(address, credentials.issue(session, user, "reset")[1])
+    if link:
+        threading.Thread(target=mail.send_reset_link, args=(site.settings, email, link)).start()
+
+
+def organizer_link(visit: Visit, email: str, reason: str, address: str) -> ResetLink:
+    """The link opens the whole account, so the person must be in no one else's challenge."""
+    organizer, session = visit.require_organizer(), visit.session
+    user = find_user(session, email)
+    if user is None or session.get(Membership, (visit.challenge.id, user.id)) is None:
+        raise NotFound(f"{email} is in no team of this challenge.")
+    own = select(Organizer.challenge_id).where(Organizer.user_id == organizer.id)
+    elsewhere = or_(
+        exists().where(Membership.user_id == user.id, Membership.challenge_id.not_in(own)),
+        exists().where(Organizer.user_id == user.id),
+    )
+    if user.can_create_challenges or session.scalar(select(elsewhere)):
+        raise Forbidden(
+            f"{email} organizes a challenge, or takes part in one that is not yours. "
+            "Whoever runs this site can make the link with 'szboard admin reset-link'."
+        )
+    audit.record(visit, Action.RESET_LINK_ISSUED, reason, person=email)
+    return ResetLink(link=_link(address, credentials.issue(session, user, "reset")[1]))
+
+
+def operator_link(site: Site, email: str) -> str:
+    address = site.address()
+    with site.database.writing() as session:
+        user = find_user(session, email)
+        if user is None:
+            raise NotFound(f"{email} has no account.")
+        return _link(address, credentials.issue(session, user, "reset")[1])
+
+
+@dataclass(frozen=True)
+class Appointment:
+    link: str
+    token: str
+    had_account: bool
+
+
+def appoint_organizer(site: Site, email: str) -> Appointment:
+    """Let someone create challenges, making their account if need be."""
+    address = site.address()
+    with site.database.writing() as session:
+        known = find_user(session, email)
+        user = known or User(email=email, name=email.partition("@")[0])
+        user.can_create_challenges = True
+        session.add(user)
+        session.flush()
+        # The link comes first, so that using it leaves the token standing.
+        link = _link(address, credentials.issue(session, user, "reset")[1])
+        token = credentials.issue(session, user, "api", "Made with the account")[1]
+        return Appointment(link, token, had_account=known is not None)
+
+
+def set_password(site: Site, form: PasswordReset) -> User:
+    """Ends all sessions and links, and revokes tokens older than the link: a stranger may hold them."""
+    with site.database.reading() as session:
+        if credentials.holder(session, form.token, "reset") is None:
+            raise NotFound(EXPIRED)
+    password_hash = hash_password(form.password)
+    with site.database.writing() as session:
+        link = session.scalar(
+            select(Credential).where(credentials.matching(form.token, "reset")).with_for_update()
+        )
+        if link is None:
+            raise NotFound(EXPIRED)
+        user = session.get_one(User, link.user_id)
+        user.password_hash = password_hash
+        suspect = or_(Credential.kind != "api", Credential.id < link.id)
+        session.execute(delete(Credential).where(Credential.user_id == user.id, suspect))
+        return user

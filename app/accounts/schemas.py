@@ -1,0 +1,80 @@
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StringConstraints
+
+from app.schemas import Input, Name, Output, without_controls
+
+
+def _email(text: str) -> str:
+    local, _, domain = text.rpartition("@")
+    if not local or not domain or "@" in local or set(text) & set(' ,;<>"') or without_controls(text) != text:
+        raise ValueError("must be a mail address, such as name@example.org")
+    return text.lower()
+
+
+Email = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, max_length=254),
+    AfterValidator(_email),
+    Field(examples=["team@example.org"]),
+]
+Password = Annotated[str, StringConstraints(max_length=1000), Field(examples=["a long pass phrase"])]
+NewPassword = Annotated[Password, StringConstraints(min_length=8)]
+
+
+class Registration(Input):
+    email: Email
+    name: Name = Field(examples=["Example participant"])
+    password: NewPassword
+
+
+class Login(Input):
+    email: Email
+    password: Password
+
+
+class TokenName(Input):
+    name: Name = Field("API token", description="Helps you tell your tokens apart.")
+
+
+class TokenRequest(Login, TokenName):
+    pass
+
+
+class PasswordChange(Input):
+    current_password: Password
+    password: NewPassword
+
+
+class Addressee(Input):
+    email: Email
+
+
+class PasswordReset(Input):
+    token: str = Field(max_length=200, description="The last part of the set-password link.")
+    password: NewPassword
+
+
+class Person(Output):
+    id: int
+    email: str
+    name: str
+
+
+class Account(Person):
+    can_create_challenges: bool
+
+
+class Token(Output):
+    id: int
+    name: str
+    created_at: datetime
+
+
+class NewToken(Token):
+    token: str = Field(description="Shown this once. Send it as `Authorization: Bearer`.")
+
+
+class ResetLink(Output):
+    link: str

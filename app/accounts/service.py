@@ -1,0 +1,101 @@
+"""Registering, signing in, and API tokens."""
+
+from datetime import timedelta
+
+from sqlalchemy import delete, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.access import Caller
+from app.accounts import credentials, throttle
+from app.accounts.models import Credential, User
+from app.accounts.passwords import hash_password, is_password
+from app.accounts.schemas import Login, NewToken, PasswordChange, Registration, Token
+from app.errors import Conflict, Invalid, NotFound, Unauthenticated
+from app.site import Site
+
+_LOGIN_WINDOW = timedelta(minutes=15)
+# An address or an account alone may fail this many times more than the two together. A stranger then
+# cannot lock someone out from one address, and one person's typing cannot lock out a whole institute.
+_LOOSER = 10
+
+
+def find_user(session: Session, email: str) -> User | None:
+    return session.scalar(select(User).where(User.email == email))
+
+
+def register(caller: Caller, form: Registration) -> User:
+    site = caller.site
+    throttle.spend(
+        site.database, throttle.Limit("registrations", caller.address, site.settings.registrations_per_hour)
+    )
+    user = User(email=form.email, name=form.name, password_hash=hash_password(form.password))
+    try:
+        with site.database.writing() as session:
+            session.add(user)
+    except IntegrityError:
+        raise Conflict("That address already has an account. Sign in, or reset its password.") from None
+    return user
+
+
+def authenticate(caller: Caller, form: Login) -> User:
+    site, most = caller.site, caller.site.settings.failed_logins
+    limits = [
+        throttle.Limit("failed sign-ins", whose, allowed, _LOGIN_WINDOW)
+        for whose, allowed in (
+            (f"{form.email} {caller.address}", most),
+            (form.email, most * _LOOSER),
+            (caller.address, most * _LOOSER),
+        )
+    ]
+    throttle.spend(site.database, *limits)
+    with site.database.reading() as session:
+        user = find_user(session, form.email)
+    if not is_password(form.password, user.password_hash if user else None) or user is None:
+        raise Unauthenticated("The address or the password is wrong.")
+    throttle.refund(site.database, *limits)
+    return user
+
+
+def start_session(site: Site, user: User) -> str:
+    with site.database.writing() as session:
+        return credentials.issue(session, user, "session")[1]
+
+
+def end_session(site: Site, secret: str) -> None:
+    with site.database.writing() as session:
+        session.execute(delete(Credential).where(credentials.matching(secret, "session")))
+
+
+def change_password(caller: Caller, form: PasswordChange) -> None:
+    """Signs every browser out and voids set-password links. API tokens stay."""
+    user = caller.require_user()
+    try:
+        authenticate(caller, Login(email=user.email, password=form.current_password))
+    except Unauthenticated:
+        raise Invalid.field("current_password", "is not your current password") from None
+    password_hash = hash_password(form.password)
+    with caller.site.database.writing() as session:
+        session.get_one(User, user.id).password_hash = password_hash
+        session.execute(delete(Credential).where(Credential.user_id == user.id, Credential.kind != "api"))
+
+
+def create_token(site: Site, user: User, name: str) -> NewToken:
+    with site.database.writing() as session:
+        credential, secret = credentials.issue(session, user, "api", name)
+        return NewToken(id=credential.id, name=name, created_at=credential.created_at, token=secret)
+
+
+def tokens(caller: Caller) -> list[Token]:
+    mine = select(Credential).where(Credential.user_id == caller.require_user().id, Credential.kind == "api")
+    with caller.site.database.reading() as session:
+        return [Token.model_validate(token) for token in session.scalars(mine.order_by(Credential.id))]
+
+
+def revoke_token(caller: Caller, number: int) -> None:
+    user = caller.require_user()
+    with caller.site.database.writing() as session:
+        token = session.get(Credential, number)
+        if token is None or token.user_id != user.id or token.kind != "api":
+            raise NotFound(f"You have no token {number}.")
+        session.delete(token)

@@ -1,0 +1,39 @@
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.tables import Base, ChallengeId, Created, Key, UserId
+
+
+class Action(StrEnum):
+    CHALLENGE_CREATED = "challenge_created"
+    SETTINGS_CHANGED = "settings_changed"
+    ORGANIZER_ADDED = "organizer_added"
+    ORGANIZER_REMOVED = "organizer_removed"
+    REFERENCE_UPLOADED = "reference_uploaded"
+    REFERENCE_RESTORED = "reference_restored"
+    QUOTA_GRANTED = "quota_granted"
+    MEMBER_REMOVED = "member_removed"
+    RESET_LINK_ISSUED = "reset_link_issued"
+    ENTRY_DISQUALIFIED = "entry_disqualified"
+    ENTRY_REINSTATED = "entry_reinstated"
+    CHANNELS_OVERRIDDEN = "channels_overridden"
+    JOB_RETRIED = "job_retried"
+    RANKING_FROZEN = "ranking_frozen"
+    RANKING_PUBLISHED = "ranking_published"
+    BUNDLE_DOWNLOADED = "bundle_downloaded"
+
+
+class AuditEvent(Base):
+    """Only ever added to: the database itself refuses an update or a delete."""
+
+    __tablename__ = "audit_events"
+
+    id: Mapped[Key]
+    challenge_id: Mapped[ChallengeId] = mapped_column(index=True)
+    user_id: Mapped[UserId]
+    action: Mapped[str]
+    details: Mapped[dict[str, Any]]
+    reason: Mapped[str]
+    created_at: Mapped[Created]

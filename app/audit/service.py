@@ -1,0 +1,50 @@
+from datetime import datetime
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+from sqlalchemy import func, select
+
+from app.access import Visit
+from app.accounts.models import User
+from app.audit.models import Action, AuditEvent
+from app.schemas import Output, Paged, Window
+
+
+class AuditEntry(Output):
+    at: datetime
+    who: str
+    email: str
+    action: Action
+    details: dict[str, Any]
+    reason: str
+
+
+def record(visit: Visit, action: Action, reason: str = "", **details: object) -> None:
+    """Joins the action's own transaction, so that neither stands without the other."""
+    visit.session.add(
+        AuditEvent(
+            challenge_id=visit.challenge.id,
+            user_id=visit.require_organizer().id,
+            action=action.value,
+            details=to_jsonable_python(details),
+            reason=reason,
+        )
+    )
+
+
+def entries(visit: Visit, window: Window) -> Paged[AuditEntry]:
+    visit.require_organizer()
+    ours = AuditEvent.challenge_id == visit.challenge.id
+    query = select(AuditEvent, User).join(User).where(ours).order_by(AuditEvent.id.desc())
+    items = [
+        AuditEntry(
+            at=event.created_at,
+            who=user.name,
+            email=user.email,
+            action=Action(event.action),
+            details=event.details,
+            reason=event.reason,
+        )
+        for event, user in visit.session.execute(query.limit(window.limit).offset(window.offset))
+    ]
+    return window.holding(items, visit.session.scalars(select(func.count()).where(ours)).one())

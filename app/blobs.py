@@ -1,0 +1,43 @@
+"""Files, stored whole and compressed under their SHA-256, and never changed."""
+
+import hashlib
+import zlib
+from dataclasses import dataclass
+
+from sqlalchemy import select
+from sqlalchemy.orm import Mapped, Session, mapped_column
+
+from app.tables import Base, upsert
+
+
+class Blob(Base):
+    __tablename__ = "blobs"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    compressed: Mapped[bytes]
+
+
+@dataclass(frozen=True)
+class Sealed:
+    """Hashed and compressed ahead, so that no lock is held for it."""
+
+    sha256: str
+    compressed: bytes
+
+
+def compress(data: bytes) -> bytes:
+    # The fastest level: someone is waiting, and higher ones save little on rows of numbers.
+    return zlib.compress(data, 1)
+
+
+def seal(data: bytes) -> Sealed:
+    return Sealed(hashlib.sha256(data).hexdigest(), compress(data))
+
+
+def store(session: Session, *files: Sealed) -> None:
+    rows = [{"sha256": file.sha256, "compressed": file.compressed} for file in files]
+    session.execute(upsert(session, Blob).on_conflict_do_nothing(), rows)
+
+
+def load(session: Session, sha256: str) -> bytes:
+    return zlib.decompress(session.scalars(select(Blob.compressed).where(Blob.sha256 == sha256)).one())

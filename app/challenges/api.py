@@ -1,0 +1,98 @@
+from fastapi import APIRouter, Response
+
+from app.accounts import resets
+from app.accounts.schemas import Addressee, Person, ResetLink
+from app.audit import service as audit
+from app.challenges import service, views
+from app.challenges.schemas import (
+    ChallengeChanges,
+    ChallengeDetails,
+    ChallengeSummary,
+    NewChallenge,
+    ResetRequest,
+)
+from app.challenges.starter_kit import starter_kit
+from app.jobs import service as jobs
+from app.schemas import Paged
+from app.web.downloads import download, file_answer
+from app.web.parameters import Anyone, Number, Part, SiteAddress, Slug, TokenHolder
+
+router = APIRouter(prefix="/challenges", tags=["Challenges"])
+
+
+@router.get("")
+def list_challenges(caller: Anyone, window: Part) -> Paged[ChallengeSummary]:
+    return views.listing(caller, window)
+
+
+@router.post("", status_code=201)
+def create_challenge(caller: TokenHolder, form: NewChallenge) -> ChallengeDetails:
+    """It opens once it has a reference and `opens_at`, if given, has passed."""
+    service.create(caller, form)
+    return read_challenge(caller, form.slug)
+
+
+@router.get("/{slug}")
+def read_challenge(caller: Anyone, slug: Slug) -> ChallengeDetails:
+    with caller.reading(slug) as visit:
+        return views.details(visit)
+
+
+@router.patch("/{slug}")
+def change_challenge(caller: TokenHolder, slug: Slug, form: ChallengeChanges) -> ChallengeDetails:
+    """A change of `rules` re-scores every submission."""
+    with caller.writing(slug) as visit:
+        service.update(visit, form)
+        return views.details(visit)
+
+
+@router.get("/{slug}/starter-kit", **file_answer("application/zip"))
+def download_starter_kit(caller: Anyone, slug: Slug, address: SiteAddress) -> Response:
+    """The recording list, a valid example file, and a script that writes and submits one."""
+    with caller.reading(slug) as visit:
+        return download(starter_kit(visit, address), "application/zip")
+
+
+@router.get("/{slug}/organizers")
+def list_organizers(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Person]:
+    with caller.reading(slug) as visit:
+        return window.of(service.organizers(visit))
+
+
+@router.post("/{slug}/organizers", status_code=201)
+def add_organizer(caller: TokenHolder, slug: Slug, form: Addressee) -> Person:
+    with caller.writing(slug) as visit:
+        return service.add_organizer(visit, form.email)
+
+
+@router.delete("/{slug}/organizers/{user}", status_code=204)
+def remove_organizer(caller: TokenHolder, slug: Slug, user: Number) -> None:
+    with caller.writing(slug) as visit:
+        service.remove_organizer(visit, user)
+
+
+@router.post("/{slug}/reset-links", status_code=201)
+def issue_reset_link(caller: TokenHolder, slug: Slug, form: ResetRequest, address: SiteAddress) -> ResetLink:
+    """A set-password link for a participant who has lost theirs."""
+    with caller.writing(slug) as visit:
+        return resets.organizer_link(visit, form.email, form.reason, address)
+
+
+@router.get("/{slug}/queue")
+def read_queue(caller: TokenHolder, slug: Slug) -> jobs.QueueHealth:
+    with caller.reading(slug) as visit:
+        return jobs.health(visit)
+
+
+@router.post("/{slug}/queue/retry")
+def retry_failed_jobs(caller: TokenHolder, slug: Slug) -> jobs.QueueHealth:
+    with caller.writing(slug) as visit:
+        jobs.retry_failed(visit)
+        return jobs.health(visit)
+
+
+@router.get("/{slug}/audit")
+def read_audit(caller: TokenHolder, slug: Slug, window: Part) -> Paged[audit.AuditEntry]:
+    """Who did what, when and why; newest first."""
+    with caller.reading(slug) as visit:
+        return audit.entries(visit, window)

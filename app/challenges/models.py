@@ -1,0 +1,44 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import BigInteger
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app import clock
+from app.tables import Base, ChallengeId, Created, Key, UserId
+
+
+class Challenge(Base):
+    __tablename__ = "challenges"
+
+    id: Mapped[Key]
+    slug: Mapped[str] = mapped_column(unique=True)
+    title: Mapped[str]
+    description: Mapped[str] = mapped_column(default="")
+    timezone: Mapped[str] = mapped_column(default="UTC")
+    opens_at: Mapped[datetime | None]
+    closes_at: Mapped[datetime | None]
+    daily_quota: Mapped[int | None]
+    total_quota: Mapped[int | None]
+    max_team_size: Mapped[int] = mapped_column(default=10)
+    max_final_entries: Mapped[int] = mapped_column(default=1)
+    labels: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    public_labels_released: Mapped[bool] = mapped_column(default=False)
+    blind_labels_released: Mapped[bool] = mapped_column(default=False)
+    frozen: Mapped[bool] = mapped_column(default=False)
+    published: Mapped[bool] = mapped_column(default=False)
+    # The boards show the live revision. It differs from the target only while re-scoring is under way.
+    live_revision: Mapped[int] = mapped_column(default=1)
+    target_revision: Mapped[int] = mapped_column(default=1)
+    stamp: Mapped[int] = mapped_column(BigInteger, default=0)
+    created_at: Mapped[Created]
+
+    def is_closed(self, at: datetime | None = None) -> bool:
+        return self.closes_at is not None and (at or clock.now()) > self.closes_at
+
+
+class Organizer(Base):
+    __tablename__ = "organizers"
+
+    challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
+    user_id: Mapped[UserId] = mapped_column(primary_key=True)

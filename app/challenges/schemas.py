@@ -1,0 +1,132 @@
+from datetime import UTC, datetime
+from functools import cache
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
+
+from app.accounts.schemas import Addressee
+from app.schemas import Input, Justified, Markdown, Name, Note, Output, Split
+from scoring.rules import RANKINGS, Rules
+
+SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
+State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def _time_zone(name: str) -> str:
+    if name not in time_zones():
+        raise ValueError("must be a time zone name, such as Europe/Zurich or UTC")
+    return name
+
+
+def _plausible(moment: datetime) -> datetime:
+    if not 1971 <= moment.year <= 2999:
+        raise ValueError("must lie in the years 1971 to 2999")
+    return moment
+
+
+Moment = Annotated[datetime, AfterValidator(_plausible), Field(examples=["2030-05-31T23:59:00+02:00"])]
+Quota = Annotated[int, Field(ge=1, le=1_000_000)]
+
+
+class RuleChanges(Input):
+    """Rules that are left out keep their value."""
+
+    ranking: str | None = Field(None, json_schema_extra={"enum": [*RANKINGS, None]})
+    false_alarm_weight: float | None = Field(None, description="Neureka points lost per false alarm a day.")
+    channel_weight: float | None = Field(None, description="Neureka points lost for a full montage.")
+    full_montage: float | None = Field(None, description="The channels in a full montage.")
+    epoch_length: float | None = Field(None, description="EPOCH's sampling step, in seconds.")
+    ovlp_guard: float | None = Field(None, description="Seconds by which OVLP widens each seizure.")
+    atwv_collar: float | None = Field(None, description="Seconds by which ATWV widens each seizure.")
+    atwv_beta: float | None = Field(None, description="ATWV's weight on false alarms.")
+
+
+class _Settings(Input):
+    description: Markdown = Field("", description="Markdown.")
+    timezone: Annotated[str, AfterValidator(_time_zone)] = Field(
+        "UTC",
+        description="Where the daily quota resets at midnight, and how a time without an offset is read.",
+    )
+    opens_at: Moment | None = None
+    closes_at: Moment | None = None
+    daily_quota: Quota | None = Field(None, description="Uploads per team and day. Null is no limit.")
+    total_quota: Quota | None = Field(None, description="Uploads per team in all. Null is no limit.")
+    max_team_size: int = Field(10, ge=1, le=1000)
+    max_final_entries: int = Field(1, ge=1, le=20)
+    labels: dict[Name, Literal["seizure", "background"]] = Field(
+        default_factory=dict, max_length=100, description="Labels to accept besides the usual ones."
+    )
+    rules: RuleChanges = Field(default_factory=lambda: RuleChanges.model_validate({}))
+
+    @model_validator(mode="after")
+    def _times_are_instants(self) -> Self:
+        for name in ("opens_at", "closes_at"):
+            moment: datetime | None = getattr(self, name)
+            if moment and moment.tzinfo is None:
+                if "timezone" not in self.model_fields_set:
+                    raise ValueError(f"{name} needs an offset such as +02:00 or Z, or a timezone beside it")
+                moment = moment.replace(tzinfo=ZoneInfo(self.timezone))
+            if moment:
+                setattr(self, name, moment.astimezone(UTC))
+        return self
+
+
+class NewChallenge(_Settings):
+    slug: Annotated[str, StringConstraints(pattern=SLUG_PATTERN, max_length=64)] = Field(
+        examples=["wearable-2030"]
+    )
+    title: Name = Field(examples=["Wearable seizure detection"])
+
+
+class ChallengeChanges(_Settings):
+    """Only the fields that are sent change."""
+
+    title: Name = Field("Untitled", examples=["Wearable seizure detection"])
+    public_labels_released: bool = False
+    blind_labels_released: bool = Field(False, description="Possible once the final ranking is published.")
+    reason: Note = Field("", description="For the audit and, when rules change, for the teams.")
+
+
+class ResetRequest(Addressee, Justified):
+    pass
+
+
+class Rescoring(Output):
+    """Until all are done, the boards stay as they were."""
+
+    done: int
+    total: int
+    failed: int
+
+
+class ChallengeSummary(Output):
+    slug: str
+    title: str
+    state: State = Field(description="`draft` until it has a reference.")
+    opens_at: datetime | None
+    closes_at: datetime | None
+    teams: int
+
+
+class ChallengeDetails(ChallengeSummary):
+    description: str
+    timezone: str
+    daily_quota: int | None
+    total_quota: int | None
+    max_team_size: int
+    max_final_entries: int
+    labels: dict[str, str]
+    rules: Rules
+    public_labels_released: bool
+    blind_labels_released: bool
+    splits: list[Split]
+    reference_versions: dict[Split, int] = Field(
+        description="What the boards you may see are scored against."
+    )
+    rescoring: Rescoring | None

@@ -1,0 +1,90 @@
+"""A challenge as the caller may see it."""
+
+from datetime import datetime
+
+from sqlalchemy import exists, func, select
+
+from app import clock
+from app.access import Caller, Visit
+from app.challenges.models import Challenge, Organizer
+from app.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
+from app.jobs.models import Job
+from app.references import store
+from app.references.models import ReferenceVersion, Revision
+from app.schemas import SPLITS, Paged, Window
+from app.submissions.models import Submission
+from app.teams.models import Team
+
+
+def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = None) -> State:
+    at = at or clock.now()
+    if challenge.frozen:
+        return "published" if challenge.published else "frozen"
+    if not has_reference:
+        return "draft"
+    if challenge.is_closed(at):
+        return "closed"
+    return "upcoming" if challenge.opens_at and at < challenge.opens_at else "open"
+
+
+def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
+    """Newest first. A draft is listed only for its organizers."""
+    has_reference = exists().where(ReferenceVersion.challenge_id == Challenge.id)
+    user_id = caller.user.id if caller.user else None
+    listed = has_reference | exists().where(
+        Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id
+    )
+    teams = select(func.count()).where(Team.challenge_id == Challenge.id).scalar_subquery()
+    query = select(Challenge, has_reference, teams).where(listed).order_by(Challenge.id.desc())
+    with caller.site.database.reading() as session:
+        items = [
+            ChallengeSummary(
+                slug=challenge.slug,
+                title=challenge.title,
+                state=state(challenge, has_reference=ready),
+                opens_at=challenge.opens_at,
+                closes_at=challenge.closes_at,
+                teams=count,
+            )
+            for challenge, ready, count in session.execute(query.limit(window.limit).offset(window.offset))
+        ]
+        return window.holding(items, session.scalars(select(func.count(Challenge.id)).where(listed)).one())
+
+
+def details(visit: Visit) -> ChallengeDetails:
+    session, challenge = visit.session, visit.challenge
+    live, target = store.live(session, challenge), store.target(session, challenge)
+    derived = {
+        "state": state(challenge, has_reference=bool(target.versions)),
+        "teams": session.scalar(select(func.count()).where(Team.challenge_id == challenge.id)),
+        "rules": target.rules,
+        "splits": [split for split in SPLITS if split in target.versions],
+        "reference_versions": {
+            s: live.versions[s] for s in SPLITS if s in live.versions and visit.sees(s).scores
+        },
+        "rescoring": rescoring(visit),
+    }
+    stored = {
+        name: getattr(challenge, name) for name in ChallengeDetails.model_fields.keys() - derived.keys()
+    }
+    return ChallengeDetails.model_validate(stored | derived)
+
+
+def rescoring(visit: Visit) -> Rescoring | None:
+    """Progress of a revision, if it touches a board that the caller may see."""
+    session, challenge = visit.session, visit.challenge
+    if challenge.live_revision == challenge.target_revision:
+        return None
+    under_way = (Revision.challenge_id == challenge.id) & (Revision.number > challenge.live_revision)
+    if not any(
+        split is None or visit.sees(split).scores
+        for split in session.scalars(select(Revision.split).where(under_way))
+    ):
+        return None
+    jobs = (
+        select(Job.state, func.count())
+        .join(Submission)
+        .where(Job.challenge_id == challenge.id, Submission.status != "failed")
+    )
+    counts: dict[str, int] = dict(session.execute(jobs.group_by(Job.state)).all())
+    return Rescoring(done=counts.get("done", 0), total=sum(counts.values()), failed=counts.get("failed", 0))

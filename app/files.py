@@ -1,0 +1,62 @@
+"""An uploaded file, and its way through the readers into a form ready to store."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Concatenate, ParamSpec
+
+from app.blobs import Sealed, seal
+from app.errors import Invalid
+from app.offload import offload
+from scoring.annotations import Recordings
+from scoring.checking import check
+from scoring.formats import Limits, parse_hypothesis, parse_reference
+from scoring.packing import pack_hypothesis, pack_reference
+from scoring.problems import Refused
+
+P = ParamSpec("P")
+# Plain text this short is read sooner than another process could be handed it.
+_SHORT_BYTES = 600_000
+_ARCHIVE_MARKS = (b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Parsed:
+    original: Sealed
+    packed: Sealed
+    receipt: dict[str, Any]
+
+
+def parse(
+    reader: Callable[Concatenate[File, P], Parsed], file: File, *args: P.args, **kwargs: P.kwargs
+) -> Parsed:
+    try:
+        if len(file.data) < _SHORT_BYTES and not file.data.startswith(_ARCHIVE_MARKS):
+            return reader(file, *args, **kwargs)
+        return offload(reader, file, *args, **kwargs)
+    except Refused as refusal:
+        raise Invalid.file(refusal) from None
+
+
+def as_hypothesis(
+    file: File,
+    limits: Limits,
+    labels: Mapping[str, str],
+    splits: Mapping[str, Recordings],
+    channels: int | None,
+    threshold: float | None,
+) -> Parsed:
+    hypothesis = parse_hypothesis(file.data, file.name, limits=limits, labels=labels)
+    receipt = check(hypothesis, splits, channels=channels, threshold=threshold)
+    return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt)
+
+
+def as_reference(file: File, limits: Limits, labels: Mapping[str, str]) -> Parsed:
+    reference = parse_reference(file.data, file.name, limits=limits, labels=labels)
+    receipt = {"format": reference.format, "notices": list(reference.notices)}
+    return Parsed(seal(file.data), seal(pack_reference(reference)), receipt)

@@ -1,0 +1,36 @@
+"""The Celery connection that servers and workers share. Servers know the task by name only."""
+
+import logging
+
+from celery import Celery
+
+from app.settings import Settings
+
+log = logging.getLogger(__name__)
+TASK = "szboard.run_jobs"
+QUEUE = "szboard"
+_SOCKET_SECONDS = 5
+
+
+def celery_app(settings: Settings) -> Celery:
+    celery = Celery("szboard", broker=settings.broker_url, set_as_current=False)
+    celery.conf.update(
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        # By default a publish to a hung Redis blocks for most of a minute. The sweeper is our retry.
+        task_publish_retry=False,
+        broker_transport_options={
+            "max_retries": 0,
+            "socket_timeout": _SOCKET_SECONDS,
+            "socket_connect_timeout": _SOCKET_SECONDS,
+        },
+    )
+    return celery
+
+
+def wake_a_worker(celery: Celery) -> None:
+    """Best effort: the job is safe in the database either way."""
+    try:
+        celery.send_task(TASK)
+    except Exception as error:
+        log.warning("The broker is away; jobs wait in the database", extra={"fields": {"error": str(error)}})

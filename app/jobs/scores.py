@@ -1,0 +1,189 @@
+"""Bring submissions' scores up to date: compute without a lock, then record under one."""
+
+import hashlib
+import json
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from app import blobs
+from app.challenges.models import Challenge
+from app.references import store
+from app.schemas import Split
+from app.submissions.models import Result, Score, Submission
+from app.tables import upsert
+from scoring.annotations import Hypothesis, Reference
+from scoring.detections import losses
+from scoring.packing import pack_tally, unpack_hypothesis
+from scoring.ranking import merit
+from scoring.report import Report, Scored, evaluate, ranking_value
+from scoring.rules import SCORER_VERSION, Rules
+
+
+@dataclass(frozen=True)
+class _Yardstick:
+    revision: int
+    split: Split
+    reference: Reference
+    rules: Rules
+
+    def key(self, submission: Submission) -> str:
+        options = [submission.channels, submission.threshold, submission.channels_override]
+        depends_on = [SCORER_VERSION, self.reference.digest, vars(self.rules), submission.packed, options]
+        return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
+
+
+@dataclass
+class Scoring:
+    """Rows to store for one submission."""
+
+    submission: Submission
+    scores: list[dict[str, Any]] = field(default_factory=list)
+    results: list[dict[str, Any]] = field(default_factory=list)
+    changes_boards: bool = False
+
+
+def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:
+    return unpack_hypothesis(blobs.load(session, submission.packed))
+
+
+def evaluate_submission(
+    submission: Submission, hypothesis: Hypothesis, reference: Reference, rules: Rules
+) -> Scored:
+    return evaluate(
+        reference,
+        hypothesis,
+        rules,
+        channels=submission.channels,
+        threshold=submission.threshold,
+        channels_override=submission.channels_override,
+    )
+
+
+@dataclass
+class Scorer:
+    """Scores a batch under the live and the target revision, reusing every score that is already stored."""
+
+    session: Session
+    challenge: Challenge
+    numbers: Sequence[int]
+
+    def score(self, number: int) -> Scoring:
+        submission = self._submissions[number]
+        scoring = Scoring(submission)
+        stale = [
+            (yardstick, key)
+            for yardstick in self._yardsticks
+            if (key := self._missing(submission, yardstick))
+        ]
+        if not stale:
+            return scoring
+        hypothesis = load_hypothesis(self.session, submission)
+        notices = {
+            revision: losses(
+                hypothesis, [y.reference.recordings for y in self._yardsticks if y.revision == revision]
+            )
+            for revision in {yardstick.revision for yardstick, _ in stale}
+        }
+        reports = dict(self._reports)
+        for yardstick, key in stale:
+            if key not in reports:
+                began = time.perf_counter()
+                scored = evaluate_submission(submission, hypothesis, yardstick.reference, yardstick.rules)
+                reports[key], seconds = scored.report, time.perf_counter() - began
+                tally = blobs.compress(pack_tally(scored.tally))
+                scoring.scores.append(
+                    {"key": key, "report": scored.report, "tally": tally, "seconds": seconds}
+                )
+            ranking = yardstick.rules.ranking
+            scoring.results.append(
+                {
+                    "submission_id": number,
+                    "revision": yardstick.revision,
+                    "split": yardstick.split,
+                    "score_key": key,
+                    "merit": merit(ranking_value(reports[key], ranking), ranking),
+                    "notices": notices[yardstick.revision],
+                }
+            )
+            scoring.changes_boards |= yardstick.revision == self.challenge.live_revision
+        return scoring
+
+    def _missing(self, submission: Submission, yardstick: _Yardstick) -> str | None:
+        """The key of the score that the submission should have and lacks."""
+        key = yardstick.key(submission)
+        return None if self._linked.get((submission.id, yardstick.revision, yardstick.split)) == key else key
+
+    @cached_property
+    def _revisions(self) -> set[int]:
+        return {self.challenge.live_revision, self.challenge.target_revision}
+
+    @cached_property
+    def _yardsticks(self) -> list[_Yardstick]:
+        revisions = [store.revision(self.session, self.challenge, number) for number in self._revisions]
+        return [
+            _Yardstick(revision.number, split, reference, revision.rules)
+            for revision in revisions
+            for split, reference in store.references(self.session, revision).items()
+        ]
+
+    @cached_property
+    def _submissions(self) -> dict[int, Submission]:
+        return {
+            s.id: s for s in self.session.scalars(select(Submission).where(Submission.id.in_(self.numbers)))
+        }
+
+    @cached_property
+    def _linked(self) -> dict[tuple[int, int, str], str]:
+        query = select(Result.submission_id, Result.revision, Result.split, Result.score_key).where(
+            Result.submission_id.in_(self.numbers), Result.revision.in_(self._revisions)
+        )
+        return {
+            (number, revision, split): key for number, revision, split, key in self.session.execute(query)
+        }
+
+    @cached_property
+    def _reports(self) -> dict[str, Report]:
+        keys = {
+            key
+            for submission in self._submissions.values()
+            for yardstick in self._yardsticks
+            if (key := self._missing(submission, yardstick))
+        }
+        return dict(self.session.execute(select(Score.key, Score.report).where(Score.key.in_(keys))).all())
+
+
+def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) -> None:
+    # In order of key, so that two transactions storing the same scores cannot deadlock.
+    scores = sorted(
+        (score for scoring in scorings for score in scoring.scores), key=lambda score: score["key"]
+    )
+    if scores:
+        session.execute(upsert(session, Score).on_conflict_do_nothing(), scores)
+    if results := [result for scoring in scorings for result in scoring.results]:
+        row = upsert(session, Result)
+        replace = {"score_key": row.excluded.score_key, "merit": row.excluded.merit}
+        session.execute(
+            row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
+            results,
+        )
+    moving = [
+        scoring.submission.id
+        for scoring in scorings
+        if scoring.submission.status != "scored" or (scoring.changes_boards and not challenge.is_closed())
+    ]
+    if moving:
+        now_scored = {"status": "scored", "deadline_merit": store.live_public_merit(challenge)}
+        session.execute(update(Submission).where(Submission.id.in_(moving)).values(now_scored))
+
+
+def record_failure(session: Session, number: int) -> None:
+    """The fault is ours, so it costs no quota. An entry that is already ranked keeps its place."""
+    submission = session.get_one(Submission, number)
+    if submission.status != "scored":
+        submission.status, submission.charge = "failed", "refunded"

@@ -1,0 +1,37 @@
+from fastapi import APIRouter, Request, Response
+
+from app.leaderboards import boards
+from app.leaderboards.export import Format, export
+from app.leaderboards.schemas import Board, Kind
+from app.schemas import Window
+from app.web.cached import answer_from_cache
+from app.web.parameters import Anyone, Limit, Offset, Slug
+
+router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards"])
+
+
+@router.get(
+    "/{board}",
+    response_model=Board,
+    responses={200: {"content": {"text/csv": {}}}, 304: {"description": "Unchanged since that ETag."}},
+)
+async def read_board(
+    request: Request,
+    caller: Anyone,
+    slug: Slug,
+    board: Kind,
+    format: Format = "json",
+    limit: Limit = 100,
+    offset: Offset = 0,
+) -> Response:
+    """`blind` and `final` are for organizers until the ranking is published. `final` is the frozen edition,
+    while `blind` goes on following revisions. CSV is never paged."""
+    return await answer_from_cache(
+        request,
+        caller,
+        slug,
+        ("export", board, format, limit, offset),
+        lambda standing: export(
+            boards.board(caller, slug, board, standing), format, Window(limit=limit, offset=offset)
+        ),
+    )

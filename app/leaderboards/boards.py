@@ -1,0 +1,84 @@
+"""The three boards, built from one snapshot and kept until the challenge changes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.access import Caller, Standing, Visit
+from app.editions.store import visible_edition
+from app.leaderboards import entries
+from app.leaderboards.entries import Placed
+from app.leaderboards.models import BoardStatistics
+from app.leaderboards.schemas import Board, Figures, Kind, Row
+from app.references import store
+from app.schemas import Split
+from scoring.report import Report, ranking_value
+from scoring.rules import ranking_metric
+
+_MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
+
+
+def board(caller: Caller, slug: str, kind: Kind, standing: Standing | None = None) -> Board:
+    """Shared between requests: copy it before changing it."""
+    return caller.cached(slug, ("board", kind), lambda visit: _build(visit, kind), standing)
+
+
+def _build(visit: Visit, kind: Kind) -> Board:
+    if kind == "final":
+        return Board.model_validate(visible_edition(visit).board)
+    visit.require_scores(kind)
+    placed = entries.ranked(visit.session, visit.challenge, kind)
+    return assemble(visit, kind, placed, visit.session.get(BoardStatistics, (visit.challenge.id, kind)))
+
+
+def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: BoardStatistics | None) -> Board:
+    revision = store.live(visit.session, visit.challenge)
+    ranking, baseline = revision.rules.ranking, revision.baselines.get(split)
+    current = not placed or (
+        stored is not None and stored.score_keys == [entry.score_key for entry in placed]
+    )
+    computed = stored.statistics.get("entries", []) if stored else []
+    # An entry's own interval outlives a change of its neighbours; its range of ranks does not.
+    intervals = {
+        key: each["interval"]
+        for key, each in zip(stored.score_keys if stored else [], computed, strict=False)
+    }
+    rows = [
+        Row(
+            **_figures(entry.report, ranking),
+            **(computed[at] if current and computed else {"interval": intervals.get(entry.score_key)}),
+            rank=entry.rank,
+            team=entry.team,
+            team_id=entry.team_id,
+            submission=entry.submission,
+            name=entry.name,
+            entries=entry.entries,
+            received_at=entry.received_at,
+        )
+        for at, entry in enumerate(placed)
+    ]
+    return Board(
+        challenge=visit.challenge.slug,
+        board=split,
+        reference_version=revision.versions.get(split),
+        signature=baseline and baseline["signature"],
+        ranking=ranking,
+        uncertainty="pending" if not current else "too_few_patients" if placed and not computed else "ready",
+        baseline=baseline and Figures(**_figures(baseline, ranking)),
+        rows=rows,
+        total=len(rows),
+    )
+
+
+def _figures(report: Report, ranking: str) -> dict[str, Any]:
+    own = report["metrics"][ranking_metric(ranking)]
+    return {
+        "score": ranking_value(report, ranking),
+        "sensitivity": own["sensitivity"],
+        "fa_per_24h": own["fa_per_24h"],
+        "channels": report["neureka"]["channels"],
+        "neureka": report["neureka"]["score"],
+        "metrics": {
+            metric: {name: values[name] for name in _MAIN_MEASURES if name in values}
+            for metric, values in report["metrics"].items()
+        },
+    }

@@ -1,0 +1,58 @@
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.schemas import Output
+
+Kind = Literal["public", "blind", "final"]
+
+
+class Figures(Output):
+    score: float | None = Field(description="By the board's ranking rule.")
+    sensitivity: float | None = Field(description="By the ranking rule's metric; TAES for the Neureka score.")
+    fa_per_24h: float | None
+    channels: float
+    neureka: float | None
+    metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
+
+
+class Row(Figures):
+    rank: int
+    team: str
+    team_id: int
+    submission: int
+    name: str
+    entries: int
+    received_at: datetime
+    interval: tuple[float, float] | None = Field(None, description="95% interval of the score.")
+    rank_range: tuple[int, int] | None = Field(None, description="95% interval of the rank.")
+    tied_with_leader: bool | None = Field(
+        None, description="True when it cannot be told apart from the leader."
+    )
+    public_rank: int | None = Field(
+        None, description="On the final board: the team's public rank at the freeze."
+    )
+
+
+class EditionSummary(Output):
+    edition: int
+    digest: str
+    reason: str
+    frozen_at: datetime
+    published_at: datetime | None
+
+
+class Board(Output):
+    challenge: str
+    board: Kind
+    reference_version: int | None
+    signature: str | None
+    ranking: str
+    uncertainty: Literal["ready", "pending", "too_few_patients"]
+    edition: int | None = None
+    digest: str | None = None
+    baseline: Figures | None = Field(description="What detecting nothing scores.")
+    rows: list[Row]
+    total: int
+    next_offset: int | None = None

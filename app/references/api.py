@@ -1,0 +1,66 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.references import service
+from app.references.schemas import Push, Recording, ReferenceOptions, Version
+from app.schemas import Justified, Paged, Split, Window
+from app.web.downloads import download, file_answer
+from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
+from app.web.uploads import in_thread, multipart_body, receive
+
+router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
+_UNCHANGED = {"model": Push, "description": "Nothing was stored: a dry run, or the current content again."}
+
+
+@router.post(
+    "/references",
+    status_code=201,
+    responses={200: _UNCHANGED},
+    openapi_extra=multipart_body(ReferenceOptions),
+)
+async def upload_reference(request: Request, response: Response, caller: TokenHolder, slug: Slug) -> Push:
+    """New content becomes the split's next version, and every submission is scored again."""
+    await in_thread(service.admit, caller, slug)
+    async with receive(request, ReferenceOptions) as upload:
+        push = await upload.handle(lambda file: service.push(caller, slug, file, upload.options))
+    if push.dry_run or not push.changed:
+        response.status_code = 200
+    return push
+
+
+@router.get("/references")
+def list_references(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Version]:
+    with caller.reading(slug) as visit:
+        return window.of(service.history(visit))
+
+
+@router.post("/references/{split}/{version}/restore")
+def restore_reference(
+    caller: TokenHolder, slug: Slug, split: Split, version: Number, form: Justified
+) -> Push:
+    """An earlier version's content becomes the next version."""
+    with caller.writing(slug) as visit:
+        return service.restore(visit, split, version, form.reason)
+
+
+@router.get("/references/{split}/{version}/file", **file_answer("application/octet-stream"))
+def download_reference(caller: TokenHolder, slug: Slug, split: Split, version: Number) -> Response:
+    """The file as it was uploaded, for organizers."""
+    with caller.reading(slug) as visit:
+        return download(service.original_file(visit, split, version))
+
+
+@router.get("/labels/{split}", **file_answer("text/plain"))
+def download_labels(caller: Anyone, slug: Slug, split: Split) -> Response:
+    """A split's labels in the Neureka layout, once the organizers have released them."""
+    with caller.reading(slug) as visit:
+        return download(service.released_labels(visit, split), "text/plain")
+
+
+@router.get("/recordings")
+def list_recordings(
+    caller: Anyone, slug: Slug, limit: Annotated[int, Query(ge=1, le=10_000)] = 10_000, offset: Offset = 0
+) -> Paged[Recording]:
+    with caller.reading(slug) as visit:
+        return Window(limit=limit, offset=offset).of(service.recordings(visit))

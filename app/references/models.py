@@ -1,0 +1,51 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.schemas import Split
+from app.tables import Base, BlobHash, ChallengeId, Created
+from scoring.rules import Rules
+
+
+class ReferenceVersion(Base):
+    """One immutable version of a split's annotations."""
+
+    __tablename__ = "reference_versions"
+
+    challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
+    split: Mapped[Split] = mapped_column(Text, primary_key=True)
+    version: Mapped[int] = mapped_column(primary_key=True)
+    filename: Mapped[str]
+    original: Mapped[BlobHash]
+    packed: Mapped[BlobHash]
+    labels: Mapped[dict[str, Any]]
+    digest: Mapped[str]
+    note: Mapped[str]
+    contents: Mapped[dict[str, Any]]
+    created_at: Mapped[Created]
+
+
+class Revision(Base):
+    """All that a challenge's scores depend on, besides the uploads. Boards switch from one to the next."""
+
+    __tablename__ = "revisions"
+
+    challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    # Split to reference version, for the splits that have one.
+    versions: Mapped[dict[str, Any]]
+    # Split to the report of detecting nothing.
+    baselines: Mapped[dict[str, Any]]
+    rule_values: Mapped[dict[str, Any]]
+    scorer_version: Mapped[str]
+    # The split it changed; none when it changed both.
+    split: Mapped[Split | None] = mapped_column(Text)
+    reason: Mapped[str]
+    created_at: Mapped[Created]
+    live_at: Mapped[datetime | None]
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(**self.rule_values)

@@ -1,0 +1,54 @@
+"""How a board would move under a reference that is not stored yet."""
+
+from sqlalchemy import func, select
+
+from app.access import Visit
+from app.jobs.scores import evaluate_submission, load_hypothesis
+from app.leaderboards import entries
+from app.references import store
+from app.references.schemas import RankMove
+from app.schemas import Split
+from app.submissions.models import Submission
+from app.teams.models import Team
+from scoring.annotations import Reference
+from scoring.ranking import Entry, merit, rank
+from scoring.report import ranking_value
+
+# The organizer is waiting: this many take a few seconds.
+_MOST_SCORED = 500
+
+
+def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[list[RankMove], list[str]]:
+    """The moves, and a caveat when only the entries now on the board were tried."""
+    session, challenge = visit.session, visit.challenge
+    rules, old_ranking = store.target(session, challenge).rules, store.live(session, challenge).rules.ranking
+    before = {placed.team_id: placed for placed in entries.ranked(session, challenge, split)}
+    shown = Submission.id.in_([placed.submission for placed in before.values()])
+    candidates, caveats = entries.eligible(challenge), []
+    if split == "blind" and before:
+        candidates &= shown | Submission.final
+    elif session.scalars(select(func.count()).where(candidates)).one() > _MOST_SCORED:
+        candidates &= shown
+        caveats = [
+            "Ranks are previewed with each team's present entry; another of its entries may become its best."
+        ]
+    elif split == "blind":
+        return [], []
+    values, names, tried = {}, {}, []
+    for submission, team in session.execute(select(Submission, Team.name).join(Team).where(candidates)).all():
+        scored = evaluate_submission(submission, load_hypothesis(session, submission), reference, rules)
+        values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
+        worth = merit(values[submission.id], rules.ranking)
+        tried.append(Entry(submission.id, submission.team_id, worth, submission.received_at))
+    moves = [
+        RankMove(
+            team=names[entry.team],
+            rank_before=old.rank if old else None,
+            rank_after=place,
+            score_before=ranking_value(old.report, old_ranking) if old else None,
+            score_after=values[entry.submission],
+        )
+        for place, entry in rank(tried)
+        for old in [before.get(entry.team)]
+    ]
+    return moves, caveats

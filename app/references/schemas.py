@@ -1,0 +1,69 @@
+from datetime import datetime
+
+from pydantic import Field
+
+from app.schemas import Input, Note, Output, Split
+
+
+class ReferenceOptions(Input):
+    split: Split
+    note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
+    dry_run: bool = Field(False, description="Say what would change, and store nothing.")
+
+
+class Contents(Output):
+    format: str
+    recordings: int
+    patients: int
+    seizures: int
+    duration: float
+
+
+class Changes(Output):
+    """A seizure that overlaps an old one without equalling it has moved."""
+
+    recordings_added: int
+    recordings_removed: int
+    recordings_changed: int
+    seizures_added: int
+    seizures_removed: int
+    seizures_moved: int
+    kappa: float | None = Field(description="EPOCH agreement between the two versions.")
+    examples: dict[str, list[str]] = Field(description="Up to 20 names each: `added`, `removed`, `changed`.")
+
+
+class RankMove(Output):
+    team: str
+    rank_before: int | None
+    rank_after: int
+    score_before: float | None
+    score_after: float | None
+
+
+class Version(Output):
+    split: Split
+    version: int
+    filename: str
+    digest: str
+    note: str
+    contents: Contents
+    created_at: datetime
+
+
+class Push(Output):
+    split: Split
+    version: int = Field(description="The version that holds, or in a dry run would hold, this content.")
+    changed: bool = Field(description="False when the content is that of the current version.")
+    dry_run: bool
+    digest: str
+    contents: Contents
+    changes: Changes
+    ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
+    warnings: list[str]
+
+
+class Recording(Output):
+    name: str
+    split: Split
+    patient: str
+    duration: float = Field(description="Seconds.")

@@ -1,0 +1,175 @@
+"""Upload, restore and list reference versions."""
+
+import zlib
+from dataclasses import asdict
+
+from sqlalchemy import select
+
+from app import blobs
+from app.access import Caller, Visit
+from app.audit import service as audit
+from app.audit.models import Action
+from app.errors import Invalid, NotFound
+from app.files import File, as_reference, parse
+from app.references import revisions, store
+from app.references.models import ReferenceVersion
+from app.references.preview import preview_ranks
+from app.references.schemas import Changes, Contents, Push, Recording, ReferenceOptions, Version
+from app.schemas import Split
+from scoring.annotations import Reference
+from scoring.differences import compare_references
+from scoring.formats.writers import reference_text
+from scoring.packing import unpack_reference
+from scoring.problems import counted
+from scoring.timeline import SECOND
+
+
+def admit(caller: Caller, slug: str) -> dict[str, str]:
+    """Refuse before the body is read. Gives the challenge's label mapping."""
+    with caller.reading(slug) as visit:
+        visit.require_organizer()
+        return visit.challenge.labels
+
+
+def push(caller: Caller, slug: str, file: File, options: ReferenceOptions) -> Push:
+    labels = admit(caller, slug)
+    parsed = parse(as_reference, file, caller.site.settings.limits, labels)
+    reference = unpack_reference(zlib.decompress(parsed.packed.compressed))
+    with caller.reading(slug) if options.dry_run else caller.writing(slug) as visit:
+        outcome = _assess(visit, options.split, reference, parsed.receipt["format"])
+        outcome.warnings[:0], outcome.dry_run = parsed.receipt["notices"], options.dry_run
+        if options.dry_run:
+            outcome.ranks, caveats = preview_ranks(visit, options.split, reference)
+            outcome.warnings += caveats
+        elif outcome.changed:
+            blobs.store(visit.session, parsed.original, parsed.packed)
+            source = ReferenceVersion(
+                filename=file.name,
+                original=parsed.original.sha256,
+                packed=parsed.packed.sha256,
+                labels=labels,
+            )
+            _adopt(visit, source, outcome, options.note, Action.REFERENCE_UPLOADED)
+        return outcome
+
+
+def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
+    """The old content becomes a new version, so that history only grows."""
+    old = _version(visit, split, number)
+    outcome = _assess(visit, split, store.load(visit.session, old), old.contents["format"])
+    if outcome.changed:
+        _adopt(visit, old, outcome, f"Restored version {number}. {reason}", Action.REFERENCE_RESTORED)
+    return outcome
+
+
+def history(visit: Visit) -> list[Version]:
+    visit.require_organizer()
+    ours = select(ReferenceVersion).where(ReferenceVersion.challenge_id == visit.challenge.id)
+    newest_first = ours.order_by(ReferenceVersion.split.desc(), ReferenceVersion.version.desc())
+    return [Version.model_validate(version) for version in visit.session.scalars(newest_first)]
+
+
+def original_file(visit: Visit, split: Split, number: int) -> File:
+    version = _version(visit, split, number)
+    return File(version.filename, blobs.load(visit.session, version.original))
+
+
+def released_labels(visit: Visit, split: Split) -> File:
+    """Written afresh: the uploaded archive may hold more than this split's labels."""
+    visit.require_labels(split)
+    return File(
+        f"{visit.challenge.slug}-{split}-reference.txt", reference_text(live_reference(visit, split)).encode()
+    )
+
+
+def live_reference(visit: Visit, split: Split) -> Reference:
+    reference = store.references(visit.session, store.live(visit.session, visit.challenge)).get(split)
+    if reference is None:
+        raise NotFound(f"This challenge has no {split} reference yet.")
+    return reference
+
+
+def recordings(visit: Visit) -> list[Recording]:
+    references = store.references(visit.session, store.target(visit.session, visit.challenge))
+    return [
+        Recording(name=name, split=split, patient=patient, duration=ticks / SECOND)
+        for split, reference in references.items()
+        for each in [reference.recordings]
+        for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
+    ]
+
+
+def _version(visit: Visit, split: Split, number: int) -> ReferenceVersion:
+    visit.require_organizer()
+    version = visit.session.get(ReferenceVersion, (visit.challenge.id, split, number))
+    if version is None:
+        raise NotFound(f"The {split} reference has no version {number}.")
+    return version
+
+
+def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Push:
+    visit.require_organizer()
+    revision = store.target(visit.session, visit.challenge)
+    others = store.references(visit.session, revision)
+    current = others.pop(split, None)
+    warnings = [warning for other in others.values() for warning in _check_apart(reference, other)]
+    if not len(reference.seizures):
+        warnings.append("This reference has no seizures, so sensitivity and the Neureka score are undefined.")
+    changed = current is None or current.digest != reference.digest
+    return Push(
+        split=split,
+        version=revision.versions.get(split, 0) + changed,
+        changed=changed,
+        dry_run=False,
+        digest=reference.digest,
+        contents=Contents(
+            format=format,
+            recordings=len(reference.recordings),
+            patients=len(reference.recordings.patients),
+            seizures=len(reference.seizures),
+            duration=reference.recordings.seconds,
+        ),
+        changes=Changes(**asdict(compare_references(current, reference))),
+        ranks=[],
+        warnings=warnings,
+    )
+
+
+def _check_apart(reference: Reference, other: Reference) -> list[str]:
+    ours, theirs = reference.recordings, other.recordings
+    if shared := [name for name in ours.names if name.casefold() in theirs.index]:
+        message = f"{counted(len(shared), 'recording')} would be in both splits: {_some(shared)}."
+        raise Invalid.field("file", f"{message} Take them out of one split first.")
+    known = {patient.casefold() for patient in theirs.patients}
+    if both := [patient for patient in ours.patients if patient.casefold() in known]:
+        message = f"{counted(len(both), 'patient')} in both splits: {_some(both)}."
+        return [f"{message} Tuning on the public board will then flatter the blind score."]
+    return []
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
+
+
+def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, action: Action) -> None:
+    split, number = outcome.split, outcome.version
+    visit.session.add(
+        ReferenceVersion(
+            challenge_id=visit.challenge.id,
+            split=split,
+            version=number,
+            filename=source.filename,
+            original=source.original,
+            packed=source.packed,
+            labels=source.labels,
+            digest=outcome.digest,
+            note=note,
+            contents=outcome.contents.model_dump(),
+        )
+    )
+    visit.session.flush()
+    reason = f"The {split} reference changed to version {number}. {note}".strip()
+    revisions.revise(visit.session, visit.challenge, reason, version=(split, number))
+    audit.record(
+        visit, action, note, split=split, version=number, file=source.filename, digest=outcome.digest
+    )

@@ -1,0 +1,77 @@
+"""Kinds of input and output that every domain uses."""
+
+import re
+from typing import Annotated, Generic, Literal, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+
+T = TypeVar("T")
+Split = Literal["public", "blind"]
+SPLITS: tuple[Split, ...] = get_args(Split)
+# Postgres's integer.
+LARGEST_ID = 2**31 - 1
+
+# Control and direction characters could forge or hide text in a log, a terminal or a neighbouring cell.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def without_controls(text: str) -> str:
+    return _CONTROL.sub("", text)
+
+
+def _one_line(text: str) -> str:
+    if _CONTROL.search(text):
+        raise ValueError("must be one line of text, without control characters")
+    return text
+
+
+def _paragraphs(text: str) -> str:
+    if "\x00" in text:
+        raise ValueError("must not hold a NUL character")
+    return text.replace("\r\n", "\n")
+
+
+def _line(least: int, most: int) -> StringConstraints:
+    return StringConstraints(strip_whitespace=True, min_length=least, max_length=most)
+
+
+Name = Annotated[str, _line(1, 100), AfterValidator(_one_line)]
+Note = Annotated[str, _line(0, 500), AfterValidator(_one_line)]
+Reason = Annotated[str, _line(1, 500), AfterValidator(_one_line)]
+Markdown = Annotated[str, _line(0, 50_000), AfterValidator(_paragraphs)]
+
+
+class Input(BaseModel):
+    """A misspelt field is an error, never a setting that silently stays at its default."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(from_attributes=True, json_schema_serialization_defaults_required=True)
+
+
+class Justified(Input):
+    reason: Reason = Field(examples=["Agreed with the team by mail"])
+
+
+class Paged(Output, Generic[T]):
+    items: list[T]
+    total: int
+    next_offset: int | None = Field(description="The `offset` of the next page, if there is one.")
+
+
+class Window(BaseModel):
+    """Which part of a list is wanted."""
+
+    limit: int = 100
+    offset: int = 0
+
+    def after(self, total: int) -> int | None:
+        return self.offset + self.limit if self.offset + self.limit < total else None
+
+    def holding(self, items: list[T], total: int) -> Paged[T]:
+        return Paged(items=items, total=total, next_offset=self.after(total))
+
+    def of(self, everything: list[T]) -> Paged[T]:
+        return self.holding(everything[self.offset : self.offset + self.limit], len(everything))

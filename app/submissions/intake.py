@@ -1,0 +1,145 @@
+"""Check an upload and, if it is good, store it with its job in one transaction."""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete, select
+
+from app import blobs, clock
+from app.access import Caller, Visit
+from app.accounts import throttle
+from app.challenges.views import state
+from app.database import OUTAGES
+from app.errors import Conflict, Declined, Invalid
+from app.files import File, Parsed, as_hypothesis, parse
+from app.jobs import queue
+from app.jobs.models import Priority
+from app.jobs.service import retry_failed
+from app.references import store
+from app.submissions.models import Arrival, Submission
+from app.submissions.schemas import Receipt, UploadOptions
+from app.teams import quota
+from scoring.annotations import Recordings
+
+# How long a freeze waits for an upload whose server died while reading it.
+_ARRIVAL_LIFETIME = timedelta(seconds=45)
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """What an admitted upload is read against."""
+
+    slug: str
+    challenge_id: int
+    labels: dict[str, str]
+    splits: dict[str, Recordings]
+
+
+def admit(caller: Caller, slug: str, *, only_checking: bool = False) -> Ticket:
+    """Refuse, before the body is read, whoever cannot succeed."""
+    with caller.reading(slug) as visit:
+        throttle.require_unspent(visit.session, _checks(caller))
+        splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
+        if not splits:
+            raise Conflict("This challenge is not open yet: it has no reference.")
+        if not only_checking:
+            visit.require_team()
+            _require_open(visit, clock.now())
+        return Ticket(slug, visit.challenge.id, visit.challenge.labels, splits)
+
+
+def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Receipt:
+    """The same reading as an upload gets, free of quota."""
+    throttle.spend(caller.site.database, _checks(caller))
+    return Receipt.model_validate(_read(caller, ticket, file, options).receipt)
+
+
+@contextmanager
+def arriving(caller: Caller, ticket: Ticket) -> Iterator[str]:
+    """Hold off a freeze while an upload that came in time waits its turn and is read."""
+    database, name = caller.site.database, secrets.token_hex(8)
+    with database.writing() as session:
+        session.add(
+            Arrival(id=name, challenge_id=ticket.challenge_id, expires_at=clock.now() + _ARRIVAL_LIFETIME)
+        )
+    try:
+        yield name
+    except Exception:
+        with suppress(*OUTAGES), database.writing() as session:
+            session.execute(delete(Arrival).where(Arrival.id == name))
+        raise
+
+
+def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, received_at: datetime) -> int:
+    """`received_at` is when the last byte came. The deadline and the quota's day are judged by it."""
+    with arriving(caller, ticket) as arrival:
+        try:
+            parsed = _read(caller, ticket, file, options)
+        except Invalid:
+            with suppress(Declined):
+                throttle.spend(caller.site.database, _checks(caller))
+            raise
+        with caller.writing(ticket.slug) as visit:
+            visit.session.execute(delete(Arrival).where(Arrival.id == arrival))
+            return _store(visit, ticket, file, parsed, options, received_at).id
+
+
+def _store(
+    visit: Visit, ticket: Ticket, file: File, parsed: Parsed, options: UploadOptions, received_at: datetime
+) -> Submission:
+    session, challenge, team = visit.session, visit.challenge, visit.require_team()
+    _require_open(visit, received_at)
+    sent = json.dumps([parsed.original.sha256, options.channels, options.threshold])
+    fingerprint = hashlib.sha256(sent.encode()).hexdigest()
+    if same := session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint)):
+        retry_failed(visit, same)
+        return same
+    submission = Submission(
+        challenge_id=challenge.id,
+        team_id=team.id,
+        user_id=visit.require_user().id,
+        name=options.name or file.name[:100],
+        filename=file.name,
+        original=parsed.original.sha256,
+        packed=parsed.packed.sha256,
+        labels=ticket.labels,
+        channels=options.channels,
+        threshold=options.threshold,
+        fingerprint=fingerprint,
+        receipt=parsed.receipt,
+        received_at=received_at,
+        charge=quota.charge(session, challenge, team, received_at),
+    )
+    blobs.store(session, parsed.original, parsed.packed)
+    session.add(submission)
+    session.flush()
+    queue.add(session, challenge.id, submission.id, Priority.UPLOAD)
+    return submission
+
+
+def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:
+    limits = caller.site.settings.limits
+    return parse(
+        as_hypothesis, file, limits, ticket.labels, ticket.splits, options.channels, options.threshold
+    )
+
+
+def _require_open(visit: Visit, at: datetime) -> None:
+    challenge = visit.challenge
+    now = state(challenge, has_reference=True, at=at)
+    if now == "upcoming":
+        raise Conflict(
+            f"This challenge is not open yet. It opens at {challenge.opens_at:%Y-%m-%d %H:%M} UTC."
+        )
+    if now != "open":
+        raise Conflict(f"This challenge closed at its deadline, {challenge.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+
+
+def _checks(caller: Caller) -> throttle.Limit:
+    most = caller.site.settings.checks_per_hour
+    return throttle.Limit("checks and refused files", str(caller.require_user().id), most)

@@ -1,0 +1,75 @@
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ForeignKey, Text, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.schemas import Split
+from app.tables import Base, BlobHash, ChallengeId, Created, Key, UserId
+
+Charge = Literal["quota", "extra", "refunded"]
+
+
+class Submission(Base):
+    __tablename__ = "submissions"
+    __table_args__ = (UniqueConstraint("team_id", "fingerprint"),)
+
+    id: Mapped[Key]
+    challenge_id: Mapped[ChallengeId] = mapped_column(index=True)
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"))
+    user_id: Mapped[UserId]
+    name: Mapped[str]
+    filename: Mapped[str]
+    original: Mapped[BlobHash]
+    packed: Mapped[BlobHash]
+    labels: Mapped[dict[str, Any]]
+    channels: Mapped[int | None]
+    threshold: Mapped[float | None]
+    # The file and its options: sent again, they are the same submission.
+    fingerprint: Mapped[str]
+    receipt: Mapped[dict[str, Any]]
+    received_at: Mapped[datetime]
+    charge: Mapped[Charge] = mapped_column(Text)
+    status: Mapped[Literal["queued", "scored", "failed"]] = mapped_column(Text, default="queued")
+    final: Mapped[bool] = mapped_column(default=False)
+    # Follows the public merit until the deadline, then stays: it picks the entry of a team that chose none.
+    deadline_merit: Mapped[float | None]
+    channels_override: Mapped[float | None]
+    override_reason: Mapped[str | None]
+    disqualified_reason: Mapped[str | None]
+
+
+class Arrival(Base):
+    """An upload that came in time and is still being read. A freeze waits for it."""
+
+    __tablename__ = "arrivals"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    challenge_id: Mapped[ChallengeId]
+    expires_at: Mapped[datetime]
+
+
+class Score(Base):
+    """Stored under the hash of everything it depends on, and never edited."""
+
+    __tablename__ = "scores"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    report: Mapped[dict[str, Any]]
+    tally: Mapped[bytes] = mapped_column(deferred=True)
+    seconds: Mapped[float]
+    created_at: Mapped[Created]
+
+
+class Result(Base):
+    """Which score a submission has on one split under one revision."""
+
+    __tablename__ = "results"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    split: Mapped[Split] = mapped_column(Text, primary_key=True)
+    score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"))
+    merit: Mapped[float | None]
+    # What the revision's recording lists drop or clip. Labels play no part, so the team may read it.
+    notices: Mapped[list[str]]

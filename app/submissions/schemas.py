@@ -1,0 +1,99 @@
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.schemas import Input, Justified, Note, Output, Split
+from scoring.detections import MOST_CHANNELS
+
+Status = Literal["queued", "scoring", "scored", "failed"]
+Metrics = dict[str, dict[str, int | float | None]]
+
+
+class UploadOptions(Input):
+    name: Note = Field("", max_length=100, description="Shown on the board. The default is the file's name.")
+    channels: int | None = Field(
+        None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."
+    )
+    threshold: float | None = Field(None, description="Rows below this confidence count for curves only.")
+
+
+class ChannelOverride(Justified):
+    channels: float | None = Field(
+        ge=1, le=MOST_CHANNELS, description="Null goes back to the team's own count."
+    )
+
+
+class SplitReceipt(Output):
+    recordings: int
+    recordings_with_detections: int
+    rows: int
+    detections: int
+
+
+class Receipt(Output):
+    """How the file was understood."""
+
+    format: str
+    rows: int
+    channels: float
+    splits: dict[str, SplitReceipt]
+    notices: list[str]
+
+
+class Neureka(Output):
+    score: float | None
+    channels: float
+    channel_penalty: float
+
+
+class Report(Output):
+    """Rates are fractions. A value with no meaning is null."""
+
+    signature: str
+    recordings: int
+    duration: float
+    metrics: Metrics = Field(examples=[{"taes": {"tp": 11.5, "fn": 3.5, "fp": 2.25, "sensitivity": 0.7667}}])
+    neureka: Neureka
+    notices: list[str]
+
+
+class ScoreChange(Output):
+    split: Split
+    at: datetime
+    reference_version: int
+    ranking_before: str
+    ranking_after: str
+    before: float | None
+    after: float | None
+    why: str
+
+
+class SubmissionSummary(Output):
+    id: int
+    challenge: str
+    team: str
+    name: str
+    status: Status
+    received_at: datetime
+    final: bool = Field(description="Whether the team chose it for the blind board.")
+    ranking: str
+    score: float | None = Field(description="On the public split, by the challenge's ranking rule.")
+    blind_score: float | None = Field(description="For those who may see it.")
+    disqualified_reason: str | None
+    notices: list[str]
+
+
+class SubmissionDetails(SubmissionSummary):
+    filename: str
+    sha256: str
+    channels: int | None
+    threshold: float | None
+    channels_override: float | None
+    receipt: Receipt
+    public: Report | None
+    blind: Report | None = Field(description="Null unless you may see it.")
+    team_rank: int | None = Field(description="The team's place on the public board.")
+    is_team_best: bool
+    error: str | None = Field(description="Set when scoring gave up. It can be retried.")
+    changes: list[ScoreChange] = Field(description="Each time a revision re-scored it, and why.")

@@ -1,0 +1,82 @@
+"""What happens to a stored submission: the team's choice of final entry, and the organizers' rulings."""
+
+from sqlalchemy import select
+
+from app import blobs
+from app.access import Visit
+from app.audit import service as audit
+from app.audit.models import Action
+from app.errors import Conflict, Forbidden
+from app.files import File
+from app.jobs import queue
+from app.jobs.models import Job, Priority
+from app.references.revisions import switch_if_ready
+from app.submissions.models import Submission
+from app.submissions.schemas import ChannelOverride
+
+
+def choose_final(visit: Visit, submission: Submission) -> None:
+    """Where one final entry is allowed, the new choice replaces the old."""
+    _require_choosing(visit, submission)
+    if submission.disqualified_reason is not None:
+        raise Conflict("A disqualified entry cannot be final.")
+    others = select(Submission).where(
+        Submission.team_id == submission.team_id, Submission.final, Submission.id != submission.id
+    )
+    chosen, most = visit.session.scalars(others).all(), visit.challenge.max_final_entries
+    if most == 1:
+        for other in chosen:
+            other.final = False
+    elif len(chosen) >= most and not submission.final:
+        raise Conflict(f"Your team already has {most} final entries. Take one back first.")
+    submission.final = True
+    queue.requeue_statistics(visit.session, visit.challenge.id)
+
+
+def withdraw_final(visit: Visit, submission: Submission) -> None:
+    _require_choosing(visit, submission)
+    submission.final = False
+    queue.requeue_statistics(visit.session, visit.challenge.id)
+
+
+def disqualify(visit: Visit, submission: Submission, reason: str) -> None:
+    """It leaves both boards, and the team's next best entry takes its place."""
+    audit.record(visit, Action.ENTRY_DISQUALIFIED, reason, submission=submission.id)
+    submission.disqualified_reason = reason
+    queue.requeue_statistics(visit.session, visit.challenge.id)
+    switch_if_ready(visit.session, visit.challenge)
+
+
+def reinstate(visit: Visit, submission: Submission, reason: str) -> None:
+    visit.require_organizer()
+    if submission.disqualified_reason is None:
+        raise Conflict("This entry is not disqualified.")
+    audit.record(visit, Action.ENTRY_REINSTATED, reason, submission=submission.id)
+    submission.disqualified_reason = None
+    _rescore(visit, submission)
+    queue.requeue_statistics(visit.session, visit.challenge.id)
+
+
+def override_channels(visit: Visit, submission: Submission, form: ChannelOverride) -> None:
+    audit.record(
+        visit, Action.CHANNELS_OVERRIDDEN, form.reason, submission=submission.id, channels=form.channels
+    )
+    submission.channels_override = form.channels
+    submission.override_reason = None if form.channels is None else form.reason
+    _rescore(visit, submission)
+
+
+def original_file(visit: Visit, submission: Submission) -> File:
+    return File(submission.filename, blobs.load(visit.session, submission.original))
+
+
+def _rescore(visit: Visit, submission: Submission) -> None:
+    if submission.status != "failed":
+        queue.requeue(visit.session, Job.submission_id == submission.id, Priority.UPLOAD)
+
+
+def _require_choosing(visit: Visit, submission: Submission) -> None:
+    if visit.team is None or visit.team.id != submission.team_id:
+        raise Forbidden("Only the team itself chooses its final entry.")
+    if visit.challenge.is_closed():
+        raise Conflict("The challenge has closed, and final entries were fixed at the deadline.")

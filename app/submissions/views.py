@@ -1,0 +1,165 @@
+"""Submissions as the caller may see them. No score of a hidden split is even read."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from sqlalchemy import func, select
+
+from app.access import Caller, Visit
+from app.jobs.models import Job
+from app.leaderboards import boards
+from app.references import store
+from app.references.models import Revision
+from app.schemas import SPLITS, Paged, Split, Window
+from app.submissions.models import Result, Score, Submission
+from app.submissions.schemas import ScoreChange, SubmissionDetails, SubmissionSummary
+from app.teams.models import Team
+from scoring.report import Report, ranking_value
+
+_FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
+
+
+def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Paged[SubmissionSummary]:
+    """Newest first: one's own team's or, for an organizer, everyone's."""
+    which = Submission.challenge_id == visit.challenge.id
+    visit.require_user()
+    if not visit.is_organizer:
+        which &= Submission.team_id == visit.require_team().id
+    if team_id is not None:
+        which &= Submission.team_id == team_id
+    query = (
+        select(Submission)
+        .where(which)
+        .order_by(Submission.id.desc())
+        .limit(window.limit)
+        .offset(window.offset)
+    )
+    items = [summary for summary, _, _ in _summaries(visit, visit.session.scalars(query).all())]
+    return window.holding(items, visit.session.scalars(select(func.count()).where(which)).one())
+
+
+def details(caller: Caller, number: int) -> SubmissionDetails:
+    with caller.at_submission(number) as (visit, submission):
+        [(summary, reports, job)] = _summaries(visit, [submission])
+        error = None
+        if job.state == "failed":
+            error = f"{_FAILED} {job.error}" if visit.is_organizer else _FAILED
+        view = SubmissionDetails.model_validate(
+            {
+                **dict(summary),
+                **{split: reports.get(split) for split in SPLITS},
+                "filename": submission.filename,
+                "sha256": submission.original,
+                "channels": submission.channels,
+                "threshold": submission.threshold,
+                "channels_override": submission.channels_override,
+                "receipt": submission.receipt,
+                "team_rank": None,
+                "is_team_best": False,
+                "error": error,
+                "changes": _changes(visit, submission) if reports else [],
+            }
+        )
+        team_id = submission.team_id
+    if view.public:
+        for row in boards.board(caller, view.challenge, "public").rows:
+            if row.team_id == team_id:
+                view.team_rank, view.is_team_best = row.rank, row.submission == number
+    return view
+
+
+def _visible(visit: Visit) -> list[Split]:
+    return [split for split in SPLITS if visit.sees(split).scores]
+
+
+def _summaries(
+    visit: Visit, submissions: Sequence[Submission]
+) -> list[tuple[SubmissionSummary, dict[Split, Report], Job]]:
+    session, challenge, numbers = (
+        visit.session,
+        visit.challenge,
+        [submission.id for submission in submissions],
+    )
+    ranking = store.live(session, challenge).rules.ranking
+    reports: dict[int, dict[Split, Report]] = defaultdict(dict)
+    revised: dict[int, list[str]] = {}
+    for number, split, notices, report in session.execute(
+        select(Result.submission_id, Result.split, Result.notices, Score.report)
+        .join(Score)
+        .where(Result.submission_id.in_(numbers), Result.revision == challenge.live_revision)
+        .where(Result.split.in_(_visible(visit)))
+    ):
+        reports[number][split], revised[number] = report, notices
+    about = select(Job, Team.name).join(Submission, Submission.id == Job.submission_id).join(Team)
+    jobs = {
+        job.submission_id: (job, team)
+        for job, team in session.execute(about.where(Submission.id.in_(numbers)))
+    }
+
+    def summary(submission: Submission) -> tuple[SubmissionSummary, dict[Split, Report], Job]:
+        its, (job, team) = reports[submission.id], jobs[submission.id]
+        values = {split: ranking_value(report, ranking) for split, report in its.items()}
+        notices = [*submission.receipt["notices"], *revised.get(submission.id, [])]
+        if submission.override_reason:
+            count = f"{submission.channels_override:g}"
+            notices.append(f"An organizer set the channel count to {count}: {submission.override_reason}")
+        view = SubmissionSummary(
+            id=submission.id,
+            challenge=challenge.slug,
+            team=team,
+            name=submission.name,
+            status="scoring"
+            if (submission.status, job.state) == ("queued", "running")
+            else submission.status,
+            received_at=submission.received_at,
+            final=submission.final,
+            ranking=ranking,
+            score=values.get("public"),
+            blind_score=values.get("blind"),
+            disqualified_reason=submission.disqualified_reason,
+            notices=list(dict.fromkeys(notices)),
+        )
+        return view, its, job
+
+    return [summary(submission) for submission in submissions]
+
+
+def _changes(visit: Visit, submission: Submission) -> list[ScoreChange]:
+    session, challenge = visit.session, visit.challenge
+    so_far = (Revision.challenge_id == challenge.id) & (Revision.number <= challenge.live_revision)
+    revisions = {
+        each.number: each
+        for each in session.scalars(select(Revision).where(so_far).order_by(Revision.number))
+    }
+    changes = []
+    for split in _visible(visit):
+        its = (
+            select(Result.revision, Score.report)
+            .join(Score)
+            .where(Result.submission_id == submission.id, Result.split == split)
+        )
+        shown = [
+            (revisions[number], report)
+            for number, report in session.execute(its.order_by(Result.revision))
+            if number in revisions and revisions[number].live_at
+        ]
+        changes += [
+            ScoreChange(
+                split=split,
+                at=new.live_at or new.created_at,
+                reference_version=new.versions[split],
+                ranking_before=old.rules.ranking,
+                ranking_after=new.rules.ranking,
+                before=ranking_value(before, old.rules.ranking),
+                after=ranking_value(after, new.rules.ranking),
+                why=" ".join(
+                    each.reason
+                    for each in revisions.values()
+                    if old.number < each.number <= new.number and each.split in (None, split)
+                ),
+            )
+            for (old, before), (new, after) in pairwise(shown)
+            if before["signature"] != after["signature"]
+        ]
+    return changes

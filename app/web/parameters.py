@@ -1,0 +1,76 @@
+"""Parameters and callers that routes ask for by annotation."""
+
+from typing import Annotated
+
+from fastapi import Depends, Path, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.security import HTTPBearer
+
+from app.access import Caller
+from app.accounts import credentials
+from app.accounts.models import CredentialKind, User
+from app.challenges.schemas import SLUG_PATTERN
+from app.errors import Unauthenticated
+from app.schemas import LARGEST_ID, Window
+from app.site import Site
+
+Slug = Annotated[str, Path(pattern=SLUG_PATTERN, examples=["demo"])]
+Number = Annotated[int, Path(ge=0, le=LARGEST_ID, examples=[1])]
+Code = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
+Limit = Annotated[int, Query(ge=1, le=1000)]
+Offset = Annotated[int, Query(ge=0, le=LARGEST_ID)]
+
+
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+async def identify(request: Request, secret: str | None, kind: CredentialKind) -> Caller:
+    site = site_of(request)
+
+    def look_up(secret: str) -> User | None:
+        with site.database.reading() as session:
+            return credentials.holder(session, secret, kind)
+
+    user = await run_in_threadpool(look_up, secret) if secret else None
+    return Caller(site, user, request.client.host if request.client else "")
+
+
+class _Bearer(HTTPBearer):
+    """REST ignores cookies, so no other site can make a browser act through it."""
+
+    def __init__(self, *, required: bool) -> None:
+        super().__init__(
+            scheme_name="token", description="An API token, from `POST /tokens` or your account page."
+        )
+        self.required = required
+
+    async def __call__(self, request: Request) -> Caller:  # type: ignore[override]
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        caller = await identify(request, token.strip() if scheme.lower() == "bearer" else None, "api")
+        if scheme and caller.user is None:
+            raise Unauthenticated("That API token is not valid. It may have been revoked.")
+        if self.required:
+            caller.require_user()
+        return caller
+
+
+async def _stranger(request: Request) -> Caller:
+    return await identify(request, None, "api")
+
+
+async def _window(limit: Limit = 100, offset: Offset = 0) -> Window:
+    return Window(limit=limit, offset=offset)
+
+
+async def site_address(request: Request) -> str:
+    return site_of(request).settings.public_url or str(request.base_url).rstrip("/")
+
+
+optional_token = _Bearer(required=False)
+Stranger = Annotated[Caller, Depends(_stranger)]
+Anyone = Annotated[Caller, Depends(optional_token)]
+TokenHolder = Annotated[Caller, Depends(_Bearer(required=True))]
+Part = Annotated[Window, Depends(_window)]
+SiteAddress = Annotated[str, Depends(site_address)]

@@ -1,0 +1,73 @@
+"""Every error becomes an RFC 9457 problem under `/api`, and a page elsewhere."""
+
+import json
+import logging
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+
+from app.database import OUTAGES
+from app.errors import Declined, Invalid, NotFound, Unavailable
+from app.web.error_pages import error_page
+
+log = logging.getLogger(__name__)
+MEDIA_TYPE = "application/problem+json"
+_FOR_PROGRAMS = ("/api/", "/readyz", "/metrics")
+
+
+class Cause(BaseModel):
+    message: str
+    field: str | None = None
+    file: str | None = None
+    line: int | None = None
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str = Field(examples=["Unprocessable Entity"])
+    status: int = Field(examples=[422])
+    detail: str = Field(examples=["The file was refused:\nrun.txt, line 5: the stop is before the start."])
+    problems: list[Cause] = Field([], description="Up to 20 causes, by field or by line.")
+    more: int = Field(0, description="How many further causes there are.")
+
+
+def install(app: FastAPI) -> None:
+    for kind in (Declined, HTTPException, RequestValidationError, *OUTAGES):
+        app.add_exception_handler(kind, lambda request, error: _answer(request, _declined(error)))
+
+
+def unexpected(request: Request, request_id: str) -> Response:
+    error = Declined(f"Something went wrong on our side. If you report it, quote request {request_id}.")
+    error.status = 500
+    return _answer(request, error)
+
+
+def _declined(error: Exception) -> Declined:
+    if isinstance(error, Declined):
+        return error
+    if isinstance(error, RequestValidationError):
+        if any(cause["loc"][0] == "path" for cause in error.errors()):
+            return NotFound("There is nothing at this address.")
+        return Invalid.fields(error.errors())
+    if isinstance(error, HTTPException):
+        declined = Declined("There is nothing at this address." if error.status_code == 404 else error.detail)
+        declined.status, declined.headers = error.status_code, dict(error.headers or {})
+        return declined
+    log.warning("The database is away", extra={"fields": {"error": str(getattr(error, "orig", error))}})
+    return Unavailable("The database is unavailable for the moment. Nothing is lost; try again shortly.")
+
+
+def _answer(request: Request, error: Declined) -> Response:
+    if not request.url.path.startswith(_FOR_PROGRAMS):
+        return error_page(request, error)
+    body = {
+        "type": "about:blank",
+        "title": HTTPStatus(error.status).phrase,
+        "status": error.status,
+        "detail": error.detail,
+        **({"problems": error.problems, "more": error.more} if error.problems else {}),
+    }
+    return Response(json.dumps(body), error.status, error.headers, MEDIA_TYPE)

@@ -1,0 +1,75 @@
+"""Receive a file. A route with an `UploadFile` parameter would read it before asking who sent it."""
+
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel, ValidationError
+from starlette.datastructures import FormData, UploadFile
+
+from app import clock
+from app.errors import Invalid
+from app.files import File
+from app.schemas import without_controls
+from app.web.middleware import BODY_LIMIT, BodyLimit
+from app.web.parameters import site_of
+
+Options = TypeVar("Options", bound=BaseModel)
+T = TypeVar("T")
+in_thread = run_in_threadpool
+
+# Room for the form's other fields and boundaries. The readers hold the file itself to the exact limit.
+_FORM_BYTES = 16_384
+# Uploads wait their turn on disk, so that a rush takes neither the readers' threads nor all the memory.
+CONCURRENT_UPLOADS = 3
+
+
+@dataclass
+class Upload(Generic[Options]):
+    options: Options
+    at: datetime
+    _file: UploadFile
+    _turns: CapacityLimiter
+
+    async def handle(self, action: Callable[[File], T]) -> T:
+        return await to_thread.run_sync(lambda: action(self._read()), limiter=self._turns)
+
+    def _read(self) -> File:
+        name = without_controls((self._file.filename or "").replace("\\", "/").rpartition("/")[2])
+        return File(name[-200:] or "upload", self._file.file.read())
+
+
+@asynccontextmanager
+async def receive(
+    request: Request, model: type[Options], accept: Callable[[FormData], Mapping[str, Any]] = dict
+) -> AsyncIterator[Upload[Options]]:
+    """`accept` gives the fields to validate; a page uses it to check its CSRF token first."""
+    most = site_of(request).settings.max_upload_bytes
+    request.scope[BODY_LIMIT] = BodyLimit(
+        most + _FORM_BYTES, f"The upload is over the limit of {most / 1e6:g} MB."
+    )
+    async with request.form(max_files=1, max_fields=20, max_part_size=_FORM_BYTES) as form:
+        at, fields, file = clock.now(), accept(form), form.get("file")
+        if not isinstance(file, UploadFile) or not (file.filename or file.size):
+            raise Invalid.field("file", "choose a file to upload")
+        try:
+            options = model.model_validate(
+                {name: text for name, text in fields.items() if name != "file" and text != ""}
+            )
+        except ValidationError as error:
+            raise Invalid.fields(error.errors()) from None
+        yield Upload(options, at, file, request.app.state.upload_turns)
+
+
+def multipart_body(model: type[BaseModel]) -> dict[str, Any]:
+    """The OpenAPI description of a form with a file and the model's fields."""
+    schema = model.model_json_schema()
+    file = {"type": "string", "format": "binary", "description": "In any format that szboard reads."}
+    schema["properties"] = {"file": file, **schema["properties"]}
+    schema["required"] = ["file", *schema.get("required", [])]
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

@@ -1,0 +1,90 @@
+"""Commands that run a site."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from szboard.terminal import Failure, tell
+
+if TYPE_CHECKING:
+    from app.site import Site
+
+commands = typer.Typer()
+PANEL = "Run a site"
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
+
+
+@contextmanager
+def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
+    """The site that the environment describes. What commonly goes wrong ends as one clear line."""
+    from alembic.util import CommandError
+    from pydantic import ValidationError
+    from sqlalchemy.exc import ArgumentError, DatabaseError
+
+    from app.database import Database
+    from app.errors import Declined
+    from app.logs import configure_logs
+    from app.settings import Settings
+    from app.site import Site
+    from app.startup import prepare
+
+    try:
+        settings = Settings(**overrides)
+    except ValidationError as error:
+        named = (
+            ("".join(f"SZBOARD_{name}: ".upper() for name in e["loc"]), e["msg"]) for e in error.errors()
+        )
+        raise Failure("\n".join(name + text.removeprefix("Value error, ") for name, text in named)) from None
+    configure_logs(settings.log_level)
+    try:
+        site = Site(settings, Database(settings))
+    except (ArgumentError, ValueError) as error:
+        raise Failure(f"SZBOARD_DATABASE_URL is not usable: {error}") from None
+    try:
+        if migrate:
+            prepare(site)
+        yield site
+    except DatabaseError as error:
+        raise Failure(f"The database cannot be used: {str(error.orig).splitlines()[0]}") from None
+    except CommandError as error:
+        raise Failure(f"This database was written by a newer szboard; upgrade this one. {error}") from None
+    except Declined as error:
+        raise Failure(error.detail) from None
+    finally:
+        site.database.engine.dispose()
+
+
+@commands.command(rich_help_panel=PANEL)
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
+    port: Port = 8000,
+) -> None:
+    """Bring the database up to date, then serve the portal."""
+    from app import serving
+
+    with opened_site() as site, serving.listen(host, port) as listener:
+        jobs = (
+            "Workers score the uploads" if site.settings.broker_url else "Uploads are scored in this process"
+        )
+        tell(f"Serving at {serving.address_of(listener)}. {jobs}.")
+        serving.serve(site, listener)
+
+
+@commands.command(rich_help_panel=PANEL)
+def worker(
+    concurrency: Annotated[int, typer.Option(min=1, help="Scoring processes.")] = min(os.cpu_count() or 1, 4),
+) -> None:
+    """Score uploads as a Celery worker. The sweeper that recovers lost jobs is included."""
+    from worker.celery import run_worker
+
+    with opened_site() as site:
+        settings = site.settings
+    if not settings.broker_url:
+        raise Failure(
+            "A worker needs SZBOARD_BROKER_URL. Without one, 'szboard serve' scores uploads itself."
+        )
+    tell(f"The worker is starting {concurrency} scoring process{'es' if concurrency > 1 else ''}.")
+    raise typer.Exit(run_worker(settings, concurrency))

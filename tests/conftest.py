@@ -1,0 +1,62 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.portal import Portal
+from tests.support.services import Postgres
+from tests.support.stack import Stack
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_outside_settings(monkeypatch, tmp_path):
+    """No test may reach the site or the saved login of whoever runs it."""
+    for name in [name for name in os.environ if name.startswith("SZBOARD_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres(durable=False) as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request):
+    """An empty database of each kind. None is the embedded default."""
+    return request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
+
+
+@pytest.fixture
+def portal(tmp_path, database_url):
+    """A served site on each database. Jobs run only when the test calls `work()`."""
+    with Portal(tmp_path / "site", database_url=database_url) as running:
+        yield running
+
+
+@pytest.fixture
+def lite(tmp_path):
+    """The same on SQLite alone, for what the database plays no part in."""
+    with Portal(tmp_path / "site") as running:
+        yield running
+
+
+@pytest.fixture
+def embedded(tmp_path):
+    with Stack(tmp_path) as stack:
+        stack.start_server()
+        yield stack
+
+
+@pytest.fixture
+def production(tmp_path, postgres):
+    with Stack(tmp_path, postgres=postgres) as stack:
+        stack.start_server()
+        stack.start_worker()
+        yield stack

@@ -1,0 +1,49 @@
+"""A site served from a thread of the test's own process."""
+
+import threading
+import time
+from contextlib import ExitStack
+
+from app import serving
+from app.accounts.resets import appoint_organizer
+from app.database import Database
+from app.jobs.runner import run_all
+from app.settings import Settings
+from app.site import Site
+from app.startup import prepare
+from tests.support.people import Cast
+
+
+class Portal(Cast):
+    def __init__(self, folder, run_jobs=False, **settings):
+        self.settings, self.run_jobs = Settings(data_dir=folder, **settings), run_jobs
+
+    def __enter__(self):
+        with ExitStack() as exits:
+            self.site = Site(self.settings, Database(self.settings))
+            exits.callback(self.site.database.engine.dispose)
+            prepare(self.site)
+            listener = exits.enter_context(serving.listen("127.0.0.1", 0))
+            self.address = serving.address_of(listener)
+            self.site.remember_address(self.address)
+            server = serving.web_server(self.site, run_jobs=self.run_jobs)
+            self.app = server.config.app
+            thread = threading.Thread(target=server.run, args=([listener],))
+            thread.start()
+            exits.callback(thread.join)
+            exits.callback(setattr, server, "should_exit", True)
+            while not server.started:
+                assert thread.is_alive()
+                time.sleep(0.005)
+            self.exits = exits.pop_all()
+        return self
+
+    def __exit__(self, *_):
+        self.exits.close()
+
+    def appoint(self, email):
+        appointment = appoint_organizer(self.site, email)
+        return appointment.link, appointment.token
+
+    def work(self):
+        run_all(self.site)

@@ -1,0 +1,51 @@
+"""Upload a hypothesis over HTTP and find its exact score on the board, on real processes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.people import BLIND, hypothesis, neureka, ok
+
+DATA = Path(__file__).parents[3] / "shared" / "data"
+
+
+@pytest.fixture(params=["embedded", "production"])
+def stack(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_an_upload_reaches_the_board(stack):
+    organizer, team = stack.challenge(), stack.team("Alpha")
+
+    refused = ok(team.upload("pub0_r1 100 200\npub0_r1 300 250\n"), 422)
+    submission = team.scored(team.submit(hypothesis(public=3, blind=5, channels=4)))
+
+    assert [problem["line"] for problem in refused["problems"]] == [2]
+    [row] = stack.person().board()["rows"]
+    assert (row["rank"], row["team"], row["channels"], row["entries"]) == (1, "Alpha", 4, 1)
+    assert row["score"] == row["neureka"] == pytest.approx(neureka(3, channels=4))
+    assert {row["metrics"][name]["sensitivity"] for name in ("atwv", "dpalign", "epoch", "ovlp", "taes")} == {
+        0.5
+    }
+    assert submission["blind"] is None
+    assert organizer.submission(submission["id"])["blind"]["neureka"]["score"] == pytest.approx(neureka(5, 4))
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="the real annotation sets are not beside this checkout")
+@pytest.mark.parametrize(
+    ("name", "tree"), [("chbmit", "reference-bids.zip"), ("seizeit2", "reference-bids.tar.gz")]
+)
+def test_a_published_tree_as_reference_gives_the_official_numbers(embedded, name, tree):
+    expected = json.loads((DATA / name / "expected.json").read_text())
+    embedded.challenge(public=(DATA / name / tree).read_bytes(), blind=BLIND)
+    team = embedded.team("Alpha")
+
+    report = team.scored(team.submit((DATA / name / "hypothesis.txt").read_bytes()))["public"]
+
+    assert report["neureka"]["score"] == pytest.approx(expected["neureka"]["score"], abs=1e-6)
+    for metric, counts in expected["metrics"].items():
+        for measure, value in counts.items():
+            assert report["metrics"][metric][measure] == pytest.approx(
+                value, abs=1e-4 if "twv" in measure else 1e-6
+            )

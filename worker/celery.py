@@ -1,0 +1,86 @@
+"""The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it."""
+
+import logging
+import os
+import socket
+import threading
+import time
+from functools import cache
+
+from celery import Celery, signals
+
+from app.database import OUTAGES, Database
+from app.jobs.broker import TASK, celery_app, wake_a_worker
+from app.jobs.runner import run_next
+from app.settings import Settings
+from app.site import Site
+
+log = logging.getLogger(__name__)
+# The task then returns and calls itself again, which lets a worker stop or replace its process.
+_SHIFT_SECONDS = 3
+_MOST_MEMORY_KB = 300_000
+
+
+def build_worker(settings: Settings) -> Celery:
+    celery = celery_app(settings)
+    celery.conf.update(
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_max_memory_per_child=_MOST_MEMORY_KB,
+        broker_connection_max_retries=None,
+        # Jobs keep their own time limit. This ends a process too stuck to keep it.
+        task_time_limit=settings.job_time_limit_seconds + _SHIFT_SECONDS + 30,
+    )
+
+    @cache
+    def site() -> Site:
+        """Opened on first use, so that each forked process has connections of its own."""
+        return Site(settings, Database(settings))
+
+    def run_jobs() -> None:
+        end, called = time.monotonic() + _SHIFT_SECONDS, threading.Event()
+
+        def call_for_help() -> None:
+            if not called.is_set():
+                called.set()
+                wake_a_worker(celery)
+
+        try:
+            while run_next(site(), call_for_help):
+                if time.monotonic() > end:
+                    wake_a_worker(celery)
+                    return
+        except OUTAGES:
+            log.warning("The database is away; jobs wait for it")
+
+    celery.task(run_jobs, name=TASK, shared=False)
+    return celery
+
+
+def run_worker(settings: Settings, concurrency: int) -> int:
+    celery, stop = build_worker(settings), threading.Event()
+
+    def sweep() -> None:
+        """A lost message, a lapsed lease and a retry that has come due all need only another look."""
+        own = celery_app(settings)
+        while not stop.is_set():
+            wake_a_worker(own)
+            stop.wait(settings.sweep_seconds)
+
+    def start_sweeper(**_: object) -> None:
+        threading.Thread(target=sweep, name="sweeper", daemon=True).start()
+
+    # With a receiver here, Celery leaves logging as we set it.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_ready.connect(start_sweeper, weak=False)
+    signals.worker_shutting_down.connect(lambda **_: stop.set(), weak=False)
+    worker = celery.Worker(
+        hostname=f"szboard-{os.getpid()}@{socket.gethostname()}",
+        concurrency=concurrency,
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    return int(worker.exitcode or 0)
