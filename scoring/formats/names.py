@@ -13,6 +13,8 @@ _SUFFIXES = (
     *(".hdf5", ".pkl", ".csv_bi", ".csv", ".tse_bi", ".tse", ".lbl_bi", ".lbl", ".tsv", ".txt", ".json"),
     *(".xlsx", ".gz", ".bz2", ".xz", "_events", "_eeg", "_ieeg"),
 )
+# Nearly every name is of this kind, and needs no mending.
+_PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
 _LAST_SUFFIX = re.compile(r"[._][^._]*(?:_bi)?$", re.IGNORECASE)
 
 
@@ -21,6 +23,8 @@ def base_name(path: str) -> str:
 
 
 def recording_name(written: str) -> str:
+    if _PLAIN.fullmatch(written) and not written.lower().endswith(_SUFFIXES):
+        return written
     name = _checked(base_name(bare(written)), "recording")
     while name.lower().endswith(_SUFFIXES) and (stem := _LAST_SUFFIX.sub("", name).rstrip()):
         if stem == name:

@@ -1,7 +1,5 @@
 """A challenge's published recordings: all that is needed to check a hypothesis, and no labels."""
 
-import csv
-import io
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -19,23 +17,21 @@ from scoring.formats.references import duration_fault
 from scoring.formats.text import Text
 from scoring.formats.wording import Unreadable, quoted, shortened
 from scoring.problems import Problem, Refused
+from scoring.spreadsheet import to_csv
 from scoring.timeline import SECOND, to_ticks
 
 HEADER = ("recording", "split", "patient", "duration")
 # What the recordings are called where nothing divides them.
 ONE_SPLIT = "all"
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def recording_list_csv(splits: Mapping[str, Recordings]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(HEADER)
-    for name, recordings in splits.items():
-        columns = (recordings.names, recordings.patient_of, recordings.duration.tolist())
-        for recording, patient, ticks in zip(*columns, strict=True):
-            writer.writerow([*map(_as_text, (recording, name, patient)), f"{ticks / SECOND:.4f}"])
-    return text.getvalue()
+    rows = (
+        (_not_a_comment(recording), name, patient, ticks / SECOND)
+        for name, each in splits.items()
+        for recording, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
+    )
+    return to_csv(HEADER, rows)
 
 
 def splits_from_items(items: Iterable[Mapping[str, Any]]) -> dict[str, Recordings]:
@@ -81,9 +77,8 @@ def read_recording_list(
     return {ONE_SPLIT: read_reference(path, limits=limits, labels=labels).recordings}
 
 
-def _as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the cell as a formula, and us from seeing a comment."""
-    return f"'{cell}" if cell.startswith((*_FORMULA_STARTS, "#")) else cell
+def _not_a_comment(name: str) -> str:
+    return f"'{name}" if name.startswith("#") else name
 
 
 def _splits(

@@ -1,0 +1,57 @@
+"""Make small files in memory, and say in plain values what was read from them."""
+
+import io
+import zipfile
+
+import pytest
+
+from scoring import Refused
+from scoring.formats import parse_hypothesis, parse_reference
+from scoring.timeline import SECOND
+
+TUSZ_HEADER = "channel,start_time,stop_time,label,confidence\n"
+
+
+def encoded(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def hypothesis(content, name="hyp.txt", **options):
+    return parse_hypothesis(encoded(content), name, **options)
+
+
+def reference(content, name="ref.txt", **options):
+    return parse_reference(encoded(content), name, **options)
+
+
+def rows(read):
+    """`(recording, start, stop, confidence, channels)` of a hypothesis."""
+    columns = (read.recording, read.start / SECOND, read.stop / SECOND, read.confidence, read.channels)
+    return [(read.names[at], *rest) for at, *rest in zip(*(c.tolist() for c in columns), strict=True)]
+
+
+def recordings(read):
+    """`{recording: (duration, seizures)}` of a reference."""
+    names, events = read.recordings.names, read.seizures
+    found = {name: (ticks / SECOND, []) for name, ticks in zip(names, read.recordings.duration, strict=True)}
+    for at, start, stop in zip(events.recording, events.start, events.stop, strict=True):
+        found[names[at]][1].append((start / SECOND, stop / SECOND))
+    return found
+
+
+def refusal(read, *arguments, **options):
+    with pytest.raises(Refused) as refused:
+        read(*arguments, **options)
+    return str(refused.value)
+
+
+def zipped(files, compression=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", compression) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def csv_bi(duration, *lines):
+    return f"# version = csv_v1.0.0\n# duration = {duration} secs\n#\n{TUSZ_HEADER}" + "\n".join(lines)
