@@ -1,0 +1,190 @@
+"""Two entries head to head, and how far the metrics agree about many."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scoring.analysis.bootstrap import has_enough_patients, holm, interval, p_value, resampled_scores
+from scoring.analysis.significance import both_defined, normality_test, paired_z_test, pearson
+from scoring.analysis.uncertainty import board_ranks
+from scoring.report import plain
+from scoring.rules import MEASURES, METRICS, Rules, ranking_metric
+from scoring.tally import Tally
+from scoring.timeline import Floats
+
+# The one figure by which each metric would order a board.
+_HEADLINES = (
+    "neureka",
+    "atwv.atwv",
+    "dpalign.f1",
+    "epoch.f1",
+    "ovlp.f1",
+    "taes.f1",
+    "szcore_event.mean_f1",
+    "szcore_sample.mean_f1",
+)
+_TESTED = {
+    name: [f"{metric}.{name}" for metric in METRICS if name in MEASURES[metric]]
+    for name in ("sensitivity", "specificity")
+}
+
+
+@dataclass(frozen=True)
+class Normality:
+    """A Kolmogorov–Smirnov test. A small `p` speaks against normality."""
+
+    distance: float | None
+    p: float | None
+
+
+@dataclass(frozen=True)
+class MeasureTest:
+    """A paired z-test of one per-patient measure. `first` and `second` are means over `patients`."""
+
+    measure: str
+    patients: int
+    first: float | None
+    second: float | None
+    z: float | None
+    p: float | None
+    corrected_p: float | None
+    first_normality: Normality
+    second_normality: Normality
+
+
+@dataclass(frozen=True)
+class PatientResult:
+    """Sensitivity and false alarms are those of the metric behind the ranking."""
+
+    score: float | None
+    sensitivity: float | None
+    fa_per_24h: float | None
+
+
+@dataclass(frozen=True)
+class PatientPair:
+    patient: str
+    first: PatientResult
+    second: PatientResult
+    difference: float | None
+
+
+@dataclass(frozen=True)
+class HeadToHead:
+    """Differences are first minus second. Only `patients` holds anything about a single patient."""
+
+    ranking: str
+    first: float | None
+    second: float | None
+    difference: float | None
+    enough_patients: bool
+    interval: tuple[float, float] | None
+    p: float | None
+    tests: list[MeasureTest]
+    patients: list[PatientPair]
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """Pearson's r between every two of the measures."""
+
+    measures: list[str]
+    r: list[list[float | None]]
+
+
+@dataclass(frozen=True)
+class MetricAgreement:
+    """`scores` and `ranks` have a row an entry and a column for each of `rankings`, the board's own first.
+
+    `between_scores` correlates over entries; the other two over every patient of every entry.
+    """
+
+    rankings: list[str]
+    scores: list[list[float | None]]
+    ranks: list[list[int]]
+    between_scores: Correlations
+    between_sensitivities: Correlations
+    between_specificities: Correlations
+
+
+def head_to_head(first: Tally, second: Tally, rules: Rules) -> HeadToHead:
+    one, other = (tally.value(rules.ranking, rules) for tally in (first, second))
+    differences = np.subtract(*resampled_scores([first, second], rules))
+    enough = has_enough_patients(first)
+    return HeadToHead(
+        ranking=rules.ranking,
+        first=plain(one),
+        second=plain(other),
+        difference=plain(one - other),
+        enough_patients=enough,
+        interval=interval(differences) if enough else None,
+        p=p_value(differences) if enough else None,
+        tests=_measure_tests(first, second, rules) if enough else [],
+        patients=_patient_pairs(first, second, rules),
+    )
+
+
+def metric_agreement(tallies: Sequence[Tally], rules: Rules) -> MetricAgreement:
+    rankings = list(dict.fromkeys((rules.ranking, *_HEADLINES)))
+    scores = {name: [plain(tally.value(name, rules)) for tally in tallies] for name in rankings}
+    ranks = [board_ranks(scores[name], name) for name in rankings]
+
+    def by_patient(measures: Sequence[str]) -> Correlations:
+        return _correlations(
+            {name: np.ravel([tally.per_patient(name, rules) for tally in tallies]) for name in measures}
+        )
+
+    return MetricAgreement(
+        rankings=rankings,
+        scores=[list(row) for row in zip(*scores.values(), strict=True)],
+        ranks=[list(row) for row in zip(*ranks, strict=True)],
+        between_scores=_correlations({name: np.array(scores[name], dtype=np.float64) for name in rankings}),
+        between_sensitivities=by_patient(_TESTED["sensitivity"]),
+        between_specificities=by_patient(_TESTED["specificity"]),
+    )
+
+
+def _correlations(columns: dict[str, Floats]) -> Correlations:
+    return Correlations(list(columns), [[pearson(a, b) for b in columns.values()] for a in columns.values()])
+
+
+def _measure_tests(first: Tally, second: Tally, rules: Rules) -> list[MeasureTest]:
+    samples = {
+        name: both_defined(first.per_patient(name, rules), second.per_patient(name, rules))
+        for measures in _TESTED.values()
+        for name in measures
+    }
+    results = [paired_z_test(one - other) for one, other in samples.values()]
+    corrected = holm([p for _, p in results])
+    return [
+        MeasureTest(
+            measure=name,
+            patients=len(one),
+            first=float(one.mean()) if len(one) else None,
+            second=float(other.mean()) if len(one) else None,
+            z=z,
+            p=p,
+            corrected_p=corrected_p,
+            first_normality=Normality(*normality_test(one)),
+            second_normality=Normality(*normality_test(other)),
+        )
+        for (name, (one, other)), (z, p), corrected_p in zip(samples.items(), results, corrected, strict=True)
+    ]
+
+
+def _patient_pairs(first: Tally, second: Tally, rules: Rules) -> list[PatientPair]:
+    metric = ranking_metric(rules.ranking)
+    shown = (rules.ranking, f"{metric}.sensitivity", f"{metric}.fa_per_24h")
+    ones, others = (
+        np.column_stack([tally.per_patient(name, rules) for name in shown]) for tally in (first, second)
+    )
+    return [
+        PatientPair(
+            patient,
+            PatientResult(*map(plain, one)),
+            PatientResult(*map(plain, other)),
+            plain(one[0] - other[0]),
+        )
+        for patient, one, other in zip(first.patients, ones, others, strict=True)
+    ]
