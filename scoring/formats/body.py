@@ -23,28 +23,28 @@ class Body:
         self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
         self.width = 1 + max(layout.columns.values())
         self._by_name: dict[str, int] = {}
-        self._by_spelling: dict[str, int] = {}
-        self._labels: dict[str, bool] = {}
+        self.spellings: dict[str, int] = {}
+        self.labels: dict[str, bool] = {}
         self.only: int | None = None
         if "recording" not in layout.columns:
             self.only = self.mention(layout.recording or file, None)
             reading.mentions[self.only].duration = layout.duration
 
     def mention(self, written: str, line: int | None) -> int:
-        if (known := self._by_spelling.get(written)) is not None:
+        if (known := self.spellings.get(written)) is not None:
             return known
         name = recording_name(written)
         if (key := name.casefold()) not in self._by_name:
             self._by_name[key] = self.reading.add_mention(Mention(name, self.source, line))
-        if len(self._by_spelling) < _MOST_SPELLINGS:
-            self._by_spelling[written] = self._by_name[key]
+        if len(self.spellings) < _MOST_SPELLINGS:
+            self.spellings[written] = self._by_name[key]
         return self._by_name[key]
 
     def is_seizure(self, label: str) -> bool:
-        if (meaning := self._labels.get(label)) is None:
+        if (meaning := self.labels.get(label)) is None:
             meaning = self.reading.labels.is_seizure(label, under_heading=bool(self.layout.headings))
-            if len(self._labels) < _MOST_SPELLINGS:
-                self._labels[label] = meaning
+            if len(self.labels) < _MOST_SPELLINGS:
+                self.labels[label] = meaning
         return meaning
 
     def declare(self, mention: int, role: Role, cell: str) -> None:

@@ -1,7 +1,8 @@
 """Read a block of regular rows at NumPy's speed. Any other block is left to `Body.add`, row by row."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from scoring.timeline import Ints
 
 # Under this, setting NumPy up costs more than it saves.
 FEWEST_LINES = 30
-_NUMBERS = ("start", "stop", "duration", "confidence", "channels")
+_NUMBERS = ("start", "stop", "duration", "confidence", "channels", "recording duration")
 Table = NDArray[np.void]
 
 
@@ -34,11 +35,19 @@ def add_block(body: Body, block: str, first: int) -> int | None:
             return None
     if len(texts) < FEWEST_LINES or (table := _load(body, texts)) is None:
         return None
+    # A point in a text cell is then a comma that was not a decimal mark.
+    texts_of = (table[name].tolist() for name in ("recording", "label", "patient") if name in _columns(table))
+    if has_commas and any("." in "".join(cells) for cells in texts_of):
+        return None
     try:
-        _add(body, table, lines, (lambda cell: cell.replace(".", ",")) if has_commas else str)
+        _add(body, table, lines)
     except Unreadable:
         return None
     return len(table)
+
+
+def _columns(table: Table) -> tuple[str, ...]:
+    return table.dtype.names or ()
 
 
 def _load(body: Body, texts: list[str]) -> Table | None:
@@ -71,20 +80,23 @@ def _load(body: Body, texts: list[str]) -> Table | None:
     return table if is_finite and len(table) == len(texts) else None
 
 
-def _add(body: Body, table: Table, lines: Ints, as_written: Callable[[str], str]) -> None:
-    present, scales, columns = table.dtype.names or (), body.layout.scales, body.reading.columns
+def _add(body: Body, table: Table, lines: Ints) -> None:
+    present, scales, columns = _columns(table), body.layout.scales, body.reading.columns
 
-    def each(role: Role, meaning: Callable[[str, int], int], default: int | None) -> Any:
+    def each(
+        role: Role, meaning: Callable[[str, int], int], known: Mapping[str, int], default: int | None
+    ) -> Any:
         if role not in present:
             return default
-        return _per_distinct(table[role], lambda cell, row: meaning(as_written(cell), int(lines[row])))
+        return _per_run(table[role], lambda cell, row: meaning(cell, int(lines[row])), known)
 
-    is_seizure = each("label", lambda label, _: body.is_seizure(label), True)
-    mention = np.broadcast_to(each("recording", body.mention, body.only), len(table))
+    is_seizure = each("label", lambda label, _: body.is_seizure(label), body.labels, True)
+    mention = np.broadcast_to(each("recording", body.mention, body.spellings, body.only), len(table))
     for role in ("patient", "recording duration"):
         if role in present:
             for owner, cell in dict.fromkeys(zip(mention.tolist(), table[role].tolist(), strict=True)):
-                body.declare(owner, role, as_written(cell))
+                # A file's decimal mark must not be applied to a number that has been read already.
+                body.declare(owner, role, cell if role == "patient" else f"{cell:.16e}")
     with np.errstate(over="ignore", invalid="ignore"):
         start, end = (table[role] * scales.get(role, 1) for role in ("start", body.end))
         stop = end if body.end == "stop" else start + end
@@ -98,16 +110,19 @@ def _add(body: Body, table: Table, lines: Ints, as_written: Callable[[str], str]
         (columns.confidence, table["confidence"] if "confidence" in present else 1),
         (columns.channels, table["channels"] if "channels" in present else np.nan),
         (columns.is_seizure, is_seizure),
-        (columns.is_term, each("channel", lambda channel, _: is_term(channel), False)),
+        (columns.is_term, each("channel", lambda channel, _: is_term(channel), {}, False)),
     ]
     for column, value in values:
         column.frombytes(np.full(len(table), value, dtype=column.typecode).tobytes())
 
 
-def _per_distinct(cells: NDArray[Any], meaning: Callable[[str, int], int]) -> Ints:
-    """The meaning of every cell, worked out once for each distinct one, at the first row that has it."""
+def _per_run(cells: NDArray[Any], meaning: Callable[[str, int], int], known: Mapping[str, int]) -> Ints:
+    """The meaning of every cell. Equal neighbours share one look-up, and only new cells are worked out."""
     starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
     runs = cells[starts].tolist()
-    first_row = dict(zip(reversed(runs), reversed(starts.tolist()), strict=True))
-    meanings = {cell: meaning(cell, first_row[cell]) for cell in dict.fromkeys(runs)}
-    return np.repeat(np.fromiter(map(meanings.get, runs), np.int64), np.diff(starts, append=len(cells)))
+    meanings = np.fromiter(map(known.get, runs, repeat(-1)), np.int64, len(runs))
+    new = np.flatnonzero(meanings < 0)
+    meanings[new] = [
+        meaning(runs[at], row) for at, row in zip(new.tolist(), starts[new].tolist(), strict=True)
+    ]
+    return np.repeat(meanings, np.diff(starts, append=len(cells)))

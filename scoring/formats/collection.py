@@ -1,27 +1,38 @@
-"""Find the annotation files in what was given: one file, or a collection of them."""
+"""Find the annotation files in what was given: one file, or a collection of them.
 
+A file given `alone` has to be readable, where a collection may hold others beside its annotations.
+A file that is `packed` in an archive may not be an archive itself.
+"""
+
+import io
 from collections.abc import Sequence
 
+from scoring.formats import bids
+from scoring.formats.compressed import inflated, is_compressed
 from scoring.formats.document import ONE_RECORDING, read_text
 from scoring.formats.list_file import is_list_file
 from scoring.formats.members import Member, is_passed_over, without_superseded
 from scoring.formats.names import base_name
 from scoring.formats.reading import Reading
+from scoring.formats.streams import whole
 from scoring.formats.text import Text
 from scoring.formats.wording import Unreadable, listed, shortened
 from scoring.problems import Problem
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_TAR_MARK = slice(257, 263)
 _NOT_READ = {
     b"7z\xbc\xaf": "This is a 7z archive. Make a zip instead.",
     b"Rar!": "This is a RAR archive. Make a zip instead.",
     b"\x28\xb5\x2f\xfd": "This is compressed with Zstandard. Use zip or gzip instead.",
     b"\xd0\xcf\x11\xe0": "This is an old or encrypted Office file. Save it as plain .xlsx or CSV.",
-    b"PAR1": "This is a Parquet file. Save the table as CSV.",
+    b"PAR1\x15": "This is a Parquet file. Save the table as CSV.",
     b"%PDF": "This is a PDF. Give the rows as text, CSV or .xlsx.",
     b"{\\rtf": "This is rich text. Save it as plain text.",
     b"version https://git-lfs": "This is a Git LFS pointer. Fetch the file itself with git lfs pull.",
+    b"<!DOCTYPE": "This is a web page. Download the file itself.",
 }
+_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".7z", ".rar", ".zst", ".parquet", *ONE_RECORDING)
 
 
 def read_upload(data: bytes, filename: str, reading: Reading) -> Reading:
@@ -35,15 +46,14 @@ def read_upload(data: bytes, filename: str, reading: Reading) -> Reading:
 
 def read_collection(members: Sequence[Member], name: str, reading: Reading, *, packed: bool) -> None:
     reading.spend("files", len(members), name)
-    for member in without_superseded(members):
+    wanted = [member for member in members if not (packed and is_passed_over(member.name))]
+    for member in without_superseded(wanted):
         read_member(member, reading, alone=False, packed=packed)
 
 
 def read_member(member: Member, reading: Reading, *, alone: bool, packed: bool = False) -> None:
-    """A file given `alone` has to be readable. One that is `packed` in an archive may not be another."""
     try:
-        if not _read(member.name, member.load(), reading, alone=alone, packed=packed):
-            reading.passed_over.append(member.name)
+        _read(member.name, member.load(), reading, alone=alone, packed=packed)
     except Unreadable as error:
         reading.add_unreadable(error, member.name)
 
@@ -59,16 +69,27 @@ def account_for_files(reading: Reading) -> None:
         reading.notice(f"Passed over {listed(reading.passed_over)}, in which no annotations were recognised.")
 
 
-def _read(name: str, data: bytes, reading: Reading, *, alone: bool, packed: bool) -> bool:
+def _read(name: str, data: bytes, reading: Reading, *, alone: bool, packed: bool) -> None:
     if data.startswith(_ZIP):
-        from scoring.formats.zips import zip_members
-
+        _read_zip(name, data, reading, alone=alone, packed=packed)
+    elif is_compressed(data):
         _check_level(packed)
-        _read_archive(zip_members(data, name, reading), name, reading)
-        return True
-    if not packed:
-        reading.spend("unpacked_bytes", len(data), name)
-    return _read_plain(name, data, reading, alone=alone)
+        opened, size = inflated(data, name, reading)
+        with opened() as stream:
+            if _is_tar(stream.read(_TAR_MARK.stop)):
+                _read_tar(name, stream, reading)
+            else:
+                stream.seek(0)
+                inner = name[: name.rfind(".")] if name.lower().endswith((".gz", ".bz2", ".xz")) else name
+                _read(inner, whole(stream, size), reading, alone=alone, packed=True)
+    else:
+        if not packed:
+            reading.spend("unpacked_bytes", len(data), name)
+        if _is_tar(data):
+            _check_level(packed)
+            _read_tar(name, io.BytesIO(data), reading)
+        elif not _read_plain(name, data, reading, alone=alone):
+            reading.passed_over.append(name)
 
 
 def _check_level(packed: bool) -> None:
@@ -76,21 +97,59 @@ def _check_level(packed: bool) -> None:
         raise Unreadable("This is an archive inside an archive, and the limit is one level. Unpack it first.")
 
 
-def _read_archive(members: list[Member], name: str, reading: Reading) -> None:
-    wanted = [member for member in members if not is_passed_over(member.name)]
-    reading.spend("files", len(members) - len(wanted), name)
-    read_collection(wanted, name, reading, packed=True)
+def _is_tar(data: bytes) -> bool:
+    return data[_TAR_MARK] in (b"ustar\0", b"ustar ") and b"\0" in data[: _TAR_MARK.start]
+
+
+def _read_tar(name: str, stream: io.BufferedIOBase, reading: Reading) -> None:
+    from scoring.formats.tars import tar_members
+
+    stream.seek(0)
+    read_collection(tar_members(stream, name, reading), name, reading, packed=True)
+
+
+def _read_zip(name: str, data: bytes, reading: Reading, *, alone: bool, packed: bool) -> None:
+    from scoring.formats import workbook
+    from scoring.formats.zips import zip_members
+
+    members = zip_members(data, name, reading)
+    is_workbook = workbook.is_workbook(member.name for member in members)
+    _check_level(packed and not is_workbook)
+    reading.spend("unpacked_bytes", sum(member.size for member in members), name)
+    if not is_workbook:
+        read_collection(members, name, reading, packed=True)
+        return
+    sheets = {
+        title: text for title, text in workbook.sheets(data, name, members, reading).items() if text.strip()
+    }
+    for title, content in (sheets or {"": b""}).items():
+        # Several sheets are like several files, each called by its title.
+        shown, file = (f"{name} [{title}]", title) if len(sheets) > 1 else (name, base_name(name))
+        try:
+            if not read_text(
+                Text(content, shown, reading.limits), file, reading, alone=alone and len(sheets) < 2
+            ):
+                reading.passed_over.append(shown)
+        except Unreadable as error:
+            reading.add_unreadable(error, shown)
 
 
 def _read_plain(name: str, data: bytes, reading: Reading, *, alone: bool) -> bool:
+    """Whether the file holds annotations."""
+    file, text = base_name(name), Text(data, name, reading.limits)
     for signature, message in _NOT_READ.items():
         if data.startswith(signature):
-            raise Unreadable(message)
-    text = Text(data, name, reading.limits)
+            if alone or file.lower().endswith(_TABLES):
+                raise Unreadable(message)
+            return False
     if text.is_binary:
-        if alone or name.lower().endswith(ONE_RECORDING):
+        if alone or file.lower().endswith(_TABLES):
             raise Unreadable("This is not text. Give the rows as text, CSV or .xlsx, or a zip of such files.")
         return False
+    if bids.is_sidecar(file):
+        return bids.read_sidecar(text, file, reading)
+    if alone and data.startswith((b"{", b"[{", b"[[", b"[\n", b"[\r")):
+        raise Unreadable("This is JSON, which is not read. Give the rows as text, CSV or .xlsx.")
     if alone and is_list_file(text):
         raise Unreadable("This is a list file, which only names other files. Zip the files themselves.")
-    return read_text(text, base_name(name), reading, alone=alone)
+    return read_text(text, file, reading, alone=alone)

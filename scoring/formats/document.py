@@ -2,7 +2,7 @@
 
 import re
 
-from scoring.formats import bulk, neureka, table, tusz
+from scoring.formats import bids, bulk, neureka, table, tse, tusz
 from scoring.formats.body import Body
 from scoring.formats.cells import Numbers, decimal_mark
 from scoring.formats.headings import TIMES
@@ -25,7 +25,7 @@ def read_text(text: Text, file: str, reading: Reading, *, alone: bool) -> bool:
     _count_lines(text, reading)
     head = head_of(text, file)
     is_one_recording = file.lower().endswith(ONE_RECORDING)
-    if not head.lines:
+    if not head.lines and not tusz.without_header(head):
         source = reading.add_source(Source(text.name, ""))
         if is_one_recording:
             reading.add_mention(Mention(recording_name(file), source, None))
@@ -47,8 +47,14 @@ def read_text(text: Text, file: str, reading: Reading, *, alone: bool) -> bool:
 
 def _recognise(head: Head, *, alone: bool, must_read: bool) -> Layout | None:
     if headed := table.recognise(head):
-        return tusz.recognise(head, headed, alone=alone) or table.explained(headed)
-    return neureka.recognise(head, alone=must_read)
+        return (
+            tusz.recognise(head, headed, alone=alone)
+            or bids.recognise(head, headed)
+            or table.explained(headed)
+        )
+    if headless := tusz.without_header(head):
+        return tusz.recognise(head, headless, alone=alone)
+    return tse.recognise(head) or neureka.recognise(head, alone=must_read)
 
 
 def _count_lines(text: Text, reading: Reading) -> None:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from scoring.formats.names import base_name
 
+# Folders are entries of an archive too, though not files.
+ENTRIES_A_FILE = 3
 _OTHER_SUFFIXES = (
     "edf bdf eeg vhdr vmrk set fdt fif mat npy npz h5 hdf5 pkl pt pth ckpt onnx safetensors lbl lbl_bi rec "
     "md rst tex bib pdf doc docx pptx rtf html png jpg jpeg gif svg py pyc ipynb m r sh bat log list "
@@ -17,7 +19,7 @@ _PASSED_OVER = re.compile(
     r"|(?:^|/)(?:read_?me|aareadme|licen[cs]e|changes|changelog|requirements|sha\d+sums|md5sums)[^/]*$"
     rf"|\.(?:{'|'.join(_OTHER_SUFFIXES.split())})(?:\.gz)?$|~$"
     rf"|(?:^|[/_])(?:{'|'.join(_BIDS_EXTRAS.split())})\.tsv(?:\.gz)?$"
-    r"|(?<!eeg)\.json$"
+    r"|(?<!eeg)\.json$|(?:^|/)task-[^/]*\.json$"
 )
 
 
@@ -26,6 +28,8 @@ class Member(NamedTuple):
 
     name: str
     load: Callable[[], bytes]
+    # Known beforehand in a zip only.
+    size: int = 0
 
 
 def is_passed_over(name: str) -> bool:

@@ -60,13 +60,17 @@ def _rows(lines: list[Line], delimiter: Delimiter) -> tuple[Delimiter, int, dict
 
 
 def _fit(candidate: tuple[Delimiter, int, dict[Line, list[str]]]) -> tuple[int, bool]:
-    """White space wins a tie, unless it would cut names such as `Patient 1` or keep commas in them."""
+    """White space wins a tie, unless it would cut a name, keep a comma in it, or close up an empty cell."""
     delimiter, _, rows = candidate
     if not rows:
         return 0, False
     names = [cells[0].split() for cells in rows.values()]
     if delimiter == "\t":
-        return len(rows), any(len(words) > 1 for words in names) and not any(map(is_row, names))
+        has_spaces = any(len(words) > 1 for words in names) and not any(map(is_row, names))
+        lacks_confidence = any(
+            cells[3:4] == [""] and cells[-1].isdigit() and len(cells) == 5 for cells in rows.values()
+        )
+        return len(rows), has_spaces or lacks_confidence
     return len(rows), delimiter is not None and not any(len(words) > 1 for words in names)
 
 

@@ -18,7 +18,7 @@ _MOST_COLUMNS = 500
 
 def recognise(head: Head) -> Layout | None:
     for at, line in enumerate(head.lines[:_MOST_TITLE_LINES]):
-        if layout := _layout(line):
+        if (layout := _layout(line)) and not _is_sentence(layout, head.lines[at + 1 :]):
             for title in head.lines[:at]:
                 _check_title(title, layout)
             return _with_unnamed_label(layout, head.lines[at + 1 :])
@@ -55,9 +55,6 @@ def _header(text: str) -> Layout | None:
         roles = [each.role for each in found if each]
         if "start" not in roles or not ("stop" in roles or "duration" in roles):
             continue
-        # A sentence may well hold the words "start" and "end", or "from" and "to".
-        if delimiter is None and len(roles) <= len(cells) / 2:
-            continue
         chosen = choose(found)
         return Layout(
             FORMAT,
@@ -69,6 +66,14 @@ def _header(text: str) -> Layout | None:
             spans="label" in chosen,
         )
     return None
+
+
+def _is_sentence(layout: Layout, below: list[Line]) -> bool:
+    """A title may well hold the words "start" and "end", or "from" and "to"."""
+    if layout.delimiter or all(map(heading, layout.headings)):
+        return False
+    cells = split(below[0].text, None) if below else []
+    return len(cells) < len(layout.headings) or not is_number(cells[layout.columns["start"]])
 
 
 def _check_title(line: Line, layout: Layout) -> None:

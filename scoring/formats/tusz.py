@@ -43,6 +43,15 @@ def recognise(head: Head, table: Layout, *, alone: bool) -> Layout | None:
     return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
 
 
+def without_header(head: Head) -> Layout | None:
+    """The usual columns, for a file that has TUSZ's comments but lacks the header line."""
+    if not (
+        head.file.lower().endswith(".csv_bi") and any(_FIELD.match(comment.text) for comment in head.comments)
+    ):
+        return None
+    return Layout(FORMAT, {"channel": 0, "start": 1, "stop": 2, "label": 3, "confidence": 4}, ",")
+
+
 def _duration(line: Line | None) -> float | None:
     if line is None:
         return None

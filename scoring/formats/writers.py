@@ -17,8 +17,8 @@ def hypothesis_text(hypothesis: Hypothesis) -> str:
         hypothesis.channels,
     )
     return "".join(
-        f"{names[recording]} {_time(start)} {_time(stop)} {confidence!r} {channels or ''}".rstrip() + "\n"
-        for recording, start, stop, confidence, channels in zip(*(c.tolist() for c in columns), strict=True)
+        f"{names[at]} {seconds_text(start)} {seconds_text(stop)} {confidence!r} {count or ''}".rstrip() + "\n"
+        for at, start, stop, confidence, count in zip(*(column.tolist() for column in columns), strict=True)
     )
 
 
@@ -27,7 +27,7 @@ def reference_text(reference: Reference) -> str:
     names = [_word(name) for name in reference.recordings.names]
     rows = [*_labelled(reference.seizures, "seiz"), *_labelled(reference.timeline.background, "bckg")]
     return "".join(
-        f"{names[recording]} {_time(start)} {_time(stop)} {label} 1.0000\n"
+        f"{names[recording]} {seconds_text(start)} {seconds_text(stop)} {label} 1.0000\n"
         for recording, start, stop, label in sorted(rows)
     )
 
@@ -37,7 +37,7 @@ def _labelled(events: Events, label: str) -> Iterator[tuple[int, int, int, str]]
         yield *row, label
 
 
-def _time(ticks: int) -> str:
+def seconds_text(ticks: int) -> str:
     return f"{ticks / SECOND:.4f}"
 
 

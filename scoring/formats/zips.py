@@ -4,26 +4,26 @@ import io
 import zipfile
 from functools import partial
 
-from scoring.formats.members import Member
+from scoring.formats.members import ENTRIES_A_FILE, Member
 from scoring.formats.reading import Reading
 from scoring.formats.streams import damage_refused, whole
 from scoring.formats.wording import Unreadable
 
 _ENTRY = b"PK\x01\x02"
 _ENCRYPTED = 0x1
-# Folders have entries too, and a workbook stored inside shows its own.
-_ENTRIES_A_FILE, _SPARE_ENTRIES = 3, 1000
+# A workbook has a dozen parts, however few files are allowed.
+_SPARE_ENTRIES = 1000
 
 
 def zip_members(data: bytes, name: str, reading: Reading) -> list[Member]:
+    """No member loads more than its declared size, so the sum of those bounds them all."""
     # Opening a zip builds an object for every entry, so they are counted first.
-    if data.count(_ENTRY) > _ENTRIES_A_FILE * reading.limits.files + _SPARE_ENTRIES:
+    if data.count(_ENTRY) > ENTRIES_A_FILE * reading.limits.files + _SPARE_ENTRIES:
         reading.spend("files", data.count(_ENTRY), name)
     with damage_refused():
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
-    reading.spend("unpacked_bytes", sum(entry.file_size for entry in entries), name)
-    return [Member(entry.filename, partial(_load, archive, entry)) for entry in entries]
+    return [Member(entry.filename, partial(_load, archive, entry), entry.file_size) for entry in entries]
 
 
 def _load(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:

@@ -1,8 +1,13 @@
 """Commands on local files, which need no server."""
 
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
 import scoring
+from scoring import checking
+from scoring.annotations import Recordings, Reference
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.report import Report, ranking_value
@@ -12,6 +17,7 @@ from szboard.commands.inputs import (
     IgnoreUnknown,
     LabelOptions,
     LimitOptions,
+    Reader,
     ReferencePath,
     RuleOptions,
     Threshold,
@@ -19,9 +25,15 @@ from szboard.commands.inputs import (
     rules_from,
     tell_notices,
 )
-from szboard.terminal import AsJson, say, say_json, say_table
+from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 
 commands = typer.Typer()
+
+AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
+RecordingList = Annotated[
+    Path | None,
+    typer.Option("--recordings", metavar="LIST", help="A challenge's recording list, or a reference."),
+]
 
 _COLUMNS = {
     "tp": "hits",
@@ -62,6 +74,94 @@ def score(
     else:
         say_report(report, rules.ranking)
     tell_notices(report["notices"])
+
+
+@commands.command()
+def check(
+    file: AnyFile,
+    recordings: RecordingList = None,
+    as_json: AsJson = False,
+    channels: Channels = None,
+    threshold: Threshold = None,
+    label: LabelOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Check detections before you submit them. No labels are needed."""
+    reader = reader_from(label, limit)
+    splits = _splits(recordings, reader)
+    receipt = checking.check(reader.hypothesis(file), splits, channels=channels, threshold=threshold)
+    if as_json:
+        say_json(receipt)
+    else:
+        say_receipt(receipt)
+    tell_notices(receipt["notices"])
+    if not splits:
+        tell_notices(["Names and durations were not checked. Give the list with --recordings."])
+
+
+@commands.command()
+def convert(
+    file: AnyFile,
+    output: Annotated[
+        Path, typer.Argument(metavar="OUT", help="A new file for neureka; else a new folder, or a .zip.")
+    ],
+    to: Annotated[
+        Literal["neureka", "csv_bi", "szcore"], typer.Option(help="The format to write.")
+    ] = "neureka",
+    side: Annotated[
+        Literal["reference", "hypothesis"] | None,
+        typer.Option("--as", help="What FILE is. By default a reference, if that loses nothing."),
+    ] = None,
+    recordings: RecordingList = None,
+    label: LabelOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Write any annotations as Neureka, .csv_bi or SzCORE."""
+    from scoring.formats.conversion import convert_hypothesis, convert_reference, save
+
+    reader = reader_from(label, limit)
+    if output.exists() and not (output.is_dir() and to != "neureka" and not any(output.iterdir())):
+        raise Failure(f"{output} exists already. Remove it, or choose another name.")
+    if side == "reference":
+        converted = convert_reference(reader.reference(file), to)
+    else:
+        hypothesis, splits = reader.hypothesis(file), _splits(recordings, reader)
+        own = None if splits else _as_reference(file, reader)
+        if own and not side and (hypothesis.confidence == 1).all() and not hypothesis.channels.any():
+            side, converted = "reference", convert_reference(own, to)
+        else:
+            if splits:
+                checking.refuse_faults(hypothesis, list(splits.values()))
+            converted = convert_hypothesis(hypothesis, {"": own.recordings} if own else splits, to)
+    save(converted, output)
+    tell(f"Wrote the {side or 'hypothesis'} to {output}.")
+    tell_notices(converted.notices)
+
+
+def _as_reference(file: Path, reader: Reader) -> Reference | None:
+    try:
+        return reader.reference(file)
+    except scoring.Refused:
+        return None
+
+
+def _splits(recordings: Path | None, reader: Reader) -> dict[str, Recordings]:
+    from scoring.formats.recording_list import read_recording_list
+
+    return read_recording_list(recordings, limits=reader.limits, labels=reader.labels) if recordings else {}
+
+
+def say_receipt(receipt: checking.Receipt) -> None:
+    say(f"Format: {receipt['format']}")
+    say(f"Rows: {receipt['rows']:,}")
+    say(f"Channels: {figure(receipt['channels'], 'channels')}")
+    if receipt["splits"]:
+        counts = ("recordings", "recordings_with_detections", "rows", "detections")
+        rows = [
+            [name, *(f"{split[count]:,}" for count in counts)] for name, split in receipt["splits"].items()
+        ]
+        say()
+        say_table(["split", "recordings", "with detections", "rows", "detections"], rows)
 
 
 def say_report(report: Report, ranking: str = "neureka") -> None:

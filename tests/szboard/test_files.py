@@ -113,3 +113,52 @@ def test_score_loads_no_web_database_or_plotting_library():
     heavy = "app alembic celery charset_normalizer fastapi httpx jinja2 matplotlib openpyxl rich scipy"
     assert "numpy" in loaded
     assert not loaded & {*heavy.split(), "sqlalchemy", "sqlite3", "starlette", "tarfile", "uvicorn"}
+
+
+def test_check_prints_the_receipt_for_a_recording_list(szboard, tmp_path):
+    listing = tmp_path / "recordings.csv"
+    names = ("pt01_s001_t000,public", "pt02_s001_t000,public", "pt03_s002_t000,public", "pt09,blind")
+    listing.write_text("recording,split,duration\n" + "".join(f"{name},900\n" for name in names))
+    status, out, err = szboard("check", CLEAN, "--recordings", listing)
+    assert status == 0
+    assert "Format: Neureka" in out
+    assert [line.split() for line in out.splitlines()[-2:]] == [["public", *"3344"], ["blind", *"1000"]]
+    assert "No detections in the blind split" in err
+
+
+def test_check_alone_says_what_it_could_not_check(szboard):
+    status, out, err = szboard("check", INPUTS / "misspelt-name.txt", "--json")
+    assert (status, json.loads(out)["rows"]) == (0, 5)
+    assert "not checked" in err
+    assert szboard("check", INPUTS / "misspelt-name.txt", "--recordings", REFERENCE).status == 1
+    assert szboard("check", INPUTS / "nan-time.txt").status == 1
+
+
+@pytest.mark.parametrize(
+    ("target", "name"), [("neureka", "out.txt"), ("csv_bi", "out"), ("szcore", "out"), ("szcore", "out.zip")]
+)
+def test_convert_keeps_the_score(szboard, tmp_path, target, name):
+    reference, hypothesis = tmp_path / f"ref-{name}", tmp_path / f"hyp-{name}"
+    assert (
+        "Wrote the reference"
+        in szboard("convert", INPUTS / "reference-tse.zip", reference, "--to", target).err
+    )
+    result = szboard(
+        "convert", INPUTS / "excel-european.csv", hypothesis, "--to", target, "--recordings", REFERENCE
+    )
+    assert "Wrote the hypothesis" in result.err
+    assert scoring.score(reference, hypothesis, channels=4) == scoring.score(REFERENCE, CLEAN)
+
+
+def test_convert_keeps_the_confidences_and_durations_of_a_hypothesis_that_has_both(szboard, tmp_path):
+    szboard("convert", CLEAN, tmp_path / "first", "--to", "csv_bi", "--recordings", REFERENCE)
+    szboard("convert", tmp_path / "first", tmp_path / "second", "--to", "szcore")
+    assert scoring.read_hypothesis(tmp_path / "second").confidence.tolist() == [0.91, 0.55, 0.8, 0.7]
+    assert scoring.read_reference(tmp_path / "second").recordings.seconds == 3000.5
+
+
+def test_convert_overwrites_nothing(szboard, tmp_path):
+    (tmp_path / "mine.txt").write_text("precious")
+    assert szboard("convert", CLEAN, tmp_path / "mine.txt").status == 1
+    assert szboard("convert", CLEAN, tmp_path, "--to", "csv_bi").status == 1
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]

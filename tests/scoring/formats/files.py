@@ -1,8 +1,10 @@
 """Make small files in memory, and say in plain values what was read from them."""
 
 import io
+import tarfile
 import zipfile
 
+import openpyxl
 import pytest
 
 from scoring import Refused
@@ -55,3 +57,31 @@ def zipped(files, compression=zipfile.ZIP_DEFLATED):
 
 def csv_bi(duration, *lines):
     return f"# version = csv_v1.0.0\n# duration = {duration} secs\n#\n{TUSZ_HEADER}" + "\n".join(lines)
+
+
+def tarred(files, compression=""):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode=f"w:{compression}") as archive:
+        for name, content in files.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(encoded(content))
+            archive.addfile(entry, io.BytesIO(encoded(content)))
+    return buffer.getvalue()
+
+
+def workbook(**sheets):
+    """A sheet whose title starts with `hidden` is hidden."""
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title.startswith("hidden") else "visible"
+        for row in table:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def unzipped(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}

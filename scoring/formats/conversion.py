@@ -1,0 +1,83 @@
+"""Turn annotations that were read into the files of another format, and say what does not carry over."""
+
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from scoring.annotations import Hypothesis, Recordings, Reference
+from scoring.formats.members import is_passed_over
+from scoring.formats.names import patient_of
+from scoring.formats.trees import csv_bi_files, szcore_files
+from scoring.formats.wording import quoted
+from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.problems import Problem, Refused
+
+Target = Literal["neureka", "csv_bi", "szcore"]
+
+
+@dataclass(frozen=True)
+class Converted:
+    """`content` is one file's text, or the text of many by their relative paths."""
+
+    content: str | dict[str, str]
+    notices: tuple[str, ...]
+
+
+def convert_reference(reference: Reference, target: Target) -> Converted:
+    recordings, events, notices = reference.recordings, reference.seizures, list(reference.notices)
+    pairs = zip(recordings.names, recordings.patient_of, strict=True)
+    if any(patient_of(name).casefold() != patient.casefold() for name, patient in pairs):
+        notices.append("The patient column is lost: a patient will be the name up to its first underscore.")
+    if target == "neureka":
+        return Converted(reference_text(reference), tuple(notices))
+    certain, no_channels = np.ones(len(events)), np.zeros_like(events.start)
+    rows = Hypothesis(recordings.names, events.recording, events.start, events.stop, certain, no_channels)
+    return Converted(_tree(rows, recordings, target), tuple(notices))
+
+
+def convert_hypothesis(hypothesis: Hypothesis, splits: Mapping[str, Recordings], target: Target) -> Converted:
+    """`splits` gives the durations, and the recordings in which nothing was detected."""
+    notices = list(hypothesis.notices)
+    if target == "neureka":
+        return Converted(hypothesis_text(hypothesis), tuple(notices))
+    if not splits:
+        notices.append("No durations are known, and other scorers need them. Give a recording list.")
+    if target == "csv_bi" and hypothesis.channels.any():
+        notices.append("Channel counts are lost in .csv_bi. Declare the count when you score or submit.")
+    together = Recordings(
+        tuple(name for each in splits.values() for name in each.names),
+        tuple(patient for each in splits.values() for patient in each.patient_of),
+        np.array([ticks for each in splits.values() for ticks in each.duration], dtype=np.int64),
+    )
+    return Converted(_tree(hypothesis, together, target), tuple(notices))
+
+
+def save(converted: Converted, path: Path) -> None:
+    """Many files go into a folder, or into a zip if the path ends that way. Nothing is overwritten."""
+    content = converted.content
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in ({"annotations.txt": content} if isinstance(content, str) else content).items():
+                archive.writestr(name, text)
+        return
+    files = {path: content} if isinstance(content, str) else {path / name: content[name] for name in content}
+    for file, text in files.items():
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as stream:
+            stream.write(text.encode())
+
+
+def _tree(rows: Hypothesis, recordings: Recordings, target: Target) -> dict[str, str]:
+    files = (csv_bi_files if target == "csv_bi" else szcore_files)(rows, recordings)
+    if not files:
+        raise Refused([Problem("There is no recording to write a file for. Give a recording list.")])
+    # A colon would name a drive on Windows.
+    if unfit := [path for path in files if ":" in path or is_passed_over(path)]:
+        raise Refused(
+            [Problem(f"{quoted(path)} cannot serve as a file name. Rename the recording.") for path in unfit]
+        )
+    return files
