@@ -17,7 +17,7 @@ from scoring.ranking import merit
 from scoring.report import plain
 from scoring.rules import Rules, lower_is_better
 from scoring.tally import Tally
-from scoring.timeline import Floats
+from scoring.timeline import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ def board_ranks(scores: Sequence[float | None], ranking: str) -> list[int]:
     return [int(rank) for rank in _ranks(-merits)]
 
 
-def _ranks(costs: Floats) -> Floats:
+def _ranks(costs: Floats) -> Ints:
     """One more than the number of lower costs. NaN sorts last, as an undefined score ranks."""
-    return np.searchsorted(np.sort(costs), costs) + 1.0
+    return np.searchsorted(np.sort(costs), costs) + 1
 
 
 def _ranks_by_draw(scores: Floats, ranking: str) -> Floats:

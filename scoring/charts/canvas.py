@@ -1,0 +1,78 @@
+"""The look that all charts share, and their way out as SVG."""
+
+import io
+import threading
+import unicodedata
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+Axes: TypeAlias = "matplotlib.axes.Axes"
+
+# Okabe and Ito's palette, which holds under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PURPLE, INK, GREY = "#56b4e9", "#cc79a7", "#1f2328", "#6e7781"
+
+_STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e8eb",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.6,
+    # Text stays text: it can be edited for a paper, and the viewer finds glyphs that our font lacks.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "szboard",
+}
+_WIDTH = 6.0
+# Matplotlib's settings are global.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class NothingToDraw(Exception):
+    """Replaces the chart by this message."""
+
+
+def render(title: str, paint: Callable[[Axes], None], *, height: float = 4.2) -> bytes:
+    """The same bytes for the same chart, whatever the date or the user's Matplotlib settings."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+        axes = figure.add_subplot(title=title)
+        try:
+            paint(axes)
+        except NothingToDraw as reason:
+            axes.set_axis_off()
+            axes.text(0.5, 0.5, str(reason), ha="center", va="center", color=GREY, transform=axes.transAxes)
+        svg = io.BytesIO()
+        figure.savefig(svg, format="svg", metadata={"Title": title, "Date": None, "Creator": None})
+    return svg.getvalue()
+
+
+def legend_below(axes: Axes, columns: int = 4) -> None:
+    """One legend for the whole figure, where it hides no data."""
+    axes.figure.legend(loc="outside lower center", ncols=columns, columnspacing=1.4)
+
+
+def short(text: str, longest: int = 20) -> str:
+    """A user's text on one line that fits, without the characters that XML forbids."""
+    line = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") else c for c in text)
+    return line if len(line) <= longest else f"{line[: longest - 1]}…"

@@ -1,0 +1,77 @@
+"""The charts of an analysis, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scoring.analysis.overview import Analysis
+from scoring.charts import clinical, curves, segmentation
+from scoring.charts.canvas import Axes, render
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    description: str
+    paint: Callable[[Axes, Analysis], None]
+
+
+CHARTS = {
+    "false-alarms": Chart(
+        "Sensitivity against false alarms",
+        "Sensitivity against false alarms per 24 hours as the threshold falls, for each metric, with the "
+        "submitted operating point and the clinical target.",
+        curves.false_alarms,
+    ),
+    "roc": Chart(
+        "Receiver operating characteristic (ROC)",
+        "Sensitivity against false-positive rate for each metric. No threshold reaches the faint lines, "
+        "which close the areas.",
+        curves.roc,
+    ),
+    "det": Chart(
+        "Detection error trade-off (DET)",
+        "Miss rate against false-positive rate for each metric, on normal deviate scales. Lower left is better.",
+        curves.det,
+    ),
+    "precision-recall": Chart(
+        "Precision against recall",
+        "The share of detected epochs that are seizure, against the share of seizure epochs that are detected.",
+        curves.precision_recall,
+    ),
+    "clinical-summary": Chart(
+        "Every measure against false detections",
+        "Good detection rate, epoch measures and mean false-detection duration, all against false "
+        "detections per hour, after Temko et al.",
+        clinical.summary,
+    ),
+    "patients": Chart(
+        "Patients",
+        "Each patient's good detection rate against their false detections per hour.",
+        clinical.patients,
+    ),
+    "onset-errors": Chart(
+        "Onset errors",
+        "Histogram of how long after each detected seizure's start its first detection starts.",
+        segmentation.onset_errors,
+    ),
+    "offset-errors": Chart(
+        "Offset errors",
+        "Histogram of how long after each detected seizure's end its last detection stops.",
+        segmentation.offset_errors,
+    ),
+    "guard-bands": Chart(
+        "Edges within a guard band",
+        "The share of detected seizures whose onset, and whose offset, is found within each guard band.",
+        segmentation.guard_bands,
+    ),
+    "seizure-length": Chart(
+        "Sensitivity by seizure length",
+        "The share of seizures that a detection overlaps, in five classes of length.",
+        segmentation.seizure_length,
+    ),
+}
+
+
+def draw_chart(name: str, analysis: Analysis) -> bytes:
+    chart = CHARTS[name]
+    return render(chart.title, lambda axes: chart.paint(axes, analysis))
