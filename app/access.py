@@ -66,6 +66,9 @@ class Visit:
     def sees(self, split: Split) -> Sight:
         return sight(self.challenge, split, is_organizer=self.is_organizer)
 
+    def may_open(self, submission: Submission) -> bool:
+        return (self.team is not None and self.team.id == submission.team_id) or self.is_organizer
+
     def require_user(self) -> User:
         if self.user is None:
             raise Unauthenticated
@@ -137,7 +140,7 @@ class Caller:
             )
             if challenge:
                 visit, submission = self._visit(session, "", challenge), session.get_one(Submission, number)
-                if (visit.team and visit.team.id == submission.team_id) or visit.is_organizer:
+                if visit.may_open(submission):
                     yield visit, submission
                     return
             raise NotFound(f"You have no submission {number}.")

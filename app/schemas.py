@@ -1,11 +1,15 @@
 """Kinds of input and output that every domain uses."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Generic, Literal, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+
+from app.errors import Invalid
 
 T = TypeVar("T")
+Model = TypeVar("Model", bound=BaseModel)
 Split = Literal["public", "blind"]
 SPLITS: tuple[Split, ...] = get_args(Split)
 # Postgres's integer.
@@ -39,6 +43,13 @@ Name = Annotated[str, _line(1, 100), AfterValidator(_one_line)]
 Note = Annotated[str, _line(0, 500), AfterValidator(_one_line)]
 Reason = Annotated[str, _line(1, 500), AfterValidator(_one_line)]
 Markdown = Annotated[str, _line(0, 50_000), AfterValidator(_paragraphs)]
+
+
+def validated(model: type[Model], values: Mapping[str, object]) -> Model:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        raise Invalid.fields(error.errors()) from None
 
 
 class Input(BaseModel):

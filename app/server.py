@@ -1,22 +1,21 @@
-"""The web application, and running it."""
+"""Put the web application together."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from typing import Literal
 
 from anyio import CapacityLimiter
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
+from fastapi.responses import FileResponse
 
-from app.accounts import api as accounts_api
-from app.challenges import api as challenges_api
 from app.jobs.dispatch import dispatching
-from app.leaderboards import api as leaderboards_api
 from app.offload import stop_offloading
-from app.references import api as references_api
+from app.operations import api as operations
+from app.resources import STATIC
+from app.routes import DOMAINS, OTHER_PAGES
 from app.site import Site
-from app.submissions import api as submissions_api
-from app.teams import api as teams_api
-from app.web import problems
+from app.web import openapi, problems
 from app.web.middleware import Envelope
 from app.web.uploads import CONCURRENT_UPLOADS
 
@@ -29,11 +28,29 @@ def create_app(site: Site) -> FastAPI:
         stop_offloading()
 
     app = FastAPI(
-        title="szboard", version=version("szboard"), lifespan=lifespan, docs_url=None, redoc_url=None
+        title="szboard",
+        version=version("szboard"),
+        description=openapi.DESCRIPTION,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
     )
+    # Read now, so that an error page can be made while the database is away.
+    _ = site.secret
     app.state.site, app.state.upload_turns = site, CapacityLimiter(CONCURRENT_UPLOADS)
     app.add_middleware(Envelope, site.settings)
     problems.install(app)
-    for api in (leaderboards_api, submissions_api, accounts_api, challenges_api, references_api, teams_api):
-        app.include_router(api.router, prefix="/api/v1")
+    app.include_router(operations.router)
+    for api, pages in DOMAINS:
+        app.include_router(api, prefix="/api/v1")
+        app.include_router(pages, include_in_schema=False)
+    for pages in (*OTHER_PAGES, openapi.router):
+        app.include_router(pages, include_in_schema=False)
+    app.get("/static/{name}", include_in_schema=False)(static_file)
+    openapi.describe(app)
     return app
+
+
+async def static_file(name: Literal["site.css", "site.js", "docs.js", "icon.svg"]) -> Response:
+    return FileResponse(STATIC / name, headers={"Cache-Control": "max-age=31536000"})

@@ -1,6 +1,7 @@
 """Run the web application."""
 
 import socket
+from contextlib import suppress
 
 import uvicorn
 
@@ -45,4 +46,5 @@ def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
 
 def serve(site: Site, listener: socket.socket) -> None:
     site.remember_address(address_of(listener))
-    web_server(site).run([listener])
+    with suppress(KeyboardInterrupt):
+        web_server(site).run([listener])

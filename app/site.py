@@ -24,6 +24,8 @@ class Site:
     settings: Settings
     database: Database
     cache: StampedCache = field(default_factory=StampedCache)
+    # Apart, so that one page of charts cannot push the boards out.
+    analyses: StampedCache = field(default_factory=StampedCache)
 
     @cached_property
     def secret(self) -> bytes:

@@ -19,7 +19,7 @@ from app.site import Site
 from app.teams.models import Membership
 
 _MAILS_PER_ACCOUNT, _MAILS_PER_ADDRESS = 3, 30
-EXPIRED = "This link has expired or was already used. Ask for a new one."
+_EXPIRED = "This link has expired or was already used. Ask for a new one."
 
 
 def _link(address: str, secret: str) -> str:
@@ -95,18 +95,24 @@ def appoint_organizer(site: Site, email: str) -> Appointment:
         return Appointment(link, token, had_account=known is not None)
 
 
+def link_holder(site: Site, token: str) -> User:
+    with site.database.reading() as session:
+        user = credentials.holder(session, token, "reset")
+    if user is None:
+        raise NotFound(_EXPIRED)
+    return user
+
+
 def set_password(site: Site, form: PasswordReset) -> User:
     """Ends all sessions and links, and revokes tokens older than the link: a stranger may hold them."""
-    with site.database.reading() as session:
-        if credentials.holder(session, form.token, "reset") is None:
-            raise NotFound(EXPIRED)
+    link_holder(site, form.token)
     password_hash = hash_password(form.password)
     with site.database.writing() as session:
         link = session.scalar(
             select(Credential).where(credentials.matching(form.token, "reset")).with_for_update()
         )
         if link is None:
-            raise NotFound(EXPIRED)
+            raise NotFound(_EXPIRED)
         user = session.get_one(User, link.user_id)
         user.password_hash = password_hash
         suspect = or_(Credential.kind != "api", Credential.id < link.id)

@@ -22,7 +22,6 @@ class Action(StrEnum):
     JOB_RETRIED = "job_retried"
     RANKING_FROZEN = "ranking_frozen"
     RANKING_PUBLISHED = "ranking_published"
-    BUNDLE_DOWNLOADED = "bundle_downloaded"
 
 
 class AuditEvent(Base):

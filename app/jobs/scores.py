@@ -21,7 +21,7 @@ from scoring.annotations import Hypothesis, Reference
 from scoring.detections import losses
 from scoring.packing import pack_tally, unpack_hypothesis
 from scoring.ranking import merit
-from scoring.report import Report, Scored, evaluate, ranking_value
+from scoring.report import Report, evaluate, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
 
 
@@ -33,8 +33,13 @@ class _Yardstick:
     rules: Rules
 
     def key(self, submission: Submission) -> str:
-        options = [submission.channels, submission.threshold, submission.channels_override]
-        depends_on = [SCORER_VERSION, self.reference.digest, vars(self.rules), submission.packed, options]
+        depends_on = [
+            SCORER_VERSION,
+            self.reference.digest,
+            vars(self.rules),
+            submission.packed,
+            submission.options,
+        ]
         return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
 
 
@@ -50,19 +55,6 @@ class Scoring:
 
 def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:
     return unpack_hypothesis(blobs.load(session, submission.packed))
-
-
-def evaluate_submission(
-    submission: Submission, hypothesis: Hypothesis, reference: Reference, rules: Rules
-) -> Scored:
-    return evaluate(
-        reference,
-        hypothesis,
-        rules,
-        channels=submission.channels,
-        threshold=submission.threshold,
-        channels_override=submission.channels_override,
-    )
 
 
 @dataclass
@@ -94,7 +86,7 @@ class Scorer:
         for yardstick, key in stale:
             if key not in reports:
                 began = time.perf_counter()
-                scored = evaluate_submission(submission, hypothesis, yardstick.reference, yardstick.rules)
+                scored = evaluate(yardstick.reference, hypothesis, yardstick.rules, **submission.options)
                 reports[key], seconds = scored.report, time.perf_counter() - began
                 tally = blobs.compress(pack_tally(scored.tally))
                 scoring.scores.append(

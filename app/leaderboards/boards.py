@@ -61,7 +61,7 @@ def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: Board
         board=split,
         reference_version=revision.versions.get(split),
         signature=baseline and baseline["signature"],
-        ranking=ranking,
+        rules=revision.rules,
         uncertainty="pending" if not current else "too_few_patients" if placed and not computed else "ready",
         baseline=baseline and Figures(**_figures(baseline, ranking)),
         rows=rows,

@@ -4,6 +4,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.schemas import Output
+from scoring.rules import Rules
 
 Kind = Literal["public", "blind", "final"]
 
@@ -48,7 +49,7 @@ class Board(Output):
     board: Kind
     reference_version: int | None
     signature: str | None
-    ranking: str
+    rules: Rules
     uncertainty: Literal["ready", "pending", "too_few_patients"]
     edition: int | None = None
     digest: str | None = None

@@ -1,8 +1,40 @@
+"""A board's bootstrap: computed by a worker after the board changes, and once more at a freeze."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.challenges.models import Challenge
+from app.leaderboards import entries
 from app.leaderboards.models import BoardStatistics
+from app.references import store
+from app.schemas import SPLITS, Split
+from app.submissions.models import Score
+from scoring.analysis.uncertainty import board_uncertainty
+from scoring.packing import unpack_tally
+from scoring.tally import Tally
 
 
 def compute(session: Session, challenge: Challenge) -> list[BoardStatistics]:
-    return []
+    """For the boards whose entries have changed."""
+    fresh = []
+    for split in SPLITS:
+        keys = [placed.score_key for placed in entries.ranked(session, challenge, split)]
+        stored = session.get(BoardStatistics, (challenge.id, split))
+        if keys and (stored is None or stored.score_keys != keys):
+            fresh.append(of_board(session, challenge, split, keys))
+    return fresh
+
+
+def of_board(session: Session, challenge: Challenge, split: Split, keys: list[str]) -> BoardStatistics:
+    spread = board_uncertainty(tallies(session, keys), store.live(session, challenge).rules) if keys else None
+    statistics = {"entries": [asdict(each) for each in spread or ()]}
+    return BoardStatistics(challenge_id=challenge.id, split=split, score_keys=keys, statistics=statistics)
+
+
+def tallies(session: Session, keys: Sequence[str]) -> list[Tally]:
+    stored = dict(session.execute(select(Score.key, Score.tally).where(Score.key.in_(keys))).all())
+    return [unpack_tally(zlib.decompress(stored[key])) for key in keys]

@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 
 from app.access import Visit
-from app.jobs.scores import evaluate_submission, load_hypothesis
+from app.jobs.scores import load_hypothesis
 from app.leaderboards import entries
 from app.references import store
 from app.references.schemas import RankMove
@@ -12,7 +12,7 @@ from app.submissions.models import Submission
 from app.teams.models import Team
 from scoring.annotations import Reference
 from scoring.ranking import Entry, merit, rank
-from scoring.report import ranking_value
+from scoring.report import evaluate, ranking_value
 
 # The organizer is waiting: this many take a few seconds.
 _MOST_SCORED = 500
@@ -36,7 +36,7 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
         return [], []
     values, names, tried = {}, {}, []
     for submission, team in session.execute(select(Submission, Team.name).join(Team).where(candidates)).all():
-        scored = evaluate_submission(submission, load_hypothesis(session, submission), reference, rules)
+        scored = evaluate(reference, load_hypothesis(session, submission), rules, **submission.options)
         values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
         worth = merit(values[submission.id], rules.ranking)
         tried.append(Entry(submission.id, submission.team_id, worth, submission.received_at))

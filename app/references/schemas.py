@@ -58,6 +58,7 @@ class Push(Output):
     digest: str
     contents: Contents
     changes: Changes
+    ranking: str
     ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
     warnings: list[str]
 

@@ -130,6 +130,7 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
             duration=reference.recordings.seconds,
         ),
         changes=Changes(**asdict(compare_references(current, reference))),
+        ranking=revision.rules.ranking,
         ranks=[],
         warnings=warnings,
     )

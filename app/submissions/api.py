@@ -3,6 +3,7 @@ from fastapi import APIRouter, Request, Response
 from app.jobs.service import retry_failed
 from app.schemas import Justified, Paged
 from app.submissions import intake, service, views
+from app.submissions.receiving import submit_upload
 from app.submissions.schemas import (
     ChannelOverride,
     Receipt,
@@ -23,10 +24,8 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
     answer is 429. The same file and options sent again give the same submission."""
     ticket = await in_thread(intake.admit, caller, slug)
     async with receive(request, UploadOptions) as upload:
-        number = await upload.handle(
-            lambda file: intake.submit(caller, ticket, file, upload.options, upload.at)
-        )
-    return await in_thread(views.details, caller, number)
+        accepted = await submit_upload(caller, ticket, upload)
+    return await in_thread(views.details, caller, accepted.submission)
 
 
 @router.post("/challenges/{slug}/checks", openapi_extra=multipart_body(UploadOptions))

@@ -3,10 +3,9 @@
 import hashlib
 import json
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import delete, select
 
@@ -14,8 +13,7 @@ from app import blobs, clock
 from app.access import Caller, Visit
 from app.accounts import throttle
 from app.challenges.views import state
-from app.database import OUTAGES
-from app.errors import Conflict, Declined, Invalid
+from app.errors import Conflict, Declined, Invalid, TooMany
 from app.files import File, Parsed, as_hypothesis, parse
 from app.jobs import queue
 from app.jobs.models import Priority
@@ -26,9 +24,6 @@ from app.submissions.schemas import Receipt, UploadOptions
 from app.teams import quota
 from scoring.annotations import Recordings
 
-# How long a freeze waits for an upload whose server died while reading it.
-_ARRIVAL_LIFETIME = timedelta(seconds=45)
-
 
 @dataclass(frozen=True)
 class Ticket:
@@ -38,6 +33,12 @@ class Ticket:
     challenge_id: int
     labels: dict[str, str]
     splits: dict[str, Recordings]
+
+
+@dataclass(frozen=True)
+class Accepted:
+    submission: int
+    repeated: bool
 
 
 def admit(caller: Caller, slug: str, *, only_checking: bool = False) -> Ticket:
@@ -59,46 +60,40 @@ def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     return Receipt.model_validate(_read(caller, ticket, file, options).receipt)
 
 
-@contextmanager
-def arriving(caller: Caller, ticket: Ticket) -> Iterator[str]:
-    """Hold off a freeze while an upload that came in time waits its turn and is read."""
-    database, name = caller.site.database, secrets.token_hex(8)
-    with database.writing() as session:
-        session.add(
-            Arrival(id=name, challenge_id=ticket.challenge_id, expires_at=clock.now() + _ARRIVAL_LIFETIME)
-        )
+def note_arrival(caller: Caller, ticket: Ticket, at: datetime) -> Arrival:
+    """`at` is when the last byte came: the deadline and the quota's day are judged by it."""
+    arrival = Arrival(id=secrets.token_hex(8), challenge_id=ticket.challenge_id, received_at=at)
+    with caller.site.database.writing() as session:
+        session.add(arrival)
+    return arrival
+
+
+def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, arrival: Arrival) -> Accepted:
+    database, settled = caller.site.database, delete(Arrival).where(Arrival.id == arrival.id)
     try:
-        yield name
-    except Exception:
-        with suppress(*OUTAGES), database.writing() as session:
-            session.execute(delete(Arrival).where(Arrival.id == name))
-        raise
-
-
-def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, received_at: datetime) -> int:
-    """`received_at` is when the last byte came. The deadline and the quota's day are judged by it."""
-    with arriving(caller, ticket) as arrival:
-        try:
-            parsed = _read(caller, ticket, file, options)
-        except Invalid:
-            with suppress(Declined):
-                throttle.spend(caller.site.database, _checks(caller))
-            raise
+        parsed = _read(caller, ticket, file, options)
         with caller.writing(ticket.slug) as visit:
-            visit.session.execute(delete(Arrival).where(Arrival.id == arrival))
-            return _store(visit, ticket, file, parsed, options, received_at).id
+            visit.session.execute(settled)
+            return _store(visit, ticket, file, parsed, options, arrival.received_at)
+    except Declined as declined:
+        with database.writing() as session:
+            session.execute(settled)
+        if isinstance(declined, Invalid):
+            with suppress(TooMany):
+                throttle.spend(database, _checks(caller))
+        raise
 
 
 def _store(
     visit: Visit, ticket: Ticket, file: File, parsed: Parsed, options: UploadOptions, received_at: datetime
-) -> Submission:
+) -> Accepted:
     session, challenge, team = visit.session, visit.challenge, visit.require_team()
     _require_open(visit, received_at)
     sent = json.dumps([parsed.original.sha256, options.channels, options.threshold])
     fingerprint = hashlib.sha256(sent.encode()).hexdigest()
     if same := session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint)):
         retry_failed(visit, same)
-        return same
+        return Accepted(same.id, repeated=True)
     submission = Submission(
         challenge_id=challenge.id,
         team_id=team.id,
@@ -119,7 +114,7 @@ def _store(
     session.add(submission)
     session.flush()
     queue.add(session, challenge.id, submission.id, Priority.UPLOAD)
-    return submission
+    return Accepted(submission.id, repeated=False)
 
 
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:

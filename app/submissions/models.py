@@ -38,6 +38,15 @@ class Submission(Base):
     override_reason: Mapped[str | None]
     disqualified_reason: Mapped[str | None]
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """What the scorer takes besides the file."""
+        return {
+            "channels": self.channels,
+            "threshold": self.threshold,
+            "channels_override": self.channels_override,
+        }
+
 
 class Arrival(Base):
     """An upload that came in time and is still being read. A freeze waits for it."""
@@ -46,7 +55,7 @@ class Arrival(Base):
 
     id: Mapped[str] = mapped_column(primary_key=True)
     challenge_id: Mapped[ChallengeId]
-    expires_at: Mapped[datetime]
+    received_at: Mapped[datetime]
 
 
 class Score(Base):

@@ -96,4 +96,7 @@ class SubmissionDetails(SubmissionSummary):
     team_rank: int | None = Field(description="The team's place on the public board.")
     is_team_best: bool
     error: str | None = Field(description="Set when scoring gave up. It can be retried.")
+    rescoring: bool = Field(
+        description="True while a new score is on its way; the old one stands until then."
+    )
     changes: list[ScoreChange] = Field(description="Each time a revision re-scored it, and why.")

@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 from app.access import Caller, Visit
 from app.jobs.models import Job
 from app.leaderboards import boards
+from app.leaderboards.entries import eligible
 from app.references import store
 from app.references.models import Revision
 from app.schemas import SPLITS, Paged, Split, Window
@@ -58,6 +59,7 @@ def details(caller: Caller, number: int) -> SubmissionDetails:
                 "team_rank": None,
                 "is_team_best": False,
                 "error": error,
+                "rescoring": submission.status == "scored" and job.due_at is not None,
                 "changes": _changes(visit, submission) if reports else [],
             }
         )
@@ -67,6 +69,18 @@ def details(caller: Caller, number: int) -> SubmissionDetails:
             if row.team_id == team_id:
                 view.team_rank, view.is_team_best = row.rank, row.submission == number
     return view
+
+
+def blind_candidates(visit: Visit) -> list[Submission]:
+    """What stands for the caller's team on the blind board. No blind score plays a part in this answer."""
+    own = select(Submission).where(eligible(visit.challenge), Submission.team_id == visit.require_team().id)
+    best_first = own.order_by(
+        Submission.deadline_merit.desc().nulls_last(), Submission.received_at, Submission.id
+    )
+    return list(
+        visit.session.scalars(best_first.where(Submission.final)).all()
+        or visit.session.scalars(best_first.limit(1))
+    )
 
 
 def _visible(visit: Visit) -> list[Split]:

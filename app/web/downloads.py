@@ -1,14 +1,18 @@
 """Answers that are files, and answers that carry an ETag."""
 
 import hashlib
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 from fastapi import Request, Response
+from fastapi.responses import StreamingResponse
 
 from app.files import File
 
+SVG = "image/svg+xml"
 # A chart styles its own shapes, and may do nothing else.
 _SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
@@ -20,6 +24,19 @@ def file_answer(media_type: str) -> dict[str, Any]:
 
 def download(file: File, media_type: str = "application/octet-stream") -> Response:
     return Response(file.data, media_type=media_type, headers={"Content-Disposition": _attachment(file.name)})
+
+
+def stream(name: str, file: IO[bytes], media_type: str) -> Response:
+    """Send an open file from its start, and close it."""
+
+    def chunks() -> Iterator[bytes]:
+        with file:
+            file.seek(0)
+            while chunk := file.read(1 << 20):
+                yield chunk
+
+    headers = {"Content-Disposition": _attachment(name), "Content-Length": str(file.seek(0, os.SEEK_END))}
+    return StreamingResponse(chunks(), media_type=media_type, headers=headers)
 
 
 def _attachment(name: str) -> str:
@@ -44,9 +61,13 @@ class Body:
         }
         if filename:
             headers["Content-Disposition"] = _attachment(filename)
-        if media_type == "image/svg+xml":
-            headers["Content-Security-Policy"] = _SVG_POLICY
         return cls(content, media_type, headers)
+
+    @classmethod
+    def svg(cls, content: bytes) -> "Body":
+        body = cls.of(content, SVG)
+        body.headers["Content-Security-Policy"] = _SVG_POLICY
+        return body
 
     def answer(self, request: Request) -> Response:
         if self.headers["ETag"] in request.headers.get("if-none-match", ""):

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.logs import request_id
 from app.settings import Settings
+from app.web.https import is_https
 from app.web.problems import unexpected
 
 log = logging.getLogger("app.request")
@@ -40,10 +41,6 @@ class BodyLimit:
 
 
 _ORDINARY_BODY = BodyLimit(1_000_000, "The request is over the limit of 1 MB.")
-
-
-def is_https(scope: Scope, settings: Settings) -> bool:
-    return scope["scheme"] == "https" or (settings.public_url or "").startswith("https:")
 
 
 @dataclass

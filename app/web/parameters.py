@@ -17,8 +17,11 @@ from app.site import Site
 Slug = Annotated[str, Path(pattern=SLUG_PATTERN, examples=["demo"])]
 Number = Annotated[int, Path(ge=0, le=LARGEST_ID, examples=[1])]
 Code = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
+QueryNumber = Annotated[int, Query(ge=0, le=LARGEST_ID)]
+OptionalNumber = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
-Offset = Annotated[int, Query(ge=0, le=LARGEST_ID)]
+Offset = QueryNumber
+OPTIONAL_TOKEN = "optional token"
 
 
 def site_of(request: Request) -> Site:
@@ -42,7 +45,8 @@ class _Bearer(HTTPBearer):
 
     def __init__(self, *, required: bool) -> None:
         super().__init__(
-            scheme_name="token", description="An API token, from `POST /tokens` or your account page."
+            scheme_name="token" if required else OPTIONAL_TOKEN,
+            description="An API token, from `POST /tokens` or your account page.",
         )
         self.required = required
 
@@ -68,9 +72,8 @@ async def site_address(request: Request) -> str:
     return site_of(request).settings.public_url or str(request.base_url).rstrip("/")
 
 
-optional_token = _Bearer(required=False)
 Stranger = Annotated[Caller, Depends(_stranger)]
-Anyone = Annotated[Caller, Depends(optional_token)]
+Anyone = Annotated[Caller, Depends(_Bearer(required=False))]
 TokenHolder = Annotated[Caller, Depends(_Bearer(required=True))]
 Part = Annotated[Window, Depends(_window)]
 SiteAddress = Annotated[str, Depends(site_address)]

@@ -9,13 +9,13 @@ from typing import Any, Generic, TypeVar
 from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from starlette.datastructures import FormData, UploadFile
 
 from app import clock
 from app.errors import Invalid
 from app.files import File
-from app.schemas import without_controls
+from app.schemas import validated, without_controls
 from app.web.middleware import BODY_LIMIT, BodyLimit
 from app.web.parameters import site_of
 
@@ -57,12 +57,9 @@ async def receive(
         at, fields, file = clock.now(), accept(form), form.get("file")
         if not isinstance(file, UploadFile) or not (file.filename or file.size):
             raise Invalid.field("file", "choose a file to upload")
-        try:
-            options = model.model_validate(
-                {name: text for name, text in fields.items() if name != "file" and text != ""}
-            )
-        except ValidationError as error:
-            raise Invalid.fields(error.errors()) from None
+        options = validated(
+            model, {name: text for name, text in fields.items() if name != "file" and text != ""}
+        )
         yield Upload(options, at, file, request.app.state.upload_turns)
 
 

@@ -77,7 +77,7 @@ def upgrade() -> None:
         "arrivals",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("challenge_id", sa.Integer(), nullable=False),
-        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(["challenge_id"], ["challenges.id"], name="fk_arrivals_challenge_id"),
         sa.PrimaryKeyConstraint("id", name="pk_arrivals"),
     )
@@ -283,7 +283,7 @@ def _forbid_rewriting_history() -> None:
     message = "this table is only added to"
     if op.get_bind().dialect.name == "postgresql":
         op.execute(
-            "CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS "
+            "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS "
             f"$$ BEGIN RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END $$"
         )
         refuse = "EXECUTE FUNCTION refuse_change()"

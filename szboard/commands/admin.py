@@ -1,11 +1,13 @@
 """Commands for whoever runs the site. They work on its database directly."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from scoring.problems import counted
 from szboard.commands.site import PANEL, opened_site
-from szboard.terminal import AsJson, Failure, say, say_json, tell
+from szboard.terminal import AsJson, Failure, progress, say, say_json, tell
 
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)
@@ -51,3 +53,27 @@ def reset_link(email: Email, as_json: AsJson = False) -> None:
     with opened_site() as site:
         link = operator_link(site, email)
     say_json({"link": link}) if as_json else say(link)
+
+
+@admin.command()
+def backup(file: Annotated[Path, typer.Argument(help="The zip to write.")], as_json: AsJson = False) -> None:
+    """Save the whole site as it is at one instant. The site may keep running."""
+    from app.operations.backup import back_up
+
+    with opened_site(migrate=False) as site, progress("Backing up") as advance:
+        rows = back_up(site.database, file, advance)
+    say_json(rows) if as_json else say(f"Saved {_contents(rows)} to {file}. It holds the blind labels.")
+
+
+@admin.command()
+def restore(file: Annotated[Path, typer.Argument(help="A backup.")], as_json: AsJson = False) -> None:
+    """Load a backup into an empty database, SQLite or Postgres, while no server or worker uses it."""
+    from app.operations.backup import restore
+
+    with opened_site(migrate=False) as site, progress("Restoring") as advance:
+        rows = restore(site.database, file, advance)
+    say_json(rows) if as_json else say(f"Restored {_contents(rows)}.")
+
+
+def _contents(rows: dict[str, int]) -> str:
+    return ", ".join(counted(rows[f"{noun}s"], noun) for noun in ("challenge", "user", "submission"))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from szboard.terminal import Failure, tell
+from szboard.terminal import Failure, say, say_table, tell
 
 if TYPE_CHECKING:
     from app.site import Site
@@ -55,6 +55,37 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
         raise Failure(error.detail) from None
     finally:
         site.database.engine.dispose()
+
+
+@commands.command(rich_help_panel=PANEL)
+def demo(
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="The default is 8000, or any free one.")
+    ] = None,
+) -> None:
+    """Serve a challenge with simulated patients and teams, to try everything out."""
+    from app import serving
+    from app.demo import SLUG, fill_demo
+
+    try:
+        listener = serving.listen("127.0.0.1", 8000 if port is None else port)
+    except OSError:
+        if port is not None:
+            raise
+        listener = serving.listen("127.0.0.1", 0)
+    # Simulated teams must never land in a production database that the environment happens to name.
+    folder = os.environ.get("SZBOARD_DATA_DIR") or "szboard-demo"
+    with (
+        listener,
+        opened_site(data_dir=folder, database_url=None, broker_url=None, log_level="WARNING") as site,
+    ):
+        filled = fill_demo(site)
+        say(
+            f"The simulated demo is at {serving.address_of(listener)}/challenges/{SLUG}/leaderboards/public\n"
+        )
+        say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
+        say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
+        serving.serve(site, listener)
 
 
 @commands.command(rich_help_panel=PANEL)

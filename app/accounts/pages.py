@@ -1,0 +1,107 @@
+from fastapi import APIRouter, Response
+
+from app.accounts import resets, service
+from app.accounts.models import User
+from app.accounts.schemas import Addressee, Login, PasswordChange, PasswordReset, Registration, TokenName
+from app.web.page import SESSION_COOKIE, AnyPage, Page, Posted, SignedIn, VisitorPosted, on_this_site
+from app.web.parameters import Code, Number, SiteAddress
+
+router = APIRouter()
+
+
+def _sign_in(page: Page, user: User, target: str, message: str = "") -> Response:
+    response = page.redirect(target, message)
+    page.set_cookie(response, SESSION_COOKIE, service.start_session(page.caller.site, user))
+    return response
+
+
+@router.get("/login")
+def login_page(page: AnyPage, next: str = "/") -> Response:
+    return page.render("accounts/login.html", next=on_this_site(next))
+
+
+@router.post("/login")
+def login(page: VisitorPosted, next: str = "/") -> Response:
+    page.on_error(login_page, next)
+    return _sign_in(page, service.authenticate(page.caller, page.parse(Login)), next)
+
+
+@router.get("/register")
+def register_page(page: AnyPage, next: str = "/") -> Response:
+    return page.render("accounts/register.html", next=on_this_site(next))
+
+
+@router.post("/register")
+def register(page: VisitorPosted, next: str = "/") -> Response:
+    page.on_error(register_page, next)
+    return _sign_in(
+        page, service.register(page.caller, page.parse(Registration)), next, "Your account is ready."
+    )
+
+
+@router.post("/logout")
+def logout(page: Posted) -> Response:
+    service.end_session(page.caller.site, page.request.cookies[SESSION_COOKIE])
+    response = page.redirect("/", "You are signed out.")
+    response.delete_cookie(SESSION_COOKIE)
+    return response
+
+
+@router.get("/forgot-password")
+def forgot_page(page: AnyPage) -> Response:
+    return page.render("accounts/forgot.html", sends_mail=bool(page.caller.site.settings.smtp_host))
+
+
+@router.post("/forgot-password")
+def forgot(page: VisitorPosted) -> Response:
+    page.on_error(forgot_page)
+    resets.mail_link(page.caller, page.parse(Addressee).email)
+    return page.redirect("/login", "If that address has an account, a link is on its way to it.")
+
+
+@router.get("/set-password/{token}")
+def set_password_page(page: AnyPage, token: Code) -> Response:
+    return page.render("accounts/set_password.html", email=resets.link_holder(page.caller.site, token).email)
+
+
+@router.post("/set-password/{token}")
+def set_password(page: VisitorPosted, token: Code) -> Response:
+    page.on_error(set_password_page, token)
+    user = resets.set_password(page.caller.site, page.parse(PasswordReset, token=token))
+    return _sign_in(page, user, "/", "Your password is set.")
+
+
+def _account(page: Page, address: str, new_token: str | None = None) -> Response:
+    return page.render(
+        "accounts/account.html", tokens=service.tokens(page.caller), address=address, new_token=new_token
+    )
+
+
+@router.get("/account")
+def account_page(page: SignedIn, address: SiteAddress) -> Response:
+    return _account(page, address)
+
+
+@router.post("/account/tokens")
+def create_token(page: Posted, address: SiteAddress) -> Response:
+    page.on_error(_account, address)
+    made = service.create_token(page.caller.site, page.caller.require_user(), page.parse(TokenName).name)
+    return _account(page, address, made.token)
+
+
+@router.post("/account/tokens/{id}/revoke")
+def revoke_token(page: Posted, id: Number) -> Response:
+    service.revoke_token(page.caller, id)
+    return page.redirect("/account", "The token is revoked.")
+
+
+@router.post("/account/password")
+def change_password(page: Posted, address: SiteAddress) -> Response:
+    page.on_error(_account, address)
+    service.change_password(page.caller, page.parse(PasswordChange))
+    return _sign_in(
+        page,
+        page.caller.require_user(),
+        "/account",
+        "Your password is changed, and other browsers are signed out.",
+    )

@@ -1,0 +1,82 @@
+"""The organizer console's pages on the challenge itself: progress, settings, organizers and audit."""
+
+from fastapi import APIRouter, Response
+
+from app import clock
+from app.accounts.schemas import Addressee
+from app.audit import service as audit
+from app.challenges import forms, service, views
+from app.challenges.schemas import ChallengeChanges
+from app.jobs import service as jobs
+from app.schemas import Window, validated
+from app.web.page import Posted, SignedIn
+from app.web.parameters import Number, Offset, SiteAddress, Slug
+
+router = APIRouter(prefix="/challenges/{slug}/organize")
+
+
+@router.get("")
+def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
+    with page.caller.reading(slug) as visit:
+        return page.render("organize/console.html", visit, queue=jobs.health(visit), address=address)
+
+
+@router.post("/retry")
+def retry_failed_jobs(page: Posted, slug: Slug) -> Response:
+    with page.caller.writing(slug) as visit:
+        jobs.retry_failed(visit)
+    return page.redirect(f"/challenges/{slug}/organize", "The failed jobs are queued again.")
+
+
+@router.get("/settings")
+def settings_page(page: SignedIn, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        organizers, values = service.organizers(visit), forms.as_fields(views.details(visit))
+        return page.render(
+            "organize/settings.html", visit, organizers=organizers, values=values, **forms.choices()
+        )
+
+
+@router.post("/settings")
+def change_settings(page: Posted, slug: Slug) -> Response:
+    page.on_error(settings_page, slug)
+    with page.caller.writing(slug) as visit:
+        visit.require_organizer()
+        service.update(visit, page.parse(ChallengeChanges, **forms.from_fields(page.form)))
+    return page.redirect(f"/challenges/{slug}/organize", "The settings are saved.")
+
+
+@router.post("/close")
+def close_now(page: Posted, slug: Slug) -> Response:
+    with page.caller.writing(slug) as visit:
+        deadline = visit.challenge.closes_at if visit.challenge.is_closed() else clock.now()
+        service.update(
+            visit, validated(ChallengeChanges, {"closes_at": deadline, "reason": "Closed by hand."})
+        )
+    return page.redirect(f"/challenges/{slug}/organize/freeze", "The challenge is closed.")
+
+
+@router.post("/organizers")
+def add_organizer(page: Posted, slug: Slug) -> Response:
+    page.on_error(settings_page, slug)
+    with page.caller.writing(slug) as visit:
+        person = service.add_organizer(visit, page.parse(Addressee).email)
+    return page.redirect(f"/challenges/{slug}/organize/settings", f"{person.name} now organizes with you.")
+
+
+@router.post("/organizers/{user}/remove")
+def remove_organizer(page: Posted, slug: Slug, user: Number) -> Response:
+    page.on_error(settings_page, slug)
+    with page.caller.writing(slug) as visit:
+        service.remove_organizer(visit, user)
+    left = user == page.caller.require_user().id
+    return page.redirect(
+        f"/challenges/{slug}" + ("" if left else "/organize/settings"), "The organizer is removed."
+    )
+
+
+@router.get("/audit")
+def audit_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
+    window = Window(offset=offset)
+    with page.caller.reading(slug) as visit:
+        return page.render("organize/audit.html", visit, events=audit.entries(visit, window), window=window)

@@ -1,0 +1,47 @@
+from fastapi import APIRouter, Response
+
+from app.challenges import forms, service, views
+from app.challenges.schemas import NewChallenge
+from app.challenges.starter_kit import starter_kit
+from app.references import store
+from app.schemas import Window
+from app.web.downloads import download
+from app.web.page import AnyPage, Posted, SignedIn
+from app.web.parameters import Offset, SiteAddress, Slug
+
+router = APIRouter()
+
+
+@router.get("/")
+def home(page: AnyPage, offset: Offset = 0) -> Response:
+    window = Window(limit=24, offset=offset)
+    return page.render("challenges/home.html", challenges=views.listing(page.caller, window), window=window)
+
+
+@router.get("/new-challenge")
+def new_challenge_page(page: SignedIn) -> Response:
+    service.require_creator(page.caller)
+    return page.render("challenges/new.html", values=forms.NEW_CHALLENGE, **forms.choices())
+
+
+@router.post("/new-challenge")
+def create_challenge(page: Posted) -> Response:
+    page.on_error(new_challenge_page)
+    form = page.parse(NewChallenge, **forms.from_fields(page.form))
+    service.create(page.caller, form)
+    return page.redirect(
+        f"/challenges/{form.slug}/organize", "The challenge is created. Next, add its references."
+    )
+
+
+@router.get("/challenges/{slug}")
+def overview(page: AnyPage, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
+        return page.render("challenges/overview.html", visit, splits=splits)
+
+
+@router.get("/challenges/{slug}/starter-kit")
+def download_starter_kit(page: AnyPage, slug: Slug, address: SiteAddress) -> Response:
+    with page.caller.reading(slug) as visit:
+        return download(starter_kit(visit, address), "application/zip")

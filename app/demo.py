@@ -1,0 +1,133 @@
+"""A simulated challenge, filled through the same services as a real one."""
+
+import hmac
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+
+from app import clock
+from app.access import Caller
+from app.accounts.models import User
+from app.accounts.passwords import hash_password
+from app.accounts.service import find_user
+from app.challenges import service as challenges
+from app.challenges.schemas import NewChallenge
+from app.errors import NotFound
+from app.files import File
+from app.jobs.runner import run_all
+from app.references import service as references
+from app.references.schemas import ReferenceOptions
+from app.schemas import SPLITS, validated
+from app.site import Site, SiteValue
+from app.submissions import intake
+from app.submissions.schemas import UploadOptions
+from app.teams import service as teams
+from scoring.annotations import Reference
+from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.simulation import Detector, simulate_detections, simulate_reference
+
+SLUG = "demo"
+ORGANIZER, PARTICIPANT = "organizer@example.org", "participant@example.org"
+_FILLED = "demo filled"
+_DESCRIPTION = """## About
+
+**Everything here is simulated**: the patients, their seizures, the teams and their detections.
+
+Find the seizures in long EEG recordings, with few false alarms and few channels. Sign in with a login that
+the terminal shows, and upload the sample file that it names.
+"""
+# Each team's character, as its last and usually best entry has it.
+_TEAMS = {
+    "Balanced": Detector(finds=0.80, false_alarms_a_day=3, channels=8),
+    "Wearable": Detector(finds=0.66, false_alarms_a_day=2.5, channels=2),
+    "Full montage": Detector(finds=0.86, false_alarms_a_day=3.5, channels=19, delay=3),
+    "Cautious": Detector(finds=0.45, false_alarms_a_day=0.3, channels=16),
+    "Eager": Detector(finds=0.96, false_alarms_a_day=17, channels=12, delay=1.5),
+    "Late": Detector(finds=0.85, false_alarms_a_day=2, channels=6, delay=30),
+    "Lingering": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
+    "Newcomer": Detector(finds=0.40, false_alarms_a_day=9, channels=19),
+}
+_SAMPLE = Detector(finds=0.84, false_alarms_a_day=2, channels=4)
+_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Demo:
+    logins: dict[str, str]
+    sample: Path
+
+
+def fill_demo(site: Site) -> Demo:
+    """Every step may be repeated, so a fill that was interrupted is finished by the next."""
+    splits = [
+        simulate_reference(f"sim-{split}", patients=24, recordings=120, hours=600, seizures=150, seed=seed)
+        for seed, split in enumerate(SPLITS)
+    ]
+    with site.database.reading() as session:
+        filled = session.get(SiteValue, _FILLED) is not None
+    if not filled:
+        _open(site, splits)
+        _compete(site, splits)
+        run_all(site)
+        with site.database.writing() as session:
+            session.merge(SiteValue(name=_FILLED, value="yes"))
+    sample = site.settings.data_dir.resolve() / "sample-submission.txt"
+    sample.write_bytes(_detections(splits, _SAMPLE, seed=1000))
+    return Demo({email: _password(site, email) for email in (ORGANIZER, PARTICIPANT)}, sample)
+
+
+def _open(site: Site, splits: list[Reference]) -> None:
+    organizer = _person(site, ORGANIZER, "Demo organizer")
+    try:
+        organizer.standing(SLUG)
+    except NotFound:
+        deadline = clock.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=60)
+        settings = {"slug": SLUG, "title": "Demo challenge (simulated)", "description": _DESCRIPTION}
+        challenges.create(
+            organizer, validated(NewChallenge, {**settings, "closes_at": deadline, "daily_quota": 20})
+        )
+    for split, reference in zip(SPLITS, splits, strict=True):
+        file = File(f"simulated-{split}.txt", reference_text(reference).encode())
+        references.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+
+
+def _compete(site: Site, splits: list[Reference]) -> None:
+    for number, (name, best) in enumerate(_TEAMS.items()):
+        email = PARTICIPANT if name == "Newcomer" else f"team{number + 1}@example.org"
+        member = _person(site, email, "Demo participant")
+        with member.writing(SLUG) as visit:
+            if visit.team is None:
+                teams.create(visit, f"{name} (simulated)")
+        for attempt in range(_ROUNDS):
+            to_go = _ROUNDS - 1 - attempt
+            detector = replace(
+                best, finds=best.finds * 0.85**to_go, false_alarms_a_day=best.false_alarms_a_day * 1.4**to_go
+            )
+            file = File(f"run-{attempt + 1}.txt", _detections(splits, detector, seed=10 * number + attempt))
+            ticket = intake.admit(member, SLUG)
+            arrival = intake.note_arrival(
+                member, ticket, clock.now() - timedelta(days=5 * to_go, hours=3 + 13 * (7 - number))
+            )
+            intake.submit(member, ticket, file, validated(UploadOptions, {}), arrival)
+
+
+def _detections(splits: list[Reference], detector: Detector, seed: int) -> bytes:
+    parts = (
+        simulate_detections(reference, detector, seed=2 * seed + at) for at, reference in enumerate(splits)
+    )
+    return "".join(map(hypothesis_text, parts)).encode()
+
+
+def _person(site: Site, email: str, name: str) -> Caller:
+    password_hash = hash_password(_password(site, email))
+    with site.database.writing() as session:
+        user = find_user(session, email) or User(
+            email=email, name=name, password_hash=password_hash, can_create_challenges=email == ORGANIZER
+        )
+        session.add(user)
+    return Caller(site, user)
+
+
+def _password(site: Site, email: str) -> str:
+    """The same on every start, yet no one's to guess."""
+    return "demo-" + hmac.new(site.secret, f"demo {email}".encode(), "sha256").hexdigest()[:10]

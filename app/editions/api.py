@@ -1,0 +1,43 @@
+from fastapi import APIRouter, Response
+
+from app.editions import service
+from app.editions.store import visible_edition
+from app.leaderboards.schemas import Board, EditionSummary
+from app.schemas import Paged
+from app.web.downloads import file_answer, stream
+from app.web.parameters import Anyone, Number, OptionalNumber, Part, Slug, TokenHolder
+
+router = APIRouter(prefix="/challenges/{slug}", tags=["Editions"])
+
+
+@router.post("/freeze", status_code=201)
+def freeze_ranking(caller: TokenHolder, slug: Slug, form: service.Freeze | None = None) -> EditionSummary:
+    """After the close, and once nothing is pending. Only organizers see the edition until it is published."""
+    with caller.writing(slug) as visit:
+        return service.freeze(visit, form.reason if form else "")
+
+
+@router.post("/publish")
+def publish_ranking(caller: TokenHolder, slug: Slug) -> EditionSummary:
+    """Show the newest edition and the blind scores to everyone. This cannot be undone."""
+    with caller.writing(slug) as visit:
+        return service.publish(visit)
+
+
+@router.get("/editions")
+def list_editions(caller: Anyone, slug: Slug, window: Part) -> Paged[EditionSummary]:
+    with caller.reading(slug) as visit:
+        return window.of(service.history(visit))
+
+
+@router.get("/editions/{edition}")
+def read_edition(caller: Anyone, slug: Slug, edition: Number) -> Board:
+    with caller.reading(slug) as visit:
+        return Board.model_validate(visible_edition(visit, edition).board)
+
+
+@router.get("/bundle", **file_answer("application/zip"))
+def download_bundle(caller: TokenHolder, slug: Slug, edition: OptionalNumber = None) -> Response:
+    """The newest edition by default. For organizers, since it holds the blind labels."""
+    with caller.reading(slug) as visit:
+        return stream(*service.bundle(visit, edition), "application/zip")

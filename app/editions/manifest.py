@@ -1,0 +1,85 @@
+"""Everything that a frozen ranking follows from, written down."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import select
+
+from app.access import Visit
+from app.leaderboards.entries import eligible
+from app.leaderboards.schemas import Board
+from app.references import store
+from app.submissions.models import Result, Score, Submission
+from scoring.bundle.layout import file_entry, manifest_text
+
+_RANKING_FIELDS = {
+    "rank",
+    "team",
+    "submission",
+    "score",
+    "public_rank",
+    "interval",
+    "rank_range",
+    "tied_with_leader",
+}
+
+
+def write_manifest(visit: Visit, board: Board, reason: str, at: datetime) -> str:
+    challenge, revision = visit.challenge, store.live(visit.session, visit.challenge)
+    references = {
+        split: {
+            "version": version.version,
+            "file": file_entry(f"references/{split}", version.filename, version.original, version.labels),
+        }
+        for split, version in store.versions(visit.session, revision).items()
+    }
+    return manifest_text(
+        {
+            "challenge": {
+                "slug": challenge.slug,
+                "title": challenge.title,
+                "closes_at": str(challenge.closes_at),
+            },
+            "edition": board.edition,
+            "reason": reason,
+            "frozen_at": at.isoformat(),
+            "scorer_version": revision.scorer_version,
+            "rules": revision.rule_values,
+            "limits": asdict(visit.site.settings.limits),
+            "references": references,
+            "ranking": [row.model_dump(mode="json", include=_RANKING_FIELDS) for row in board.rows],
+            "entries": _entries(visit, board),
+        }
+    )
+
+
+def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
+    """The ranked entries, and the other final entries that they were the best of."""
+    session, challenge = visit.session, visit.challenge
+    teams = {row.team_id: row.team for row in board.rows}
+    included = eligible(challenge) & (
+        Submission.final | Submission.id.in_([row.submission for row in board.rows])
+    )
+    reports: dict[int, dict[str, Any]] = defaultdict(dict)
+    scores = (
+        select(Submission.id, Result.split, Score.report).select_from(Submission).join(Result).join(Score)
+    )
+    for number, split, report in session.execute(
+        scores.where(included, Result.revision == challenge.live_revision)
+    ):
+        reports[number][split] = report
+    return [
+        {
+            "submission": entry.id,
+            "team_id": entry.team_id,
+            "team": teams[entry.team_id],
+            "name": entry.name,
+            "received_at": entry.received_at.isoformat(),
+            "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.labels),
+            "options": entry.options,
+            "reports": dict(sorted(reports[entry.id].items())),
+        }
+        for entry in session.scalars(select(Submission).where(included).order_by(Submission.id))
+    ]

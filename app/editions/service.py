@@ -1,0 +1,123 @@
+"""Freeze the blind board, publish it, and hand out its bundle."""
+
+import tempfile
+from contextlib import ExitStack
+from datetime import timedelta
+from typing import IO
+
+from pydantic import Field
+from sqlalchemy import func, select
+
+from app import blobs, clock
+from app.access import Visit
+from app.audit import service as audit
+from app.audit.models import Action
+from app.editions.manifest import write_manifest
+from app.editions.models import Edition
+from app.editions.store import visible_edition, visible_editions
+from app.errors import Conflict, Invalid
+from app.jobs.models import Job
+from app.leaderboards import boards, entries, statistics
+from app.leaderboards.schemas import EditionSummary
+from app.references import store
+from app.schemas import Input, Note
+from app.submissions.models import Arrival, Submission
+from scoring.bundle.layout import sha256, write_bundle
+from scoring.problems import counted
+
+# How long a freeze waits for an upload whose server may have died while reading it.
+_ARRIVAL_WAIT = timedelta(seconds=45)
+
+
+class Freeze(Input):
+    reason: Note = Field("", description="Required for every edition after the first.")
+
+
+def obstacles(visit: Visit) -> list[str]:
+    """Why the ranking cannot be frozen now."""
+    visit.require_organizer()
+    session, challenge = visit.session, visit.challenge
+    jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
+    arriving = select(func.count()).where(
+        Arrival.challenge_id == challenge.id, Arrival.received_at > clock.now() - _ARRIVAL_WAIT
+    )
+    pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + session.scalars(arriving).one()
+    failed = session.scalars(
+        jobs.where(Job.state == "failed", Submission.disqualified_reason.is_(None))
+    ).one()
+    checks = (
+        ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
+        (not challenge.is_closed(), "The challenge has not closed yet."),
+        (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
+        (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
+    )
+    return [message for applies, message in checks if applies]
+
+
+def freeze(visit: Visit, reason: str) -> EditionSummary:
+    """The challenge's lock is held, so no upload, ruling or revision can come between check and copy."""
+    session, challenge, now = visit.session, visit.challenge, clock.now()
+    if blocking := obstacles(visit):
+        raise Conflict(f"The ranking cannot be frozen. {' '.join(blocking)}")
+    number = len(visible_editions(visit)) + 1
+    if number > 1 and not reason:
+        raise Invalid.field("reason", "the ranking is frozen already, and a new edition needs a reason")
+    placed = entries.ranked(session, challenge, "blind")
+    spread = statistics.of_board(session, challenge, "blind", [entry.score_key for entry in placed])
+    board = boards.assemble(visit, "blind", placed, spread)
+    public_ranks = {entry.team_id: entry.rank for entry in entries.ranked(session, challenge, "public")}
+    for row in board.rows:
+        row.public_rank = public_ranks.get(row.team_id)
+    board.board, board.edition = "final", number
+    manifest = write_manifest(visit, board, reason, now)
+    board.digest = sha256(manifest.encode())
+    edition = Edition(
+        challenge_id=challenge.id,
+        number=number,
+        digest=board.digest,
+        reason=reason,
+        manifest=manifest,
+        board=board.model_dump(mode="json"),
+        frozen_at=now,
+    )
+    session.add(edition)
+    challenge.frozen = True
+    audit.record(visit, Action.RANKING_FROZEN, reason, edition=number, digest=edition.digest)
+    return summary(edition)
+
+
+def publish(visit: Visit) -> EditionSummary:
+    """Show the newest edition, and with it the blind scores, to everyone. There is no way back."""
+    visit.require_organizer()
+    if not visit.challenge.frozen:
+        raise Conflict("Freeze the ranking before you publish it.")
+    edition = visible_edition(visit)
+    if edition.published_at is None:
+        edition.published_at, visit.challenge.published = clock.now(), True
+        audit.record(visit, Action.RANKING_PUBLISHED, edition=edition.number)
+    return summary(edition)
+
+
+def history(visit: Visit) -> list[EditionSummary]:
+    return [summary(edition) for edition in visible_editions(visit)]
+
+
+def bundle(visit: Visit, number: int | None) -> tuple[str, IO[bytes]]:
+    """A file name and an open temporary file, since a bundle may be larger than memory."""
+    visit.require_organizer()
+    edition = visible_edition(visit, number)
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(tempfile.TemporaryFile())
+        write_bundle(file, edition.manifest, lambda digest: blobs.load(visit.session, digest))
+        on_failure.pop_all()
+    return f"{visit.challenge.slug}-edition-{edition.number}.zip", file
+
+
+def summary(edition: Edition) -> EditionSummary:
+    return EditionSummary(
+        edition=edition.number,
+        digest=edition.digest,
+        reason=edition.reason,
+        frozen_at=edition.frozen_at,
+        published_at=edition.published_at,
+    )

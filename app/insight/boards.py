@@ -1,0 +1,130 @@
+"""Whether the winner really won: entries head to head, metric against metric, and a board's charts."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import select
+
+from app.access import Caller, Visit
+from app.errors import NotFound
+from app.leaderboards import boards, entries, statistics
+from app.leaderboards.schemas import Kind
+from app.offload import offload
+from app.references import store
+from app.schemas import Output, Split
+from app.submissions.models import Result, Score, Submission
+from app.teams.models import Team
+from app.web.downloads import Body
+from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
+from scoring.charts import TeamPoint, draw_progress, draw_tradeoff
+from scoring.report import ranking_value
+from scoring.rules import Rules
+
+BoardChart = Literal["tradeoff", "progress"]
+
+
+class Contender(Output):
+    submission: int
+    team: str
+    name: str
+
+
+class Comparison(Output):
+    """`result.patients` is empty unless you may see the split's labels."""
+
+    first: Contender
+    second: Contender
+    result: HeadToHead
+
+
+class Agreement(Output):
+    teams: list[str]
+    result: MetricAgreement
+
+
+def compare(caller: Caller, slug: str, split: Split, first: int, second: int) -> Comparison:
+    """Each of the two is on the board, or is one of the caller's own."""
+    on_board = {row.submission for row in boards.board(caller, slug, split).rows}
+    with caller.reading(slug) as visit:
+        visit.require_scores(split)
+        (one, one_key), (other, other_key) = (_contender(visit, split, n, on_board) for n in (first, second))
+        tallies = statistics.tallies(visit.session, [one_key, other_key])
+        rules, sees_labels = store.live(visit.session, visit.challenge).rules, visit.sees(split).labels
+    result = offload(head_to_head, tallies[0], tallies[1], rules)
+    return Comparison(first=one, second=other, result=result if sees_labels else replace(result, patients=[]))
+
+
+def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
+    def build(visit: Visit) -> Agreement:
+        visit.require_scores(split)
+        placed = entries.ranked(visit.session, visit.challenge, split)
+        tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed])
+        result = offload(metric_agreement, tallies, store.live(visit.session, visit.challenge).rules)
+        return Agreement(teams=[entry.team for entry in placed], result=result)
+
+    return caller.cached(slug, ("agreement", split), build)
+
+
+def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> Body:
+    """Kept under what it shows, not under the stamp: most uploads change neither chart."""
+    board = boards.board(caller, slug, kind)
+    if name == "tradeoff":
+        points = tuple(
+            TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels) for row in board.rows
+        )
+        key = (name, points, board.rules)
+        return caller.site.analyses.get(
+            key, 0, lambda: (0, Body.svg(offload(draw_tradeoff, points, board.rules)))
+        )
+    split: Split = "public" if kind == "public" else "blind"
+    history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
+    return caller.site.analyses.get(
+        (name, history), 0, lambda: (0, Body.svg(offload(draw_progress, *history)))
+    )
+
+
+def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:
+    """Each upload that beat all before it, the hour of the last upload, and the rules."""
+    visit.require_scores(split)
+    session, challenge = visit.session, visit.challenge
+    scored = select(Submission.id, Submission.received_at, Result.merit).join(
+        Result, entries.live_result(challenge, split)
+    )
+    best, leaders, until = None, [], challenge.created_at
+    for number, at, merit in session.execute(
+        scored.where(entries.eligible(challenge)).order_by(Submission.received_at)
+    ):
+        until = at
+        if merit is not None and (best is None or merit > best):
+            best = merit
+            leaders.append(number)
+    rules = store.live(session, challenge).rules
+    query = (
+        select(Submission.received_at, Score.report, Team.name)
+        .select_from(Submission)
+        .join(Team)
+        .join(Result, entries.live_result(challenge, split))
+        .join(Score)
+        .where(Submission.id.in_(leaders))
+        .order_by(Submission.received_at)
+    )
+    steps = tuple(
+        (at, ranking_value(report, rules.ranking) or 0.0, team) for at, report, team in session.execute(query)
+    )
+    return steps, max([until.replace(minute=0, second=0, microsecond=0), *(at for at, _, _ in steps)]), rules
+
+
+def _contender(visit: Visit, split: Split, number: int, on_board: set[int]) -> tuple[Contender, str]:
+    query = (
+        select(Submission, Team.name, Result.score_key)
+        .join(Team)
+        .join(Result, entries.live_result(visit.challenge, split))
+    )
+    found = visit.session.execute(
+        query.where(Submission.id == number, Submission.challenge_id == visit.challenge.id)
+    ).first()
+    if found is None or not (number in on_board or visit.may_open(found[0])):
+        raise NotFound(f"Submission {number} is neither on this board nor a scored one of yours.")
+    submission, team, key = found
+    return Contender(submission=number, team=team, name=submission.name), key

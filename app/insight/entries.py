@@ -1,0 +1,87 @@
+"""Why an entry scores as it does. All of it reveals labels, so all of it passes through `_subject`."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from app import blobs
+from app.access import Caller
+from app.errors import Conflict, NotFound
+from app.offload import offload
+from app.references import store
+from app.references.service import live_reference
+from app.schemas import Split
+from app.submissions.models import Result
+from app.web.downloads import Body
+from scoring.analysis.overview import Analysis, analyse
+from scoring.analysis.timelines import RecordingTimeline, recording_timeline
+from scoring.annotations import Hypothesis, Reference
+from scoring.charts import CHARTS, draw_chart, draw_timeline
+from scoring.packing import unpack_hypothesis
+from scoring.rules import Rules
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Subject:
+    caller: Caller
+    score_key: str
+    reference: Reference
+    packed: str
+    rules: Rules
+    options: dict[str, Any]
+
+    def hypothesis(self) -> Hypothesis:
+        with self.caller.site.database.reading() as session:
+            return unpack_hypothesis(blobs.load(session, self.packed))
+
+    def kept(self, what: Hashable, build: Callable[[], T]) -> T:
+        """A score never changes, so neither does what is derived under its key."""
+        return self.caller.site.analyses.get((self.score_key, what), 0, lambda: (0, build()))
+
+    def analysis(self) -> Analysis:
+        return self.kept(
+            "analysis",
+            lambda: offload(analyse, self.reference, self.hypothesis(), self.rules, **self.options),
+        )
+
+    def timeline(self, recording: str) -> RecordingTimeline:
+        threshold = self.options["threshold"]
+        found = recording_timeline(
+            self.reference, self.hypothesis(), recording, self.rules, threshold=threshold
+        )
+        if found is None:
+            raise NotFound("This split has no such recording.")
+        return found
+
+
+def analysis(caller: Caller, number: int, split: Split) -> Analysis:
+    return _subject(caller, number, split).analysis()
+
+
+def timeline(caller: Caller, number: int, split: Split, recording: str) -> RecordingTimeline:
+    return _subject(caller, number, split).timeline(recording)
+
+
+def chart(caller: Caller, number: int, split: Split, name: str, recording: str = "") -> Body:
+    """One of `CHARTS`, or `timeline` with a recording."""
+    subject = _subject(caller, number, split)
+    if name == "timeline":
+        return subject.kept(
+            (name, recording), lambda: Body.svg(offload(draw_timeline, subject.timeline(recording)))
+        )
+    if name not in CHARTS:
+        raise NotFound(f"There is no such chart. Choose from: timeline, {', '.join(CHARTS)}.")
+    return subject.kept(name, lambda: Body.svg(offload(draw_chart, name, subject.analysis())))
+
+
+def _subject(caller: Caller, number: int, split: Split) -> _Subject:
+    with caller.at_submission(number) as (visit, submission):
+        visit.require_labels(split)
+        reference = live_reference(visit, split)
+        result = visit.session.get(Result, (number, visit.challenge.live_revision, split))
+        if result is None:
+            raise Conflict("This submission has not been scored yet.")
+        rules = store.live(visit.session, visit.challenge).rules
+        return _Subject(caller, result.score_key, reference, submission.packed, rules, submission.options)

@@ -1,0 +1,86 @@
+from fastapi import APIRouter, Response
+
+from app.insight import boards, entries
+from app.leaderboards.boards import board as board_of
+from app.leaderboards.schemas import Kind
+from app.schemas import Split, Window
+from app.submissions import views as submissions
+from app.web.page import AnyPage, SignedIn
+from app.web.parameters import Code, Number, OptionalNumber, Slug
+from scoring.analysis.presentation import agreement_sections, analysis_sections, head_to_head_sections
+from scoring.charts import CHARTS
+
+router = APIRouter()
+_WORST_SHOWN = 5
+
+
+@router.get("/submissions/{id}/analysis/{split}")
+def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "") -> Response:
+    analysis, submission = entries.analysis(page.caller, id, split), submissions.details(page.caller, id)
+    names = [each.name for each in analysis.recordings]
+    shown = (
+        [name for name in names if name.casefold() == recording.strip().casefold()]
+        if recording
+        else names[:_WORST_SHOWN]
+    )
+    with page.caller.reading(submission.challenge) as visit:
+        return page.render(
+            "insight/analysis.html",
+            visit,
+            submission=submission,
+            split=split,
+            sections=analysis_sections(analysis),
+            charts=CHARTS,
+            recordings=names,
+            timelines=shown,
+            recording=recording,
+        )
+
+
+@router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg")
+def entry_chart(page: SignedIn, id: Number, split: Split, chart: Code, recording: str = "") -> Response:
+    return entries.chart(page.caller, id, split, chart, recording).answer(page.request)
+
+
+@router.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg")
+def board_chart(page: AnyPage, slug: Slug, board: Kind, chart: boards.BoardChart) -> Response:
+    return boards.chart(page.caller, slug, board, chart).answer(page.request)
+
+
+@router.get("/challenges/{slug}/leaderboards/{split}/comparison")
+def comparison_page(
+    page: AnyPage, slug: Slug, split: Split, first: OptionalNumber = None, second: OptionalNumber = None
+) -> Response:
+    choices = {row.submission: f"{row.rank}. {row.team}" for row in board_of(page.caller, slug, split).rows}
+    with page.caller.reading(slug) as visit:
+        for own in submissions.listing(visit, Window(), team_id=visit.team.id).items if visit.team else ():
+            if own.status == "scored":
+                choices.setdefault(own.id, f"Yours: {own.name} (no. {own.id})")
+    first = first or next(iter(choices), None)
+    second = second or next((number for number in choices if number != first), None)
+    sections = []
+    if first and second:
+        found = boards.compare(page.caller, slug, split, first, second)
+        one, other = found.first, found.second
+        for contender in (one, other):
+            choices.setdefault(contender.submission, f"{contender.team}: {contender.name}")
+        names = (one.team, other.team) if one.team != other.team else (f"No. {first}", f"No. {second}")
+        sections = head_to_head_sections(found.result, names)
+    with page.caller.reading(slug) as visit:
+        return page.render(
+            "insight/comparison.html",
+            visit,
+            split=split,
+            choices=choices,
+            first=first,
+            second=second,
+            sections=sections,
+        )
+
+
+@router.get("/challenges/{slug}/leaderboards/{split}/agreement")
+def agreement_page(page: AnyPage, slug: Slug, split: Split) -> Response:
+    found = boards.agreement(page.caller, slug, split)
+    sections = agreement_sections(found.result, found.teams) if found.teams else []
+    with page.caller.reading(slug) as visit:
+        return page.render("insight/agreement.html", visit, split=split, sections=sections)

@@ -1,0 +1,81 @@
+import time
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from app.access import Standing
+from app.editions import service as editions
+from app.leaderboards import boards, table
+from app.leaderboards.export import Format, export
+from app.leaderboards.schemas import Board, Kind
+from app.schemas import LARGEST_ID, Window
+from app.web.cached import answer_from_cache
+from app.web.downloads import Body
+from app.web.page import AnyPage, Page
+from app.web.parameters import Slug
+from app.web.uploads import in_thread
+from scoring.rules import METRICS, ranking_metric
+
+router = APIRouter(prefix="/challenges/{slug}/leaderboards")
+# Ages and the challenge's state follow the clock, which no stamp does.
+_CLOCK_SECONDS = 5
+
+
+class View(BaseModel):
+    metric: str = Field("", pattern=f"^({'|'.join(METRICS)}|)$")
+    search: str = ""
+    sort: str = "rank"
+    order: Literal["asc", "desc"] = "asc"
+    offset: int = Field(0, ge=0, le=LARGEST_ID)
+
+
+@router.get("/{board}")
+async def board_page(page: AnyPage, slug: Slug, board: Kind, view: Annotated[View, Query()]) -> Response:
+    if page.caller.user or page.flash:
+        return await in_thread(_personal, page, slug, board, view)
+
+    def for_every_visitor(standing: Standing) -> Body:
+        return Body.of(bytes(_personal(page, slug, board, view, standing).body), "text/html")
+
+    what = ("page", board, page.request.url.query, time.time() // _CLOCK_SECONDS)
+    return await answer_from_cache(page.request, page.caller, slug, what, for_every_visitor)
+
+
+@router.get("/{board}/export")
+def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv") -> Response:
+    return export(boards.board(page.caller, slug, board), format).answer(page.request)
+
+
+def _personal(page: Page, slug: str, kind: Kind, view: View, standing: Standing | None = None) -> Response:
+    board = boards.board(page.caller, slug, kind, standing)
+    latest = boards.board(page.caller, slug, "blind", standing) if kind == "final" else board
+    columns, window = table.columns(board, view.metric), Window(limit=50, offset=view.offset)
+    rows = table.arrange(
+        board, columns, search=view.search.strip(), sort=view.sort, descending=view.order == "desc"
+    )
+    shown = window.of(rows)
+    with page.caller.reading(slug) as visit:
+        return page.render(
+            "leaderboards/board.html",
+            visit,
+            board=board,
+            view=view,
+            metric=view.metric or ranking_metric(board.rules.ranking),
+            columns=columns,
+            rows=shown,
+            baseline_at=table.baseline_position(board, shown.items),
+            window=window,
+            own_row=next((row for row in board.rows if visit.team and row.team_id == visit.team.id), None),
+            editions=editions.history(visit) if kind == "final" else [],
+            since=_since_freeze(board, latest),
+        )
+
+
+def _since_freeze(frozen: Board, latest: Board) -> Board | None:
+    """The blind board as it stands now, if a later revision or ruling has moved it."""
+
+    def essence(board: Board) -> list[object]:
+        return [board.signature, *((row.rank, row.submission, row.score) for row in board.rows)]
+
+    return latest if essence(latest) != essence(frozen) else None

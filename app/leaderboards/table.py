@@ -1,0 +1,115 @@
+"""A board as its page shows it: which columns, in what order, and which rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from app.leaderboards.schemas import Board, Figures, Row
+from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.ranking import merit
+from scoring.rules import FIVE_METRICS, ranking_metric
+
+_ABOUT = {
+    "atwv": "Term-weighted value: 1 is perfect, and false alarms can push it below 0.",
+    "dpalign": "F1 when the sequences of labels are aligned and times are ignored.",
+    "epoch": "F1 over short samples of time, so long seizures weigh more.",
+    "ovlp": "F1 when any overlap with a seizure counts as a hit.",
+    "taes": "F1 when a detection earns the share of the seizure that it covers.",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    heading: str
+    unit: str
+    about: str
+    measure: str
+    value: Callable[[Figures], float | None]
+
+    def cell(self, row: Figures) -> str:
+        return figure(self.value(row), self.measure)
+
+    @property
+    def best_first(self) -> Literal["asc", "desc"]:
+        return "asc" if self.key in ("fa_per_24h", "channels") else "desc"
+
+
+def columns(board: Board, metric: str | None) -> list[Column]:
+    """The figures after the score. `metric` chooses whose sensitivity and false alarms are shown."""
+    metric = metric or ranking_metric(board.rules.ranking)
+    name = METRIC_NAMES[metric]
+
+    def of(key: str, heading: str, unit: str, about: str, metric: str, measure: str) -> Column:
+        return Column(key, heading, unit, about, measure, lambda row: row.metrics[metric][measure])
+
+    neureka = Column(
+        "neureka",
+        ranking_name("neureka"),
+        "",
+        "TAES sensitivity less penalties for false alarms and channels.",
+        "neureka",
+        lambda row: row.neureka,
+    )
+    return [
+        of(
+            "sensitivity",
+            "Sensitivity",
+            name,
+            f"The share of seizures found, as {name} counts them.",
+            metric,
+            "sensitivity",
+        ),
+        of(
+            "fa_per_24h",
+            "FA/24 h",
+            name,
+            f"False alarms in a day of EEG, as {name} counts them.",
+            metric,
+            "fa_per_24h",
+        ),
+        Column(
+            "channels",
+            "Channels",
+            "",
+            "The mean number of EEG channels behind a detection.",
+            "channels",
+            lambda row: row.channels,
+        ),
+        *([] if board.rules.ranking == "neureka" else [neureka]),
+        *(
+            of(
+                each,
+                METRIC_NAMES[each],
+                "value" if each == "atwv" else "F1",
+                _ABOUT[each],
+                each,
+                "atwv" if each == "atwv" else "f1",
+            )
+            for each in FIVE_METRICS
+        ),
+    ]
+
+
+def arrange(board: Board, shown: list[Column], *, search: str, sort: str, descending: bool) -> list[Row]:
+    """Undefined values stay last either way, and rank breaks ties."""
+    rows = [row for row in board.rows if search.casefold() in row.team.casefold()]
+    if sort == "team":
+        return sorted(rows, key=lambda row: row.team.casefold(), reverse=descending)
+    values: dict[str, Callable[[Row], float | None]] = {
+        **{column.key: column.value for column in shown},
+        "score": lambda row: row.score,
+        "entries": lambda row: row.entries,
+        "age": lambda row: -row.received_at.timestamp(),
+    }
+    value, sign = values.get(sort, lambda row: row.rank), -1 if descending else 1
+    return sorted(rows, key=lambda row: (value(row) is None, sign * (value(row) or 0)))
+
+
+def baseline_position(board: Board, rows: list[Row]) -> int:
+    """Before the first row that it beats, where the rows are in order of rank; else last."""
+    ranking = board.rules.ranking
+    bar = merit(board.baseline.score, ranking) if board.baseline else None
+    if bar is None or rows != sorted(rows, key=lambda row: row.rank):
+        return len(rows)
+    return sum((worth := merit(row.score, ranking)) is not None and worth >= bar for row in rows)

@@ -1,0 +1,130 @@
+// Conveniences only: every form and page works without this file.
+"use strict";
+
+const UNITS = [["day", 86400], ["hour", 3600], ["minute", 60]];
+const LOCAL = new Intl.DateTimeFormat(undefined, {
+  day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short",
+});
+
+function relative(moment) {
+  const seconds = (moment - Date.now()) / 1000;
+  const [unit, size] = UNITS.find(([, size]) => Math.abs(seconds) >= size) ?? [];
+  return unit ? new Intl.RelativeTimeFormat("en").format(Math.trunc(seconds / size), unit) : null;
+}
+
+function enhance() {
+  for (const time of document.querySelectorAll("time[data-time]")) {
+    const moment = new Date(time.dateTime);
+    time.title = LOCAL.format(moment);
+    time.textContent = time.dataset.time === "local" ? time.title : relative(moment) ?? time.textContent;
+  }
+  // Browsers offer the clipboard only over HTTPS and on localhost.
+  for (const button of document.querySelectorAll("[data-copy]")) button.hidden = !navigator.clipboard;
+}
+
+const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+
+// A [data-live] part is fetched again, ever less eagerly, until the server sends it without that mark.
+let polling;
+function follow(wait = 150) {
+  clearTimeout(polling);
+  const part = document.querySelector("[data-live]");
+  if (!part) return;
+  polling = setTimeout(async () => {
+    try {
+      const answer = await fetch(part.dataset.live || location.href);
+      const fresh = parse(await answer.text()).getElementById(part.id);
+      if (!part.isConnected) return;
+      if (fresh && "thenReload" in part.dataset && !("live" in fresh.dataset)) return location.reload();
+      if (fresh && fresh.outerHTML !== part.sent) {
+        fresh.sent = fresh.outerHTML;
+        part.replaceWith(fresh);
+        enhance();
+      }
+    } catch {
+      // The server is away for a moment; keep asking.
+    }
+    follow(Math.min(wait * 1.5, 3000));
+  }, wait);
+}
+
+function complain(text) {
+  const note = Object.assign(document.createElement("p"), { className: "note bad", role: "alert", textContent: text });
+  document.getElementById("messages").replaceChildren(note);
+  note.scrollIntoView({ block: "center" });
+}
+
+// The answer is a whole page. Only its [data-swap] parts are taken, so the chosen file stays chosen.
+function show(request) {
+  const answer = parse(request.responseText);
+  if (new URL(request.responseURL).pathname === "/login") return location.assign(request.responseURL);
+  if (!answer.getElementById("outcome")) {
+    return complain(answer.querySelector("[data-error] h1 + p")?.textContent ?? `The server answered ${request.status}. Try again.`);
+  }
+  for (const fresh of answer.querySelectorAll("[data-swap]")) document.getElementById(fresh.id)?.replaceWith(fresh);
+  const address = new URL(request.responseURL);
+  history.replaceState(null, "", address.searchParams.has("submission") ? address : address.pathname);
+  document.getElementById("messages").scrollIntoView({ block: "center" });
+  enhance();
+  follow();
+}
+
+function upload(event) {
+  const form = event.target, input = form.querySelector("[type=file]"), bar = form.querySelector("progress");
+  event.preventDefault();
+  if (!bar.hidden) return;
+  const most = Number(input.dataset.mostBytes);
+  if (input.files[0].size > most) return complain(`This file is over the limit of ${most / 1e6} MB.`);
+  const request = new XMLHttpRequest();
+  request.upload.onprogress = ({ loaded, total }) => {
+    // Once all is sent, a bar without a value shows that the server is reading it.
+    if (loaded < total) bar.value = loaded / total;
+    else bar.removeAttribute("value");
+  };
+  request.onload = () => show(request);
+  request.onerror = () => complain("The upload did not get through. If you edited the file, choose it again. Sending it twice is safe.");
+  request.onloadend = () => (bar.hidden = true);
+  request.open("POST", event.submitter?.getAttribute("formaction") ?? form.getAttribute("action"));
+  request.send(new FormData(form, event.submitter));
+  bar.hidden = false;
+}
+
+for (const form of document.querySelectorAll("form[data-upload]")) {
+  const zone = form.querySelector(".drop"), input = zone.querySelector("input");
+  form.addEventListener("submit", upload);
+  // A file that misses the zone is taken too, rather than opened in place of the page.
+  for (const name of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(name, (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      zone.classList.toggle("over", name === "dragover");
+      if (name !== "drop") return;
+      const isFolder = event.dataTransfer.items[0].webkitGetAsEntry()?.isDirectory;
+      if (isFolder || event.dataTransfer.files.length > 1) complain("Drop one file. Put a folder or several files into a zip first.");
+      else input.files = event.dataTransfer.files;
+    });
+  }
+}
+
+document.addEventListener("click", async ({ target }) => {
+  if (!target.matches("[data-copy]")) return;
+  await navigator.clipboard.writeText(target.previousElementSibling.textContent);
+  target.textContent = "Copied";
+});
+
+// A new challenge starts in the organizer's own time zone, with a short name made from its title.
+const fresh = document.querySelector("form[action='/new-challenge']")?.elements;
+if (fresh && !fresh.title.value) {
+  const zone = LOCAL.resolvedOptions().timeZone;
+  if ([...fresh.timezone.options].some((option) => option.value === zone)) fresh.timezone.value = zone;
+  const suggest = () => {
+    const words = fresh.title.value.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z0-9]+/g);
+    fresh.slug.value = (words ?? []).join("-").slice(0, 64);
+  };
+  fresh.title.addEventListener("input", suggest);
+  fresh.slug.addEventListener("input", () => fresh.title.removeEventListener("input", suggest));
+}
+
+enhance();
+follow();
+setInterval(enhance, 30000);

@@ -1,0 +1,1 @@
+"""A frozen edition as one archive, from which anyone can recompute its ranking. See docs/organizers.md."""

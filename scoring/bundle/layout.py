@@ -1,0 +1,53 @@
+"""The bundle's members. The manifest names every file by its hash, and the digest is the manifest's hash."""
+
+import hashlib
+import json
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+from scoring.spreadsheet import to_csv
+
+FORMAT = 1
+MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
+Manifest = dict[str, Any]
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def manifest_text(manifest: Manifest) -> str:
+    return json.dumps({"format": FORMAT, **manifest}, indent=1, allow_nan=False) + "\n"
+
+
+def file_entry(folder: str, filename: str, digest: str, labels: dict[str, str]) -> dict[str, Any]:
+    """`filename` is what the readers were given; `path` is safe to unpack anywhere."""
+    safe = re.sub(r"[^A-Za-z0-9._-]", "_", filename).strip(".") or "file"
+    return {"path": f"{folder}/{safe}", "filename": filename, "sha256": digest, "labels": labels}
+
+
+def listed_files(manifest: Manifest) -> Iterator[dict[str, Any]]:
+    for holder in (*manifest["references"].values(), *manifest["entries"]):
+        yield holder["file"]
+
+
+def ranking_csv(manifest: Manifest) -> bytes:
+    columns = ("rank", "team", "submission", "score", "public_rank")
+    return to_csv(columns, ([row[name] for name in columns] for row in manifest["ranking"])).encode()
+
+
+def write_bundle(target: IO[bytes], text: str, load: Callable[[str], bytes]) -> None:
+    """`load` gives a file by its hash. Members carry no dates, so an edition's bundle is always the same."""
+    manifest = json.loads(text)
+    with zipfile.ZipFile(target, "w") as archive:
+
+        def add(path: str, data: bytes) -> None:
+            archive.writestr(zipfile.ZipInfo(path), data, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+        add(MANIFEST, text.encode())
+        add(DIGEST, f"{sha256(text.encode())}\n".encode())
+        add(RANKING, ranking_csv(manifest))
+        for file in listed_files(manifest):
+            add(file["path"], load(file["sha256"]))

@@ -1,0 +1,106 @@
+"""The main fields of the REST answers. `/docs` on a site lists them all."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+
+class Challenge(TypedDict):
+    slug: str
+    title: str
+    state: Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
+    opens_at: str | None
+    closes_at: str | None
+    teams: int
+
+
+class Recording(TypedDict):
+    name: str
+    split: str
+    patient: str
+    duration: float
+
+
+class Team(TypedDict):
+    id: int
+    name: str
+    invite_link: str
+
+
+class Receipt(TypedDict):
+    format: str
+    rows: int
+    channels: float
+    splits: dict[str, dict[str, int]]
+    notices: list[str]
+
+
+class Submission(TypedDict):
+    """Lists leave out the fields that are not required."""
+
+    id: int
+    challenge: str
+    team: str
+    name: str
+    status: Literal["queued", "scoring", "scored", "failed"]
+    received_at: str
+    final: bool
+    ranking: str
+    score: float | None
+    blind_score: float | None
+    disqualified_reason: str | None
+    notices: list[str]
+    receipt: NotRequired[Receipt]
+    public: NotRequired[dict[str, Any] | None]
+    blind: NotRequired[dict[str, Any] | None]
+    team_rank: NotRequired[int | None]
+    is_team_best: NotRequired[bool]
+    error: NotRequired[str | None]
+
+
+class Figures(TypedDict):
+    score: float | None
+    sensitivity: float | None
+    fa_per_24h: float | None
+    channels: float
+    neureka: float | None
+    metrics: dict[str, dict[str, float | None]]
+
+
+class Row(Figures):
+    rank: int
+    team: str
+    submission: int
+    entries: int
+    interval: list[float] | None
+    rank_range: list[int] | None
+    tied_with_leader: bool | None
+    public_rank: int | None
+
+
+class Board(TypedDict):
+    reference_version: int | None
+    signature: str | None
+    rules: dict[str, Any]
+    edition: int | None
+    digest: str | None
+    baseline: Figures | None
+    rows: list[Row]
+
+
+class Push(TypedDict):
+    split: str
+    version: int
+    changed: bool
+    dry_run: bool
+    contents: dict[str, Any]
+    changes: dict[str, Any]
+    ranking: str
+    ranks: list[dict[str, Any]]
+    warnings: list[str]
+
+
+class Edition(TypedDict):
+    edition: int
+    digest: str
+    reason: str
+    frozen_at: str
+    published_at: str | None

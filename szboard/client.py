@@ -1,0 +1,234 @@
+"""A typed client for a szboard site. Answers are the REST API's JSON, as dictionaries.
+
+>>> with Client("https://board.example.org", token) as site:
+...     submission = site.wait(site.submit("wearable-2030", "detections.txt")["id"])
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar, cast
+from urllib.parse import quote
+
+import httpx
+
+from szboard.answers import Board, Challenge, Edition, Push, Receipt, Recording, Submission, Team
+from szboard.sending import Progress, open_upload
+
+__all__ = ["Client", "ClientError", "ServerAway"]
+
+T = TypeVar("T")
+FilePath = str | PathLike[str]
+# Reading the largest upload, or previewing a revision, takes the server a while.
+_TIMEOUT = httpx.Timeout(300, connect=10)
+_LONGEST_PAUSE = 2
+
+
+class ClientError(Exception):
+    """The site refused. `problems` lists the causes by field or by line, where it gave any."""
+
+    def __init__(
+        self, detail: str, status: int | None = None, problems: list[dict[str, Any]] | None = None
+    ) -> None:
+        super().__init__(detail)
+        self.status, self.problems = status, problems or []
+
+
+class ServerAway(ClientError):
+    """The site could not be reached. Any upload is safe to send again."""
+
+
+class Client:
+    def __init__(self, url: str, token: str | None = None) -> None:
+        self.url = url.rstrip("/")
+        headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
+        try:
+            self._http = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=_TIMEOUT)
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise ClientError(f"The site's address or the token is malformed: {error}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def create_token(self, email: str, password: str, name: str = "API token") -> str:
+        return str(
+            self._json("POST", "/tokens", json={"email": email, "password": password, "name": name})["token"]
+        )
+
+    def email(self) -> str:
+        """Whose token this is."""
+        return str(self._json("GET", "/users/me")["email"])
+
+    def challenges(self) -> list[Challenge]:
+        return self._all("/challenges")
+
+    def create_challenge(self, settings: Mapping[str, Any]) -> Challenge:
+        return cast(Challenge, self._json("POST", "/challenges", json=settings))
+
+    def update_challenge(self, challenge: str, settings: Mapping[str, Any]) -> Challenge:
+        return cast(Challenge, self._json("PATCH", _at(challenge), json=settings))
+
+    def recordings(self, challenge: str) -> list[Recording]:
+        return self._all(f"{_at(challenge)}/recordings")
+
+    def create_team(self, challenge: str, name: str) -> Team:
+        return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json={"name": name}))
+
+    def join_team(self, invite: str) -> Team:
+        """`invite` is the link, or its last part."""
+        return cast(Team, self._json("POST", f"/invites/{quote(invite.rpartition('/')[2], safe='')}"))
+
+    def check(
+        self, challenge: str, path: FilePath, *, channels: int | None = None, threshold: float | None = None
+    ) -> Receipt:
+        return cast(
+            Receipt,
+            self._upload(f"{_at(challenge)}/checks", path, None, channels=channels, threshold=threshold),
+        )
+
+    def submit(
+        self,
+        challenge: str,
+        path: FilePath,
+        *,
+        name: str | None = None,
+        channels: int | None = None,
+        threshold: float | None = None,
+        progress: Progress | None = None,
+    ) -> Submission:
+        """A folder is sent as a zip of its annotation files."""
+        route = f"{_at(challenge)}/submissions"
+        return cast(
+            Submission, self._upload(route, path, progress, name=name, channels=channels, threshold=threshold)
+        )
+
+    def submission(self, number: int) -> Submission:
+        return cast(Submission, self._json("GET", f"/submissions/{number}"))
+
+    def submissions(self, challenge: str) -> list[Submission]:
+        return self._all(f"{_at(challenge)}/submissions")
+
+    def wait(self, number: int, *, timeout: float = 600) -> Submission:
+        """Until it is scored or has failed. A short outage is waited out."""
+
+        def settled() -> Submission | None:
+            submission = self.submission(number)
+            return submission if submission["status"] in ("scored", "failed") else None
+
+        return _poll(settled, timeout, f"Submission {number} is safely stored, but not scored yet.")
+
+    def choose_final(self, number: int, *, final: bool = True) -> Submission:
+        return cast(Submission, self._json("PUT" if final else "DELETE", f"/submissions/{number}/final"))
+
+    def leaderboard(self, challenge: str, board: Literal["public", "blind", "final"] = "public") -> Board:
+        """With all its rows."""
+        route = f"{_at(challenge)}/leaderboards/{board}"
+        whole = self._json("GET", route, params={"limit": 1000})
+        while whole["next_offset"]:
+            more = self._json("GET", route, params={"limit": 1000, "offset": whole["next_offset"]})
+            whole |= {"rows": whole["rows"] + more["rows"], "next_offset": more["next_offset"]}
+        return cast(Board, whole)
+
+    def push_reference(
+        self,
+        challenge: str,
+        split: Literal["public", "blind"],
+        path: FilePath,
+        *,
+        note: str | None = None,
+        dry_run: bool = False,
+        progress: Progress | None = None,
+    ) -> Push:
+        route = f"{_at(challenge)}/references"
+        return cast(Push, self._upload(route, path, progress, split=split, note=note, dry_run=dry_run))
+
+    def wait_for_rescoring(
+        self, challenge: str, *, timeout: float = 3600, progress: Progress | None = None
+    ) -> Challenge:
+        """Until the boards have switched to the newest references and rules."""
+
+        def switched() -> Challenge | None:
+            details = self._json("GET", _at(challenge))
+            if not (rescoring := details["rescoring"]):
+                return cast(Challenge, details)
+            if rescoring["failed"] and rescoring["done"] + rescoring["failed"] == rescoring["total"]:
+                raise ClientError(
+                    f"Re-scoring failed for {rescoring['failed']}. Retry them in the organizer console."
+                )
+            if progress:
+                progress(rescoring["done"], rescoring["total"])
+            return None
+
+        return _poll(switched, timeout, "Re-scoring is still going on.")
+
+    def freeze(self, challenge: str, reason: str = "") -> Edition:
+        return cast(Edition, self._json("POST", f"{_at(challenge)}/freeze", json={"reason": reason}))
+
+    def publish(self, challenge: str) -> Edition:
+        return cast(Edition, self._json("POST", f"{_at(challenge)}/publish"))
+
+    def save_bundle(self, challenge: str, path: FilePath, *, edition: int | None = None) -> None:
+        answer = self._send("GET", f"{_at(challenge)}/bundle", params={"edition": edition} if edition else {})
+        Path(path).touch(mode=0o600)  # It holds the blind labels.
+        Path(path).write_bytes(answer.content)
+
+    def _all(self, route: str) -> list[Any]:
+        items, offset = [], 0
+        while offset is not None:
+            page = self._json("GET", route, params={"offset": offset})
+            items += page["items"]
+            offset = page["next_offset"]
+        return items
+
+    def _upload(self, route: str, path: FilePath, progress: Progress | None, **fields: object) -> Any:
+        data = {name: str(value) for name, value in fields.items() if value is not None}
+        return self._json("POST", route, data=data, files={"file": open_upload(Path(path), progress)})
+
+    def _json(self, method: str, route: str, **request: Any) -> Any:
+        try:
+            return self._send(method, route, **request).json()
+        except ValueError:
+            raise ClientError(
+                f"{self.url} does not answer as a szboard site does. Check the address."
+            ) from None
+
+    def _send(self, method: str, route: str, **request: Any) -> httpx.Response:
+        try:
+            answer = self._http.request(method, route, **request)
+        except httpx.HTTPError as error:
+            raise ServerAway(f"Cannot reach {self.url}: {error or type(error).__name__}") from None
+        if answer.is_success:
+            return answer
+        kind = ServerAway if answer.status_code in (502, 503, 504) else ClientError
+        if answer.headers.get("content-type") == "application/problem+json":
+            raise kind(answer.json()["detail"], answer.status_code, answer.json().get("problems"))
+        elsewhere = f" It points to {answer.headers['location']}." if answer.has_redirect_location else ""
+        raise kind(
+            f"{self.url} answered {answer.status_code} {answer.reason_phrase}.{elsewhere}", answer.status_code
+        )
+
+
+def _at(challenge: str) -> str:
+    return f"/challenges/{quote(challenge, safe='')}"
+
+
+def _poll(attempt: Callable[[], T | None], timeout: float, unfinished: str) -> T:
+    end, pause = time.monotonic() + timeout, 0.05
+    while True:
+        try:
+            if (found := attempt()) is not None:
+                return found
+            if time.monotonic() > end:
+                raise ClientError(unfinished)
+        except ServerAway:
+            if time.monotonic() > end:
+                raise
+        time.sleep(pause)
+        pause = min(pause * 1.5, _LONGEST_PAUSE)

@@ -1,0 +1,185 @@
+"""Commands for organizing a challenge."""
+
+import json
+import sys
+import tomllib
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from scoring.display import figure
+from scoring.problems import counted
+from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.inputs import tell_notices
+from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, say_table
+
+if TYPE_CHECKING:
+    from szboard.answers import Push
+
+PANEL = "Organize"
+commands = typer.Typer()
+challenges = typer.Typer(help="List, create and change challenges.", no_args_is_help=True)
+references = typer.Typer(help="Keep a challenge's annotations up to date.", no_args_is_help=True)
+commands.add_typer(challenges, name="challenge", rich_help_panel=PANEL)
+commands.add_typer(references, name="reference", rich_help_panel=PANEL)
+
+SettingsFile = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
+
+
+@challenges.command("list")
+def list_challenges(url: Url = None, as_json: AsJson = False) -> None:
+    """List the site's challenges."""
+    with connected(url) as client:
+        found = client.challenges()
+    rows = [
+        (each["slug"], each["title"], each["state"], each["closes_at"] or "", each["teams"]) for each in found
+    ]
+    say_json(found) if as_json else say_table(
+        ("name", "title", "state", "closes", "teams"), rows, left=range(4)
+    )
+
+
+@challenges.command()
+def create(file: SettingsFile, url: Url = None, as_json: AsJson = False) -> None:
+    """Create a challenge from a TOML file."""
+    with connected(url) as client:
+        made = client.create_challenge(_settings(file))
+    if as_json:
+        say_json(made)
+    else:
+        say(f"Created {client.url}/challenges/{made['slug']}")
+        say(f"Next, for each split: szboard reference push FILE --split public -c {made['slug']}")
+
+
+@challenges.command()
+def update(file: SettingsFile, url: Url = None, as_json: AsJson = False) -> None:
+    """Apply the settings in a TOML file. Those it leaves out stay as they are."""
+    settings = _settings(file)
+    with connected(url) as client:
+        changed = client.update_challenge(chosen_challenge(client, settings.pop("slug", None)), settings)
+    say_json(changed) if as_json else say(f"Updated {changed['slug']}. It is {changed['state']}.")
+
+
+@references.command()
+def push(
+    file: Annotated[Path, typer.Argument(help="The annotations: a file, folder, archive or list file.")],
+    split: Annotated[Literal["public", "blind"], typer.Option(help="Which split they are.")],
+    note: Annotated[str | None, typer.Option(help="What changed. Teams read it.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")
+    ] = False,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait until everything is scored again.")] = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Upload a split's annotations. Unchanged content does nothing, so cron can run this blindly."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        with progress("Uploading") as advance:
+            pushed = client.push_reference(slug, split, file, note=note, dry_run=dry_run, progress=advance)
+        say_json(pushed) if as_json else _say_push(pushed)
+        tell_notices(pushed["warnings"] if pushed["changed"] else ())
+        if wait and not dry_run:
+            with progress("Re-scoring") as advance:
+                client.wait_for_rescoring(slug, progress=advance)
+            if pushed["changed"] and not as_json:
+                say("Everything is scored against it, and the boards have switched.")
+
+
+@commands.command(rich_help_panel=PANEL)
+def freeze(
+    reason: Annotated[str, typer.Option(help="Required for a correction.")] = "",
+    yes: Yes = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Freeze the blind board into a numbered edition. Only organizers see it until it is published."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        _confirm(f"Freeze the ranking of {slug}? An edition cannot be undone.", yes)
+        edition = client.freeze(slug, reason)
+    say_json(edition) if as_json else say(
+        f"Edition {edition['edition']} is frozen. Digest: {edition['digest']}"
+    )
+
+
+@commands.command(rich_help_panel=PANEL)
+def publish(
+    yes: Yes = False, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False
+) -> None:
+    """Show the newest edition, and the blind scores, to everyone."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        _confirm(f"Publish the ranking of {slug}? This cannot be undone.", yes)
+        edition = client.publish(slug)
+    address = f"{client.url}/challenges/{slug}/leaderboards/final"
+    say_json(edition) if as_json else say(f"Edition {edition['edition']} is published at {address}")
+
+
+@commands.command(rich_help_panel=PANEL)
+def bundle(
+    file: Annotated[Path, typer.Argument(help="The zip to write.")],
+    edition: Annotated[int | None, typer.Option(help="The default is the newest.")] = None,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Download an edition's bundle, for 'szboard verify'."""
+    with connected(url) as client, progress("Downloading"):
+        client.save_bundle(chosen_challenge(client, challenge), file, edition=edition)
+    say_json({"file": str(file)}) if as_json else say(f"Saved {file}. It holds the blind labels.")
+
+
+def _confirm(question: str, yes: bool) -> None:
+    """A script has no one to ask, and has said what it wants by running the command."""
+    if not yes and sys.stdin.isatty():
+        typer.confirm(printable(question), abort=True, err=True)
+
+
+def _settings(file: Path) -> dict[str, Any]:
+    def instant(value: object) -> str:
+        if not isinstance(value, datetime):
+            raise Failure(f"{file}: {value} needs both a date and a time, such as 2030-05-31T23:59:00+02:00.")
+        return value.isoformat()
+
+    try:
+        written = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+        return dict(json.loads(json.dumps(written, default=instant, allow_nan=False)))
+    except ValueError as error:
+        raise Failure(f"{file} is not valid TOML in UTF-8: {error}") from None
+
+
+def _say_push(pushed: "Push") -> None:
+    what, changes, contents = f"The {pushed['split']} reference", pushed["changes"], pushed["contents"]
+    if not pushed["changed"]:
+        say(f"{what} is unchanged, at version {pushed['version']}.")
+        return
+    sizes = ", ".join(counted(contents[f"{noun}s"], noun) for noun in ("patient", "recording", "seizure"))
+    say(f"{what} {'would become' if pushed['dry_run'] else 'is now'} version {pushed['version']}: {sizes}.")
+    if pushed["version"] > 1:
+        for noun, kinds in (
+            ("recordings", ("added", "removed", "changed")),
+            ("seizures", ("added", "removed", "moved")),
+        ):
+            say(
+                f"{noun.capitalize()}: "
+                + ", ".join(f"{changes[f'{noun}_{kind}']:,} {kind}" for kind in kinds)
+            )
+        say(f"Agreement with the version before: kappa {figure(changes['kappa'], 'kappa')}")
+    if pushed["ranks"]:
+        rows = [
+            (
+                move["team"],
+                move["rank_before"] or "",
+                move["rank_after"],
+                *(figure(move[score], pushed["ranking"]) for score in ("score_before", "score_after")),
+            )
+            for move in pushed["ranks"]
+        ]
+        say()
+        say_table(("team", "rank now", "rank then", "score now", "score then"), rows)

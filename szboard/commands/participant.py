@@ -1,0 +1,208 @@
+"""Commands for taking part in a challenge."""
+
+import socket
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from scoring.display import figure, ranking_name
+from szboard.commands.connection import (
+    ChallengeName,
+    Url,
+    chosen_challenge,
+    connected,
+    login_file,
+    save_login,
+)
+from szboard.commands.files import say_receipt, say_report
+from szboard.commands.inputs import Channels, Threshold, tell_notices
+from szboard.terminal import AsJson, Failure, progress, say, say_json, say_table, tell
+
+if TYPE_CHECKING:
+    from szboard.answers import Figures, Row, Submission, Team
+
+commands = typer.Typer()
+team = typer.Typer(help="Make or join a team.", no_args_is_help=True)
+PANEL = "Take part"
+commands.add_typer(team, name="team", rich_help_panel=PANEL)
+
+
+@commands.command(rich_help_panel=PANEL)
+def login(
+    url: Annotated[str, typer.Argument(envvar="SZBOARD_URL", help="The site's address.")],
+    email: Annotated[str | None, typer.Option(help="Asked for if left out.")] = None,
+    with_token: Annotated[
+        bool, typer.Option("--with-token", help="Read a token from standard input.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Sign in, and save a token that only you can read."""
+    if with_token:
+        token = sys.stdin.read().strip()
+    else:
+        with connected(url, token="") as client:
+            address = email or typer.prompt("Email", err=True)
+            piped = not sys.stdin.isatty()
+            password = (
+                sys.stdin.readline().rstrip("\r\n")
+                if piped
+                else typer.prompt("Password", hide_input=True, err=True)
+            )
+            token = client.create_token(address, password, f"Command line on {socket.gethostname()}"[:100])
+    with connected(url, token) as client:
+        who = {"url": client.url, "email": client.email()}
+    save_login(who["url"], token)
+    say_json(who) if as_json else say(
+        f"Logged in to {who['url']} as {who['email']}. The token is in {login_file()}."
+    )
+
+
+@team.command("create")
+def create_team(name: str, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
+    """Make a team. A team of one is fine."""
+    with connected(url) as client:
+        _say_team(client.create_team(chosen_challenge(client, challenge), name), as_json)
+
+
+@team.command("join")
+def join_team(invite_link: str, url: Url = None, as_json: AsJson = False) -> None:
+    """Join a team with its invite link."""
+    with connected(url) as client:
+        _say_team(client.join_team(invite_link), as_json)
+
+
+@commands.command(rich_help_panel=PANEL)
+def submit(
+    file: Annotated[Path, typer.Argument(help="The detections: a file, folder, archive or list file.")],
+    wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
+    name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
+    channels: Channels = None,
+    threshold: Threshold = None,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Upload detections. Sending the same file again is safe, and costs no quota."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        with progress("Uploading") as advance:
+            sent = client.submit(
+                slug, file, name=name, channels=channels, threshold=threshold, progress=advance
+            )
+        tell(f"Accepted: {client.url}/submissions/{sent['id']}")
+        if wait:
+            with progress("Scoring"):
+                sent = client.wait(sent["id"])
+    say_json(sent) if as_json else _say_submission(sent)
+    tell_notices(sent["notices"])
+    if sent["status"] == "failed":
+        raise Failure(f"{sent['error']} Send the file again to retry.")
+
+
+@commands.command(rich_help_panel=PANEL)
+def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
+    """List your team's submissions, newest first."""
+    with connected(url) as client:
+        found = client.submissions(chosen_challenge(client, challenge))
+    if as_json:
+        say_json(found)
+    elif not found:
+        say("Nothing uploaded yet. Try: szboard submit FILE --wait")
+    else:
+        rows = [
+            (
+                each["id"],
+                each["team"],
+                each["name"],
+                ("disqualified" if each["disqualified_reason"] else each["status"])
+                + ", final" * each["final"],
+                figure(each["score"], each["ranking"]),
+                f"{datetime.fromisoformat(each['received_at']).astimezone():%Y-%m-%d %H:%M %Z}",
+            )
+            for each in found
+        ]
+        say_table(("id", "team", "name", "status", "public score", "received"), rows, left=(1, 2, 3, 5))
+
+
+@commands.command(rich_help_panel=PANEL)
+def leaderboard(
+    board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show a board."""
+    with connected(url) as client:
+        found = client.leaderboard(chosen_challenge(client, challenge), board)
+    if as_json:
+        say_json(found)
+        return
+    ranking = found["rules"]["ranking"]
+
+    def figures(row: "Figures", interval: str = "") -> list[str]:
+        rest = (
+            figure(row["sensitivity"], "sensitivity"),
+            figure(row["fa_per_24h"]),
+            figure(row["channels"], "channels"),
+        )
+        return [figure(row["score"], ranking), interval, *rest]
+
+    def entry(row: "Row") -> list[object]:
+        interval = " to ".join(figure(edge, ranking) for edge in row["interval"] or ())
+        return [row["rank"], row["team"], *figures(row, interval), row["entries"]]
+
+    rows = [entry(row) for row in found["rows"]]
+    if found["baseline"]:
+        rows.append(["", "Baseline: detects nothing", *figures(found["baseline"]), ""])
+    say_table(
+        (
+            "rank",
+            "team",
+            ranking_name(ranking),
+            "95% interval",
+            "sensitivity",
+            "FA/24 h",
+            "channels",
+            "entries",
+        ),
+        rows,
+        left=(1,),
+    )
+    if found["edition"]:
+        say(f"\nEdition {found['edition']}, digest {found['digest']}")
+
+
+@commands.command(rich_help_panel=PANEL)
+def final(
+    submission: Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Take the choice back.")] = False,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Choose the entry that stands for your team on the blind board."""
+    with connected(url) as client:
+        chosen = client.choose_final(submission, final=not undo)
+    say_json(chosen) if as_json else say(
+        f"{chosen['name']} is {'no longer a' if undo else 'your'} final entry."
+    )
+
+
+def _say_team(joined: "Team", as_json: bool) -> None:
+    say_json(joined) if as_json else say(
+        f"You are in {joined['name']}. Invite others with {joined['invite_link']}"
+    )
+
+
+def _say_submission(sent: "Submission") -> None:
+    say_receipt(dict(sent["receipt"]))
+    say()
+    if report := sent["public"]:
+        say_report(report, sent["ranking"])
+    if sent["team_rank"]:
+        entry = "this" if sent["is_team_best"] else "another"
+        say(f"\nYour team is at rank {sent['team_rank']}, with {entry} entry.")
+    else:
+        say(f"Submission {sent['id']} is {sent['status']}.")

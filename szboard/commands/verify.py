@@ -1,0 +1,44 @@
+"""Check a frozen ranking offline."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scoring.display import figure, ranking_name
+from scoring.problems import Problem, Refused, counted
+from szboard.terminal import AsJson, progress, say, say_json, say_table
+
+commands = typer.Typer()
+
+
+@commands.command()
+def verify(
+    bundle: Annotated[Path, typer.Argument(help="An edition's archive.")],
+    digest: Annotated[
+        str | None, typer.Option(help="The digest that was published with the ranking.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute a frozen ranking from its bundle, and name anything that was altered."""
+    from scoring.bundle.verify import verify
+
+    with progress("Recomputing") as advance:
+        verdict = verify(bundle, digest=digest, progress=advance)
+    if as_json:
+        say_json(
+            {
+                "verified": not verdict.differences,
+                "digest": verdict.digest,
+                "differences": verdict.differences,
+            }
+        )
+    if verdict.differences:
+        raise Refused([Problem(difference) for difference in verdict.differences])
+    if not as_json:
+        manifest, ranking = verdict.manifest, verdict.manifest["rules"]["ranking"]
+        rows = [(row["rank"], row["team"], figure(row["score"], ranking)) for row in manifest["ranking"]]
+        say_table(("rank", "team", ranking_name(ranking)), rows, left=(1,))
+        teams = counted(len(rows), "team")
+        say(f"\nVerified edition {manifest['edition']} of {manifest['challenge']['title']}: {teams}.")
+        say(f"Digest: {verdict.digest}")
