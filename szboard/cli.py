@@ -6,7 +6,7 @@ import sys
 import typer
 
 from scoring.problems import Refused
-from szboard.commands import admin, files, organizer, participant, site, verify
+from szboard.commands import admin, analysis, files, organizer, participant, postprocessing, site, verify
 from szboard.terminal import Failure, tell
 
 cli = typer.Typer(
@@ -16,7 +16,7 @@ cli = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (files, verify, participant, organizer, site, admin):
+for group in (files, analysis, postprocessing, verify, participant, organizer, site, admin):
     cli.add_typer(group.commands)
 
 

@@ -3,20 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from scoring.analysis.curves import TARGET_SENSITIVITY
-from scoring.charts.canvas import BLUE, GREY, INK, ORANGE, Axes, NothingToDraw, legend_below, render, short
+from scoring.charts.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILION,
+    Axes,
+    NothingToDraw,
+    legend_below,
+    render,
+    short,
+)
 from scoring.charts.labels import name_points
 from scoring.charts.scales import column, mark_target, rate_axis
 from scoring.display import METRIC_NAMES, figure, is_percentage, ranking_name
 from scoring.measures import neureka_score
 from scoring.rules import Rules, lower_is_better, ranking_metric
+from scoring.timeline import Bools
 
 _NAMED_TEAMS = 10
-# A record this many times further from the best than the middle one is would flatten the rest.
+_CROWD = 50
+# An outlier this many times further out than the bulk would squeeze everyone else into a corner.
 _FAR_BEHIND = 10
+_ALWAYS_SHOWN = 24
 
 
 @dataclass(frozen=True)
@@ -46,12 +61,19 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
     teams.sort(key=lambda point: point.rank)
     x, y = column(teams, "fa_per_24h"), 100 * column(teams, "sensitivity")
     leads = column(teams, "rank") == teams[0].rank
-    axes.scatter(x[leads], y[leads], s=48, marker="D", color=ORANGE, edgecolors=INK, zorder=4, label="Leader")
-    if not leads.all():
-        size, alpha = (14, 0.5) if len(teams) > 50 else (40, 0.85)
-        axes.scatter(
-            x[~leads], y[~leads], s=size, color=BLUE, alpha=alpha, lw=0, zorder=3, label="Other teams"
-        )
+    edge = max(_FAR_BEHIND * np.quantile(x, 0.75, method="lower"), x[leads].max(), _ALWAYS_SHOWN)
+    beyond, crowded = x > edge, len(teams) > _CROWD
+    if beyond.any():
+        x = np.where(beyond, 1.5 * max(x[~beyond].max(), _ALWAYS_SHOWN), x)
+    dots = {"s": 14 if crowded else 40, "color": BLUE, "alpha": 0.5 if crowded else 0.85, "linewidths": 0}
+    groups: list[tuple[Bools, dict[str, Any]]] = [
+        (leads, {"label": "Leader", "marker": "D", "s": 48, "color": ORANGE, "edgecolors": INK, "zorder": 4}),
+        (~leads & ~beyond, {"label": "Other teams", "zorder": 3, **dots}),
+        (beyond, {"label": "Off the scale", "marker": ">", "s": 48, "color": VERMILION, "zorder": 3}),
+    ]
+    for which, look in groups:
+        if which.any():
+            axes.scatter(x[which], y[which], **look)
     mark_target(axes)
     rate_axis(axes, "False alarms per 24 h", max(x.max(), 5))
     top = min(max(y.max(), 100 * TARGET_SENSITIVITY) + 10, 104)
@@ -60,8 +82,8 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
     if rules.ranking == "neureka":
         _equal_scores(axes, teams[0].channels, rules)
     legend_below(axes, 2)
-    names = (f"{point.rank}. {short(point.team)}" for point in teams[:_NAMED_TEAMS])
-    name_points(axes, zip(x, y, names, strict=False))
+    names = [f"{point.rank}. {short(point.team)}" for point in teams[: 3 if crowded else _NAMED_TEAMS]]
+    name_points(axes, x, y, names)
 
 
 def _equal_scores(axes: Axes, channels: float, rules: Rules) -> None:
@@ -108,12 +130,12 @@ def _progress(
     axes.set(xlabel="Time (UTC)", ylabel=f"{ranking_name(ranking)}{unit}")
     axes.margins(0.03, 0.12)
     behind = np.abs(scores - scores[-1])
-    if len(steps) > 3 and (far := behind > _FAR_BEHIND * np.median(behind)).any():
+    if len(steps) > 3 and (far := behind > _FAR_BEHIND * (np.median(behind) or np.inf)).any():
         low, high = scores[~far].min(), scores[~far].max()
         axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
         axes.set_xlabel(f"Time (UTC); the first record, {figure(steps[0][1], ranking)}, is off the scale")
-    names = [f"{short(team)} {figure(score, ranking)}" for _, score, team in steps]
-    name_points(axes, list(zip(times, scores, names, strict=False))[::-1][:_NAMED_TEAMS])
+    names = [f"{short(team)}: {figure(score, ranking)}" for _, score, team in steps]
+    name_points(axes, times[-2::-1], scores[::-1], names[::-1][:_NAMED_TEAMS])
 
 
 def _days(moment: datetime) -> float:

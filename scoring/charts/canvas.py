@@ -48,19 +48,24 @@ class NothingToDraw(Exception):
     """Replaces the chart by this message."""
 
 
-def render(title: str, paint: Callable[[Axes], None], *, height: float = 4.2) -> bytes:
-    """The same bytes for the same chart, whatever the date or the user's Matplotlib settings."""
+def render(title: str, paint: Callable[[Axes], None], *, height: float = 4.2, panels: int = 1) -> bytes:
+    """The same bytes for the same chart, whatever the date or the user's Matplotlib settings.
+
+    `paint` is given the top panel, and finds any others in `axes.figure.axes`.
+    """
     from matplotlib import style
     from matplotlib.figure import Figure
 
     with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-        axes = figure.add_subplot(title=title)
+        axes = figure.subplots(panels, squeeze=False)[0, 0]
+        axes.set_title(title)
         try:
             paint(axes)
         except NothingToDraw as reason:
-            axes.set_axis_off()
+            for panel in figure.axes:
+                panel.set_axis_off()
             axes.text(0.5, 0.5, str(reason), ha="center", va="center", color=GREY, transform=axes.transAxes)
         svg = io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Title": title, "Date": None, "Creator": None})

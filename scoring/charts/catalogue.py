@@ -19,7 +19,7 @@ CHARTS = {
     "false-alarms": Chart(
         "Sensitivity against false alarms",
         "Sensitivity against false alarms per 24 hours as the threshold falls, for each metric, with the "
-        "submitted operating point and the clinical target.",
+        "submitted operating point and the clinical target. EPOCH and SzCORE sample count false seconds.",
         curves.false_alarms,
     ),
     "roc": Chart(
@@ -30,12 +30,12 @@ CHARTS = {
     ),
     "det": Chart(
         "Detection error trade-off (DET)",
-        "Miss rate against false-positive rate for each metric, on normal deviate scales. Lower left is better.",
+        "Miss rate against false-positive rate for each metric. Lower left is better.",
         curves.det,
     ),
     "precision-recall": Chart(
         "Precision against recall",
-        "The share of detected epochs that are seizure, against the share of seizure epochs that are detected.",
+        "The share of detected epochs that are seizure, against the share of seizure epochs detected.",
         curves.precision_recall,
     ),
     "clinical-summary": Chart(

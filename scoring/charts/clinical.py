@@ -10,6 +10,7 @@ from scoring.charts.canvas import (
     INK,
     ORANGE,
     PURPLE,
+    SKY,
     VERMILION,
     Axes,
     NothingToDraw,
@@ -32,7 +33,7 @@ def summary(axes: Axes, analysis: Analysis) -> None:
         (column(events, "fd_per_hour_30s"), detected, INK, ":", "The same, by FD/h (30 s)"),
         (rate, 100 * column(epochs, "sensitivity"), GREEN, "-.", "EPOCH sensitivity"),
         (rate, 100 * column(epochs, "specificity"), PURPLE, "--", "EPOCH specificity"),
-        (rate, 100 * column(epochs, "precision"), ORANGE, "-", "EPOCH precision"),
+        (rate, 100 * column(epochs, "precision"), SKY, "-", "EPOCH precision"),
     ):
         axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, label=label)
     axes.axvline(analysis.clinical.pooled.fd_per_hour or 0, color=GREY, linewidth=1, label="Submitted")

@@ -59,9 +59,11 @@ def roc(axes: Axes, analysis: Analysis) -> None:
     for metric, curve in curves.items():
         x, y = envelope(*_rates(curve.points))
         colour, dashes = _LINES[metric]
-        _line(axes, metric, f"{METRIC_NAMES[metric]} (area {curve.roc_area:.3f})", 100 * x[:-1], 100 * y[:-1])
-        # No threshold reaches the last stretch, which only closes the area.
-        axes.plot(100 * x[-2:], 100 * y[-2:], color=colour, linestyle=dashes, linewidth=0.8, alpha=0.45)
+        label = f"{METRIC_NAMES[metric]} (area {curve.roc_area:.3f})"
+        _line(axes, metric, label, 100 * x[1:-1], 100 * y[1:-1])
+        # No threshold reaches the first and last stretch, which only close the area.
+        for ends in (slice(2), slice(-2, None)):
+            axes.plot(100 * x[ends], 100 * y[ends], color=colour, linestyle=dashes, linewidth=0.8, alpha=0.45)
     _mark_submitted(axes, curves, lambda points: (100 * _rates(points)[0], 100 * _rates(points)[1]))
     axes.set(xlabel="False-positive rate, 1 − specificity (%)", xlim=(-2, 102))
     percent_axis(axes, "Sensitivity")

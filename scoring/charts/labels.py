@@ -1,44 +1,43 @@
 """Names beside points, where there is room."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from scoring.charts.canvas import Axes
+from scoring.timeline import Floats
 
-_GAP = 5
-_SIDES = (
-    (1, 1, "left", "bottom"),
-    (1, -1, "left", "top"),
-    (-1, 1, "right", "bottom"),
-    (-1, -1, "right", "top"),
-)
+_SIDES: list[dict[str, Any]] = [
+    {"xytext": (-5, 3), "ha": "right", "va": "bottom"},
+    {"xytext": (5, -3), "ha": "left", "va": "top"},
+    {"xytext": (5, 3), "ha": "left", "va": "bottom"},
+    {"xytext": (-5, -3), "ha": "right", "va": "top"},
+]
+_GROUND = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+_POINT_RADIUS = 3
 
 
-def name_points(axes: Axes, points: Iterable[tuple[float, float, str]]) -> None:
-    """Earlier points go first. A name that would cover another, or leave the axes, is left out.
+def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
+    """Name the first points, each on the side where it hides fewest others. Call this last.
 
-    Call this last: it needs the final layout.
+    A name that could only cover an earlier name, or leave the axes, is left out.
     """
     if figure := axes.get_figure(root=True):
         figure.draw_without_rendering()
-    frame = axes.get_window_extent()
+    frame, points = axes.get_window_extent(), axes.transData.transform(np.column_stack([x, y]))
     taken: list[Any] = []
-    for x, y, text in points:
-        for right, up, across, upward in _SIDES:
+    for at, name in enumerate(names):
+        options = []
+        for side in _SIDES:
             label = axes.annotate(
-                text,
-                (x, y),
-                (right * _GAP, up * _GAP / 2),
-                textcoords="offset points",
-                ha=across,
-                va=upward,
-                fontsize=8,
-                in_layout=False,
-                zorder=6,
-                bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+                name, (x[at], y[at]), textcoords="offset points", fontsize=8, zorder=6, bbox=_GROUND, **side
             )
             box = label.get_window_extent()
-            if all(frame.contains(*corner) for corner in box.corners()) and not box.count_overlaps(taken):
-                taken.append(box)
-                break
             label.remove()
+            if all(frame.contains(*corner) for corner in box.corners()) and not box.count_overlaps(taken):
+                options.append((box.padded(_POINT_RADIUS).count_contains(points), box, label))
+        if options:
+            _, box, label = min(options, key=lambda option: option[0])
+            taken.append(box)
+            axes.add_artist(label).set_in_layout(False)

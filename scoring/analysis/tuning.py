@@ -1,0 +1,143 @@
+"""Search the post-processing steps for the best score on a team's own labelled data."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from scoring.analysis.postprocessing import TIMED_STEPS, Steps, select, shape, smoothed
+from scoring.analysis.sweep import MOST_THRESHOLDS, thresholds_of
+from scoring.annotations import Hypothesis, Reference
+from scoring.detections import Detections, place
+from scoring.ranking import merit
+from scoring.report import plain
+from scoring.rules import Rules, ranking_metric
+from scoring.tally import count_patients
+from scoring.timeline import Floats
+
+_COARSE_THRESHOLDS = 11
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The values to try. Without `threshold`, they are taken from the confidences."""
+
+    smooth: Sequence[float] = (0, 5, 15)
+    threshold: Sequence[float] = ()
+    min_gap: Sequence[float] = (0, 2, 5, 10, 30, 60)
+    min_length: Sequence[float] = (0, 2, 5, 10, 15, 30)
+    collar: Sequence[float] = (0, 2, 5, 10, 30, 60)
+    max_delay: float = math.inf
+
+    def __post_init__(self) -> None:
+        # Making the steps checks their values.
+        for window, threshold in product(self.smooth, self.threshold or [0]):
+            Steps(window, threshold)
+        if not (self.smooth and self.shapes()):
+            raise ValueError(f"no min-gap and min-length add up to a delay of at most {self.max_delay:g} s")
+
+    def shapes(self) -> list[Steps]:
+        every = product(self.min_gap, self.min_length, self.collar)
+        shapes = [Steps(0, None, gap, length, collar) for gap, length, collar in every]
+        return [steps for steps in shapes if steps.delay <= self.max_delay]
+
+    def outgrown(self, best: Steps) -> list[str]:
+        """The steps that did best at the largest of several values, so that more might be better still."""
+        tried = {name: getattr(self, name) for name in TIMED_STEPS}
+        return [name for name, values in tried.items() if min(values) < getattr(best, name) == max(values)]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Sensitivity and false alarms are those of the metric behind the ranking."""
+
+    steps: Steps
+    delay: float
+    score: float | None
+    sensitivity: float | None
+    fa_per_24h: float | None
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`by_delay` keeps the best's other steps, and has the best gap and length for each delay."""
+
+    ranking: str
+    trials: int
+    before: Trial
+    best: Trial
+    by_delay: list[Trial]
+
+
+def tune(
+    reference: Reference,
+    hypothesis: Hypothesis,
+    rules: Rules,
+    grid: Grid,
+    *,
+    channels: int | None = None,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Tuning:
+    """Try the whole grid at a few thresholds, then the best setting at many. Ties go to the least change."""
+    rows, shapes = place(hypothesis, reference.recordings), grid.shapes()
+    metric = ranking_metric(rules.ranking)
+    shown = (rules.ranking, f"{metric}.sensitivity", f"{metric}.fa_per_24h")
+
+    def attempt(selected: Detections, steps: Steps) -> Trial:
+        tally = count_patients(reference, shape(selected, steps), rules, channels=channels, metrics=[metric])
+        return Trial(steps, steps.delay, *(plain(tally.value(name, rules)) for name in shown))
+
+    def cost(trial: Trial) -> tuple[float, ...]:
+        value, steps = merit(trial.score, rules.ranking), trial.steps
+        return math.inf if value is None else -value, trial.delay, steps.smooth, steps.collar
+
+    def at_thresholds(start: Steps, thresholds: Sequence[float | None], tails: Sequence[Steps]) -> None:
+        for threshold in thresholds:
+            selected = select(averaged[start.smooth], replace(start, threshold=threshold))
+            for tail in tails:
+                steps = replace(tail, smooth=start.smooth, threshold=threshold)
+                if steps not in tried:
+                    tried[steps] = attempt(selected, steps)
+                    on_progress(min(len(tried), expected), expected)
+
+    averaged = {window: smoothed(rows, Steps(window)) for window in grid.smooth}
+    coarse = {
+        window: grid.threshold or _thresholds(each.confidence, _COARSE_THRESHOLDS)
+        for window, each in averaged.items()
+    }
+    expected = len(shapes) * sum(map(len, coarse.values())) + (not grid.threshold) * MOST_THRESHOLDS
+    tried: dict[Steps, Trial] = {}
+    for window, thresholds in coarse.items():
+        at_thresholds(Steps(window), thresholds, shapes)
+    leading = min(tried.values(), key=cost).steps
+    if not grid.threshold:
+        confidence = averaged[leading.smooth].confidence
+        at_thresholds(
+            leading,
+            [*_thresholds(confidence, MOST_THRESHOLDS), *thresholds_of(confidence).tolist()],
+            [leading],
+        )
+        leading = min(tried.values(), key=cost).steps
+        at_thresholds(leading, [leading.threshold], shapes)
+
+    ordered = sorted(tried.values(), key=cost)
+    best = ordered[0]
+    by_delay = {
+        trial.delay: trial
+        for trial in reversed(ordered)
+        if replace(trial.steps, min_gap=best.steps.min_gap, min_length=best.steps.min_length) == best.steps
+    }
+    before = attempt(rows, Steps())
+    return Tuning(rules.ranking, len(tried), before, best, [by_delay[delay] for delay in sorted(by_delay)])
+
+
+def _thresholds(confidence: Floats, most: int) -> list[float | None]:
+    """Confidences spread evenly over their range. Quantiles would crowd where background rows do."""
+    distinct = np.unique(confidence)
+    if len(distinct) > most:
+        distinct = np.unique(
+            distinct[np.searchsorted(distinct, np.linspace(distinct[0], distinct[-1], most))]
+        )
+    return [None, *distinct[1:].tolist()]

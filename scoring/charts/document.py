@@ -1,0 +1,110 @@
+"""A report as one HTML file that needs nothing else."""
+
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from scoring.analysis.overview import Analysis
+from scoring.analysis.presentation import Table, analysis_sections, report_table
+from scoring.analysis.presentation.layout import TOO_FEW_PATIENTS, decimals, interval_text
+from scoring.analysis.timelines import RecordingTimeline
+from scoring.charts.catalogue import CHARTS, draw_chart
+from scoring.charts.recording import draw_timeline
+from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.problems import counted
+from scoring.report import Report
+from scoring.rules import ranking_metric
+
+_LISTED_RECORDINGS = 100
+
+
+def report_html(
+    report: Report,
+    analysis: Analysis,
+    timelines: Sequence[RecordingTimeline],
+    *,
+    reference_name: str,
+    hypothesis_name: str,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> str:
+    sections = analysis_sections(analysis)
+    names = [name for section in sections for name in section.charts]
+    images: list[str] = []
+
+    def embedded(svg: bytes) -> str:
+        images.append(f"data:image/svg+xml;base64,{b64encode(svg).decode()}")
+        on_progress(len(images), len(names) + len(timelines))
+        return images[-1]
+
+    environment = Environment(
+        loader=PackageLoader("scoring.charts", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        hypothesis_name=hypothesis_name,
+        reference_name=reference_name,
+        extent=_extent(report, analysis),
+        headlines=_headlines(report, analysis),
+        report=report,
+        metrics=report_table(report),
+        sections=sections,
+        charts={name: (CHARTS[name], embedded(draw_chart(name, analysis))) for name in names},
+        timelines=[(timeline, embedded(draw_timeline(timeline))) for timeline in timelines],
+        recordings=_recordings(analysis),
+    )
+
+
+def _extent(report: Report, analysis: Analysis) -> str:
+    view = analysis.clinical
+    parts = [
+        counted(len(view.with_seizures.patients) + len(view.seizure_free.patients), "patient"),
+        counted(report["recordings"], "recording"),
+        f"{decimals(view.pooled.hours, 1)} h",
+        counted(int(view.pooled.seizures or 0), "seizure"),
+    ]
+    return ", ".join(parts) + ("" if analysis.threshold is None else f"; threshold {analysis.threshold:g}")
+
+
+def _headlines(report: Report, analysis: Analysis) -> list[tuple[str, str, str]]:
+    """A name, a figure and a note each."""
+    ranking, metric, neureka = analysis.ranking, ranking_metric(analysis.ranking), report["neureka"]
+    interval = f"95% interval {interval_text(analysis.interval, ranking)}"
+    values = report["metrics"][metric]
+    return [
+        (
+            ranking_name(ranking),
+            figure(analysis.score, ranking),
+            interval if analysis.enough_patients else TOO_FEW_PATIENTS,
+        ),
+        ("Sensitivity", figure(values["sensitivity"], "sensitivity"), METRIC_NAMES[metric]),
+        ("False alarms per 24 h", figure(values["fa_per_24h"]), METRIC_NAMES[metric]),
+        (
+            "Channels",
+            figure(neureka["channels"], "channels"),
+            f"Neureka penalty {figure(neureka['channel_penalty'])}",
+        ),
+    ]
+
+
+def _recordings(analysis: Analysis) -> Table:
+    worst = analysis.recordings[:_LISTED_RECORDINGS]
+    rows = [
+        [
+            each.name,
+            each.patient,
+            decimals(each.duration / 3600, 2),
+            *(f"{count:,}" for count in (each.seizures, each.hits, each.misses, each.false_alarms)),
+        ]
+        for each in worst
+    ]
+    return Table(
+        f"The worst {len(worst):,} of {counted(len(analysis.recordings), 'recording')}",
+        ["Recording", "Patient", "Hours", "Seizures", "Hits", "Misses", "False alarms"],
+        rows,
+        text_columns=2,
+        folded=True,
+    )

@@ -1,0 +1,186 @@
+"""Commands that clean up a team's own detections before it submits them."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scoring.api import input_notices
+from scoring.checking import refuse_faults
+from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.problems import counted
+from scoring.report import channel_notices
+from scoring.rules import ranking_metric
+from szboard.commands.files import RecordingList
+from szboard.commands.inputs import (
+    Channels,
+    HypothesisPath,
+    IgnoreUnknown,
+    LabelOptions,
+    LimitOptions,
+    ReferencePath,
+    RuleOptions,
+    Threshold,
+    reader_from,
+    rules_from,
+    tell_notices,
+)
+from szboard.commands.outputs import refuse_overwriting
+from szboard.terminal import AsJson, progress, say, say_json, say_table, tell
+
+if TYPE_CHECKING:
+    from scoring.analysis.tuning import Tuning
+
+commands = typer.Typer()
+
+
+def _seconds(purpose: str) -> Any:
+    return typer.Option(metavar="SECONDS", help=purpose)
+
+
+def _to_try(what: str) -> Any:
+    return typer.Option(metavar="A,B,...", help=f"{what} to try, instead of the usual ones.")
+
+
+@commands.command()
+def postprocess(
+    hypothesis: HypothesisPath,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The Neureka file to write.")
+    ],
+    smooth: Annotated[float, _seconds("Average the confidences over this window.")] = 0,
+    threshold: Threshold = None,
+    min_gap: Annotated[float, _seconds("Fill shorter gaps.")] = 0,
+    min_length: Annotated[float, _seconds("Drop shorter events.")] = 0,
+    collar: Annotated[float, _seconds("Widen each event by this on both sides.")] = 0,
+    recordings: RecordingList = None,
+    as_json: AsJson = False,
+    label: LabelOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Smooth, threshold, fill gaps, drop short events and add a collar, in that order."""
+    from scoring.analysis import postprocessing
+    from scoring.formats.recording_list import read_recording_list
+    from scoring.formats.writers import hypothesis_text
+
+    try:
+        steps = postprocessing.Steps(smooth, threshold, min_gap, min_length, collar)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    reader = reader_from(label, limit)
+    refuse_overwriting([output], [hypothesis, recordings])
+    raw, splits = reader.hypothesis(hypothesis), []
+    if recordings:
+        splits = list(read_recording_list(recordings, limits=reader.limits, labels=reader.labels).values())
+        refuse_faults(raw, splits)
+    result = postprocessing.postprocess(raw, steps, splits)
+    output.write_text(hypothesis_text(result), encoding="utf-8")
+    if as_json:
+        say_json({"steps": asdict(steps), "delay": steps.delay, "rows": len(raw), "detections": len(result)})
+    tell(
+        f"Wrote {counted(len(result), 'detection')} from {counted(len(raw), 'row')} to {output}. "
+        f"The detection delay is {steps.delay:g} s."
+    )
+    tell_notices(raw.notices)
+    if not splits and (smooth or collar):
+        tell_notices(
+            ["The recordings' ends are unknown, so a window or collar may pass them. Give --recordings."]
+        )
+
+
+@commands.command()
+def tune(
+    reference: ReferencePath,
+    hypothesis: HypothesisPath,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--plot", "-o", metavar="FILE", help="The chart to write: tune.svg, unless --json."),
+    ] = None,
+    max_delay: Annotated[float | None, _seconds("Try no longer detection delay.")] = None,
+    smooth: Annotated[str | None, _to_try("Windows")] = None,
+    threshold: Annotated[str | None, _to_try("Thresholds")] = None,
+    min_gap: Annotated[str | None, _to_try("Minimum gaps")] = None,
+    min_length: Annotated[str | None, _to_try("Minimum lengths")] = None,
+    collar: Annotated[str | None, _to_try("Collars")] = None,
+    as_json: AsJson = False,
+    channels: Channels = None,
+    ignore_unknown: IgnoreUnknown = False,
+    label: LabelOptions = None,
+    rule: RuleOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Find the post-processing that scores best on your own labelled data."""
+    from scoring.analysis import tuning
+    from scoring.charts.delay import draw_delay
+
+    lists = {
+        "smooth": smooth,
+        "threshold": threshold,
+        "min_gap": min_gap,
+        "min_length": min_length,
+        "collar": collar,
+    }
+    chosen: dict[str, Any] = {name: _numbers(name, text) for name, text in lists.items() if text is not None}
+    try:
+        grid = tuning.Grid(**chosen) if max_delay is None else tuning.Grid(**chosen, max_delay=max_delay)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    reader, rules = reader_from(label, limit), rules_from(rule)
+    plot = plot or (None if as_json else Path("tune.svg"))
+    if plot and plot.suffix.lower() != ".svg":
+        raise typer.BadParameter("the chart is SVG, so end its name in .svg", param_hint="--plot")
+    refuse_overwriting([plot], [reference, hypothesis])
+    truth = reader.reference(reference)
+    raw = reader.hypothesis_for(truth, hypothesis, channels=channels, ignore_unknown=ignore_unknown)
+    with progress("Searching") as advance:
+        result = tuning.tune(truth, raw, rules, grid, channels=channels, on_progress=advance)
+    if as_json:
+        say_json(asdict(result))
+    else:
+        _say_tuning(result, hypothesis)
+    if plot:
+        plot.write_bytes(draw_delay(result))
+        tell(f"Wrote the chart to {plot}.")
+    assumed = channel_notices(int((raw.channels == 0).sum())) if channels is None else []
+    wider = [
+        f"The best {_flag(name)} is the largest that was tried. A larger one may do better."
+        for name in grid.outgrown(result.best.steps)
+    ]
+    tell_notices([*wider, *raw.notices, *assumed, *input_notices(truth, raw)])
+
+
+def _numbers(name: str, text: str) -> list[float]:
+    try:
+        return sorted({float(part) for part in text.split(",")})
+    except ValueError:
+        message = f"write numbers with commas between, such as 0,5,10, not {text!r}"
+        raise typer.BadParameter(message, param_hint=_flag(name)) from None
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _say_tuning(result: "Tuning", hypothesis: Path) -> None:
+    import shlex
+
+    metric = METRIC_NAMES[ranking_metric(result.ranking)]
+    rows = [
+        [
+            name,
+            figure(trial.score, result.ranking),
+            figure(trial.sensitivity, "sensitivity"),
+            figure(trial.fa_per_24h),
+            f"{trial.delay:g} s",
+        ]
+        for name, trial in (("as given", result.before), ("best", result.best))
+    ]
+    say_table(["", ranking_name(result.ranking), f"{metric} sensitivity", "FA/24 h", "delay"], rows)
+    steps = asdict(result.best.steps)
+    used = {name: v for name, v in steps.items() if v or (name == "threshold" and v is not None)}
+    options = [word for name, value in used.items() for word in (_flag(name), str(value).removesuffix(".0"))]
+    say(
+        f"\nBest of {counted(result.trials, 'setting')}. Expect a lower score on other patients. To apply it:"
+    )
+    say(f"  {shlex.join(['szboard', 'postprocess', str(hypothesis), *options, '-o', 'tuned.txt'])}")
