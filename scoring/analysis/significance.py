@@ -42,7 +42,9 @@ def pearson(first: Floats, second: Floats) -> float | None:
     # Any two points lie on a line.
     if len(first) < 3 or not (_varies(first) and _varies(second)):
         return None
-    return float(np.corrcoef(first, second)[0, 1])
+    # The two sides of the diagonal can differ in the last bit.
+    matrix = np.corrcoef(first, second)
+    return float(matrix[0, 1] + matrix[1, 0]) / 2
 
 
 def _varies(values: Floats) -> bool:

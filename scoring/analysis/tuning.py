@@ -62,7 +62,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`by_delay` keeps the best's other steps, and has the best gap and length for each delay."""
+    """`by_delay` keeps the best's other steps, and has every gap and length, by rising delay."""
 
     ranking: str
     trials: int
@@ -122,15 +122,14 @@ def tune(
         leading = min(tried.values(), key=cost).steps
         at_thresholds(leading, [leading.threshold], shapes)
 
-    ordered = sorted(tried.values(), key=cost)
-    best = ordered[0]
-    by_delay = {
-        trial.delay: trial
-        for trial in reversed(ordered)
+    best = min(tried.values(), key=cost)
+    by_delay = [
+        trial
+        for trial in sorted(tried.values(), key=lambda trial: trial.delay)
         if replace(trial.steps, min_gap=best.steps.min_gap, min_length=best.steps.min_length) == best.steps
-    }
+    ]
     before = attempt(rows, Steps())
-    return Tuning(rules.ranking, len(tried), before, best, [by_delay[delay] for delay in sorted(by_delay)])
+    return Tuning(rules.ranking, len(tried), before, best, by_delay)
 
 
 def _thresholds(confidence: Floats, most: int) -> list[float | None]:

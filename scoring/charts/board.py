@@ -67,7 +67,7 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
         x = np.where(beyond, 1.5 * max(x[~beyond].max(), _ALWAYS_SHOWN), x)
     dots = {"s": 14 if crowded else 40, "color": BLUE, "alpha": 0.5 if crowded else 0.85, "linewidths": 0}
     groups: list[tuple[Bools, dict[str, Any]]] = [
-        (leads, {"label": "Leader", "marker": "D", "s": 48, "color": ORANGE, "edgecolors": INK, "zorder": 4}),
+        (leads, {"label": "Leader", "marker": "D", "s": 48, "color": ORANGE, "edgecolors": INK, "zorder": 7}),
         (~leads & ~beyond, {"label": "Other teams", "zorder": 3, **dots}),
         (beyond, {"label": "Off the scale", "marker": ">", "s": 48, "color": VERMILION, "zorder": 3}),
     ]

@@ -1,7 +1,9 @@
 """What waiting longer buys, after figures 6 and 7 of Khalkhali et al. (2021)."""
 
+import numpy as np
+
 from scoring.analysis.tuning import Tuning
-from scoring.charts.canvas import BLUE, INK, VERMILION, Axes, NothingToDraw, legend_below, render
+from scoring.charts.canvas import INK, Axes, NothingToDraw, legend_below, render
 from scoring.charts.scales import column
 from scoring.display import METRIC_NAMES
 from scoring.rules import ranking_metric
@@ -13,20 +15,30 @@ def draw_delay(tuning: Tuning) -> bytes:
 
 
 def _paint(above: Axes, tuning: Tuning) -> None:
+    from matplotlib import colormaps
+
     trials, best, below = tuning.by_delay, tuning.best, above.figure.axes[1]
     if not any(trial.sensitivity or trial.fa_per_24h for trial in trials):
         raise NothingToDraw("The best settings detect nothing.")
+    # Filling gaps and dropping events pull opposite ways, so a single line over their sum would zigzag.
+    gaps = sorted({trial.steps.min_gap for trial in trials})
+    colours = colormaps["viridis"](np.linspace(0, 0.85, len(gaps)))
     below.sharex(above)
-    for axes, name, scale, colour, label in (
-        (above, "sensitivity", 100, BLUE, "Sensitivity (%)"),
-        (below, "fa_per_24h", 1, VERMILION, "False alarms per 24 h"),
+    for axes, name, scale, label in (
+        (above, "sensitivity", 100, "Sensitivity (%)"),
+        (below, "fa_per_24h", 1, "False alarms per 24 h"),
     ):
-        axes.plot(column(trials, "delay"), scale * column(trials, name), ".-", color=colour)
-        (ring,) = axes.plot(best.delay, scale * column([best], name), "o", color=INK, fillstyle="none", ms=10)
+        # The legend skips names that begin with an underscore.
+        prefix = "" if axes is above else "_"
+        for gap, colour in zip(gaps, colours, strict=True):
+            line = [trial for trial in trials if trial.steps.min_gap == gap]
+            x, y = column(line, "delay"), scale * column(line, name)
+            axes.plot(x, y, ".-", color=colour, label=f"{prefix}Minimum gap {gap:g} s")
+        y = scale * column([best], name)
+        axes.plot(best.delay, y, "o", color=INK, fillstyle="none", ms=10, label=f"{prefix}Best score")
         axes.update_datalim([(0, 0)])
         axes.set_ylabel(label)
         axes.margins(0.03, 0.1)
-    ring.set_label("Best score")
     above.tick_params(labelbottom=False)
     below.set_xlabel("Detection delay: minimum gap plus minimum length (s)")
-    legend_below(above)
+    legend_below(above, 3)

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Sequence
+from itertools import count
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -13,10 +14,11 @@ from scoring.charts.catalogue import CHARTS, draw_chart
 from scoring.charts.recording import draw_timeline
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
-from scoring.report import Report
+from scoring.report import Report, ranking_value
 from scoring.rules import ranking_metric
 
 _LISTED_RECORDINGS = 100
+_SUMMARIES = ("neureka", "atwv.atwv", "szcore_event.mean_f1")
 
 
 def report_html(
@@ -30,12 +32,11 @@ def report_html(
 ) -> str:
     sections = analysis_sections(analysis)
     names = [name for section in sections for name in section.charts]
-    images: list[str] = []
+    drawn = count(1)
 
     def embedded(svg: bytes) -> str:
-        images.append(f"data:image/svg+xml;base64,{b64encode(svg).decode()}")
-        on_progress(len(images), len(names) + len(timelines))
-        return images[-1]
+        on_progress(next(drawn), len(names) + len(timelines))
+        return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
     environment = Environment(
         loader=PackageLoader("scoring.charts", "."),
@@ -50,7 +51,7 @@ def report_html(
         extent=_extent(report, analysis),
         headlines=_headlines(report, analysis),
         report=report,
-        metrics=report_table(report),
+        tables=[report_table(report), _summaries(report)],
         sections=sections,
         charts={name: (CHARTS[name], embedded(draw_chart(name, analysis))) for name in names},
         timelines=[(timeline, embedded(draw_timeline(timeline))) for timeline in timelines],
@@ -90,6 +91,11 @@ def _headlines(report: Report, analysis: Analysis) -> list[tuple[str, str, str]]
     ]
 
 
+def _summaries(report: Report) -> Table:
+    cells = [figure(ranking_value(report, name), name) for name in _SUMMARIES]
+    return Table("Figures that challenges rank by", list(map(ranking_name, _SUMMARIES)), [cells], len(cells))
+
+
 def _recordings(analysis: Analysis) -> Table:
     worst = analysis.recordings[:_LISTED_RECORDINGS]
     rows = [
@@ -97,7 +103,7 @@ def _recordings(analysis: Analysis) -> Table:
             each.name,
             each.patient,
             decimals(each.duration / 3600, 2),
-            *(f"{count:,}" for count in (each.seizures, each.hits, each.misses, each.false_alarms)),
+            *(f"{number:,}" for number in (each.seizures, each.hits, each.misses, each.false_alarms)),
         ]
         for each in worst
     ]

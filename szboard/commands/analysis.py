@@ -163,7 +163,7 @@ def _say_sections(sections: Sequence["Section"], details: bool, prefix: str = ""
         say(f"\n== {prefix}{section.title.lower() if prefix else section.title} ==")
         say(fill(section.text, _TEXT_WIDTH, break_on_hyphens=False))
         for table in section.tables:
-            if details or not table.folded:
+            if details or not (table.folded or section.id == "patients"):
                 say(f"\n{table.caption}")
                 _say_table(table)
 
