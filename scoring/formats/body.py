@@ -4,7 +4,7 @@ import math
 
 from scoring.formats.cells import Numbers, bare, is_missing, is_number
 from scoring.formats.layout import Layout, Role
-from scoring.formats.names import recording_name
+from scoring.formats.names import folder_name, recording_name
 from scoring.formats.reading import Mention, Reading, Source
 from scoring.formats.tusz import WHOLE_RECORDING
 from scoring.formats.wording import Unreadable, quoted
@@ -36,6 +36,8 @@ class Body:
         name = recording_name(written)
         if (key := name.casefold()) not in self._by_name:
             self._by_name[key] = self.reading.add_mention(Mention(name, self.source, line))
+        if "/" in written or "\\" in written:
+            self.reading.mentions[self._by_name[key]].declare_folder(folder_name(written))
         if len(self.spellings) < _MOST_SPELLINGS:
             self.spellings[written] = self._by_name[key]
         return self._by_name[key]
@@ -67,6 +69,8 @@ class Body:
                 f"and the {self.end}."
             )
         cells += [""] * (self.width - len(cells))
+        if not cells[at["start"]] and not any(cells[column].strip() for column in at.values()):
+            return
         mention = self.mention(cells[at["recording"]], line) if self.only is None else self.only
         for role in ("patient", "recording duration"):
             if role in at:
@@ -116,7 +120,7 @@ class Body:
         return default if not cell or is_missing(cell) else self.numbers.read(cell, what)
 
     def _channels(self, cell: str) -> float:
-        if self.layout.may_list_channels and not is_number(cell):
+        if self.layout.may_list_channels and not is_number(cell) and not cell.startswith("#"):
             return math.nan
         return self._optional(cell, "channel count", math.nan)
 

@@ -1,5 +1,6 @@
 """Read a block of regular rows at NumPy's speed. Any other block is left to `Body.add`, row by row."""
 
+import re
 from array import array
 from collections.abc import Callable, Mapping
 from itertools import repeat
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from scoring.formats.body import Body, is_term
 from scoring.formats.layout import Role
-from scoring.formats.lines import split
+from scoring.formats.lines import is_comment, split
 from scoring.formats.wording import Unreadable
 from scoring.timeline import Ints
 
@@ -25,11 +26,13 @@ def add_block(body: Body, block: str, first: int) -> int | None:
     has_commas = body.numbers.mark == ","
     if has_commas and ("." in block or body.layout.delimiter == ","):
         return None
+    if '"' in block and not _is_plainly_quoted(block, body.layout.delimiter):
+        return None
     texts = (block.replace(",", ".") if has_commas else block).removesuffix("\n").split("\n")
     skipped = max(0, body.layout.after + 1 - first)
     lines, texts = np.arange(first + skipped, first + len(texts)), texts[skipped:]
     if "#" in block or not all(texts):
-        kept = [at for at, text in enumerate(texts) if text and text[0] != "#"]
+        kept = [at for at, text in enumerate(texts) if text and not is_comment(text)]
         lines, texts = lines[kept], [texts[at] for at in kept]
         if "#" in "".join(texts):
             return None
@@ -44,6 +47,12 @@ def add_block(body: Body, block: str, first: int) -> int | None:
     except Unreadable:
         return None
     return len(table)
+
+
+def _is_plainly_quoted(block: str, delimiter: str | None) -> bool:
+    """NumPy makes something of any quotes, so it only gets those that enclose a whole cell."""
+    edge = re.escape(delimiter or " \t") + "\n"
+    return 2 * len(re.findall(f'"(?<![^{edge}]")[^"\n]*"(?![^{edge}])', block)) == block.count('"')
 
 
 def _columns(table: Table) -> tuple[str, ...]:

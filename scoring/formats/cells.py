@@ -15,7 +15,6 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(?:(\d{1,5}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d+)?)")
 _SECONDS = re.compile(r"(?<=\d) ?(?:s|secs?|seconds?)$")
 _NUMPY = re.compile(r"(?:np\.float\d\d|np\.int\d\d|tensor)\((.*)\)")
-_LONGEST_NUMBER = 64
 
 
 def bare(cell: str) -> str:
@@ -30,15 +29,13 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Whether the cell is meant as a number or a time, though perhaps not a usable one."""
     text = _figures(cell).removesuffix("%").rstrip()
-    return len(text) <= _LONGEST_NUMBER and bool(
-        _PLAIN.fullmatch(text) or _GROUPED.fullmatch(text) or _CLOCK.fullmatch(text)
-    )
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text) or _CLOCK.fullmatch(text))
 
 
 def decimal_mark(cells: Iterable[str], *, semicolons: bool) -> str | None:
     """The mark that these cells show to be their file's. `1,234` alone shows nothing."""
     shown: set[str] = set()
-    possible = set()
+    possible, is_rounded = set(), False
     for text in map(_figures, cells):
         if either := _EITHER.fullmatch(text):
             possible.add(either[1])
@@ -46,7 +43,9 @@ def decimal_mark(cells: Iterable[str], *, semicolons: bool) -> str | None:
             shown.update(text[grouped.end(1) :][:1])
         elif is_number(text):
             shown.update(mark for mark in ".," if mark in text)
-    if not shown and semicolons and possible == {","}:
+            is_rounded |= len(text) > 1 and text.isdigit()
+    # Semicolons go with decimal commas, so `1.260` beside `900` is in doubt too.
+    if not shown and semicolons and (possible == {","} or (possible and is_rounded)):
         return ","
     return shown.pop() if len(shown) == 1 else None
 
@@ -77,8 +76,6 @@ class Numbers:
 
     def _read_styled(self, cell: str, what: str, scale: float) -> float:
         text = _figures(cell)
-        if len(text) > _LONGEST_NUMBER:
-            return math.nan
         if what == "confidence" and text.endswith("%"):
             text, scale = text[:-1].rstrip(), 0.01
         either = _EITHER.fullmatch(text)

@@ -7,7 +7,7 @@ from scoring.formats.body import Body
 from scoring.formats.cells import Numbers, decimal_mark
 from scoring.formats.headings import TIMES
 from scoring.formats.layout import Layout
-from scoring.formats.lines import Head, head_of, lines_of, split
+from scoring.formats.lines import Head, head_of, is_comment, lines_of, split
 from scoring.formats.names import recording_name
 from scoring.formats.reading import Mention, Reading, Source
 from scoring.formats.text import Text
@@ -41,7 +41,7 @@ def read_text(text: Text, file: str, reading: Reading, *, alone: bool) -> bool:
     if body.numbers.assumed_minutes:
         reading.notice("Times such as 01:40 were read as minutes and seconds.")
     if text.is_guessed and not all(mention.name.isascii() for mention in reading.mentions[known:]):
-        reading.notice(f"The text is not UTF-8, so names were read as {text.encoding}.")
+        reading.notice(f"The text is not clean UTF-8. Check its names, which were read as {text.encoding}.")
     return True
 
 
@@ -84,7 +84,7 @@ def _read_rows(text: Text, body: Body) -> None:
         if rows is None:
             rows = 0
             for line in lines_of(block, first):
-                if line.number <= layout.after or line.is_comment:
+                if line.number <= layout.after or is_comment(line.text):
                     continue
                 rows += 1
                 try:

@@ -17,7 +17,9 @@ _HEAD_LINES = 100
 _MOST_LINES_IN_A_CELL = 20
 # A spreadsheet's empty row, or a rule under a header.
 _NO_CONTENT = re.compile(r'[\s,;|"=:+-]*')
-_COMMENT = re.compile(r'[\s"]*#')
+# A spreadsheet's error, such as #N/A, #DIV/0! or a cell too narrow to show, starts no comment.
+_HASH = r"#(?!N/?[AV]\b|[A-Z/0_]+[!?]|#+[,;\t]\d)"
+_COMMENT = re.compile(rf'[\s"]*{_HASH}')
 # A row that a spreadsheet kept in one cell.
 _ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*')
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
@@ -28,9 +30,9 @@ class Line(NamedTuple):
     number: int
     text: str
 
-    @property
-    def is_comment(self) -> bool:
-        return "#" in self.text and _COMMENT.match(self.text) is not None
+
+def is_comment(text: str) -> bool:
+    return "#" in text and _COMMENT.match(text) is not None
 
 
 def lines_of(block: str, first: int) -> Iterator[Line]:
@@ -40,7 +42,7 @@ def lines_of(block: str, first: int) -> Iterator[Line]:
         if at < taken or not text or _NO_CONTENT.fullmatch(text):
             continue
         if '"' in text:
-            if text.count('"') % 2 and _OPEN_CELL.search(text) and not _COMMENT.match(text):
+            if text.count('"') % 2 and _OPEN_CELL.search(text) and not is_comment(text):
                 taken = at + 1 + _lines_to_close(texts[at + 1 : at + _MOST_LINES_IN_A_CELL])
                 text = " ".join(texts[at:taken])
             if whole := _ONE_CELL.fullmatch(text):
@@ -60,7 +62,7 @@ def _lines_to_close(following: list[str]) -> int:
 
 def split(text: str, delimiter: Delimiter) -> list[str]:
     if " #" in text or "\t#" in text:
-        text = re.split(r"\s#(?:\s|$)" if delimiter else r"\s#", text, maxsplit=1)[0]
+        text = re.split(r" # [^,;\t|#]*$" if delimiter else rf"\s{_HASH}", text, maxsplit=1)[0]
     if '"' not in text:
         return text.split(delimiter)
     if delimiter is None:
@@ -84,7 +86,7 @@ def head_of(text: Text, file: str) -> Head:
     head = Head(file, [], [])
     for first, block in text.blocks():
         for line in lines_of(block, first):
-            if not line.is_comment:
+            if not is_comment(line.text):
                 head.lines.append(line)
             elif len(head.comments) < _HEAD_LINES:
                 head.comments.append(line)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.formats.lines import Line, lines_of
+from scoring.formats.lines import Line, is_comment, lines_of
 from scoring.formats.text import Text
 
 _LISTED = (".csv_bi", ".csv", ".tse_bi", ".tse", ".tsv", ".txt", ".xlsx", ".json")
@@ -11,7 +11,7 @@ _LISTED = (".csv_bi", ".csv", ".tse_bi", ".tse", ".tsv", ".txt", ".xlsx", ".json
 def entries(text: Text) -> Iterator[Line]:
     for first, block in text.blocks():
         for line in lines_of(block, first):
-            if not line.is_comment:
+            if not is_comment(line.text):
                 yield Line(line.number, line.text.strip())
 
 

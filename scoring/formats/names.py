@@ -22,6 +22,11 @@ def base_name(path: str) -> str:
     return path.replace("\\", "/").rstrip("/").rpartition("/")[2]
 
 
+def folder_name(path: str) -> str:
+    """The innermost folder, if there is one."""
+    return base_name(bare(path).replace("\\", "/").rpartition("/")[0]).removeprefix(".")
+
+
 def recording_name(written: str) -> str:
     if _PLAIN.fullmatch(written) and not written.lower().endswith(_SUFFIXES):
         return written
@@ -46,7 +51,7 @@ def _checked(name: str, of: str) -> str:
     name = unicodedata.normalize("NFC", name.strip().replace("\xa0", " "))
     if not name:
         raise Unreadable(f"The {of} name is empty. Give it on every row.")
-    if len(name) > LONGEST_NAME or not name.isprintable():
+    if len(name) > LONGEST_NAME or not name.isprintable() or "\ufffd" in name:
         raise Unreadable(
             f"{quoted(name)} cannot name a {of}. Use at most {LONGEST_NAME} printable characters."
         )

@@ -33,6 +33,12 @@ class Mention:
     line: int | None
     duration: float | None = None
     patient: str | None = None
+    # The first two under which the file names it.
+    folders: tuple[str, ...] = ()
+
+    def declare_folder(self, folder: str) -> None:
+        if folder and len(self.folders) < 2 and folder.casefold() not in self.folders:
+            self.folders += (folder.casefold(),)
 
     def declare_duration(self, seconds: float) -> None:
         if self.duration is None:

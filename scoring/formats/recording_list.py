@@ -8,8 +8,9 @@ from typing import Any
 from scoring.annotations import Recordings
 from scoring.formats import read_reference
 from scoring.formats.cells import Numbers, bare, decimal_mark
+from scoring.formats.headings import heading
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.lines import DELIMITERS, Line, lines_of, split
+from scoring.formats.lines import DELIMITERS, Line, is_comment, lines_of, split
 from scoring.formats.local import load
 from scoring.formats.names import patient_name, patient_of, recording_name
 from scoring.formats.reading import Reading
@@ -48,14 +49,16 @@ def parse_recording_list(
     text = Text(data, filename, limits)
     if text.is_binary:
         return None
-    lines = (line for first, block in text.blocks() for line in lines_of(block, first) if not line.is_comment)
+    lines = (
+        line for first, block in text.blocks() for line in lines_of(block, first) if not is_comment(line.text)
+    )
     try:
         header = next(lines, Line(0, "")).text
         for delimiter in DELIMITERS:
             headings = [bare(cell).lower() for cell in split(header, delimiter)]
-            if {"recording", "duration"} <= set(headings) <= {*HEADER, ""}:
+            if {"recording", "duration"} <= set(headings) and not any(map(_is_start, headings)):
                 cells = ((n, dict(zip(headings, split(row, delimiter), strict=False))) for n, row in lines)
-                rows = [(n, [row.get(heading, "") for heading in HEADER]) for n, row in cells]
+                rows = [(n, [row.get(name, "") for name in HEADER]) for n, row in cells]
                 mark = decimal_mark((row[-1] for _, row in rows), semicolons=delimiter == ";")
                 return _splits(rows, filename, Reading(limits), Numbers(mark))
     except Unreadable:
@@ -75,6 +78,11 @@ def read_recording_list(
         if splits := parse_recording_list(data, str(path), limits=limits):
             return splits
     return {ONE_SPLIT: read_reference(path, limits=limits, labels=labels).recordings}
+
+
+def _is_start(text: str) -> bool:
+    """Events have one, so the file is a reference."""
+    return (found := heading(text)) is not None and found.role == "start"
 
 
 def _not_a_comment(name: str) -> str:

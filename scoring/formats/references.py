@@ -17,7 +17,7 @@ from scoring.formats.rows import (
     problem_at,
     seizure_rows,
 )
-from scoring.formats.wording import number, quoted
+from scoring.formats.wording import listed, number, quoted
 from scoring.problems import Problem, Refused, counted
 from scoring.timeline import SECOND, Events, Ints, in_order, join, to_ticks
 
@@ -34,6 +34,7 @@ def finish_reference(reading: Reading) -> Reference:
         raise Refused(
             [Problem("The reference is empty. List every recording with its duration.", reading.name)]
         )
+    _check_folders(reading)
     duration = _durations(reading, rows)
     rows = _inside(reading, seizure_rows(reading, rows), duration)
 
@@ -57,6 +58,17 @@ def finish_reference(reading: Reading) -> Reference:
 
 def _patient(mention: Mention) -> str:
     return mention.patient or patient_of(mention.name)
+
+
+def _check_folders(reading: Reading) -> None:
+    """`p1/run1.edf` and `p2/run1.edf` are two recordings, which one name would make one."""
+    for mention in reading.mentions:
+        if len(mention.folders) > 1:
+            message = (
+                f"{quoted(mention.name)} is named under the folders {listed(mention.folders)}, which are "
+                "no part of a name. Give each recording a name of its own."
+            )
+            reading.add_problem(reading.about(mention, message))
 
 
 def _add_sidecars(reading: Reading) -> None:

@@ -75,11 +75,13 @@ def checked_rows(reading: Reading) -> Rows:
         ),
     )
     reading.refuse_problems()
-    counts = np.where(is_seizure & (channels > 0), channels, 0).astype(np.int64)
-    rows = Rows(mention, line, first, last, confidence, counts, is_seizure)
+    given = np.where(is_seizure & (channels > 0), channels, 0).astype(np.int64)
+    rows = Rows(mention, line, first, last, confidence, given, is_seizure)
     # Where a recording has TERM rows, its single channels' rows are only detail.
     has_term = np.bincount(mention[is_term], minlength=len(reading.mentions)) > 0
-    return rows[is_term | ~has_term[mention]]
+    counts = is_term | ~has_term[mention]
+    notice_rows(reading, rows[is_seizure & ~counts], "Left out {} on single channels, as there are TERM rows")
+    return rows[counts]
 
 
 def problem_at(reading: Reading, mention: int, line: int, message: str) -> Problem:

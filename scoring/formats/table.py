@@ -8,7 +8,7 @@ from scoring.formats.cells import bare, is_number
 from scoring.formats.headings import choose, heading, key, regrouped
 from scoring.formats.labels import standard_meaning
 from scoring.formats.layout import Layout
-from scoring.formats.lines import DELIMITERS, Delimiter, Head, Line, split
+from scoring.formats.lines import DELIMITERS, Head, Line, split
 from scoring.formats.wording import Unreadable, listed
 
 FORMAT = "table"
@@ -101,16 +101,24 @@ def _with_unnamed_label(layout: Layout, rows: list[Line]) -> Layout:
 
 
 def _commented_header(head: Head) -> Layout | None:
-    """`numpy.savetxt` writes the header as a comment."""
+    """`numpy.savetxt` writes the header as a comment, and `#` may itself head a column of row numbers."""
     for comment in reversed(head.comments if head.lines else []):
         if comment.number > head.lines[0].number:
             continue
-        layout = _layout(Line(comment.number, comment.text.lstrip("# \t")))
-        if layout and _fits(layout.headings, layout.delimiter, head.lines):
-            return _with_unnamed_label(layout, head.lines)
+        texts = [comment.text.lstrip("# \t")]
+        if comment.text.startswith(("#,", "#;", "#\t")):
+            texts.append(f"no.{comment.text[1:]}")
+        for text in texts:
+            layout = _layout(Line(comment.number, text))
+            if layout and _fits(layout, head.lines):
+                return _with_unnamed_label(layout, head.lines)
     return None
 
 
-def _fits(headings: tuple[str, ...], delimiter: Delimiter, rows: list[Line]) -> bool:
-    widest = max(len(split(row.text, delimiter)) for row in rows)
-    return widest == len(headings) and all(map(heading, headings))
+def _fits(layout: Layout, rows: list[Line]) -> bool:
+    table = [split(row.text, layout.delimiter) for row in rows]
+    if max(map(len, table)) != len(layout.headings) or 2 * len(layout.columns) <= len(layout.headings):
+        return False
+    start = layout.columns["start"]
+    # A comment that leaves the recording out of a list of columns is no header.
+    return any(is_number(cells[start]) for cells in table if start < len(cells))

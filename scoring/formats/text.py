@@ -95,6 +95,10 @@ def _is_utf8(data: bytes) -> bool:
 
 def _code_page(data: bytes) -> str:
     sample = data[:20_000]
+    mended = sample.decode(errors="replace")
+    # UTF-8 with a stray byte or two.
+    if sum(character > "\x7f" for character in mended) > 4 * mended.count("\ufffd"):
+        return "utf-8"
     # A few lone accents give a detector nothing to go on, and nearly always mean Western Europe.
     if not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"

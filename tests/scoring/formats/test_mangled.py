@@ -45,7 +45,21 @@ FILES = {
 }
 SPLINTERS = (
     *"\n\r\t ,;|\"'#.:-+_%=/\\\0\x1f\x85\xa0\ufeff−²٣0159e",
-    *("nan", "inf", "1e308", "-1e308", "1e-320", "n/a", "9" * 400, "1,234", "1.234", "0:01", '""', " # "),
+    *(
+        "nan",
+        "#N/A",
+        "inf",
+        "1e308",
+        "-1e308",
+        "1e-320",
+        "n/a",
+        "9" * 400,
+        "1,234",
+        "1.234",
+        "0:01",
+        '""',
+        " # ",
+    ),
     *("seiz", "bckg", "TERM", "start", "duration", "file", "\n\n", "a_1", ".edf"),
 )
 RAW_SPLINTERS = st.sampled_from([text.encode() for text in SPLINTERS]) | st.binary(max_size=4)

@@ -28,6 +28,8 @@ def events(text):
         "sep=;\nRun 3 2024\nFrom start to end of day 1\n\nfile;start;end\na;1234.5;1260\nb;90;120",
         "Recording name   Start time (s)   End time (s)\n------\na  1234.5  1260\nb  90  120",
         "| file | start | end |\n|---|--:|--:|\n| a | 1234.5 | 1260 |\n| b | 90 | 120 |",
+        "#\tfile\tonset\tduration\n1\ta\t1234.5\t25.5\n2\tb\t90\t30",
+        "file,start,end,notes\na,1234.5,1260,\nb,90,120,\n,,,checked",
         "# file onset duration\na 1234.5 25.5\nb 90 30",
         "file,start,end\na,1234.5,1260\n\ufefffile,start,end\nb,90,120",
         'file,"start\n(s)",end,notes\na,1234.5,1260,"two\nlines, ""quoted"""\nb,90,120,see #4',
@@ -70,6 +72,10 @@ def test_what_is_left_unread_or_assumed_is_said():
     [
         ('file,start,end\na,900,"1,260"', "line 2: The stop '1,260' could be 1260 or 1.260"),
         ("file;start;end\na;0,5;1.260", "could be 1260 or 1.260"),
+        ("file;start;end\na;1.100;1.260\nb;90;120", "could be 1100 or 1.100"),
+        ("start,end,file\n#DIV/0!,2,a", "line 2: The start '#DIV/0!'"),
+        ("start,end,file\n#####,2,a", "line 2: The start '#####'"),
+        ("file,start,end,channels\na,1,2,#REF!", "channel count '#REF!'"),
         ("file,start,end\na,104,5,150,5", "5 cells under 3 headings"),
         (
             "file,start (samples),end (samples)\na,1,2",

@@ -26,6 +26,10 @@ def test_a_code_page_is_detected_and_named():
     assert "cp1251" in read.notices[0]
 
 
+def test_a_stray_byte_does_not_spoil_the_rest():
+    assert hypothesis(b"# \xe9\n" + "Müller_ééé 1 2".encode()).names == ("Müller_ééé",)
+
+
 def test_marks_left_by_joining_files_are_ignored():
     assert rows(hypothesis("\ufeffJose\u0301_1 1.5 2 0.9 4\n\ufeffb_1\u200b 3 4 0.5 4\n\x1a")) == ROWS
 

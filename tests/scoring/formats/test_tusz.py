@@ -18,6 +18,7 @@ from tests.scoring.formats.files import (
         csv_bi("600.50", "TERM,100.25,160,seiz,1"),
         csv_bi("600.50", "F7-T3,100.25,130,fnsz,1", "T3-T5,130,160,gnsz,1", "C3-P3,0,600,bckg,1"),
         csv_bi("600.50", "F7-T3,90,170,fnsz,1", "term,100.25,160,seiz,1"),
+        "# duration = 600.5 secs\nTERM,100.25,160,seiz,1",
         "#duration=600.5\nchannel, start_time, stop_time, label, confidence\nTERM, 100.25, 160, seiz, 1",
         f'"# duration = 600.50 secs",,,,\n#,,,,\n{TUSZ_HEADER}TERM,100.25,160,seiz,1\n,,,,',
         "# duration = 600,50 secs;;;;\nchannel;start_time;stop_time;label;confidence\nTERM;100,25;160;seiz;1",
@@ -26,6 +27,11 @@ from tests.scoring.formats.files import (
 def test_ways_of_writing_one_recording(text):
     read = reference(text, "dev/pt01_a.csv_bi")
     assert (recordings(read), read.format) == ({"pt01_a": (600.5, [(100.25, 160)])}, "TUSZ CSV")
+
+
+def test_seizures_that_term_rows_overrule_are_pointed_out():
+    read = hypothesis(csv_bi(9, "TERM,1,2,seiz,1", "TREM,5,6,seiz,1"), "a.csv_bi")
+    assert (len(read), read.notices[0][:14]) == (1, "Left out 1 row")
 
 
 def test_a_file_may_have_no_rows():
