@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from scoring.rules import Rules
+from scoring.measures import Values
+from scoring.rules import Rules, ranking_metric
 from scoring.tally import Tally
 from scoring.timeline import Floats
 
@@ -15,6 +16,7 @@ SIGNIFICANCE = 0.05
 _SEED = 2020
 # Weights held at once: 4 MB, however many patients there are.
 _BLOCK = 500_000
+_ENTRIES_AT_ONCE = 50
 # Machines sum in different orders. Rounding far above that noise lets a frozen board verify anywhere.
 _SCORE_DECIMALS, _INTERVAL_DECIMALS = 9, 6
 
@@ -40,10 +42,21 @@ def resampled_scores(tallies: Sequence[Tally], rules: Rules) -> Floats:
         raise ValueError("entries can be compared only on the same patients")
     scores, done = np.empty((len(tallies), DRAWS)), 0
     for weights in patient_weights(len(tallies[0].patients)):
-        for row, tally in zip(scores, tallies, strict=True):
-            row[done : done + len(weights)] = tally.value(rules.ranking, rules, weights)
+        for first in range(0, len(tallies), _ENTRIES_AT_ONCE):
+            entries = slice(first, first + _ENTRIES_AT_ONCE)
+            values = _side_by_side(tallies[entries], rules).value(rules.ranking, rules, weights)
+            scores[entries, done : done + len(weights)] = values.T
         done += len(weights)
     return scores.round(_SCORE_DECIMALS, out=scores)
+
+
+def _side_by_side(tallies: Sequence[Tally], rules: Rules) -> Tally:
+    """One tally with a column an entry, so that a single matrix product sums a count for all of them."""
+    metric = ranking_metric(rules.ranking)
+    needed = [name for name in tallies[0].columns if name.rpartition(".")[0] in ("", metric)]
+    columns = {name: np.array([tally.columns[name] for tally in tallies]).T for name in needed}
+    channels: Values = np.array([tally.channels_without_detections for tally in tallies])
+    return Tally(tallies[0].patients, columns, channels)
 
 
 def interval(draws: Floats) -> tuple[float, float] | None:

@@ -9,8 +9,9 @@ import scoring
 from scoring.analysis import bootstrap
 from scoring.analysis.bootstrap import holm, p_value, patient_weights, resampled_scores, score_interval
 from scoring.analysis.uncertainty import Uncertainty, board_uncertainty
+from scoring.report import evaluate
 from scoring.rules import RANKINGS
-from tests.scoring.analysis.examples import ovlp_tally, tallies_of
+from tests.scoring.analysis.examples import cohort, ovlp_tally, tallies_of
 from tests.scoring.cases import ROOT
 
 SENSITIVITY = scoring.Rules("ovlp.sensitivity")
@@ -29,6 +30,19 @@ def test_the_draws_do_not_depend_on_the_block_size(monkeypatch):
     whole = resampled_scores(tallies, SENSITIVITY)
     monkeypatch.setattr(bootstrap, "_BLOCK", 1_000)
     assert (resampled_scores(tallies, SENSITIVITY) == whole).all()
+
+
+def test_entries_resampled_together_score_as_each_does_alone(monkeypatch):
+    reference, nothing = cohort(), scoring.make_hypothesis([])
+    tallies = [*tallies_of(0.9, 0.5), *(evaluate(reference, nothing, channels=n).tally for n in (2, 8, 19))]
+    monkeypatch.setattr(bootstrap, "_ENTRIES_AT_ONCE", 2)
+    (weights,) = patient_weights(12)
+    for ranking in RANKINGS:
+        rules = scoring.Rules(ranking)
+        alone = [tally.value(ranking, rules, weights) for tally in tallies]
+        np.testing.assert_allclose(
+            resampled_scores(tallies, rules), alone, rtol=0, atol=1e-9, err_msg=ranking
+        )
 
 
 def test_an_interval_agrees_with_scipys_percentile_bootstrap():
