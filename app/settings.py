@@ -41,7 +41,7 @@ class Settings(BaseSettings):
     registrations_per_hour: PositiveInt = 600
     # Per account and address, in a quarter of an hour.
     failed_logins: PositiveInt = 10
-    # Per person; refused uploads count, since they cost as much to read.
+    # Per person, and as many refused uploads again.
     checks_per_hour: PositiveInt = 120
 
     job_attempts: PositiveInt = 5

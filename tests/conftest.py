@@ -1,4 +1,6 @@
 import os
+from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +21,14 @@ def no_outside_settings(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("SZBOARD_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The time of sites served in this process. It stands still until the test moves `clock.at`."""
+    stopped = SimpleNamespace(at=datetime(2030, 5, 1, 12, tzinfo=UTC))
+    monkeypatch.setattr("app.clock.datetime", SimpleNamespace(now=lambda zone: stopped.at))
+    return stopped
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from functools import cache
+from pathlib import Path
 
 from celery import Celery, signals
 
@@ -21,7 +22,7 @@ _SHIFT_SECONDS = 3
 _MOST_MEMORY_KB = 300_000
 
 
-def build_worker(settings: Settings) -> Celery:
+def build_worker(settings: Settings, heartbeat: Path | None) -> Celery:
     celery = celery_app(settings)
     celery.conf.update(
         worker_prefetch_multiplier=1,
@@ -49,7 +50,9 @@ def build_worker(settings: Settings) -> Celery:
             while run_next(site(), call_for_help):
                 if time.monotonic() > end:
                     wake_a_worker(celery)
-                    return
+                    break
+            if heartbeat:
+                heartbeat.touch()
         except OUTAGES:
             log.warning("The database is away; jobs wait for it")
 
@@ -57,8 +60,8 @@ def build_worker(settings: Settings) -> Celery:
     return celery
 
 
-def run_worker(settings: Settings, concurrency: int) -> int:
-    celery, stop = build_worker(settings), threading.Event()
+def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = None) -> int:
+    celery, stop = build_worker(settings, heartbeat), threading.Event()
 
     def sweep() -> None:
         """A lost message, a lapsed lease and a retry that has come due all need only another look."""

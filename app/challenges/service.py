@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.exc import IntegrityError
 
 from app.access import Caller, Visit
@@ -15,6 +15,8 @@ from app.challenges.models import Challenge, Organizer
 from app.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
 from app.errors import Conflict, Forbidden, Invalid, NotFound
 from app.references import revisions, store
+from app.submissions.models import Submission
+from app.teams.models import Team
 from scoring.rules import DEFAULT_RULES, Rules
 
 
@@ -60,6 +62,8 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
     for name, (_, value) in changes.items():
         setattr(challenge, name, value)
     _check(challenge)
+    if "max_final_entries" in changes:
+        _check_final_entries(visit)
     if was_closed and not challenge.is_closed():
         revisions.follow_public_board(session, challenge)
 
@@ -112,6 +116,17 @@ def _check(challenge: Challenge) -> None:
         raise Invalid.field("closes_at", "must be after the opening")
     if challenge.blind_labels_released and not challenge.published:
         raise Invalid.field("blind_labels_released", "is possible only once the final ranking is published")
+
+
+def _check_final_entries(visit: Visit) -> None:
+    chosen = (
+        select(Team.name).join(Submission).where(Team.challenge_id == visit.challenge.id, Submission.final)
+    )
+    over = visit.session.scalars(
+        chosen.group_by(Team.name).having(func.count() > visit.challenge.max_final_entries)
+    ).all()
+    if over:
+        raise Conflict(f"These teams have chosen more final entries than that: {', '.join(over)}.")
 
 
 def _changed_rules(rules: Rules, changes: RuleChanges) -> Rules:

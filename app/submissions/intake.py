@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import delete, select
@@ -44,7 +44,7 @@ class Accepted:
 def admit(caller: Caller, slug: str, *, only_checking: bool = False) -> Ticket:
     """Refuse, before the body is read, whoever cannot succeed."""
     with caller.reading(slug) as visit:
-        throttle.require_unspent(visit.session, _checks(caller))
+        throttle.require_unspent(visit.session, _checks(caller) if only_checking else _refusals(caller))
         splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
@@ -80,7 +80,7 @@ def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, a
             session.execute(settled)
         if isinstance(declined, Invalid):
             with suppress(TooMany):
-                throttle.spend(database, _checks(caller))
+                throttle.spend(database, _refusals(caller))
         raise
 
 
@@ -137,4 +137,9 @@ def _require_open(visit: Visit, at: datetime) -> None:
 
 def _checks(caller: Caller) -> throttle.Limit:
     most = caller.site.settings.checks_per_hour
-    return throttle.Limit("checks and refused files", str(caller.require_user().id), most)
+    return throttle.Limit("checks", str(caller.require_user().id), most)
+
+
+def _refusals(caller: Caller) -> throttle.Limit:
+    """A refused upload is a free check too. It is counted apart, so that checking never blocks an upload."""
+    return replace(_checks(caller), what="refused files")

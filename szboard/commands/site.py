@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -107,6 +108,9 @@ def serve(
 @commands.command(rich_help_panel=PANEL)
 def worker(
     concurrency: Annotated[int, typer.Option(min=1, help="Scoring processes.")] = min(os.cpu_count() or 1, 4),
+    heartbeat_file: Annotated[
+        Path | None, typer.Option(help="Touched whenever broker and database have both answered.")
+    ] = None,
 ) -> None:
     """Score uploads as a Celery worker. The sweeper that recovers lost jobs is included."""
     from worker.celery import run_worker
@@ -118,4 +122,4 @@ def worker(
             "A worker needs SZBOARD_BROKER_URL. Without one, 'szboard serve' scores uploads itself."
         )
     tell(f"The worker is starting {concurrency} scoring process{'es' if concurrency > 1 else ''}.")
-    raise typer.Exit(run_worker(settings, concurrency))
+    raise typer.Exit(run_worker(settings, concurrency, heartbeat_file))

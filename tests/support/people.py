@@ -1,11 +1,14 @@
 """People who use a site over HTTP, and a small challenge for them to use."""
 
 import itertools
+import re
+import socket
 import ssl
-from datetime import UTC, datetime
+from datetime import timedelta
 
 import httpx
 
+from app import clock
 from tests.support.services import wait_until
 
 PASSWORD = "a long pass phrase"
@@ -36,8 +39,19 @@ def neureka(found, channels=19):
 
 
 def ok(response, status=None):
-    assert response.status_code == status if status else response.is_success, response.text
+    assert response.status_code == status if status else response.is_success, response.text[:2000]
     return response.json() if response.content else None
+
+
+def begin_upload(site, token, length):
+    """Send an upload's headers, and leave its body to the caller."""
+    connection = socket.create_connection(("127.0.0.1", int(site.address.rpartition(":")[2])), timeout=30)
+    connection.sendall(
+        f"POST /api/v1{AT}/submissions HTTP/1.1\r\nHost: x\r\n"
+        f"Authorization: Bearer {token}\r\nExpect: 100-continue\r\n"
+        f"Content-Type: multipart/form-data; boundary=b\r\nContent-Length: {length}\r\n\r\n".encode()
+    )
+    return connection
 
 
 class Person(httpx.Client):
@@ -84,7 +98,7 @@ class Person(httpx.Client):
         return ok(self.patch(AT, json=settings))
 
     def close_challenge(self):
-        self.change(closes_at=datetime.now(UTC).isoformat())
+        self.change(closes_at=(clock.now() - timedelta(microseconds=1)).isoformat())
 
     def settle(self):
         def idle():
@@ -94,6 +108,20 @@ class Person(httpx.Client):
         wait_until(idle, "the queue to empty")
 
 
+class Browser(Person):
+    """Cookies and forms, without a real browser."""
+
+    def __init__(self, address):
+        super().__init__(address)
+        self.base_url = address
+
+    def csrf(self):
+        return re.search(r'name="csrf_token" value="(\w+)"', self.get("/login").text)[1]
+
+    def send_form(self, path, **fields):
+        return self.post(path, data={"csrf_token": self.csrf(), **fields})
+
+
 class Cast:
     """Makes people on a site. Subclasses give `address`, `exits` and `appoint`."""
 
@@ -101,6 +129,13 @@ class Cast:
         person = Person(address or self.address, token, email)
         self.exits.callback(person.close)
         return person
+
+    def browser(self, person=None):
+        browser = Browser(self.address)
+        self.exits.callback(browser.close)
+        if person:
+            assert browser.send_form("/login", email=person.email, password=PASSWORD).status_code == 303
+        return browser
 
     def user(self, name=None):
         self.serial = getattr(self, "serial", None) or itertools.count(1)

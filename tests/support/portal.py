@@ -4,6 +4,8 @@ import threading
 import time
 from contextlib import ExitStack
 
+from sqlalchemy import text
+
 from app import serving
 from app.accounts.resets import appoint_organizer
 from app.database import Database
@@ -44,6 +46,11 @@ class Portal(Cast):
     def appoint(self, email):
         appointment = appoint_organizer(self.site, email)
         return appointment.link, appointment.token
+
+    def sql(self, statement, **values):
+        with self.site.database.engine.begin() as connection:
+            result = connection.execute(text(statement), values)
+            return [tuple(row) for row in result] if result.returns_rows else None
 
     def work(self):
         run_all(self.site)

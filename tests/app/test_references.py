@@ -1,0 +1,156 @@
+import pytest
+
+from app.jobs.runner import run_next
+from app.startup import prepare
+from tests.support.people import AT, BLIND, PUBLIC, hypothesis, neureka, ok, reference
+
+LATE = reference("pub", 1000, 1100)
+
+
+@pytest.fixture
+def played(portal):
+    """Alpha is right under the first reference, and Beta under `LATE`."""
+    organizer, alpha, beta = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
+    alpha.submit(hypothesis()), beta.submit(hypothesis(start=1000, stop=1100))
+    portal.work()
+    return organizer, alpha
+
+
+def test_the_same_content_in_another_form_changes_nothing(portal, played):
+    organizer, _ = played
+    shuffled = "\r\n".join(reversed(PUBLIC.splitlines())).replace("pub", "PUB")
+
+    push = ok(organizer.push("public", shuffled), 200)
+
+    assert (push["changed"], push["version"]) == (False, 1)
+    assert not run_next(portal.site)
+
+
+def test_a_dry_run_tells_what_would_change_and_stores_nothing(portal, played):
+    organizer, _ = played
+    revised = (
+        LATE.replace("pub5", "pub9")
+        .replace("pub0_r1 1000", "pub0_r1 150")
+        .replace("pub0_r1 0 1000", "pub0_r1 0 150")
+    )
+    stored = portal.sql("SELECT count(*) FROM blobs")
+
+    push = ok(organizer.push("public", revised, dry_run=True), 200)
+
+    changes = push["changes"]
+    assert [changes[f"recordings_{kind}"] for kind in ("added", "removed", "changed")] == [1, 1, 5]
+    assert [changes[f"seizures_{kind}"] for kind in ("added", "removed", "moved")] == [5, 5, 1]
+    # Of 18,000 s in both versions: 50 s seizure in both, 450 s in the old alone, 1,300 s in the new alone.
+    assert changes["kappa"] == pytest.approx(2 * (50 * 16200 - 450 * 1300) / (1350 * 17500 + 500 * 16650))
+    assert [(move["team"], move["rank_before"], move["rank_after"]) for move in push["ranks"]] == [
+        ("Beta", 2, 1),
+        ("Alpha", 1, 2),
+    ]
+    assert portal.sql("SELECT count(*) FROM blobs") == stored
+    ok(organizer.push("public", revised), 201)
+    portal.work()
+    assert [row["score"] for row in organizer.board()["rows"]] == [
+        move["score_after"] for move in push["ranks"]
+    ]
+
+
+def test_a_recording_in_both_splits_is_refused_and_a_patient_is_warned_of(lite):
+    organizer = lite.challenge()
+
+    assert "bld0_r1" in ok(organizer.push("public", PUBLIC + BLIND), 422)["detail"]
+    assert "bld0" in ok(organizer.push("public", PUBLIC + "bld0_r2 0 60 bckg\n"), 201)["warnings"][0]
+
+
+def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, monkeypatch):
+    organizer, alpha = played
+    monkeypatch.setattr("app.jobs.queue.BATCH", 1)
+    ok(organizer.push("public", LATE, note="Onsets were 900 s early."), 201)
+    fresh = portal.team("Gamma").submit(hypothesis(3))
+
+    run_next(portal.site)
+    assert organizer.submission(fresh)["public"]["neureka"]["score"] == pytest.approx(neureka(3))
+    seen = []
+    while run_next(portal.site):
+        progress, board = ok(alpha.get(AT))["rescoring"], alpha.board()
+        seen.append((progress and progress["done"], board["reference_version"], board["rows"][0]["team"]))
+
+    assert list(dict.fromkeys(seen)) == [(1, 1, "Alpha"), (2, 1, "Alpha"), (None, 2, "Beta")]
+    assert portal.sql("SELECT count(*) FROM submissions") == [(3,)]
+    [change] = alpha.submission(1)["changes"]
+    assert (change["before"], change["after"]) == (92.5, -67.5)
+    assert "Onsets were 900 s early." in change["why"]
+
+
+def test_two_revisions_in_quick_succession_end_on_the_second(portal, played, monkeypatch):
+    organizer, alpha = played
+    monkeypatch.setattr("app.jobs.queue.BATCH", 1)
+    ok(organizer.push("public", LATE, note="First."))
+    run_next(portal.site)
+    ok(organizer.push("public", reference("pub", 100, 300), note="Second."))
+
+    portal.work()
+
+    board, [change] = alpha.board(), alpha.submission(1)["changes"]
+    assert (board["reference_version"], board["rows"][0]["score"]) == (3, 42.5)
+    assert "First." in change["why"] and "Second." in change["why"]
+
+
+def test_old_uploads_survive_removed_and_shortened_recordings_with_a_notice(portal, played):
+    organizer, alpha = played
+    ok(organizer.push("public", reference("pub", patients=3) + "pub3_r1 0 150 bckg\npub4_r1 0 50 bckg\n"))
+
+    portal.work()
+
+    submission = alpha.submission(1)
+    assert (submission["status"], submission["public"]["metrics"]["ovlp"]["fp"]) == ("scored", 1)
+    assert [(notice.split()[0], notice[-9:-2]) for notice in submission["notices"]] == [
+        ("Dropped", "pub4_r1"),
+        ("Clipped", "pub3_r1"),
+        ("Dropped", "pub5_r1"),
+    ]
+
+
+def test_restoring_a_version_reuses_its_scores(portal, played):
+    organizer, alpha = played
+    ok(organizer.push("public", LATE))
+    portal.work()
+    scores = portal.sql("SELECT count(*) FROM scores")
+
+    assert (
+        ok(organizer.post(f"{AT}/references/public/1/restore", json={"reason": "Wrong file"}))["version"] == 3
+    )
+    portal.work()
+
+    assert alpha.ranks() == [(1, "Alpha"), (2, "Beta")]
+    assert portal.sql("SELECT count(*) FROM scores") == scores
+    assert organizer.get(f"{AT}/references/public/3/file").text == PUBLIC
+
+
+def test_a_change_of_rules_rescores(portal, played):
+    organizer, alpha = played
+
+    organizer.change(rules={"channel_weight": 20}, reason="Wearables matter.")
+    assert alpha.board()["rules"]["channel_weight"] == 7.5
+    portal.work()
+
+    assert alpha.board()["rows"][0]["score"] == 80
+    assert "channel_weight from 7.5 to 20.0. Wearables matter." in alpha.submission(1)["changes"][0]["why"]
+
+
+def test_a_new_scorer_version_rescores(portal, played, monkeypatch):
+    for module in ("scoring.rules", "app.references.revisions", "app.jobs.scores"):
+        monkeypatch.setattr(f"{module}.SCORER_VERSION", "next")
+
+    prepare(portal.site)
+    portal.work()
+
+    assert played[1].submission(1)["public"]["signature"].startswith("szboard:next|")
+
+
+def test_an_extra_label_is_accepted_once_a_setting_maps_it(lite):
+    organizer, labelled = lite.challenge(), PUBLIC.replace("seiz", "ictal-x")
+    assert "ictal-x" in ok(organizer.push("public", labelled), 422)["detail"]
+
+    organizer.change(labels={"ictal-x": "seizure"})
+
+    assert not ok(organizer.push("public", labelled), 200)["changed"]

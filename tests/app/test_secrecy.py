@@ -1,0 +1,94 @@
+"""Two sites that differ only in their blind labels must look the same to all but the organizers.
+
+The clock stands still and secrets are counted out, so even ids, times and ETags have to match.
+"""
+
+import itertools
+from datetime import timedelta
+
+import pytest
+
+from scoring.charts import CHARTS
+from tests.support.every_route import Asker, addresses, routes, usual_values
+from tests.support.people import AT, hypothesis, ok, reference
+from tests.support.portal import Portal
+
+# The late detections are right on the second site, so there the blind board is the other way round.
+BLIND_LABELS = ((100, 200), (1000, 1500))
+
+
+def play(portal, clock, labels, phase):
+    organizer = portal.challenge(blind=reference("bld", *labels), max_final_entries=2)
+    alpha, beta = portal.team("Alpha"), portal.team("Beta")
+    first = alpha.submit(hypothesis(5, 6))
+    beta.submit(hypothesis(4, 0) + hypothesis(0, 5, start=1000, stop=1500))
+    second = alpha.submit(hypothesis(3, 0) + hypothesis(0, 2, start=1000, stop=1500))
+    for number in (first, second):
+        ok(alpha.put(f"/submissions/{number}/final"))
+    portal.work()
+    if phase != "open":
+        organizer.change(public_labels_released=True)
+        ok(
+            organizer.push(
+                "blind", reference("bld", labels[0], labels[1] + labels[0]), note=f"Onsets at {labels[0]}"
+            )
+        )
+    if phase == "frozen":
+        portal.work()
+        organizer.close_challenge()
+        clock.at += timedelta(hours=1)
+        ok(organizer.post(f"{AT}/freeze", json={"reason": f"Onsets at {labels[0]}"}))
+    return organizer, alpha
+
+
+def everything_seen(tmp_path, monkeypatch, clock, labels, phase):
+    serial, began = itertools.count(), clock.at
+    monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
+    with Portal(tmp_path / str(labels[0]), public_url="http://board.test", secret="same") as portal:
+        organizer, member = play(portal, clock, labels, phase)
+        values = usual_values(portal, organizer, member) | {
+            "id": [1, 2, 3],
+            "split": ["public", "blind"],
+            "board": ["public", "blind", "final"],
+            "version": [1, 2],
+            "chart": ["tradeoff", "progress", "timeline", next(iter(CHARTS))],
+        }
+        fields = {"email": member.email, "token": values["token"][0]}
+        seen = {}
+        for role, asker in (("visitor", Asker(portal)), ("participant", Asker(portal, member))):
+            for route in routes(portal.app):
+                queries = (
+                    [{}, {"format": "csv", "recording": "bld0_r1", "submission": 1}]
+                    if route.method == "GET"
+                    else [{}]
+                )
+                for address, query in itertools.product(addresses(route, values), queries):
+                    answer = asker.ask(route, address, fields, **query)
+                    assert answer.status_code < 500, (route, answer.text)
+                    headers = {
+                        name: value
+                        for name, value in answer.headers.items()
+                        if name not in ("date", "x-request-id")
+                    }
+                    if "expires=" in headers.get("set-cookie", ""):
+                        del headers["set-cookie"]
+                    seen[role, route.method, address, bool(query)] = (
+                        answer.status_code,
+                        headers,
+                        answer.content,
+                    )
+        blind_board = organizer.ranks("blind")
+    clock.at = began
+    return seen, blind_board
+
+
+@pytest.mark.parametrize("phase", ["open", "being re-scored", "frozen"])
+def test_nothing_outside_the_organizers_depends_on_a_blind_label(tmp_path, monkeypatch, clock, phase):
+    (one, its_board), (other, other_board) = (
+        everything_seen(tmp_path, monkeypatch, clock, labels, phase) for labels in BLIND_LABELS
+    )
+
+    assert its_board != other_board
+    assert one.keys() == other.keys()
+    assert [request for request in one if one[request] != other[request]] == []
+    assert sum(status == 200 for status, _, _ in one.values()) > 100

@@ -1,0 +1,73 @@
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.support.people import AT, hypothesis, ok
+
+
+def join(person, owner):
+    return person.post(f"/invites/{owner.team['invite_code']}")
+
+
+def test_the_size_cap_holds_when_people_join_at_once(portal):
+    portal.challenge(max_team_size=3)
+    owner, people = portal.team("Alpha"), [portal.user() for _ in range(6)]
+
+    with ThreadPoolExecutor(6) as pool:
+        statuses = sorted(pool.map(lambda person: join(person, owner).status_code, people))
+
+    assert statuses == [200] * 2 + [409] * 4
+    assert len(ok(owner.get(f"{AT}/team"))["members"]) == 3
+
+
+def test_a_person_has_one_team(lite):
+    lite.challenge()
+    alpha, beta = lite.team("Alpha"), lite.team("Beta")
+
+    ok(alpha.post(f"{AT}/teams", json={"name": "Second"}), 409)
+    ok(join(alpha, beta), 409)
+
+
+def test_no_team_can_pass_for_another(lite):
+    lite.challenge()
+    lite.team("Deep Spike")
+
+    lookalikes = ("deep  spike", "Deep Spi\u200bke", "Ｄeep Spike", "\u200b", "Deep\nSpike")
+    statuses = [lite.user().post(f"{AT}/teams", json={"name": name}).status_code for name in lookalikes]
+
+    assert statuses == [409, 409, 409, 422, 422]
+
+
+def test_one_may_leave_only_until_the_team_has_uploaded(portal):
+    organizer, alpha, beta = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
+    ok(beta.delete(f"{AT}/team"), 204)
+    ok(join(beta, alpha))
+
+    alpha.submit(hypothesis())
+
+    assert [person.delete(f"{AT}/team").status_code for person in (alpha, beta)] == [409, 409]
+    assert [team["name"] for team in ok(organizer.get(f"{AT}/teams"))["items"]] == ["Alpha"]
+
+
+def test_a_removed_member_loses_the_team_and_its_invite_link(lite):
+    organizer, alpha, member = lite.challenge(), lite.team("Alpha"), lite.user()
+    number = ok(join(member, alpha))["members"][1]["id"]
+    submission = alpha.submit(hypothesis())
+
+    ok(
+        organizer.post(
+            f"{AT}/teams/{alpha.team['id']}/members/{number}/remove", json={"reason": "Wrong team"}
+        ),
+        204,
+    )
+
+    ok(member.get(f"/submissions/{submission}"), 404)
+    ok(join(member, alpha), 404)
+
+
+def test_a_new_invite_link_ends_the_old(lite):
+    lite.challenge()
+    alpha = lite.team("Alpha")
+
+    fresh = ok(alpha.post(f"{AT}/team/invite"))
+
+    ok(join(lite.user(), alpha), 404)
+    ok(lite.user().post(f"/invites/{fresh['invite_code']}"))

@@ -1,0 +1,67 @@
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from app.settings import Settings
+from tests.support.services import need, wait_until
+from tests.support.stack import Stack
+
+ROOT = Path(__file__).parents[2]
+
+
+def compose_config(**environment):
+    program = need(shutil.which("docker-compose"), "docker-compose")
+    command = [program, "--env-file", os.devnull, "config"]
+    return subprocess.run(
+        command, cwd=ROOT, env={"PATH": os.environ["PATH"], **environment}, capture_output=True, text=True
+    )
+
+
+def test_there_is_no_default_password():
+    refused = compose_config()
+
+    assert refused.returncode and "POSTGRES_PASSWORD" in refused.stderr
+
+
+def test_only_the_server_is_published_and_all_is_watched():
+    services = yaml.safe_load(compose_config(POSTGRES_PASSWORD="chosen").stdout)["services"]
+
+    assert [name for name, service in services.items() if "ports" in service] == ["server"]
+    assert {name for name, service in services.items() if "healthcheck" in service} == {
+        "server",
+        "worker",
+        "postgres",
+        "redis",
+    }
+    assert "container_name" not in services["worker"]
+    assert services["postgres"]["volumes"]
+    passed_on = {name.removeprefix("SZBOARD_").lower() for name in services["server"]["environment"]}
+    assert Settings.model_fields.keys() - passed_on == {"data_dir"}
+
+
+def test_its_commands_and_health_checks_work_as_plain_processes(tmp_path, postgres):
+    """The port, the host and the heartbeat file are swapped for the test's own."""
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    with Stack(tmp_path, postgres=postgres) as stack:
+
+        def here(words):
+            swaps = {"8000": stack.port, "0.0.0.0": "127.0.0.1", "/tmp/heartbeat": tmp_path / "heartbeat"}
+            return [re.sub("|".join(swaps), lambda found: str(swaps[found[0]]), word) for word in words]
+
+        def is_healthy(name):
+            kind, *words = here(services[name]["healthcheck"]["test"])
+            command = ["sh", "-c", *words] if kind == "CMD-SHELL" else [sys.executable, *words[1:]]
+            return subprocess.run(command, capture_output=True).returncode == 0
+
+        for name in ("server", "worker"):
+            assert not is_healthy(name)
+            process = stack.start(*here(services[name]["command"])[1:])
+            wait_until(lambda name=name: is_healthy(name), f"a healthy {name}")
+            process.popen.terminate()
+            assert process.popen.wait(30) in (0, -signal.SIGTERM)

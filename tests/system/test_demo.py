@@ -1,0 +1,33 @@
+import re
+from pathlib import Path
+
+from tests.support.people import ok
+from tests.support.services import wait_until
+from tests.support.stack import Stack
+
+
+def start_demo(stack):
+    (stack.folder / "demo.log").unlink(missing_ok=True)
+    demo = stack.start("demo", "--port", stack.port)
+    wait_until(lambda: "Ctrl-C" in demo.log.read_text() or demo.popen.poll() is not None, "the demo")
+    return demo, demo.log.read_text()
+
+
+def test_the_demo_serves_what_it_prints_and_may_be_started_again(tmp_path):
+    with Stack(tmp_path, SZBOARD_DATABASE_URL="postgresql://never-used.invalid/production") as stack:
+        demo, printed = start_demo(stack)
+        email, password = re.search(r"(participant@\S+) +(\S+)", printed).groups()
+        member = stack.person(
+            ok(stack.person().post("/tokens", json={"email": email, "password": password}))["token"]
+        )
+        sample = Path(re.search(r"upload: (.+)", printed)[1]).read_bytes()
+
+        sent = member.scored(ok(member.send_file("/challenges/demo/submissions", sample), 202)["id"])
+        demo.kill()
+
+        assert stack.address in printed and sent["is_team_best"]
+        assert start_demo(stack)[1] == printed
+        rows = ok(member.get("/challenges/demo/leaderboards/public"))["rows"]
+    assert len({row["score"] for row in rows}) == 8
+    assert sum(row["entries"] for row in rows) == 25
+    assert all("simulated" in row["team"] for row in rows)

@@ -1,0 +1,151 @@
+"""The commands that talk to a site. tests/system/test_whole_challenge.py runs the rest of them."""
+
+import json
+
+import pytest
+
+from szboard.client import Client, ClientError, ServerAway
+from tests.support.people import AT, PASSWORD, PUBLIC, SLUG, hypothesis, neureka, ok, reference
+from tests.support.portal import Portal
+from tests.support.services import free_port
+from tests.support.stack import szboard
+
+
+@pytest.fixture
+def site(tmp_path):
+    with Portal(tmp_path / "site", run_jobs=True) as portal:
+        portal.host = portal.challenge()
+        yield portal
+
+
+def as_(person):
+    return {"SZBOARD_URL": person.address, "SZBOARD_TOKEN": person.token}
+
+
+def test_login_saves_a_private_token_that_goes_to_that_site_alone(site, lite, tmp_path):
+    team = site.team("Alpha")
+    assert "wrong" in szboard("login", site.address, "--email", team.email, input="no\n", status=1).stderr
+
+    szboard("login", f"{site.address}{AT}", "--email", team.email, input=f"{PASSWORD}\n")
+
+    assert (tmp_path / "config" / "szboard" / "login.json").stat().st_mode & 0o777 == 0o600
+    assert "Nothing uploaded yet" in szboard("submissions").stdout
+    # A token that another site does not know would be refused there.
+    assert json.loads(szboard("challenge", "list", "--url", lite.address, "--json").stdout) == []
+
+
+def test_submit_sends_a_folder_and_waits_for_score_and_rank(site, tmp_path):
+    folder, team = tmp_path / "run", site.team("Alpha")
+    (folder / "deep").mkdir(parents=True)
+    (folder / "deep" / "public.txt").write_text(hypothesis(3, 0))
+    (folder / "pub0_r1.edf").write_bytes(bytes(100_000))
+
+    done = szboard("submit", folder, "--wait", env=as_(team))
+
+    assert "Neureka score: 42.50" in done.stdout and "rank 1, with this entry" in done.stdout
+    assert "blind" in done.stderr
+    assert b".edf" not in team.get("/submissions/1/file").content
+    assert json.loads(szboard("submit", folder, "--json", env=as_(team)).stdout)["id"] == 1
+
+
+def test_a_list_file_is_followed_here_and_its_files_are_sent(site, tmp_path):
+    (tmp_path / "rows.txt").write_text(hypothesis())
+    (tmp_path / "hyp.list").write_text("$RUN/rows.txt\n")
+
+    done = szboard(
+        "submit",
+        tmp_path / "hyp.list",
+        "--wait",
+        "--json",
+        env={**as_(site.team("Alpha")), "RUN": str(tmp_path)},
+    )
+
+    assert json.loads(done.stdout)["score"] == neureka(6)
+
+
+def test_check_uses_a_challenges_recording_list_without_a_login(site, tmp_path):
+    (tmp_path / "run.txt").write_text("pub0_r1 1 2\npub0_r7 1 2\n")
+
+    refused = szboard("check", tmp_path / "run.txt", "--challenge", SLUG, "--url", site.address, status=1)
+
+    assert "line 2" in refused.stderr and "pub0_r1" in refused.stderr
+
+
+def test_names_stay_text_in_the_terminal(site):
+    for name in ("<script>alert(1)</script>", "=1+1", "[bold red]x[/]"):
+        team = site.team(name)
+        team.scored(team.submit(hypothesis()))
+
+    shown = szboard("leaderboard", "--url", site.address).stdout
+
+    assert all(name in shown for name in ("<script>alert(1)</script>", "=1+1", "[bold red]x[/]", "Baseline"))
+
+
+def test_a_nightly_push_of_the_same_file_succeeds_quietly_and_a_dry_run_shows_ranks(site, tmp_path):
+    team, file = site.team("Alpha"), tmp_path / "labels.txt"
+    team.scored(team.submit(hypothesis()))
+    file.write_text(PUBLIC)
+    same = szboard("reference", "push", file, "--split", "public", "--wait", env=as_(site.host))
+    file.write_text(reference("pub", 100, 300))
+
+    preview = szboard("reference", "push", file, "--split", "public", "--dry-run", env=as_(site.host)).stdout
+
+    assert (same.stdout, same.stderr) == ("The public reference is unchanged, at version 1.\n", "")
+    assert "6 moved" in preview and preview.split()[-5:] == ["Alpha", "1", "1", "92.50", "42.50"]
+    assert ok(site.host.get(AT))["reference_versions"]["public"] == 1
+
+
+@pytest.mark.parametrize(
+    "text", ["slug = ", 'slug = "x"\ntitle = "X"\ncloses_at = 2030-01-01\n', 'slug = "x"\ntitel = "X"\n']
+)
+def test_a_bad_settings_file_is_one_clear_line(site, tmp_path, text):
+    (tmp_path / "bad.toml").write_text(text)
+
+    assert (
+        szboard("challenge", "create", tmp_path / "bad.toml", env=as_(site.host), status=1).stderr.count("\n")
+        == 1
+    )
+
+
+def test_a_server_that_is_away_is_one_clear_line():
+    address = f"http://127.0.0.1:{free_port()}"
+
+    refused = szboard("leaderboard", "--url", address, status=1)
+
+    assert refused.stderr.startswith(f"Cannot reach {address}") and refused.stderr.count("\n") == 1
+    with Client(address) as client, pytest.raises(ServerAway):
+        client.challenges()
+
+
+def test_the_client_reports_progress_and_problems_by_line(site, tmp_path):
+    file, steps = tmp_path / "run.txt", []
+    file.write_text(hypothesis(3))
+    with Client(site.address, site.team("Alpha").token) as client:
+        sent = client.submit(SLUG, file, progress=lambda done, total: steps.append(done / total))
+        assert (client.wait(sent["id"])["score"], steps[-1]) == (neureka(3), 1)
+
+        file.write_text("pub0_r1 9 1\n")
+        with pytest.raises(ClientError) as refusal:
+            client.check(SLUG, file)
+
+    assert (refusal.value.status, refusal.value.problems[0]["line"]) == (422, 1)
+
+
+@pytest.mark.parametrize(
+    ("command", "setting", "cause"),
+    [
+        ("worker", {}, "SZBOARD_BROKER_URL"),
+        ("serve", {"SZBOARD_MAX_ROWS": "many"}, "SZBOARD_MAX_ROWS"),
+        ("serve", {"SZBOARD_DATABASE_URL": "mysql://x"}, "postgresql://"),
+        (
+            "serve",
+            {"SZBOARD_DATABASE_URL": f"postgresql://me:hunter2@127.0.0.1:{free_port()}/x"},
+            "cannot be used",
+        ),
+    ],
+    ids=["no broker", "bad limit", "other database", "database away"],
+)
+def test_a_site_that_cannot_start_says_why_in_a_line(tmp_path, command, setting, cause):
+    refusal = szboard(command, env=setting, cwd=tmp_path, status=1).stderr
+
+    assert cause in refusal and refusal.count("\n") == 1 and "hunter2" not in refusal
