@@ -1,12 +1,12 @@
 """Who is asking, what they are to a challenge, and what they may see."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, exists, false, select, update
+from sqlalchemy import ColumnElement, bindparam, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.accounts.models import User
@@ -37,9 +37,16 @@ def sight(challenge: Challenge, split: Split, *, is_organizer: bool) -> Sight:
     return Sight(scores=challenge.published, labels=challenge.published and challenge.blind_labels_released)
 
 
-def lock_challenge(session: Session, which: ColumnElement[bool]) -> Challenge | None:
-    """Every change to a challenge starts here. Changes take turns, and the new stamp outdates all caches."""
-    bump = update(Challenge).where(which).values(stamp=Challenge.stamp + 1).returning(Challenge)
+def lock_challenge(
+    session: Session, which: ColumnElement[bool], *, outdates_caches: bool = True
+) -> Challenge | None:
+    """Every change to a challenge starts here. Changes take turns, and a new stamp outdates all caches."""
+    bump = (
+        update(Challenge)
+        .where(which)
+        .values(stamp=Challenge.stamp + int(outdates_caches))
+        .returning(Challenge)
+    )
     return session.scalar(bump, execution_options={"populate_existing": True})
 
 
@@ -103,6 +110,16 @@ class Standing:
     is_organizer: bool
 
 
+_ORGANIZES = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user"))
+_STANDING = select(Challenge.stamp, _ORGANIZES).where(Challenge.slug == bindparam("slug"))
+
+
+def _standing(slug: str, row: Sequence[Any] | None) -> Standing:
+    if row is None:
+        raise _no_challenge(slug)
+    return Standing(*row)
+
+
 @dataclass(frozen=True)
 class Caller:
     site: Site
@@ -120,10 +137,11 @@ class Caller:
             yield self._visit(session, slug, session.scalar(select(Challenge).where(Challenge.slug == slug)))
 
     @contextmanager
-    def writing(self, slug: str) -> Iterator[Visit]:
+    def writing(self, slug: str, *, outdates_caches: bool = True) -> Iterator[Visit]:
         self.require_user()
         with self.site.database.writing() as session:
-            yield self._visit(session, slug, lock_challenge(session, Challenge.slug == slug))
+            challenge = lock_challenge(session, Challenge.slug == slug, outdates_caches=outdates_caches)
+            yield self._visit(session, slug, challenge)
 
     @contextmanager
     def at_submission(self, number: int, *, writing: bool = False) -> Iterator[tuple[Visit, Submission]]:
@@ -146,16 +164,16 @@ class Caller:
             raise NotFound(f"You have no submission {number}.")
 
     def standing(self, slug: str) -> Standing:
-        organizes = (
-            exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == self.user.id)
-            if self.user
-            else false()
+        return _standing(slug, self.site.database.lookout.row(_STANDING, slug=slug, user=self._user_id))
+
+    async def standing_soon(self, slug: str) -> Standing:
+        return _standing(
+            slug, await self.site.database.lookout.row_soon(_STANDING, slug=slug, user=self._user_id)
         )
-        with self.site.database.reading() as session:
-            row = session.execute(select(Challenge.stamp, organizes).where(Challenge.slug == slug)).first()
-        if row is None:
-            raise _no_challenge(slug)
-        return Standing(*row)
+
+    @property
+    def _user_id(self) -> int | None:
+        return self.user.id if self.user else None
 
     def cached(
         self, slug: str, what: Hashable, build: Callable[[Visit], T], standing: Standing | None = None

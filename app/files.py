@@ -6,7 +6,7 @@ from typing import Any, Concatenate, ParamSpec
 
 from app.blobs import Sealed, seal
 from app.errors import Invalid
-from app.offload import offload
+from app.offload import Lane, large_files, ordinary_files
 from scoring.annotations import Recordings
 from scoring.checking import check
 from scoring.formats import Limits, parse_hypothesis, parse_reference
@@ -15,8 +15,14 @@ from scoring.problems import Refused
 
 P = ParamSpec("P")
 # Plain text this short is read sooner than another process could be handed it.
-_SHORT_BYTES = 600_000
+_SHORT_BYTES = 50_000
+_ORDINARY_BYTES = 3_000_000
 _ARCHIVE_MARKS = (b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
+
+
+def lane_for(size: int, head: bytes) -> Lane:
+    """An archive's size says nothing of the work in it."""
+    return large_files if size > _ORDINARY_BYTES or head.startswith(_ARCHIVE_MARKS) else ordinary_files
 
 
 @dataclass(frozen=True)
@@ -35,10 +41,11 @@ class Parsed:
 def parse(
     reader: Callable[Concatenate[File, P], Parsed], file: File, *args: P.args, **kwargs: P.kwargs
 ) -> Parsed:
+    lane = lane_for(len(file.data), file.data)
     try:
-        if len(file.data) < _SHORT_BYTES and not file.data.startswith(_ARCHIVE_MARKS):
+        if lane is ordinary_files and len(file.data) < _SHORT_BYTES:
             return reader(file, *args, **kwargs)
-        return offload(reader, file, *args, **kwargs)
+        return lane.run(reader, file, *args, **kwargs)
     except Refused as refusal:
         raise Invalid.file(refusal) from None
 

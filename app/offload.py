@@ -1,4 +1,7 @@
-"""Run heavy, pure work (parsing a large file, drawing a chart) where it cannot hold up other requests."""
+"""Run heavy, pure work in other processes, where it cannot hold up requests.
+
+Each kind has a lane of its own, so that an ordinary upload never waits behind a huge one or a chart.
+"""
 
 import multiprocessing
 import os
@@ -12,37 +15,40 @@ from app.errors import Unavailable
 
 P = ParamSpec("P")
 T = TypeVar("T")
-# Each may take half a gigabyte on the largest upload.
-_PROCESSES = 2
-
-_lock = threading.Lock()
-_pool: ProcessPoolExecutor | None = None
+# A lane's processes start on first use. In the lane of large files, each may take most of a gigabyte.
+PROCESSES_A_LANE = 2
 
 
-def offload(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    global _pool
-    with _lock:
-        pool = _pool = _pool or ProcessPoolExecutor(
-            _PROCESSES, multiprocessing.get_context("spawn"), initializer=_follow_parent
-        )
-    try:
-        return pool.submit(function, *args, **kwargs).result()
-    except BrokenExecutor as error:
-        with _lock:
-            _pool = None if _pool is pool else _pool
-        raise Unavailable("The server ran out of memory for this. Nothing was stored; try again.") from error
+class Lane:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pool: ProcessPoolExecutor | None = None
+
+    def run(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        # A process may have been killed while idle, or by another's work, so a fresh pool gets one more try.
+        for _ in range(2):
+            with self._lock:
+                spawn = multiprocessing.get_context("spawn")
+                pool = self._pool = self._pool or ProcessPoolExecutor(PROCESSES_A_LANE, spawn, _follow_parent)
+            try:
+                return pool.submit(function, *args, **kwargs).result()
+            except BrokenExecutor:
+                with self._lock:
+                    self._pool = None if self._pool is pool else self._pool
+        raise Unavailable("The server ran out of memory for this. Nothing was stored; try again.")
+
+    def stop(self) -> None:
+        with self._lock:
+            pool, self._pool = self._pool, None
+        if pool:
+            pool.shutdown(cancel_futures=True)
 
 
-def stop_offloading() -> None:
-    global _pool
-    with _lock:
-        pool, _pool = _pool, None
-    if pool:
-        pool.shutdown(cancel_futures=True)
+LANES = ordinary_files, large_files, analyses = Lane(), Lane(), Lane()
 
 
 def _follow_parent() -> None:
-    """End with the server, even when it is killed, and leave Ctrl-C to it."""
+    """Give way to the server, leave Ctrl-C to it, and end with it even when it is killed."""
 
     def watch() -> None:
         parent = multiprocessing.parent_process()
@@ -50,5 +56,7 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(0)
 
+    if hasattr(os, "nice"):
+        os.nice(5)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

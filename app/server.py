@@ -5,19 +5,18 @@ from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Literal
 
-from anyio import CapacityLimiter
 from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse
 
 from app.jobs.dispatch import dispatching
-from app.offload import stop_offloading
+from app.offload import LANES
 from app.operations import api as operations
 from app.resources import STATIC
 from app.routes import DOMAINS, OTHER_PAGES
 from app.site import Site
 from app.web import openapi, problems
 from app.web.middleware import Envelope
-from app.web.uploads import CONCURRENT_UPLOADS
+from app.web.turns import new_turns
 
 
 def create_app(site: Site) -> FastAPI:
@@ -25,7 +24,8 @@ def create_app(site: Site) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with dispatching(site):
             yield
-        stop_offloading()
+        for lane in LANES:
+            lane.stop()
 
     app = FastAPI(
         title="szboard",
@@ -38,7 +38,7 @@ def create_app(site: Site) -> FastAPI:
     )
     # Read now, so that an error page can be made while the database is away.
     _ = site.secret
-    app.state.site, app.state.upload_turns = site, CapacityLimiter(CONCURRENT_UPLOADS)
+    app.state.site, app.state.turns = site, new_turns()
     app.add_middleware(Envelope, site.settings)
     problems.install(app)
     app.include_router(operations.router)

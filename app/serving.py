@@ -1,6 +1,8 @@
 """Run the web application."""
 
+import gc
 import socket
+import sys
 from contextlib import suppress
 
 import uvicorn
@@ -46,5 +48,10 @@ def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
 
 def serve(site: Site, listener: socket.socket) -> None:
     site.remember_address(address_of(listener))
+    server = web_server(site)
+    # What is loaded by now lives for good. Left in, it makes every full collection stall all requests.
+    gc.freeze()
+    # After each query a thread waits this long for a busy one to let go; the default is five times more.
+    sys.setswitchinterval(0.001)
     with suppress(KeyboardInterrupt):
-        web_server(site).run([listener])
+        server.run([listener])

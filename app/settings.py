@@ -15,9 +15,9 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SZBOARD_", env_ignore_empty=True, hide_input_in_errors=True)
 
     data_dir: Path = Path("szboard-data")
-    database_url: str | None = Field(None, repr=False)
-    broker_url: str | None = Field(None, repr=False)
-    public_url: str | None = Field(None, pattern=r"^https?://[^/\s]+/?$")
+    database_url: str | None = Field(default=None, repr=False)
+    broker_url: str | None = Field(default=None, repr=False)
+    public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+/?$")
     secret: SecretStr | None = None
     trusted_proxies: str = ""
     metrics_token: SecretStr | None = None
@@ -35,7 +35,7 @@ class Settings(BaseSettings):
     max_files: PositiveInt = _LIMITS.files
     max_rows: PositiveInt = _LIMITS.rows
     max_line_bytes: PositiveInt = _LIMITS.line_bytes
-    max_recording_days: int = Field(_LIMITS.recording_days, ge=1, le=500)
+    max_recording_days: int = Field(default=_LIMITS.recording_days, ge=1, le=500)
 
     # Per address; high enough for a whole summer school behind one router.
     registrations_per_hour: PositiveInt = 600

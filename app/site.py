@@ -25,7 +25,7 @@ class Site:
     database: Database
     cache: StampedCache = field(default_factory=StampedCache)
     # Apart, so that one page of charts cannot push the boards out.
-    analyses: StampedCache = field(default_factory=StampedCache)
+    derived: StampedCache = field(default_factory=StampedCache)
 
     @cached_property
     def secret(self) -> bytes:

@@ -1,4 +1,4 @@
-"""How long reading takes and how much memory it needs: `python -m benchmarks.reading`.
+"""How long reading takes and how much memory it needs.
 
 The bar: a million clean rows take under 500 MB and at most twice the time of `numpy.loadtxt`, and both
 grow in proportion to the rows.
@@ -6,17 +6,15 @@ grow in proportion to the rows.
 
 import multiprocessing
 import resource
-import statistics
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import medians
 from scoring import read_hypothesis
 
 SIZES = (100_000, 1_000_000)
@@ -54,12 +52,6 @@ def write(path: Path, shape: Shape, rows: int) -> None:
             file.write(shape.delimiter.join(cells) + "\n")
 
 
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
 def peak_megabytes(path: Path) -> float:
     """The whole process's peak, so this has to run in a new one."""
     read_hypothesis(path)
@@ -77,11 +69,9 @@ def measure(path: Path, shape: Shape) -> tuple[float, float, float]:
         delimiter = shape.delimiter.strip() or None
         return np.loadtxt(path, dtype="U48,f8,f8,f8,i8", delimiter=delimiter, skiprows=int(shape.has_header))
 
-    ours, numpys = zip(
-        *((seconds(lambda: read_hypothesis(path)), seconds(with_numpy)) for _ in range(REPEATS)), strict=True
-    )
+    ours, numpys = medians(lambda: read_hypothesis(path), with_numpy, repeats=REPEATS)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        return statistics.median(ours), statistics.median(numpys), fresh.submit(peak_megabytes, path).result()
+        return ours, numpys, fresh.submit(peak_megabytes, path).result()
 
 
 def main() -> None:
@@ -95,7 +85,3 @@ def main() -> None:
                 print(
                     f"{shape.name:<20}{rows:>10,}{ours:>9.3f}{numpys:>9.3f}{ours / numpys:>7.2f}{peak:>9.0f}"
                 )
-
-
-if __name__ == "__main__":
-    main()

@@ -25,6 +25,10 @@ class Recordings:
     def __len__(self) -> int:
         return len(self.names)
 
+    def __reduce__(self) -> tuple[type["Recordings"], tuple[object, ...]]:
+        # Without what is cached, which is larger than the rest and quick to work out again.
+        return Recordings, (self.names, self.patient_of, self.duration)
+
     @cached_property
     def index(self) -> dict[str, int]:
         return {name.casefold(): position for position, name in enumerate(self.names)}

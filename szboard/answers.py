@@ -1,4 +1,4 @@
-"""The main fields of the REST answers. `/docs` on a site lists them all."""
+"""The main fields of the REST answers. `/docs` on a site has them all. Lists omit `NotRequired` ones."""
 
 from typing import Any, Literal, NotRequired, TypedDict
 
@@ -10,6 +10,8 @@ class Challenge(TypedDict):
     opens_at: str | None
     closes_at: str | None
     teams: int
+    labels: NotRequired[dict[str, str]]
+    rescoring: NotRequired[dict[str, int] | None]
 
 
 class Recording(TypedDict):
@@ -34,8 +36,6 @@ class Receipt(TypedDict):
 
 
 class Submission(TypedDict):
-    """Lists leave out the fields that are not required."""
-
     id: int
     challenge: str
     team: str

@@ -69,6 +69,9 @@ class Client:
     def challenges(self) -> list[Challenge]:
         return self._all("/challenges")
 
+    def challenge(self, challenge: str) -> Challenge:
+        return cast(Challenge, self._json("GET", _at(challenge)))
+
     def create_challenge(self, settings: Mapping[str, Any]) -> Challenge:
         return cast(Challenge, self._json("POST", "/challenges", json=settings))
 
@@ -103,7 +106,7 @@ class Client:
         threshold: float | None = None,
         progress: Progress | None = None,
     ) -> Submission:
-        """A folder is sent as a zip of its annotation files."""
+        """A folder or a list file is sent as a zip of its annotation files."""
         route = f"{_at(challenge)}/submissions"
         return cast(
             Submission, self._upload(route, path, progress, name=name, channels=channels, threshold=threshold)
@@ -155,9 +158,9 @@ class Client:
         """Until the boards have switched to the newest references and rules."""
 
         def switched() -> Challenge | None:
-            details = self._json("GET", _at(challenge))
+            details = self.challenge(challenge)
             if not (rescoring := details["rescoring"]):
-                return cast(Challenge, details)
+                return details
             if rescoring["failed"] and rescoring["done"] + rescoring["failed"] == rescoring["total"]:
                 raise ClientError(
                     f"Re-scoring failed for {rescoring['failed']}. Retry them in the organizer console."

@@ -1,11 +1,16 @@
 """Make a local file, folder or list file into one upload."""
 
 import io
+import os
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from scoring.formats.members import is_passed_over
+from scoring.formats.local import gather
+from scoring.formats.members import Member
+from scoring.formats.reading import Reading
+from scoring.formats.wording import Unreadable
+from scoring.problems import Problem, Refused
 
 Progress = Callable[[int, int], None]
 
@@ -24,11 +29,26 @@ class _Reporting(io.BytesIO):
 
 def open_upload(path: Path, progress: Progress | None) -> tuple[str, io.BytesIO]:
     """A file name and its content. Zipped members carry no dates, so the same files are the same upload."""
-    if not path.is_dir():
-        return path.name, _Reporting(path.read_bytes(), progress)
+    reading = Reading()
+    try:
+        found = gather(path, reading)
+        reading.refuse_problems()
+        name, data = (
+            (path.name, found) if isinstance(found, bytes) else (f"{path.resolve().name}.zip", _zipped(found))
+        )
+    except Unreadable as error:
+        raise Refused([Problem(str(error), str(path))]) from None
+    return name, _Reporting(data, progress)
+
+
+def _zipped(members: list[Member]) -> bytes:
+    """Names start below the members' common folder, so that no local path is sent."""
+    paths = {Path(os.path.abspath(member.name)): member for member in members}  # noqa: PTH100
+    top = os.path.commonpath([path.parent for path in paths]) if paths else ""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for member in sorted(path.rglob("*")):
-            if member.is_file() and not is_passed_over(name := member.relative_to(path).as_posix()):
-                archive.writestr(zipfile.ZipInfo(name), member.read_bytes(), zipfile.ZIP_DEFLATED)
-    return f"{path.resolve().name}.zip", _Reporting(buffer.getvalue(), progress)
+        for path, member in paths.items():
+            archive.writestr(
+                zipfile.ZipInfo(path.relative_to(top).as_posix()), member.load(), zipfile.ZIP_DEFLATED
+            )
+    return buffer.getvalue()

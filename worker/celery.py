@@ -1,5 +1,6 @@
 """The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it."""
 
+import gc
 import logging
 import os
 import socket
@@ -85,5 +86,7 @@ def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = No
         without_mingle=True,
         without_heartbeat=True,
     )
+    # What is loaded by now lives for good, and stays shared with the forked processes.
+    gc.freeze()
     worker.start()
     return int(worker.exitcode or 0)

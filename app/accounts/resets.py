@@ -97,7 +97,7 @@ def appoint_organizer(site: Site, email: str) -> Appointment:
 
 def link_holder(site: Site, token: str) -> User:
     with site.database.reading() as session:
-        user = credentials.holder(session, token, "reset")
+        user = session.scalar(select(User).join(Credential).where(credentials.matching(token, "reset")))
     if user is None:
         raise NotFound(_EXPIRED)
     return user

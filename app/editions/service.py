@@ -26,7 +26,7 @@ from scoring.bundle.layout import sha256, write_bundle
 from scoring.problems import counted
 
 # How long a freeze waits for an upload whose server may have died while reading it.
-_ARRIVAL_WAIT = timedelta(seconds=45)
+_ARRIVAL_WAIT = timedelta(minutes=2)
 
 
 class Freeze(Input):

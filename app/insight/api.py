@@ -5,10 +5,11 @@ from app.leaderboards.schemas import Kind
 from app.schemas import Split
 from app.web.downloads import SVG, file_answer
 from app.web.parameters import Anyone, Code, Number, QueryNumber, Slug, TokenHolder
+from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.overview import Analysis
 from scoring.analysis.timelines import RecordingTimeline
 
-router = APIRouter(tags=["Analysis"])
+router = APIRouter(tags=["Analysis"], dependencies=[ANALYSIS_TURN])
 
 
 @router.get("/submissions/{id}/analysis/{split}")

@@ -10,7 +10,7 @@ from app.access import Caller, Visit
 from app.errors import NotFound
 from app.leaderboards import boards, entries, statistics
 from app.leaderboards.schemas import Kind
-from app.offload import offload
+from app.offload import analyses
 from app.references import store
 from app.schemas import Output, Split
 from app.submissions.models import Result, Score, Submission
@@ -51,7 +51,7 @@ def compare(caller: Caller, slug: str, split: Split, first: int, second: int) ->
         (one, one_key), (other, other_key) = (_contender(visit, split, n, on_board) for n in (first, second))
         tallies = statistics.tallies(visit.session, [one_key, other_key])
         rules, sees_labels = store.live(visit.session, visit.challenge).rules, visit.sees(split).labels
-    result = offload(head_to_head, tallies[0], tallies[1], rules)
+    result = analyses.run(head_to_head, tallies[0], tallies[1], rules)
     return Comparison(first=one, second=other, result=result if sees_labels else replace(result, patients=[]))
 
 
@@ -60,7 +60,7 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
         visit.require_scores(split)
         placed = entries.ranked(visit.session, visit.challenge, split)
         tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed])
-        result = offload(metric_agreement, tallies, store.live(visit.session, visit.challenge).rules)
+        result = analyses.run(metric_agreement, tallies, store.live(visit.session, visit.challenge).rules)
         return Agreement(teams=[entry.team for entry in placed], result=result)
 
     return caller.cached(slug, ("agreement", split), build)
@@ -74,13 +74,13 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> Body:
             TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels) for row in board.rows
         )
         key = (name, points, board.rules)
-        return caller.site.analyses.get(
-            key, 0, lambda: (0, Body.svg(offload(draw_tradeoff, points, board.rules)))
+        return caller.site.derived.get(
+            key, 0, lambda: (0, Body.svg(analyses.run(draw_tradeoff, points, board.rules)))
         )
     split: Split = "public" if kind == "public" else "blind"
     history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
-    return caller.site.analyses.get(
-        (name, history), 0, lambda: (0, Body.svg(offload(draw_progress, *history)))
+    return caller.site.derived.get(
+        (name, history), 0, lambda: (0, Body.svg(analyses.run(draw_progress, *history)))
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from app import blobs
 from app.access import Caller
 from app.errors import Conflict, NotFound
-from app.offload import offload
+from app.offload import analyses
 from app.references import store
 from app.references.service import live_reference
 from app.schemas import Split
@@ -38,12 +38,12 @@ class _Subject:
 
     def kept(self, what: Hashable, build: Callable[[], T]) -> T:
         """A score never changes, so neither does what is derived under its key."""
-        return self.caller.site.analyses.get((self.score_key, what), 0, lambda: (0, build()))
+        return self.caller.site.derived.get((self.score_key, what), 0, lambda: (0, build()))
 
     def analysis(self) -> Analysis:
         return self.kept(
             "analysis",
-            lambda: offload(analyse, self.reference, self.hypothesis(), self.rules, **self.options),
+            lambda: analyses.run(analyse, self.reference, self.hypothesis(), self.rules, **self.options),
         )
 
     def timeline(self, recording: str) -> RecordingTimeline:
@@ -69,11 +69,11 @@ def chart(caller: Caller, number: int, split: Split, name: str, recording: str =
     subject = _subject(caller, number, split)
     if name == "timeline":
         return subject.kept(
-            (name, recording), lambda: Body.svg(offload(draw_timeline, subject.timeline(recording)))
+            (name, recording), lambda: Body.svg(analyses.run(draw_timeline, subject.timeline(recording)))
         )
     if name not in CHARTS:
         raise NotFound(f"There is no such chart. Choose from: timeline, {', '.join(CHARTS)}.")
-    return subject.kept(name, lambda: Body.svg(offload(draw_chart, name, subject.analysis())))
+    return subject.kept(name, lambda: Body.svg(analyses.run(draw_chart, name, subject.analysis())))
 
 
 def _subject(caller: Caller, number: int, split: Split) -> _Subject:

@@ -7,10 +7,11 @@ from app.schemas import Split, Window
 from app.submissions import views as submissions
 from app.web.page import AnyPage, SignedIn
 from app.web.parameters import Code, Number, OptionalNumber, Slug
+from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.presentation import agreement_sections, analysis_sections, head_to_head_sections
 from scoring.charts import CHARTS
 
-router = APIRouter()
+router = APIRouter(dependencies=[ANALYSIS_TURN])
 _WORST_SHOWN = 5
 
 
@@ -31,7 +32,7 @@ def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "")
             split=split,
             sections=analysis_sections(analysis),
             charts=CHARTS,
-            recordings=names,
+            recordings=analysis.recordings,
             timelines=shown,
             recording=recording,
         )

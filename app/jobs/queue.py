@@ -5,16 +5,18 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
 from app import clock
 from app.database import announce_jobs
 from app.jobs.models import Job, Priority
 from app.settings import Settings
+from app.teams.models import Team
 
 # Enough to share the cost of a claim and a commit; few enough that a new upload is soon looked at.
 BATCH = 16
+_TEAMS_PER_SECOND_OF_PAUSE = 100
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,22 @@ def add(session: Session, challenge_id: int, submission_id: int | None, priority
     announce_jobs(session)
 
 
-def requeue(session: Session, which: ColumnElement[bool], priority: Priority | None = None) -> None:
+def requeue(
+    session: Session, which: ColumnElement[bool], priority: Priority | None = None, *, pause: float = 0
+) -> None:
     """Queue jobs afresh. An attempt that is running loses its lease, and so its result."""
     now = clock.now()
     fresh = (
         update(Job)
         .where(which)
-        .values(state="queued", attempts=0, due_at=now, queued_at=now, lease=None, error=None)
+        .values(
+            state="queued",
+            attempts=0,
+            due_at=now + timedelta(seconds=pause),
+            queued_at=now,
+            lease=None,
+            error=None,
+        )
     )
     session.execute(
         fresh if priority is None else fresh.values(priority=priority),
@@ -57,7 +68,10 @@ def requeue(session: Session, which: ColumnElement[bool], priority: Priority | N
 
 
 def requeue_statistics(session: Session, challenge_id: int) -> None:
-    requeue(session, (Job.challenge_id == challenge_id) & Job.submission_id.is_(None))
+    """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
+    teams = session.scalars(select(func.count()).where(Team.challenge_id == challenge_id)).one()
+    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None) & (Job.state != "queued")
+    requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
 
 
 def claim(session: Session, settings: Settings) -> Claim | None:

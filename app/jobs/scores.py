@@ -99,6 +99,7 @@ class Scorer:
                     "revision": yardstick.revision,
                     "split": yardstick.split,
                     "score_key": key,
+                    "first_score_key": key,
                     "merit": merit(ranking_value(reports[key], ranking), ranking),
                     "notices": notices[yardstick.revision],
                 }
@@ -159,7 +160,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         session.execute(upsert(session, Score).on_conflict_do_nothing(), scores)
     if results := [result for scoring in scorings for result in scoring.results]:
         row = upsert(session, Result)
-        replace = {"score_key": row.excluded.score_key, "merit": row.excluded.merit}
+        replace = {name: row.excluded[name] for name in ("score_key", "merit", "recorded_at")}
         session.execute(
             row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
             results,

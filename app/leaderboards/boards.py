@@ -1,20 +1,15 @@
 """The three boards, built from one snapshot and kept until the challenge changes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from app.access import Caller, Standing, Visit
 from app.editions.store import visible_edition
-from app.leaderboards import entries
+from app.leaderboards import entries, figures
 from app.leaderboards.entries import Placed
 from app.leaderboards.models import BoardStatistics
 from app.leaderboards.schemas import Board, Figures, Kind, Row
 from app.references import store
 from app.schemas import Split
-from scoring.report import Report, ranking_value
-from scoring.rules import ranking_metric
-
-_MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
 
 
 def board(caller: Caller, slug: str, kind: Kind, standing: Standing | None = None) -> Board:
@@ -33,9 +28,9 @@ def _build(visit: Visit, kind: Kind) -> Board:
 def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: BoardStatistics | None) -> Board:
     revision = store.live(visit.session, visit.challenge)
     ranking, baseline = revision.rules.ranking, revision.baselines.get(split)
-    current = not placed or (
-        stored is not None and stored.score_keys == [entry.score_key for entry in placed]
-    )
+    keys = [entry.score_key for entry in placed]
+    shown = figures.of_scores(visit.session, keys, ranking)
+    current = not placed or (stored is not None and stored.score_keys == keys)
     computed = stored.statistics.get("entries", []) if stored else []
     # An entry's own interval outlives a change of its neighbours; its range of ranks does not.
     intervals = {
@@ -44,7 +39,7 @@ def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: Board
     }
     rows = [
         Row(
-            **_figures(entry.report, ranking),
+            **shown[at],
             **(computed[at] if current and computed else {"interval": intervals.get(entry.score_key)}),
             rank=entry.rank,
             team=entry.team,
@@ -63,22 +58,7 @@ def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: Board
         signature=baseline and baseline["signature"],
         rules=revision.rules,
         uncertainty="pending" if not current else "too_few_patients" if placed and not computed else "ready",
-        baseline=baseline and Figures(**_figures(baseline, ranking)),
+        baseline=baseline and Figures(**figures.of_report(baseline, ranking)),
         rows=rows,
         total=len(rows),
     )
-
-
-def _figures(report: Report, ranking: str) -> dict[str, Any]:
-    own = report["metrics"][ranking_metric(ranking)]
-    return {
-        "score": ranking_value(report, ranking),
-        "sensitivity": own["sensitivity"],
-        "fa_per_24h": own["fa_per_24h"],
-        "channels": report["neureka"]["channels"],
-        "neureka": report["neureka"]["score"],
-        "metrics": {
-            metric: {name: values[name] for name in _MAIN_MEASURES if name in values}
-            for metric, values in report["metrics"].items()
-        },
-    }

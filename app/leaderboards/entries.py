@@ -8,23 +8,21 @@ from sqlalchemy.orm import Session
 
 from app.challenges.models import Challenge
 from app.schemas import Split
-from app.submissions.models import Result, Score, Submission
+from app.submissions.models import Result, Submission
 from app.teams.models import Team
 from scoring.ranking import Entry, rank
-from scoring.report import Report
 
 
 @dataclass(frozen=True)
 class Placed:
     rank: int
     team_id: int
-    team: str
     submission: int
-    name: str
     received_at: datetime
+    team: str
+    name: str
     entries: int
     score_key: str
-    report: Report
 
 
 def eligible(challenge: Challenge) -> ColumnElement[bool]:
@@ -64,35 +62,16 @@ def ranked(session: Session, challenge: Challenge, split: Split) -> list[Placed]
         .where(eligible(challenge))
         .subquery()
     )
-    query = (
-        select(
-            candidates,
-            Submission.team_id,
-            Submission.name,
-            Submission.received_at,
-            Team.name.label("team"),
-            Score.report,
-        )
+    chosen = (
+        select(Submission.id, Team.id, candidates.c.merit, Submission.received_at)
+        .add_columns(Team.name, Submission.name, candidates.c.entries, candidates.c.score_key)
+        .select_from(candidates)
         .join(Submission, Submission.id == candidates.c.id)
         .join(Team, Team.id == Submission.team_id)
-        .join(Score, Score.key == candidates.c.score_key)
         .where(candidates.c.choice == 1)
     )
-    rows = {row.id: row for row in session.execute(query)}
+    about = {Entry(*row[:4]): row[4:] for row in session.execute(chosen)}
     return [
-        Placed(
-            place,
-            row.team_id,
-            row.team,
-            row.id,
-            row.name,
-            row.received_at,
-            row.entries,
-            row.score_key,
-            row.report,
-        )
-        for place, entry in rank(
-            Entry(row.id, row.team_id, row.merit, row.received_at) for row in rows.values()
-        )
-        for row in [rows[entry.submission]]
+        Placed(place, entry.team, entry.submission, entry.received_at, *about[entry])
+        for place, entry in rank(about)
     ]

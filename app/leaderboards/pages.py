@@ -12,7 +12,7 @@ from app.leaderboards.schemas import Board, Kind
 from app.schemas import LARGEST_ID, Window
 from app.web.cached import answer_from_cache
 from app.web.downloads import Body
-from app.web.page import AnyPage, Page
+from app.web.page import SESSION_COOKIE, AnyPage, Page
 from app.web.parameters import Slug
 from app.web.uploads import in_thread
 from scoring.rules import METRICS, ranking_metric
@@ -32,14 +32,16 @@ class View(BaseModel):
 
 @router.get("/{board}")
 async def board_page(page: AnyPage, slug: Slug, board: Kind, view: Annotated[View, Query()]) -> Response:
-    if page.caller.user or page.flash:
-        return await in_thread(_personal, page, slug, board, view)
+    if page.flash:
+        return await in_thread(_render, page, slug, board, view)
 
-    def for_every_visitor(standing: Standing) -> Body:
-        return Body.of(bytes(_personal(page, slug, board, view, standing).body), "text/html")
+    def build(standing: Standing) -> Body:
+        return Body.of(bytes(_render(page, slug, board, view, standing).body), "text/html")
 
-    what = ("page", board, page.request.url.query, time.time() // _CLOCK_SECONDS)
-    return await answer_from_cache(page.request, page.caller, slug, what, for_every_visitor)
+    # Visitors share one page. A signed-in person's shows their name and team, so it is theirs alone.
+    whose = page.caller.user and page.request.cookies[SESSION_COOKIE]
+    what = ("page", whose, board, page.request.url.query, time.time() // _CLOCK_SECONDS)
+    return await answer_from_cache(page.request, page.caller, slug, what, build)
 
 
 @router.get("/{board}/export")
@@ -47,7 +49,7 @@ def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv")
     return export(boards.board(page.caller, slug, board), format).answer(page.request)
 
 
-def _personal(page: Page, slug: str, kind: Kind, view: View, standing: Standing | None = None) -> Response:
+def _render(page: Page, slug: str, kind: Kind, view: View, standing: Standing | None = None) -> Response:
     board = boards.board(page.caller, slug, kind, standing)
     latest = boards.board(page.caller, slug, "blind", standing) if kind == "final" else board
     columns, window = table.columns(board, view.metric), Window(limit=50, offset=view.offset)

@@ -4,7 +4,7 @@ from sqlalchemy import func, select
 
 from app.access import Visit
 from app.jobs.scores import load_hypothesis
-from app.leaderboards import entries
+from app.leaderboards import entries, figures
 from app.references import store
 from app.references.schemas import RankMove
 from app.schemas import Split
@@ -40,12 +40,14 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
         values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
         worth = merit(values[submission.id], rules.ranking)
         tried.append(Entry(submission.id, submission.team_id, worth, submission.received_at))
+    standing = figures.of_scores(session, [placed.score_key for placed in before.values()], old_ranking)
+    old_scores = {team: shown["score"] for team, shown in zip(before, standing, strict=True)}
     moves = [
         RankMove(
             team=names[entry.team],
             rank_before=old.rank if old else None,
             rank_after=place,
-            score_before=ranking_value(old.report, old_ranking) if old else None,
+            score_before=old_scores.get(entry.team),
             score_after=values[entry.submission],
         )
         for place, entry in rank(tried)

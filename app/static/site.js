@@ -55,7 +55,7 @@ function complain(text) {
 }
 
 // The answer is a whole page. Only its [data-swap] parts are taken, so the chosen file stays chosen.
-function show(request) {
+function show(request, form) {
   const answer = parse(request.responseText);
   if (new URL(request.responseURL).pathname === "/login") return location.assign(request.responseURL);
   if (!answer.getElementById("outcome")) {
@@ -63,7 +63,10 @@ function show(request) {
   }
   for (const fresh of answer.querySelectorAll("[data-swap]")) document.getElementById(fresh.id)?.replaceWith(fresh);
   const address = new URL(request.responseURL);
-  history.replaceState(null, "", address.searchParams.has("submission") ? address : address.pathname);
+  const submitted = address.searchParams.has("submission");
+  history.replaceState(null, "", submitted ? address : address.pathname);
+  // The next upload must not inherit this one's file or name.
+  if (submitted) for (const name of ["file", "name"]) form.elements[name].value = "";
   document.getElementById("messages").scrollIntoView({ block: "center" });
   enhance();
   follow();
@@ -81,7 +84,7 @@ function upload(event) {
     if (loaded < total) bar.value = loaded / total;
     else bar.removeAttribute("value");
   };
-  request.onload = () => show(request);
+  request.onload = () => show(request, form);
   request.onerror = () => complain("The upload did not get through. If you edited the file, choose it again. Sending it twice is safe.");
   request.onloadend = () => (bar.hidden = true);
   request.open("POST", event.submitter?.getAttribute("formaction") ?? form.getAttribute("action"));

@@ -25,7 +25,7 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
     ticket = await in_thread(intake.admit, caller, slug)
     async with receive(request, UploadOptions) as upload:
         accepted = await submit_upload(caller, ticket, upload)
-    return await in_thread(views.details, caller, accepted.submission)
+    return await in_thread(views.details, caller, accepted.submission, with_rank=accepted.repeated)
 
 
 @router.post("/challenges/{slug}/checks", openapi_extra=multipart_body(UploadOptions))

@@ -72,7 +72,8 @@ def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, a
     database, settled = caller.site.database, delete(Arrival).where(Arrival.id == arrival.id)
     try:
         parsed = _read(caller, ticket, file, options)
-        with caller.writing(ticket.slug) as visit:
+        # No board changes until it is scored.
+        with caller.writing(ticket.slug, outdates_caches=False) as visit:
             visit.session.execute(settled)
             return _store(visit, ticket, file, parsed, options, arrival.received_at)
     except Declined as declined:

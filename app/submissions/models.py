@@ -80,5 +80,8 @@ class Result(Base):
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"))
     merit: Mapped[float | None]
+    # The score it first had here, which differs once an organizer has overridden the channel count.
+    first_score_key: Mapped[str]
+    recorded_at: Mapped[Created]
     # What the revision's recording lists drop or clip. Labels play no part, so the team may read it.
     notices: Mapped[list[str]]

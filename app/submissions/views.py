@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 from sqlalchemy import func, select
 
@@ -11,10 +10,10 @@ from app.jobs.models import Job
 from app.leaderboards import boards
 from app.leaderboards.entries import eligible
 from app.references import store
-from app.references.models import Revision
 from app.schemas import SPLITS, Paged, Split, Window
+from app.submissions.changes import score_changes
 from app.submissions.models import Result, Score, Submission
-from app.submissions.schemas import ScoreChange, SubmissionDetails, SubmissionSummary
+from app.submissions.schemas import SubmissionDetails, SubmissionSummary
 from app.teams.models import Team
 from scoring.report import Report, ranking_value
 
@@ -40,7 +39,7 @@ def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Page
     return window.holding(items, visit.session.scalars(select(func.count()).where(which)).one())
 
 
-def details(caller: Caller, number: int) -> SubmissionDetails:
+def details(caller: Caller, number: int, *, with_rank: bool = True) -> SubmissionDetails:
     with caller.at_submission(number) as (visit, submission):
         [(summary, reports, job)] = _summaries(visit, [submission])
         error = None
@@ -60,11 +59,13 @@ def details(caller: Caller, number: int) -> SubmissionDetails:
                 "is_team_best": False,
                 "error": error,
                 "rescoring": submission.status == "scored" and job.due_at is not None,
-                "changes": _changes(visit, submission) if reports else [],
+                "changes": [
+                    change for split in reports for change in score_changes(visit, submission, split)
+                ],
             }
         )
         team_id = submission.team_id
-    if view.public:
+    if view.public and with_rank:
         for row in boards.board(caller, view.challenge, "public").rows:
             if row.team_id == team_id:
                 view.team_rank, view.is_team_best = row.rank, row.submission == number
@@ -137,43 +138,3 @@ def _summaries(
         return view, its, job
 
     return [summary(submission) for submission in submissions]
-
-
-def _changes(visit: Visit, submission: Submission) -> list[ScoreChange]:
-    session, challenge = visit.session, visit.challenge
-    so_far = (Revision.challenge_id == challenge.id) & (Revision.number <= challenge.live_revision)
-    revisions = {
-        each.number: each
-        for each in session.scalars(select(Revision).where(so_far).order_by(Revision.number))
-    }
-    changes = []
-    for split in _visible(visit):
-        its = (
-            select(Result.revision, Score.report)
-            .join(Score)
-            .where(Result.submission_id == submission.id, Result.split == split)
-        )
-        shown = [
-            (revisions[number], report)
-            for number, report in session.execute(its.order_by(Result.revision))
-            if number in revisions and revisions[number].live_at
-        ]
-        changes += [
-            ScoreChange(
-                split=split,
-                at=new.live_at or new.created_at,
-                reference_version=new.versions[split],
-                ranking_before=old.rules.ranking,
-                ranking_after=new.rules.ranking,
-                before=ranking_value(before, old.rules.ranking),
-                after=ranking_value(after, new.rules.ranking),
-                why=" ".join(
-                    each.reason
-                    for each in revisions.values()
-                    if old.number < each.number <= new.number and each.split in (None, split)
-                ),
-            )
-            for (old, before), (new, after) in pairwise(shown)
-            if before["signature"] != after["signature"]
-        ]
-    return changes

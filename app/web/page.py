@@ -42,7 +42,7 @@ class FormState:
     errors: Mapping[str, str] = field(default_factory=dict)
 
     def error(self, name: str) -> str | None:
-        return self.errors.get(name) or self.errors.get(f"rules.{name}")
+        return self.errors.get(name)
 
     def value(self, name: str, default: object) -> object:
         return ("" if default is None else default) if self.typed is None else self.typed.get(name, "")
@@ -96,9 +96,8 @@ class Page:
     def state_of(self, action: str) -> FormState:
         if self.error is None or action.partition("?")[0] != self.request.url.path:
             return FormState()
-        return FormState(
-            self.form, {cause["field"]: cause["message"] for cause in self.error.problems if "field" in cause}
-        )
+        causes = (cause for cause in self.error.problems if "field" in cause)
+        return FormState(self.form, {cause["field"].partition(".")[0]: cause["message"] for cause in causes})
 
     def html(self, template: str, visit: Visit | None = None, **context: Any) -> str:
         """With a visit, the page also gets what the challenge's header and tabs need."""

@@ -3,12 +3,11 @@
 from typing import Annotated
 
 from fastapi import Depends, Path, Query, Request
-from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
 
 from app.access import Caller
 from app.accounts import credentials
-from app.accounts.models import CredentialKind, User
+from app.accounts.models import CredentialKind
 from app.challenges.schemas import SLUG_PATTERN
 from app.errors import Unauthenticated
 from app.schemas import LARGEST_ID, Window
@@ -31,12 +30,7 @@ def site_of(request: Request) -> Site:
 
 async def identify(request: Request, secret: str | None, kind: CredentialKind) -> Caller:
     site = site_of(request)
-
-    def look_up(secret: str) -> User | None:
-        with site.database.reading() as session:
-            return credentials.holder(session, secret, kind)
-
-    user = await run_in_threadpool(look_up, secret) if secret else None
+    user = await credentials.holder(site.database, secret, kind) if secret else None
     return Caller(site, user, request.client.host if request.client else "")
 
 

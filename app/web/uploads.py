@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
-from anyio import CapacityLimiter, to_thread
+from anyio import Semaphore
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
@@ -14,10 +14,11 @@ from starlette.datastructures import FormData, UploadFile
 
 from app import clock
 from app.errors import Invalid
-from app.files import File
+from app.files import File, lane_for
 from app.schemas import validated, without_controls
 from app.web.middleware import BODY_LIMIT, BodyLimit
 from app.web.parameters import site_of
+from app.web.turns import turn
 
 Options = TypeVar("Options", bound=BaseModel)
 T = TypeVar("T")
@@ -25,8 +26,6 @@ in_thread = run_in_threadpool
 
 # Room for the form's other fields and boundaries. The readers hold the file itself to the exact limit.
 _FORM_BYTES = 16_384
-# Uploads wait their turn on disk, so that a rush takes neither the readers' threads nor all the memory.
-CONCURRENT_UPLOADS = 3
 
 
 @dataclass
@@ -34,12 +33,14 @@ class Upload(Generic[Options]):
     options: Options
     at: datetime
     _file: UploadFile
-    _turns: CapacityLimiter
+    _turn: Semaphore
 
     async def handle(self, action: Callable[[File], T]) -> T:
-        return await to_thread.run_sync(lambda: action(self._read()), limiter=self._turns)
+        async with self._turn:
+            return await in_thread(lambda: action(self._read()))
 
     def _read(self) -> File:
+        self._file.file.seek(0)
         name = without_controls((self._file.filename or "").replace("\\", "/").rpartition("/")[2])
         return File(name[-200:] or "upload", self._file.file.read())
 
@@ -60,7 +61,7 @@ async def receive(
         options = validated(
             model, {name: text for name, text in fields.items() if name != "file" and text != ""}
         )
-        yield Upload(options, at, file, request.app.state.upload_turns)
+        yield Upload(options, at, file, turn(request, lane_for(file.size or 0, await file.read(8))))
 
 
 def multipart_body(model: type[BaseModel]) -> dict[str, Any]:

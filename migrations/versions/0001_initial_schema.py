@@ -265,6 +265,8 @@ def upgrade() -> None:
         sa.Column("split", sa.Text(), nullable=False),
         sa.Column("score_key", sa.Text(), nullable=False),
         sa.Column("merit", sa.Double(), nullable=True),
+        sa.Column("first_score_key", sa.Text(), nullable=False),
+        sa.Column("recorded_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("notices", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["score_key"], ["scores.key"], name="fk_results_score_key"),
         sa.ForeignKeyConstraint(["submission_id"], ["submissions.id"], name="fk_results_submission_id"),

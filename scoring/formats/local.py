@@ -18,19 +18,25 @@ def read_path(given: str | os.PathLike[str], reading: Reading) -> Reading:
     path = Path(given)
     name = reading.name = shortened(str(path))
     try:
-        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-            read_collection(list(_walk(path, reading)), name, reading, packed=False)
-            return reading
-        data = load(path, reading)
-        text = Text(data[:8192], name, reading.limits)
-        if not text.is_binary and _is_list(text):
-            members = list(_listed(Text(data, name, reading.limits), path, reading))
-            read_collection(members, name, reading, packed=False)
+        found = gather(path, reading)
+        if isinstance(found, bytes):
+            read_member(Member(str(path), lambda: found), reading, alone=True)
         else:
-            read_member(Member(str(path), lambda: data), reading, alone=True)
+            read_collection(found, name, reading, packed=False)
     except Unreadable as error:
         reading.add_unreadable(error, name)
     return reading
+
+
+def gather(path: Path, reading: Reading) -> list[Member] | bytes:
+    """The files of a folder or a list file, or else the content of this one."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return list(_walk(path, reading))
+    data, name = load(path, reading), shortened(str(path))
+    text = Text(data[:8192], name, reading.limits)
+    if not text.is_binary and _is_list(text):
+        return list(_listed(Text(data, name, reading.limits), path, reading))
+    return data
 
 
 def load(path: Path, reading: Reading) -> bytes:

@@ -1,5 +1,6 @@
 """Commands on local files, which need no server."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -11,6 +12,7 @@ from scoring.annotations import Recordings, Reference
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.report import Report, ranking_value
+from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -80,6 +82,11 @@ def score(
 def check(
     file: AnyFile,
     recordings: RecordingList = None,
+    challenge: Annotated[
+        str | None,
+        typer.Option("--challenge", "-c", help="Fetch this challenge's recording list. The file stays here."),
+    ] = None,
+    url: Url = None,
     as_json: AsJson = False,
     channels: Channels = None,
     threshold: Threshold = None,
@@ -88,7 +95,14 @@ def check(
 ) -> None:
     """Check detections before you submit them. No labels are needed."""
     reader = reader_from(label, limit)
-    splits = _splits(recordings, reader)
+    if challenge:
+        from scoring.formats.recording_list import splits_from_items
+
+        with connected(url) as client:
+            splits = splits_from_items(client.recordings(challenge))
+            reader = replace(reader, labels=client.challenge(challenge)["labels"] | reader.labels)
+    else:
+        splits = _splits(recordings, reader)
     receipt = checking.check(reader.hypothesis(file), splits, channels=channels, threshold=threshold)
     if as_json:
         say_json(receipt)
@@ -96,7 +110,7 @@ def check(
         say_receipt(receipt)
     tell_notices(receipt["notices"])
     if not splits:
-        tell_notices(["Names and durations were not checked. Give the list with --recordings."])
+        tell_notices(["Names and durations were not checked. Add --recordings or --challenge."])
 
 
 @commands.command()

@@ -55,7 +55,7 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
     except Declined as error:
         raise Failure(error.detail) from None
     finally:
-        site.database.engine.dispose()
+        site.database.close()
 
 
 @commands.command(rich_help_panel=PANEL)

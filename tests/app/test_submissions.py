@@ -221,3 +221,5 @@ def test_an_override_rescores_with_the_organizers_count_and_can_be_lifted(portal
         assert any("See the paper" in notice for notice in team.submission(number)["notices"]) == bool(
             channels
         )
+        moves = [(change["before"], change["after"]) for change in team.submission(number)["changes"]]
+        assert moves == ([(neureka(6, 1), neureka(6, 19))] if channels else [])

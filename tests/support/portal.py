@@ -23,7 +23,7 @@ class Portal(Cast):
     def __enter__(self):
         with ExitStack() as exits:
             self.site = Site(self.settings, Database(self.settings))
-            exits.callback(self.site.database.engine.dispose)
+            exits.callback(self.site.database.close)
             prepare(self.site)
             listener = exits.enter_context(serving.listen("127.0.0.1", 0))
             self.address = serving.address_of(listener)

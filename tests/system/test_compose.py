@@ -15,22 +15,23 @@ from tests.support.stack import Stack
 ROOT = Path(__file__).parents[2]
 
 
-def compose_config(**environment):
+def compose_config(folder, **environment):
     program = need(shutil.which("docker-compose"), "docker-compose")
-    command = [program, "--env-file", os.devnull, "config"]
+    (folder / "empty.env").touch()
+    command = [program, "--env-file", folder / "empty.env", "config"]
     return subprocess.run(
         command, cwd=ROOT, env={"PATH": os.environ["PATH"], **environment}, capture_output=True, text=True
     )
 
 
-def test_there_is_no_default_password():
-    refused = compose_config()
+def test_there_is_no_default_password(tmp_path):
+    refused = compose_config(tmp_path)
 
     assert refused.returncode and "POSTGRES_PASSWORD" in refused.stderr
 
 
-def test_only_the_server_is_published_and_all_is_watched():
-    services = yaml.safe_load(compose_config(POSTGRES_PASSWORD="chosen").stdout)["services"]
+def test_only_the_server_is_published_and_all_is_watched(tmp_path):
+    services = yaml.safe_load(compose_config(tmp_path, POSTGRES_PASSWORD="chosen").stdout)["services"]
 
     assert [name for name, service in services.items() if "ports" in service] == ["server"]
     assert {name for name, service in services.items() if "healthcheck" in service} == {

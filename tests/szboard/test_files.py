@@ -106,7 +106,9 @@ def test_score_tells_refused_input_from_wrong_usage(szboard, arguments, status, 
 
 
 def test_score_loads_no_web_database_or_plotting_library():
-    program = "import atexit, sys, szboard.cli as c; atexit.register(lambda: print(*sys.modules)); c.main()"
+    program = (
+        "import atexit, sys, szboard.__main__ as c; atexit.register(lambda: print(*sys.modules)); c.main()"
+    )
     command = [sys.executable, "-c", program, "score", REFERENCE, CLEAN]
     out = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     loaded = {module.partition(".")[0] for module in out.splitlines()[-1].split()}

@@ -84,7 +84,7 @@ def test_bombs_are_refused_within_a_gigabyte(name, tmp_path):
     (tmp_path / "bomb").write_bytes(make())
     program = (
         "import os, resource; os.environ['OPENBLAS_NUM_THREADS'] = '1';"
-        "resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)); import szboard.cli; szboard.cli.main()"
+        "resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)); import szboard.__main__ as c; c.main()"
     )
     command = [sys.executable, "-c", program, "check", tmp_path / "bomb"]
     ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

@@ -1,0 +1,44 @@
+"""SeizeIT2, where it lies beside the checkout, and generated data of its shape."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from scoring import read_hypothesis, read_reference
+from scoring.annotations import Hypothesis, Reference
+from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.simulation import Detector, simulate_detections, simulate_reference
+
+REAL = Path(__file__).parents[2] / "shared" / "data" / "seizeit2"
+DETECTOR = Detector(finds=0.6, false_alarms_a_day=11, channels=2)
+
+
+def generated_reference(scale: int = 1) -> Reference:
+    return simulate_reference(
+        "sub-", patients=125, recordings=2850, hours=11_626, seizures=879 * scale, seed=1
+    )
+
+
+def sets() -> dict[str, tuple[Reference, Hypothesis]]:
+    reference = generated_reference()
+    found = {"generated": (reference, simulate_detections(reference, DETECTOR, seed=2))}
+    if REAL.is_dir():
+        found["SeizeIT2"] = (read_reference(REAL / "reference.txt"), read_hypothesis(REAL / "hypothesis.txt"))
+    return found
+
+
+def process(folder: Path, *command: str | Path) -> Callable[[], object]:
+    """With bytecode cached, as an installed program has it."""
+    ours = ("PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    environment["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
+    return lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
+
+
+def score_process(folder: Path, reference: Reference, hypothesis: Hypothesis) -> Callable[[], object]:
+    (folder / "reference.txt").write_text(reference_text(reference))
+    (folder / "hypothesis.txt").write_text(hypothesis_text(hypothesis))
+    command = Path(sys.executable).with_name("szboard")
+    return process(folder, command, "score", folder / "reference.txt", folder / "hypothesis.txt")

@@ -1,0 +1,111 @@
+"""A production site on loopback, and a light HTTP client to load it with."""
+
+import asyncio
+import tempfile
+import time
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from app.access import Caller
+from app.accounts import credentials
+from app.accounts.models import User
+from app.database import Database
+from app.settings import Settings
+from app.site import Site
+from app.teams import service as teams
+from scoring.annotations import Reference
+from scoring.formats.writers import reference_text
+from tests.support.people import AT, SLUG
+from tests.support.services import Postgres
+from tests.support.stack import Stack
+
+BOARD_PAGE = f"{AT}/leaderboards/public"
+BOARD_JSON = f"/api/v1{BOARD_PAGE}"
+
+
+@dataclass
+class Bench:
+    """`stack` runs the processes, and `site` reaches the same database directly."""
+
+    stack: Any
+    organizer: Any
+    site: Site
+    workers: list[Any]
+
+    def add_teams(self, count: int) -> list[str]:
+        """Their members' API tokens."""
+        tokens = []
+        for number in range(count):
+            with self.site.database.writing() as session:
+                user = User(email=f"team{number}@example.org", name="Simulated")
+                session.add(user)
+                session.flush()
+                tokens.append(credentials.issue(session, user, "api")[1])
+            with Caller(self.site, user).writing(SLUG) as visit:
+                teams.create(visit, f"Simulated team {number}")
+        return tokens
+
+
+@contextmanager
+def production(reference: Reference) -> Iterator[Bench]:
+    """One server and two workers of one process each. Postgres syncs to disk, as it would in earnest."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Postgres() as postgres,
+        Stack(Path(scratch), postgres) as stack,
+    ):
+        stack.start_server()
+        workers = [stack.start_worker() for _ in range(2)]
+        settings = Settings(database_url=stack.environment["SZBOARD_DATABASE_URL"])
+        site = Site(settings, Database(settings))
+        stack.exits.callback(site.database.close)
+        yield Bench(stack, stack.challenge(public=reference_text(reference)), site, workers)
+
+
+@dataclass
+class Connection:
+    """Far cheaper than a full client, which would measure itself."""
+
+    reader: asyncio.StreamReader
+    writer: asyncio.StreamWriter
+
+    async def request(self, line: str, headers: str = "", body: bytes = b"") -> int:
+        head = f"{line} HTTP/1.1\r\nHost: bench\r\nContent-Length: {len(body)}\r\n{headers}\r\n"
+        self.writer.write(head.encode() + body)
+        answer = await self.reader.readuntil(b"\r\n\r\n")
+        await self.reader.readexactly(int(answer.partition(b"content-length: ")[2].partition(b"\r")[0] or 0))
+        return int(answer[9:12])
+
+    async def upload(self, token: str, file: bytes) -> int:
+        body = (
+            b'--b\r\nContent-Disposition: form-data; name="file"; filename="run.txt"\r\n\r\n'
+            + file
+            + b"\r\n--b--\r\n"
+        )
+        headers = f"Authorization: Bearer {token}\r\nContent-Type: multipart/form-data; boundary=b\r\n"
+        return await self.request(f"POST /api/v1{AT}/submissions", headers, body)
+
+
+@asynccontextmanager
+async def connect(port: int) -> AsyncIterator[Connection]:
+    reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=1 << 20)
+    try:
+        yield Connection(reader, writer)
+    finally:
+        writer.close()
+
+
+async def request_rate(port: int, path: str, headers: str, connections: int, seconds: float = 1.5) -> float:
+    async def ask() -> int:
+        answered = 0
+        async with connect(port) as connection:
+            while time.perf_counter() < began + seconds:
+                assert await connection.request(f"GET {path}", headers) in (200, 304)
+                answered += 1
+        return answered
+
+    began = time.perf_counter()
+    return sum(await asyncio.gather(*(ask() for _ in range(connections)))) / (time.perf_counter() - began)

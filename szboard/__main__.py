@@ -1,0 +1,22 @@
+"""The process behind the `szboard` command."""
+
+import atexit
+import gc
+import os
+
+
+def main() -> None:
+    # Set before NumPy loads. Its threads gain nothing on arrays this small, and fight the other processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting garbage among freshly loaded modules, or on the way out, is a fifth of a short run.
+    gc.disable()
+    atexit.register(gc.freeze)
+    from szboard import cli
+
+    gc.freeze()
+    gc.enable()
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()
