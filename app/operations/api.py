@@ -3,12 +3,13 @@
 import secrets
 
 from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import select
 
 from app.errors import Unauthenticated
 from app.operations.metrics import MEDIA_TYPE, exposition
 from app.web.downloads import file_answer
-from app.web.parameters import site_of
+from app.web.parameters import identify, site_of
 
 router = APIRouter(tags=["Operations"])
 
@@ -28,10 +29,12 @@ def readiness(request: Request) -> dict[str, str]:
 
 
 @router.get("/metrics", **file_answer("text/plain"))
-def metrics(request: Request) -> Response:
-    """For Prometheus, with `SZBOARD_METRICS_TOKEN` as its bearer token."""
-    site = site_of(request)
-    token, sent = site.settings.metrics_token, request.headers.get("authorization", "")
-    if not (token and secrets.compare_digest(sent.encode(), f"Bearer {token.get_secret_value()}".encode())):
-        raise Unauthenticated("Set SZBOARD_METRICS_TOKEN on the server, and send it as a bearer token.")
-    return Response(exposition(site), media_type=MEDIA_TYPE)
+async def metrics(request: Request) -> Response:
+    """For Prometheus, with `SZBOARD_METRICS_TOKEN` or a site organizer's token as the bearer token."""
+    site, sent = site_of(request), request.headers.get("authorization", "").removeprefix("Bearer ")
+    own = site.settings.metrics_token
+    if not (own and secrets.compare_digest(sent.encode(), own.get_secret_value().encode())):
+        user = (await identify(request, sent, "api")).user
+        if not (user and user.can_create_challenges):
+            raise Unauthenticated("Send SZBOARD_METRICS_TOKEN, or an organizer's token, as a bearer token.")
+    return Response(await run_in_threadpool(exposition, site), media_type=MEDIA_TYPE)

@@ -10,23 +10,19 @@ from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
 from app.web.uploads import in_thread, multipart_body, receive
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
-_UNCHANGED = {"model": Push, "description": "Nothing was stored: a dry run, or the current content again."}
 
 
 @router.post(
     "/references",
     status_code=201,
-    responses={200: _UNCHANGED},
     openapi_extra=multipart_body(ReferenceOptions),
 )
-async def upload_reference(request: Request, response: Response, caller: TokenHolder, slug: Slug) -> Push:
-    """New content becomes the split's next version, and every submission is scored again."""
+async def upload_reference(request: Request, caller: TokenHolder, slug: Slug) -> Push:
+    """New content becomes the split's next version, and every submission is scored again. Nothing is
+    stored in a dry run, or when `changed` is false."""
     await in_thread(service.admit, caller, slug)
     async with receive(request, ReferenceOptions) as upload:
-        push = await upload.handle(lambda file: service.push(caller, slug, file, upload.options))
-    if push.dry_run or not push.changed:
-        response.status_code = 200
-    return push
+        return await upload.handle(lambda file: service.push(caller, slug, file, upload.options))
 
 
 @router.get("/references")

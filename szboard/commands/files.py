@@ -127,6 +127,7 @@ def convert(
         typer.Option("--as", help="What FILE is. By default a reference, if that loses nothing."),
     ] = None,
     recordings: RecordingList = None,
+    as_json: AsJson = False,
     label: LabelOptions = None,
     limit: LimitOptions = None,
 ) -> None:
@@ -148,6 +149,8 @@ def convert(
                 checking.refuse_faults(hypothesis, list(splits.values()))
             converted = convert_hypothesis(hypothesis, {"": own.recordings} if own else splits, to)
     save(converted, output)
+    if as_json:
+        say_json({"file": str(output), "side": side or "hypothesis", "notices": list(converted.notices)})
     tell(f"Wrote the {side or 'hypothesis'} to {output}.")
     tell_notices(converted.notices)
 

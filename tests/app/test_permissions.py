@@ -12,7 +12,7 @@ ORGANIZER, IN_A_TEAM = {"organizer"}, {"member", "rival"}
 
 # The first pattern that matches the whole "METHOD path", without /api/v1, decides.
 RULES = [
-    (r"GET /metrics", set()),
+    (r"GET /metrics", {"organizer", "other organizer"}),
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
     (r"PATCH /challenges/{slug}", ORGANIZER),
     (r".* /challenges/{slug}/(audit|bundle|editions|freeze|organizers|publish).*", ORGANIZER),

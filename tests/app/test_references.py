@@ -20,7 +20,7 @@ def test_the_same_content_in_another_form_changes_nothing(portal, played):
     organizer, _ = played
     shuffled = "\r\n".join(reversed(PUBLIC.splitlines())).replace("pub", "PUB")
 
-    push = ok(organizer.push("public", shuffled), 200)
+    push = ok(organizer.push("public", shuffled), 201)
 
     assert (push["changed"], push["version"]) == (False, 1)
     assert not run_next(portal.site)
@@ -35,7 +35,7 @@ def test_a_dry_run_tells_what_would_change_and_stores_nothing(portal, played):
     )
     stored = portal.sql("SELECT count(*) FROM blobs")
 
-    push = ok(organizer.push("public", revised, dry_run=True), 200)
+    push = ok(organizer.push("public", revised, dry_run=True), 201)
 
     changes = push["changes"]
     assert [changes[f"recordings_{kind}"] for kind in ("added", "removed", "changed")] == [1, 1, 5]
@@ -153,4 +153,4 @@ def test_an_extra_label_is_accepted_once_a_setting_maps_it(lite):
 
     organizer.change(labels={"ictal-x": "seizure"})
 
-    assert not ok(organizer.push("public", labelled), 200)["changed"]
+    assert not ok(organizer.push("public", labelled), 201)["changed"]

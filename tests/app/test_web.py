@@ -96,7 +96,11 @@ def test_metrics_need_their_token_and_describe_the_queue(tmp_path, database_url)
         team.submit(hypothesis(2))
         url = f"{portal.address}/metrics"
 
-        assert [client.get(url).status_code for client in (portal.person(), organizer)] == [401, 401]
+        assert [client.get(url).status_code for client in (portal.person(), team, organizer)] == [
+            401,
+            401,
+            200,
+        ]
         families = text_string_to_metric_families(portal.person("scrape").get(url).text)
 
     values = {sample.name: sample.value for family in families for sample in family.samples}

@@ -28,7 +28,7 @@ class Route:
 
     @property
     def is_rest(self):
-        return self.path.startswith("/api/")
+        return self.path.startswith(("/api/", "/metrics"))
 
 
 def routes(app):

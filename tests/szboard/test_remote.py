@@ -13,7 +13,7 @@ from tests.support.stack import szboard
 
 @pytest.fixture
 def site(tmp_path):
-    with Portal(tmp_path / "site", run_jobs=True) as portal:
+    with Portal(tmp_path / "served", run_jobs=True) as portal:
         portal.host = portal.challenge()
         yield portal
 
