@@ -35,10 +35,6 @@ class Conflict(Declined):
     status = 409
 
 
-class TooLarge(Declined):
-    status = 413
-
-
 class Invalid(Declined):
     status = 422
 

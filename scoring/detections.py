@@ -40,10 +40,6 @@ class Detections:
     def timeline(self) -> Timeline:
         return Timeline(self._joined[0], self.duration)
 
-    def event_confidence(self) -> Floats:
-        """Each joined event's confidence: the largest of its rows'."""
-        return np.maximum.reduceat(self.confidence, self._joined[1])
-
     def event_channels(self, assumed: int) -> Ints:
         """Each joined event's channel count: the largest of its rows', `assumed` standing for none."""
         return np.maximum.reduceat(np.where(self.channels > 0, self.channels, assumed), self._joined[1])

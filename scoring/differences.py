@@ -17,7 +17,7 @@ _EXAMPLES = 20
 @dataclass(frozen=True)
 class Differences:
     """A seizure that overlaps an old one without equalling it has moved. `kappa` is EPOCH's, over the
-    time that both versions cover."""
+    time that both versions cover. `examples` has up to 20 names under `added`, `removed` and `changed`."""
 
     recordings_added: int
     recordings_removed: int

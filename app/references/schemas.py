@@ -3,6 +3,7 @@ from datetime import datetime
 from pydantic import Field
 
 from app.schemas import Input, Note, Output, Split
+from scoring.differences import Differences
 
 
 class ReferenceOptions(Input):
@@ -17,19 +18,6 @@ class Contents(Output):
     patients: int
     seizures: int
     duration: float
-
-
-class Changes(Output):
-    """A seizure that overlaps an old one without equalling it has moved."""
-
-    recordings_added: int
-    recordings_removed: int
-    recordings_changed: int
-    seizures_added: int
-    seizures_removed: int
-    seizures_moved: int
-    kappa: float | None = Field(description="EPOCH agreement between the two versions.")
-    examples: dict[str, list[str]] = Field(description="Up to 20 names each: `added`, `removed`, `changed`.")
 
 
 class RankMove(Output):
@@ -57,7 +45,7 @@ class Push(Output):
     dry_run: bool
     digest: str
     contents: Contents
-    changes: Changes
+    changes: Differences
     ranking: str
     ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
     warnings: list[str]

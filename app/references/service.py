@@ -1,7 +1,6 @@
 """Upload, restore and list reference versions."""
 
 import zlib
-from dataclasses import asdict
 
 from sqlalchemy import select
 
@@ -14,7 +13,7 @@ from app.files import File, as_reference, parse
 from app.references import revisions, store
 from app.references.models import ReferenceVersion
 from app.references.preview import preview_ranks
-from app.references.schemas import Changes, Contents, Push, Recording, ReferenceOptions, Version
+from app.references.schemas import Contents, Push, Recording, ReferenceOptions, Version
 from app.schemas import Split
 from scoring.annotations import Reference
 from scoring.differences import compare_references
@@ -129,7 +128,7 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
             seizures=len(reference.seizures),
             duration=reference.recordings.seconds,
         ),
-        changes=Changes(**asdict(compare_references(current, reference))),
+        changes=compare_references(current, reference),
         ranking=revision.rules.ranking,
         ranks=[],
         warnings=warnings,

@@ -13,9 +13,11 @@ _SIDES: list[dict[str, Any]] = [
     {"xytext": (5, -3), "ha": "left", "va": "top"},
     {"xytext": (5, 3), "ha": "left", "va": "bottom"},
     {"xytext": (-5, -3), "ha": "right", "va": "top"},
+    {"xytext": (0, 6), "ha": "center", "va": "bottom"},
+    {"xytext": (0, -6), "ha": "center", "va": "top"},
 ]
 _GROUND = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-_POINT_RADIUS = 3
+_POINT_RADIUS = 5
 
 
 def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
@@ -36,7 +38,8 @@ def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
             box = label.get_window_extent()
             label.remove()
             if all(frame.contains(*corner) for corner in box.corners()) and not box.count_overlaps(taken):
-                options.append((box.padded(_POINT_RADIUS).count_contains(points), box, label))
+                hidden = box.padded(_POINT_RADIUS).count_contains(np.delete(points, at, axis=0))
+                options.append((hidden, box, label))
         if options:
             _, box, label = min(options, key=lambda option: option[0])
             taken.append(box)
