@@ -3,6 +3,7 @@
 import math
 
 from scoring.formats.cells import Numbers, bare, is_missing, is_number
+from scoring.formats.labels import standard_meaning
 from scoring.formats.layout import Layout, Role
 from scoring.formats.names import folder_name, recording_name
 from scoring.formats.reading import Mention, Reading, Source
@@ -97,7 +98,9 @@ class Body:
             if self.only is None and all(bare(a) == b for a, b in zip(cells, headings, strict=False)):
                 return True
             raise Unreadable("A second header starts here. Keep each table in a file of its own.")
-        if len(cells) > len(headings) and is_number(cells[len(headings)]):
+        spare = cells[len(headings) :]
+        # Other spare cells are channel names or remarks, which change no score.
+        if spare and (is_number(spare[0]) or any(standard_meaning(cell) is False for cell in spare)):
             raise Unreadable(
                 f"The row has {len(cells)} cells under {len(headings)} headings. Name every column, and "
                 "quote any number that holds a comma."
@@ -107,11 +110,13 @@ class Body:
     def _has_no_event(self, cells: list[str]) -> bool:
         """A table lists a recording without seizures by leaving the event's cells empty."""
         at = self.layout.columns
-        if not (is_missing(cells[at["start"]]) and is_missing(cells[at[self.end]])):
+        if not is_missing(cells[at[self.end]]):
             return False
+        has_start = not is_missing(cells[at["start"]])
         if "label" in at and not is_missing(cells[at["label"]]):
-            return not self.is_seizure(cells[at["label"]])
-        return "confidence" not in at or is_missing(cells[at["confidence"]])
+            # Background needs an end only where that gives the recording's duration.
+            return not (self.is_seizure(cells[at["label"]]) or (has_start and self.layout.spans))
+        return not has_start and ("confidence" not in at or is_missing(cells[at["confidence"]]))
 
     def _time(self, cell: str, role: Role) -> float:
         return self.numbers.read(cell, role, self.layout.scales.get(role, 1))

@@ -45,7 +45,7 @@ def decimal_mark(cells: Iterable[str], *, semicolons: bool) -> str | None:
             shown.update(mark for mark in ".," if mark in text)
             is_rounded |= len(text) > 1 and text.isdigit()
     # Semicolons go with decimal commas, so `1.260` beside `900` is in doubt too.
-    if not shown and semicolons and (possible == {","} or (possible and is_rounded)):
+    if not shown and semicolons and (possible <= {","} or is_rounded):
         return ","
     return shown.pop() if len(shown) == 1 else None
 

@@ -10,14 +10,12 @@ from scoring.formats.layout import Layout
 from scoring.formats.lines import Head, head_of, is_comment, lines_of, split
 from scoring.formats.names import recording_name
 from scoring.formats.reading import Mention, Reading, Source
-from scoring.formats.text import Text
+from scoring.formats.text import SPARE_LINES, Text, most_lines
 from scoring.formats.wording import Unreadable
 
 # A file with such a name is one recording's annotations, even if it is empty or damaged.
 ONE_RECORDING = (".csv_bi", ".tse", ".tse_bi", "_events.tsv")
 _ROW_START = re.compile(r"\n[^\n#]")
-# What a file may hold beside its rows: a header and titles, and comments or blank lines between rows.
-_SPARE_LINES, _LINES_A_ROW = 1000, 3
 
 
 def read_text(text: Text, file: str, reading: Reading, *, alone: bool) -> bool:
@@ -61,9 +59,9 @@ def _count_lines(text: Text, reading: Reading) -> None:
     """Refuse too many rows before any time goes into reading them."""
     lines = max(text.data.count(b"\n"), text.data.count(b"\r") if b"\r" in text.data else 0)
     reading.lines += lines
-    if reading.lines > _LINES_A_ROW * (reading.limits.rows + reading.limits.files) + _SPARE_LINES:
+    if reading.lines > most_lines(reading.limits):
         raise reading.limits.refusal("rows", text.name)
-    if lines > (room := reading.left("rows") + _SPARE_LINES):
+    if lines > (room := reading.left("rows") + SPARE_LINES):
         for _, block in text.blocks():
             room -= len(_ROW_START.findall(block))
             if room < 0:

@@ -18,7 +18,7 @@ _PASSED_OVER = re.compile(
     r"(?:^|/)(?:__macosx/|\.(?!\.?/)|~\$)"
     r"|(?:^|/)(?:read_?me|aareadme|licen[cs]e|changes|changelog|requirements|sha\d+sums|md5sums)[^/]*$"
     rf"|\.(?:{'|'.join(_OTHER_SUFFIXES.split())})(?:\.gz)?$|~$"
-    rf"|(?:^|[/_])(?:{'|'.join(_BIDS_EXTRAS.split())})\.tsv(?:\.gz)?$"
+    rf"|(?:^|/)(?:(?:sub|ses|task)-[^/]*_)?(?:{'|'.join(_BIDS_EXTRAS.split())})\.tsv(?:\.gz)?$"
     r"|(?<!eeg)\.json$|(?:^|/)task-[^/]*\.json$"
 )
 

@@ -34,6 +34,8 @@ def finish_reference(reading: Reading) -> Reference:
         raise Refused(
             [Problem("The reference is empty. List every recording with its duration.", reading.name)]
         )
+    if empty := [source.name for source in reading.sources if not source.format]:
+        reading.notice(f"Nothing is written in {listed(empty)}. Check that no annotations were lost.")
     _check_folders(reading)
     duration = _durations(reading, rows)
     rows = _inside(reading, seizure_rows(reading, rows), duration)

@@ -18,10 +18,14 @@ _MOST_COLUMNS = 500
 
 def recognise(head: Head) -> Layout | None:
     for at, line in enumerate(head.lines[:_MOST_TITLE_LINES]):
-        if (layout := _layout(line)) and not _is_sentence(layout, head.lines[at + 1 :]):
+        if not (layout := _layout(line)):
+            continue
+        rows = head.lines[at + 1 :]
+        layout = _with_row_numbers(layout, rows)
+        if not _is_sentence(layout, rows):
             for title in head.lines[:at]:
                 _check_title(title, layout)
-            return _with_unnamed_label(layout, head.lines[at + 1 :])
+            return _with_unnamed_label(layout, rows)
     return _commented_header(head)
 
 
@@ -66,6 +70,25 @@ def _header(text: str) -> Layout | None:
             spans="label" in chosen,
         )
     return None
+
+
+def _with_row_numbers(layout: Layout, rows: list[Line]) -> Layout:
+    """R's `write.table` and a printed data frame number their rows, and give that column no heading."""
+    start = layout.columns["start"]
+
+    def is_numbered(row: Line) -> bool:
+        cells = split(row.text, layout.delimiter)
+        if len(cells) != len(layout.headings) + 1 or not cells[0].isdigit():
+            return False
+        # The spare cell might be the last one, unless R's quotes or a misplaced start show otherwise.
+        is_quoted = row.text.startswith('"') and row.text.count('"') < 2 * len(cells)
+        return is_number(cells[start + 1]) and (is_quoted or not is_number(cells[start]))
+
+    # Most rather than all, so that a faulty row is the one that is refused.
+    if not rows or not is_numbered(rows[0]) or 2 * sum(map(is_numbered, rows)) < len(rows):
+        return layout
+    columns = {role: at + 1 for role, at in layout.columns.items()}
+    return replace(layout, columns=columns, headings=("", *layout.headings))
 
 
 def _is_sentence(layout: Layout, below: list[Line]) -> bool:
@@ -117,7 +140,10 @@ def _commented_header(head: Head) -> Layout | None:
 
 def _fits(layout: Layout, rows: list[Line]) -> bool:
     table = [split(row.text, layout.delimiter) for row in rows]
-    if max(map(len, table)) != len(layout.headings) or 2 * len(layout.columns) <= len(layout.headings):
+    # Without this header, durations would be read as stops.
+    is_needed = {"recording", "duration"} <= layout.columns.keys()
+    is_as_wide = max(map(len, table)) == len(layout.headings)
+    if not (is_as_wide or is_needed) or 2 * len(layout.columns) <= len(layout.headings):
         return False
     start = layout.columns["start"]
     # A comment that leaves the recording out of a list of columns is no header.

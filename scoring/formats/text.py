@@ -10,6 +10,9 @@ from scoring.formats.wording import Unreadable, shortened
 
 # Large enough for NumPy to pay off, and small enough that one odd line slows few others.
 BLOCK = 1 << 18
+_LONGEST_CELL = 10_000
+# What a file may hold beside its rows: a header and titles, and comments or blank lines between rows.
+SPARE_LINES, _LINES_A_ROW = 1000, 3
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +36,10 @@ _OTHER_LINE_ENDS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 _INVISIBLE = "\ufeff\x1a\u200b\u200e\u200f\u2060"
 
 
+def most_lines(limits: Limits) -> int:
+    return _LINES_A_ROW * (limits.rows + limits.files) + SPARE_LINES
+
+
 class Text:
     def __init__(self, data: bytes, name: str, limits: Limits) -> None:
         self.data, self.name, self.limits = data, shortened(name), limits
@@ -44,18 +51,22 @@ class Text:
     def blocks(self) -> Iterator[tuple[int, str]]:
         """The number of each block's first line, and the block, whose lines end in a line feed."""
         stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
-        line = 1
-        while block := stream.read(BLOCK):
-            block += stream.readline(self.limits.line_bytes + 1)
+        line, rest = 1, ""
+        while block := rest + (piece := stream.read(BLOCK)):
             for character in _OTHER_LINE_ENDS:
                 block = block.replace(character, "\n")
             self._check(block, line)
+            end = _end_of_rows(block) if len(piece) == BLOCK else len(block)
+            block, rest = block[:end], block[end:]
             for character in _INVISIBLE:
                 block = block.replace(character, "")
             yield line, block
             line += block.count("\n")
 
     def _check(self, block: str, line: int) -> None:
+        # The rarer line ends escape the count that is made before decoding.
+        if line > most_lines(self.limits):
+            raise self.limits.refusal("rows", self.name)
         start, longest = 0, self.limits.line_bytes
         while len(block) - start > longest:
             end = block.rfind("\n", start, start + longest + 1)
@@ -67,6 +78,15 @@ class Text:
                 "The text turns into binary data or another encoding here. Save the whole file as UTF-8.",
                 line + block.count("\n", 0, zero),
             )
+
+
+def _end_of_rows(block: str) -> int:
+    """After the last line end, or before the last row if a quoted cell of it runs on."""
+    end = block.rfind("\n") + 1
+    quote = block.rfind('"', max(0, end - _LONGEST_CELL), end)
+    if quote >= 0 and block.count('"', 0, end) % 2:
+        return block.rfind("\n", 0, quote) + 1
+    return end
 
 
 def _wide_encoding(data: bytes) -> str | None:

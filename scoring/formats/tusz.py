@@ -17,6 +17,7 @@ from scoring.formats.wording import Unreadable
 FORMAT = "TUSZ CSV"
 # A row on this channel speaks for the whole recording.
 WHOLE_RECORDING = "TERM"
+_VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
 _FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
 
 
@@ -45,9 +46,9 @@ def recognise(head: Head, table: Layout, *, alone: bool) -> Layout | None:
 
 def without_header(head: Head) -> Layout | None:
     """The usual columns, for a file that has TUSZ's comments but lacks the header line."""
-    if not (
-        head.file.lower().endswith(".csv_bi") and any(_FIELD.match(comment.text) for comment in head.comments)
-    ):
+    comments = [comment.text for comment in head.comments]
+    is_tusz = head.file.lower().endswith(".csv_bi") or any(map(_VERSION.match, comments))
+    if not (is_tusz and any(map(_FIELD.match, comments))):
         return None
     return Layout(FORMAT, {"channel": 0, "start": 1, "stop": 2, "label": 3, "confidence": 4}, ",")
 

@@ -53,3 +53,13 @@ def test_a_list_of_channel_names_is_not_a_count():
 )
 def test_refusals(files, words):
     assert words in refusal(reference, zipped(files))
+
+
+def test_background_needs_no_duration_of_its_own():
+    text = f"{SZCORE}0\tn/a\tbckg\tn/a\tn/a\tn/a\t60\n"
+    assert recordings(reference(text, "sub-01_events.tsv")) == {"sub-01": (60, [])}
+
+
+def test_an_events_file_that_lost_its_content_is_pointed_out():
+    read = reference(zipped({f"{RUN}_events.tsv": "", f"{RUN}_eeg.json": '{"RecordingDuration": 9}'}))
+    assert f"Nothing is written in '{RUN}_events.tsv'" in read.notices[0]

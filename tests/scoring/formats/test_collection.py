@@ -140,3 +140,7 @@ def test_refusals(name):
 
 def test_an_upload_is_called_by_its_last_part_only():
     assert refusal(hypothesis, "a 2 1", "/home/me/hyp.txt").startswith("hyp.txt, line 1")
+
+
+def test_a_name_that_only_ends_like_a_bids_table_is_read():
+    assert rows(hypothesis(zipped({"dev.tsv": A, "eval_4_channels.tsv": B}))) == ROWS

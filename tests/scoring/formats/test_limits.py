@@ -72,6 +72,7 @@ BOMBS = {
     "endless line": (lambda: repeated(b"a", 300), "limit of 64 kB"),
     "rows": (lambda: repeated(b"a 1 2\n", 31), "limit of 5,000,000"),
     "blank lines": (lambda: repeated(b"\n", 100), "limit of 5,000,000"),
+    "form feeds": (lambda: repeated(b"\f", 100), "limit of 5,000,000"),
     "zip entries": (lambda: zipped({"a": ""})[:-22] * 400_000, "limit of 100,000"),
     "tar header": (endless_tar_header, "damaged"),
 }

@@ -39,6 +39,11 @@ def events(text):
         "file,start,end,label\na,0,1234.5,0\na,1234.5,1260,1\nb,90,120,1.0\nc,,,",
         "file,start,end,Klasse\na,0,1234.5,bckg\na,1234.5,1260,seiz\nb,90,120,seiz",
         "file,start,end,type,prediction\na,1234.5,1260,x,Seizure\nb,90,120,y,1\nb,0,9,x,Background",
+        '"file" "start" "end" "note"\n"1" "a" 1234.5 1260 "x y"\n"7" "b" 90 120 NA',
+        '"start","end","file"\n"1",1234.5,1260,"a"\n"2",90,120,"b"',
+        "file\tstart\tend\n1\ta\t1234.5\t1260\n2\tb\t90\t120",
+        "  file   start   end\n0    a  1234.5  1260\n1    b    90.0   120",
+        "# file onset duration confidence channels\na 1234.5 25.5 1 1 EEG F7-REF\nb 90 30",
         "file,channel,start,end\na,TERM,1234.5,1260\na,F7-T3,1,2\nb,F7-T3,90,120",
     ],
 )
@@ -76,6 +81,10 @@ def test_what_is_left_unread_or_assumed_is_said():
         ("start,end,file\n#DIV/0!,2,a", "line 2: The start '#DIV/0!'"),
         ("start,end,file\n#####,2,a", "line 2: The start '#####'"),
         ("file,start,end,channels\na,1,2,#REF!", "channel count '#REF!'"),
+        ("file,start,end\na,1,2,seiz\na,2,9,bckg", "line 3: The row has 4 cells under 3 headings"),
+        ("start end\n1 2 3\n2 3 4", "line 2: The row has 3 cells under 2 headings"),
+        ('"file" "start" "end"\n"1" "a" 1 2\n"2" "a" x 4', "line 3: The start 'x'"),
+        ("file;start;end\n" + "a;1;2\n" * 150 + "a;1.100;1.260", "line 152: The start '1.100' could be"),
         ("file,start,end\na,104,5,150,5", "5 cells under 3 headings"),
         (
             "file,start (samples),end (samples)\na,1,2",
@@ -124,3 +133,12 @@ def test_a_reference_with_background_rows_needs_no_duration_column():
 )
 def test_references_that_are_refused(text, words):
     assert words in refusal(reference, text)
+
+
+def test_semicolons_imply_decimal_commas_that_only_come_late():
+    assert events("file;start;end\n" + "a;1;2\n" * 150 + "a;3,125;4,250")[-1] == ("a", 3.125, 4.25)
+
+
+def test_cells_with_line_breaks_stay_whole_in_a_long_file():
+    text = "file,start,end,notes\n" + f'a,1,2,"seen\n{"by the nurse " * 20}"\n' * 4000
+    assert events(text) == [("a", 1, 2)] * 4000

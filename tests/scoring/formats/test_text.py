@@ -56,3 +56,9 @@ def test_line_numbers_hold_far_into_a_file(line_end):
 )
 def test_what_is_not_text_is_named(data, words):
     assert words in refusal(hypothesis, data)
+
+
+@pytest.mark.parametrize("line_end", ["\x85", "\u2028", "\f"])
+def test_rare_line_ends_cut_no_row_of_a_long_file(line_end):
+    read = hypothesis(f"recording_1 10 2000 0.5 4{line_end}" * 30_000)
+    assert rows(read) == [("recording_1", 10, 2000, 0.5, 4)] * 30_000

@@ -64,3 +64,9 @@ def test_bname_names_a_lone_file_but_not_one_in_a_collection():
 )
 def test_refusals(text, words):
     assert words in refusal(reference, text, "a.csv_bi")
+
+
+@pytest.mark.parametrize(("lines", "seizures"), [((), []), (("F7-T3,1,2,fnsz,1",), [(1, 2)])])
+def test_a_csv_without_its_header_is_known_by_its_version(lines, seizures):
+    files = {"a.csv": csv_bi(9, *lines).replace(TUSZ_HEADER, ""), "b.csv": csv_bi(8)}
+    assert recordings(reference(zipped(files))) == {"a": (9, seizures), "b": (8, [])}
