@@ -36,6 +36,8 @@ class Parsed:
     original: Sealed
     packed: Sealed
     receipt: dict[str, Any]
+    # In some formats the file's own name is the recording's, so the bytes alone do not say what was read.
+    recordings: tuple[str, ...]
 
 
 def parse(
@@ -60,10 +62,10 @@ def as_hypothesis(
 ) -> Parsed:
     hypothesis = parse_hypothesis(file.data, file.name, limits=limits, labels=labels)
     receipt = check(hypothesis, splits, channels=channels, threshold=threshold)
-    return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt)
+    return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt, hypothesis.names)
 
 
 def as_reference(file: File, limits: Limits, labels: Mapping[str, str]) -> Parsed:
     reference = parse_reference(file.data, file.name, limits=limits, labels=labels)
     receipt = {"format": reference.format, "notices": list(reference.notices)}
-    return Parsed(seal(file.data), seal(pack_reference(reference)), receipt)
+    return Parsed(seal(file.data), seal(pack_reference(reference)), receipt, reference.recordings.names)

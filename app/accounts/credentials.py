@@ -27,6 +27,10 @@ def issue(session: Session, user: User, kind: CredentialKind, name: str = "") ->
     return credential, secret
 
 
+def void_links(session: Session, user: User) -> None:
+    session.execute(delete(Credential).where(Credential.user_id == user.id, Credential.kind == "reset"))
+
+
 def matching(secret: str, kind: CredentialKind) -> ColumnElement[bool]:
     current = or_(Credential.expires_at.is_(None), Credential.expires_at > clock.now())
     return (Credential.digest == digest(secret)) & (Credential.kind == kind) & current

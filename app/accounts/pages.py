@@ -82,7 +82,7 @@ def account_page(page: SignedIn, address: SiteAddress) -> Response:
     return _account(page, address)
 
 
-@router.post("/account/tokens")
+@router.post("/account")
 def create_token(page: Posted, address: SiteAddress) -> Response:
     page.on_error(_account, address)
     made = service.create_token(page.caller.site, page.caller.require_user(), page.parse(TokenName).name)

@@ -89,9 +89,10 @@ def appoint_organizer(site: Site, email: str) -> Appointment:
         user.can_create_challenges = True
         session.add(user)
         session.flush()
-        # The link comes first, so that using it leaves the token standing.
-        link = _link(address, credentials.issue(session, user, "reset")[1])
-        token = credentials.issue(session, user, "api", "Made with the account")[1]
+        credentials.void_links(session, user)
+        made, token = credentials.issue(session, user, "api", "Made with the account")
+        # The link names the one token that is to outlive its use.
+        link = _link(address, credentials.issue(session, user, "reset", made.digest)[1])
         return Appointment(link, token, had_account=known is not None)
 
 
@@ -104,7 +105,7 @@ def link_holder(site: Site, token: str) -> User:
 
 
 def set_password(site: Site, form: PasswordReset) -> User:
-    """Ends all sessions and links, and revokes tokens older than the link: a stranger may hold them."""
+    """Ends all sessions, links and tokens, since a stranger may hold them."""
     link_holder(site, form.token)
     password_hash = hash_password(form.password)
     with site.database.writing() as session:
@@ -115,6 +116,6 @@ def set_password(site: Site, form: PasswordReset) -> User:
             raise NotFound(_EXPIRED)
         user = session.get_one(User, link.user_id)
         user.password_hash = password_hash
-        suspect = or_(Credential.kind != "api", Credential.id < link.id)
+        suspect = Credential.digest != link.name
         session.execute(delete(Credential).where(Credential.user_id == user.id, suspect))
         return user

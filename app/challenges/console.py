@@ -42,7 +42,7 @@ def change_settings(page: Posted, slug: Slug) -> Response:
     page.on_error(settings_page, slug)
     with page.caller.writing(slug) as visit:
         visit.require_organizer()
-        service.update(visit, page.parse(ChallengeChanges, **forms.from_fields(page.form)))
+        service.update(visit, forms.parse(ChallengeChanges, forms.edited(page.form)))
     return page.redirect(f"/challenges/{slug}/organize", "The settings are saved.")
 
 

@@ -1,14 +1,19 @@
 """A challenge's settings, between the flat fields of a form and the shape that REST takes."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from app.challenges.schemas import ChallengeDetails, RuleChanges, time_zones
+from app import clock
+from app.challenges.schemas import ChallengeChanges, ChallengeDetails, NewChallenge, RuleChanges, time_zones
+from app.errors import Invalid
+from app.schemas import validated
 from scoring.display import ranking_name
 from scoring.rules import DEFAULT_RULES, RANKINGS
 
-_MAY_BE_NONE = ("opens_at", "closes_at", "daily_quota", "total_quota")
+Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
+_DATES = ("opens_at", "closes_at")
+_MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota")
 NEW_CHALLENGE = {
     "timezone": "UTC",
     "daily_quota": 5,
@@ -25,11 +30,15 @@ def choices() -> dict[str, Any]:
     }
 
 
-def as_fields(challenge: ChallengeDetails) -> dict[str, Any]:
+def as_fields(challenge: ChallengeDetails) -> dict[str, str]:
     zone = ZoneInfo(challenge.timezone)
-    moments = {name: getattr(challenge, name) for name in ("opens_at", "closes_at")}
-    return {
-        **dict(challenge),
+    moments = {name: getattr(challenge, name) for name in _DATES}
+    values = {
+        **{
+            name: value
+            for name, value in challenge
+            if name in ChallengeChanges.model_fields and name != "rules"
+        },
         **asdict(challenge.rules),
         **{
             name: at and f"{at.astimezone(zone):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
@@ -37,9 +46,29 @@ def as_fields(challenge: ChallengeDetails) -> dict[str, Any]:
         },
         "labels": "\n".join(f"{label} = {meaning}" for label, meaning in challenge.labels.items()),
     }
+    return {name: "" if value is None else str(value) for name, value in values.items()}
 
 
-def from_fields(form: dict[str, str]) -> dict[str, object]:
+def edited(form: dict[str, str]) -> dict[str, str]:
+    """The fields that differ from how the page showed them, so that a stale tab undoes no one's change."""
+    changed = {name: text for name, text in form.items() if text != form.get(f"shown {name}")}
+    # A date means nothing without its zone, and a new zone moves the dates.
+    together = ("timezone", *_DATES) if "timezone" in changed else ("timezone",)
+    if changed.keys() & {"timezone", *_DATES}:
+        changed |= {name: form[name] for name in together if name in form}
+    return changed
+
+
+def parse(model: type[Settings], form: dict[str, str]) -> Settings:
+    """A deadline in the past is here a slip of the hand: closing early has a button of its own."""
+    typed = {name: text for name, text in form.items() if name in model.model_fields and text}
+    settings = validated(model, typed | _from_fields(form))
+    if settings.closes_at and settings.closes_at < clock.now():
+        raise Invalid.field("closes_at", "is in the past. To end the challenge now, use Final ranking.")
+    return settings
+
+
+def _from_fields(form: dict[str, str]) -> dict[str, object]:
     """The settings that are not simply a field's text. Those the form lacks are left as they are."""
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
     settings["rules"] = {name: form[name] for name in RuleChanges.model_fields if form.get(name)}

@@ -30,6 +30,8 @@ class Challenge(Base):
     # The boards show the live revision. It differs from the target only while re-scoring is under way.
     live_revision: Mapped[int] = mapped_column(default=1)
     target_revision: Mapped[int] = mapped_column(default=1)
+    # Follows the live revision until the deadline, then stays.
+    deadline_revision: Mapped[int] = mapped_column(default=1)
     stamp: Mapped[int] = mapped_column(BigInteger, default=0)
     created_at: Mapped[Created]
 

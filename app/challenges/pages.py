@@ -27,7 +27,7 @@ def new_challenge_page(page: SignedIn) -> Response:
 @router.post("/new-challenge")
 def create_challenge(page: Posted) -> Response:
     page.on_error(new_challenge_page)
-    form = page.parse(NewChallenge, **forms.from_fields(page.form))
+    form = forms.parse(NewChallenge, page.form)
     service.create(page.caller, form)
     return page.redirect(
         f"/challenges/{form.slug}/organize", "The challenge is created. Next, add its references."

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
 from sqlalchemy.exc import IntegrityError
 
 from app.access import Caller, Visit
+from app.accounts import credentials
 from app.accounts.models import User
 from app.accounts.schemas import Person
 from app.accounts.service import find_user
@@ -58,6 +59,8 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
     }
     if challenge.frozen and changes.keys() & {"opens_at", "closes_at"}:
         raise Conflict("The ranking is frozen, so the dates can no longer change.")
+    if "labels" in changes and not challenge.labels.items() <= form.labels.items():
+        _require_no_submissions(visit)
     was_closed = challenge.is_closed()
     for name, (_, value) in changes.items():
         setattr(challenge, name, value)
@@ -97,6 +100,8 @@ def add_organizer(visit: Visit, email: str) -> Person:
         raise NotFound(f"{email} has no account here. Ask them to register first.")
     if visit.session.get(Organizer, (visit.challenge.id, user.id)) is None:
         visit.session.add(Organizer(challenge_id=visit.challenge.id, user_id=user.id))
+        # Another challenge's organizer may hold a link to this account, which now opens more.
+        credentials.void_links(visit.session, user)
         audit.record(visit, Action.ORGANIZER_ADDED, person=email)
     return Person.model_validate(user)
 
@@ -116,6 +121,13 @@ def _check(challenge: Challenge) -> None:
         raise Invalid.field("closes_at", "must be after the opening")
     if challenge.blind_labels_released and not challenge.published:
         raise Invalid.field("blind_labels_released", "is possible only once the final ranking is published")
+
+
+def _require_no_submissions(visit: Visit) -> None:
+    if visit.session.scalar(select(exists().where(Submission.challenge_id == visit.challenge.id))):
+        raise Conflict(
+            "Uploads have been read with these labels. You can add labels, but not change or remove any."
+        )
 
 
 def _check_final_entries(visit: Visit) -> None:

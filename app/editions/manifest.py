@@ -1,8 +1,8 @@
 """Everything that a frozen ranking follows from, written down."""
 
 from collections import defaultdict
-from dataclasses import asdict
 from datetime import datetime
+from importlib import metadata
 from typing import Any
 
 from sqlalchemy import select
@@ -45,9 +45,9 @@ def write_manifest(visit: Visit, board: Board, reason: str, at: datetime) -> str
             "edition": board.edition,
             "reason": reason,
             "frozen_at": at.isoformat(),
+            "szboard_version": metadata.version("szboard"),
             "scorer_version": revision.scorer_version,
             "rules": revision.rule_values,
-            "limits": asdict(visit.site.settings.limits),
             "references": references,
             "ranking": [row.model_dump(mode="json", include=_RANKING_FIELDS) for row in board.rows],
             "entries": _entries(visit, board),

@@ -2,7 +2,6 @@
 
 import tempfile
 from contextlib import ExitStack
-from datetime import timedelta
 from typing import IO
 
 from pydantic import Field
@@ -21,12 +20,9 @@ from app.leaderboards import boards, entries, statistics
 from app.leaderboards.schemas import EditionSummary
 from app.references import store
 from app.schemas import Input, Note
-from app.submissions.models import Arrival, Submission
+from app.submissions.models import ARRIVAL_LEASE, Arrival, Submission
 from scoring.bundle.layout import sha256, write_bundle
 from scoring.problems import counted
-
-# How long a freeze waits for an upload whose server may have died while reading it.
-_ARRIVAL_WAIT = timedelta(minutes=2)
 
 
 class Freeze(Input):
@@ -39,7 +35,7 @@ def obstacles(visit: Visit) -> list[str]:
     session, challenge = visit.session, visit.challenge
     jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
     arriving = select(func.count()).where(
-        Arrival.challenge_id == challenge.id, Arrival.received_at > clock.now() - _ARRIVAL_WAIT
+        Arrival.challenge_id == challenge.id, Arrival.seen_at > clock.now() - ARRIVAL_LEASE
     )
     pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + session.scalars(arriving).one()
     failed = session.scalars(
@@ -47,7 +43,10 @@ def obstacles(visit: Visit) -> list[str]:
     ).one()
     checks = (
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
-        (not challenge.is_closed(), "The challenge has not closed yet."),
+        (
+            not challenge.is_closed(),
+            "The challenge has not closed yet. To close it early, move its deadline.",
+        ),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
         (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
     )

@@ -70,8 +70,11 @@ def requeue(
 def requeue_statistics(session: Session, challenge_id: int) -> None:
     """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
     teams = session.scalars(select(func.count()).where(Team.challenge_id == challenge_id)).one()
-    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None) & (Job.state != "queued")
-    requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
+    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None)
+    # Locked even if it is queued already, so that no worker starts it on the board as it was.
+    if session.scalar(select(Job.state).where(its).with_for_update()) != "queued":
+        requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
+    announce_jobs(session)
 
 
 def claim(session: Session, settings: Settings) -> Claim | None:

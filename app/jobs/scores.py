@@ -29,13 +29,14 @@ from scoring.rules import SCORER_VERSION, Rules
 class _Yardstick:
     revision: int
     split: Split
+    packed: str
     reference: Reference
     rules: Rules
 
     def key(self, submission: Submission) -> str:
         depends_on = [
             SCORER_VERSION,
-            self.reference.digest,
+            self.packed,
             vars(self.rules),
             submission.packed,
             submission.options,
@@ -114,15 +115,21 @@ class Scorer:
 
     @cached_property
     def _revisions(self) -> set[int]:
-        return {self.challenge.live_revision, self.challenge.target_revision}
+        revisions = {self.challenge.live_revision, self.challenge.target_revision}
+        # An entry that is first scored after the close is weighed as its team's others were at the deadline.
+        if any(submission.status != "scored" for submission in self._submissions.values()):
+            revisions.add(self.challenge.deadline_revision)
+        return revisions
 
     @cached_property
     def _yardsticks(self) -> list[_Yardstick]:
         revisions = [store.revision(self.session, self.challenge, number) for number in self._revisions]
         return [
-            _Yardstick(revision.number, split, reference, revision.rules)
+            _Yardstick(
+                revision.number, split, version.packed, store.load(self.session, version), revision.rules
+            )
             for revision in revisions
-            for split, reference in store.references(self.session, revision).items()
+            for split, version in store.versions(self.session, revision).items()
         ]
 
     @cached_property
@@ -171,7 +178,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         if scoring.submission.status != "scored" or (scoring.changes_boards and not challenge.is_closed())
     ]
     if moving:
-        now_scored = {"status": "scored", "deadline_merit": store.live_public_merit(challenge)}
+        now_scored = {"status": "scored", "deadline_merit": store.deadline_merit(challenge)}
         session.execute(update(Submission).where(Submission.id.in_(moving)).values(now_scored))
 
 

@@ -57,11 +57,12 @@ def switch_if_ready(session: Session, challenge: Challenge) -> None:
     """A ranked entry whose re-scoring failed holds the switch until it is retried or disqualified."""
     if challenge.live_revision == challenge.target_revision:
         return
-    ours = (Job.challenge_id == challenge.id) & Job.submission_id.is_not(None)
-    ranked = (Submission.status == "scored") & Submission.disqualified_reason.is_(None)
-    pending = exists().where(ours, Job.state.in_(("queued", "running")))
-    stuck = exists().where(ours, Job.state == "failed", Job.submission_id == Submission.id, ranked)
-    if session.scalar(select(pending | stuck)):
+    # An upload that is not scored yet need not be waited for: its job covers the target too.
+    unfinished = (Job.challenge_id == challenge.id) & Job.state.in_(("queued", "running", "failed"))
+    ranked = (Submission.status == "scored") & (
+        (Job.state != "failed") | Submission.disqualified_reason.is_(None)
+    )
+    if session.scalar(select(exists().where(unfinished, Job.submission_id == Submission.id, ranked))):
         return
     challenge.live_revision = challenge.target_revision
     store.live(session, challenge).live_at = clock.now()
@@ -71,9 +72,10 @@ def switch_if_ready(session: Session, challenge: Challenge) -> None:
 def follow_public_board(session: Session, challenge: Challenge) -> None:
     """Until the deadline, a team's default blind entry is its best as the public board stands."""
     if not challenge.is_closed():
+        challenge.deadline_revision = challenge.live_revision
         ours = update(Submission).where(Submission.challenge_id == challenge.id)
         session.execute(
-            ours.values(deadline_merit=store.live_public_merit(challenge)),
+            ours.values(deadline_merit=store.deadline_merit(challenge)),
             execution_options={"synchronize_session": False},
         )
     queue.requeue_statistics(session, challenge.id)

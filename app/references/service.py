@@ -114,6 +114,12 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
     warnings = [warning for other in others.values() for warning in _check_apart(reference, other)]
     if not len(reference.seizures):
         warnings.append("This reference has no seizures, so sensitivity and the Neureka score are undefined.")
+    changes = compare_references(current, reference)
+    if current and changes.recordings_removed:
+        gone = f"{changes.recordings_removed:,} of {counted(len(current.recordings), 'recording')}"
+        warnings.append(
+            f"This removes {gone}. A file replaces the whole split; an earlier version can be restored."
+        )
     changed = current is None or current.digest != reference.digest
     return Push(
         split=split,
@@ -128,7 +134,7 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
             seizures=len(reference.seizures),
             duration=reference.recordings.seconds,
         ),
-        changes=compare_references(current, reference),
+        changes=changes,
         ranking=revision.rules.ranking,
         ranks=[],
         warnings=warnings,

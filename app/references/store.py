@@ -58,7 +58,7 @@ def load(session: Session, version: ReferenceVersion) -> Reference:
     return reference
 
 
-def live_public_merit(challenge: Challenge) -> ScalarSelect[float | None]:
-    """For an UPDATE of submissions: each one's merit on the public board as it stands."""
-    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.live_revision)
+def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
+    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
+    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
     return select(Result.merit).where(its, Result.split == "public").scalar_subquery()

@@ -57,7 +57,11 @@ function complain(text) {
 // The answer is a whole page. Only its [data-swap] parts are taken, so the chosen file stays chosen.
 function show(request, form) {
   const answer = parse(request.responseText);
-  if (new URL(request.responseURL).pathname === "/login") return location.assign(request.responseURL);
+  if (new URL(request.responseURL).pathname === "/login") {
+    return complain("You are signed out, so the file was not received. Sign in in another tab, then send it again here.");
+  }
+  // After a new sign-in, the next try needs the new token.
+  form.elements.csrf_token.value = answer.querySelector("[name=csrf_token]")?.value ?? form.elements.csrf_token.value;
   if (!answer.getElementById("outcome")) {
     return complain(answer.querySelector("[data-error] h1 + p")?.textContent ?? `The server answered ${request.status}. Try again.`);
   }
@@ -95,6 +99,9 @@ function upload(event) {
 for (const form of document.querySelectorAll("form[data-upload]")) {
   const zone = form.querySelector(".drop"), input = zone.querySelector("input");
   form.addEventListener("submit", upload);
+  // A preview's button sends this form, so it must go when the file or the split is no longer the one it shows.
+  const outdate = () => document.querySelector("[data-preview]")?.remove();
+  form.addEventListener("change", ({ target }) => target.name !== "note" && outdate());
   // A file that misses the zone is taken too, rather than opened in place of the page.
   for (const name of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(name, (event) => {
@@ -102,6 +109,7 @@ for (const form of document.querySelectorAll("form[data-upload]")) {
       event.preventDefault();
       zone.classList.toggle("over", name === "dragover");
       if (name !== "drop") return;
+      outdate();
       const isFolder = event.dataTransfer.items[0].webkitGetAsEntry()?.isDirectory;
       if (isFolder || event.dataTransfer.files.length > 1) complain("Drop one file. Put a folder or several files into a zip first.");
       else input.files = event.dataTransfer.files;
@@ -127,6 +135,9 @@ if (fresh && !fresh.title.value) {
   fresh.title.addEventListener("input", suggest);
   fresh.slug.addEventListener("input", () => fresh.title.removeEventListener("input", suggest));
 }
+
+// Reloading the page that shows a new token must not make another.
+if (document.querySelector("[data-once]")) history.replaceState(null, "", location.href);
 
 enhance();
 follow();

@@ -7,12 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 
 from app import blobs, clock
 from app.access import Caller, Visit
 from app.accounts import throttle
 from app.challenges.views import state
+from app.database import OUTAGES
 from app.errors import Conflict, Declined, Invalid, TooMany
 from app.files import File, Parsed, as_hypothesis, parse
 from app.jobs import queue
@@ -62,10 +63,17 @@ def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
 
 def note_arrival(caller: Caller, ticket: Ticket, at: datetime) -> Arrival:
     """`at` is when the last byte came: the deadline and the quota's day are judged by it."""
-    arrival = Arrival(id=secrets.token_hex(8), challenge_id=ticket.challenge_id, received_at=at)
+    arrival = Arrival(
+        id=secrets.token_hex(8), challenge_id=ticket.challenge_id, received_at=at, seen_at=clock.now()
+    )
     with caller.site.database.writing() as session:
         session.add(arrival)
     return arrival
+
+
+def renew_arrival(caller: Caller, arrival: Arrival) -> None:
+    with suppress(*OUTAGES), caller.site.database.writing() as session:
+        session.execute(update(Arrival).where(Arrival.id == arrival.id).values(seen_at=clock.now()))
 
 
 def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, arrival: Arrival) -> Accepted:
@@ -80,6 +88,8 @@ def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, a
         with database.writing() as session:
             session.execute(settled)
         if isinstance(declined, Invalid):
+            if earlier := _accepted_earlier(caller, ticket, file, options):
+                return Accepted(earlier, repeated=True)
             with suppress(TooMany):
                 throttle.spend(database, _refusals(caller))
         raise
@@ -90,7 +100,7 @@ def _store(
 ) -> Accepted:
     session, challenge, team = visit.session, visit.challenge, visit.require_team()
     _require_open(visit, received_at)
-    sent = json.dumps([parsed.original.sha256, options.channels, options.threshold])
+    sent = json.dumps([parsed.original.sha256, parsed.recordings, options.channels, options.threshold])
     fingerprint = hashlib.sha256(sent.encode()).hexdigest()
     if same := session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint)):
         retry_failed(visit, same)
@@ -116,6 +126,18 @@ def _store(
     session.flush()
     queue.add(session, challenge.id, submission.id, Priority.UPLOAD)
     return Accepted(submission.id, repeated=False)
+
+
+def _accepted_earlier(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> int | None:
+    """A file that a revision has since made invalid is still the submission that it was."""
+    same = {
+        "original": hashlib.sha256(file.data).hexdigest(),
+        "channels": options.channels,
+        "threshold": options.threshold,
+    }
+    with caller.reading(ticket.slug) as visit:
+        own = select(Submission.id).filter_by(team_id=visit.require_team().id, filename=file.name)
+        return visit.session.scalar(own.filter_by(**same))
 
 
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:

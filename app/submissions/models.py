@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sqlalchemy import ForeignKey, Text, UniqueConstraint
@@ -8,6 +8,7 @@ from app.schemas import Split
 from app.tables import Base, BlobHash, ChallengeId, Created, Key, UserId
 
 Charge = Literal["quota", "extra", "refunded"]
+ARRIVAL_LEASE = timedelta(seconds=45)
 
 
 class Submission(Base):
@@ -56,6 +57,8 @@ class Arrival(Base):
     id: Mapped[str] = mapped_column(primary_key=True)
     challenge_id: Mapped[ChallengeId]
     received_at: Mapped[datetime]
+    # Renewed while its request lives, so that a dead server's upload holds nothing up for long.
+    seen_at: Mapped[datetime]
 
 
 class Score(Base):

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from sqlalchemy import func, select
 
 from app.access import Caller, Visit
-from app.jobs.models import Job
+from app.challenges.views import rescoring
+from app.jobs.models import Job, Priority
 from app.leaderboards import boards
 from app.leaderboards.entries import eligible
 from app.references import store
@@ -58,7 +59,7 @@ def details(caller: Caller, number: int, *, with_rank: bool = True) -> Submissio
                 "team_rank": None,
                 "is_team_best": False,
                 "error": error,
-                "rescoring": submission.status == "scored" and job.due_at is not None,
+                "rescoring": submission.status == "scored" and _is_seen_rescoring(visit, job),
                 "changes": [
                     change for split in reports for change in score_changes(visit, submission, split)
                 ],
@@ -82,6 +83,11 @@ def blind_candidates(visit: Visit) -> list[Submission]:
         visit.session.scalars(best_first.where(Submission.final)).all()
         or visit.session.scalars(best_first.limit(1))
     )
+
+
+def _is_seen_rescoring(visit: Visit, job: Job) -> bool:
+    """Whether a push changed the blind labels is itself a secret."""
+    return job.due_at is not None and (job.priority == Priority.UPLOAD or rescoring(visit) is not None)
 
 
 def _visible(visit: Visit) -> list[Split]:

@@ -1,7 +1,8 @@
 """Errors in the browser: the form again where there was one, else a page that says what to do."""
 
+import re
 from contextlib import suppress
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 from fastapi import Request, Response
 
@@ -28,9 +29,14 @@ def error_page(request: Request, error: Declined) -> Response:
         with suppress(Declined, *OUTAGES):
             return page.fallback()
     if isinstance(error, Unauthenticated):
-        back = request.url if request.method == "GET" else urlsplit(request.headers.get("referer", "/"))
-        target = back.path + (f"?{back.query}" if back.query else "")
-        return page.redirect(f"/login?{urlencode({'next': target})}")
+        if request.method == "GET":
+            target, message = request.url.path + (f"?{request.url.query}" if request.url.query else ""), ""
+        else:
+            target = re.sub(r"^https?://[^/]*", "", request.headers.get("referer", "/"))
+            message = "You were signed out, so what you sent was not received. Sign in, then send it again."
+        return page.redirect(f"/login?{urlencode({'next': target})}", message)
+    if error.status == 405:
+        error.detail = "This address only receives a form. Go back to the page that you came from."
     return page.render(
         "error.html", title=_TITLES.get(error.status, "That did not work"), knows_user=known is not None
     )

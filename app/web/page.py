@@ -73,7 +73,7 @@ class Page:
             self._csrf_seed and hmac.compare_digest(sent.encode(errors="replace"), self.csrf_token().encode())
         ):
             raise Forbidden(
-                "This form has expired, or cookies are blocked. Reload the page and send it again."
+                "This form has expired, or cookies are blocked. Send it again, or reload the page."
             )
         return self.form
 

@@ -34,6 +34,7 @@ def upgrade() -> None:
         sa.Column("published", sa.Boolean(), nullable=False),
         sa.Column("live_revision", sa.Integer(), nullable=False),
         sa.Column("target_revision", sa.Integer(), nullable=False),
+        sa.Column("deadline_revision", sa.Integer(), nullable=False),
         sa.Column("stamp", sa.BigInteger(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_challenges"),
@@ -78,6 +79,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("challenge_id", sa.Integer(), nullable=False),
         sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(["challenge_id"], ["challenges.id"], name="fk_arrivals_challenge_id"),
         sa.PrimaryKeyConstraint("id", name="pk_arrivals"),
     )

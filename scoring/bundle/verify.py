@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,11 +28,14 @@ from scoring.problems import Problem, Refused
 from scoring.ranking import Entry, merit, rank
 from scoring.report import Scored, evaluate, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
+from scoring.timeline import DAY, LONGEST_RECORDING
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
+# The site accepted these files under limits of its own, which may have been raised.
+_ANY_SITES_LIMITS = Limits(10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY)
 
 
 @dataclass
@@ -65,6 +69,10 @@ def verify(
                     verdict.differences.append(difference)
             except _MALFORMED as error:
                 verdict.differences.append(f"The ranking cannot be recomputed: {error}")
+            made_by, this = verdict.manifest["szboard_version"], metadata.version("szboard")
+            if verdict.differences and made_by != this:
+                hint = f"It was frozen by szboard {made_by}, and {this} may read or score a file differently."
+                verdict.differences.insert(0, hint)
             return verdict
     except Refused:
         raise
@@ -92,11 +100,11 @@ def _check_members(archive: zipfile.ZipFile, verdict: Verdict) -> Iterator[str]:
 
 def _recompute(archive: zipfile.ZipFile, manifest: Manifest, progress: Progress) -> Iterator[str]:
     rules = Rules(**manifest["rules"])
-    # The site may have raised a limit, or lowered it after a file came in.
-    limits = Limits(**{name: max(most, manifest["limits"][name]) for name, most in asdict(Limits()).items()})
 
     def read(parse: Callable[..., T], file: dict[str, Any]) -> T:
-        return parse(archive.read(file["path"]), file["filename"], limits=limits, labels=file["labels"])
+        return parse(
+            archive.read(file["path"]), file["filename"], limits=_ANY_SITES_LIMITS, labels=file["labels"]
+        )
 
     references = {
         split: read(parse_reference, each["file"]) for split, each in manifest["references"].items()

@@ -136,8 +136,9 @@ def bundle(
 
 
 def _confirm(question: str, yes: bool) -> None:
-    """A script has no one to ask, and has said what it wants by running the command."""
-    if not yes and sys.stdin.isatty():
+    if not yes and not sys.stdin.isatty():
+        raise typer.BadParameter("this cannot be undone, so a script must say --yes")
+    if not yes:
         typer.confirm(printable(question), abort=True, err=True)
 
 
@@ -170,7 +171,7 @@ def _say_push(pushed: "Push") -> None:
                 f"{noun.capitalize()}: "
                 + ", ".join(f"{changes[f'{noun}_{kind}']:,} {kind}" for kind in kinds)
             )
-        say(f"Agreement with the version before: kappa {figure(changes['kappa'], 'kappa')}")
+        say(f"Agreement on the recordings in both: kappa {figure(changes['kappa'], 'kappa')}")
     if pushed["ranks"]:
         rows = [
             (

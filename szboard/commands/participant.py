@@ -188,6 +188,7 @@ def final(
     say_json(chosen) if as_json else say(
         f"{chosen['name']} is {'no longer a' if undo else 'your'} final entry."
     )
+    tell_notices(() if undo else chosen["notices"])
 
 
 def _say_team(joined: "Team", as_json: bool) -> None:

@@ -169,3 +169,27 @@ def test_without_smtp_one_is_told_whom_to_ask(lite):
         "organizer"
         in ok(lite.person().post("/password-resets", json={"email": "a@example.org"}), 409)["detail"]
     )
+
+
+def test_whoever_took_an_organizers_address_first_loses_it_with_the_link(lite):
+    squatter = lite.user("future")
+    link, token = lite.appoint(squatter.email)
+    later = lite.person(ok(login(squatter, squatter.email))["token"])
+
+    ok(use(lite, link), 204)
+
+    assert [who.get("/users/me").status_code for who in (squatter, later, lite.person(token))] == [
+        401,
+        401,
+        200,
+    ]
+
+
+def test_an_organizers_link_is_void_once_its_subject_organizes(lite):
+    organizer, member, other = lite.challenge(), lite.team("Alpha"), lite.organizer("other@example.org")
+    link = ok(organizer.post(f"{AT}/reset-links", json={"email": member.email, "reason": "x"}))["link"]
+    ok(other.post("/challenges", json={"slug": "theirs", "title": "Theirs"}))
+
+    ok(other.post("/challenges/theirs/organizers", json={"email": member.email}))
+
+    ok(use(lite, link), 404)

@@ -146,3 +146,12 @@ def test_what_is_no_bundle_is_refused_in_a_line(tmp_path):
     (tmp_path / "notes.txt").write_text("hello")
 
     assert "no bundle" in szboard("verify", tmp_path / "notes.txt", status=1).stderr
+
+
+def test_a_bundle_verifies_though_its_site_had_higher_limits(tmp_path):
+    with Portal(tmp_path, max_recording_days=400) as portal:
+        organizer = portal.challenge(blind=reference("bld") + f"bld9_r1 0 {380 * 86_400} bckg\n")
+        freeze(portal, organizer)
+        (tmp_path / "bundle.zip").write_bytes(organizer.get(f"{AT}/bundle").content)
+
+    assert "0 teams" in szboard("verify", tmp_path / "bundle.zip").stdout

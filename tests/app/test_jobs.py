@@ -143,3 +143,19 @@ def test_a_long_job_keeps_its_lease(portal, clock):
     clock.at += timedelta(seconds=10)
 
     assert claim(portal) is None
+
+
+def test_an_entry_first_scored_after_the_close_is_weighed_by_the_deadlines_rules(portal, clock, poison):
+    organizer, team = portal.challenge(rules={"ranking": "taes.f1"}), portal.team("Alpha")
+    good, poor = team.submit(hypothesis(6)), team.submit(hypothesis(1), channels=13)
+    exhaust(portal, clock)
+    organizer.close_challenge()
+    organizer.change(rules={"ranking": "neureka"})
+    portal.work()
+
+    poison.clear()
+    ok(team.post(f"/submissions/{poor}/retry"))
+    portal.work()
+
+    [row] = organizer.board("blind")["rows"]
+    assert (row["submission"], row["entries"]) == (good, 2)

@@ -1,5 +1,6 @@
 import pytest
 
+from app.jobs import queue, runner
 from app.jobs.runner import run_next
 from app.startup import prepare
 from tests.support.people import AT, BLIND, PUBLIC, hypothesis, neureka, ok, reference
@@ -154,3 +155,47 @@ def test_an_extra_label_is_accepted_once_a_setting_maps_it(lite):
     organizer.change(labels={"ictal-x": "seizure"})
 
     assert not ok(organizer.push("public", labelled), 201)["changed"]
+
+
+def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal, played):
+    organizer, alpha = played
+    ok(organizer.push("public", LATE))
+    with portal.site.database.writing() as session:
+        rescoring = queue.claim(session, portal.settings)
+    waiting = alpha.submit(hypothesis(3, start=1000, stop=1100))
+
+    runner._record(portal.site, rescoring, runner._compute_under_lease(portal.site, rescoring))
+
+    assert (alpha.board()["reference_version"], alpha.submission(waiting)["status"]) == (2, "queued")
+    portal.work()
+    assert alpha.submission(waiting)["score"] == neureka(3)
+
+
+def test_an_old_content_spelt_anew_can_be_frozen_with_entries_from_before_and_after(portal, played):
+    organizer, _ = played
+    for labels in (reference("bld", 90), BLIND.replace("bld", "BLD")):
+        ok(organizer.push("blind", labels))
+        portal.work()
+    portal.team("Gamma").submit(hypothesis(2, 2))
+    portal.work()
+    organizer.close_challenge()
+
+    ok(organizer.post(f"{AT}/freeze"), 201)
+
+
+def test_teams_cannot_tell_that_the_blind_labels_changed(portal, played):
+    organizer, alpha = played
+    before = alpha.submission(1), ok(alpha.get(AT))
+
+    ok(organizer.push("blind", reference("bld", 90)))
+
+    assert (alpha.submission(1), ok(alpha.get(AT))) == before
+    assert organizer.submission(1)["rescoring"]
+
+
+def test_a_label_keeps_its_meaning_once_uploads_were_read_with_it(portal, played):
+    organizer, _ = played
+    organizer.change(labels={"artf": "seizure"})
+
+    ok(organizer.patch(AT, json={"labels": {"artf": "background"}}), 409)
+    assert len(organizer.change(labels={"artf": "seizure", "eyem": "background"})["labels"]) == 2

@@ -6,8 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from app.submissions import intake
-from tests.support.people import AT, begin_upload, hypothesis, neureka, ok
+from tests.support.people import AT, begin_upload, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
+from tests.support.services import wait_until
 
 
 def different(number):
@@ -223,3 +224,42 @@ def test_an_override_rescores_with_the_organizers_count_and_can_be_lifted(portal
         )
         moves = [(change["before"], change["after"]) for change in team.submission(number)["changes"]]
         assert moves == ([(neureka(6, 1), neureka(6, 19))] if channels else [])
+
+
+def test_a_file_that_its_name_gives_another_meaning_is_another_submission(lite):
+    lite.challenge()
+    team, file = lite.team("Alpha"), "version = tse_v1.0.0\n100 200 seiz 1\n"
+
+    numbers = [team.submit(file, filename=name) for name in ("pub0_r1.tse", "pub1_r1.tse", "pub0_r1.tse_bi")]
+
+    assert numbers == [1, 2, 1]
+
+
+def test_a_file_sent_again_after_a_revision_made_it_invalid_is_still_the_same_submission(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
+    number = team.submit(hypothesis())
+
+    assert "1 of 6" in ok(organizer.push("public", reference("pub", patients=5)))["warnings"][0]
+
+    assert team.submit(hypothesis()) == number
+    ok(team.upload(hypothesis(channels=2)), 422)
+
+
+def test_a_freeze_waits_as_long_as_an_upload_lives_and_no_longer(lite, clock, monkeypatch):
+    organizer, team = lite.challenge(closes_at=clock.at.isoformat()), lite.team("Alpha")
+    monkeypatch.setattr("app.submissions.receiving._RENEW_SECONDS", 0.01)
+    freezes = []
+
+    def slowly_then_dying(*arguments):
+        [before] = lite.sql("SELECT seen_at FROM arrivals")
+        clock.at += timedelta(hours=1)
+        wait_until(lambda: lite.sql("SELECT seen_at FROM arrivals") != [before], "a renewal")
+        freezes.append(organizer.post(f"{AT}/freeze").status_code)
+        raise MemoryError
+
+    monkeypatch.setattr(intake, "_read", slowly_then_dying)
+    ok(team.upload(hypothesis()), 500)
+
+    assert freezes == [409]
+    clock.at += timedelta(minutes=1)
+    ok(organizer.post(f"{AT}/freeze"), 201)

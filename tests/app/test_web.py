@@ -115,3 +115,9 @@ def test_each_site_makes_a_secret_of_its_own_and_keeps_it(tmp_path):
 
     assert secret("one") == secret("one") != secret("other")
     assert (tmp_path / "one" / "szboard.db").stat().st_mode & 0o077 == 0
+
+
+def test_a_form_sent_while_signed_out_says_that_it_was_not_received(lite):
+    answer = lite.browser().post("/logout", headers={"Referer": "http://["}, follow_redirects=True)
+
+    assert (answer.url.path, "was not received" in answer.text) == ("/login", True)

@@ -106,3 +106,32 @@ def test_from_nothing_to_a_published_ranking(embedded, open_tab):
     for reason in ("Onsets were early.", "Wrong file", "Our outage", "Two montages"):
         tab.shows(reason)
     tab.inspect("audit")
+
+
+def test_a_stale_tab_or_preview_undoes_nothing(embedded, open_tab):
+    # This local time comes twice that night, so reading it back from the form would move it.
+    organizer = embedded.challenge(
+        closes_at="2030-10-27T02:30:00+01:00", timezone="Europe/Zurich", description="a\nb"
+    )
+    tab = open_tab()
+    tab.sign_in(organizer)
+    tab.goto(f"{AT}/organize/settings")
+    expected = organizer.change(daily_quota=7, description="From a colleague") | {"total_quota": 9}
+
+    tab.fill_in(total_quota="9")
+    tab.press("Save settings")
+    tab.shows("saved")
+    assert ok(organizer.get(AT)) == expected
+
+    tab.follow("Settings")
+    tab.fill_in(closes_at="2020-01-01T00:00")
+    tab.press("Save settings")
+    tab.shows("is in the past")
+    tab.was_refused(422)
+
+    tab.goto(f"{AT}/organize/references?split=public")
+    tab.choose_file(reference("pub", 90))
+    tab.press("Preview changes")
+    tab.shows("Upload this version")
+    tab.choose_file(reference("pub", 50))
+    expect(tab.locator("#outcome")).to_be_empty()

@@ -139,3 +139,40 @@ def test_the_api_docs_load_offline_under_the_content_policy(embedded, open_tab):
 
     tab.shows("multipart/form-data")
     assert hosts == {embedded.address.split("/")[2]}
+
+
+def test_being_signed_out_loses_neither_the_file_nor_what_was_typed(embedded, open_tab):
+    embedded.challenge()
+    tab, member = open_tab(), embedded.team("W" * 100)
+    tab.sign_in(member)
+    tab.goto(f"{AT}/upload")
+    tab.choose_file(hypothesis(6, 0))
+    tab.fill_in(name="M" * 100)
+
+    tab.context.clear_cookies()
+    tab.press("Submit")
+    tab.shows("was not received")
+    tab.context.add_cookies(
+        [
+            {
+                "name": "szboard_session",
+                "value": embedded.browser(member).cookies["szboard_session"],
+                "url": embedded.address,
+            }
+        ]
+    )
+    tab.press("Submit")
+    tab.shows("expired")
+    tab.was_refused(403)
+    tab.press("Submit")
+
+    tab.shows("92.50")
+    for name, path in (
+        ("team", f"{AT}/team"),
+        ("board", f"{AT}/leaderboards/public"),
+        ("submission", "/submissions/1"),
+    ):
+        tab.goto(path)
+        tab.inspect(f"long-{name}")
+    tab.follow("My team")
+    tab.shows("no detections in the blind split, so")

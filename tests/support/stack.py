@@ -16,6 +16,7 @@ SZBOARD = Path(sys.executable).with_name("szboard")
 def szboard(*arguments, status=0, env=None, **options):
     """Run the command as a user does, and check its exit status."""
     command, environment = [SZBOARD, *map(str, arguments)], {**os.environ, **(env or {})}
+    options.setdefault("input", "")
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, **options)
     assert done.returncode == status, done.stdout + done.stderr
     return done

@@ -61,13 +61,14 @@ def test_a_whole_challenge(production, tmp_path):
     assert standings(alpha, "public") == [("Alpha", neureka(3)), ("Beta", neureka(2))]
     assert len(run(beta, "submissions")) == 2
 
-    assert "not closed" in run(organizer, "freeze", status=1)
+    assert "not closed" in run(organizer, "freeze", "--yes", status=1)
     run(
         organizer, "challenge", "update", file("close.toml", f"closes_at = {datetime.now(UTC).isoformat()}\n")
     )
-    digest = run(organizer, "freeze")["digest"]
+    digest = run(organizer, "freeze", "--yes")["digest"]
     assert "hidden" in run(alpha, "leaderboard", "--board", "final", status=1)
-    run(organizer, "publish")
+    assert "--yes" in run(organizer, "publish", status=2)
+    run(organizer, "publish", "--yes")
     frozen = [("Beta", neureka(5)), ("Alpha", neureka(2))]
     assert standings(alpha, "final") == frozen
 
