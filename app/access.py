@@ -125,6 +125,8 @@ class Caller:
     site: Site
     user: User | None
     address: str = ""
+    # In the challenge that the request names, as it was when the request came.
+    standing_on_arrival: Standing | None = None
 
     def require_user(self) -> User:
         if self.user is None:

@@ -3,6 +3,7 @@
 import importlib
 import os
 import platform
+import signal
 import sys
 
 PARTS = ("scorer", "reading", "uploads", "board")
@@ -12,6 +13,8 @@ if __name__ == "__main__":
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(PARTS)}.")
     # As the szboard command sets it, and for the peer alike.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # So that the servers and databases it started are stopped with it.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for part in sys.argv[1:] or PARTS:
         print(f"\n== {part}", flush=True)

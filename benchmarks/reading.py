@@ -18,7 +18,7 @@ from benchmarks.measuring import medians
 from scoring import read_hypothesis
 
 SIZES = (100_000, 1_000_000)
-REPEATS = 5
+REPEATS = 7
 ROWS_A_RECORDING = 400
 
 

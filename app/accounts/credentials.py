@@ -4,12 +4,11 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, bindparam, delete, or_, select
+from sqlalchemy import ColumnElement, delete, or_
 from sqlalchemy.orm import Session
 
 from app import clock
 from app.accounts.models import Credential, CredentialKind, User
-from app.database import Database
 
 LIFETIMES: dict[CredentialKind, timedelta] = {"session": timedelta(days=30), "reset": timedelta(days=2)}
 
@@ -34,21 +33,6 @@ def void_links(session: Session, user: User) -> None:
 def matching(secret: str, kind: CredentialKind) -> ColumnElement[bool]:
     current = or_(Credential.expires_at.is_(None), Credential.expires_at > clock.now())
     return (Credential.digest == digest(secret)) & (Credential.kind == kind) & current
-
-
-_HOLDER = (
-    select(Credential.expires_at, User.id, User.email, User.name, User.can_create_challenges)
-    .join(User)
-    .where(Credential.digest == bindparam("digest"), Credential.kind == bindparam("kind"))
-)
-
-
-async def holder(database: Database, secret: str, kind: CredentialKind) -> User | None:
-    """Asked on nearly every request, so it takes the quick way and builds no more than a bare `User`."""
-    row = await database.lookout.row_soon(_HOLDER, digest=digest(secret), kind=kind)
-    if row is None or (row[0] and row[0] <= clock.now()):
-        return None
-    return User(id=row[1], email=row[2], name=row[3], can_create_challenges=row[4])
 
 
 def digest(secret: str) -> str:

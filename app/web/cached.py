@@ -12,7 +12,7 @@ from app.web.downloads import Body
 async def answer_from_cache(
     request: Request, caller: Caller, slug: str, what: Hashable, build: Callable[[Standing], Body]
 ) -> Response:
-    standing = await caller.standing_soon(slug)
+    standing = caller.standing_on_arrival or await caller.standing_soon(slug)
     cache, key = caller.site.cache, (slug, standing.is_organizer, what)
     body: Body | None = cache.peek(key, standing.stamp)
     if body is None:

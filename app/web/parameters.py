@@ -6,11 +6,11 @@ from fastapi import Depends, Path, Query, Request
 from fastapi.security import HTTPBearer
 
 from app.access import Caller
-from app.accounts import credentials
+from app.accounts.identity import find_caller
 from app.accounts.models import CredentialKind
 from app.challenges.schemas import SLUG_PATTERN
 from app.errors import Unauthenticated
-from app.schemas import LARGEST_ID, Window
+from app.schemas import LARGEST_ID, Window, without_controls
 from app.site import Site
 
 Slug = Annotated[str, Path(pattern=SLUG_PATTERN, examples=["demo"])]
@@ -29,9 +29,9 @@ def site_of(request: Request) -> Site:
 
 
 async def identify(request: Request, secret: str | None, kind: CredentialKind) -> Caller:
-    site = site_of(request)
-    user = await credentials.holder(site.database, secret, kind) if secret else None
-    return Caller(site, user, request.client.host if request.client else "")
+    address, slug = request.client.host if request.client else "", request.path_params.get("slug", "")
+    # The path is not validated yet, and Postgres refuses some characters outright.
+    return await find_caller(site_of(request), secret, kind, address=address, slug=without_controls(slug))
 
 
 class _Bearer(HTTPBearer):

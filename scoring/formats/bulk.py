@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import repeat
 from typing import Any
 
@@ -61,7 +62,8 @@ def _columns(table: Table) -> tuple[str, ...]:
 
 def _load(body: Body, texts: list[str]) -> Table | None:
     layout = body.layout
-    width = len(split(texts[0], layout.delimiter))
+    first_row = split(texts[0], layout.delimiter)
+    width = len(first_row)
     if width < max(body.needed, layout.columns.get("label", 0) + 1) or width > (
         len(layout.headings) or width
     ):
@@ -69,24 +71,21 @@ def _load(body: Body, texts: list[str]) -> Table | None:
     # NumPy insists on rows of one width unless it is told which columns to use.
     ends_in_names = not layout.headings and width >= body.width
     roles = {at: role for role, at in layout.columns.items()}
-    fields = [
-        (roles[at], "f8" if roles[at] in _NUMBERS else "O") if at in roles else (f"unused {at}", "U1")
-        for at in range(body.width if ends_in_names else width)
-    ]
-    try:
-        table = np.loadtxt(
-            texts,
-            dtype=fields,
-            delimiter=layout.delimiter,
-            comments=None,
-            quotechar='"',
-            usecols=range(body.width) if ends_in_names else None,
-            ndmin=1,
-        )
-    except ValueError:
-        return None
-    is_finite = all(np.isfinite(table[name]).all() for name, kind in fields if kind == "f8")
-    return table if is_finite and len(table) == len(texts) else None
+    kinds: dict[str, str] = {role: "f8" if role in _NUMBERS else "O" for role in roles.values()}
+    # Whole numbers are read in a fraction of the time, so a channel count is first tried as one.
+    at = layout.columns.get("channels", width)
+    attempts = [kinds | {"channels": "i8"}, kinds] if at < width and first_row[at].isdigit() else [kinds]
+    for kinds in attempts:
+        fields = [
+            (roles[at], kinds[roles[at]]) if at in roles else (f"unused {at}", "U1")
+            for at in range(body.width if ends_in_names else width)
+        ]
+        with suppress(ValueError):
+            columns = range(body.width) if ends_in_names else None
+            table = np.loadtxt(texts, fields, None, layout.delimiter, quotechar='"', usecols=columns, ndmin=1)
+            is_finite = all(np.isfinite(table[name]).all() for name, kind in fields if kind == "f8")
+            return table if is_finite and len(table) == len(texts) else None
+    return None
 
 
 def _add(body: Body, table: Table, lines: Ints) -> None:
@@ -122,7 +121,7 @@ def _add(body: Body, table: Table, lines: Ints) -> None:
         (columns.is_term, each("channel", lambda channel, _: is_term(channel), {}, False)),
     ]
     for column, value in values:
-        column.frombytes(np.full(len(table), value, dtype=column.typecode).tobytes())
+        column.frombytes(np.full(len(table), value, dtype=column.typecode).data.cast("B"))
 
 
 def _per_run(cells: NDArray[Any], meaning: Callable[[str, int], int], known: Mapping[str, int]) -> Ints:

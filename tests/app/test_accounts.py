@@ -193,3 +193,12 @@ def test_an_organizers_link_is_void_once_its_subject_organizes(lite):
     ok(other.post("/challenges/theirs/organizers", json={"email": member.email}))
 
     ok(use(lite, link), 404)
+
+
+def test_a_session_expires(portal, clock):
+    browser = portal.browser(portal.user())
+    assert browser.get("/challenges/a%00b/team").status_code == 404
+
+    clock.at += timedelta(days=30)
+
+    assert browser.get("/account").status_code == 303
