@@ -10,12 +10,14 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 from sqlalchemy.orm import Session
 
+from app.direct_line import DirectLine
 from app.lookout import Lookout
 from app.settings import Settings
 
 # The database is away or overloaded; trying again later is right.
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 _SQLITE_WAIT_SECONDS = 30
+_POSTGRES_PATIENCE = {"connect_timeout": 5, "keepalives_idle": 20, "tcp_user_timeout": 20_000}
 _QUEUED_JOBS = "queued_jobs"
 
 
@@ -25,7 +27,8 @@ class Database:
         self.is_sqlite = url.get_backend_name() == "sqlite"
         make_engine = _sqlite_engine if self.is_sqlite else _postgres_engine
         self.engine = make_engine(url)
-        self.lookout = Lookout(make_engine(url))
+        line = None if self.is_sqlite else DirectLine(self.engine, _POSTGRES_PATIENCE)
+        self.lookout = Lookout(make_engine(url), line)
         snapshot = {"snapshot": True} if self.is_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**snapshot)
         # SQLite makes waiting writers poll; a lock hands over at once.
@@ -76,7 +79,7 @@ def _postgres_engine(url: URL) -> Engine:
         max_overflow=10,
         pool_pre_ping=True,
         hide_parameters=True,
-        connect_args={"connect_timeout": 5, "keepalives_idle": 20, "tcp_user_timeout": 20_000},
+        connect_args=_POSTGRES_PATIENCE,
     )
 
     @event.listens_for(engine, "connect")

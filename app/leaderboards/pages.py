@@ -1,7 +1,7 @@
 import time
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from app.access import Standing
@@ -9,7 +9,7 @@ from app.editions import service as editions
 from app.leaderboards import boards, table
 from app.leaderboards.export import Format, export
 from app.leaderboards.schemas import Board, Kind
-from app.schemas import LARGEST_ID, Window
+from app.schemas import LARGEST_ID, Window, validated
 from app.web.cached import answer_from_cache
 from app.web.downloads import Body
 from app.web.page import SESSION_COOKIE, AnyPage, Page
@@ -31,16 +31,16 @@ class View(BaseModel):
 
 
 @router.get("/{board}")
-async def board_page(page: AnyPage, slug: Slug, board: Kind, view: Annotated[View, Query()]) -> Response:
+async def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
     if page.flash:
-        return await in_thread(_render, page, slug, board, view)
+        return await in_thread(_render, page, slug, board)
 
     def build(standing: Standing) -> Body:
-        return Body.of(bytes(_render(page, slug, board, view, standing).body), "text/html")
+        return Body.of(bytes(_render(page, slug, board, standing).body), "text/html")
 
     # Visitors share one page. A signed-in person's shows their name and team, so it is theirs alone.
     whose = page.caller.user and page.request.cookies[SESSION_COOKIE]
-    what = ("page", whose, board, page.request.url.query, time.time() // _CLOCK_SECONDS)
+    what = ("page", whose, board, page.request.scope["query_string"], time.time() // _CLOCK_SECONDS)
     return await answer_from_cache(page.request, page.caller, slug, what, build)
 
 
@@ -49,7 +49,9 @@ def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv")
     return export(boards.board(page.caller, slug, board), format).answer(page.request)
 
 
-def _render(page: Page, slug: str, kind: Kind, view: View, standing: Standing | None = None) -> Response:
+def _render(page: Page, slug: str, kind: Kind, standing: Standing | None = None) -> Response:
+    # Read here, not by the route, so that a page served from memory skips it.
+    view = validated(View, dict(page.request.query_params))
     board = boards.board(page.caller, slug, kind, standing)
     latest = boards.board(page.caller, slug, "blind", standing) if kind == "final" else board
     columns, window = table.columns(board, view.metric), Window(limit=50, offset=view.offset)

@@ -204,3 +204,11 @@ def test_a_board_takes_the_same_few_queries_however_many_teams(portal):
 
     assert counts[:3] == counts[3:]
     assert 0 < max(counts) <= 16
+
+
+def test_a_board_page_refuses_a_view_that_it_does_not_have(lite):
+    lite.challenge(public=PUBLIC)
+    browser = lite.browser()
+    assert browser.get(BOARD).status_code == 200
+    for view in ({"metric": "luck"}, {"order": "up"}, {"offset": -1}):
+        assert browser.get(BOARD, params=view).status_code == 422
