@@ -6,7 +6,19 @@ import sys
 import typer
 
 from scoring.problems import Refused
-from szboard.commands import admin, analysis, files, organizer, participant, postprocessing, site, verify
+from szboard.commands import (
+    admin,
+    analysis,
+    detectors,
+    files,
+    monitor,
+    organizer,
+    participant,
+    postprocessing,
+    runs,
+    site,
+    verify,
+)
 from szboard.terminal import Failure, tell
 
 cli = typer.Typer(
@@ -16,7 +28,10 @@ cli = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (files, analysis, postprocessing, verify, participant, organizer, site, admin):
+ON_FILES = (files, analysis, postprocessing, verify)
+ON_EEG = (detectors, monitor, runs)
+ON_A_SITE = (participant, organizer, site, admin)
+for group in (*ON_FILES, *ON_EEG, *ON_A_SITE):
     cli.add_typer(group.commands)
 
 

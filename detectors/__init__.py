@@ -1,0 +1,1 @@
+"""Reference detectors, a file each, and what they share."""

@@ -1,0 +1,1 @@
+"""Running a team's program on EEG: the package, the two modes and the sandboxes."""

@@ -1,0 +1,1 @@
+"""EEG: EDF files, channel names, montages and resampling."""

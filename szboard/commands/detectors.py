@@ -1,0 +1,5 @@
+"""Train and run reference detectors."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Replay a recording through a detector."""
+
+import typer
+
+commands = typer.Typer()

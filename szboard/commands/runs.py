@@ -1,0 +1,5 @@
+"""Run a detector package as a site would."""
+
+import typer
+
+commands = typer.Typer()
