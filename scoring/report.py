@@ -8,7 +8,7 @@ import numpy as np
 
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import place
-from scoring.measures import Values, channel_penalty, measure
+from scoring.measures import Values, channel_penalty, measure, ratio
 from scoring.problems import counted
 from scoring.rules import DEFAULT_RULES, MEASURES, METRICS, Rules
 from scoring.tally import ASSUMED_CHANNELS, Tally, count_patients
@@ -92,3 +92,9 @@ def ranking_value(report: Report, ranking: str) -> float | None:
     metric, _, name = ranking.partition(".")
     value: float | None = report["metrics"][metric][name] if name else report["neureka"]["score"]
     return value
+
+
+def flagged_share(report: Report) -> float | None:
+    """The fraction of the time that detections cover, from EPOCH's samples. It depends on no label."""
+    tp, fn, fp, tn = (report["metrics"]["epoch"][count] for count in ("tp", "fn", "fp", "tn"))
+    return plain(ratio(tp + fp, tp + fn + fp + tn))

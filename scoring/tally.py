@@ -9,6 +9,7 @@ from scoring.annotations import Reference
 from scoring.detections import Detections
 from scoring.measures import Sums, Values, measure, neureka_score, ratio
 from scoring.metrics import COUNTERS
+from scoring.metrics.pieces import piece_counts
 from scoring.rules import METRICS, Rules
 from scoring.timeline import SECOND, Floats
 
@@ -63,12 +64,13 @@ def count_patients(
     """Count per recording, then sum per patient. `channels` stands in where a row gives no count."""
     recordings, events = reference.recordings, detections.timeline.seizures
     assumed = channels or ASSUMED_CHANNELS
-    found = events.per_recording(len(recordings))
+    pieces = piece_counts(events, rules)
+    found = events.per_recording(len(recordings), pieces)
     per_recording = {
         "duration": recordings.duration.astype(np.float64),
         "whole_seconds": (recordings.duration // SECOND).astype(np.float64),
         "detections": found,
-        "channels": events.per_recording(len(recordings), detections.event_channels(assumed))
+        "channels": events.per_recording(len(recordings), detections.event_channels(assumed) * pieces)
         if channels_override is None
         else found * channels_override,
     }

@@ -139,3 +139,8 @@ class Timeline:
     @cached_property
     def background(self) -> Events:
         return background(self.seizures, self.duration)
+
+    def part(self, first: int, end: int) -> "Timeline":
+        """The recordings `[first, end)`, numbered from 0."""
+        events = self.seizures[np.arange(*np.searchsorted(self.seizures.recording, [first, end]))]
+        return Timeline(Events(events.recording - first, events.start, events.stop), self.duration[first:end])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from scoring.metrics.counts import Counts
+from scoring.metrics.pieces import on_pieces
 from scoring.rules import Rules
 from scoring.timeline import (
     SECOND,
@@ -43,6 +44,7 @@ def match(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Outcomes:
     return Outcomes(reference.seizures, detections, first, end, ~is_overlapped(detections, guarded))
 
 
+@on_pieces
 def count_outcomes(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
     """What the clinical measures are made of, per recording. Times are ticks."""
     n, outcomes = reference.recordings, match(reference, hypothesis, rules)

@@ -4,16 +4,14 @@ Lowering the threshold a step changes only the recordings that gain a row. So ea
 recording is scored once, as a recording of its own, and many states go through a metric in one call.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from scoring.detections import Detections
-from scoring.metrics.counts import Counts
+from scoring.metrics.counts import Counter, Counts
 from scoring.rules import Rules
 from scoring.timeline import Events, Floats, Ints, Timeline, expand, join
-
-Counter = Callable[[Timeline, Timeline, Rules], Counts]
 
 MOST_THRESHOLDS = 101
 # Events scored in one call, which bounds memory when every recording changes at every threshold.

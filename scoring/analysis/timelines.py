@@ -9,6 +9,7 @@ from scoring.analysis.outcomes import match
 from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.detections import place
 from scoring.metrics.counts import Counts
+from scoring.metrics.pieces import cut
 from scoring.rules import Rules
 from scoring.timeline import SECOND, Bools, Events
 
@@ -60,14 +61,15 @@ def recording_timeline(
     recordings = reference.recordings
     if (at := int(recordings.locate([name])[0])) < 0:
         return None
-    outcomes = match(reference.timeline, place(hypothesis, recordings).at(threshold).timeline, rules)
+    found = place(hypothesis, recordings).at(threshold).timeline
+    outcomes = match(reference.timeline.part(at, at + 1), cut(found.part(at, at + 1), rules), rules)
 
     def spans(events: Events, is_hit: Bools, otherwise: Outcome) -> list[Span]:
         return [
             Span(
                 int(events.start[i]) / SECOND, int(events.stop[i]) / SECOND, "hit" if is_hit[i] else otherwise
             )
-            for i in np.flatnonzero(events.recording == at)
+            for i in range(len(events))
         ]
 
     return RecordingTimeline(

@@ -1,18 +1,15 @@
 """One module a metric. Each gives counts per recording; `scoring.measures` turns their sums into rates."""
 
-from collections.abc import Callable
-
 from scoring.metrics import atwv, dpalign, epoch, ovlp, szcore, taes
-from scoring.metrics.counts import Counts
-from scoring.rules import Rules
-from scoring.timeline import Timeline
+from scoring.metrics.counts import Counter
+from scoring.metrics.pieces import on_pieces
 
-COUNTERS: dict[str, Callable[[Timeline, Timeline, Rules], Counts]] = {
-    "atwv": atwv.count,
-    "dpalign": dpalign.count,
-    "epoch": epoch.count,
-    "ovlp": ovlp.count,
-    "taes": taes.count,
+COUNTERS: dict[str, Counter] = {
+    "atwv": on_pieces(atwv.count),
+    "dpalign": on_pieces(dpalign.count),
+    "epoch": on_pieces(epoch.count),
+    "ovlp": on_pieces(ovlp.count),
+    "taes": on_pieces(taes.count),
     "szcore_event": szcore.count_events,
     "szcore_sample": szcore.count_samples,
 }

@@ -1,11 +1,16 @@
 """What the metrics share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from scoring.timeline import Floats, Ints
+from scoring.rules import Rules
+from scoring.timeline import Floats, Ints, Timeline
 
 # "tp", "fn", "fp" and, where the metric has it, "tn": one value a recording.
 Counts = dict[str, Floats]
+# Takes the reference, the hypothesis and the rules.
+Counter = Callable[[Timeline, Timeline, Rules], Counts]
 
 
 def contested(first: Ints, end: Ints) -> Ints:

@@ -25,6 +25,19 @@ def joined(rows, closer_than=0):
     return events
 
 
+def pieces(events, longest):
+    if longest is None:
+        return events
+    cut, longest = [], exact(longest)
+    for start, stop in events:
+        at = start
+        while stop - at > longest:
+            cut.append((at, at + longest - Fraction(1, 10_000)))
+            at += longest
+        cut.append((at, stop))
+    return cut
+
+
 def background(events, duration):
     edges = [0, *(edge for event in events for edge in event), duration]
     return [(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if start < stop]
