@@ -1,0 +1,38 @@
+import pytest
+
+from scoring import Refused
+from signals.finding import find_edfs
+from tests.signals.files import noise, write
+
+
+@pytest.fixture
+def root(tmp_path):
+    for name in (
+        "a/b/P1_s1.EDF",
+        "sub-2_run-1_eeg.edf",
+        "trial/open.edf",
+        "._P1_s1.edf",
+        ".git/x.edf",
+        "a/notes.txt",
+    ):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        write(tmp_path, {"C3-P3": noise(1)[0]}, name=name)
+    (tmp_path / "a/circle").symlink_to(tmp_path)
+    return tmp_path
+
+
+def test_files_are_found_at_any_depth_by_recording_name(root):
+    assert find_edfs(root).names == ["open", "P1_s1", "sub-2_run-1"]
+    assert find_edfs(root, skip=["trial"]).names == ["P1_s1", "sub-2_run-1"]
+    assert find_edfs(root).path("p1_S1") == root / "a/b/P1_s1.EDF"
+    assert find_edfs(root / "trial/open.edf").names == ["open"]
+
+
+def test_every_missing_doubled_or_wrong_length_file_is_named(root):
+    write(root, {"C3-P3": noise(1)[0]}, name="open.edf")
+    with pytest.raises(Refused) as refusal:
+        find_edfs(root).open_all([("gone", 10), ("open", 10), ("p1_s1", 60), ("sub-2_run-1", 10.5)])
+    gone, doubled, short = map(str, refusal.value.problems)
+    assert "no EDF for the recording gone" in gone
+    assert "is also named open" in doubled
+    assert "lasts 10 s, but the reference says 60 s" in short
