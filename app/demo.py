@@ -5,23 +5,23 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 
-from app import clock
-from app.access import Caller
-from app.accounts.models import User
-from app.accounts.passwords import hash_password
-from app.accounts.service import find_user
-from app.challenges import service as challenges
-from app.challenges.schemas import NewChallenge
-from app.errors import NotFound
-from app.files import File
-from app.jobs.runner import run_all
-from app.references import service as references
-from app.references.schemas import ReferenceOptions
-from app.schemas import SPLITS, validated
-from app.site import Site, SiteValue
-from app.submissions import intake
-from app.submissions.schemas import UploadOptions
-from app.teams import service as teams
+from app.core import clock
+from app.core.errors import NotFound
+from app.core.values import SPLITS, validated
+from app.models.accounts import User
+from app.services.access import Caller
+from app.services.accounts.passwords import hash_password
+from app.services.accounts.service import find_user
+from app.services.challenges import service as challenges
+from app.services.challenges.schemas import NewChallenge
+from app.services.references.schemas import ReferenceOptions
+from app.services.revisions import pushing as references
+from app.services.scores.batches import run_all
+from app.services.site import Site, SiteValue
+from app.services.storage.parsing import File
+from app.services.submissions import intake
+from app.services.submissions.schemas import UploadOptions
+from app.services.teams import service as teams
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text, reference_text
 from scoring.simulation import Detector, simulate_detections, simulate_reference

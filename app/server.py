@@ -8,14 +8,14 @@ from typing import Literal
 from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse
 
-from app.jobs.dispatch import dispatching
-from app.offload import LANES
-from app.operations import api as operations
-from app.resources import STATIC
-from app.routes import DOMAINS, OTHER_PAGES
-from app.site import Site
+from app.core.lanes import LANES
+from app.core.resources import STATIC
+from app.services.scores.dispatch import dispatching
+from app.services.site import Site
 from app.web import openapi, problems
+from app.web.api import operations
 from app.web.middleware import Envelope
+from app.web.routes import DOMAINS, OTHER_PAGES
 from app.web.turns import new_turns
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 import uvicorn
 
 from app.server import create_app
-from app.site import Site
+from app.services.site import Site
 
 
 def listen(host: str, port: int) -> socket.socket:

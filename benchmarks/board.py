@@ -6,9 +6,9 @@ from typing import Any
 
 from sqlalchemy import func, insert, literal, select, text, true
 
-from app.jobs.models import Job
-from app.submissions.models import Result, Submission
-from app.tables import Base
+from app.models.base import Base
+from app.models.jobs import Job
+from app.models.submissions import Result, Submission
 from benchmarks.measuring import judge, ms, seconds
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, production, request_rate
 from scoring.annotations import Reference

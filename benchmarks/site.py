@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.access import Caller
-from app.accounts import credentials
-from app.accounts.models import User
-from app.database import Database
-from app.settings import Settings
-from app.site import Site
-from app.teams import service as teams
+from app.core.database import Database
+from app.core.settings import Settings
+from app.models.accounts import User
+from app.services.access import Caller
+from app.services.accounts import credentials
+from app.services.site import Site
+from app.services.teams import service as teams
 from scoring.annotations import Reference
 from scoring.formats.writers import reference_text
 from tests.support.people import AT, SLUG

@@ -27,7 +27,7 @@ def no_outside_settings(monkeypatch, tmp_path):
 def clock(monkeypatch):
     """The time of sites served in this process. It stands still until the test moves `clock.at`."""
     stopped = SimpleNamespace(at=datetime(2030, 5, 1, 12, tzinfo=UTC))
-    monkeypatch.setattr("app.clock.datetime", SimpleNamespace(now=lambda zone: stopped.at))
+    monkeypatch.setattr("app.core.clock.datetime", SimpleNamespace(now=lambda zone: stopped.at))
     return stopped
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from celery import Celery, signals
 
-from app.database import OUTAGES, Database
-from app.jobs.broker import TASK, celery_app, wake_a_worker
-from app.jobs.runner import run_next
-from app.settings import Settings
-from app.site import Site
+from app.core.database import OUTAGES, Database
+from app.core.settings import Settings
+from app.services.jobs.broker import TASK, celery_app, wake_a_worker
+from app.services.scores.batches import run_next
+from app.services.site import Site
 
 log = logging.getLogger(__name__)
 # The task then returns and calls itself again, which lets a worker stop or replace its process.

@@ -10,9 +10,9 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 from sqlalchemy.orm import Session
 
+from app.core.settings import Settings
 from app.direct_line import DirectLine
 from app.lookout import Lookout
-from app.settings import Settings
 
 # The database is away or overloaded; trying again later is right.
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from typing import ParamSpec, TypeVar
 
-from app.errors import Unavailable
+from app.core.errors import Unavailable
 
 P = ParamSpec("P")
 T = TypeVar("T")

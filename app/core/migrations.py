@@ -4,8 +4,8 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import Connection, func, select
 
-from app.database import Database
-from app.resources import MIGRATIONS
+from app.core.database import Database
+from app.core.resources import MIGRATIONS
 
 _ADVISORY_LOCK = int.from_bytes(b"szboard")
 

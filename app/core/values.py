@@ -6,7 +6,7 @@ from typing import Annotated, Generic, Literal, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
 
-from app.errors import Invalid
+from app.core.errors import Invalid
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=BaseModel)

@@ -11,6 +11,6 @@ import app.references.models
 import app.site
 import app.submissions.models
 import app.teams.models  # noqa: F401
-from app.tables import Base
+from app.models.base import Base
 
 metadata = Base.metadata

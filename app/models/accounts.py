@@ -4,7 +4,7 @@ from typing import Literal
 from sqlalchemy import ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.tables import Base, Created, Key
+from app.models.base import Base, Created, Key
 
 CredentialKind = Literal["api", "session", "reset"]
 

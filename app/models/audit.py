@@ -3,7 +3,7 @@ from typing import Any
 
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.tables import Base, ChallengeId, Created, Key, UserId
+from app.models.base import Base, ChallengeId, Created, Key, UserId
 
 
 class Action(StrEnum):

@@ -7,7 +7,7 @@ from sqlalchemy import JSON, DateTime, Dialect, Double, ForeignKey, MetaData, Te
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import DeclarativeBase, Session, mapped_column
 
-from app import clock
+from app.core import clock
 
 
 class Instant(TypeDecorator[datetime]):

@@ -4,8 +4,8 @@ from typing import Any
 from sqlalchemy import BigInteger
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app import clock
-from app.tables import Base, ChallengeId, Created, Key, UserId
+from app.core import clock
+from app.models.base import Base, ChallengeId, Created, Key, UserId
 
 
 class Challenge(Base):

@@ -5,7 +5,7 @@ from typing import Literal
 from sqlalchemy import ForeignKey, Index, Text, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.tables import Base, ChallengeId, Key
+from app.models.base import Base, ChallengeId, Key
 
 _OPEN = text("due_at IS NOT NULL")
 

@@ -3,8 +3,8 @@ from typing import Any
 from sqlalchemy import Text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.schemas import Split
-from app.tables import Base, ChallengeId
+from app.core.values import Split
+from app.models.base import Base, ChallengeId
 
 
 class BoardStatistics(Base):

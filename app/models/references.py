@@ -4,8 +4,8 @@ from typing import Any
 from sqlalchemy import Text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.schemas import Split
-from app.tables import Base, BlobHash, ChallengeId, Created
+from app.core.values import Split
+from app.models.base import Base, BlobHash, ChallengeId, Created
 from scoring.rules import Rules
 
 

@@ -4,8 +4,8 @@ from typing import Any, Literal
 from sqlalchemy import ForeignKey, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.schemas import Split
-from app.tables import Base, BlobHash, ChallengeId, Created, Key, UserId
+from app.core.values import Split
+from app.models.base import Base, BlobHash, ChallengeId, Created, Key, UserId
 
 Charge = Literal["quota", "extra", "refunded"]
 ARRIVAL_LEASE = timedelta(seconds=45)

@@ -1,7 +1,7 @@
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.tables import Base, ChallengeId, Created, Key, UserId
+from app.models.base import Base, ChallengeId, Created, Key, UserId
 
 
 class Team(Base):

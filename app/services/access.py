@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, bindparam, exists, select, update
 from sqlalchemy.orm import Session
 
-from app.accounts.models import User
-from app.challenges.models import Challenge, Organizer
-from app.errors import Forbidden, NotFound, Unauthenticated
-from app.schemas import Split
-from app.site import Site
-from app.submissions.models import Submission
-from app.teams.models import Membership, Team
+from app.core.errors import Forbidden, NotFound, Unauthenticated
+from app.core.values import Split
+from app.models.accounts import User
+from app.models.challenges import Challenge, Organizer
+from app.models.submissions import Submission
+from app.models.teams import Membership, Team
+from app.services.site import Site
 
 T = TypeVar("T")
 

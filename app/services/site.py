@@ -6,10 +6,10 @@ from functools import cached_property
 
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.cache import StampedCache
-from app.database import Database
-from app.settings import Settings
-from app.tables import Base, upsert
+from app.core.cache import StampedCache
+from app.core.database import Database
+from app.core.settings import Settings
+from app.models.base import Base, upsert
 
 
 class SiteValue(Base):

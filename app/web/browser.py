@@ -13,14 +13,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic import BaseModel
 from starlette.datastructures import FormData
 
-from app.access import Caller, Visit
-from app.accounts.credentials import LIFETIMES
-from app.challenges.views import details
-from app.errors import Declined, Forbidden
-from app.schemas import validated
+from app.core.errors import Declined, Forbidden
+from app.core.values import validated
+from app.services.access import Caller, Visit
+from app.services.accounts.credentials import LIFETIMES
+from app.services.challenges.views import details
 from app.web.https import is_https
 from app.web.parameters import identify
-from app.web.templates import templates
+from app.web.rendering import templates
 
 Model = TypeVar("Model", bound=BaseModel)
 SESSION_COOKIE, FLASH_COOKIE = "szboard_session", "szboard_flash"

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
-from app.files import File
+from app.services.storage.parsing import File
 
 SVG = "image/svg+xml"
 # A chart styles its own shapes, and may do nothing else.

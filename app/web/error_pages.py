@@ -6,10 +6,10 @@ from urllib.parse import urlencode
 
 from fastapi import Request, Response
 
-from app.access import Caller
-from app.database import OUTAGES
-from app.errors import Declined, Unauthenticated
-from app.web.page import Page
+from app.core.database import OUTAGES
+from app.core.errors import Declined, Unauthenticated
+from app.services.access import Caller
+from app.web.browser import Page
 from app.web.parameters import site_of
 
 _TITLES = {

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.access import Caller, Standing
+from app.services.access import Caller, Standing
 from app.web.downloads import Body
 
 

@@ -1,6 +1,6 @@
 from starlette.types import Scope
 
-from app.settings import Settings
+from app.core.settings import Settings
 
 
 def is_https(scope: Scope, settings: Settings) -> bool:

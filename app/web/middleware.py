@@ -10,8 +10,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.logs import request_id
-from app.settings import Settings
+from app.core.logs import request_id
+from app.core.settings import Settings
 from app.web.https import is_https
 from app.web.problems import unexpected
 

@@ -8,8 +8,8 @@ from typing import Any, Literal
 from fastapi import APIRouter, FastAPI, Response
 from fastapi.responses import FileResponse
 
+from app.web.browser import AnyPage
 from app.web.middleware import CONTENT_POLICY
-from app.web.page import AnyPage
 from app.web.parameters import OPTIONAL_TOKEN
 from app.web.problems import MEDIA_TYPE, Problem
 

@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import Depends, Path, Query, Request
 from fastapi.security import HTTPBearer
 
-from app.access import Caller
-from app.accounts.identity import find_caller
-from app.accounts.models import CredentialKind
-from app.challenges.schemas import SLUG_PATTERN
-from app.errors import Unauthenticated
-from app.schemas import LARGEST_ID, Window, without_controls
-from app.site import Site
+from app.core.errors import Unauthenticated
+from app.core.values import LARGEST_ID, Window, without_controls
+from app.models.accounts import CredentialKind
+from app.services.access import Caller
+from app.services.accounts.identity import find_caller
+from app.services.challenges.schemas import SLUG_PATTERN
+from app.services.site import Site
 
 Slug = Annotated[str, Path(pattern=SLUG_PATTERN, examples=["demo"])]
 Number = Annotated[int, Path(ge=0, le=LARGEST_ID, examples=[1])]

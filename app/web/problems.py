@@ -9,8 +9,8 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
-from app.database import OUTAGES
-from app.errors import Declined, Invalid, NotFound, Unavailable
+from app.core.database import OUTAGES
+from app.core.errors import Declined, Invalid, NotFound, Unavailable
 from app.web.error_pages import error_page
 
 log = logging.getLogger(__name__)

@@ -9,8 +9,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from app import clock
-from app.resources import STATIC, TEMPLATES
+from app.core import clock
+from app.core.resources import STATIC, TEMPLATES
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.rules import lower_is_better, ranking_metric

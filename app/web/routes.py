@@ -2,23 +2,23 @@
 
 from fastapi import APIRouter
 
-from app.accounts import api as accounts_api
-from app.accounts import pages as accounts_pages
-from app.challenges import api as challenges_api
-from app.challenges import console
-from app.challenges import pages as challenges_pages
-from app.editions import api as editions_api
-from app.editions import pages as editions_pages
-from app.insight import api as insight_api
-from app.insight import pages as insight_pages
-from app.leaderboards import api as leaderboards_api
-from app.leaderboards import pages as leaderboards_pages
-from app.references import api as references_api
-from app.references import pages as references_pages
-from app.submissions import api as submissions_api
-from app.submissions import pages as submissions_pages
-from app.teams import api as teams_api
-from app.teams import pages as teams_pages
+from app.web.api import accounts as accounts_api
+from app.web.api import challenges as challenges_api
+from app.web.api import editions as editions_api
+from app.web.api import insight as insight_api
+from app.web.api import leaderboards as leaderboards_api
+from app.web.api import references as references_api
+from app.web.api import submissions as submissions_api
+from app.web.api import teams as teams_api
+from app.web.pages import accounts as accounts_pages
+from app.web.pages import challenges as challenges_pages
+from app.web.pages import console
+from app.web.pages import editions as editions_pages
+from app.web.pages import insight as insight_pages
+from app.web.pages import leaderboards as leaderboards_pages
+from app.web.pages import references as references_pages
+from app.web.pages import submissions as submissions_pages
+from app.web.pages import teams as teams_pages
 
 # Routes are tried in order, so each domain's pair is listed by how often it is asked for.
 DOMAINS: list[tuple[APIRouter, APIRouter]] = [

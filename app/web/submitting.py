@@ -2,10 +2,10 @@
 
 import asyncio
 
-from app.access import Caller
-from app.submissions import intake
-from app.submissions.models import ARRIVAL_LEASE
-from app.submissions.schemas import UploadOptions
+from app.models.submissions import ARRIVAL_LEASE
+from app.services.access import Caller
+from app.services.submissions import intake
+from app.services.submissions.schemas import UploadOptions
 from app.web.uploads import Upload, in_thread
 
 _RENEW_SECONDS = ARRIVAL_LEASE.total_seconds() / 3

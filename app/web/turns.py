@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from anyio import Semaphore
 from fastapi import Depends, Request
 
-from app.offload import LANES, PROCESSES_A_LANE, Lane, analyses
+from app.core.lanes import LANES, PROCESSES_A_LANE, Lane, analyses
 
 
 def new_turns() -> dict[Lane, Semaphore]:

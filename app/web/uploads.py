@@ -12,10 +12,10 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 from starlette.datastructures import FormData, UploadFile
 
-from app import clock
-from app.errors import Invalid
-from app.files import File, lane_for
-from app.schemas import validated, without_controls
+from app.core import clock
+from app.core.errors import Invalid
+from app.core.values import validated, without_controls
+from app.services.storage.parsing import File, lane_for
 from app.web.middleware import BODY_LIMIT, BodyLimit
 from app.web.parameters import site_of
 from app.web.turns import turn

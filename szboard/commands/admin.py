@@ -17,7 +17,7 @@ commands.add_typer(admin, name="admin", rich_help_panel=PANEL)
 def _address(email: str) -> str:
     from pydantic import ValidationError
 
-    from app.accounts.schemas import Addressee
+    from app.services.accounts.schemas import Addressee
 
     try:
         return Addressee(email=email).email
@@ -31,7 +31,7 @@ Email = Annotated[str, typer.Argument(help="The person's mail address.", callbac
 @admin.command()
 def add_organizer(email: Email, as_json: AsJson = False) -> None:
     """Let someone create challenges. Prints a set-password link, then an API token."""
-    from app.accounts.resets import appoint_organizer
+    from app.services.accounts.resets import appoint_organizer
 
     with opened_site() as site:
         appointment = appoint_organizer(site, email)
@@ -48,7 +48,7 @@ def add_organizer(email: Email, as_json: AsJson = False) -> None:
 @admin.command()
 def reset_link(email: Email, as_json: AsJson = False) -> None:
     """Print a set-password link for any account."""
-    from app.accounts.resets import operator_link
+    from app.services.accounts.resets import operator_link
 
     with opened_site() as site:
         link = operator_link(site, email)
@@ -58,7 +58,7 @@ def reset_link(email: Email, as_json: AsJson = False) -> None:
 @admin.command()
 def backup(file: Annotated[Path, typer.Argument(help="The zip to write.")], as_json: AsJson = False) -> None:
     """Save the whole site as it is at one instant. The site may keep running."""
-    from app.operations.backup import back_up
+    from app.services.operations.backup import back_up
 
     with opened_site(migrate=False) as site, progress("Backing up") as advance:
         rows = back_up(site.database, file, advance)
@@ -68,7 +68,7 @@ def backup(file: Annotated[Path, typer.Argument(help="The zip to write.")], as_j
 @admin.command()
 def restore(file: Annotated[Path, typer.Argument(help="A backup.")], as_json: AsJson = False) -> None:
     """Load a backup into an empty database, SQLite or Postgres, while no server or worker uses it."""
-    from app.operations.backup import restore
+    from app.services.operations.backup import restore
 
     with opened_site(migrate=False) as site, progress("Restoring") as advance:
         rows = restore(site.database, file, advance)

@@ -11,7 +11,7 @@ import typer
 from szboard.terminal import Failure, say, say_table, tell
 
 if TYPE_CHECKING:
-    from app.site import Site
+    from app.services.site import Site
 
 commands = typer.Typer()
 PANEL = "Run a site"
@@ -25,12 +25,12 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
     from pydantic import ValidationError
     from sqlalchemy.exc import ArgumentError, DatabaseError
 
-    from app.database import Database
-    from app.errors import Declined
-    from app.logs import configure_logs
-    from app.settings import Settings
-    from app.site import Site
-    from app.startup import prepare
+    from app.core.database import Database
+    from app.core.errors import Declined
+    from app.core.logs import configure_logs
+    from app.core.settings import Settings
+    from app.services.operations.startup import prepare
+    from app.services.site import Site
 
     try:
         settings = Settings(**overrides)

@@ -3,8 +3,8 @@ import asyncio
 import pytest
 from sqlalchemy import Integer, bindparam, func, select
 
-from app.database import Database
-from app.settings import Settings
+from app.core.database import Database
+from app.core.settings import Settings
 
 ECHO = select(bindparam("number", type_=Integer))
 BACKEND = select(func.pg_backend_pid())

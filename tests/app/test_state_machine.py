@@ -16,7 +16,7 @@ from hypothesis.stateful import (
 )
 
 import scoring
-from app.jobs.runner import run_next
+from app.services.scores.batches import run_next
 from scoring.formats import parse_hypothesis, parse_reference
 from tests.support.people import hypothesis, ok, reference
 

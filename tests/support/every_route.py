@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from fastapi.routing import iter_route_contexts
 
-from app.cache import StampedCache
+from app.core.cache import StampedCache
 from tests.support.people import PASSWORD, PUBLIC, SLUG, hypothesis
 
 FIELDS = {

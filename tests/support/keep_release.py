@@ -8,7 +8,7 @@ from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
-from app.operations.backup import back_up
+from app.services.operations.backup import back_up
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 

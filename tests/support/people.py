@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import httpx
 
-from app import clock
+from app.core import clock
 from tests.support.services import wait_until
 
 PASSWORD = "a long pass phrase"

@@ -7,12 +7,12 @@ from contextlib import ExitStack
 from sqlalchemy import text
 
 from app import serving
-from app.accounts.resets import appoint_organizer
-from app.database import Database
-from app.jobs.runner import run_all
-from app.settings import Settings
-from app.site import Site
-from app.startup import prepare
+from app.core.database import Database
+from app.core.settings import Settings
+from app.services.accounts.resets import appoint_organizer
+from app.services.operations.startup import prepare
+from app.services.scores.batches import run_all
+from app.services.site import Site
 from tests.support.people import Cast
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from app.settings import Settings
+from app.core.settings import Settings
 from tests.support.services import need, wait_until
 from tests.support.stack import Stack
 

@@ -7,8 +7,8 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, delete, or_
 from sqlalchemy.orm import Session
 
-from app import clock
-from app.accounts.models import Credential, CredentialKind, User
+from app.core import clock
+from app.models.accounts import Credential, CredentialKind, User
 
 LIFETIMES: dict[CredentialKind, timedelta] = {"session": timedelta(days=30), "reset": timedelta(days=2)}
 

@@ -2,12 +2,12 @@
 
 from sqlalchemy import bindparam, select
 
-from app import clock
-from app.access import Caller, Standing
-from app.accounts.credentials import digest
-from app.accounts.models import Credential, CredentialKind, User
-from app.challenges.models import Challenge, Organizer
-from app.site import Site
+from app.core import clock
+from app.models.accounts import Credential, CredentialKind, User
+from app.models.challenges import Challenge, Organizer
+from app.services.access import Caller, Standing
+from app.services.accounts.credentials import digest
+from app.services.site import Site
 
 # The stamp and the role ride along, which spares a cached board a second query.
 _HOLDER = (

@@ -4,8 +4,8 @@ import ssl
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
-from app.accounts.credentials import LIFETIMES
-from app.settings import Settings
+from app.core.settings import Settings
+from app.services.accounts.credentials import LIFETIMES
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 20

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, or_, select
 
-from app.access import Caller, Visit
-from app.accounts import credentials, mail, throttle
-from app.accounts.models import Credential, User
-from app.accounts.passwords import hash_password
-from app.accounts.schemas import PasswordReset, ResetLink
-from app.accounts.service import find_user
-from app.audit import service as audit
-from app.audit.models import Action
-from app.challenges.models import Organizer
-from app.errors import Conflict, Forbidden, NotFound
-from app.site import Site
-from app.teams.models import Membership
+from app.core.errors import Conflict, Forbidden, NotFound
+from app.models.accounts import Credential, User
+from app.models.audit import Action
+from app.models.challenges import Organizer
+from app.models.teams import Membership
+from app.services.access import Caller, Visit
+from app.services.accounts import credentials, mail, throttle
+from app.services.accounts.passwords import hash_password
+from app.services.accounts.schemas import PasswordReset, ResetLink
+from app.services.accounts.service import find_user
+from app.services.audit import service as audit
+from app.services.site import Site
 
 _MAILS_PER_ACCOUNT, _MAILS_PER_ADDRESS = 3, 30
 _EXPIRED = "This link has expired or was already used. Ask for a new one."

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, StringConstraints
 
-from app.schemas import Input, Name, Output, without_controls
+from app.core.values import Input, Name, Output, without_controls
 
 
 def _email(text: str) -> str:

@@ -6,13 +6,13 @@ from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.access import Caller
-from app.accounts import credentials, throttle
-from app.accounts.models import Credential, User
-from app.accounts.passwords import hash_password, is_password
-from app.accounts.schemas import Login, NewToken, PasswordChange, Registration, Token
-from app.errors import Conflict, Invalid, NotFound, Unauthenticated
-from app.site import Site
+from app.core.errors import Conflict, Invalid, NotFound, Unauthenticated
+from app.models.accounts import Credential, User
+from app.services.access import Caller
+from app.services.accounts import credentials, throttle
+from app.services.accounts.passwords import hash_password, is_password
+from app.services.accounts.schemas import Login, NewToken, PasswordChange, Registration, Token
+from app.services.site import Site
 
 _LOGIN_WINDOW = timedelta(minutes=15)
 # An address or an account alone may fail this many times more than the two together. A stranger then

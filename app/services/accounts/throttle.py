@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from sqlalchemy import case, delete, select, update
 from sqlalchemy.orm import Session
 
-from app import clock
-from app.accounts.credentials import digest
-from app.accounts.models import Throttle
-from app.database import Database
-from app.errors import TooMany
-from app.tables import upsert
+from app.core import clock
+from app.core.database import Database
+from app.core.errors import TooMany
+from app.models.accounts import Throttle
+from app.models.base import upsert
+from app.services.accounts.credentials import digest
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 from sqlalchemy import func, select
 
-from app.access import Visit
-from app.accounts.models import User
-from app.audit.models import Action, AuditEvent
-from app.schemas import Output, Paged, Window
+from app.core.values import Output, Paged, Window
+from app.models.accounts import User
+from app.models.audit import Action, AuditEvent
+from app.services.access import Visit
 
 
 class AuditEntry(Output):

@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from app.accounts.schemas import Addressee
-from app.schemas import Input, Justified, Markdown, Name, Note, Output, Split
+from app.core.values import Input, Justified, Markdown, Name, Note, Output, Split
+from app.services.accounts.schemas import Addressee
 from scoring.rules import RANKINGS, Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"

@@ -5,19 +5,20 @@ from dataclasses import replace
 from sqlalchemy import exists, func, select
 from sqlalchemy.exc import IntegrityError
 
-from app.access import Caller, Visit
-from app.accounts import credentials
-from app.accounts.models import User
-from app.accounts.schemas import Person
-from app.accounts.service import find_user
-from app.audit import service as audit
-from app.audit.models import Action
-from app.challenges.models import Challenge, Organizer
-from app.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
-from app.errors import Conflict, Forbidden, Invalid, NotFound
-from app.references import revisions, store
-from app.submissions.models import Submission
-from app.teams.models import Team
+from app.core.errors import Conflict, Forbidden, Invalid, NotFound
+from app.models.accounts import User
+from app.models.audit import Action
+from app.models.challenges import Challenge, Organizer
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.access import Caller, Visit
+from app.services.accounts import credentials
+from app.services.accounts.schemas import Person
+from app.services.accounts.service import find_user
+from app.services.audit import service as audit
+from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
+from app.services.references import store
+from app.services.revisions import rescoring as revisions
 from scoring.rules import DEFAULT_RULES, Rules
 
 

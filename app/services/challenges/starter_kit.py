@@ -5,11 +5,11 @@ import zipfile
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from app.access import Visit
-from app.errors import NotFound
-from app.files import File
-from app.references import store
-from app.resources import TEMPLATES
+from app.core.errors import NotFound
+from app.core.resources import TEMPLATES
+from app.services.access import Visit
+from app.services.references import store
+from app.services.storage.parsing import File
 from scoring.annotations import Recordings
 from scoring.formats.recording_list import recording_list_csv
 from scoring.spreadsheet import to_csv

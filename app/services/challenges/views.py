@@ -4,16 +4,16 @@ from datetime import datetime
 
 from sqlalchemy import exists, func, select
 
-from app import clock
-from app.access import Caller, Visit
-from app.challenges.models import Challenge, Organizer
-from app.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
-from app.jobs.models import Job
-from app.references import store
-from app.references.models import ReferenceVersion, Revision
-from app.schemas import SPLITS, Paged, Window
-from app.submissions.models import Submission
-from app.teams.models import Team
+from app.core import clock
+from app.core.values import SPLITS, Paged, Window
+from app.models.challenges import Challenge, Organizer
+from app.models.jobs import Job
+from app.models.references import ReferenceVersion, Revision
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.access import Caller, Visit
+from app.services.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
+from app.services.references import store
 
 
 def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = None) -> State:

@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.access import Visit
-from app.leaderboards.entries import eligible
-from app.leaderboards.schemas import Board
-from app.references import store
-from app.submissions.models import Result, Score, Submission
+from app.models.submissions import Result, Score, Submission
+from app.services.access import Visit
+from app.services.leaderboards.entries import eligible
+from app.services.leaderboards.schemas import Board
+from app.services.references import store
 from scoring.bundle.layout import file_entry, manifest_text
 
 _RANKING_FIELDS = {

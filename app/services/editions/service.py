@@ -7,20 +7,21 @@ from typing import IO
 from pydantic import Field
 from sqlalchemy import func, select
 
-from app import blobs, clock
-from app.access import Visit
-from app.audit import service as audit
-from app.audit.models import Action
-from app.editions.manifest import write_manifest
-from app.editions.models import Edition
-from app.editions.store import visible_edition, visible_editions
-from app.errors import Conflict, Invalid
-from app.jobs.models import Job
-from app.leaderboards import boards, entries, statistics
-from app.leaderboards.schemas import EditionSummary
-from app.references import store
-from app.schemas import Input, Note
-from app.submissions.models import ARRIVAL_LEASE, Arrival, Submission
+from app.core import clock
+from app.core.errors import Conflict, Invalid
+from app.core.values import Input, Note
+from app.models.audit import Action
+from app.models.editions import Edition
+from app.models.jobs import Job
+from app.models.submissions import ARRIVAL_LEASE, Arrival, Submission
+from app.services.access import Visit
+from app.services.audit import service as audit
+from app.services.editions.manifest import write_manifest
+from app.services.leaderboards import boards, entries, statistics
+from app.services.leaderboards.frozen import visible_edition, visible_editions
+from app.services.leaderboards.schemas import EditionSummary
+from app.services.references import store
+from app.services.storage import blobs
 from scoring.bundle.layout import sha256, write_bundle
 from scoring.problems import counted
 

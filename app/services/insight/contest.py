@@ -6,15 +6,15 @@ from typing import Literal
 
 from sqlalchemy import select
 
-from app.access import Caller, Visit
-from app.errors import NotFound
-from app.leaderboards import boards, entries, statistics
-from app.leaderboards.schemas import Kind
-from app.offload import analyses
-from app.references import store
-from app.schemas import Output, Split
-from app.submissions.models import Result, Score, Submission
-from app.teams.models import Team
+from app.core.errors import NotFound
+from app.core.lanes import analyses
+from app.core.values import Output, Split
+from app.models.submissions import Result, Score, Submission
+from app.models.teams import Team
+from app.services.access import Caller, Visit
+from app.services.leaderboards import boards, entries, statistics
+from app.services.leaderboards.schemas import Kind
+from app.services.references import store
 from app.web.downloads import Body
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.charts import TeamPoint, draw_progress, draw_tradeoff

@@ -4,14 +4,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from app import blobs
-from app.access import Caller
-from app.errors import Conflict, NotFound
-from app.offload import analyses
-from app.references import store
-from app.references.service import live_reference
-from app.schemas import Split
-from app.submissions.models import Result
+from app.core.errors import Conflict, NotFound
+from app.core.lanes import analyses
+from app.core.values import Split
+from app.models.submissions import Result
+from app.services.access import Caller
+from app.services.references import store
+from app.services.revisions.pushing import live_reference
+from app.services.storage import blobs
 from app.web.downloads import Body
 from scoring.analysis.overview import Analysis, analyse
 from scoring.analysis.timelines import RecordingTimeline, recording_timeline

@@ -4,7 +4,7 @@ import logging
 
 from celery import Celery
 
-from app.settings import Settings
+from app.core.settings import Settings
 
 log = logging.getLogger(__name__)
 TASK = "szboard.run_jobs"

@@ -4,13 +4,13 @@ from datetime import datetime
 
 from sqlalchemy import func, select
 
-from app.access import Visit
-from app.audit import service as audit
-from app.audit.models import Action
-from app.jobs import queue
-from app.jobs.models import Job
-from app.schemas import Output
-from app.submissions.models import Submission
+from app.core.values import Output
+from app.models.audit import Action
+from app.models.jobs import Job
+from app.models.submissions import Submission
+from app.services.access import Visit
+from app.services.audit import service as audit
+from app.services.jobs import queue
 
 
 class FailedJob(Output):

@@ -8,11 +8,11 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
-from app import clock
-from app.database import announce_jobs
-from app.jobs.models import Job, Priority
-from app.settings import Settings
-from app.teams.models import Team
+from app.core import clock
+from app.core.database import announce_jobs
+from app.core.settings import Settings
+from app.models.jobs import Job, Priority
+from app.models.teams import Team
 
 # Enough to share the cost of a claim and a commit; few enough that a new upload is soon looked at.
 BATCH = 16

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from app.access import Caller, Standing, Visit
-from app.editions.store import visible_edition
-from app.leaderboards import entries, figures
-from app.leaderboards.entries import Placed
-from app.leaderboards.models import BoardStatistics
-from app.leaderboards.schemas import Board, Figures, Kind, Row
-from app.references import store
-from app.schemas import Split
+from app.core.values import Split
+from app.models.leaderboards import BoardStatistics
+from app.services.access import Caller, Standing, Visit
+from app.services.leaderboards import entries, figures
+from app.services.leaderboards.entries import Placed
+from app.services.leaderboards.frozen import visible_edition
+from app.services.leaderboards.schemas import Board, Figures, Kind, Row
+from app.services.references import store
 
 
 def board(caller: Caller, slug: str, kind: Kind, standing: Standing | None = None) -> Board:

@@ -6,10 +6,10 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, case, func, select
 from sqlalchemy.orm import Session
 
-from app.challenges.models import Challenge
-from app.schemas import Split
-from app.submissions.models import Result, Submission
-from app.teams.models import Team
+from app.core.values import Split
+from app.models.challenges import Challenge
+from app.models.submissions import Result, Submission
+from app.models.teams import Team
 from scoring.ranking import Entry, rank
 
 

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from app.leaderboards.schemas import Board, Figures, Row
-from app.schemas import Window
+from app.core.values import Window
+from app.services.leaderboards.schemas import Board, Figures, Row
 from app.web.downloads import Body
 from scoring.spreadsheet import to_csv
 

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.submissions.models import Score
+from app.models.submissions import Score
 from scoring.report import Report, ranking_value
 from scoring.rules import ranking_metric
 

@@ -2,9 +2,9 @@
 
 from sqlalchemy import select
 
-from app.access import Visit
-from app.editions.models import Edition
-from app.errors import NotFound
+from app.core.errors import NotFound
+from app.models.editions import Edition
+from app.services.access import Visit
 
 
 def visible_editions(visit: Visit) -> list[Edition]:

@@ -3,7 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.schemas import Output
+from app.core.values import Output
 from scoring.rules import Rules
 
 Kind = Literal["public", "blind", "final"]

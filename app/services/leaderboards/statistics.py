@@ -7,12 +7,12 @@ from dataclasses import asdict
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.challenges.models import Challenge
-from app.leaderboards import entries
-from app.leaderboards.models import BoardStatistics
-from app.references import store
-from app.schemas import SPLITS, Split
-from app.submissions.models import Score
+from app.core.values import SPLITS, Split
+from app.models.challenges import Challenge
+from app.models.leaderboards import BoardStatistics
+from app.models.submissions import Score
+from app.services.leaderboards import entries
+from app.services.references import store
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.packing import unpack_tally
 from scoring.tally import Tally

@@ -18,10 +18,10 @@ from typing import Any
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import Column, Connection, DateTime, LargeBinary, MetaData, Table, func, select, text
 
-from app import clock
-from app.database import Database
-from app.errors import Conflict, Invalid
-from app.migrate import upgrade
+from app.core import clock
+from app.core.database import Database
+from app.core.errors import Conflict, Invalid
+from app.core.migrations import upgrade
 
 FORMAT = 1
 _HEADER = "backup.json"

@@ -9,10 +9,10 @@ from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app import clock
-from app.jobs.models import Job
-from app.site import Site
-from app.submissions.models import Score
+from app.core import clock
+from app.models.jobs import Job
+from app.models.submissions import Score
+from app.services.site import Site
 
 MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
 _BUCKETS = (0.005, 0.02, 0.1, 0.5, 2.5, 10)

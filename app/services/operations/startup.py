@@ -1,9 +1,9 @@
 """What every process does first."""
 
-from app import models  # noqa: F401  (the tables refer to each other by name)
-from app.migrate import migrate
-from app.references.revisions import adopt_scorer_version
-from app.site import Site
+from app import models
+from app.core.migrations import migrate
+from app.services.revisions.rescoring import adopt_scorer_version
+from app.services.site import Site
 
 
 def prepare(site: Site) -> None:

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from app.schemas import Input, Note, Output, Split
+from app.core.values import Input, Note, Output, Split
 from scoring.differences import Differences
 
 

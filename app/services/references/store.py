@@ -5,11 +5,11 @@ import threading
 from sqlalchemy import ScalarSelect, select
 from sqlalchemy.orm import Session
 
-from app import blobs
-from app.challenges.models import Challenge
-from app.references.models import ReferenceVersion, Revision
-from app.schemas import SPLITS, Split
-from app.submissions.models import Result, Submission
+from app.core.values import SPLITS, Split
+from app.models.challenges import Challenge
+from app.models.references import ReferenceVersion, Revision
+from app.models.submissions import Result, Submission
+from app.services.storage import blobs
 from scoring.annotations import Recordings, Reference
 from scoring.packing import unpack_reference
 

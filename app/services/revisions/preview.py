@@ -2,14 +2,14 @@
 
 from sqlalchemy import func, select
 
-from app.access import Visit
-from app.jobs.scores import load_hypothesis
-from app.leaderboards import entries, figures
-from app.references import store
-from app.references.schemas import RankMove
-from app.schemas import Split
-from app.submissions.models import Submission
-from app.teams.models import Team
+from app.core.values import Split
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.access import Visit
+from app.services.leaderboards import entries, figures
+from app.services.references import store
+from app.services.references.schemas import RankMove
+from app.services.scores.scorer import load_hypothesis
 from scoring.annotations import Reference
 from scoring.ranking import Entry, merit, rank
 from scoring.report import evaluate, ranking_value

@@ -4,17 +4,18 @@ import zlib
 
 from sqlalchemy import select
 
-from app import blobs
-from app.access import Caller, Visit
-from app.audit import service as audit
-from app.audit.models import Action
-from app.errors import Invalid, NotFound
-from app.files import File, as_reference, parse
-from app.references import revisions, store
-from app.references.models import ReferenceVersion
-from app.references.preview import preview_ranks
-from app.references.schemas import Contents, Push, Recording, ReferenceOptions, Version
-from app.schemas import Split
+from app.core.errors import Invalid, NotFound
+from app.core.values import Split
+from app.models.audit import Action
+from app.models.references import ReferenceVersion
+from app.services.access import Caller, Visit
+from app.services.audit import service as audit
+from app.services.references import store
+from app.services.references.schemas import Contents, Push, Recording, ReferenceOptions, Version
+from app.services.revisions import rescoring as revisions
+from app.services.revisions.preview import preview_ranks
+from app.services.storage import blobs
+from app.services.storage.parsing import File, as_reference, parse
 from scoring.annotations import Reference
 from scoring.differences import compare_references
 from scoring.formats.writers import reference_text

@@ -5,15 +5,15 @@ from dataclasses import asdict
 from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
-from app import clock
-from app.access import lock_challenge
-from app.challenges.models import Challenge
-from app.jobs import queue
-from app.jobs.models import Job, Priority
-from app.references import store
-from app.references.models import Revision
-from app.schemas import Split
-from app.submissions.models import Submission
+from app.core import clock
+from app.core.values import Split
+from app.models.challenges import Challenge
+from app.models.jobs import Job, Priority
+from app.models.references import Revision
+from app.models.submissions import Submission
+from app.services.access import lock_challenge
+from app.services.jobs import queue
+from app.services.references import store
 from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
 

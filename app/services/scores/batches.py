@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import select
 
-from app.access import lock_challenge
-from app.challenges.models import Challenge
-from app.database import OUTAGES
-from app.jobs import queue, scores
-from app.jobs.models import Job
-from app.jobs.queue import Claim
-from app.leaderboards import statistics
-from app.leaderboards.models import BoardStatistics
-from app.references.revisions import switch_if_ready
-from app.site import Site
+from app.core.database import OUTAGES
+from app.models.challenges import Challenge
+from app.models.jobs import Job
+from app.models.leaderboards import BoardStatistics
+from app.services.access import lock_challenge
+from app.services.jobs import queue
+from app.services.jobs.queue import Claim
+from app.services.leaderboards import statistics
+from app.services.revisions.rescoring import switch_if_ready
+from app.services.scores import scorer as scores
+from app.services.site import Site
 
 log = logging.getLogger(__name__)
 # A batch hands back what it has not begun by then, so that large uploads cannot hold up a new one.

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from app.database import OUTAGES
-from app.jobs.runner import run_next
-from app.site import Site
+from app.core.database import OUTAGES
+from app.services.scores.batches import run_next
+from app.services.site import Site
 
 log = logging.getLogger(__name__)
 # A longer job is left to its lease, and is taken up again after the restart.
@@ -46,7 +46,7 @@ def dispatching(site: Site) -> Iterator[None]:
 
 
 def _waker(site: Site) -> Callable[[], None]:
-    from app.jobs.broker import celery_app, wake_a_worker
+    from app.services.jobs.broker import celery_app, wake_a_worker
 
     celery = celery_app(site.settings)
     return lambda: wake_a_worker(celery)

@@ -11,12 +11,12 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from app import blobs
-from app.challenges.models import Challenge
-from app.references import store
-from app.schemas import Split
-from app.submissions.models import Result, Score, Submission
-from app.tables import upsert
+from app.core.values import Split
+from app.models.base import upsert
+from app.models.challenges import Challenge
+from app.models.submissions import Result, Score, Submission
+from app.services.references import store
+from app.services.storage import blobs
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import losses
 from scoring.packing import pack_tally, unpack_hypothesis

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from app.tables import Base, upsert
+from app.models.base import Base, upsert
 
 
 class Blob(Base):

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec
 
-from app.blobs import Sealed, seal
-from app.errors import Invalid
-from app.offload import Lane, large_files, ordinary_files
+from app.core.errors import Invalid
+from app.core.lanes import Lane, large_files, ordinary_files
+from app.services.storage.blobs import Sealed, seal
 from scoring.annotations import Recordings
 from scoring.checking import check
 from scoring.formats import Limits, parse_hypothesis, parse_reference

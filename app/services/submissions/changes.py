@@ -7,11 +7,11 @@ from itertools import pairwise
 from sqlalchemy import select
 from sqlalchemy.orm import aliased
 
-from app.access import Visit
-from app.references.models import Revision
-from app.schemas import Split
-from app.submissions.models import Result, Score, Submission
-from app.submissions.schemas import ScoreChange
+from app.core.values import Split
+from app.models.references import Revision
+from app.models.submissions import Result, Score, Submission
+from app.services.access import Visit
+from app.services.submissions.schemas import ScoreChange
 from scoring.report import Report, ranking_value
 
 

@@ -9,20 +9,21 @@ from datetime import datetime
 
 from sqlalchemy import delete, select, update
 
-from app import blobs, clock
-from app.access import Caller, Visit
-from app.accounts import throttle
-from app.challenges.views import state
-from app.database import OUTAGES
-from app.errors import Conflict, Declined, Invalid, TooMany
-from app.files import File, Parsed, as_hypothesis, parse
-from app.jobs import queue
-from app.jobs.models import Priority
-from app.jobs.service import retry_failed
-from app.references import store
-from app.submissions.models import Arrival, Submission
-from app.submissions.schemas import Receipt, UploadOptions
-from app.teams import quota
+from app.core import clock
+from app.core.database import OUTAGES
+from app.core.errors import Conflict, Declined, Invalid, TooMany
+from app.models.jobs import Priority
+from app.models.submissions import Arrival, Submission
+from app.services.access import Caller, Visit
+from app.services.accounts import throttle
+from app.services.challenges.views import state
+from app.services.jobs import queue
+from app.services.jobs.health import retry_failed
+from app.services.references import store
+from app.services.storage import blobs
+from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
+from app.services.submissions.schemas import Receipt, UploadOptions
+from app.services.teams import quota
 from scoring.annotations import Recordings
 
 

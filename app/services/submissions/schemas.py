@@ -3,7 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.schemas import Input, Justified, Note, Output, Split
+from app.core.values import Input, Justified, Note, Output, Split
 from scoring.detections import MOST_CHANNELS
 
 Status = Literal["queued", "scoring", "scored", "failed"]

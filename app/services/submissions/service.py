@@ -2,17 +2,17 @@
 
 from sqlalchemy import select
 
-from app import blobs
-from app.access import Visit
-from app.audit import service as audit
-from app.audit.models import Action
-from app.errors import Conflict, Forbidden
-from app.files import File
-from app.jobs import queue
-from app.jobs.models import Job, Priority
-from app.references.revisions import switch_if_ready
-from app.submissions.models import Submission
-from app.submissions.schemas import ChannelOverride
+from app.core.errors import Conflict, Forbidden
+from app.models.audit import Action
+from app.models.jobs import Job, Priority
+from app.models.submissions import Submission
+from app.services.access import Visit
+from app.services.audit import service as audit
+from app.services.jobs import queue
+from app.services.revisions.rescoring import switch_if_ready
+from app.services.storage import blobs
+from app.services.storage.parsing import File
+from app.services.submissions.schemas import ChannelOverride
 
 
 def choose_final(visit: Visit, submission: Submission) -> None:

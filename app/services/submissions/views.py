@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 from sqlalchemy import func, select
 
-from app.access import Caller, Visit
-from app.challenges.views import rescoring
-from app.jobs.models import Job, Priority
-from app.leaderboards import boards
-from app.leaderboards.entries import eligible
-from app.references import store
-from app.schemas import SPLITS, Paged, Split, Window
-from app.submissions.changes import score_changes
-from app.submissions.models import Result, Score, Submission
-from app.submissions.schemas import SubmissionDetails, SubmissionSummary
-from app.teams.models import Team
+from app.core.values import SPLITS, Paged, Split, Window
+from app.models.jobs import Job, Priority
+from app.models.submissions import Result, Score, Submission
+from app.models.teams import Team
+from app.services.access import Caller, Visit
+from app.services.challenges.views import rescoring
+from app.services.leaderboards import boards
+from app.services.leaderboards.entries import eligible
+from app.services.references import store
+from app.services.submissions.changes import score_changes
+from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
 from scoring.report import Report, ranking_value
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."

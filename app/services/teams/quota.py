@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.challenges.models import Challenge
-from app.errors import TooMany
-from app.submissions.models import Charge, Submission
-from app.teams.models import Team
-from app.teams.schemas import Quota
+from app.core.errors import TooMany
+from app.models.challenges import Challenge
+from app.models.submissions import Charge, Submission
+from app.models.teams import Team
+from app.services.teams.schemas import Quota
 
 
 def quota(session: Session, challenge: Challenge, team: Team, at: datetime) -> Quota:

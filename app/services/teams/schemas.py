@@ -2,8 +2,8 @@ from datetime import datetime
 
 from pydantic import Field
 
-from app.accounts.schemas import Person
-from app.schemas import Input, Justified, Name, Output
+from app.core.values import Input, Justified, Name, Output
+from app.services.accounts.schemas import Person
 
 
 class NewTeam(Input):

@@ -7,19 +7,19 @@ from collections.abc import Sequence
 
 from sqlalchemy import exists, func, select
 
-from app import clock
-from app.access import Caller, Visit
-from app.accounts.models import User
-from app.accounts.schemas import Person
-from app.audit import service as audit
-from app.audit.models import Action
-from app.challenges.models import Challenge
-from app.errors import Conflict, Invalid, NotFound
-from app.schemas import Paged, Window
-from app.submissions.models import Submission
-from app.teams.models import Membership, Team
-from app.teams.quota import quota
-from app.teams.schemas import Grant, OwnTeam, TeamSummary
+from app.core import clock
+from app.core.errors import Conflict, Invalid, NotFound
+from app.core.values import Paged, Window
+from app.models.accounts import User
+from app.models.audit import Action
+from app.models.challenges import Challenge
+from app.models.submissions import Submission
+from app.models.teams import Membership, Team
+from app.services.access import Caller, Visit
+from app.services.accounts.schemas import Person
+from app.services.audit import service as audit
+from app.services.teams.quota import quota
+from app.services.teams.schemas import Grant, OwnTeam, TeamSummary
 
 _UNKNOWN_INVITE = "This invite link is not valid. The team may have made a new one."
 

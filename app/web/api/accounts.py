@@ -1,7 +1,8 @@
 from fastapi import APIRouter
 
-from app.accounts import resets, service
-from app.accounts.schemas import (
+from app.core.values import Paged
+from app.services.accounts import resets, service
+from app.services.accounts.schemas import (
     Account,
     Addressee,
     NewToken,
@@ -11,7 +12,6 @@ from app.accounts.schemas import (
     Token,
     TokenRequest,
 )
-from app.schemas import Paged
 from app.web.parameters import Number, Part, Stranger, TokenHolder
 
 router = APIRouter(tags=["Accounts"])

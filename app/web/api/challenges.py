@@ -1,19 +1,19 @@
 from fastapi import APIRouter, Response
 
-from app.accounts import resets
-from app.accounts.schemas import Addressee, Person, ResetLink
-from app.audit import service as audit
-from app.challenges import service, views
-from app.challenges.schemas import (
+from app.core.values import Paged
+from app.services.accounts import resets
+from app.services.accounts.schemas import Addressee, Person, ResetLink
+from app.services.audit import service as audit
+from app.services.challenges import service, views
+from app.services.challenges.schemas import (
     ChallengeChanges,
     ChallengeDetails,
     ChallengeSummary,
     NewChallenge,
     ResetRequest,
 )
-from app.challenges.starter_kit import starter_kit
-from app.jobs import service as jobs
-from app.schemas import Paged
+from app.services.challenges.starter_kit import starter_kit
+from app.services.jobs import health as jobs
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Part, SiteAddress, Slug, TokenHolder
 

@@ -1,9 +1,9 @@
 from fastapi import APIRouter, Response
 
-from app.editions import service
-from app.editions.store import visible_edition
-from app.leaderboards.schemas import Board, EditionSummary
-from app.schemas import Paged
+from app.core.values import Paged
+from app.services.editions import service
+from app.services.leaderboards.frozen import visible_edition
+from app.services.leaderboards.schemas import Board, EditionSummary
 from app.web.downloads import file_answer, stream
 from app.web.parameters import Anyone, Number, OptionalNumber, Part, Slug, TokenHolder
 

@@ -1,8 +1,9 @@
 from fastapi import APIRouter, Request, Response
 
-from app.insight import boards, entries
-from app.leaderboards.schemas import Kind
-from app.schemas import Split
+from app.core.values import Split
+from app.services.insight import contest as boards
+from app.services.insight import entry as entries
+from app.services.leaderboards.schemas import Kind
 from app.web.downloads import SVG, file_answer
 from app.web.parameters import Anyone, Code, Number, QueryNumber, Slug, TokenHolder
 from app.web.turns import ANALYSIS_TURN

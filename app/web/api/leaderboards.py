@@ -1,10 +1,10 @@
 from fastapi import APIRouter, Request, Response
 
-from app.leaderboards import boards
-from app.leaderboards.export import Format, export
-from app.leaderboards.schemas import Board, Kind
-from app.schemas import Window
-from app.web.cached import answer_from_cache
+from app.core.values import Window
+from app.services.leaderboards import boards
+from app.services.leaderboards.export import Format, export
+from app.services.leaderboards.schemas import Board, Kind
+from app.web.etags import answer_from_cache
 from app.web.parameters import Anyone, Limit, Offset, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards"])

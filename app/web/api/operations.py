@@ -6,8 +6,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import select
 
-from app.errors import Unauthenticated
-from app.operations.metrics import MEDIA_TYPE, exposition
+from app.core.errors import Unauthenticated
+from app.services.operations.metrics import MEDIA_TYPE, exposition
 from app.web.downloads import file_answer
 from app.web.parameters import identify, site_of
 

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.references import service
-from app.references.schemas import Push, Recording, ReferenceOptions, Version
-from app.schemas import Justified, Paged, Split, Window
+from app.core.values import Justified, Paged, Split, Window
+from app.services.references.schemas import Push, Recording, ReferenceOptions, Version
+from app.services.revisions import pushing as service
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
 from app.web.uploads import in_thread, multipart_body, receive

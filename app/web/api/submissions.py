@@ -1,10 +1,9 @@
 from fastapi import APIRouter, Request, Response
 
-from app.jobs.service import retry_failed
-from app.schemas import Justified, Paged
-from app.submissions import intake, service, views
-from app.submissions.receiving import submit_upload
-from app.submissions.schemas import (
+from app.core.values import Justified, Paged
+from app.services.jobs.health import retry_failed
+from app.services.submissions import intake, service, views
+from app.services.submissions.schemas import (
     ChannelOverride,
     Receipt,
     SubmissionDetails,
@@ -13,6 +12,7 @@ from app.submissions.schemas import (
 )
 from app.web.downloads import download, file_answer
 from app.web.parameters import Number, Part, Slug, TokenHolder
+from app.web.submitting import submit_upload
 from app.web.uploads import in_thread, multipart_body, receive
 
 router = APIRouter(tags=["Submissions"])

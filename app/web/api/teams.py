@@ -1,8 +1,8 @@
 from fastapi import APIRouter
 
-from app.schemas import Justified, Paged
-from app.teams import service
-from app.teams.schemas import Grant, NewTeam, OwnTeam, TeamSummary
+from app.core.values import Justified, Paged
+from app.services.teams import service
+from app.services.teams.schemas import Grant, NewTeam, OwnTeam, TeamSummary
 from app.web.parameters import Code, Number, Part, SiteAddress, Slug, TokenHolder
 
 router = APIRouter(tags=["Teams"])

@@ -1,9 +1,16 @@
 from fastapi import APIRouter, Response
 
-from app.accounts import resets, service
-from app.accounts.models import User
-from app.accounts.schemas import Addressee, Login, PasswordChange, PasswordReset, Registration, TokenName
-from app.web.page import SESSION_COOKIE, AnyPage, Page, Posted, SignedIn, VisitorPosted, on_this_site
+from app.models.accounts import User
+from app.services.accounts import resets, service
+from app.services.accounts.schemas import (
+    Addressee,
+    Login,
+    PasswordChange,
+    PasswordReset,
+    Registration,
+    TokenName,
+)
+from app.web.browser import SESSION_COOKIE, AnyPage, Page, Posted, SignedIn, VisitorPosted, on_this_site
 from app.web.parameters import Code, Number, SiteAddress
 
 router = APIRouter()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from app.leaderboards.schemas import Board, Figures, Row
+from app.services.leaderboards.schemas import Board, Figures, Row
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.ranking import merit
 from scoring.rules import FIVE_METRICS, ranking_metric

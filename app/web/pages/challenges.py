@@ -1,12 +1,13 @@
 from fastapi import APIRouter, Response
 
-from app.challenges import forms, service, views
-from app.challenges.schemas import NewChallenge
-from app.challenges.starter_kit import starter_kit
-from app.references import store
-from app.schemas import Window
+from app.core.values import Window
+from app.services.challenges import service, views
+from app.services.challenges.schemas import NewChallenge
+from app.services.challenges.starter_kit import starter_kit
+from app.services.references import store
+from app.web.browser import AnyPage, Posted, SignedIn
 from app.web.downloads import download
-from app.web.page import AnyPage, Posted, SignedIn
+from app.web.pages import settings_form as forms
 from app.web.parameters import Offset, SiteAddress, Slug
 
 router = APIRouter()

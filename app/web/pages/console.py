@@ -2,14 +2,15 @@
 
 from fastapi import APIRouter, Response
 
-from app import clock
-from app.accounts.schemas import Addressee
-from app.audit import service as audit
-from app.challenges import forms, service, views
-from app.challenges.schemas import ChallengeChanges
-from app.jobs import service as jobs
-from app.schemas import Window, validated
-from app.web.page import Posted, SignedIn
+from app.core import clock
+from app.core.values import Window, validated
+from app.services.accounts.schemas import Addressee
+from app.services.audit import service as audit
+from app.services.challenges import service, views
+from app.services.challenges.schemas import ChallengeChanges
+from app.services.jobs import health as jobs
+from app.web.browser import Posted, SignedIn
+from app.web.pages import settings_form as forms
 from app.web.parameters import Number, Offset, SiteAddress, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/organize")

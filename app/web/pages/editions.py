@@ -1,10 +1,10 @@
 from fastapi import APIRouter, Response
 
-from app.editions import service
-from app.errors import Invalid
-from app.leaderboards import boards
+from app.core.errors import Invalid
+from app.services.editions import service
+from app.services.leaderboards import boards
+from app.web.browser import Page, Posted, SignedIn
 from app.web.downloads import stream
-from app.web.page import Page, Posted, SignedIn
 from app.web.parameters import OptionalNumber, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/organize")

@@ -1,11 +1,12 @@
 from fastapi import APIRouter, Response
 
-from app.insight import boards, entries
-from app.leaderboards.boards import board as board_of
-from app.leaderboards.schemas import Kind
-from app.schemas import Split, Window
-from app.submissions import views as submissions
-from app.web.page import AnyPage, SignedIn
+from app.core.values import Split, Window
+from app.services.insight import contest as boards
+from app.services.insight import entry as entries
+from app.services.leaderboards.boards import board as board_of
+from app.services.leaderboards.schemas import Kind
+from app.services.submissions import views as submissions
+from app.web.browser import AnyPage, SignedIn
 from app.web.parameters import Code, Number, OptionalNumber, Slug
 from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.presentation import agreement_sections, analysis_sections, head_to_head_sections

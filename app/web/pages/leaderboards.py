@@ -4,15 +4,16 @@ from typing import Literal
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from app.access import Standing
-from app.editions import service as editions
-from app.leaderboards import boards, table
-from app.leaderboards.export import Format, export
-from app.leaderboards.schemas import Board, Kind
-from app.schemas import LARGEST_ID, Window, validated
-from app.web.cached import answer_from_cache
+from app.core.values import LARGEST_ID, Window, validated
+from app.services.access import Standing
+from app.services.editions import service as editions
+from app.services.leaderboards import boards
+from app.services.leaderboards.export import Format, export
+from app.services.leaderboards.schemas import Board, Kind
+from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.downloads import Body
-from app.web.page import SESSION_COOKIE, AnyPage, Page
+from app.web.etags import answer_from_cache
+from app.web.pages import board_table as table
 from app.web.parameters import Slug
 from app.web.uploads import in_thread
 from scoring.rules import METRICS, ranking_metric

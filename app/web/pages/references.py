@@ -1,10 +1,10 @@
 from fastapi import APIRouter, Response
 
-from app.references import service
-from app.references.schemas import Push, ReferenceOptions
-from app.schemas import Justified, Split
+from app.core.values import Justified, Split
+from app.services.references.schemas import Push, ReferenceOptions
+from app.services.revisions import pushing as service
+from app.web.browser import AnyPage, Page, Posted, SignedIn
 from app.web.downloads import download
-from app.web.page import AnyPage, Page, Posted, SignedIn
 from app.web.parameters import Number, Slug
 from app.web.uploads import in_thread, receive
 

@@ -4,10 +4,16 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from app import clock
-from app.challenges.schemas import ChallengeChanges, ChallengeDetails, NewChallenge, RuleChanges, time_zones
-from app.errors import Invalid
-from app.schemas import validated
+from app.core import clock
+from app.core.errors import Invalid
+from app.core.values import validated
+from app.services.challenges.schemas import (
+    ChallengeChanges,
+    ChallengeDetails,
+    NewChallenge,
+    RuleChanges,
+    time_zones,
+)
 from scoring.display import ranking_name
 from scoring.rules import DEFAULT_RULES, RANKINGS
 

@@ -1,16 +1,16 @@
 from fastapi import APIRouter, Response
 
-from app import clock
-from app.errors import NotFound
-from app.jobs.service import retry_failed
-from app.schemas import Justified, Window
-from app.submissions import intake, service, views
-from app.submissions.receiving import submit_upload
-from app.submissions.schemas import ChannelOverride, Receipt, UploadOptions
-from app.teams.quota import quota
+from app.core import clock
+from app.core.errors import NotFound
+from app.core.values import Justified, Window
+from app.services.jobs.health import retry_failed
+from app.services.submissions import intake, service, views
+from app.services.submissions.schemas import ChannelOverride, Receipt, UploadOptions
+from app.services.teams.quota import quota
+from app.web.browser import Page, Posted, SignedIn
 from app.web.downloads import download
-from app.web.page import Page, Posted, SignedIn
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
+from app.web.submitting import submit_upload
 from app.web.uploads import in_thread, receive
 from scoring.analysis.presentation import report_table
 

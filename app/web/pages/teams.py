@@ -1,12 +1,12 @@
 from fastapi import APIRouter, Response
 
-from app.accounts import resets
-from app.challenges.schemas import ResetRequest
-from app.schemas import Justified, Window
-from app.submissions import views as submissions
-from app.teams import service
-from app.teams.schemas import Grant, NewTeam
-from app.web.page import AnyPage, Page, Posted, SignedIn
+from app.core.values import Justified, Window
+from app.services.accounts import resets
+from app.services.challenges.schemas import ResetRequest
+from app.services.submissions import views as submissions
+from app.services.teams import service
+from app.services.teams.schemas import Grant, NewTeam
+from app.web.browser import AnyPage, Page, Posted, SignedIn
 from app.web.parameters import Code, Number, Offset, SiteAddress, Slug
 
 router = APIRouter()

@@ -3,8 +3,8 @@ import signal
 
 import pytest
 
-from app.errors import Unavailable
-from app.offload import Lane
+from app.core.errors import Unavailable
+from app.core.lanes import Lane
 
 
 def test_a_lane_outlives_its_processes():

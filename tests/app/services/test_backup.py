@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from app.operations import backup
+from app.services.operations import backup
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
 from tests.support.stack import szboard

@@ -3,7 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from app.jobs import queue, runner, scores
+from app.services.jobs import queue
+from app.services.scores import batches as runner
+from app.services.scores import scorer as scores
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 

@@ -1,8 +1,9 @@
 import pytest
 
-from app.jobs import queue, runner
-from app.jobs.runner import run_next
-from app.startup import prepare
+from app.services.jobs import queue
+from app.services.operations.startup import prepare
+from app.services.scores import batches as runner
+from app.services.scores.batches import run_next
 from tests.support.people import AT, BLIND, PUBLIC, hypothesis, neureka, ok, reference
 
 LATE = reference("pub", 1000, 1100)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.submissions import intake
+from app.services.submissions import intake
 from tests.support.people import AT, begin_upload, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
 from tests.support.services import wait_until

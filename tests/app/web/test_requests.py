@@ -4,7 +4,7 @@ import logging
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.logs import JsonFormatter
+from app.core.logs import JsonFormatter
 from tests.support.every_route import addresses, routes, usual_values
 from tests.support.people import AT, PASSWORD, hypothesis, ok
 from tests.support.portal import Portal
