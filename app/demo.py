@@ -9,15 +9,16 @@ from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import SPLITS, validated
 from app.models.accounts import User
+from app.models.storage import SiteValue
 from app.services.access import Caller
 from app.services.accounts.passwords import hash_password
 from app.services.accounts.service import find_user
 from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
 from app.services.references.schemas import ReferenceOptions
-from app.services.revisions import pushing as references
+from app.services.revisions import pushing
 from app.services.scores.batches import run_all
-from app.services.site import Site, SiteValue
+from app.services.site import Site
 from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import UploadOptions
@@ -88,7 +89,7 @@ def _open(site: Site, splits: list[Reference]) -> None:
         )
     for split, reference in zip(SPLITS, splits, strict=True):
         file = File(f"simulated-{split}.txt", reference_text(reference).encode())
-        references.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+        pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
 
 
 def _compete(site: Site, splits: list[Reference]) -> None:

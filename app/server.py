@@ -1,21 +1,20 @@
-"""Put the web application together."""
+"""Put the web application together, and run it."""
 
+import gc
+import socket
+import sys
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
-from typing import Literal
 
-from fastapi import FastAPI, Response
-from fastapi.responses import FileResponse
+import uvicorn
+from fastapi import FastAPI
 
 from app.core.lanes import LANES
-from app.core.resources import STATIC
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
-from app.web import openapi, problems
-from app.web.api import operations
+from app.web import openapi, problems, routes
 from app.web.middleware import Envelope
-from app.web.routes import DOMAINS, OTHER_PAGES
 from app.web.turns import new_turns
 
 
@@ -41,16 +40,52 @@ def create_app(site: Site) -> FastAPI:
     app.state.site, app.state.turns = site, new_turns()
     app.add_middleware(Envelope, site.settings)
     problems.install(app)
-    app.include_router(operations.router)
-    for api, pages in DOMAINS:
-        app.include_router(api, prefix="/api/v1")
-        app.include_router(pages, include_in_schema=False)
-    for pages in (*OTHER_PAGES, openapi.router):
-        app.include_router(pages, include_in_schema=False)
-    app.get("/static/{name}", include_in_schema=False)(static_file)
+    routes.install(app)
     openapi.describe(app)
     return app
 
 
-async def static_file(name: Literal["site.css", "site.js", "docs.js", "icon.svg"]) -> Response:
-    return FileResponse(STATIC / name, headers={"Cache-Control": "max-age=31536000"})
+def listen(host: str, port: int) -> socket.socket:
+    """Bound before anything is printed, so that a port in use is the first thing one hears of."""
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
+        )
+    except OSError as error:
+        raise OSError(
+            f"Cannot listen on {host} port {port}; choose another with --port. {error.strerror}"
+        ) from None
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    return f"http://{host}:{port}"
+
+
+def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
+    proxies = site.settings.trusted_proxies
+    config = uvicorn.Config(
+        create_app(site),
+        lifespan="on" if run_jobs else "off",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws="none",
+        proxy_headers=bool(proxies),
+        forwarded_allow_ips=proxies,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=20,
+    )
+    return uvicorn.Server(config)
+
+
+def serve(site: Site, listener: socket.socket) -> None:
+    site.remember_address(address_of(listener))
+    server = web_server(site)
+    # What is loaded by now lives for good. Left in, it makes every full collection stall all requests.
+    gc.freeze()
+    # After each query a thread waits this long for a busy one to let go; the default is five times more.
+    sys.setswitchinterval(0.001)
+    with suppress(KeyboardInterrupt):
+        server.run([listener])

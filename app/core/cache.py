@@ -21,11 +21,6 @@ class StampedCache:
         self._slots: OrderedDict[Hashable, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
-    def peek(self, key: Hashable, stamp: int) -> Any:
-        """The value if it is at least as new as `stamp`, else None. Never waits for a build."""
-        held_stamp, value = self._slot(key).held
-        return value if held_stamp >= stamp else None
-
     def get(self, key: Hashable, stamp: int, build: Callable[[], tuple[int, T]]) -> T:
         """`build` gives a value and the stamp it saw. Callers who want the same thing share one build."""
         slot = self._slot(key)

@@ -11,8 +11,6 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 from sqlalchemy.orm import Session
 
 from app.core.settings import Settings
-from app.direct_line import DirectLine
-from app.lookout import Lookout
 
 # The database is away or overloaded; trying again later is right.
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
@@ -25,10 +23,7 @@ class Database:
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        make_engine = _sqlite_engine if self.is_sqlite else _postgres_engine
-        self.engine = make_engine(url)
-        line = None if self.is_sqlite else DirectLine(self.engine, _POSTGRES_PATIENCE)
-        self.lookout = Lookout(make_engine(url), line)
+        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
         snapshot = {"snapshot": True} if self.is_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**snapshot)
         # SQLite makes waiting writers poll; a lock hands over at once.
@@ -36,7 +31,6 @@ class Database:
         self.jobs_waiting = threading.Event()
 
     def close(self) -> None:
-        self.lookout.close()
         self.engine.dispose()
 
     @contextmanager
@@ -109,9 +103,8 @@ def _sqlite_engine(url: URL) -> Engine:
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # A writer takes the lock first, so that what it reads stays true until it commits.
-        options = connection.get_execution_options()
-        if options.get("isolation_level") != "AUTOCOMMIT":
-            connection.exec_driver_sql("BEGIN" if options.get("snapshot") else "BEGIN IMMEDIATE")
+        only_reads = connection.get_execution_options().get("snapshot")
+        connection.exec_driver_sql("BEGIN" if only_reads else "BEGIN IMMEDIATE")
 
     return engine
 

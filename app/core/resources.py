@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_APP = Path(__file__).parent
+_APP = Path(__file__).parents[1]
 
 
 def _folder(name: str) -> Path:
@@ -11,4 +11,4 @@ def _folder(name: str) -> Path:
 
 MIGRATIONS = _folder("migrations")
 TEMPLATES = _folder("templates")
-STATIC = _APP / "static"
+STATIC = _APP / "web" / "static"

@@ -1,12 +1,12 @@
 """Who is asking, what they are to a challenge, and what they may see."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from sqlalchemy import ColumnElement, bindparam, exists, select, update
+from sqlalchemy import ColumnElement, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.core.errors import Forbidden, NotFound, Unauthenticated
@@ -110,23 +110,11 @@ class Standing:
     is_organizer: bool
 
 
-_ORGANIZES = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user"))
-_STANDING = select(Challenge.stamp, _ORGANIZES).where(Challenge.slug == bindparam("slug"))
-
-
-def _standing(slug: str, row: Sequence[Any] | None) -> Standing:
-    if row is None:
-        raise _no_challenge(slug)
-    return Standing(*row)
-
-
 @dataclass(frozen=True)
 class Caller:
     site: Site
     user: User | None
     address: str = ""
-    # In the challenge that the request names, as it was when the request came.
-    standing_on_arrival: Standing | None = None
 
     def require_user(self) -> User:
         if self.user is None:
@@ -166,16 +154,13 @@ class Caller:
             raise NotFound(f"You have no submission {number}.")
 
     def standing(self, slug: str) -> Standing:
-        return _standing(slug, self.site.database.lookout.row(_STANDING, slug=slug, user=self._user_id))
-
-    async def standing_soon(self, slug: str) -> Standing:
-        return _standing(
-            slug, await self.site.database.lookout.row_soon(_STANDING, slug=slug, user=self._user_id)
-        )
-
-    @property
-    def _user_id(self) -> int | None:
-        return self.user.id if self.user else None
+        user_id = self.user.id if self.user else None
+        organizes = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id)
+        with self.site.database.reading() as session:
+            row = session.execute(select(Challenge.stamp, organizes).where(Challenge.slug == slug)).first()
+        if row is None:
+            raise _no_challenge(slug)
+        return Standing(*row)
 
     def cached(
         self, slug: str, what: Hashable, build: Callable[[Visit], T], standing: Standing | None = None

@@ -4,19 +4,11 @@ import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sqlalchemy.orm import Mapped, mapped_column
-
 from app.core.cache import StampedCache
 from app.core.database import Database
 from app.core.settings import Settings
-from app.models.base import Base, upsert
-
-
-class SiteValue(Base):
-    __tablename__ = "site_values"
-
-    name: Mapped[str] = mapped_column(primary_key=True)
-    value: Mapped[str]
+from app.models.base import upsert
+from app.models.storage import SiteValue
 
 
 @dataclass

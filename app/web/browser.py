@@ -18,8 +18,7 @@ from app.core.values import validated
 from app.services.access import Caller, Visit
 from app.services.accounts.credentials import LIFETIMES
 from app.services.challenges.views import details
-from app.web.https import is_https
-from app.web.parameters import identify
+from app.web.parameters import identify, is_https
 from app.web.rendering import templates
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -1,22 +1,50 @@
-"""Serve a body from memory after one look at the challenge's stamp, so it is quick and never stale."""
+"""Answers that carry an ETag. Those kept in memory are served only after a look at the challenge's stamp."""
 
+import hashlib
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 
 from fastapi import Request, Response
-from fastapi.concurrency import run_in_threadpool
 
 from app.services.access import Caller, Standing
-from app.web.downloads import Body
+from app.web.downloads import SVG, attachment
+
+# A chart styles its own shapes, and may do nothing else.
+_SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
 
-async def answer_from_cache(
-    request: Request, caller: Caller, slug: str, what: Hashable, build: Callable[[Standing], Body]
-) -> Response:
-    standing = caller.standing_on_arrival or await caller.standing_soon(slug)
-    cache, key = caller.site.cache, (slug, standing.is_organizer, what)
-    body: Body | None = cache.peek(key, standing.stamp)
-    if body is None:
-        body = await run_in_threadpool(
-            cache.get, key, standing.stamp, lambda: (standing.stamp, build(standing))
-        )
-    return body.answer(request)
+@dataclass(frozen=True)
+class Body:
+    """The ETag is a hash of the bytes, so it tells nothing that they do not."""
+
+    content: bytes
+    media_type: str
+    headers: dict[str, str]
+
+    @classmethod
+    def of(cls, content: bytes, media_type: str, *, filename: str | None = None) -> "Body":
+        headers = {
+            "ETag": f'"{hashlib.sha256(content).hexdigest()[:32]}"',
+            "Cache-Control": "private, no-cache",
+            "Vary": "Authorization, Cookie",
+        }
+        if filename:
+            headers["Content-Disposition"] = attachment(filename)
+        return cls(content, media_type, headers)
+
+    @classmethod
+    def svg(cls, content: bytes) -> "Body":
+        body = cls.of(content, SVG)
+        body.headers["Content-Security-Policy"] = _SVG_POLICY
+        return body
+
+    def answer(self, request: Request) -> Response:
+        if self.headers["ETag"] in request.headers.get("if-none-match", ""):
+            return Response(status_code=304, headers=self.headers)
+        return Response(self.content, media_type=self.media_type, headers=self.headers)
+
+
+def cached_body(caller: Caller, slug: str, what: Hashable, build: Callable[[Standing], Body]) -> Body:
+    standing = caller.standing(slug)
+    key = (slug, standing.is_organizer, what)
+    return caller.site.cache.get(key, standing.stamp, lambda: (standing.stamp, build(standing)))

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.core.logs import request_id
 from app.core.settings import Settings
-from app.web.https import is_https
+from app.web.parameters import is_https
 from app.web.problems import unexpected
 
 log = logging.getLogger("app.request")

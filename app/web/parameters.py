@@ -3,13 +3,16 @@
 from typing import Annotated
 
 from fastapi import Depends, Path, Query, Request
+from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
+from starlette.types import Scope
 
 from app.core.errors import Unauthenticated
-from app.core.values import LARGEST_ID, Window, without_controls
+from app.core.settings import Settings
+from app.core.values import LARGEST_ID, Window
 from app.models.accounts import CredentialKind
 from app.services.access import Caller
-from app.services.accounts.identity import find_caller
+from app.services.accounts import credentials
 from app.services.challenges.schemas import SLUG_PATTERN
 from app.services.site import Site
 
@@ -28,10 +31,15 @@ def site_of(request: Request) -> Site:
     return site
 
 
+def is_https(scope: Scope, settings: Settings) -> bool:
+    """Told by a trusted proxy, or by the site's public address."""
+    return scope["scheme"] == "https" or (settings.public_url or "").startswith("https:")
+
+
 async def identify(request: Request, secret: str | None, kind: CredentialKind) -> Caller:
-    address, slug = request.client.host if request.client else "", request.path_params.get("slug", "")
-    # The path is not validated yet, and Postgres refuses some characters outright.
-    return await find_caller(site_of(request), secret, kind, address=address, slug=without_controls(slug))
+    site = site_of(request)
+    user = await run_in_threadpool(credentials.holder, site, secret, kind) if secret else None
+    return Caller(site, user, request.client.host if request.client else "")
 
 
 class _Bearer(HTTPBearer):

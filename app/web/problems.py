@@ -2,7 +2,10 @@
 
 import json
 import logging
+import re
+from contextlib import suppress
 from http import HTTPStatus
+from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -10,12 +13,21 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from app.core.database import OUTAGES
-from app.core.errors import Declined, Invalid, NotFound, Unavailable
-from app.web.error_pages import error_page
+from app.core.errors import Declined, Invalid, NotFound, Unauthenticated, Unavailable
+from app.services.access import Caller
+from app.web.browser import Page
+from app.web.parameters import site_of
 
 log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
 _FOR_PROGRAMS = ("/api/", "/readyz", "/metrics")
+_TITLES = {
+    403: "This is not open to you",
+    404: "Not found",
+    429: "Please wait a little",
+    500: "That went wrong",
+    503: "Back shortly",
+}
 
 
 class Cause(BaseModel):
@@ -62,7 +74,7 @@ def _declined(error: Exception) -> Declined:
 
 def _answer(request: Request, error: Declined) -> Response:
     if not request.url.path.startswith(_FOR_PROGRAMS):
-        return error_page(request, error)
+        return _error_page(request, error)
     body = {
         "type": "about:blank",
         "title": HTTPStatus(error.status).phrase,
@@ -71,3 +83,25 @@ def _answer(request: Request, error: Declined) -> Response:
         **({"problems": error.problems, "more": error.more} if error.problems else {}),
     }
     return Response(json.dumps(body), error.status, error.headers, MEDIA_TYPE)
+
+
+def _error_page(request: Request, error: Declined) -> Response:
+    """The form again where there was one, else a page that says what to do."""
+    known: Page | None = getattr(request.state, "page", None)
+    page = known or Page(request, Caller(site_of(request), None))
+    page.error = error
+    if page.fallback and error.status < 500:
+        with suppress(Declined, *OUTAGES):
+            return page.fallback()
+    if isinstance(error, Unauthenticated):
+        if request.method == "GET":
+            target, message = request.url.path + (f"?{request.url.query}" if request.url.query else ""), ""
+        else:
+            target = re.sub(r"^https?://[^/]*", "", request.headers.get("referer", "/"))
+            message = "You were signed out, so what you sent was not received. Sign in, then send it again."
+        return page.redirect(f"/login?{urlencode({'next': target})}", message)
+    if error.status == 405:
+        error.detail = "This address only receives a form. Go back to the page that you came from."
+    return page.render(
+        "error.html", title=_TITLES.get(error.status, "That did not work"), knows_user=known is not None
+    )

@@ -1,34 +1,29 @@
 """Every route of the site."""
 
-from fastapi import APIRouter
+from importlib import import_module
+from typing import Literal
 
-from app.web.api import accounts as accounts_api
-from app.web.api import challenges as challenges_api
-from app.web.api import editions as editions_api
-from app.web.api import insight as insight_api
-from app.web.api import leaderboards as leaderboards_api
-from app.web.api import references as references_api
-from app.web.api import submissions as submissions_api
-from app.web.api import teams as teams_api
-from app.web.pages import accounts as accounts_pages
-from app.web.pages import challenges as challenges_pages
-from app.web.pages import console
-from app.web.pages import editions as editions_pages
-from app.web.pages import insight as insight_pages
-from app.web.pages import leaderboards as leaderboards_pages
-from app.web.pages import references as references_pages
-from app.web.pages import submissions as submissions_pages
-from app.web.pages import teams as teams_pages
+from fastapi import FastAPI, Response
+from fastapi.responses import FileResponse
 
-# Routes are tried in order, so each domain's pair is listed by how often it is asked for.
-DOMAINS: list[tuple[APIRouter, APIRouter]] = [
-    (leaderboards_api.router, leaderboards_pages.router),
-    (submissions_api.router, submissions_pages.router),
-    (challenges_api.router, challenges_pages.router),
-    (insight_api.router, insight_pages.router),
-    (accounts_api.router, accounts_pages.router),
-    (teams_api.router, teams_pages.router),
-    (references_api.router, references_pages.router),
-    (editions_api.router, editions_pages.router),
-]
-OTHER_PAGES = [console.router]
+from app.core.resources import STATIC
+from app.web import openapi
+from app.web.api import operations
+
+# Routes are tried in order, so resources are listed by how often they are asked for.
+_API = ["leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"]
+_PAGES = [*_API, "console"]
+
+
+def install(app: FastAPI) -> None:
+    app.include_router(operations.router)
+    for name in _PAGES:
+        if name in _API:
+            app.include_router(import_module(f"app.web.api.{name}").router, prefix="/api/v1")
+        app.include_router(import_module(f"app.web.pages.{name}").router, include_in_schema=False)
+    app.include_router(openapi.router)
+    app.get("/static/{name}", include_in_schema=False)(static_file)
+
+
+async def static_file(name: Literal["site.css", "site.js", "docs.js", "icon.svg"]) -> Response:
+    return FileResponse(STATIC / name, headers={"Cache-Control": "max-age=31536000"})

@@ -65,15 +65,15 @@ def demo(
     ] = None,
 ) -> None:
     """Serve a challenge with simulated patients and teams, to try everything out."""
-    from app import serving
+    from app import server
     from app.demo import SLUG, fill_demo
 
     try:
-        listener = serving.listen("127.0.0.1", 8000 if port is None else port)
+        listener = server.listen("127.0.0.1", 8000 if port is None else port)
     except OSError:
         if port is not None:
             raise
-        listener = serving.listen("127.0.0.1", 0)
+        listener = server.listen("127.0.0.1", 0)
     # Simulated teams must never land in a production database that the environment happens to name.
     folder = os.environ.get("SZBOARD_DATA_DIR") or "szboard-demo"
     with (
@@ -81,12 +81,10 @@ def demo(
         opened_site(data_dir=folder, database_url=None, broker_url=None, log_level="WARNING") as site,
     ):
         filled = fill_demo(site)
-        say(
-            f"The simulated demo is at {serving.address_of(listener)}/challenges/{SLUG}/leaderboards/public\n"
-        )
+        say(f"The simulated demo is at {server.address_of(listener)}/challenges/{SLUG}/leaderboards/public\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
-        serving.serve(site, listener)
+        server.serve(site, listener)
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -95,14 +93,14 @@ def serve(
     port: Port = 8000,
 ) -> None:
     """Bring the database up to date, then serve the portal."""
-    from app import serving
+    from app import server
 
-    with opened_site() as site, serving.listen(host, port) as listener:
+    with opened_site() as site, server.listen(host, port) as listener:
         jobs = (
             "Workers score the uploads" if site.settings.broker_url else "Uploads are scored in this process"
         )
-        tell(f"Serving at {serving.address_of(listener)}. {jobs}.")
-        serving.serve(site, listener)
+        tell(f"Serving at {server.address_of(listener)}. {jobs}.")
+        server.serve(site, listener)
 
 
 @commands.command(rich_help_panel=PANEL)

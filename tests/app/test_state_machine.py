@@ -190,7 +190,7 @@ class Challenge(RuleBasedStateMachine):
 
 
 def test_the_domain_rules_hold_after_every_step(portal, monkeypatch):
-    monkeypatch.setattr("app.jobs.queue.BATCH", 2)
+    monkeypatch.setattr("app.services.jobs.queue.BATCH", 2)
     organizer, people, serial = portal.organizer(), [portal.user() for _ in range(3)], itertools.count()
 
     run_state_machine_as_test(

@@ -19,7 +19,7 @@ def install(folder):
     [wheel] = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         packages = {name.partition("/")[0] for name in archive.namelist() if ".dist-info" not in name}
-    assert packages == {"app", "scoring", "szboard", "worker"}, packages
+    assert packages == {"app", "detectors", "runner", "scoring", "signals", "szboard", "worker"}, packages
     venv.create(folder / "venv", with_pip=True)
     pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", wheel], check=True)

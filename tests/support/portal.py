@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 from sqlalchemy import text
 
-from app import serving
+from app import server
 from app.core.database import Database
 from app.core.settings import Settings
 from app.services.accounts.resets import appoint_organizer
@@ -25,16 +25,16 @@ class Portal(Cast):
             self.site = Site(self.settings, Database(self.settings))
             exits.callback(self.site.database.close)
             prepare(self.site)
-            listener = exits.enter_context(serving.listen("127.0.0.1", 0))
-            self.address = serving.address_of(listener)
+            listener = exits.enter_context(server.listen("127.0.0.1", 0))
+            self.address = server.address_of(listener)
             self.site.remember_address(self.address)
-            server = serving.web_server(self.site, run_jobs=self.run_jobs)
-            self.app = server.config.app
-            thread = threading.Thread(target=server.run, args=([listener],))
+            running = server.web_server(self.site, run_jobs=self.run_jobs)
+            self.app = running.config.app
+            thread = threading.Thread(target=running.run, args=([listener],))
             thread.start()
             exits.callback(thread.join)
-            exits.callback(setattr, server, "should_exit", True)
-            while not server.started:
+            exits.callback(setattr, running, "should_exit", True)
+            while not running.started:
                 assert thread.is_alive()
                 time.sleep(0.005)
             self.exits = exits.pop_all()

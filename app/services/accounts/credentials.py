@@ -4,11 +4,12 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, delete, or_
+from sqlalchemy import ColumnElement, delete, or_, select
 from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.models.accounts import Credential, CredentialKind, User
+from app.services.site import Site
 
 LIFETIMES: dict[CredentialKind, timedelta] = {"session": timedelta(days=30), "reset": timedelta(days=2)}
 
@@ -38,3 +39,8 @@ def matching(secret: str, kind: CredentialKind) -> ColumnElement[bool]:
 def digest(secret: str) -> str:
     # A random 256-bit secret needs no slow hash.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def holder(site: Site, secret: str, kind: CredentialKind) -> User | None:
+    with site.database.reading() as session:
+        return session.scalar(select(User).join(Credential).where(matching(secret, kind)))

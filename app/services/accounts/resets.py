@@ -97,8 +97,7 @@ def appoint_organizer(site: Site, email: str) -> Appointment:
 
 
 def link_holder(site: Site, token: str) -> User:
-    with site.database.reading() as session:
-        user = session.scalar(select(User).join(Credential).where(credentials.matching(token, "reset")))
+    user = credentials.holder(site, token, "reset")
     if user is None:
         raise NotFound(_EXPIRED)
     return user

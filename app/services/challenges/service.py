@@ -18,7 +18,7 @@ from app.services.accounts.service import find_user
 from app.services.audit import service as audit
 from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
 from app.services.references import store
-from app.services.revisions import rescoring as revisions
+from app.services.revisions import rescoring
 from scoring.rules import DEFAULT_RULES, Rules
 
 
@@ -44,7 +44,7 @@ def create(caller: Caller, form: NewChallenge) -> None:
         except IntegrityError:
             raise Conflict(f"There already is a challenge '{form.slug}'.") from None
         session.add(Organizer(challenge_id=challenge.id, user_id=user.id))
-        revisions.begin(session, challenge, rules)
+        rescoring.begin(session, challenge, rules)
         settings = form.model_dump(exclude_defaults=True, exclude={"description"})
         audit.record(Visit(caller.site, session, user, challenge), Action.CHALLENGE_CREATED, **settings)
 
@@ -69,7 +69,7 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
     if "max_final_entries" in changes:
         _check_final_entries(visit)
     if was_closed and not challenge.is_closed():
-        revisions.follow_public_board(session, challenge)
+        rescoring.follow_public_board(session, challenge)
 
     old = store.target(session, challenge).rules
     new = _changed_rules(old, form.rules)
@@ -80,7 +80,7 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
         listed = ", ".join(
             f"{name} from {before} to {after}" for name, (before, after) in rule_changes.items()
         )
-        revisions.revise(session, challenge, f"The rules changed: {listed}. {form.reason}".strip(), rules=new)
+        rescoring.revise(session, challenge, f"The rules changed: {listed}. {form.reason}".strip(), rules=new)
     if changes or rule_changes:
         details = {
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()

@@ -15,7 +15,6 @@ from app.services.access import Caller, Visit
 from app.services.leaderboards import boards, entries, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
-from app.web.downloads import Body
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.charts import TeamPoint, draw_progress, draw_tradeoff
 from scoring.report import ranking_value
@@ -66,7 +65,7 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
     return caller.cached(slug, ("agreement", split), build)
 
 
-def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> Body:
+def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> bytes:
     """Kept under what it shows, not under the stamp: most uploads change neither chart."""
     board = boards.board(caller, slug, kind)
     if name == "tradeoff":
@@ -75,13 +74,11 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> Body:
         )
         key = (name, points, board.rules)
         return caller.site.derived.get(
-            key, 0, lambda: (0, Body.svg(analyses.run(draw_tradeoff, points, board.rules)))
+            key, 0, lambda: (0, (analyses.run(draw_tradeoff, points, board.rules)))
         )
     split: Split = "public" if kind == "public" else "blind"
     history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
-    return caller.site.derived.get(
-        (name, history), 0, lambda: (0, Body.svg(analyses.run(draw_progress, *history)))
-    )
+    return caller.site.derived.get((name, history), 0, lambda: (0, (analyses.run(draw_progress, *history))))
 
 
 def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:

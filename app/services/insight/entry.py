@@ -10,9 +10,8 @@ from app.core.values import Split
 from app.models.submissions import Result
 from app.services.access import Caller
 from app.services.references import store
-from app.services.revisions.pushing import live_reference
+from app.services.references.service import live_reference
 from app.services.storage import blobs
-from app.web.downloads import Body
 from scoring.analysis.overview import Analysis, analyse
 from scoring.analysis.timelines import RecordingTimeline, recording_timeline
 from scoring.annotations import Hypothesis, Reference
@@ -64,16 +63,16 @@ def timeline(caller: Caller, number: int, split: Split, recording: str) -> Recor
     return _subject(caller, number, split).timeline(recording)
 
 
-def chart(caller: Caller, number: int, split: Split, name: str, recording: str = "") -> Body:
+def chart(caller: Caller, number: int, split: Split, name: str, recording: str = "") -> bytes:
     """One of `CHARTS`, or `timeline` with a recording."""
     subject = _subject(caller, number, split)
     if name == "timeline":
         return subject.kept(
-            (name, recording), lambda: Body.svg(analyses.run(draw_timeline, subject.timeline(recording)))
+            (name, recording), lambda: analyses.run(draw_timeline, subject.timeline(recording))
         )
     if name not in CHARTS:
         raise NotFound(f"There is no such chart. Choose from: timeline, {', '.join(CHARTS)}.")
-    return subject.kept(name, lambda: Body.svg(analyses.run(draw_chart, name, subject.analysis())))
+    return subject.kept(name, lambda: analyses.run(draw_chart, name, subject.analysis()))
 
 
 def _subject(caller: Caller, number: int, split: Split) -> _Subject:

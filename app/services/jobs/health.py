@@ -5,12 +5,8 @@ from datetime import datetime
 from sqlalchemy import func, select
 
 from app.core.values import Output
-from app.models.audit import Action
 from app.models.jobs import Job
-from app.models.submissions import Submission
 from app.services.access import Visit
-from app.services.audit import service as audit
-from app.services.jobs import queue
 
 
 class FailedJob(Output):
@@ -39,22 +35,3 @@ def health(visit: Visit) -> QueueHealth:
         waiting_since=since,
         failed=[FailedJob.model_validate(job) for job in failed],
     )
-
-
-def retry_failed(visit: Visit, submission: Submission | None = None) -> None:
-    """Queue one submission's failed job again or, for an organizer, all of the challenge's."""
-    if submission is None:
-        visit.require_organizer()
-    failed = (Job.challenge_id == visit.challenge.id) & (Job.state == "failed")
-    if submission is not None:
-        failed &= Job.submission_id == submission.id
-    numbers = list(visit.session.scalars(select(Job.submission_id).where(failed)))
-    if not numbers:
-        return
-    for entry in visit.session.scalars(
-        select(Submission).join(Job).where(failed, Submission.status == "failed")
-    ).all():
-        entry.status = "queued"
-    queue.requeue(visit.session, failed)
-    if visit.is_organizer:
-        audit.record(visit, Action.JOB_RETRIED, submissions=[number for number in numbers if number])

@@ -5,18 +5,16 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.database import announce_jobs
 from app.core.settings import Settings
 from app.models.jobs import Job, Priority
-from app.models.teams import Team
 
 # Enough to share the cost of a claim and a commit; few enough that a new upload is soon looked at.
 BATCH = 16
-_TEAMS_PER_SECOND_OF_PAUSE = 100
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Claim:
 
     lease: str
     challenge_id: int
-    # Job to submission, which is None for the statistics job.
+    # Job to its submission, if it has one.
     jobs: dict[int, int | None]
     attempt: int
     more_waiting: bool
@@ -64,16 +62,6 @@ def requeue(
         fresh if priority is None else fresh.values(priority=priority),
         execution_options={"synchronize_session": False},
     )
-    announce_jobs(session)
-
-
-def requeue_statistics(session: Session, challenge_id: int) -> None:
-    """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
-    teams = session.scalars(select(func.count()).where(Team.challenge_id == challenge_id)).one()
-    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None)
-    # Locked even if it is queued already, so that no worker starts it on the board as it was.
-    if session.scalar(select(Job.state).where(its).with_for_update()) != "queued":
-        requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
     announce_jobs(session)
 
 

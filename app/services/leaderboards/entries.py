@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy import ColumnElement, ScalarSelect, Select, func, select
 from sqlalchemy.orm import Session
 
 from app.core.values import Split
@@ -41,12 +42,21 @@ def live_result(challenge: Challenge, split: Split) -> ColumnElement[bool]:
     )
 
 
+def blind_candidates(which: ColumnElement[bool]) -> Select[int]:
+    """Each team's final entries, else its public best at the deadline. No blind score plays a part."""
+    best_first = (Submission.deadline_merit.desc().nulls_last(), Submission.received_at, Submission.id)
+    choice = func.row_number().over(
+        partition_by=Submission.team_id, order_by=(Submission.final.desc(), *best_first)
+    )
+    numbered = select(Submission.id, Submission.final, choice.label("choice")).where(which).subquery()
+    return select(numbered.c.id).where(numbered.c.final | (numbered.c.choice == 1))
+
+
 def ranked(session: Session, challenge: Challenge, split: Split) -> list[Placed]:
-    """Public: a team's best. Blind: the best of its final entries, else its public best at the deadline."""
-    preference = [Result.merit.desc().nulls_last()]
+    """Each team's best entry; on the blind board, among its candidates."""
+    preference: list[ColumnElement[Any]] = [Result.merit.desc().nulls_last()]
     if split == "blind":
-        decides = case((Submission.final, Result.merit), else_=Submission.deadline_merit)
-        preference = [Submission.final.desc(), decides.desc().nulls_last()]
+        preference.insert(0, Submission.id.in_(blind_candidates(eligible(challenge))).desc())
     by_team = Submission.team_id
     candidates = (
         select(
@@ -75,3 +85,9 @@ def ranked(session: Session, challenge: Challenge, split: Split) -> list[Placed]
         Placed(place, entry.team, entry.submission, entry.received_at, *about[entry])
         for place, entry in rank(about)
     ]
+
+
+def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
+    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
+    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
+    return select(Result.merit).where(its, Result.split == "public").scalar_subquery()

@@ -1,13 +1,8 @@
-"""A board as JSON or CSV, ready to send."""
+"""A board as CSV."""
 
-from typing import Literal
-
-from app.core.values import Window
 from app.services.leaderboards.schemas import Board, Figures, Row
-from app.web.downloads import Body
 from scoring.spreadsheet import to_csv
 
-Format = Literal["json", "csv"]
 BASELINE = "Baseline: detects nothing"
 _FIGURES = ("sensitivity", "fa_per_24h", "channels", "neureka")
 _HEADER = (
@@ -16,17 +11,7 @@ _HEADER = (
 )
 
 
-def export(board: Board, format: Format, window: Window | None = None) -> Body:
-    """JSON is paged when a window is given. CSV is always the whole board."""
-    if format == "csv":
-        return Body.of(_csv(board).encode(), "text/csv", filename=f"{board.challenge}-{board.board}.csv")
-    if window:
-        part = window.of(board.rows)
-        board = board.model_copy(update={"rows": part.items, "next_offset": part.next_offset})
-    return Body.of(board.model_dump_json().encode(), "application/json")
-
-
-def _csv(board: Board) -> str:
+def board_csv(board: Board) -> str:
     baseline = board.baseline
     measures = [
         (metric, name) for metric, values in (baseline.metrics if baseline else {}).items() for name in values

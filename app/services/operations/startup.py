@@ -1,6 +1,5 @@
 """What every process does first."""
 
-from app import models
 from app.core.migrations import migrate
 from app.services.revisions.rescoring import adopt_scorer_version
 from app.services.site import Site

@@ -2,13 +2,11 @@
 
 import threading
 
-from sqlalchemy import ScalarSelect, select
 from sqlalchemy.orm import Session
 
 from app.core.values import SPLITS, Split
 from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
-from app.models.submissions import Result, Submission
 from app.services.storage import blobs
 from scoring.annotations import Recordings, Reference
 from scoring.packing import unpack_reference
@@ -56,9 +54,3 @@ def load(session: Session, version: ReferenceVersion) -> Reference:
             if len(_kept) > _MOST_KEPT:
                 del _kept[next(iter(_kept))]
     return reference
-
-
-def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
-    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
-    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
-    return select(Result.merit).where(its, Result.split == "public").scalar_subquery()

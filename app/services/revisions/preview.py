@@ -9,7 +9,7 @@ from app.services.access import Visit
 from app.services.leaderboards import entries, figures
 from app.services.references import store
 from app.services.references.schemas import RankMove
-from app.services.scores.scorer import load_hypothesis
+from app.services.storage.parsing import load_hypothesis
 from scoring.annotations import Reference
 from scoring.ranking import Entry, merit, rank
 from scoring.report import evaluate, ranking_value

@@ -1,27 +1,24 @@
-"""Upload, restore and list reference versions."""
+"""Upload and restore reference versions."""
 
 import zlib
 
-from sqlalchemy import select
-
-from app.core.errors import Invalid, NotFound
+from app.core.errors import Invalid
 from app.core.values import Split
 from app.models.audit import Action
 from app.models.references import ReferenceVersion
 from app.services.access import Caller, Visit
 from app.services.audit import service as audit
 from app.services.references import store
-from app.services.references.schemas import Contents, Push, Recording, ReferenceOptions, Version
-from app.services.revisions import rescoring as revisions
+from app.services.references.schemas import Contents, Push, ReferenceOptions
+from app.services.references.service import stored_version
+from app.services.revisions import rescoring
 from app.services.revisions.preview import preview_ranks
 from app.services.storage import blobs
 from app.services.storage.parsing import File, as_reference, parse
 from scoring.annotations import Reference
 from scoring.differences import compare_references
-from scoring.formats.writers import reference_text
 from scoring.packing import unpack_reference
 from scoring.problems import counted
-from scoring.timeline import SECOND
 
 
 def admit(caller: Caller, slug: str) -> dict[str, str]:
@@ -55,56 +52,11 @@ def push(caller: Caller, slug: str, file: File, options: ReferenceOptions) -> Pu
 
 def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
     """The old content becomes a new version, so that history only grows."""
-    old = _version(visit, split, number)
+    old = stored_version(visit, split, number)
     outcome = _assess(visit, split, store.load(visit.session, old), old.contents["format"])
     if outcome.changed:
         _adopt(visit, old, outcome, f"Restored version {number}. {reason}", Action.REFERENCE_RESTORED)
     return outcome
-
-
-def history(visit: Visit) -> list[Version]:
-    visit.require_organizer()
-    ours = select(ReferenceVersion).where(ReferenceVersion.challenge_id == visit.challenge.id)
-    newest_first = ours.order_by(ReferenceVersion.split.desc(), ReferenceVersion.version.desc())
-    return [Version.model_validate(version) for version in visit.session.scalars(newest_first)]
-
-
-def original_file(visit: Visit, split: Split, number: int) -> File:
-    version = _version(visit, split, number)
-    return File(version.filename, blobs.load(visit.session, version.original))
-
-
-def released_labels(visit: Visit, split: Split) -> File:
-    """Written afresh: the uploaded archive may hold more than this split's labels."""
-    visit.require_labels(split)
-    return File(
-        f"{visit.challenge.slug}-{split}-reference.txt", reference_text(live_reference(visit, split)).encode()
-    )
-
-
-def live_reference(visit: Visit, split: Split) -> Reference:
-    reference = store.references(visit.session, store.live(visit.session, visit.challenge)).get(split)
-    if reference is None:
-        raise NotFound(f"This challenge has no {split} reference yet.")
-    return reference
-
-
-def recordings(visit: Visit) -> list[Recording]:
-    references = store.references(visit.session, store.target(visit.session, visit.challenge))
-    return [
-        Recording(name=name, split=split, patient=patient, duration=ticks / SECOND)
-        for split, reference in references.items()
-        for each in [reference.recordings]
-        for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
-    ]
-
-
-def _version(visit: Visit, split: Split, number: int) -> ReferenceVersion:
-    visit.require_organizer()
-    version = visit.session.get(ReferenceVersion, (visit.challenge.id, split, number))
-    if version is None:
-        raise NotFound(f"The {split} reference has no version {number}.")
-    return version
 
 
 def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Push:
@@ -176,7 +128,7 @@ def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, act
     )
     visit.session.flush()
     reason = f"The {split} reference changed to version {number}. {note}".strip()
-    revisions.revise(visit.session, visit.challenge, reason, version=(split, number))
+    rescoring.revise(visit.session, visit.challenge, reason, version=(split, number))
     audit.record(
         visit, action, note, split=split, version=number, file=source.filename, digest=outcome.digest
     )

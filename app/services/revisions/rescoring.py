@@ -13,6 +13,8 @@ from app.models.references import Revision
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
+from app.services.leaderboards import statistics
+from app.services.leaderboards.entries import deadline_merit
 from app.services.references import store
 from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
@@ -75,10 +77,10 @@ def follow_public_board(session: Session, challenge: Challenge) -> None:
         challenge.deadline_revision = challenge.live_revision
         ours = update(Submission).where(Submission.challenge_id == challenge.id)
         session.execute(
-            ours.values(deadline_merit=store.deadline_merit(challenge)),
+            ours.values(deadline_merit=deadline_merit(challenge)),
             execution_options={"synchronize_session": False},
         )
-    queue.requeue_statistics(session, challenge.id)
+    statistics.requeue(session, challenge.id)
 
 
 def adopt_scorer_version(session: Session) -> None:

@@ -17,7 +17,7 @@ from app.services.jobs import queue
 from app.services.jobs.queue import Claim
 from app.services.leaderboards import statistics
 from app.services.revisions.rescoring import switch_if_ready
-from app.services.scores import scorer as scores
+from app.services.scores import scorer
 from app.services.site import Site
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ _BATCH_SECONDS = 0.3
 class _Outcome:
     """Filled job by job. Jobs in none of the three were not begun."""
 
-    scored: dict[int, scores.Scoring] = field(default_factory=dict)
+    scored: dict[int, scorer.Scoring] = field(default_factory=dict)
     boards: dict[int, list[BoardStatistics]] = field(default_factory=dict)
     errors: dict[int, str] = field(default_factory=dict)
     current: int | None = None
@@ -81,13 +81,13 @@ def _compute(site: Site, claim: Claim, outcome: _Outcome) -> None:
     try:
         with site.database.reading() as session:
             challenge = session.get_one(Challenge, claim.challenge_id)
-            scorer = scores.Scorer(session, challenge, [number for number in claim.jobs.values() if number])
+            batch = scorer.Scorer(session, challenge, [number for number in claim.jobs.values() if number])
             for job, submission in claim.jobs.items():
                 outcome.current = job
                 if submission is None:
                     outcome.boards[job] = statistics.compute(session, challenge)
                 else:
-                    outcome.scored[job] = scorer.score(submission)
+                    outcome.scored[job] = batch.score(submission)
                 if time.monotonic() > stop:
                     break
     except OUTAGES as outage:
@@ -103,7 +103,7 @@ def _record(site: Site, claim: Claim, outcome: _Outcome) -> None:
         assert challenge is not None
         held = set(session.scalars(select(Job.id).where(claim.still_held).with_for_update()))
         scorings = [scoring for job, scoring in outcome.scored.items() if job in held]
-        scores.record(session, challenge, scorings)
+        scorer.record(session, challenge, scorings)
         for job in held & outcome.boards.keys():
             for board in outcome.boards[job]:
                 session.merge(board)
@@ -113,9 +113,9 @@ def _record(site: Site, claim: Claim, outcome: _Outcome) -> None:
         for job in held & outcome.errors.keys():
             failed = queue.fail(session, job, outcome.errors[job], site.settings)
             if failed.state == "failed" and failed.submission_id:
-                scores.record_failure(session, failed.submission_id)
+                scorer.record_failure(session, failed.submission_id)
         if any(scoring.changes_boards for scoring in scorings):
-            queue.requeue_statistics(session, challenge.id)
+            statistics.requeue(session, challenge.id)
         switch_if_ready(session, challenge)
     if scorings:
         log.info("Scored", extra={"fields": {"submissions": [each.submission.id for each in scorings]}})

@@ -15,11 +15,13 @@ from app.core.values import Split
 from app.models.base import upsert
 from app.models.challenges import Challenge
 from app.models.submissions import Result, Score, Submission
+from app.services.leaderboards.entries import deadline_merit
 from app.services.references import store
 from app.services.storage import blobs
-from scoring.annotations import Hypothesis, Reference
+from app.services.storage.parsing import load_hypothesis
+from scoring.annotations import Reference
 from scoring.detections import losses
-from scoring.packing import pack_tally, unpack_hypothesis
+from scoring.packing import pack_tally
 from scoring.ranking import merit
 from scoring.report import Report, evaluate, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
@@ -52,10 +54,6 @@ class Scoring:
     scores: list[dict[str, Any]] = field(default_factory=list)
     results: list[dict[str, Any]] = field(default_factory=list)
     changes_boards: bool = False
-
-
-def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:
-    return unpack_hypothesis(blobs.load(session, submission.packed))
 
 
 @dataclass
@@ -178,7 +176,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         if scoring.submission.status != "scored" or (scoring.changes_boards and not challenge.is_closed())
     ]
     if moving:
-        now_scored = {"status": "scored", "deadline_merit": store.deadline_merit(challenge)}
+        now_scored = {"status": "scored", "deadline_merit": deadline_merit(challenge)}
         session.execute(update(Submission).where(Submission.id.in_(moving)).values(now_scored))
 
 

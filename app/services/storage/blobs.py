@@ -5,16 +5,10 @@ import zlib
 from dataclasses import dataclass
 
 from sqlalchemy import select
-from sqlalchemy.orm import Mapped, Session, mapped_column
+from sqlalchemy.orm import Session
 
-from app.models.base import Base, upsert
-
-
-class Blob(Base):
-    __tablename__ = "blobs"
-
-    sha256: Mapped[str] = mapped_column(primary_key=True)
-    compressed: Mapped[bytes]
+from app.models.base import upsert
+from app.models.storage import Blob
 
 
 @dataclass(frozen=True)

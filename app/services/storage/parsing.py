@@ -1,16 +1,20 @@
-"""An uploaded file, and its way through the readers into a form ready to store."""
+"""An uploaded file, and its way through the readers into the form that is stored and scored."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec
 
+from sqlalchemy.orm import Session
+
 from app.core.errors import Invalid
 from app.core.lanes import Lane, large_files, ordinary_files
+from app.models.submissions import Submission
+from app.services.storage import blobs
 from app.services.storage.blobs import Sealed, seal
-from scoring.annotations import Recordings
+from scoring.annotations import Hypothesis, Recordings
 from scoring.checking import check
 from scoring.formats import Limits, parse_hypothesis, parse_reference
-from scoring.packing import pack_hypothesis, pack_reference
+from scoring.packing import pack_hypothesis, pack_reference, unpack_hypothesis
 from scoring.problems import Refused
 
 P = ParamSpec("P")
@@ -69,3 +73,7 @@ def as_reference(file: File, limits: Limits, labels: Mapping[str, str]) -> Parse
     reference = parse_reference(file.data, file.name, limits=limits, labels=labels)
     receipt = {"format": reference.format, "notices": list(reference.notices)}
     return Parsed(seal(file.data), seal(pack_reference(reference)), receipt, reference.recordings.names)
+
+
+def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:
+    return unpack_hypothesis(blobs.load(session, submission.packed))

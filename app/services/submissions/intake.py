@@ -18,11 +18,11 @@ from app.services.access import Caller, Visit
 from app.services.accounts import throttle
 from app.services.challenges.views import state
 from app.services.jobs import queue
-from app.services.jobs.health import retry_failed
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
 from app.services.submissions.schemas import Receipt, UploadOptions
+from app.services.submissions.service import retry_failed
 from app.services.teams import quota
 from scoring.annotations import Recordings
 

@@ -9,6 +9,7 @@ from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.jobs import queue
+from app.services.leaderboards import statistics
 from app.services.revisions.rescoring import switch_if_ready
 from app.services.storage import blobs
 from app.services.storage.parsing import File
@@ -30,20 +31,20 @@ def choose_final(visit: Visit, submission: Submission) -> None:
     elif len(chosen) >= most and not submission.final:
         raise Conflict(f"Your team already has {most} final entries. Take one back first.")
     submission.final = True
-    queue.requeue_statistics(visit.session, visit.challenge.id)
+    statistics.requeue(visit.session, visit.challenge.id)
 
 
 def withdraw_final(visit: Visit, submission: Submission) -> None:
     _require_choosing(visit, submission)
     submission.final = False
-    queue.requeue_statistics(visit.session, visit.challenge.id)
+    statistics.requeue(visit.session, visit.challenge.id)
 
 
 def disqualify(visit: Visit, submission: Submission, reason: str) -> None:
     """It leaves both boards, and the team's next best entry takes its place."""
     audit.record(visit, Action.ENTRY_DISQUALIFIED, reason, submission=submission.id)
     submission.disqualified_reason = reason
-    queue.requeue_statistics(visit.session, visit.challenge.id)
+    statistics.requeue(visit.session, visit.challenge.id)
     switch_if_ready(visit.session, visit.challenge)
 
 
@@ -54,7 +55,7 @@ def reinstate(visit: Visit, submission: Submission, reason: str) -> None:
     audit.record(visit, Action.ENTRY_REINSTATED, reason, submission=submission.id)
     submission.disqualified_reason = None
     _rescore(visit, submission)
-    queue.requeue_statistics(visit.session, visit.challenge.id)
+    statistics.requeue(visit.session, visit.challenge.id)
 
 
 def override_channels(visit: Visit, submission: Submission, form: ChannelOverride) -> None:
@@ -80,3 +81,22 @@ def _require_choosing(visit: Visit, submission: Submission) -> None:
         raise Forbidden("Only the team itself chooses its final entry.")
     if visit.challenge.is_closed():
         raise Conflict("The challenge has closed, and final entries were fixed at the deadline.")
+
+
+def retry_failed(visit: Visit, submission: Submission | None = None) -> None:
+    """Queue one submission's failed job again or, for an organizer, all of the challenge's."""
+    if submission is None:
+        visit.require_organizer()
+    failed = (Job.challenge_id == visit.challenge.id) & (Job.state == "failed")
+    if submission is not None:
+        failed &= Job.submission_id == submission.id
+    numbers = list(visit.session.scalars(select(Job.submission_id).where(failed)))
+    if not numbers:
+        return
+    for entry in visit.session.scalars(
+        select(Submission).join(Job).where(failed, Submission.status == "failed")
+    ).all():
+        entry.status = "queued"
+    queue.requeue(visit.session, failed)
+    if visit.is_organizer:
+        audit.record(visit, Action.JOB_RETRIED, submissions=[number for number in numbers if number])

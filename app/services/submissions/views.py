@@ -11,8 +11,7 @@ from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.views import rescoring
-from app.services.leaderboards import boards
-from app.services.leaderboards.entries import eligible
+from app.services.leaderboards import boards, entries
 from app.services.references import store
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
@@ -74,14 +73,12 @@ def details(caller: Caller, number: int, *, with_rank: bool = True) -> Submissio
 
 
 def blind_candidates(visit: Visit) -> list[Submission]:
-    """What stands for the caller's team on the blind board. No blind score plays a part in this answer."""
-    own = select(Submission).where(eligible(visit.challenge), Submission.team_id == visit.require_team().id)
-    best_first = own.order_by(
-        Submission.deadline_merit.desc().nulls_last(), Submission.received_at, Submission.id
-    )
+    """What stands for the caller's team on the blind board."""
+    own = entries.eligible(visit.challenge) & (Submission.team_id == visit.require_team().id)
     return list(
-        visit.session.scalars(best_first.where(Submission.final)).all()
-        or visit.session.scalars(best_first.limit(1))
+        visit.session.scalars(
+            select(Submission).where(Submission.id.in_(entries.blind_candidates(own))).order_by(Submission.id)
+        )
     )
 
 

@@ -13,7 +13,8 @@ from app.services.challenges.schemas import (
     ResetRequest,
 )
 from app.services.challenges.starter_kit import starter_kit
-from app.services.jobs import health as jobs
+from app.services.jobs.health import QueueHealth, health
+from app.services.submissions.service import retry_failed
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Part, SiteAddress, Slug, TokenHolder
 
@@ -79,16 +80,16 @@ def issue_reset_link(caller: TokenHolder, slug: Slug, form: ResetRequest, addres
 
 
 @router.get("/{slug}/queue")
-def read_queue(caller: TokenHolder, slug: Slug) -> jobs.QueueHealth:
+def read_queue(caller: TokenHolder, slug: Slug) -> QueueHealth:
     with caller.reading(slug) as visit:
-        return jobs.health(visit)
+        return health(visit)
 
 
 @router.post("/{slug}/queue/retry")
-def retry_failed_jobs(caller: TokenHolder, slug: Slug) -> jobs.QueueHealth:
+def retry_failed_jobs(caller: TokenHolder, slug: Slug) -> QueueHealth:
     with caller.writing(slug) as visit:
-        jobs.retry_failed(visit)
-        return jobs.health(visit)
+        retry_failed(visit)
+        return health(visit)
 
 
 @router.get("/{slug}/audit")

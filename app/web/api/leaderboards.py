@@ -2,9 +2,9 @@ from fastapi import APIRouter, Request, Response
 
 from app.core.values import Window
 from app.services.leaderboards import boards
-from app.services.leaderboards.export import Format, export
 from app.services.leaderboards.schemas import Board, Kind
-from app.web.etags import answer_from_cache
+from app.web.etags import cached_body
+from app.web.exports import Format, export
 from app.web.parameters import Anyone, Limit, Offset, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards"])
@@ -15,7 +15,7 @@ router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards
     response_model=Board,
     responses={200: {"content": {"text/csv": {}}}, 304: {"description": "Unchanged since that ETag."}},
 )
-async def read_board(
+def read_board(
     request: Request,
     caller: Anyone,
     slug: Slug,
@@ -26,12 +26,11 @@ async def read_board(
 ) -> Response:
     """`blind` and `final` are for organizers until the ranking is published. `final` is the frozen edition,
     while `blind` goes on following revisions. CSV is never paged."""
-    return await answer_from_cache(
-        request,
+    return cached_body(
         caller,
         slug,
         ("export", board, format, limit, offset),
         lambda standing: export(
             boards.board(caller, slug, board, standing), format, Window(limit=limit, offset=offset)
         ),
-    )
+    ).answer(request)

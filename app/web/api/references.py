@@ -3,8 +3,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from app.core.values import Justified, Paged, Split, Window
+from app.services.references import service
 from app.services.references.schemas import Push, Recording, ReferenceOptions, Version
-from app.services.revisions import pushing as service
+from app.services.revisions import pushing
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
 from app.web.uploads import in_thread, multipart_body, receive
@@ -20,9 +21,9 @@ router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
 async def upload_reference(request: Request, caller: TokenHolder, slug: Slug) -> Push:
     """New content becomes the split's next version, and every submission is scored again. Nothing is
     stored in a dry run, or when `changed` is false."""
-    await in_thread(service.admit, caller, slug)
+    await in_thread(pushing.admit, caller, slug)
     async with receive(request, ReferenceOptions) as upload:
-        return await upload.handle(lambda file: service.push(caller, slug, file, upload.options))
+        return await upload.handle(lambda file: pushing.push(caller, slug, file, upload.options))
 
 
 @router.get("/references")
@@ -37,7 +38,7 @@ def restore_reference(
 ) -> Push:
     """An earlier version's content becomes the next version."""
     with caller.writing(slug) as visit:
-        return service.restore(visit, split, version, form.reason)
+        return pushing.restore(visit, split, version, form.reason)
 
 
 @router.get("/references/{split}/{version}/file", **file_answer("application/octet-stream"))

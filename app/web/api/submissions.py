@@ -1,7 +1,6 @@
 from fastapi import APIRouter, Request, Response
 
 from app.core.values import Justified, Paged
-from app.services.jobs.health import retry_failed
 from app.services.submissions import intake, service, views
 from app.services.submissions.schemas import (
     ChannelOverride,
@@ -10,6 +9,7 @@ from app.services.submissions.schemas import (
     SubmissionSummary,
     UploadOptions,
 )
+from app.services.submissions.service import retry_failed
 from app.web.downloads import download, file_answer
 from app.web.parameters import Number, Part, Slug, TokenHolder
 from app.web.submitting import submit_upload

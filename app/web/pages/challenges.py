@@ -7,7 +7,7 @@ from app.services.challenges.starter_kit import starter_kit
 from app.services.references import store
 from app.web.browser import AnyPage, Posted, SignedIn
 from app.web.downloads import download
-from app.web.pages import settings_form as forms
+from app.web.pages import settings_form
 from app.web.parameters import Offset, SiteAddress, Slug
 
 router = APIRouter()
@@ -22,13 +22,13 @@ def home(page: AnyPage, offset: Offset = 0) -> Response:
 @router.get("/new-challenge")
 def new_challenge_page(page: SignedIn) -> Response:
     service.require_creator(page.caller)
-    return page.render("challenges/new.html", values=forms.NEW_CHALLENGE, **forms.choices())
+    return page.render("challenges/new.html", values=settings_form.NEW_CHALLENGE, **settings_form.choices())
 
 
 @router.post("/new-challenge")
 def create_challenge(page: Posted) -> Response:
     page.on_error(new_challenge_page)
-    form = forms.parse(NewChallenge, page.form)
+    form = settings_form.parse(NewChallenge, page.form)
     service.create(page.caller, form)
     return page.redirect(
         f"/challenges/{form.slug}/organize", "The challenge is created. Next, add its references."

@@ -8,9 +8,10 @@ from app.services.accounts.schemas import Addressee
 from app.services.audit import service as audit
 from app.services.challenges import service, views
 from app.services.challenges.schemas import ChallengeChanges
-from app.services.jobs import health as jobs
+from app.services.jobs.health import health
+from app.services.submissions.service import retry_failed
 from app.web.browser import Posted, SignedIn
-from app.web.pages import settings_form as forms
+from app.web.pages import settings_form
 from app.web.parameters import Number, Offset, SiteAddress, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
@@ -19,22 +20,22 @@ router = APIRouter(prefix="/challenges/{slug}/organize")
 @router.get("")
 def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
     with page.caller.reading(slug) as visit:
-        return page.render("organize/console.html", visit, queue=jobs.health(visit), address=address)
+        return page.render("organize/console.html", visit, queue=health(visit), address=address)
 
 
 @router.post("/retry")
 def retry_failed_jobs(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
-        jobs.retry_failed(visit)
+        retry_failed(visit)
     return page.redirect(f"/challenges/{slug}/organize", "The failed jobs are queued again.")
 
 
 @router.get("/settings")
 def settings_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        organizers, values = service.organizers(visit), forms.as_fields(views.details(visit))
+        organizers, values = service.organizers(visit), settings_form.as_fields(views.details(visit))
         return page.render(
-            "organize/settings.html", visit, organizers=organizers, values=values, **forms.choices()
+            "organize/settings.html", visit, organizers=organizers, values=values, **settings_form.choices()
         )
 
 
@@ -43,7 +44,7 @@ def change_settings(page: Posted, slug: Slug) -> Response:
     page.on_error(settings_page, slug)
     with page.caller.writing(slug) as visit:
         visit.require_organizer()
-        service.update(visit, forms.parse(ChallengeChanges, forms.edited(page.form)))
+        service.update(visit, settings_form.parse(ChallengeChanges, settings_form.edited(page.form)))
     return page.redirect(f"/challenges/{slug}/organize", "The settings are saved.")
 
 

@@ -1,12 +1,12 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Split, Window
-from app.services.insight import contest as boards
-from app.services.insight import entry as entries
+from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
 from app.services.leaderboards.schemas import Kind
 from app.services.submissions import views as submissions
 from app.web.browser import AnyPage, SignedIn
+from app.web.etags import Body
 from app.web.parameters import Code, Number, OptionalNumber, Slug
 from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.presentation import agreement_sections, analysis_sections, head_to_head_sections
@@ -18,7 +18,7 @@ _WORST_SHOWN = 5
 
 @router.get("/submissions/{id}/analysis/{split}")
 def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "") -> Response:
-    analysis, submission = entries.analysis(page.caller, id, split), submissions.details(page.caller, id)
+    analysis, submission = entry.analysis(page.caller, id, split), submissions.details(page.caller, id)
     names = [each.name for each in analysis.recordings]
     shown = (
         [name for name in names if name.casefold() == recording.strip().casefold()]
@@ -41,12 +41,12 @@ def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "")
 
 @router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg")
 def entry_chart(page: SignedIn, id: Number, split: Split, chart: Code, recording: str = "") -> Response:
-    return entries.chart(page.caller, id, split, chart, recording).answer(page.request)
+    return Body.svg(entry.chart(page.caller, id, split, chart, recording)).answer(page.request)
 
 
 @router.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg")
-def board_chart(page: AnyPage, slug: Slug, board: Kind, chart: boards.BoardChart) -> Response:
-    return boards.chart(page.caller, slug, board, chart).answer(page.request)
+def board_chart(page: AnyPage, slug: Slug, board: Kind, chart: contest.BoardChart) -> Response:
+    return Body.svg(contest.chart(page.caller, slug, board, chart)).answer(page.request)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
@@ -62,7 +62,7 @@ def comparison_page(
     second = second or next((number for number in choices if number != first), None)
     sections = []
     if first and second:
-        found = boards.compare(page.caller, slug, split, first, second)
+        found = contest.compare(page.caller, slug, split, first, second)
         one, other = found.first, found.second
         for contender in (one, other):
             choices.setdefault(contender.submission, f"{contender.team}: {contender.name}")
@@ -82,7 +82,7 @@ def comparison_page(
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
 def agreement_page(page: AnyPage, slug: Slug, split: Split) -> Response:
-    found = boards.agreement(page.caller, slug, split)
+    found = contest.agreement(page.caller, slug, split)
     sections = agreement_sections(found.result, found.teams) if found.teams else []
     with page.caller.reading(slug) as visit:
         return page.render("insight/agreement.html", visit, split=split, sections=sections)

@@ -8,14 +8,12 @@ from app.core.values import LARGEST_ID, Window, validated
 from app.services.access import Standing
 from app.services.editions import service as editions
 from app.services.leaderboards import boards
-from app.services.leaderboards.export import Format, export
 from app.services.leaderboards.schemas import Board, Kind
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
-from app.web.downloads import Body
-from app.web.etags import answer_from_cache
-from app.web.pages import board_table as table
+from app.web.etags import Body, cached_body
+from app.web.exports import Format, export
+from app.web.pages import board_table
 from app.web.parameters import Slug
-from app.web.uploads import in_thread
 from scoring.rules import METRICS, ranking_metric
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards")
@@ -32,9 +30,9 @@ class View(BaseModel):
 
 
 @router.get("/{board}")
-async def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
+def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
     if page.flash:
-        return await in_thread(_render, page, slug, board)
+        return _render(page, slug, board)
 
     def build(standing: Standing) -> Body:
         return Body.of(bytes(_render(page, slug, board, standing).body), "text/html")
@@ -42,7 +40,7 @@ async def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
     # Visitors share one page. A signed-in person's shows their name and team, so it is theirs alone.
     whose = page.caller.user and page.request.cookies[SESSION_COOKIE]
     what = ("page", whose, board, page.request.scope["query_string"], time.time() // _CLOCK_SECONDS)
-    return await answer_from_cache(page.request, page.caller, slug, what, build)
+    return cached_body(page.caller, slug, what, build).answer(page.request)
 
 
 @router.get("/{board}/export")
@@ -55,8 +53,8 @@ def _render(page: Page, slug: str, kind: Kind, standing: Standing | None = None)
     view = validated(View, dict(page.request.query_params))
     board = boards.board(page.caller, slug, kind, standing)
     latest = boards.board(page.caller, slug, "blind", standing) if kind == "final" else board
-    columns, window = table.columns(board, view.metric), Window(limit=50, offset=view.offset)
-    rows = table.arrange(
+    columns, window = board_table.columns(board, view.metric), Window(limit=50, offset=view.offset)
+    rows = board_table.arrange(
         board, columns, search=view.search.strip(), sort=view.sort, descending=view.order == "desc"
     )
     shown = window.of(rows)
@@ -69,7 +67,7 @@ def _render(page: Page, slug: str, kind: Kind, standing: Standing | None = None)
             metric=view.metric or ranking_metric(board.rules.ranking),
             columns=columns,
             rows=shown,
-            baseline_at=table.baseline_position(board, shown.items),
+            baseline_at=board_table.baseline_position(board, shown.items),
             window=window,
             own_row=next((row for row in board.rows if visit.team and row.team_id == visit.team.id), None),
             editions=editions.history(visit) if kind == "final" else [],

@@ -1,8 +1,9 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Split
+from app.services.references import service
 from app.services.references.schemas import Push, ReferenceOptions
-from app.services.revisions import pushing as service
+from app.services.revisions import pushing
 from app.web.browser import AnyPage, Page, Posted, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Slug
@@ -24,9 +25,9 @@ def references_page(page: SignedIn, slug: Slug) -> Response:
 @router.post("/organize/references")
 async def upload_reference(page: SignedIn, slug: Slug) -> Response:
     page.on_error(_references, slug)
-    await in_thread(service.admit, page.caller, slug)
+    await in_thread(pushing.admit, page.caller, slug)
     async with receive(page.request, ReferenceOptions, page.accept) as upload:
-        push = await upload.handle(lambda file: service.push(page.caller, slug, file, upload.options))
+        push = await upload.handle(lambda file: pushing.push(page.caller, slug, file, upload.options))
     return await in_thread(_references, page, slug, push)
 
 
@@ -34,7 +35,7 @@ async def upload_reference(page: SignedIn, slug: Slug) -> Response:
 def restore_reference(page: Posted, slug: Slug, split: Split, version: Number) -> Response:
     page.on_error(_references, slug)
     with page.caller.writing(slug) as visit:
-        push = service.restore(visit, split, version, page.parse(Justified).reason)
+        push = pushing.restore(visit, split, version, page.parse(Justified).reason)
     return _references(page, slug, push)
 
 

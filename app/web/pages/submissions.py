@@ -3,9 +3,9 @@ from fastapi import APIRouter, Response
 from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import Justified, Window
-from app.services.jobs.health import retry_failed
 from app.services.submissions import intake, service, views
 from app.services.submissions.schemas import ChannelOverride, Receipt, UploadOptions
+from app.services.submissions.service import retry_failed
 from app.services.teams.quota import quota
 from app.web.browser import Page, Posted, SignedIn
 from app.web.downloads import download

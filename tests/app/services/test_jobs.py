@@ -4,8 +4,7 @@ from datetime import timedelta
 import pytest
 
 from app.services.jobs import queue
-from app.services.scores import batches as runner
-from app.services.scores import scorer as scores
+from app.services.scores import batches, scorer
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 
@@ -13,14 +12,14 @@ from tests.support.portal import Portal
 @pytest.fixture
 def poison(monkeypatch):
     """Scoring fails for whatever declares 13 channels, until the set is emptied."""
-    counts, evaluate = {13}, scores.evaluate
+    counts, evaluate = {13}, scorer.evaluate
 
     def failing(*arguments, channels, **options):
         if channels in counts:
             raise RuntimeError("a detail for organizers")
         return evaluate(*arguments, channels=channels, **options)
 
-    monkeypatch.setattr(scores, "evaluate", failing)
+    monkeypatch.setattr(scorer, "evaluate", failing)
     return counts
 
 
@@ -79,14 +78,14 @@ def test_a_failed_rescoring_holds_the_switch_and_the_freeze_until_it_is_ruled_on
 
 
 def test_a_job_has_a_time_limit(tmp_path, monkeypatch):
-    released, evaluate = threading.Event(), scores.evaluate
+    released, evaluate = threading.Event(), scorer.evaluate
 
     def hanging(*arguments, channels, **options):
         if channels == 13:
             released.wait()
         return evaluate(*arguments, channels=channels, **options)
 
-    monkeypatch.setattr(scores, "evaluate", hanging)
+    monkeypatch.setattr(scorer, "evaluate", hanging)
     with Portal(tmp_path, job_time_limit_seconds=3, job_attempts=1) as portal:
         organizer, team = portal.challenge(), portal.team("Alpha")
         before, slow, after = (team.submit(hypothesis(), channels=channels) for channels in (1, 13, 2))
@@ -123,10 +122,10 @@ def test_an_attempt_that_was_overtaken_records_nothing(portal):
     number = team.submit(hypothesis())
     held = claim(portal)
     assert team.submission(number)["status"] == "scoring"
-    outcome = runner._compute_under_lease(portal.site, held)
+    outcome = batches._compute_under_lease(portal.site, held)
     ok(organizer.put(f"/submissions/{number}/channels", json={"channels": 1, "reason": "x"}))
 
-    runner._record(portal.site, held, outcome)
+    batches._record(portal.site, held, outcome)
 
     assert outcome.scored and portal.sql("SELECT * FROM results") == []
     portal.work()

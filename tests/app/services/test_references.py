@@ -2,7 +2,7 @@ import pytest
 
 from app.services.jobs import queue
 from app.services.operations.startup import prepare
-from app.services.scores import batches as runner
+from app.services.scores import batches
 from app.services.scores.batches import run_next
 from tests.support.people import AT, BLIND, PUBLIC, hypothesis, neureka, ok, reference
 
@@ -65,7 +65,7 @@ def test_a_recording_in_both_splits_is_refused_and_a_patient_is_warned_of(lite):
 
 def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, monkeypatch):
     organizer, alpha = played
-    monkeypatch.setattr("app.jobs.queue.BATCH", 1)
+    monkeypatch.setattr("app.services.jobs.queue.BATCH", 1)
     ok(organizer.push("public", LATE, note="Onsets were 900 s early."), 201)
     fresh = portal.team("Gamma").submit(hypothesis(3))
 
@@ -85,7 +85,7 @@ def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, mon
 
 def test_two_revisions_in_quick_succession_end_on_the_second(portal, played, monkeypatch):
     organizer, alpha = played
-    monkeypatch.setattr("app.jobs.queue.BATCH", 1)
+    monkeypatch.setattr("app.services.jobs.queue.BATCH", 1)
     ok(organizer.push("public", LATE, note="First."))
     run_next(portal.site)
     ok(organizer.push("public", reference("pub", 100, 300), note="Second."))
@@ -140,7 +140,7 @@ def test_a_change_of_rules_rescores(portal, played):
 
 
 def test_a_new_scorer_version_rescores(portal, played, monkeypatch):
-    for module in ("scoring.rules", "app.references.revisions", "app.jobs.scores"):
+    for module in ("scoring.rules", "app.services.revisions.rescoring", "app.services.scores.scorer"):
         monkeypatch.setattr(f"{module}.SCORER_VERSION", "next")
 
     prepare(portal.site)
@@ -165,7 +165,7 @@ def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal, played):
         rescoring = queue.claim(session, portal.settings)
     waiting = alpha.submit(hypothesis(3, start=1000, stop=1100))
 
-    runner._record(portal.site, rescoring, runner._compute_under_lease(portal.site, rescoring))
+    batches._record(portal.site, rescoring, batches._compute_under_lease(portal.site, rescoring))
 
     assert (alpha.board()["reference_version"], alpha.submission(waiting)["status"]) == (2, "queued")
     portal.work()

@@ -247,7 +247,7 @@ def test_a_file_sent_again_after_a_revision_made_it_invalid_is_still_the_same_su
 
 def test_a_freeze_waits_as_long_as_an_upload_lives_and_no_longer(lite, clock, monkeypatch):
     organizer, team = lite.challenge(closes_at=clock.at.isoformat()), lite.team("Alpha")
-    monkeypatch.setattr("app.submissions.receiving._RENEW_SECONDS", 0.01)
+    monkeypatch.setattr("app.web.submitting._RENEW_SECONDS", 0.01)
     freezes = []
 
     def slowly_then_dying(*arguments):

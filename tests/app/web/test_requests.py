@@ -67,7 +67,7 @@ def test_a_crash_gives_a_request_id_and_logs_hold_no_secrets(lite, caplog, monke
     link, _ = lite.appoint("new@example.org")
     browser = lite.browser(organizer)
     browser.get(link), browser.get(team.team["invite_link"])
-    monkeypatch.setattr("app.challenges.views.details", lambda visit: 1 / 0)
+    monkeypatch.setattr("app.services.challenges.views.details", lambda visit: 1 / 0)
 
     crash = organizer.get(AT)
 

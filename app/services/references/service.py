@@ -1,0 +1,60 @@
+"""List and download reference versions and their recordings."""
+
+from sqlalchemy import select
+
+from app.core.errors import NotFound
+from app.core.values import Split
+from app.models.references import ReferenceVersion
+from app.services.access import Visit
+from app.services.references import store
+from app.services.references.schemas import Recording, Version
+from app.services.storage import blobs
+from app.services.storage.parsing import File
+from scoring.annotations import Reference
+from scoring.formats.writers import reference_text
+from scoring.timeline import SECOND
+
+
+def history(visit: Visit) -> list[Version]:
+    visit.require_organizer()
+    ours = select(ReferenceVersion).where(ReferenceVersion.challenge_id == visit.challenge.id)
+    newest_first = ours.order_by(ReferenceVersion.split.desc(), ReferenceVersion.version.desc())
+    return [Version.model_validate(version) for version in visit.session.scalars(newest_first)]
+
+
+def original_file(visit: Visit, split: Split, number: int) -> File:
+    version = stored_version(visit, split, number)
+    return File(version.filename, blobs.load(visit.session, version.original))
+
+
+def released_labels(visit: Visit, split: Split) -> File:
+    """Written afresh: the uploaded archive may hold more than this split's labels."""
+    visit.require_labels(split)
+    return File(
+        f"{visit.challenge.slug}-{split}-reference.txt", reference_text(live_reference(visit, split)).encode()
+    )
+
+
+def live_reference(visit: Visit, split: Split) -> Reference:
+    reference = store.references(visit.session, store.live(visit.session, visit.challenge)).get(split)
+    if reference is None:
+        raise NotFound(f"This challenge has no {split} reference yet.")
+    return reference
+
+
+def recordings(visit: Visit) -> list[Recording]:
+    references = store.references(visit.session, store.target(visit.session, visit.challenge))
+    return [
+        Recording(name=name, split=split, patient=patient, duration=ticks / SECOND)
+        for split, reference in references.items()
+        for each in [reference.recordings]
+        for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
+    ]
+
+
+def stored_version(visit: Visit, split: Split, number: int) -> ReferenceVersion:
+    visit.require_organizer()
+    version = visit.session.get(ReferenceVersion, (visit.challenge.id, split, number))
+    if version is None:
+        raise NotFound(f"The {split} reference has no version {number}.")
+    return version
