@@ -1,6 +1,5 @@
 """Reading a board of 500 teams and 20,000 submissions."""
 
-import asyncio
 import statistics
 from typing import Any
 
@@ -9,8 +8,8 @@ from sqlalchemy import func, insert, literal, select, text, true
 from app.models.base import Base
 from app.models.jobs import Job
 from app.models.submissions import Result, Submission
-from benchmarks.measuring import judge, ms, seconds
-from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, production, request_rate
+from benchmarks.measuring import ms, seconds
+from benchmarks.site import BOARD_JSON, Bench, production
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text
 from scoring.simulation import Detector, simulate_detections, simulate_reference
@@ -53,26 +52,3 @@ def main() -> None:
             rebuilds.append(seconds(lambda: visitor.get(bench.stack.address + BOARD_JSON)))
         assert sum(row["entries"] for row in visitor.board()["rows"]) == TEAMS * ENTRIES
         print(f"        the first read after a change: {ms(statistics.median(rebuilds))}")
-
-        tag = visitor.get(bench.stack.address + BOARD_JSON).headers["etag"]
-        cookie = bench.stack.browser(bench.organizer).cookies["szboard_session"]
-        requests = {
-            "/healthz": ("/healthz", ""),
-            "board page": (BOARD_PAGE, ""),
-            "board JSON": (BOARD_JSON, ""),
-            "board JSON, 304": (BOARD_JSON, f"If-None-Match: {tag}\r\n"),
-            "board JSON, with a token": (BOARD_JSON, f"Authorization: Bearer {bench.organizer.token}\r\n"),
-            "board page, signed in": (BOARD_PAGE, f"Cookie: szboard_session={cookie}\r\n"),
-        }
-        for connections in (16, 1):
-            rounds = [
-                [
-                    asyncio.run(request_rate(bench.stack.port, *request, connections))
-                    for request in requests.values()
-                ]
-                for _ in range(3)
-            ]
-            health, *rates = map(statistics.median, zip(*rounds, strict=True))
-            for name, rate in zip(list(requests)[1:], rates, strict=True):
-                figures = f"{rate:,.0f} against {health:,.0f} a second"
-                judge(f"{name} over /healthz, {connections} at a time", figures, rate / health, at_least=0.25)

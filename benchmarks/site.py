@@ -2,7 +2,6 @@
 
 import asyncio
 import tempfile
-import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
@@ -96,16 +95,3 @@ async def connect(port: int) -> AsyncIterator[Connection]:
         yield Connection(reader, writer)
     finally:
         writer.close()
-
-
-async def request_rate(port: int, path: str, headers: str, connections: int, seconds: float = 1.5) -> float:
-    async def ask() -> int:
-        answered = 0
-        async with connect(port) as connection:
-            while time.perf_counter() < began + seconds:
-                assert await connection.request(f"GET {path}", headers) in (200, 304)
-                answered += 1
-        return answered
-
-    began = time.perf_counter()
-    return sum(await asyncio.gather(*(ask() for _ in range(connections)))) / (time.perf_counter() - began)

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.core import clock
 from app.core.logs import request_id
 from app.core.settings import Settings
 from app.web.parameters import is_https
@@ -17,7 +18,7 @@ from app.web.problems import unexpected
 
 log = logging.getLogger("app.request")
 
-BODY_LIMIT = "szboard.body_limit"
+BODY_LIMIT, ARRIVED_AT = "szboard.body_limit", "szboard.arrived_at"
 CONTENT_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -54,6 +55,8 @@ class Envelope:
             return
         began, name, status = time.perf_counter(), secrets.token_hex(8), 0
         request_id.set(name)
+        # The deadline is judged by this, so it is read before the request waits for anything.
+        scope[ARRIVED_AT] = clock.now()
 
         async def send_with_headers(message: Message) -> None:
             nonlocal status

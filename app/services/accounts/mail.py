@@ -1,29 +1,26 @@
 import logging
 import smtplib
 import ssl
+import threading
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
 from app.core.settings import Settings
-from app.services.accounts.credentials import LIFETIMES
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 20
 
 
-def send_reset_link(settings: Settings, email: str, link: str) -> None:
+def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
+    """From a thread, so that the time an answer takes tells nothing about the address."""
+    threading.Thread(target=_send, args=(settings, email, subject, text)).start()
+
+
+def _send(settings: Settings, email: str, subject: str, text: str) -> None:
     message = EmailMessage()
-    message["From"], message["To"], message["Subject"] = (
-        settings.smtp_from,
-        email,
-        "Set your szboard password",
-    )
+    message["From"], message["To"], message["Subject"] = settings.smtp_from, email, subject
     message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="szboard")
-    message.set_content(
-        f"Open this link within {LIFETIMES['reset'].days} days to set a new password:\n\n{link}\n\n"
-        "If you did not ask for it, do nothing: your password stays as it is.\n",
-        cte="7bit" if link.isascii() else None,
-    )
+    message.set_content(text, cte="7bit" if text.isascii() else None)
     try:
         with _connect(settings) as server:
             if settings.smtp_security == "starttls":
@@ -32,7 +29,7 @@ def send_reset_link(settings: Settings, email: str, link: str) -> None:
                 server.login(settings.smtp_user, settings.smtp_password.get_secret_value())
             server.send_message(message)
     except OSError as error:
-        log.error("A password mail could not be sent: %s", error)
+        log.error("A mail could not be sent: %s", error)
 
 
 def _connect(settings: Settings) -> smtplib.SMTP:

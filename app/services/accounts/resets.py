@@ -1,6 +1,5 @@
 """Set-password links: by mail, from an organizer, or from whoever runs the site."""
 
-import threading
 from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, or_, select
@@ -41,7 +40,12 @@ def mail_link(caller: Caller, email: str) -> None:
         user = find_user(session, email)
         link = user and _link(address, credentials.issue(session, user, "reset")[1])
     if link:
-        threading.Thread(target=mail.send_reset_link, args=(site.settings, email, link)).start()
+        text = (
+            f"Open this link within {credentials.LIFETIMES['reset'].days} days to set a new password:"
+            f"\n\n{link}\n\n"
+            "If you did not ask for it, do nothing: your password stays as it is.\n"
+        )
+        mail.send_soon(site.settings, email, "Set your szboard password", text)
 
 
 def organizer_link(visit: Visit, email: str, reason: str, address: str) -> ResetLink:

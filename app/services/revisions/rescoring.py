@@ -1,7 +1,5 @@
 """A change of reference, rules or scorer re-scores everything, then switches the boards in one step."""
 
-from dataclasses import asdict
-
 from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
@@ -108,7 +106,7 @@ def _new(
         number=number,
         versions=versions,
         baselines={},
-        rule_values=asdict(rules),
+        rule_values=rules.settings(),
         scorer_version=SCORER_VERSION,
         split=split,
         reason=reason,

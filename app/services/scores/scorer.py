@@ -39,7 +39,7 @@ class _Yardstick:
         depends_on = [
             SCORER_VERSION,
             self.packed,
-            vars(self.rules),
+            self.rules.settings(),
             submission.packed,
             submission.options,
         ]
