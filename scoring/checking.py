@@ -11,7 +11,7 @@ import numpy as np
 
 from scoring.annotations import Hypothesis, Recordings
 from scoring.detections import MOST_CHANNELS, place
-from scoring.formats.rows import outside_message
+from scoring.formats.row_rules import outside_message
 from scoring.formats.wording import quoted
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted
 from scoring.report import channel_notices

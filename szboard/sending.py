@@ -6,9 +6,9 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+from scoring.formats.archives.members import Member
+from scoring.formats.intake import Reading
 from scoring.formats.local import gather
-from scoring.formats.members import Member
-from scoring.formats.reading import Reading
 from scoring.formats.wording import Unreadable
 from scoring.problems import Problem, Refused
 

@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from scoring.annotations import Hypothesis, Reference
 from scoring.formats.collection import read_upload
 from scoring.formats.hypotheses import finish_hypothesis
+from scoring.formats.intake import Reading
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.local import read_path
-from scoring.formats.reading import Reading
 from scoring.formats.references import finish_reference
 
 __all__ = ["Limits", "parse_hypothesis", "parse_reference", "read_hypothesis", "read_reference"]

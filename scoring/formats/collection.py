@@ -7,15 +7,14 @@ A file that is `packed` in an archive may not be an archive itself.
 import io
 from collections.abc import Sequence
 
-from scoring.formats import bids
-from scoring.formats.compressed import inflated, is_compressed
-from scoring.formats.document import ONE_RECORDING, read_text
-from scoring.formats.list_file import is_list_file
-from scoring.formats.members import Member, is_passed_over, without_superseded
+from scoring.formats.archives.compressed import inflated, is_compressed
+from scoring.formats.archives.members import Member, is_passed_over, without_superseded
+from scoring.formats.archives.streams import whole
+from scoring.formats.intake import Reading
 from scoring.formats.names import base_name
-from scoring.formats.reading import Reading
-from scoring.formats.streams import whole
-from scoring.formats.text import Text
+from scoring.formats.readers import ONE_RECORDING, bids, read_text
+from scoring.formats.readers.list_file import is_list_file
+from scoring.formats.text.decoding import Text
 from scoring.formats.wording import Unreadable, listed, shortened
 from scoring.problems import Problem
 
@@ -102,15 +101,15 @@ def _is_tar(data: bytes) -> bool:
 
 
 def _read_tar(name: str, stream: io.BufferedIOBase, reading: Reading) -> None:
-    from scoring.formats.tars import tar_members
+    from scoring.formats.archives.tars import tar_members
 
     stream.seek(0)
     read_collection(tar_members(stream, name, reading), name, reading, packed=True)
 
 
 def _read_zip(name: str, data: bytes, reading: Reading, *, alone: bool, packed: bool) -> None:
-    from scoring.formats import workbook
-    from scoring.formats.zips import zip_members
+    from scoring.formats.archives import workbook
+    from scoring.formats.archives.zips import zip_members
 
     members = zip_members(data, name, reading)
     is_workbook = workbook.is_workbook(member.name for member in members)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from scoring.annotations import Hypothesis, Origins
-from scoring.formats.reading import Reading
-from scoring.formats.rows import Rows, checked_rows, one_account_each, seizure_rows
+from scoring.formats.intake import Reading
+from scoring.formats.row_rules import Rows, checked_rows, one_account_each, seizure_rows
 
 
 def finish_hypothesis(reading: Reading) -> Hypothesis:

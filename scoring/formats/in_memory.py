@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from scoring.annotations import Hypothesis, Reference
-from scoring.formats.body import Body
-from scoring.formats.cells import Numbers
 from scoring.formats.hypotheses import finish_hypothesis
-from scoring.formats.layout import Layout
-from scoring.formats.reading import Reading
+from scoring.formats.intake import Reading
 from scoring.formats.references import finish_reference
+from scoring.formats.text.cells import Numbers
+from scoring.formats.text.layout import Layout
+from scoring.formats.text.row_by_row import Body
 from scoring.formats.wording import Unreadable, quoted
 
 FORMAT = "Python"

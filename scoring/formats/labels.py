@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from scoring.formats.cells import bare
+from scoring.formats.text.cells import bare
 from scoring.formats.wording import Unreadable, quoted
 from scoring.problems import Problem, Refused
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from scoring.formats.archives.members import Member, is_passed_over
+from scoring.formats.archives.streams import whole
 from scoring.formats.collection import read_collection, read_member
-from scoring.formats.list_file import entries, is_list_file
-from scoring.formats.members import Member, is_passed_over
-from scoring.formats.reading import Reading
-from scoring.formats.streams import whole
-from scoring.formats.text import Text
+from scoring.formats.intake import Reading
+from scoring.formats.readers.list_file import entries, is_list_file
+from scoring.formats.text.decoding import Text
 from scoring.formats.wording import Unreadable, quoted, shortened
 
 

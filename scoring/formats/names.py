@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from scoring.formats.cells import bare
+from scoring.formats.text.cells import bare
 from scoring.formats.wording import Unreadable, quoted
 
 # What most file systems allow, so that any recording can be written as a file of its own.

@@ -7,15 +7,15 @@ from typing import Any
 
 from scoring.annotations import Recordings
 from scoring.formats import read_reference
-from scoring.formats.cells import Numbers, bare, decimal_mark
-from scoring.formats.headings import heading
+from scoring.formats.intake import Reading
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.lines import DELIMITERS, Line, is_comment, lines_of, split
 from scoring.formats.local import load
 from scoring.formats.names import patient_name, patient_of, recording_name
-from scoring.formats.reading import Reading
 from scoring.formats.references import duration_fault
-from scoring.formats.text import Text
+from scoring.formats.text.cells import Numbers, bare, decimal_mark
+from scoring.formats.text.decoding import Text
+from scoring.formats.text.headings import heading
+from scoring.formats.text.lines import DELIMITERS, Line, is_comment, lines_of, split
 from scoring.formats.wording import Unreadable, quoted, shortened
 from scoring.problems import Problem, Refused
 from scoring.spreadsheet import to_csv

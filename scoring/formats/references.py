@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from scoring.annotations import Recordings, Reference, build_reference
+from scoring.formats.intake import Mention, Reading
 from scoring.formats.names import patient_of
-from scoring.formats.reading import Mention, Reading
-from scoring.formats.rows import (
+from scoring.formats.row_rules import (
     WRONG_UNIT,
     Rows,
     checked_rows,

@@ -132,7 +132,7 @@ def convert(
     limit: LimitOptions = None,
 ) -> None:
     """Write any annotations as Neureka, .csv_bi or SzCORE."""
-    from scoring.formats.conversion import convert_hypothesis, convert_reference, save
+    from scoring.formats.writers.conversion import convert_hypothesis, convert_reference, save
 
     reader = reader_from(label, limit)
     if output.exists() and not (output.is_dir() and to != "neureka" and not any(output.iterdir())):

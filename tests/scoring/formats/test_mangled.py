@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from scoring import Refused, score
 from scoring.checking import check
-from scoring.formats import bulk
 from scoring.formats.recording_list import parse_recording_list
+from scoring.formats.text import bulk
 from tests.scoring.cases import INPUTS
 from tests.scoring.formats.files import (
     csv_bi,

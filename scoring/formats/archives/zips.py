@@ -4,9 +4,9 @@ import io
 import zipfile
 from functools import partial
 
-from scoring.formats.members import ENTRIES_A_FILE, Member
-from scoring.formats.reading import Reading
-from scoring.formats.streams import damage_refused, whole
+from scoring.formats.archives.members import ENTRIES_A_FILE, Member
+from scoring.formats.archives.streams import damage_refused, whole
+from scoring.formats.intake import Reading
 from scoring.formats.wording import Unreadable
 
 _ENTRY = b"PK\x01\x02"

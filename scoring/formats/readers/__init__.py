@@ -2,15 +2,18 @@
 
 import re
 
-from scoring.formats import bids, bulk, neureka, table, tse, tusz
-from scoring.formats.body import Body
-from scoring.formats.cells import Numbers, decimal_mark
-from scoring.formats.headings import TIMES
-from scoring.formats.layout import Layout
-from scoring.formats.lines import Head, head_of, is_comment, lines_of, split
+from scoring.formats.intake import Mention, Reading, Source
 from scoring.formats.names import recording_name
-from scoring.formats.reading import Mention, Reading, Source
-from scoring.formats.text import SPARE_LINES, Text, most_lines
+from scoring.formats.readers import bids, neureka, table
+from scoring.formats.readers import tusz_csv as tusz
+from scoring.formats.readers import tusz_tse as tse
+from scoring.formats.text import bulk
+from scoring.formats.text.cells import Numbers, decimal_mark
+from scoring.formats.text.decoding import SPARE_LINES, Text, most_lines
+from scoring.formats.text.headings import TIMES
+from scoring.formats.text.layout import Layout
+from scoring.formats.text.lines import Head, head_of, is_comment, lines_of, split
+from scoring.formats.text.row_by_row import Body
 from scoring.formats.wording import Unreadable
 
 # A file with such a name is one recording's annotations, even if it is empty or damaged.

@@ -5,10 +5,10 @@ After the line `version = tse_v1.0.0`, rows are `start stop label confidence`, b
 
 import re
 
-from scoring.formats.cells import is_number
 from scoring.formats.labels import standard_meaning
-from scoring.formats.layout import Layout, Role
-from scoring.formats.lines import DELIMITERS, Head, split
+from scoring.formats.text.cells import is_number
+from scoring.formats.text.layout import Layout, Role
+from scoring.formats.text.lines import DELIMITERS, Head, split
 
 FORMAT = "TUSZ TSE"
 _VERSION = re.compile(r"\W*version\W*=\W*tse_v", re.IGNORECASE)

@@ -3,8 +3,8 @@
 import io
 from collections.abc import Callable
 
-from scoring.formats.reading import Reading
-from scoring.formats.streams import damage_refused, pieces
+from scoring.formats.archives.streams import damage_refused, pieces
+from scoring.formats.intake import Reading
 
 Opener = Callable[[], io.BufferedIOBase]
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\0"

@@ -2,12 +2,12 @@
 
 import math
 
-from scoring.formats.cells import Numbers, bare, is_missing, is_number
+from scoring.formats.intake import Mention, Reading, Source
 from scoring.formats.labels import standard_meaning
-from scoring.formats.layout import Layout, Role
 from scoring.formats.names import folder_name, recording_name
-from scoring.formats.reading import Mention, Reading, Source
-from scoring.formats.tusz import WHOLE_RECORDING
+from scoring.formats.readers.tusz_csv import WHOLE_RECORDING
+from scoring.formats.text.cells import Numbers, bare, is_missing, is_number
+from scoring.formats.text.layout import Layout, Role
 from scoring.formats.wording import Unreadable, quoted
 from scoring.problems import counted
 

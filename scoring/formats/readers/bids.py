@@ -3,13 +3,13 @@
 import json
 from dataclasses import replace
 
-from scoring.formats.cells import Numbers, is_missing
-from scoring.formats.headings import key
-from scoring.formats.layout import Layout
-from scoring.formats.lines import Head
+from scoring.formats.intake import Mention, Reading, Source
 from scoring.formats.names import recording_name
-from scoring.formats.reading import Mention, Reading, Source
-from scoring.formats.text import Text
+from scoring.formats.text.cells import Numbers, is_missing
+from scoring.formats.text.decoding import Text
+from scoring.formats.text.headings import key
+from scoring.formats.text.layout import Layout
+from scoring.formats.text.lines import Head
 from scoring.formats.wording import Unreadable, quoted
 
 FORMAT = "BIDS"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scoring.formats.layout import Role
+from scoring.formats.text.layout import Role
 from scoring.formats.wording import Unreadable, listed, quoted
 
 

@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from scoring.annotations import Hypothesis, Recordings, Reference
-from scoring.formats.members import is_passed_over
+from scoring.formats.archives.members import is_passed_over
 from scoring.formats.names import patient_of
-from scoring.formats.trees import csv_bi_files, szcore_files
 from scoring.formats.wording import quoted
-from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.formats.writers.neureka import hypothesis_text, reference_text
+from scoring.formats.writers.trees import csv_bi_files, szcore_files
 from scoring.problems import Problem, Refused
 
 Target = Literal["neureka", "csv_bi", "szcore"]

@@ -8,10 +8,10 @@ channel,start_time,stop_time,label,confidence
 import re
 from dataclasses import replace
 
-from scoring.formats.cells import Numbers, decimal_mark
-from scoring.formats.layout import Layout
-from scoring.formats.lines import Head, Line
 from scoring.formats.names import recording_name
+from scoring.formats.text.cells import Numbers, decimal_mark
+from scoring.formats.text.layout import Layout
+from scoring.formats.text.lines import Head, Line
 from scoring.formats.wording import Unreadable
 
 FORMAT = "TUSZ CSV"

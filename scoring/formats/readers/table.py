@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from scoring.formats import neureka
-from scoring.formats.cells import bare, is_number
-from scoring.formats.headings import choose, heading, key, regrouped
 from scoring.formats.labels import standard_meaning
-from scoring.formats.layout import Layout
-from scoring.formats.lines import DELIMITERS, Head, Line, split
+from scoring.formats.readers import neureka
+from scoring.formats.text.cells import bare, is_number
+from scoring.formats.text.headings import choose, heading, key, regrouped
+from scoring.formats.text.layout import Layout
+from scoring.formats.text.lines import DELIMITERS, Head, Line, split
 from scoring.formats.wording import Unreadable, listed
 
 FORMAT = "table"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scoring.annotations import Hypothesis, Recordings
-from scoring.formats.tusz import WHOLE_RECORDING
-from scoring.formats.writers import seconds_text
+from scoring.formats.readers.tusz_csv import WHOLE_RECORDING
+from scoring.formats.writers.neureka import seconds_text
 
 _SZCORE_HEADER = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
 _ENTITY_FOLDERS = re.compile(r"(sub-[a-zA-Z0-9]+)_(?:(ses-[a-zA-Z0-9]+)_)?")

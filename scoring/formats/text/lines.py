@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scoring.formats.cells import is_number
-from scoring.formats.text import Text
+from scoring.formats.text.cells import is_number
+from scoring.formats.text.decoding import Text
 
 # `None` is any run of white space.
 Delimiter = str | None

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from scoring.formats.lines import Line, is_comment, lines_of
-from scoring.formats.text import Text
+from scoring.formats.text.decoding import Text
+from scoring.formats.text.lines import Line, is_comment, lines_of
 
 _LISTED = (".csv_bi", ".csv", ".tse_bi", ".tse", ".tsv", ".txt", ".xlsx", ".json")
 

@@ -9,10 +9,10 @@ are read alike.
 
 from itertools import takewhile
 
-from scoring.formats.cells import bare, is_missing, is_number
-from scoring.formats.headings import TIMES, heading
-from scoring.formats.layout import Layout, Role
-from scoring.formats.lines import Delimiter, Head, Line, split
+from scoring.formats.text.cells import bare, is_missing, is_number
+from scoring.formats.text.headings import TIMES, heading
+from scoring.formats.text.layout import Layout, Role
+from scoring.formats.text.lines import Delimiter, Head, Line, split
 from scoring.formats.wording import Unreadable, quoted
 
 FORMAT = "Neureka"

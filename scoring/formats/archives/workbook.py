@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from scoring.formats.members import Member
-from scoring.formats.reading import Reading
-from scoring.formats.streams import damage_refused
+from scoring.formats.archives.members import Member
+from scoring.formats.archives.streams import damage_refused
+from scoring.formats.intake import Reading
 from scoring.formats.wording import Unreadable
 
 # openpyxl holds styles, shared strings and the current row as objects of up to a kilobyte an element.

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.formats.body import Body, is_term
-from scoring.formats.layout import Role
-from scoring.formats.lines import is_comment, split
+from scoring.formats.text.layout import Role
+from scoring.formats.text.lines import is_comment, split
+from scoring.formats.text.row_by_row import Body, is_term
 from scoring.formats.wording import Unreadable
 from scoring.timeline import Ints
 

@@ -5,9 +5,9 @@ import tarfile
 from functools import partial
 from typing import IO, cast
 
-from scoring.formats.members import ENTRIES_A_FILE, Member
-from scoring.formats.reading import Reading
-from scoring.formats.streams import damage_refused, whole
+from scoring.formats.archives.members import ENTRIES_A_FILE, Member
+from scoring.formats.archives.streams import damage_refused, whole
+from scoring.formats.intake import Reading
 from scoring.formats.wording import Unreadable
 
 _LONGEST_HEADER = 8192

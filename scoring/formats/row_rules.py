@@ -7,7 +7,7 @@ import numpy as np
 
 from scoring.detections import MOST_CHANNELS
 from scoring.formats.collection import account_for_files
-from scoring.formats.reading import Columns, Reading
+from scoring.formats.intake import Columns, Reading
 from scoring.formats.wording import number, quoted
 from scoring.problems import Problem, counted
 from scoring.timeline import SECOND, Bools, Floats, Ints, to_ticks

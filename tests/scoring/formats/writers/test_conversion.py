@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scoring import make_hypothesis, make_reference
-from scoring.formats.conversion import convert_hypothesis, convert_reference
+from scoring.formats.writers.conversion import convert_hypothesis, convert_reference
 from tests.scoring.cases import COARSE, FINE, reference_of, sets
 from tests.scoring.formats.files import hypothesis, reference, refusal, rows, zipped
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from scoring.formats.lines import Delimiter
+from scoring.formats.text.lines import Delimiter
 
 # "channel" names the electrode pair that a row is about; "channels" counts those a detector used.
 Role = Literal[

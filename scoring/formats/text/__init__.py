@@ -1,0 +1,1 @@
+"""What all text formats share: from bytes to lines, to cells, to rows."""
