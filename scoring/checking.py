@@ -12,8 +12,7 @@ import numpy as np
 from scoring.annotations import Hypothesis, Recordings
 from scoring.detections import MOST_CHANNELS, place
 from scoring.formats.row_rules import outside_message
-from scoring.formats.wording import quoted
-from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted
+from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
 from scoring.report import channel_notices
 from scoring.tally import ASSUMED_CHANNELS
 from scoring.timeline import LONGEST_RECORDING, Ints

@@ -7,10 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scoring.formats.archives.members import Member
-from scoring.formats.intake import Reading
+from scoring.formats.intake import Intake
 from scoring.formats.local import gather
-from scoring.formats.wording import Unreadable
-from scoring.problems import Problem, Refused
+from scoring.problems import Problem, Refused, Unreadable
 
 Progress = Callable[[int, int], None]
 
@@ -29,10 +28,10 @@ class _Reporting(io.BytesIO):
 
 def open_upload(path: Path, progress: Progress | None) -> tuple[str, io.BytesIO]:
     """A file name and its content. Zipped members carry no dates, so the same files are the same upload."""
-    reading = Reading()
+    intake = Intake()
     try:
-        found = gather(path, reading)
-        reading.refuse_problems()
+        found = gather(path, intake)
+        intake.refuse_problems()
         name, data = (
             (path.name, found) if isinstance(found, bytes) else (f"{path.resolve().name}.zip", _zipped(found))
         )

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 
 from scoring.annotations import Hypothesis, Reference
 from scoring.formats.hypotheses import finish_hypothesis
-from scoring.formats.intake import Reading
+from scoring.formats.intake import Intake
 from scoring.formats.references import finish_reference
 from scoring.formats.text.cells import Numbers
 from scoring.formats.text.layout import Layout
-from scoring.formats.text.row_by_row import Body
-from scoring.formats.wording import Unreadable, quoted
+from scoring.formats.text.row_by_row import RowReader
+from scoring.problems import Unreadable, quoted
 
 FORMAT = "Python"
 _SEIZURES = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2})
@@ -18,9 +18,9 @@ _DETECTIONS = Layout(FORMAT, {**_SEIZURES.columns, "confidence": 3, "channels": 
 
 def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
     """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
-    body = Body(Reading(), "detections", _DETECTIONS, Numbers(), "")
-    _add_rows(body, detections)
-    return finish_hypothesis(body.reading)
+    reader = RowReader(Intake(), "detections", _DETECTIONS, Numbers(), "")
+    _add_rows(reader, detections)
+    return finish_hypothesis(reader.intake)
 
 
 def make_reference(
@@ -33,29 +33,29 @@ def make_reference(
 
     A recording that `patients` leaves out belongs to its name up to the first underscore.
     """
-    body = Body(Reading(), "seizures", _SEIZURES, Numbers(), "")
+    reader = RowReader(Intake(), "seizures", _SEIZURES, Numbers(), "")
     for name, seconds in durations.items():
         try:
-            body.declare(body.mention(str(name), None), "recording duration", str(seconds))
+            reader.declare(reader.mention(str(name), None), "recording duration", str(seconds))
         except Unreadable as error:
-            body.reading.add_unreadable(error, f"durations[{quoted(str(name))}]")
+            reader.intake.add_unreadable(error, f"durations[{quoted(str(name))}]")
     for name, patient in (patients or {}).items():
         try:
-            body.declare(body.mention(str(name), None), "patient", str(patient))
+            reader.declare(reader.mention(str(name), None), "patient", str(patient))
         except Unreadable as error:
-            body.reading.add_unreadable(error, f"patients[{quoted(str(name))}]")
-    _add_rows(body, seizures)
-    return finish_reference(body.reading)
+            reader.intake.add_unreadable(error, f"patients[{quoted(str(name))}]")
+    _add_rows(reader, seizures)
+    return finish_reference(reader.intake)
 
 
-def _add_rows(body: Body, rows: Iterable[Iterable[object]]) -> None:
-    source = body.reading.sources[body.source].name
+def _add_rows(reader: RowReader, rows: Iterable[Iterable[object]]) -> None:
+    source = reader.intake.sources[reader.source].name
     for line, row in enumerate(rows, 1):
         try:
             is_row = isinstance(row, Iterable) and not isinstance(row, str | bytes | Mapping)
             cells = ["" if cell is None else str(cell) for cell in row] if is_row else []
-            if not 0 < len(cells) <= body.width:
-                raise Unreadable(f"Give each row as a tuple of {', '.join(body.layout.columns)}.")
-            body.add(line, cells)
+            if not 0 < len(cells) <= reader.width:
+                raise Unreadable(f"Give each row as a tuple of {', '.join(reader.layout.columns)}.")
+            reader.add(line, cells)
         except Unreadable as error:
-            body.reading.add_unreadable(error, source, line)
+            reader.intake.add_unreadable(error, source, line)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from scoring.formats.labels import Labels
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.names import patient_name
-from scoring.formats.wording import Unreadable, number, quoted, shortened
-from scoring.problems import LISTED_PROBLEMS, Problem, Refused
+from scoring.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
 from scoring.timeline import SECOND, Ints
 
 _MOST_NOTICES = 20
@@ -70,7 +69,7 @@ class Columns:
         self.is_seizure, self.is_term = array("b"), array("b")
 
 
-class Reading:
+class Intake:
     def __init__(self, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None) -> None:
         self.limits, self.labels = limits, Labels(labels)
         self.name: str | None = None

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from scoring.formats.text.cells import bare
-from scoring.formats.wording import Unreadable, quoted
-from scoring.problems import Problem, Refused
+from scoring.formats.names import bare
+from scoring.problems import Problem, Refused, Unreadable, quoted
 
 _TUSZ_TYPES = ("fnsz", "gnsz", "spsz", "cpsz", "absz", "tnsz", "cnsz", "tcsz", "atsz", "mysz")
 _WORDS = {

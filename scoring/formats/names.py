@@ -3,8 +3,7 @@
 import re
 import unicodedata
 
-from scoring.formats.text.cells import bare
-from scoring.formats.wording import Unreadable, quoted
+from scoring.problems import Unreadable, quoted
 
 # What most file systems allow, so that any recording can be written as a file of its own.
 LONGEST_NAME = 200
@@ -16,6 +15,13 @@ _SUFFIXES = (
 # Nearly every name is of this kind, and needs no mending.
 _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
 _LAST_SUFFIX = re.compile(r"[._][^._]*(?:_bi)?$", re.IGNORECASE)
+# An apostrophe is also how a spreadsheet marks a cell as text.
+_WRAPPING = " \t\xa0\"'“”‘’"
+
+
+def bare(cell: str) -> str:
+    """Without the space and quotes around it, or the `="…"` that keeps a spreadsheet from converting it."""
+    return (cell[1:] if cell.startswith('="') else cell).strip().strip(_WRAPPING)
 
 
 def base_name(path: str) -> str:

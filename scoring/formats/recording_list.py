@@ -7,39 +7,28 @@ from typing import Any
 
 from scoring.annotations import Recordings
 from scoring.formats import read_reference
-from scoring.formats.intake import Reading
+from scoring.formats.intake import Intake
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.local import load
-from scoring.formats.names import patient_name, patient_of, recording_name
+from scoring.formats.names import bare, patient_name, patient_of, recording_name
 from scoring.formats.references import duration_fault
-from scoring.formats.text.cells import Numbers, bare, decimal_mark
+from scoring.formats.text.cells import Numbers, decimal_mark
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.headings import heading
 from scoring.formats.text.lines import DELIMITERS, Line, is_comment, lines_of, split
-from scoring.formats.wording import Unreadable, quoted, shortened
-from scoring.problems import Problem, Refused
-from scoring.spreadsheet import to_csv
-from scoring.timeline import SECOND, to_ticks
+from scoring.problems import Problem, Refused, Unreadable, quoted, shortened
+from scoring.timeline import to_ticks
 
 HEADER = ("recording", "split", "patient", "duration")
 # What the recordings are called where nothing divides them.
 ONE_SPLIT = "all"
 
 
-def recording_list_csv(splits: Mapping[str, Recordings]) -> str:
-    rows = (
-        (_not_a_comment(recording), name, patient, ticks / SECOND)
-        for name, each in splits.items()
-        for recording, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
-    )
-    return to_csv(HEADER, rows)
-
-
 def splits_from_items(items: Iterable[Mapping[str, Any]]) -> dict[str, Recordings]:
     """From the `items` of the REST answer, each with `name`, `split`, `patient` and `duration`."""
     keys = ("name", *HEADER[1:])
     rows = [(None, [str(item.get(key) or "") for key in keys]) for item in items]
-    return _splits(rows, "recording list", Reading(), Numbers())
+    return _splits(rows, "recording list", Intake(), Numbers())
 
 
 def parse_recording_list(
@@ -60,7 +49,7 @@ def parse_recording_list(
                 cells = ((n, dict(zip(headings, split(row, delimiter), strict=False))) for n, row in lines)
                 rows = [(n, [row.get(name, "") for name in HEADER]) for n, row in cells]
                 mark = decimal_mark((row[-1] for _, row in rows), semicolons=delimiter == ";")
-                return _splits(rows, filename, Reading(limits), Numbers(mark))
+                return _splits(rows, filename, Intake(limits), Numbers(mark))
     except Unreadable:
         return None
     return None
@@ -72,7 +61,7 @@ def read_recording_list(
     """The splits of a recording list, or the recordings of a reference as one split."""
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         try:
-            data = load(Path(path), Reading(limits))
+            data = load(Path(path), Intake(limits))
         except Unreadable as error:
             raise Refused([Problem(str(error), shortened(str(path)))]) from None
         if splits := parse_recording_list(data, str(path), limits=limits):
@@ -85,26 +74,22 @@ def _is_start(text: str) -> bool:
     return (found := heading(text)) is not None and found.role == "start"
 
 
-def _not_a_comment(name: str) -> str:
-    return f"'{name}" if name.startswith("#") else name
-
-
 def _splits(
-    rows: Iterable[tuple[int | None, list[str]]], file: str, reading: Reading, numbers: Numbers
+    rows: Iterable[tuple[int | None, list[str]]], file: str, intake: Intake, numbers: Numbers
 ) -> dict[str, Recordings]:
     found: dict[str, dict[str, tuple[str, str, float]]] = {}
     for line, (written, split_name, patient, duration) in rows:
         try:
             name, seconds = recording_name(written), numbers.read(duration, "duration")
-            if fault := duration_fault(name, seconds, reading):
+            if fault := duration_fault(name, seconds, intake):
                 raise Unreadable(fault)
             entry = (name, patient_name(patient) if patient.strip() else patient_of(name), seconds)
             entries = found.setdefault(shortened(bare(split_name)) or ONE_SPLIT, {})
             if entries.setdefault(name.casefold(), entry) != entry:
                 raise Unreadable(f"{quoted(name)} is listed twice, differently. Keep one row.")
         except Unreadable as error:
-            reading.add_unreadable(error, file, line)
-    reading.refuse_problems()
+            intake.add_unreadable(error, file, line)
+    intake.refuse_problems()
     splits = {}
     for split_name, entries in found.items():
         names, patients, durations = zip(*(entries[key] for key in sorted(entries)), strict=True)

@@ -7,9 +7,8 @@ import numpy as np
 
 from scoring.detections import MOST_CHANNELS
 from scoring.formats.collection import account_for_files
-from scoring.formats.intake import Columns, Reading
-from scoring.formats.wording import number, quoted
-from scoring.problems import Problem, counted
+from scoring.formats.intake import Columns, Intake
+from scoring.problems import Problem, counted, number, quoted
 from scoring.timeline import SECOND, Bools, Floats, Ints, to_ticks
 
 WRONG_UNIT = "Are the times in samples or milliseconds? Give seconds from the start of the recording."
@@ -33,10 +32,10 @@ class Rows:
         return Rows(*(getattr(self, column.name)[which] for column in fields(self)))
 
 
-def checked_rows(reading: Reading) -> Rows:
+def checked_rows(intake: Intake) -> Rows:
     """Refuse the input if anything was wrong so far. Otherwise give the rows that count."""
-    account_for_files(reading)
-    columns, reading.columns = reading.columns, Columns()
+    account_for_files(intake)
+    columns, intake.columns = intake.columns, Columns()
     mention, line = np.asarray(columns.mention), np.asarray(columns.line)
     start, stop, channels = np.asarray(columns.start), np.asarray(columns.stop), np.asarray(columns.channels)
     is_seizure, is_term = np.asarray(columns.is_seizure) > 0, np.asarray(columns.is_term) > 0
@@ -44,12 +43,12 @@ def checked_rows(reading: Reading) -> Rows:
     del columns
 
     def refuse(wrong: Bools, message: Callable[[int], str]) -> None:
-        reading.add_problems(
-            np.flatnonzero(wrong), lambda row: problem_at(reading, mention[row], line[row], message(row))
+        intake.add_problems(
+            np.flatnonzero(wrong), lambda row: problem_at(intake, mention[row], line[row], message(row))
         )
 
     # SeizeIT2 has impedance checks of negative length, so background is held to this only where it counts.
-    spans = np.array([reading.sources[each.source].spans for each in reading.mentions], dtype=np.bool_)
+    spans = np.array([intake.sources[each.source].spans for each in intake.mentions], dtype=np.bool_)
     first, last = to_ticks(start), to_ticks(stop)
     backwards = (last < first) & (is_seizure | spans[mention])
     refuse(
@@ -59,12 +58,12 @@ def checked_rows(reading: Reading) -> Rows:
             "column a duration? Give the stop time, or put the heading 'duration' above a positive length."
         ),
     )
-    longest = reading.limits.recording_seconds
+    longest = intake.limits.recording_seconds
     refuse(
         ((start > longest) | (stop < -longest)) & is_seizure & ~backwards,
         lambda row: (
             f"The event at {number(start[row])} lies outside any recording, the limit being "
-            f"{counted(reading.limits.recording_days, 'day')}. {WRONG_UNIT}"
+            f"{counted(intake.limits.recording_days, 'day')}. {WRONG_UNIT}"
         ),
     )
     refuse(
@@ -74,42 +73,42 @@ def checked_rows(reading: Reading) -> Rows:
             f"{MOST_CHANNELS}. Give the number of channels used, or leave it out."
         ),
     )
-    reading.refuse_problems()
+    intake.refuse_problems()
     given = np.where(is_seizure & (channels > 0), channels, 0).astype(np.int64)
     rows = Rows(mention, line, first, last, confidence, given, is_seizure)
     # Where a recording has TERM rows, its single channels' rows are only detail.
-    has_term = np.bincount(mention[is_term], minlength=len(reading.mentions)) > 0
+    has_term = np.bincount(mention[is_term], minlength=len(intake.mentions)) > 0
     counts = is_term | ~has_term[mention]
-    notice_rows(reading, rows[is_seizure & ~counts], "Left out {} on single channels, as there are TERM rows")
+    notice_rows(intake, rows[is_seizure & ~counts], "Left out {} on single channels, as there are TERM rows")
     return rows[counts]
 
 
-def problem_at(reading: Reading, mention: int, line: int, message: str) -> Problem:
-    return Problem(message, reading.sources[reading.mentions[mention].source].name, int(line) or None)
+def problem_at(intake: Intake, mention: int, line: int, message: str) -> Problem:
+    return Problem(message, intake.sources[intake.mentions[mention].source].name, int(line) or None)
 
 
-def seizure_rows(reading: Reading, rows: Rows) -> Rows:
+def seizure_rows(intake: Intake, rows: Rows) -> Rows:
     empty = np.flatnonzero(rows.is_seizure & (rows.start == rows.stop))
-    notice_rows(reading, rows[empty], "Dropped {} of zero length")
+    notice_rows(intake, rows[empty], "Dropped {} of zero length")
     return rows[rows.is_seizure & (rows.start < rows.stop)]
 
 
-def notice_rows(reading: Reading, rows: Rows, what: str) -> None:
+def notice_rows(intake: Intake, rows: Rows, what: str) -> None:
     if len(rows.line):
-        first = reading.mentions[rows.mention[0]].name
+        first = intake.mentions[rows.mention[0]].name
         where = f", line {rows.line[0]}" if rows.line[0] else ""
-        reading.notice(f"{what.format(counted(len(rows.line), 'row'))} (first in {first}{where}).")
+        intake.notice(f"{what.format(counted(len(rows.line), 'row'))} (first in {first}{where}).")
 
 
 def one_account_each(
-    reading: Reading, rows: Rows, content: Callable[[int, Rows], Hashable]
+    intake: Intake, rows: Rows, content: Callable[[int, Rows], Hashable]
 ) -> tuple[list[int], Ints, Rows]:
     """Where several files describe a recording, keep one if their `content` agrees, and refuse if not.
 
     Gives the mentions kept, each remaining row's position among those, and the remaining rows.
     """
     first: dict[str, int] = {}
-    original = [first.setdefault(each.name.casefold(), at) for at, each in enumerate(reading.mentions)]
+    original = [first.setdefault(each.name.casefold(), at) for at, each in enumerate(intake.mentions)]
     repeats = [at for at, earlier in enumerate(original) if earlier != at]
     if not repeats:
         return original, rows.mention.astype(np.int64), rows
@@ -121,16 +120,16 @@ def one_account_each(
     }
     for at in repeats:
         if contents[at] != contents[original[at]]:
-            mention, other = reading.mentions[at], reading.sources[reading.mentions[original[at]].source]
+            mention, other = intake.mentions[at], intake.sources[intake.mentions[original[at]].source]
             message = (
                 f"This file and {other.name} disagree about the recording {quoted(mention.name)}. Keep each "
                 "recording in one file."
             )
-            reading.add_problem(reading.about(mention, message))
-    reading.refuse_problems()
-    reading.notice(
+            intake.add_problem(intake.about(mention, message))
+    intake.refuse_problems()
+    intake.notice(
         f"Joined {counted(len(repeats), 'duplicate')} of a recording in another file "
-        f"(first {reading.mentions[repeats[0]].name})."
+        f"(first {intake.mentions[repeats[0]].name})."
     )
     kept = list(first.values())
     rows = rows[np.isin(rows.mention, kept)]

@@ -11,7 +11,7 @@ from app.services.access import Visit
 from app.services.references import store
 from app.services.storage.parsing import File
 from scoring.annotations import Recordings
-from scoring.formats.recording_list import recording_list_csv
+from scoring.formats.writers import recording_list_csv
 from scoring.spreadsheet import to_csv
 from scoring.timeline import SECOND
 

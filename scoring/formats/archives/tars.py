@@ -7,8 +7,8 @@ from typing import IO, cast
 
 from scoring.formats.archives.members import ENTRIES_A_FILE, Member
 from scoring.formats.archives.streams import damage_refused, whole
-from scoring.formats.intake import Reading
-from scoring.formats.wording import Unreadable
+from scoring.formats.intake import Intake
+from scoring.problems import Unreadable
 
 _LONGEST_HEADER = 8192
 _SPARE_FOLDERS = _MOST_GLOBAL_HEADERS = 100
@@ -28,7 +28,7 @@ class _HeadersOnly:
         return self.last_read
 
 
-def tar_members(stream: io.BufferedIOBase, name: str, reading: Reading) -> list[Member]:
+def tar_members(stream: io.BufferedIOBase, name: str, intake: Intake) -> list[Member]:
     """In the archive's order, in which they must be loaded: a compressed stream is slow to seek back."""
     members, headers = [], _HeadersOnly(stream)
     with damage_refused(), tarfile.TarFile(fileobj=cast(IO[bytes], headers)) as archive:
@@ -38,8 +38,8 @@ def tar_members(stream: io.BufferedIOBase, name: str, reading: Reading) -> list[
                 load = partial(_load, stream, entry.offset_data, entry.size) if is_plain else _refuse_link
                 members.append(Member(entry.name, load))
             entry.pax_headers = {}
-            if max(len(members), (count - _SPARE_FOLDERS) // ENTRIES_A_FILE) > reading.left("files"):
-                reading.spend("files", count + 1, name)
+            if max(len(members), (count - _SPARE_FOLDERS) // ENTRIES_A_FILE) > intake.left("files"):
+                intake.spend("files", count + 1, name)
             if len(archive.pax_headers) > _MOST_GLOBAL_HEADERS:
                 raise tarfile.ReadError("too many global headers")
         # tarfile takes a damaged or missing header for the end, which would lose files without a word.

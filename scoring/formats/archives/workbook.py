@@ -8,8 +8,8 @@ from datetime import timedelta
 
 from scoring.formats.archives.members import Member
 from scoring.formats.archives.streams import damage_refused
-from scoring.formats.intake import Reading
-from scoring.formats.wording import Unreadable
+from scoring.formats.intake import Intake
+from scoring.problems import Unreadable
 
 # openpyxl holds styles, shared strings and the current row as objects of up to a kilobyte an element.
 _MOST_HELD_ELEMENTS = 250_000
@@ -30,17 +30,17 @@ def is_workbook(names: Iterable[str]) -> bool:
     return {"[Content_Types].xml", "xl/workbook.xml"} <= set(names)
 
 
-def sheets(data: bytes, name: str, parts: Sequence[Member], reading: Reading) -> dict[str, bytes]:
+def sheets(data: bytes, name: str, parts: Sequence[Member], intake: Intake) -> dict[str, bytes]:
     import openpyxl
 
-    _check_parts(parts, reading)
+    _check_parts(parts, intake)
     texts, cells_left = {}, _MOST_CELLS
     # Its warnings are about styles and extensions, which do not touch the values.
     with damage_refused("workbook"), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
-                reading.notice("Passed over a hidden sheet.")
+                intake.notice("Passed over a hidden sheet.")
                 continue
             # Some writers declare a size that is too small, and the rest would be lost.
             sheet.reset_dimensions()
@@ -49,7 +49,7 @@ def sheets(data: bytes, name: str, parts: Sequence[Member], reading: Reading) ->
                 # Excel leaves out the empty cells that end a row.
                 width = min(max(width, len(row)), _LAST_COLUMN)
                 line = ",".join(map(_cell, row[:width])) + "," * (width - len(row)) if row else ""
-                reading.spend("unpacked_bytes", text.write(f"{line}\n".encode(errors="replace")), name)
+                intake.spend("unpacked_bytes", text.write(f"{line}\n".encode(errors="replace")), name)
                 cells_left -= len(row) or _EMPTY_ROW
                 if cells_left < 0:
                     raise Unreadable(_TOO_LARGE)
@@ -57,7 +57,7 @@ def sheets(data: bytes, name: str, parts: Sequence[Member], reading: Reading) ->
     return texts
 
 
-def _check_parts(parts: Sequence[Member], reading: Reading) -> None:
+def _check_parts(parts: Sequence[Member], intake: Intake) -> None:
     if sum(part.size for part in parts) > _LARGEST_WORKBOOK:
         raise Unreadable(_TOO_LARGE)
     held = streamed = 0
@@ -71,7 +71,7 @@ def _check_parts(parts: Sequence[Member], reading: Reading) -> None:
             streamed += elements
             held += _unbroken_elements(xml, b"</%srow>" % root[1])
             if _UNCALCULATED.search(xml):
-                reading.notice(
+                intake.notice(
                     "Formulas that were never calculated are read as empty. Save the workbook in Excel."
                 )
         else:

@@ -6,8 +6,8 @@ from functools import partial
 
 from scoring.formats.archives.members import ENTRIES_A_FILE, Member
 from scoring.formats.archives.streams import damage_refused, whole
-from scoring.formats.intake import Reading
-from scoring.formats.wording import Unreadable
+from scoring.formats.intake import Intake
+from scoring.problems import Unreadable
 
 _ENTRY = b"PK\x01\x02"
 _ENCRYPTED = 0x1
@@ -15,11 +15,11 @@ _ENCRYPTED = 0x1
 _SPARE_ENTRIES = 1000
 
 
-def zip_members(data: bytes, name: str, reading: Reading) -> list[Member]:
+def zip_members(data: bytes, name: str, intake: Intake) -> list[Member]:
     """No member loads more than its declared size, so the sum of those bounds them all."""
     # Opening a zip builds an object for every entry, so they are counted first.
-    if data.count(_ENTRY) > ENTRIES_A_FILE * reading.limits.files + _SPARE_ENTRIES:
-        reading.spend("files", data.count(_ENTRY), name)
+    if data.count(_ENTRY) > ENTRIES_A_FILE * intake.limits.files + _SPARE_ENTRIES:
+        intake.spend("files", data.count(_ENTRY), name)
     with damage_refused():
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]

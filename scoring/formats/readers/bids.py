@@ -3,20 +3,22 @@
 import json
 from dataclasses import replace
 
-from scoring.formats.intake import Mention, Reading, Source
+from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.names import recording_name
 from scoring.formats.text.cells import Numbers, is_missing
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.headings import key
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import Head
-from scoring.formats.wording import Unreadable, quoted
+from scoring.problems import Unreadable, quoted
 
 FORMAT = "BIDS"
 _LARGEST_SIDECAR = 1_000_000
 
 
-def recognise(head: Head, table: Layout) -> Layout | None:
+def recognise(head: Head, table: Layout | None) -> Layout | None:
+    if table is None:
+        return None
     headings = set(map(key, table.headings))
     is_labelled = bool(headings & {"eventtype", "trialtype"})
     if "recording" in table.columns or not {"onset", "duration"} <= headings:
@@ -33,16 +35,16 @@ def is_sidecar(file: str) -> bool:
     return file.lower().endswith(("_eeg.json", "_ieeg.json"))
 
 
-def read_sidecar(text: Text, file: str, reading: Reading) -> bool:
+def read_sidecar(text: Text, file: str, intake: Intake) -> bool:
     """Whether the sidecar describes one recording. Others hold settings that several runs inherit."""
     name, duration = recording_name(file), _duration(text)
     if duration is None and "_run-" not in name.lower():
         return False
-    sidecar = Mention(name, reading.add_source(Source(text.name, FORMAT)), None, duration)
-    earlier = reading.sidecars.setdefault(name.casefold(), sidecar)
+    sidecar = Mention(name, intake.add_source(Source(text.name, FORMAT)), None, duration)
+    earlier = intake.sidecars.setdefault(name.casefold(), sidecar)
     if earlier.duration != duration:
         raise Unreadable(
-            f"This file and {reading.sources[earlier.source].name} disagree about the duration of "
+            f"This file and {intake.sources[earlier.source].name} disagree about the duration of "
             f"{quoted(name)}. Keep one."
         )
     return True

@@ -9,11 +9,12 @@ are read alike.
 
 from itertools import takewhile
 
-from scoring.formats.text.cells import bare, is_missing, is_number
+from scoring.formats.names import bare
+from scoring.formats.text.cells import is_missing, is_named_row, is_number
 from scoring.formats.text.headings import TIMES, heading
 from scoring.formats.text.layout import Layout, Role
 from scoring.formats.text.lines import Delimiter, Head, Line, split
-from scoring.formats.wording import Unreadable, quoted
+from scoring.problems import Unreadable, quoted
 
 FORMAT = "Neureka"
 _DETECTION: tuple[Role, ...] = ("recording", "start", "stop", "confidence", "channels")
@@ -21,17 +22,13 @@ _LABELLED: tuple[Role, ...] = ("recording", "start", "stop", "label", "confidenc
 _SAMPLE = 30
 
 
-def is_row(cells: list[str]) -> bool:
-    return len(cells) >= 3 and is_number(cells[1]) and is_number(cells[2])
-
-
-def recognise(head: Head, *, alone: bool) -> Layout | None:
-    """A file given `alone` must be meant as rows, so it is read as such to have its faults listed."""
+def recognise(head: Head, _: Layout | None) -> Layout | None:
+    """A file that must be annotations is read as rows, to have its faults listed."""
     lines = head.lines[:_SAMPLE]
     delimiter, indent, rows = max(
         (_rows(lines, delimiter) for delimiter in (None, ";", ",", "|", "\t")), key=_fit
     )
-    if not alone and 2 * len(rows) < len(lines):
+    if not head.must_be_read and 2 * len(rows) < len(lines):
         return None
     for line, cells in rows.items():
         _check_one_row(line, cells)
@@ -55,7 +52,7 @@ def _rows(lines: list[Line], delimiter: Delimiter) -> tuple[Delimiter, int, dict
     return (
         delimiter,
         indent,
-        {line: cells[indent:] for line, cells in table.items() if is_row(cells[indent:])},
+        {line: cells[indent:] for line, cells in table.items() if is_named_row(cells[indent:])},
     )
 
 
@@ -66,7 +63,7 @@ def _fit(candidate: tuple[Delimiter, int, dict[Line, list[str]]]) -> tuple[int, 
         return 0, False
     names = [cells[0].split() for cells in rows.values()]
     if delimiter == "\t":
-        has_spaces = any(len(words) > 1 for words in names) and not any(map(is_row, names))
+        has_spaces = any(len(words) > 1 for words in names) and not any(map(is_named_row, names))
         lacks_confidence = any(
             cells[3:4] == [""] and cells[-1].isdigit() and len(cells) == 5 for cells in rows.values()
         )
@@ -100,5 +97,5 @@ def _check_one_row(line: Line, cells: list[str]) -> None:
     """Rows written without line ends would pass for one row with many channel names."""
     for at in range(len(_DETECTION), len(cells) - 2):
         is_named = cells[at] == cells[0] or ("_" in cells[at] and not is_number(cells[at]))
-        if (is_named or "." in cells[at + 1]) and is_row(cells[at : at + 3]):
+        if (is_named or "." in cells[at + 1]) and is_named_row(cells[at : at + 3]):
             raise Unreadable("The line holds more than one row. End each row with a line break.", line.number)

@@ -12,17 +12,16 @@ from scoring.formats.names import recording_name
 from scoring.formats.text.cells import Numbers, decimal_mark
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import Head, Line
-from scoring.formats.wording import Unreadable
+from scoring.problems import Unreadable
 
 FORMAT = "TUSZ CSV"
-# A row on this channel speaks for the whole recording.
-WHOLE_RECORDING = "TERM"
 _VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
 _FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
 
 
-def recognise(head: Head, table: Layout, *, alone: bool) -> Layout | None:
-    if "recording" in table.columns:
+def recognise(head: Head, table: Layout | None) -> Layout | None:
+    table = table or without_header(head)
+    if table is None or "recording" in table.columns:
         return None
     fields: dict[str, Line] = {}
     for comment in head.comments:
@@ -39,7 +38,7 @@ def recognise(head: Head, table: Layout, *, alone: bool) -> Layout | None:
     if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():
         return layout
     # A lone file gets renamed on its way here; in a collection it is the comment that gets copied.
-    if alone:
+    if head.is_alone:
         return replace(layout, recording=stated)
     return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
 

@@ -16,7 +16,7 @@ _MOST_TITLE_LINES = 5
 _COLUMNS: dict[Role, int] = {"start": 0, "stop": 1, "label": 2, "confidence": 3}
 
 
-def recognise(head: Head) -> Layout | None:
+def recognise(head: Head, _: Layout | None) -> Layout | None:
     version = next((line.number for line in head.lines[:_MOST_TITLE_LINES] if _VERSION.match(line.text)), 0)
     tables = {
         delimiter: [split(line.text, delimiter) for line in head.lines[: 2 * _MOST_TITLE_LINES]]

@@ -4,10 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from scoring.formats.wording import Unreadable, quoted
+from scoring.formats.names import bare
+from scoring.problems import Unreadable, quoted
 
-# An apostrophe is also how a spreadsheet marks a cell as text.
-_WRAPPING = " \t\xa0\"'“”‘’"
 _MISSING = frozenset(("", "n/a", "na", "#n/a", "none", "null", "-", "–"))
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?(?:nan|inf|infinity)")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([,.'’ \xa0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -15,11 +14,6 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(?:(\d{1,5}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d+)?)")
 _SECONDS = re.compile(r"(?<=\d) ?(?:s|secs?|seconds?)$")
 _NUMPY = re.compile(r"(?:np\.float\d\d|np\.int\d\d|tensor)\((.*)\)")
-
-
-def bare(cell: str) -> str:
-    """Without the space and quotes around it, or the `="…"` that keeps a spreadsheet from converting it."""
-    return (cell[1:] if cell.startswith('="') else cell).strip().strip(_WRAPPING)
 
 
 def is_missing(cell: str) -> bool:
@@ -30,6 +24,10 @@ def is_number(cell: str) -> bool:
     """Whether the cell is meant as a number or a time, though perhaps not a usable one."""
     text = _figures(cell).removesuffix("%").rstrip()
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text) or _CLOCK.fullmatch(text))
+
+
+def is_named_row(cells: list[str]) -> bool:
+    return len(cells) >= 3 and is_number(cells[1]) and is_number(cells[2])
 
 
 def decimal_mark(cells: Iterable[str], *, semicolons: bool) -> str | None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from scoring.formats.limits import Limits
-from scoring.formats.wording import Unreadable, shortened
+from scoring.problems import Unreadable, shortened
 
 # Large enough for NumPy to pay off, and small enough that one odd line slows few others.
 BLOCK = 1 << 18

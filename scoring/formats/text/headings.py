@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scoring.formats.text.layout import Role
-from scoring.formats.wording import Unreadable, listed, quoted
+from scoring.problems import Unreadable, listed, quoted
 
 
 def _edges(*words: str) -> str:

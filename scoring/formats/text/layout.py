@@ -19,6 +19,8 @@ Role = Literal[
     "patient",
     "recording duration",
 ]
+# A row on this channel speaks for the whole recording.
+WHOLE_RECORDING = "TERM"
 
 
 @dataclass(frozen=True)

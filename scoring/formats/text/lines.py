@@ -13,6 +13,8 @@ from scoring.formats.text.decoding import Text
 Delimiter = str | None
 DELIMITERS: tuple[Delimiter, ...] = ("\t", ";", ",", "|", None)
 
+# A file with such a name is one recording's annotations, even if it is empty or damaged.
+ONE_RECORDING = (".csv_bi", ".tse", ".tse_bi", "_events.tsv")
 _HEAD_LINES = 100
 _MOST_LINES_IN_A_CELL = 20
 # A spreadsheet's empty row, or a rule under a header.
@@ -78,12 +80,17 @@ class Head:
     """The top of a file, from which its format is recognised."""
 
     file: str
+    is_alone: bool
     lines: list[Line]
     comments: list[Line]
 
+    @property
+    def must_be_read(self) -> bool:
+        return self.is_alone or self.file.lower().endswith(ONE_RECORDING)
 
-def head_of(text: Text, file: str) -> Head:
-    head = Head(file, [], [])
+
+def head_of(text: Text, file: str, *, alone: bool) -> Head:
+    head = Head(file, alone, [], [])
     for first, block in text.blocks():
         for line in lines_of(block, first):
             if not is_comment(line.text):

@@ -2,24 +2,22 @@
 
 import math
 
-from scoring.formats.intake import Mention, Reading, Source
+from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.labels import standard_meaning
-from scoring.formats.names import folder_name, recording_name
-from scoring.formats.readers.tusz_csv import WHOLE_RECORDING
-from scoring.formats.text.cells import Numbers, bare, is_missing, is_number
-from scoring.formats.text.layout import Layout, Role
-from scoring.formats.wording import Unreadable, quoted
-from scoring.problems import counted
+from scoring.formats.names import bare, folder_name, recording_name
+from scoring.formats.text.cells import Numbers, is_missing, is_number
+from scoring.formats.text.layout import WHOLE_RECORDING, Layout, Role
+from scoring.problems import Unreadable, counted, quoted
 
 _MOST_SPELLINGS = 200_000
 
 
-class Body:
-    """Adds one file's rows to a reading. Messages call it `source`; `file` may name its recording."""
+class RowReader:
+    """Adds one file's rows to an intake. Messages call it `source`; `file` may name its recording."""
 
-    def __init__(self, reading: Reading, source: str, layout: Layout, numbers: Numbers, file: str) -> None:
-        self.reading, self.layout, self.numbers = reading, layout, numbers
-        self.source = reading.add_source(Source(source, layout.format, layout.spans))
+    def __init__(self, intake: Intake, source: str, layout: Layout, numbers: Numbers, file: str) -> None:
+        self.intake, self.layout, self.numbers = intake, layout, numbers
+        self.source = intake.add_source(Source(source, layout.format, layout.spans))
         self.end: Role = "stop" if "stop" in layout.columns else "duration"
         self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
         self.width = 1 + max(layout.columns.values())
@@ -29,23 +27,23 @@ class Body:
         self.only: int | None = None
         if "recording" not in layout.columns:
             self.only = self.mention(layout.recording or file, None)
-            reading.mentions[self.only].duration = layout.duration
+            intake.mentions[self.only].duration = layout.duration
 
     def mention(self, written: str, line: int | None) -> int:
         if (known := self.spellings.get(written)) is not None:
             return known
         name = recording_name(written)
         if (key := name.casefold()) not in self._by_name:
-            self._by_name[key] = self.reading.add_mention(Mention(name, self.source, line))
+            self._by_name[key] = self.intake.add_mention(Mention(name, self.source, line))
         if "/" in written or "\\" in written:
-            self.reading.mentions[self._by_name[key]].declare_folder(folder_name(written))
+            self.intake.mentions[self._by_name[key]].declare_folder(folder_name(written))
         if len(self.spellings) < _MOST_SPELLINGS:
             self.spellings[written] = self._by_name[key]
         return self._by_name[key]
 
     def is_seizure(self, label: str) -> bool:
         if (meaning := self.labels.get(label)) is None:
-            meaning = self.reading.labels.is_seizure(label, under_heading=bool(self.layout.headings))
+            meaning = self.intake.labels.is_seizure(label, under_heading=bool(self.layout.headings))
             if len(self.labels) < _MOST_SPELLINGS:
                 self.labels[label] = meaning
         return meaning
@@ -55,12 +53,12 @@ class Body:
         if is_missing(cell):
             return
         if role == "patient":
-            self.reading.mentions[mention].declare_patient(cell)
+            self.intake.mentions[mention].declare_patient(cell)
         else:
-            self.reading.mentions[mention].declare_duration(self._time(cell, role))
+            self.intake.mentions[mention].declare_duration(self._time(cell, role))
 
     def add(self, line: int, cells: list[str]) -> None:
-        at, columns = self.layout.columns, self.reading.columns
+        at, columns = self.layout.columns, self.intake.columns
         if self.layout.headings and self._is_header(cells):
             return
         if len(cells) < self.needed:

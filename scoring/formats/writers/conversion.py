@@ -11,10 +11,9 @@ import numpy as np
 from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.formats.archives.members import is_passed_over
 from scoring.formats.names import patient_of
-from scoring.formats.wording import quoted
 from scoring.formats.writers.neureka import hypothesis_text, reference_text
 from scoring.formats.writers.trees import csv_bi_files, szcore_files
-from scoring.problems import Problem, Refused
+from scoring.problems import Problem, Refused, quoted
 
 Target = Literal["neureka", "csv_bi", "szcore"]
 

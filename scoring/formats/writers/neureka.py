@@ -1,4 +1,4 @@
-"""Write annotations in the formats that other tools read. Reading them back gives the same rows."""
+"""Write annotations as one file, in the Neureka layouts."""
 
 from collections.abc import Iterator
 

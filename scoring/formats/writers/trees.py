@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scoring.annotations import Hypothesis, Recordings
-from scoring.formats.readers.tusz_csv import WHOLE_RECORDING
+from scoring.formats.text.layout import WHOLE_RECORDING
 from scoring.formats.writers.neureka import seconds_text
 
 _SZCORE_HEADER = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")

@@ -6,9 +6,9 @@ from scoring import make_reference
 from scoring.formats.recording_list import (
     parse_recording_list,
     read_recording_list,
-    recording_list_csv,
     splits_from_items,
 )
+from scoring.formats.writers import recording_list_csv
 from tests.scoring.cases import INPUTS
 from tests.scoring.formats.files import refusal
 
