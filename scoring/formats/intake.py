@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scoring.formats.labels import Labels
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.names import patient_name
+from scoring.formats.options import Labels
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
 from scoring.timeline import SECOND, Ints
 

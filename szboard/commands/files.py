@@ -96,7 +96,7 @@ def check(
     """Check detections before you submit them. No labels are needed."""
     reader = reader_from(label, limit)
     if challenge:
-        from scoring.formats.recording_list import splits_from_items
+        from scoring.formats.readers.recording_list import splits_from_items
 
         with connected(url) as client:
             splits = splits_from_items(client.recordings(challenge))
@@ -163,7 +163,7 @@ def _as_reference(file: Path, reader: Reader) -> Reference | None:
 
 
 def _splits(recordings: Path | None, reader: Reader) -> dict[str, Recordings]:
-    from scoring.formats.recording_list import read_recording_list
+    from scoring.formats.readers.recording_list import read_recording_list
 
     return read_recording_list(recordings, limits=reader.limits, labels=reader.labels) if recordings else {}
 

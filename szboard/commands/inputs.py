@@ -10,7 +10,7 @@ import typer
 from scoring import Limits, Rules, read_hypothesis, read_reference
 from scoring.annotations import Hypothesis, Reference
 from scoring.checking import refuse_faults
-from scoring.formats.labels import CLASSES
+from scoring.formats.options import CLASSES
 from szboard.terminal import tell
 
 _ANY_INPUT = "a file, folder, archive or list file"

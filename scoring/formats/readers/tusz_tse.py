@@ -5,7 +5,7 @@ After the line `version = tse_v1.0.0`, rows are `start stop label confidence`, b
 
 import re
 
-from scoring.formats.labels import standard_meaning
+from scoring.formats.options import standard_meaning
 from scoring.formats.text.cells import is_number
 from scoring.formats.text.layout import Layout, Role
 from scoring.formats.text.lines import DELIMITERS, Head, split

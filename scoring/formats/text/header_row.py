@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from scoring.formats.labels import standard_meaning
 from scoring.formats.names import bare
+from scoring.formats.options import standard_meaning
 from scoring.formats.text.cells import is_named_row, is_number
 from scoring.formats.text.headings import choose, heading, key, regrouped
 from scoring.formats.text.layout import Layout

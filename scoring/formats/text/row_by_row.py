@@ -3,8 +3,8 @@
 import math
 
 from scoring.formats.intake import Intake, Mention, Source
-from scoring.formats.labels import standard_meaning
 from scoring.formats.names import bare, folder_name, recording_name
+from scoring.formats.options import standard_meaning
 from scoring.formats.text.cells import Numbers, is_missing, is_number
 from scoring.formats.text.layout import WHOLE_RECORDING, Layout, Role
 from scoring.problems import Unreadable, counted, quoted

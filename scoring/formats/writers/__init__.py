@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from scoring.annotations import Recordings
-from scoring.formats.recording_list import HEADER
+from scoring.formats.readers.recording_list import HEADER
 from scoring.formats.writers.neureka import hypothesis_text, reference_text
 from scoring.spreadsheet import to_csv
 from scoring.timeline import SECOND

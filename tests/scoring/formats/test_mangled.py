@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from scoring import Refused, score
 from scoring.checking import check
-from scoring.formats.recording_list import parse_recording_list
+from scoring.formats.readers.recording_list import parse_recording_list
 from scoring.formats.text import bulk
 from tests.scoring.cases import INPUTS
 from tests.scoring.formats.files import (

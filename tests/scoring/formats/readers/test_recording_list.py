@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from scoring import make_reference
-from scoring.formats.recording_list import (
+from scoring.formats.readers.recording_list import (
     parse_recording_list,
     read_recording_list,
     splits_from_items,
