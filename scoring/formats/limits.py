@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, fields
 
-from scoring.problems import Problem, Refused
-from scoring.timeline import DAY, LONGEST_RECORDING
+from scoring.problems import Problem, Refused, counted, number, quoted
+from scoring.timeline import DAY, LONGEST_RECORDING, SECOND
 
+WRONG_UNIT = "Are the times in samples or milliseconds? Give seconds from the start of the recording."
 _WORDING = {
     "upload_bytes": "The upload is larger than the limit of {}. Compress it, or leave out other files.",
     "unpacked_bytes": "The unpacked size is over the limit of {}. Include only the annotation files.",
@@ -35,6 +36,14 @@ class Limits:
     @property
     def recording_seconds(self) -> float:
         return self.recording_days * 86_400
+
+    def duration_fault(self, name: str, seconds: float) -> str | None:
+        if not seconds >= 1 / SECOND:
+            return f"The duration of {quoted(name)} is {number(seconds)} s. Give one above 0."
+        if seconds > self.recording_seconds:
+            days = counted(self.recording_days, "day")
+            return f"The duration of {quoted(name)} is over the limit of {days}. {WRONG_UNIT}"
+        return None
 
     def refusal(self, limit: str, file: str, line: int | None = None) -> Refused:
         value = getattr(self, limit)

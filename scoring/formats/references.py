@@ -8,7 +8,6 @@ from scoring.annotations import Recordings, Reference, build_reference
 from scoring.formats.intake import Intake, Mention
 from scoring.formats.names import patient_of
 from scoring.formats.row_rules import (
-    WRONG_UNIT,
     Rows,
     checked_rows,
     notice_rows,
@@ -17,7 +16,7 @@ from scoring.formats.row_rules import (
     problem_at,
     seizure_rows,
 )
-from scoring.problems import Problem, Refused, counted, listed, number, quoted
+from scoring.problems import Problem, Refused, counted, listed, quoted
 from scoring.timeline import SECOND, Events, Ints, in_order, join, to_ticks
 
 _HOW_TO_GIVE_DURATIONS = (
@@ -101,7 +100,13 @@ def _durations(intake: Intake, rows: Rows) -> Ints:
             duration = last / SECOND
             if not (has_background[at] or covered[at]):
                 doubtful.append(mention.name)
-        if fault := duration_fault(mention.name, duration, intake):
+        if duration is None:
+            intake.add_problem(
+                intake.about(
+                    mention, f"The recording {quoted(mention.name)} has no duration. {_HOW_TO_GIVE_DURATIONS}"
+                )
+            )
+        elif fault := intake.limits.duration_fault(mention.name, duration):
             intake.add_problem(intake.about(mention, fault))
         seconds.append(duration or 0)
     intake.refuse_problems()
@@ -111,17 +116,6 @@ def _durations(intake: Intake, rows: Rows) -> Ints:
             "seizure's stop is taken as the duration."
         )
     return to_ticks(seconds)
-
-
-def duration_fault(name: str, seconds: float | None, intake: Intake) -> str | None:
-    if seconds is None:
-        return f"The recording {quoted(name)} has no duration. {_HOW_TO_GIVE_DURATIONS}"
-    if not seconds >= 1 / SECOND:
-        return f"The duration of {quoted(name)} is {number(seconds)} s. Give one above 0."
-    if seconds > intake.limits.recording_seconds:
-        days = counted(intake.limits.recording_days, "day")
-        return f"The duration of {quoted(name)} is over the limit of {days}. {WRONG_UNIT}"
-    return None
 
 
 def _inside(intake: Intake, rows: Rows, duration: Ints) -> Rows:

@@ -8,10 +8,9 @@ import numpy as np
 from scoring.detections import MOST_CHANNELS
 from scoring.formats.collection import account_for_files
 from scoring.formats.intake import Columns, Intake
+from scoring.formats.limits import WRONG_UNIT
 from scoring.problems import Problem, counted, number, quoted
 from scoring.timeline import SECOND, Bools, Floats, Ints, to_ticks
-
-WRONG_UNIT = "Are the times in samples or milliseconds? Give seconds from the start of the recording."
 
 
 @dataclass(frozen=True, eq=False)

@@ -163,7 +163,7 @@ def _as_reference(file: Path, reader: Reader) -> Reference | None:
 
 
 def _splits(recordings: Path | None, reader: Reader) -> dict[str, Recordings]:
-    from scoring.formats.readers.recording_list import read_recording_list
+    from scoring.formats import read_recording_list
 
     return read_recording_list(recordings, limits=reader.limits, labels=reader.labels) if recordings else {}
 

@@ -61,7 +61,7 @@ def postprocess(
 ) -> None:
     """Smooth, threshold, fill gaps, drop short events and add a collar, in that order."""
     from scoring.analysis import postprocessing
-    from scoring.formats.readers.recording_list import read_recording_list
+    from scoring.formats import read_recording_list
     from scoring.formats.writers import hypothesis_text
 
     try:

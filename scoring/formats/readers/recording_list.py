@@ -1,22 +1,17 @@
 """A challenge's published recordings: all that is needed to check a hypothesis, and no labels."""
 
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from scoring.annotations import Recordings
-from scoring.formats import read_reference
 from scoring.formats.intake import Intake
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.local import load
 from scoring.formats.names import bare, patient_name, patient_of, recording_name
-from scoring.formats.references import duration_fault
 from scoring.formats.text.cells import Numbers, decimal_mark
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.headings import heading
 from scoring.formats.text.lines import DELIMITERS, Line, is_comment, lines_of, split
-from scoring.problems import Problem, Refused, Unreadable, quoted, shortened
+from scoring.problems import Unreadable, quoted, shortened
 from scoring.timeline import to_ticks
 
 HEADER = ("recording", "split", "patient", "duration")
@@ -55,20 +50,6 @@ def parse_recording_list(
     return None
 
 
-def read_recording_list(
-    path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> dict[str, Recordings]:
-    """The splits of a recording list, or the recordings of a reference as one split."""
-    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        try:
-            data = load(Path(path), Intake(limits))
-        except Unreadable as error:
-            raise Refused([Problem(str(error), shortened(str(path)))]) from None
-        if splits := parse_recording_list(data, str(path), limits=limits):
-            return splits
-    return {ONE_SPLIT: read_reference(path, limits=limits, labels=labels).recordings}
-
-
 def _is_start(text: str) -> bool:
     """Events have one, so the file is a reference."""
     return (found := heading(text)) is not None and found.role == "start"
@@ -81,7 +62,7 @@ def _splits(
     for line, (written, split_name, patient, duration) in rows:
         try:
             name, seconds = recording_name(written), numbers.read(duration, "duration")
-            if fault := duration_fault(name, seconds, intake):
+            if fault := intake.limits.duration_fault(name, seconds):
                 raise Unreadable(fault)
             entry = (name, patient_name(patient) if patient.strip() else patient_of(name), seconds)
             entries = found.setdefault(shortened(bare(split_name)) or ONE_SPLIT, {})

@@ -3,9 +3,9 @@ import csv
 import pytest
 
 from scoring import make_reference
+from scoring.formats import read_recording_list
 from scoring.formats.readers.recording_list import (
     parse_recording_list,
-    read_recording_list,
     splits_from_items,
 )
 from scoring.formats.writers import recording_list_csv
