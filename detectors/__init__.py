@@ -1,1 +1,4 @@
-"""Reference detectors, a file each, and what they share."""
+"""Reference detectors, a file each, and what they share. `interface` says what a detector is.
+
+They are research baselines, not medical devices.
+"""

@@ -82,7 +82,7 @@ class SimulatedEeg(Eeg):
         samples: Samples = np.concatenate(pieces, axis=1)
         for seizure in self._seizures:
             self._add_seizure(samples, first * size, seizure)
-        return samples.take(np.arange(start, stop).clip(0, last) - first * size, axis=1)
+        return np.asarray(samples[:, np.arange(start, stop).clip(0, last) - first * size], order="C")
 
     def _draw_piece(self, number: int) -> Samples:
         """Two pieces' length of background, faded so that overlapping pieces keep its power."""
