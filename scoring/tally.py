@@ -1,6 +1,6 @@
 """Counts per patient: all that is needed to recompute any measure, for any mix of patients."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,10 +26,14 @@ class Tally:
 
     def value(self, ranking: str, rules: Rules, weights: Floats | None = None) -> Values:
         """A ranking (`"neureka"`, `"taes.f1"`) over all patients, or for each row of patient weights."""
+        return self._totalled(ranking, rules, np.sum if weights is None else weights.__matmul__)
 
-        def total(column: Floats) -> Values:
-            return column.sum() if weights is None else weights @ column
+    def without_each(self, ranking: str, rules: Rules) -> Floats:
+        """The ranking with each patient left out in turn, the others' counts scaled up to fill the gap."""
+        scale = len(self.patients) / (len(self.patients) - 1)
+        return np.asarray(self._totalled(ranking, rules, lambda column: (column.sum() - column) * scale))
 
+    def _totalled(self, ranking: str, rules: Rules, total: Callable[[Floats], Values]) -> Values:
         if ".mean_" in ranking:
             each = self.per_patient(ranking, rules)
             defined = ~np.isnan(each)
@@ -50,6 +54,14 @@ class Tally:
             return measure(metric, name, sums, rules)
         sensitivity, alarms = (measure("taes", name, sums, rules) for name in ("sensitivity", "fa_per_24h"))
         return neureka_score(sensitivity, alarms, self.mean_channels(sums), rules)
+
+
+def on_same_patients(tallies: Iterable[Tally]) -> Iterator[Tally]:
+    patients = None
+    for tally in tallies:
+        if tally.patients != (patients := patients or tally.patients):
+            raise ValueError("entries can be compared only on the same patients")
+        yield tally
 
 
 def count_patients(

@@ -8,6 +8,9 @@ from scoring.detections import place
 from scoring.rules import DEFAULT_RULES, Rules
 from scoring.timeline import SECOND
 
+# A streamed second is answered once all of it has arrived.
+STREAM_LAG = 1.0
+
 
 def median_alarm_delay(
     reference: Reference,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.analysis.bootstrap import has_enough_patients, holm, interval, p_value, resampled_scores
+from scoring.analysis.intervals import estimate, has_enough_patients, holm
 from scoring.analysis.significance import both_defined, normality_test, paired_z_test, pearson
 from scoring.analysis.uncertainty import board_ranks
 from scoring.report import plain
 from scoring.rules import MEASURES, METRICS, Rules, ranking_metric
-from scoring.tally import Tally
+from scoring.tally import Tally, on_same_patients
 from scoring.timeline import Floats
 
 # The one figure by which each metric would order a board.
@@ -109,17 +109,17 @@ class MetricAgreement:
 
 
 def head_to_head(first: Tally, second: Tally, rules: Rules) -> HeadToHead:
-    one, other = (tally.value(rules.ranking, rules) for tally in (first, second))
-    differences = np.subtract(*resampled_scores([first, second], rules))
+    one, other = (tally.value(rules.ranking, rules) for tally in on_same_patients([first, second]))
     enough = has_enough_patients(first)
+    difference = estimate(first, rules) - estimate(second, rules) if enough else None
     return HeadToHead(
         ranking=rules.ranking,
         first=plain(one),
         second=plain(other),
         difference=plain(one - other),
         enough_patients=enough,
-        interval=interval(differences) if enough else None,
-        p=p_value(differences) if enough else None,
+        interval=difference.interval() if difference else None,
+        p=difference.p_value() if difference else None,
         tests=_measure_tests(first, second, rules) if enough else [],
         patients=_patient_pairs(first, second, rules),
     )

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from scoring.analysis.bootstrap import has_enough_patients, score_interval
 from scoring.analysis.clinical import ClinicalView, clinical_view
 from scoring.analysis.curves import Curves, trace_curves
+from scoring.analysis.intervals import has_enough_patients, score_interval
 from scoring.analysis.outcomes import count_outcomes, match
 from scoring.analysis.segmentation import Segmentation, segment
 from scoring.analysis.timelines import RecordingSummary, worst_first

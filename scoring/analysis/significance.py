@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from scoring.analysis.bootstrap import FEWEST_PATIENTS
+from scoring.analysis.intervals import FEWEST_PATIENTS
 from scoring.timeline import Floats
 
 # Values closer than this differ only by rounding.

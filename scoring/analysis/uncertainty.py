@@ -1,22 +1,27 @@
 """How far a board's scores and order would hold on other patients."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from scoring.analysis.bootstrap import (
+from scoring.analysis.bootstrap import DRAWS, patient_weights, tail
+from scoring.analysis.intervals import (
+    NORMAL_QUANTILE,
+    SCORE_DECIMALS,
     SIGNIFICANCE,
+    Estimate,
+    estimate,
     has_enough_patients,
     holm,
-    interval,
-    p_value,
-    resampled_scores,
+    t_quantile,
 )
 from scoring.ranking import merit
 from scoring.report import plain
 from scoring.rules import Rules, lower_is_better
-from scoring.tally import Tally
+from scoring.tally import Tally, on_same_patients
 from scoring.timeline import Floats, Ints
 
 
@@ -29,46 +34,62 @@ class Uncertainty:
     tied_with_leader: bool
 
 
-def board_uncertainty(tallies: Sequence[Tally], rules: Rules) -> list[Uncertainty] | None:
-    """For entries in board order, leader first. `None` when there are too few patients."""
-    if not tallies:
+def board_uncertainty(tallies: Iterable[Tally], rules: Rules) -> list[Uncertainty] | None:
+    """For entries in board order, leader first. `None` when there are too few patients.
+
+    Only one number a patient is kept of each tally, so a large board should yield them one at a time.
+    """
+    tallies = on_same_patients(tallies)
+    if (first := next(tallies, None)) is None:
         return []
-    if not has_enough_patients(tallies[0]):
+    if not has_enough_patients(first):
         return None
-    scores = resampled_scores(tallies, rules)
-    ranks = board_ranks([plain(tally.value(rules.ranking, rules)) for tally in tallies], rules.ranking)
-    p_values = [None, *holm([p_value(scores[0] - row) for row in scores[1:]])]
-    drawn_ranks = _ranks_by_draw(scores, rules.ranking)
+    entries = [estimate(tally, rules) for tally in chain([first], tallies)]
+    ranks = board_ranks([plain(entry.value) for entry in entries], rules.ranking)
+    p_values = [None, *holm([(entries[0] - entry).p_value() for entry in entries[1:]])]
     return [
         Uncertainty(
-            interval(row),
-            _rank_range(drawn, rank),
+            entry.interval(),
+            (min(best, rank), max(worst, rank)),
             rank == ranks[0] or (p is not None and p > SIGNIFICANCE),
         )
-        for row, drawn, rank, p in zip(scores, drawn_ranks, ranks, p_values, strict=True)
+        for entry, (best, worst), rank, p in zip(
+            entries, _plausible_ranks(entries, rules.ranking), ranks, p_values, strict=True
+        )
     ]
 
 
 def board_ranks(scores: Sequence[float | None], ranking: str) -> list[int]:
     """Each score's place on a board that ranks this way."""
     merits = np.array([merit(score, ranking) for score in scores], dtype=np.float64)
-    return [int(rank) for rank in _ranks(-merits)]
+    return [int(rank) for rank in ranks_of(-merits)]
 
 
-def _ranks(costs: Floats) -> Ints:
+def ranks_of(costs: Floats) -> Ints:
     """One more than the number of lower costs. NaN sorts last, as an undefined score ranks."""
-    return np.searchsorted(np.sort(costs), costs) + 1
-
-
-def _ranks_by_draw(scores: Floats, ranking: str) -> Floats:
-    sign = 1 if lower_is_better(ranking) else -1
-    ranks = np.full(scores.shape, np.nan)
-    # A draw on which nobody has a score, such as one without seizures, says nothing about the order.
-    for draw in np.flatnonzero(~np.isnan(scores).all(axis=0)):
-        ranks[:, draw] = _ranks(sign * scores[:, draw])
+    order = np.argsort(costs)
+    ranks, ordered = np.empty_like(order), costs[order]
+    ranks[order] = np.searchsorted(ordered, ordered) + 1
     return ranks
 
 
-def _rank_range(drawn: Floats, actual: int) -> tuple[int, int]:
-    best, worst = interval(drawn) or (actual, actual)
-    return min(int(best), actual), max(int(worst), actual)
+def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int]]:
+    """The middle 95% of each entry's ranks, over draws in which every patient picked pulls on its score."""
+    sign = 1 if lower_is_better(ranking) else -1
+    costs = sign * np.array([entry.value for entry in entries])
+    # The draws spread like a normal distribution. One stretch for all, to Student's, keeps them paired.
+    stretch = t_quantile(entries[0].carriers - 1) / NORMAL_QUANTILE
+    pulls = np.array([entry.pulls for entry in entries])
+    pulls = np.nan_to_num(pulls, copy=False)
+    drawn, done = np.empty((len(entries), DRAWS), dtype=np.int32), 0
+    for weights in patient_weights(pulls.shape[1], entries=len(entries)):
+        for draw in (costs + sign * stretch * ((weights - 1) @ pulls.T)).round(SCORE_DECIMALS):
+            drawn[:, done] = ranks_of(draw)
+            done += 1
+    drawn.sort()
+    ranges = drawn[:, [tail(DRAWS), -1 - tail(DRAWS)]]
+    # A score that rests on one patient could be anywhere on others.
+    scored = ~np.isnan(costs)
+    ranges[scored & [math.isnan(entry.error) for entry in entries]] = 1, scored.sum()
+    listed: list[list[int]] = ranges.tolist()
+    return listed

@@ -7,9 +7,11 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from scoring.report import ranking_value
 from scoring.spreadsheet import to_csv
 
-FORMAT = 1
+# 2 has other intervals than 1, and adds reading options, baselines and runs.
+FORMAT = 2
 MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
 Manifest = dict[str, Any]
 
@@ -28,6 +30,41 @@ def file_entry(folder: str, filename: str, digest: str, labels: dict[str, str]) 
     return {"path": f"{folder}/{safe}", "filename": filename, "sha256": digest, "labels": labels}
 
 
+def run_entry(
+    *,
+    package: str,
+    runtime: str,
+    mode: str,
+    channels: int,
+    real_time_factor: float | None,
+    delay: float | None,
+) -> dict[str, Any]:
+    """How the detections were made. `package` is a SHA-256; `delay` is the blind split's, if streamed."""
+    return {
+        "package": package,
+        "runtime": runtime,
+        "mode": mode,
+        "channels": channels,
+        "real_time_factor": real_time_factor,
+        "delay": delay,
+    }
+
+
+def baseline_rows(manifest: Manifest) -> list[dict[str, Any]]:
+    """The organizers' named baselines, in the shape of the ranking's rows but without a rank."""
+    return [
+        {
+            "rank": None,
+            "team": f"{entry['baseline']} (baseline)",
+            "submission": entry["submission"],
+            "score": ranking_value(entry["reports"]["blind"], manifest["rules"]["ranking"]),
+            "public_rank": None,
+        }
+        for entry in manifest["entries"]
+        if entry.get("baseline")
+    ]
+
+
 def listed_files(manifest: Manifest) -> Iterator[dict[str, Any]]:
     for holder in (*manifest["references"].values(), *manifest["entries"]):
         yield holder["file"]
@@ -35,7 +72,8 @@ def listed_files(manifest: Manifest) -> Iterator[dict[str, Any]]:
 
 def ranking_csv(manifest: Manifest) -> bytes:
     columns = ("rank", "team", "submission", "score", "public_rank")
-    return to_csv(columns, ([row[name] for name in columns] for row in manifest["ranking"])).encode()
+    rows = (*manifest["ranking"], *baseline_rows(manifest))
+    return to_csv(columns, ([row[name] for name in columns] for row in rows)).encode()
 
 
 def write_bundle(target: IO[bytes], text: str, load: Callable[[str], bytes]) -> None:

@@ -21,6 +21,7 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Recompute a frozen ranking from its bundle, and name anything that was altered."""
+    from scoring.bundle.layout import baseline_rows
     from scoring.bundle.verify import verify
 
     with progress("Recomputing") as advance:
@@ -37,8 +38,11 @@ def verify(
         raise Refused([Problem(difference) for difference in verdict.differences])
     if not as_json:
         manifest, ranking = verdict.manifest, verdict.manifest["rules"]["ranking"]
-        rows = [(row["rank"], row["team"], figure(row["score"], ranking)) for row in manifest["ranking"]]
+        rows = [
+            (row["rank"] or "", row["team"], figure(row["score"], ranking))
+            for row in (*manifest["ranking"], *baseline_rows(manifest))
+        ]
         say_table(("rank", "team", ranking_name(ranking)), rows, left=(1,))
-        teams = counted(len(rows), "team")
+        teams = counted(len(manifest["ranking"]), "team")
         say(f"\nVerified edition {manifest['edition']} of {manifest['challenge']['title']}: {teams}.")
         say(f"Digest: {verdict.digest}")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from scoring.analysis.bootstrap import DRAWS, SIGNIFICANCE
 from scoring.analysis.comparison import Correlations, HeadToHead, MetricAgreement
+from scoring.analysis.intervals import SIGNIFICANCE
 from scoring.analysis.presentation.layout import (
     TOO_FEW_PATIENTS,
     Section,
@@ -25,7 +25,7 @@ def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Se
     ranking = result.ranking
     scores = [figure(value, ranking) for value in (result.first, result.second, result.difference)]
     difference = Table(
-        "Paired bootstrap over patients",
+        "Paired over patients",
         ["Measure", *names, "Difference", "95% interval", "p"],
         [[ranking_name(ranking), *scores, interval_text(result.interval, ranking), p_text(result.p)]],
     )
@@ -102,7 +102,7 @@ def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
     lead = merit(result.difference, result.ranking)
     if lead is None or result.p is None:
         return "A score is undefined, so the two cannot be compared."
-    method = f"The difference is the first minus the second, on {DRAWS:,} resamplings of the patients."
+    method = "The difference is the first minus the second, on the same patients."
     if result.p > SIGNIFICANCE:
         return f"{names[0]} and {names[1]} cannot be told apart: the lead could be luck of the draw. {method}"
     winner, loser = names if lead > 0 else names[::-1]
@@ -142,7 +142,7 @@ def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
     )
     text = (
         "Here every patient counts equally. Holm p allows for the number of tests. A small "
-        "Kolmogorov–Smirnov p speaks against normality; then trust the bootstrap over the z-test."
+        "Kolmogorov–Smirnov p speaks against normality; then trust the interval above over the z-test."
     )
     return Section("tests", "Sensitivity and specificity", text, [z_tests, normality])
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from scoring.analysis.bootstrap import FEWEST_PATIENTS
+from scoring.analysis.intervals import FEWEST_PATIENTS
 from scoring.display import UNDEFINED, figure
 
 TOO_FEW_PATIENTS = f"There are too few patients for intervals or tests, which need {FEWEST_PATIENTS}."

@@ -1,17 +1,17 @@
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import scoring
+from benchmarks.intervals import large_board, rank_coverage
 from scoring.analysis import bootstrap
-from scoring.analysis.bootstrap import holm, p_value, patient_weights, resampled_scores, score_interval
+from scoring.analysis.bootstrap import patient_weights
 from scoring.analysis.uncertainty import Uncertainty, board_uncertainty
-from scoring.report import evaluate
 from scoring.rules import RANKINGS
-from tests.scoring.analysis.examples import cohort, ovlp_tally, tallies_of
+from tests.scoring.analysis.examples import ovlp_tally, tallies_of
 from tests.scoring.cases import ROOT
 
 SENSITIVITY = scoring.Rules("ovlp.sensitivity")
@@ -26,51 +26,10 @@ def test_the_draws_never_change():
 
 
 def test_the_draws_do_not_depend_on_the_block_size(monkeypatch):
-    tallies = tallies_of(0.9, 0.5)
-    whole = resampled_scores(tallies, SENSITIVITY)
+    tallies = tallies_of(0.9, 0.8, 0.7, 0.6, 0.5)
+    whole = board_uncertainty(tallies, SENSITIVITY)
     monkeypatch.setattr(bootstrap, "_BLOCK", 1_000)
-    assert (resampled_scores(tallies, SENSITIVITY) == whole).all()
-
-
-def test_entries_resampled_together_score_as_each_does_alone(monkeypatch):
-    reference, nothing = cohort(), scoring.make_hypothesis([])
-    tallies = [*tallies_of(0.9, 0.5), *(evaluate(reference, nothing, channels=n).tally for n in (2, 8, 19))]
-    monkeypatch.setattr(bootstrap, "_ENTRIES_AT_ONCE", 2)
-    (weights,) = patient_weights(12)
-    for ranking in RANKINGS:
-        rules = scoring.Rules(ranking)
-        alone = [tally.value(ranking, rules, weights) for tally in tallies]
-        np.testing.assert_allclose(
-            resampled_scores(tallies, rules), alone, rtol=0, atol=1e-9, err_msg=ranking
-        )
-
-
-def test_an_interval_agrees_with_scipys_percentile_bootstrap():
-    random = np.random.default_rng(1)
-    hits, misses = random.poisson(4, 60), random.poisson(random.gamma(2, 2, 60))
-    expected = stats.bootstrap(
-        (hits, misses),
-        lambda tp, fn, axis: tp.sum(axis) / (tp + fn).sum(axis),
-        paired=True,
-        method="percentile",
-        n_resamples=20_000,
-        rng=random,
-    )
-    # Three times the error that 2,000 draws leave in a 2.5% quantile.
-    tolerance = 0.2 * expected.standard_error
-    interval = score_interval(ovlp_tally(hits, misses), SENSITIVITY)
-    assert interval == pytest.approx(tuple(expected.confidence_interval), abs=tolerance)
-
-
-def test_the_95_percent_interval_covers_about_95_percent():
-    random, covered, cohorts = np.random.default_rng(0), 0, 600
-    for _ in range(cohorts):
-        # Patients differ, so seizures of one patient are not independent. The true sensitivity is 0.6.
-        seizures = random.poisson(6, 80)
-        hits = random.binomial(seizures, random.beta(3, 2, 80))
-        low, high = score_interval(ovlp_tally(hits, seizures - hits), SENSITIVITY)
-        covered += low <= 0.6 <= high
-    assert covered / cohorts == pytest.approx(0.95, abs=0.025)
+    assert board_uncertainty(tallies, SENSITIVITY) == whole
 
 
 def test_a_board_tells_a_clear_lead_from_a_lucky_one():
@@ -83,7 +42,7 @@ def test_a_board_tells_a_clear_lead_from_a_lucky_one():
 
 
 def test_ties_with_the_leader_are_corrected_for_the_size_of_the_board():
-    leader, rival = (ovlp_tally(hits, 10 - np.array(hits)) for hits in ([6] * 4 + [5] * 8, [5] * 12))
+    leader, rival = (ovlp_tally(hits, 10 - np.array(hits)) for hits in ([6] * 6 + [5] * 6, [5] * 12))
     assert not board_uncertainty([leader, rival], SENSITIVITY)[1].tied_with_leader
     assert board_uncertainty([leader, *[rival] * 20], SENSITIVITY)[1].tied_with_leader
 
@@ -107,9 +66,9 @@ def test_an_undefined_score_has_no_interval_and_ranks_last():
     assert board_uncertainty(tallies, scoring.Rules("ovlp.precision"))[1] == Uncertainty(None, (2, 2), False)
 
 
-def test_draws_without_seizures_do_not_put_everyone_first():
+def test_a_score_that_rests_on_one_patient_claims_no_certainty():
     tallies = [ovlp_tally([hits, 0, 0, 0, 0], [4 - hits, 0, 0, 0, 0]) for hits in (3, 1)]
-    assert board_uncertainty(tallies, SENSITIVITY)[1] == Uncertainty((0.25, 0.25), (2, 2), False)
+    assert board_uncertainty(tallies, SENSITIVITY)[1] == Uncertainty(None, (1, 2), True)
 
 
 def test_every_ranking_gets_an_interval_around_its_score():
@@ -130,15 +89,6 @@ def test_entries_on_different_patients_are_not_compared():
         board_uncertainty([ovlp_tally([1] * 5, 1), ovlp_tally([1] * 6, 1)], SENSITIVITY)
 
 
-def test_p_is_twice_the_rarer_side():
-    assert p_value(np.array([-1, 0, *[1] * 18, np.nan])) == 2 * 2 / 20
-    assert p_value(np.zeros(9)) == 1
-
-
-def test_holm_steps_down():
-    assert holm([0.01, 0.04, None, 0.03, 0.005]) == pytest.approx([0.03, 0.06, None, 0.06, 0.02])
-
-
 def test_workers_and_pages_import_neither_scipy_nor_matplotlib():
     program = "import sys, scoring.analysis.presentation, scoring.charts; print(*sys.modules)"
     run = subprocess.run(
@@ -147,3 +97,19 @@ def test_workers_and_pages_import_neither_scipy_nor_matplotlib():
     loaded = set(run.stdout.split())
     assert "scoring.analysis.uncertainty" in loaded
     assert not loaded & {"scipy", "matplotlib"}
+
+
+@pytest.mark.parametrize("seizures", ["even", "heavy tail"])
+def test_plausible_ranks_hold_the_true_ones_with_eight_patients(seizures):
+    assert rank_coverage(seizures, patients=8, cohorts=50) >= 93
+
+
+def test_a_large_board_keeps_no_tally_and_one_small_number_a_draw():
+    board_uncertainty(large_board(2, 125), scoring.Rules())
+    tracemalloc.start()
+    try:
+        assert len(board_uncertainty(large_board(1_000, 125), scoring.Rules())) == 1_000
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 30e6

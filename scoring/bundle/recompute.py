@@ -1,0 +1,116 @@
+"""Score a bundle's files again, and name every figure of its manifest that comes out differently."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any, TypeVar
+
+from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
+from scoring.analysis.uncertainty import board_uncertainty
+from scoring.annotations import Hypothesis, Reference
+from scoring.bundle.layout import Manifest
+from scoring.bundle.percentiles import percentile_uncertainty
+from scoring.formats import Limits, parse_hypothesis, parse_reference
+from scoring.ranking import Entry, merit, rank
+from scoring.report import Scored, evaluate, ranking_value
+from scoring.rules import SCORER_VERSION, Rules
+from scoring.timeline import DAY, LONGEST_RECORDING
+
+T = TypeVar("T")
+Progress = Callable[[int, int], None]
+# The site accepted these files under limits of its own, which may have been raised.
+_ANY_SITES_LIMITS = Limits(10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY)
+# An interval is rounded to six decimals, and Student's t differs in its last digits between SciPy's releases.
+_SCORE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-9, 2e-6
+
+
+def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Progress) -> Iterator[str]:
+    """`member` gives a file by its path in the bundle."""
+    rules = Rules(**manifest["rules"])
+
+    def read(parse: Callable[..., T], file: dict[str, Any]) -> T:
+        return parse(member(file["path"]), file["filename"], limits=_ANY_SITES_LIMITS, labels=file["labels"])
+
+    references = {
+        split: read(parse_reference, each["file"]) for split, each in manifest["references"].items()
+    }
+    # Wording may change between releases, and the digest already covers it.
+    skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
+    competing: dict[int, tuple[dict[str, Any], Scored]] = {}
+    for done, entry in enumerate(manifest["entries"]):
+        progress(done, len(manifest["entries"]))
+        hypothesis = read(parse_hypothesis, entry["file"])
+        who = f"Submission {entry['submission']} ({entry.get('baseline') or entry['team']})"
+        scores = {
+            split: evaluate(each, hypothesis, rules, **entry["options"]) for split, each in references.items()
+        }
+        for split, scored in scores.items():
+            frozen = {name: value for name, value in entry["reports"][split].items() if name not in skipped}
+            yield from _compare(f"{who}, {split}", frozen, scored.report)
+        if entry.get("run"):
+            fresh = _run_figures(entry, references["blind"], hypothesis, scores["blind"], rules)
+            yield from _compare(f"{who}, run", {name: entry["run"][name] for name in fresh}, fresh)
+        if not entry.get("baseline"):
+            competing[entry["submission"]] = entry, scores["blind"]
+    yield from _check_ranking(manifest, competing, rules)
+
+
+def _run_figures(
+    entry: dict[str, Any], reference: Reference, hypothesis: Hypothesis, scored: Scored, rules: Rules
+) -> dict[str, Any]:
+    """Those that follow from the stored output. The others would need the EEG."""
+    options, figures = entry["options"], {}
+    if options.get("channels_override") is None:
+        figures["channels"] = scored.report["neureka"]["channels"]
+    streamed = entry["run"]["mode"] == "stream"
+    delay = median_alarm_delay(
+        reference, hypothesis, rules, threshold=options.get("threshold"), lag=STREAM_LAG
+    )
+    return {**figures, "delay": delay if streamed else None}
+
+
+def _check_ranking(
+    manifest: Manifest, competing: dict[int, tuple[dict[str, Any], Scored]], rules: Rules
+) -> Iterator[str]:
+    values = {
+        number: ranking_value(scored.report, rules.ranking) for number, (_, scored) in competing.items()
+    }
+    order = rank(
+        Entry(
+            number,
+            entry["team_id"],
+            merit(values[number], rules.ranking),
+            datetime.fromisoformat(entry["received_at"]),
+        )
+        for number, (entry, _) in competing.items()
+    )
+    uncertainty = percentile_uncertainty if manifest["format"] == 1 else board_uncertainty
+    spread = uncertainty([competing[entry.submission][1].tally for _, entry in order], rules)
+    if len(order) != len(manifest["ranking"]):
+        yield f"The ranking has {len(manifest['ranking'])} rows, but the entries give {len(order)}."
+    for at, (row, (place, entry)) in enumerate(zip(manifest["ranking"], order, strict=False)):
+        number = entry.submission
+        fresh = {
+            "rank": place,
+            "team": competing[number][0]["team"],
+            "submission": number,
+            "score": values[number],
+        }
+        fresh |= asdict(spread[at]) if spread else {}
+        yield from _compare(f"Ranking, row {at + 1}", {name: row[name] for name in fresh}, fresh)
+
+
+def _compare(where: str, frozen: Any, fresh: Any, tolerance: float = _SCORE_TOLERANCE) -> Iterator[str]:
+    if isinstance(frozen, dict):
+        for name, value in frozen.items():
+            yield from _compare(f"{where}, {name}", value, fresh[name])
+    elif isinstance(frozen, list) and isinstance(fresh, tuple):
+        for value, other in zip(frozen, fresh, strict=True):
+            yield from _compare(where, value, other, _INTERVAL_TOLERANCE)
+    elif frozen != fresh and not (
+        isinstance(frozen, float)
+        and isinstance(fresh, float)
+        and math.isclose(frozen, fresh, rel_tol=tolerance, abs_tol=tolerance)
+    ):
+        yield f"{where}: the bundle says {frozen}, but it recomputes as {fresh}."

@@ -1,0 +1,119 @@
+"""What format 2 adds. The portal's tests cover the bundles that it writes, and tampering with members."""
+
+import zipfile
+from dataclasses import asdict
+from importlib import metadata
+
+import pytest
+
+import scoring
+from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
+from scoring.analysis.uncertainty import board_uncertainty
+from scoring.bundle.layout import file_entry, manifest_text, run_entry, sha256, write_bundle
+from scoring.bundle.verify import verify
+from scoring.formats import parse_hypothesis
+from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.report import evaluate
+from scoring.rules import SCORER_VERSION
+from tests.scoring.analysis.examples import cohort, detector
+from tests.scoring.cases import DATA
+from tests.support.stack import szboard
+
+RULES = scoring.Rules(longest_detection=30)
+REFERENCE = cohort()
+
+
+class Edition:
+    """A baseline that would lead, a streamed entry and an upload."""
+
+    def __init__(self, folder):
+        self.path, self.files, self.tallies = folder / "bundle.zip", {}, {}
+        baseline, streamed, uploaded = (self.entry(*each) for each in enumerate((1.0, 0.8, 0.3), 1))
+        baseline |= {"baseline": "SVM", "team": None, "team_id": None}
+        found = parse_hypothesis(self.files[streamed["file"]["sha256"]], "rows.txt")
+        delay = median_alarm_delay(REFERENCE, found, RULES, lag=STREAM_LAG)
+        streamed["run"] = run_entry(
+            package="0" * 64, runtime="python", mode="stream", channels=4, real_time_factor=0.01, delay=delay
+        )
+        spread = board_uncertainty([self.tallies[2], self.tallies[3]], RULES)
+        self.manifest = {
+            "challenge": {"title": "Simulated"},
+            "edition": 1,
+            "szboard_version": metadata.version("szboard"),
+            "scorer_version": SCORER_VERSION,
+            "rules": RULES.settings(),
+            "references": {"blind": {"file": self.file("references/blind", reference_text(REFERENCE))}},
+            "entries": [baseline, streamed, uploaded],
+            "ranking": [
+                {
+                    "rank": rank,
+                    "public_rank": rank,
+                    "team": entry["team"],
+                    "submission": entry["submission"],
+                    "score": entry["reports"]["blind"]["neureka"]["score"],
+                    **asdict(spread[rank - 1]),
+                }
+                for rank, entry in enumerate((streamed, uploaded), 1)
+            ],
+        }
+
+    def file(self, folder, text, labels=None, **reading):
+        self.files[digest := sha256(text.encode())] = text.encode()
+        return file_entry(folder, "rows.txt", digest, labels or {}, **reading)
+
+    def entry(self, number, skill):
+        text = hypothesis_text(detector(REFERENCE, skill))
+        scored = evaluate(REFERENCE, parse_hypothesis(text.encode(), "rows.txt"), RULES, channels=4)
+        self.tallies[number] = scored.tally
+        return {
+            "submission": number,
+            "team_id": number,
+            "team": f"Team {number}",
+            "received_at": "2030-01-01T00:00:00+00:00",
+            "file": self.file(f"uploads/{number}", text),
+            "options": {"channels": 4, "threshold": None, "channels_override": None},
+            "reports": {"blind": scored.report},
+        }
+
+    def differences(self):
+        with self.path.open("wb") as target:
+            write_bundle(target, manifest_text(self.manifest), self.files.__getitem__)
+        return verify(self.path).differences
+
+
+@pytest.fixture
+def edition(tmp_path):
+    return Edition(tmp_path)
+
+
+def test_a_baseline_is_listed_and_never_ranked(edition):
+    assert edition.differences() == []
+    with zipfile.ZipFile(edition.path) as archive:
+        assert archive.read("ranking.csv").decode().splitlines()[-1].startswith('"","SVM (baseline)",1,')
+    lines = szboard("verify", edition.path).stdout.splitlines()
+    assert [line.split()[0] for line in lines[1:4]] == ["1", "2", "SVM"]
+    assert lines[5].endswith("2 teams.")
+
+
+@pytest.mark.parametrize(
+    ("alter", "named"),
+    [
+        (
+            lambda m: m["entries"][0]["reports"]["blind"]["neureka"].update(score=1.0),
+            "1 (SVM), blind, neureka",
+        ),
+        (lambda m: m["entries"][1]["run"].update(delay=0.5), "2 (Team 2), run, delay"),
+        (lambda m: m["entries"][1]["run"].update(channels=2), "2 (Team 2), run, channels"),
+        (lambda m: m["entries"][2].update(baseline="Hidden"), "has 2 rows, but the entries give 1"),
+        (lambda m: m["rules"].pop("longest_detection"), "blind, signature"),
+        (lambda m: m.update(format=1), "row 1, interval"),
+    ],
+)
+def test_an_altered_figure_is_named(edition, alter, named):
+    alter(edition.manifest)
+    assert any(named in difference for difference in edition.differences())
+
+
+def test_a_released_bundle_verifies_by_its_own_intervals():
+    verdict = verify(DATA / "releases" / "0.1.0" / "bundle.zip")
+    assert (verdict.manifest["format"], verdict.differences) == (1, [])
