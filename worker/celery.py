@@ -1,4 +1,8 @@
-"""The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it."""
+"""The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it.
+
+Where the scoring processes are spawned and not forked, as on macOS, each gets only a copy of the app's
+configuration. So the task lives at the top of a module named there, and takes all it needs from there.
+"""
 
 import gc
 import logging
@@ -9,9 +13,10 @@ import time
 from functools import cache
 from pathlib import Path
 
-from celery import Celery, signals
+from celery import Celery, Task, current_app, shared_task, signals
 
 from app.core.database import OUTAGES, Database
+from app.core.logs import configure_logs
 from app.core.settings import Settings
 from app.services.jobs.broker import TASK, celery_app, wake_a_worker
 from app.services.scores.batches import run_next
@@ -26,39 +31,55 @@ _MOST_MEMORY_KB = 300_000
 def build_worker(settings: Settings, heartbeat: Path | None) -> Celery:
     celery = celery_app(settings)
     celery.conf.update(
+        imports=[__name__],
+        szboard_settings=settings,
+        szboard_heartbeat=heartbeat,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         worker_max_memory_per_child=_MOST_MEMORY_KB,
+        # A spawned process loads everything anew, and by default is killed if that takes four seconds.
+        worker_proc_alive_timeout=120,
         broker_connection_max_retries=None,
         # Jobs keep their own time limit. This ends a process too stuck to keep it.
         task_time_limit=settings.job_time_limit_seconds + _SHIFT_SECONDS + 30,
     )
-
-    @cache
-    def site() -> Site:
-        """Opened on first use, so that each forked process has connections of its own."""
-        return Site(settings, Database(settings))
-
-    def run_jobs() -> None:
-        end, called = time.monotonic() + _SHIFT_SECONDS, threading.Event()
-
-        def call_for_help() -> None:
-            if not called.is_set():
-                called.set()
-                wake_a_worker(celery)
-
-        try:
-            while run_next(site(), call_for_help):
-                if time.monotonic() > end:
-                    wake_a_worker(celery)
-                    break
-            if heartbeat:
-                heartbeat.touch()
-        except OUTAGES:
-            log.warning("The database is away; jobs wait for it")
-
-    celery.task(run_jobs, name=TASK, shared=False)
     return celery
+
+
+@cache
+def _site(celery: Celery) -> Site:
+    """Opened on first use, so that each scoring process has connections of its own."""
+    settings = celery.conf.szboard_settings
+    return Site(settings, Database(settings))
+
+
+def _run_jobs(task: Task) -> None:
+    celery, end, called = task.app, time.monotonic() + _SHIFT_SECONDS, threading.Event()
+
+    def call_for_help() -> None:
+        if not called.is_set():
+            called.set()
+            wake_a_worker(celery)
+
+    try:
+        while run_next(_site(celery), call_for_help):
+            if time.monotonic() > end:
+                wake_a_worker(celery)
+                break
+        if heartbeat := celery.conf.szboard_heartbeat:
+            heartbeat.touch()
+    except OUTAGES:
+        log.warning("The database is away; jobs wait for it")
+
+
+def _log_as_the_parent_does(**_: object) -> None:
+    configure_logs(current_app.conf.szboard_settings.log_level)
+
+
+shared_task(_run_jobs, name=TASK, bind=True)
+# With a receiver here, Celery leaves logging as we set it.
+signals.setup_logging.connect(lambda **_: None, weak=False)
+signals.worker_process_init.connect(_log_as_the_parent_does)
 
 
 def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = None) -> int:
@@ -74,8 +95,6 @@ def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = No
     def start_sweeper(**_: object) -> None:
         threading.Thread(target=sweep, name="sweeper", daemon=True).start()
 
-    # With a receiver here, Celery leaves logging as we set it.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_ready.connect(start_sweeper, weak=False)
     signals.worker_shutting_down.connect(lambda **_: stop.set(), weak=False)
     worker = celery.Worker(
