@@ -14,7 +14,7 @@ from app.core.lanes import LANES
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes
-from app.web.middleware import Envelope
+from app.web.middleware import Envelope, Forwarding, Lingering
 from app.web.turns import new_turns
 
 
@@ -39,6 +39,8 @@ def create_app(site: Site) -> FastAPI:
     _ = site.secret
     app.state.site, app.state.turns = site, new_turns()
     app.add_middleware(Envelope, site.settings)
+    app.add_middleware(Forwarding, site.settings.trusted_proxies)
+    app.add_middleware(Lingering)
     problems.install(app)
     routes.install(app)
     openapi.describe(app)
@@ -64,7 +66,6 @@ def address_of(listener: socket.socket) -> str:
 
 
 def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
-    proxies = site.settings.trusted_proxies
     config = uvicorn.Config(
         create_app(site),
         lifespan="on" if run_jobs else "off",
@@ -72,8 +73,7 @@ def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
         access_log=False,
         server_header=False,
         ws="none",
-        proxy_headers=bool(proxies),
-        forwarded_allow_ips=proxies,
+        proxy_headers=False,  # Forwarding reads them.
         timeout_keep_alive=75,
         timeout_graceful_shutdown=20,
     )
