@@ -46,7 +46,7 @@ def fold_models(
     if patients < max(2, folds or 0):
         raise refusal(
             f"Leaving patients out needs at least {max(2, folds or 0)}, one for each fold, not {patients}. "
-            "Unless the reference says otherwise, a recording's patient is its name up to the first underscore."
+            "Unless the reference names it, a recording's patient is its name up to the first underscore."
         )
     groups = patient_folds(recordings, folds or patients, plan.seed)
     others = [[each for each in recordings if each not in group] for group in map(set, groups)]

@@ -95,9 +95,12 @@ class EdfFile:
         return values.take(np.arange(start, stop) - low, axis=1, mode="clip")
 
     def _decode(self, first: int, count: int) -> edfio.Edf | edfio.Bdf:
-        with self.path.open("rb") as file:
-            file.seek(len(self.header) + first * self.record_bytes)
-            data = file.read(count * self.record_bytes)
+        try:
+            with self.path.open("rb") as file:
+                file.seek(len(self.header) + first * self.record_bytes)
+                data = file.read(count * self.record_bytes)
+        except OSError as error:
+            raise _unreadable(self.path, error) from None
         if len(data) < count * self.record_bytes:
             raise refusal(self.path, "The file was cut short while it was being read.")
         return _decoded(self.header, count, data)
@@ -105,6 +108,10 @@ class EdfFile:
 
 def refusal(path: Path, message: str) -> Refused:
     return Refused([Problem(message, str(path))])
+
+
+def _unreadable(path: Path, error: OSError) -> Refused:
+    return refusal(path, f"The file cannot be read: {error.strerror}.")
 
 
 def with_record_count(header: bytes, count: int) -> bytes:
@@ -119,7 +126,7 @@ def open_edf(path: Path) -> EdfFile:
         with path.open("rb") as file:
             return _checked(path, file)
     except OSError as error:
-        raise refusal(path, f"The file cannot be read: {error.strerror}.") from None
+        raise _unreadable(path, error) from None
     except Refused:
         raise
     except (ValueError, ArithmeticError) as error:

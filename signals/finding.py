@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from scoring.formats.names import recording_name
-from scoring.formats.wording import Unreadable
-from scoring.problems import Problem, Refused
+from scoring.problems import Problem, Refused, Unreadable
 from signals.edf import EdfFile, open_edf, refusal
 
-_SUFFIXES = (".edf", ".edf+", ".bdf", ".rec")
+SUFFIXES = (".edf", ".edf+", ".bdf", ".rec")
 # In seconds. Annotations are often rounded to whole ones.
 LENGTH_TOLERANCE = 1.0
 
@@ -87,7 +86,7 @@ def _walk(folder: Path, skip: Collection[str], seen: set[Path]) -> Iterator[Path
         if entry.is_dir():
             if entry.name not in skip and entry.resolve() not in seen:
                 yield from _walk(entry, (), seen)
-        elif entry.name.lower().endswith(_SUFFIXES):
+        elif entry.name.lower().endswith(SUFFIXES):
             yield entry
 
 

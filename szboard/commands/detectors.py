@@ -1,5 +1,193 @@
 """Train and run reference detectors."""
 
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from scoring.problems import Problem, Refused, counted
+from szboard.commands.inputs import LabelOptions, LimitOptions, ReferencePath, reader_from, tell_notices
+from szboard.commands.outputs import refuse_overwriting
+from szboard.progress import stages
+from szboard.terminal import Failure, tell
+
+if TYPE_CHECKING:
+    from detectors.plan import Plan
+    from scoring.detections import Detections
+
 commands = typer.Typer()
+
+DetectorName = Annotated[
+    str,
+    typer.Argument(
+        metavar="DETECTOR",
+        help="svm, or with the extra `neural`: resnet, multiphase, online, cnn-lstm, cnn-mlp, ipca-lstm, "
+        "hmm-lstm, hmm-sda.",
+    ),
+]
+Signals = Annotated[
+    Path, typer.Option("--signals", metavar="DIR", help="An EDF named after each recording, at any depth.")
+]
+SetOptions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change channels, smooth, threshold, min_gap, min_length, collar, tune_for, or the detector's.",
+    ),
+]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, max=2**32 - 1, help="The same seed gives the same model.")
+]
+HypothesisOutput = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="The Neureka file to write.")
+]
+Raw = Annotated[bool, typer.Option("--raw", help="Write every epoch's probability, for `report` and `tune`.")]
+
+
+@commands.command()
+def train(
+    detector: DetectorName,
+    reference: ReferencePath,
+    signals: Signals,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The new folder to write.")],
+    settings: SetOptions = None,
+    seed: Seed = 0,
+    label: LabelOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Train a detector on annotated EEG."""
+    from detectors import training
+    from detectors.folder import refuse_taken, save_model
+    from detectors.recordings import gather
+
+    plan = _plan(detector, settings, seed)
+    refuse_taken(output)
+    _refuse_unwritable(output)
+    truth = reader_from(label, limit).reference(reference)
+    recordings, problems = gather(plan, truth, signals)
+    if problems:
+        raise Refused(problems)
+    notices = list(truth.notices)
+    with stages() as progress:
+        model = training.train(plan, recordings, progress=progress, notify=notices.append)
+    save_model(model, output)
+    steps = ", ".join(f"{name}={value:g}" for name, value in vars(model.steps).items())
+    tell(
+        f"Trained {detector} on {counted(len(recordings), 'recording')} of "
+        f"{counted(len(truth.recordings.patients), 'patient')}, and wrote it to {output}.\n"
+        f"It reads {counted(model.electrodes, 'electrode')}: {', '.join(model.channels)}.\n"
+        f"Post-processing: {steps}."
+    )
+    tell_notices(notices)
+
+
+@commands.command()
+def detect(
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")],
+    signals: Annotated[
+        Path, typer.Argument(metavar="EDF_OR_DIR", help="A file, or a folder of them at any depth.")
+    ],
+    output: HypothesisOutput,
+    raw: Raw = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Files to work on at once. By default, one a core.")
+    ] = None,
+) -> None:
+    """Find seizures with a trained model."""
+    from detectors.batch import detect_all
+
+    _refuse_output(output, [signals, *model.glob("*.toml"), *model.glob("*.npz")])
+    with stages() as progress:
+        results, problems = detect_all(model, signals, raw=raw, jobs=jobs, progress=progress)
+    _write(output, results, problems, raw)
+
+
+@commands.command()
+def crossval(
+    detector: DetectorName,
+    reference: ReferencePath,
+    signals: Signals,
+    output: HypothesisOutput,
+    folds: Annotated[
+        int | None, typer.Option(metavar="N", min=2, help="Groups of patients. By default, one a patient.")
+    ] = None,
+    raw: Raw = False,
+    settings: SetOptions = None,
+    seed: Seed = 0,
+    label: LabelOptions = None,
+    limit: LimitOptions = None,
+) -> None:
+    """Detect in each patient's recordings with a model trained on the other patients."""
+    from detectors import training
+    from detectors.picking import roc_area
+    from detectors.recordings import gather
+
+    plan = _plan(detector, settings, seed)
+    _refuse_output(output, [reference])
+    truth = reader_from(label, limit).reference(reference)
+    recordings, problems = gather(plan, truth, signals)
+    if not recordings:
+        raise Refused(problems)
+    if problems:
+        tell(f"{Refused(problems)}\nGoing on with the other {counted(len(recordings), 'recording')}.")
+    notices = list(truth.notices)
+    with stages() as progress:
+        results = training.crossval(
+            plan, recordings, folds=folds, raw=raw, progress=progress, notify=notices.append
+        )
+    tell_notices(list(dict.fromkeys(notices)))
+    if raw:
+        tell(f"The ROC area over all seconds is {roc_area(recordings, results):.3f}.")
+    _write(output, results, [], raw)
+    if problems:
+        raise Failure(f"Left out {counted(len(problems), 'recording')}, named above.")
+
+
+def _plan(detector: str, settings: Sequence[str] | None, seed: int) -> "Plan":
+    from detectors.plan import make_plan
+
+    options = {}
+    for option in settings or ():
+        name, equals, value = option.partition("=")
+        if not (name and equals):
+            raise typer.BadParameter(f"write NAME=VALUE, not {option!r}", param_hint="--set")
+        options[name.strip()] = value.strip()
+    return make_plan(detector, options, seed=seed)
+
+
+def _refuse_output(output: Path, inputs: Sequence[Path]) -> None:
+    from signals.finding import SUFFIXES
+
+    refuse_overwriting([output], inputs)
+    if output.name.lower().endswith(SUFFIXES):
+        raise Failure(f"{output} is named like an EEG file. Choose a name such as detections.txt.")
+    if output.is_file() or not output.exists():
+        _refuse_unwritable(output)
+
+
+def _refuse_unwritable(output: Path) -> None:
+    if not output.parent.is_dir():
+        raise Failure(f"There is no folder {output.parent}. Create it, or choose another name.")
+    if not os.access(output.parent, os.W_OK):
+        raise Failure(f"The folder {output.parent} cannot be written to. Choose another.")
+
+
+def _write(output: Path, results: Mapping[str, "Detections"], problems: Sequence[Problem], raw: bool) -> None:
+    from detectors.rows import as_hypothesis
+    from detectors.staging import staged
+    from scoring.formats.writers import hypothesis_text
+
+    if results:
+        with staged(output) as draft, draft.open("w", encoding="utf-8") as file:
+            file.writelines(hypothesis_text(as_hypothesis({name: each})) for name, each in results.items())
+        rows = counted(sum(len(each.rows) for each in results.values()), "row" if raw else "detection")
+        tell(f"Wrote {rows} for {counted(len(results), 'recording')} to {output}.")
+    for problem in problems:
+        tell(problem)
+    if problems:
+        raise Failure(
+            f"Left out {counted(len(problems), 'recording')}." if results else "Nothing was written."
+        )
