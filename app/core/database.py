@@ -1,5 +1,6 @@
 """Connections and transactions, on Postgres or SQLite."""
 
+import logging
 import sqlite3
 import threading
 import time
@@ -9,14 +10,18 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.core.settings import Settings
 
+log = logging.getLogger(__name__)
 # The database is away or overloaded; trying again later is right.
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 _SQLITE_WAIT_SECONDS = 30
 _POSTGRES_PATIENCE = {"connect_timeout": 5, "keepalives_idle": 20, "tcp_user_timeout": 20_000}
-_QUEUED_JOBS = "queued_jobs"
+# A process that hangs must not keep a challenge locked.
+_IDLE_LIMIT = "idle_in_transaction_session_timeout = '45s'"
+_QUEUED_JOBS, _POOLED = "queued_jobs", "pooled"
 
 
 class Database:
@@ -73,14 +78,38 @@ def _postgres_engine(url: URL) -> Engine:
         max_overflow=10,
         pool_pre_ping=True,
         hide_parameters=True,
-        connect_args=_POSTGRES_PATIENCE,
+        connect_args={
+            **_POSTGRES_PATIENCE,
+            # A pooler may give each transaction another session, where a prepared statement is unknown.
+            "prepare_threshold": None,
+            # Left to follow a SQL_ASCII database, the driver gives bytes for text.
+            "client_encoding": "utf8",
+        },
     )
 
     @event.listens_for(engine, "connect")
-    def limit_idling(connection: Any, _: object) -> None:
-        # A process that hangs must not keep a challenge locked.
-        connection.execute("SET idle_in_transaction_session_timeout = '45s'")
+    def limit_idling_in_session(connection: Any, record: ConnectionPoolEntry) -> None:
+        # A pooler greets its clients with a process id of its own making.
+        [serving] = connection.execute("SELECT pg_backend_pid()").fetchone()
+        record.info[_POOLED] = serving != connection.info.backend_pid
+        if not record.info[_POOLED]:
+            connection.execute(f"SET {_IDLE_LIMIT}")
         connection.commit()
+
+    @event.listens_for(engine, "begin")
+    def limit_idling_in_transaction(connection: Connection) -> None:
+        # Through a pooler, a session's setting would stay behind for strangers, and miss our next turn.
+        if connection.info[_POOLED]:
+            connection.exec_driver_sql(f"SET LOCAL {_IDLE_LIMIT}")
+
+    @event.listens_for(engine, "first_connect")
+    def check_encoding(connection: Any, _: object) -> None:
+        encoding = connection.info.parameter_status("server_encoding")
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            log.warning(
+                f"The database's encoding, {encoding}, cannot hold every name. "
+                "Back up, and restore into a database made with ENCODING 'UTF8'."
+            )
 
     return engine
 

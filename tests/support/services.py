@@ -1,4 +1,4 @@
-"""Postgres and Redis of the tests' own, on free loopback ports, gone when the test is."""
+"""Postgres, PgBouncer and Redis of the tests' own, on free loopback ports, gone when the test is."""
 
 import os
 import shutil
@@ -76,15 +76,42 @@ class Postgres:
     def url(self, database):
         return f"postgresql://szboard@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, encoding="UTF8"):
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0")
         return self.url(name)
 
     def _run(self, program, *arguments):
         command = [self.programs / program, "-D", self.folder, *arguments]
         subprocess.run(command, user=self.user, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+
+
+class PgBouncer:
+    """In transaction mode. Its three sessions take turns, so a client rarely gets the same one twice."""
+
+    def __init__(self, postgres):
+        self.program = need(shutil.which("pgbouncer") or shutil.which("/usr/sbin/pgbouncer"), "PgBouncer")
+        self.postgres, self.port = postgres, free_port()
+
+    def __enter__(self):
+        settings = Path(self.postgres.folder, f"pgbouncer-{self.port}.ini")
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.postgres.port} user=szboard\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n"
+        )
+        settings.chmod(0o644)
+        self.process = subprocess.Popen([self.program, "--quiet", settings], user=self.postgres.user)
+        wait_until(lambda: is_listening(self.port), "PgBouncer")
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    def new_database(self):
+        return self.postgres.new_database().replace(f":{self.postgres.port}/", f":{self.port}/")
 
 
 class Redis:
