@@ -2,6 +2,7 @@ import logging
 import smtplib
 import ssl
 import threading
+from base64 import b64encode
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
@@ -9,6 +10,7 @@ from app.core.settings import Settings
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 20
+_GO_ON, _SIGNED_IN = 334, 235
 
 
 def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
@@ -17,19 +19,43 @@ def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
 
 
 def _send(settings: Settings, email: str, subject: str, text: str) -> None:
-    message = EmailMessage()
-    message["From"], message["To"], message["Subject"] = settings.smtp_from, email, subject
-    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="szboard")
-    message.set_content(text, cte="7bit" if text.isascii() else None)
     try:
+        message = _message(settings.smtp_from or "", email, subject, text)
         with _connect(settings) as server:
             if settings.smtp_security == "starttls":
                 server.starttls(context=ssl.create_default_context())
             if settings.smtp_user:
-                server.login(settings.smtp_user, settings.smtp_password.get_secret_value())
+                _sign_in(server, settings.smtp_user, settings.smtp_password.get_secret_value())
             server.send_message(message)
-    except OSError as error:
-        log.error("A mail could not be sent: %s", error)
+    except (OSError, ValueError) as error:
+        log.error("A mail could not be sent through %s: %s", settings.smtp_host, error)
+
+
+def _message(sender: str, email: str, subject: str, text: str) -> EmailMessage:
+    message = EmailMessage()
+    message["From"], message["To"], message["Subject"] = sender, email, " ".join(subject.split())
+    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="szboard")
+    message.set_content(text, cte="7bit" if text.isascii() else "quoted-printable")
+    return message
+
+
+def _sign_in(server: smtplib.SMTP, user: str, password: str) -> None:
+    if (user + password).isascii():
+        server.login(user, password)
+        return
+    # smtplib encodes credentials as ASCII, though servers expect UTF-8.
+    server.ehlo_or_helo_if_needed()
+    offered = server.esmtp_features.get("auth", "").upper().split()
+    dialogues = {"PLAIN": [f"\0{user}\0{password}"], "LOGIN": [user, password]}
+    method = next((name for name in dialogues if name in offered), None)
+    if method is None:
+        raise smtplib.SMTPNotSupportedError("a user or password beyond ASCII needs AUTH PLAIN or LOGIN")
+    code, reply = server.docmd("AUTH", method)
+    for answer in dialogues[method]:
+        if code == _GO_ON:
+            code, reply = server.docmd(b64encode(answer.encode(errors="surrogateescape")).decode())
+    if code != _SIGNED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
 
 
 def _connect(settings: Settings) -> smtplib.SMTP:
