@@ -1,5 +1,10 @@
 """Commands for whoever runs the site. They work on its database directly."""
 
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +17,7 @@ from szboard.terminal import AsJson, Failure, progress, say, say_json, tell
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)
 commands.add_typer(admin, name="admin", rich_help_panel=PANEL)
+_PIPE = Path("-")
 
 
 def _address(email: str) -> str:
@@ -56,23 +62,68 @@ def reset_link(email: Email, as_json: AsJson = False) -> None:
 
 
 @admin.command()
-def backup(file: Annotated[Path, typer.Argument(help="The zip to write.")], as_json: AsJson = False) -> None:
+def backup(
+    file: Annotated[Path, typer.Argument(help="The zip to write, or - for standard output.")],
+    as_json: AsJson = False,
+) -> None:
     """Save the whole site as it is at one instant. The site may keep running."""
     from app.services.operations.backup import back_up
 
-    with opened_site(migrate=False) as site, progress("Backing up") as advance:
-        rows = back_up(site.database, file, advance)
-    say_json(rows) if as_json else say(f"Saved {_contents(rows)} to {file}. It holds the blind labels.")
+    if file == _PIPE and (as_json or sys.stdout.isatty()):
+        raise Failure("With -, the zip takes standard output. Send that to a file, and leave out --json.")
+    with _target(file) as path, opened_site(migrate=False) as site, progress("Backing up") as advance:
+        rows = back_up(site.database, path, advance)
+    if file == _PIPE:
+        tell(f"Saved {_contents(rows)}. The backup holds the blind labels.")
+    else:
+        say_json(rows) if as_json else say(f"Saved {_contents(rows)} to {file}. It holds the blind labels.")
 
 
 @admin.command()
-def restore(file: Annotated[Path, typer.Argument(help="A backup.")], as_json: AsJson = False) -> None:
+def restore(
+    file: Annotated[Path, typer.Argument(help="A backup, or - for standard input.", readable=False)],
+    as_json: AsJson = False,
+) -> None:
     """Load a backup into an empty database, SQLite or Postgres, while no server or worker uses it."""
     from app.services.operations.backup import restore
 
-    with opened_site(migrate=False) as site, progress("Restoring") as advance:
-        rows = restore(site.database, file, advance)
+    with _source(file) as path, opened_site(migrate=False) as site, progress("Restoring") as advance:
+        rows = restore(site.database, path, advance)
     say_json(rows) if as_json else say(f"Restored {_contents(rows)}.")
+
+
+@contextmanager
+def _target(file: Path) -> Iterator[Path]:
+    """A pipe gets the backup once it is whole, so that a slow reader holds no transaction open."""
+    if file != _PIPE:
+        yield file
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield (path := Path(folder, "backup.zip"))
+        with path.open("rb") as whole:
+            shutil.copyfileobj(whole, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+@contextmanager
+def _source(file: Path) -> Iterator[Path]:
+    """A zip is read from its end, so one from a pipe is put on disk first."""
+    if file != _PIPE:
+        try:
+            file.open("rb").close()
+        except PermissionError:
+            raise Failure(
+                f"This user may not read {file}. In a container, send it in from outside: "
+                f"szboard admin restore - < {file.name}"
+            ) from None
+        yield file
+        return
+    if sys.stdin.isatty():
+        raise Failure("With -, the backup comes from standard input: szboard admin restore - < site.zip")
+    with tempfile.TemporaryDirectory() as folder:
+        with (path := Path(folder, "Standard input")).open("wb") as copy:
+            shutil.copyfileobj(sys.stdin.buffer, copy)
+        yield path
 
 
 def _contents(rows: dict[str, int]) -> str:

@@ -1,4 +1,6 @@
 import json
+import os
+import subprocess
 import zipfile
 
 import pytest
@@ -6,7 +8,7 @@ import pytest
 from app.services.operations import backup
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
-from tests.support.stack import szboard
+from tests.support.stack import SZBOARD, szboard
 
 PAGES = [
     "",
@@ -89,3 +91,35 @@ def test_a_backup_that_cannot_be_restored_whole_changes_nothing(lite, tmp_path, 
 
     assert cause in szboard("admin", "restore", bad, env=new, status=1).stderr
     szboard("admin", "restore", good, env=new)
+
+
+def test_a_backup_passes_through_pipes_as_it_does_in_and_out_of_a_container(lite, tmp_path):
+    organizer = lite.challenge()
+    lite.team("Alpha").submit(hypothesis(3))
+    lite.work()
+    organizer.close_challenge()
+    ok(organizer.post(f"{AT}/freeze"))
+
+    def admin(action, folder, sent=b""):
+        command, env = [SZBOARD, "admin", action, "-"], os.environ | environment(folder)
+        return subprocess.run(command, env=env, input=sent, capture_output=True, cwd=tmp_path, timeout=120)
+
+    saved = admin("backup", lite.settings.data_dir).stdout
+
+    cut = admin("restore", tmp_path / "new", saved[:-100])
+    assert cut.returncode == 1 and cut.stderr.startswith(b"Standard input is no backup")
+    assert b"1 submission" in admin("restore", tmp_path / "new", saved).stdout
+    with Portal(tmp_path / "new") as restored:
+        assert everything(restored.person(organizer.token)) == everything(organizer)
+
+
+def test_a_backup_that_this_user_may_not_read_names_the_way_round(tmp_path):
+    (tmp_path / "site.zip").touch(mode=0)
+    # Root reads any file, unless it gives that right up.
+    plainly = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
+
+    refused = subprocess.run(
+        [*plainly, SZBOARD, "admin", "restore", "site.zip"], cwd=tmp_path, capture_output=True, text=True
+    )
+
+    assert refused.returncode == 1 and "szboard admin restore - < site.zip" in refused.stderr
