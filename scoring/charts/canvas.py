@@ -39,7 +39,6 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "szboard",
 }
-_WIDTH = 6.0
 # Matplotlib's settings are global.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -48,7 +47,9 @@ class NothingToDraw(Exception):
     """Replaces the chart by this message."""
 
 
-def render(title: str, paint: Callable[[Axes], None], *, height: float = 4.2, panels: int = 1) -> bytes:
+def render(
+    title: str, paint: Callable[[Axes], None], *, width: float = 6.0, height: float = 4.2, panels: int = 1
+) -> bytes:
     """The same bytes for the same chart, whatever the date or the user's Matplotlib settings.
 
     `paint` is given the top panel, and finds any others in `axes.figure.axes`.
@@ -58,7 +59,7 @@ def render(title: str, paint: Callable[[Axes], None], *, height: float = 4.2, pa
 
     with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+        figure = Figure(figsize=(width, height), layout="constrained")
         axes = figure.subplots(panels, squeeze=False)[0, 0]
         axes.set_title(title)
         try:

@@ -8,13 +8,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scoring.analysis.overview import Analysis
 from scoring.analysis.presentation import Table, analysis_sections, report_table
-from scoring.analysis.presentation.layout import TOO_FEW_PATIENTS, decimals, interval_text
+from scoring.analysis.presentation.layout import TOO_FEW_PATIENTS, decimals, interval_text, percent
 from scoring.analysis.timelines import RecordingTimeline
 from scoring.charts.catalogue import CHARTS, draw_chart
+from scoring.charts.eeg import EegPage, draw_eeg
 from scoring.charts.recording import draw_timeline
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
-from scoring.report import Report, ranking_value
+from scoring.report import Report, flagged_share, ranking_value
 from scoring.rules import ranking_metric
 
 _LISTED_RECORDINGS = 100
@@ -28,6 +29,7 @@ def report_html(
     *,
     reference_name: str,
     hypothesis_name: str,
+    eeg_pages: Sequence[EegPage] = (),
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> str:
     sections = analysis_sections(analysis)
@@ -35,7 +37,7 @@ def report_html(
     drawn = count(1)
 
     def embedded(svg: bytes) -> str:
-        on_progress(next(drawn), len(names) + len(timelines))
+        on_progress(next(drawn), len(names) + len(timelines) + len(eeg_pages))
         return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
     environment = Environment(
@@ -55,6 +57,7 @@ def report_html(
         sections=sections,
         charts={name: (CHARTS[name], embedded(draw_chart(name, analysis))) for name in names},
         timelines=[(timeline, embedded(draw_timeline(timeline))) for timeline in timelines],
+        eeg_pages=[(page, embedded(draw_eeg(page))) for page in eeg_pages],
         recordings=_recordings(analysis),
     )
 
@@ -83,6 +86,7 @@ def _headlines(report: Report, analysis: Analysis) -> list[tuple[str, str, str]]
         ),
         ("Sensitivity", figure(values["sensitivity"], "sensitivity"), METRIC_NAMES[metric]),
         ("False alarms per 24 h", figure(values["fa_per_24h"]), METRIC_NAMES[metric]),
+        ("Time flagged", percent(flagged_share(report)), "Of all recordings"),
         (
             "Channels",
             figure(neureka["channels"], "channels"),

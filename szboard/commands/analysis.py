@@ -45,6 +45,18 @@ def report(
     timelines: Annotated[
         int, typer.Option(min=0, metavar="N", help="Draw this many of the worst recordings.")
     ] = 10,
+    signals: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Draw the EEG of misses, false alarms and hits, from these EDFs."),
+    ] = None,
+    pages: Annotated[
+        int,
+        typer.Option(
+            min=1,
+            metavar="N",
+            help="With --signals: this many misses and false alarms, and half as many hits.",
+        ),
+    ] = 4,
     as_json: AsJson = False,
     channels: Channels = None,
     threshold: Threshold = None,
@@ -57,15 +69,29 @@ def report(
     from scoring.analysis.overview import analyse
     from scoring.analysis.timelines import recording_timeline
     from scoring.charts.document import report_html
+    from scoring.charts.eeg import EegPage
 
     reader, rules = reader_from(label, limit), rules_from(rule)
     output = output or (None if as_json else Path("report.html"))
-    refuse_overwriting([output], [reference, hypothesis])
+    if signals and not output:
+        raise typer.BadParameter(
+            "the EEG is drawn on the page, so give -o with --json", param_hint="--signals"
+        )
+    refuse_overwriting([output], [reference, hypothesis, signals])
     truth, found = reader.reference(reference), reader.hypothesis(hypothesis)
     scores = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
     )
     analysis = analyse(truth, found, rules, channels=channels, threshold=threshold)
+    eeg_pages: list[EegPage] = []
+    if signals:
+        from scoring.analysis.outcomes import match
+        from scoring.detections import place
+        from signals.pages import report_pages
+
+        outcomes = match(truth.timeline, place(found, truth.recordings).at(threshold).timeline, rules)
+        eeg_pages, passed_over = report_pages(signals, truth.recordings, outcomes, pages)
+        scores["notices"] += passed_over
     if output:
         with progress("Drawing") as advance:
             worst = (
@@ -78,6 +104,7 @@ def report(
                 [timeline for timeline in worst if timeline],
                 reference_name=reference.resolve().name,
                 hypothesis_name=hypothesis.resolve().name,
+                eeg_pages=eeg_pages,
                 on_progress=advance,
             )
         output.write_text(page, encoding="utf-8", errors="replace")

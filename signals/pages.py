@@ -1,0 +1,128 @@
+"""EEG made ready for the eye, and the pages of it that a report shows."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from scoring.analysis.episodes import Episode, episodes, spans_within
+from scoring.analysis.outcomes import Outcomes
+from scoring.analysis.timelines import Outcome
+from scoring.annotations import Recordings
+from scoring.charts.eeg import PAGE_SECONDS, EegPage, clock_time
+from scoring.problems import Refused, counted
+from scoring.timeline import SECOND
+from signals.edf import EdfFile, refusal
+from signals.electrodes import derivation
+from signals.finding import find_edfs
+from signals.montage import channel_names
+from signals.reading import FileEeg, contents, supplied
+from signals.samples import Eeg, Samples
+
+# Resampling to this passes up to 40 Hz, and leaves out the mains at 50 and 60.
+VIEWING_RATE = 100
+_HIGH_PASS, _SETTLING_SECONDS = 0.5, 4
+_CHAINS = ("Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz")
+DOUBLE_BANANA = tuple("-".join(pair) for chain in _CHAINS for pair in pairwise(chain.split()))
+_LEAD_IN = 4
+_NAMES: dict[Outcome, str] = {"miss": "Miss", "false_alarm": "False alarm", "hit": "Hit"}
+
+
+def legible(eeg: Eeg, start: int, stop: int) -> Samples:
+    """Samples `start` to `stop` without their drift, and not shifted in time."""
+    from scipy.signal import butter, sosfiltfilt
+
+    margin = _SETTLING_SECONDS * eeg.rate
+    high_pass = butter(2, _HIGH_PASS, "highpass", fs=eeg.rate, output="sos")
+    filtered = sosfiltfilt(high_pass, eeg.read(start - margin, stop + margin))
+    return np.asarray(filtered[:, margin:-margin], dtype=np.float32)
+
+
+def viewing_montage(file: EdfFile) -> tuple[str, ...]:
+    """What the file has of the longitudinal bipolar montage; failing most of that, any pairs it gives."""
+    chains = supplied(file, DOUBLE_BANANA)
+    if len(chains) > len(DOUBLE_BANANA) // 2:
+        return chains
+    found = list(filter(None, map(derivation, file.labels)))
+    neighbours = [(first, second) for (first, _), (second, _) in pairwise(found)]
+    if channels := tuple(dict.fromkeys([*chains, *_pairs(file, found)])) or _pairs(file, neighbours):
+        return channels
+    raise refusal(file.path, f"The file has no pair of electrodes to draw. {contents(file)}")
+
+
+def _pairs(file: EdfFile, ends: list[tuple[str, str]]) -> tuple[str, ...]:
+    channels: list[str] = []
+    for pair in ends:
+        with suppress(ValueError):
+            channels += channel_names(["-".join(pair)])
+    return supplied(file, channels) if channels else ()
+
+
+def report_pages(
+    signals: Path, recordings: Recordings, outcomes: Outcomes, most: int
+) -> tuple[list[EegPage], list[str]]:
+    """Up to `most` misses and false alarms each, and half as many hits; and notices of files left out."""
+    folder, notices = find_edfs(signals), dict[int, str]()
+    absent = {at for at, name in enumerate(recordings.names) if name not in folder}
+    if len(absent) == len(recordings):
+        raise refusal(
+            signals,
+            f"No EDF here is named after a recording of the reference, such as {recordings.names[0]}.edf.",
+        )
+
+    def pages(outcome: Outcome) -> Iterator[EegPage]:
+        for episode in episodes(outcomes, recordings, outcome):
+            at = episode.recording
+            if at in absent or at in notices:
+                continue
+            try:
+                file = folder.open(recordings.names[at], int(recordings.duration[at]) / SECOND)
+                yield _page(episode, file, recordings, outcomes)
+            except Refused as error:
+                notices[at] = f"No EEG is drawn for {recordings.names[at]}. {error}"
+
+    wanted = {"miss": most, "false_alarm": most, "hit": -(-most // 2)}
+    drawn = [page for outcome in _NAMES for page in islice(pages(outcome), wanted[outcome])]
+    if absent:
+        notices[-1] = (
+            f"No EEG is drawn for {counted(len(absent), 'recording')} without an EDF "
+            f"(first {recordings.names[min(absent)]})."
+        )
+    return drawn, list(notices.values())
+
+
+def _page(episode: Episode, file: EdfFile, recordings: Recordings, outcomes: Outcomes) -> EegPage:
+    eeg, at = FileEeg(file, viewing_montage(file), VIEWING_RATE), episode.recording
+    start = int(max(0, min(_opening(episode), eeg.seconds - PAGE_SECONDS)))
+    stop = min(start + PAGE_SECONDS, eeg.duration)
+    return EegPage(
+        title=f"{_NAMES[episode.outcome]} in {recordings.names[at]}",
+        caption=f"Patient {recordings.patient_of[at]}. {_caption(episode)}",
+        channels=eeg.channels,
+        rate=eeg.rate,
+        start=start,
+        samples=legible(eeg, start * eeg.rate, max(round(stop * eeg.rate), 1)),
+        seizures=spans_within(outcomes.seizures, at, start, stop),
+        detections=spans_within(outcomes.detections, at, start, stop),
+    )
+
+
+def _opening(episode: Episode) -> float:
+    """Shortly before the onset; but an alarm that comes too late for that page is what a hit should show."""
+    if episode.alarm is None:
+        return episode.start - _LEAD_IN
+    first, last = sorted((episode.start, episode.alarm))
+    return (first if last - first < PAGE_SECONDS - _LEAD_IN - 2 else last) - _LEAD_IN
+
+
+def _caption(episode: Episode) -> str:
+    event = f"{episode.stop - episode.start:,.1f} s from {clock_time(episode.start)}"
+    if episode.outcome == "false_alarm":
+        return f"A detection of {event}, where the reference has no seizure."
+    if episode.alarm is None:
+        return f"A seizure of {event}, never detected."
+    late = round(episode.alarm - episode.start, 1)
+    when = f"{abs(late):,g} s {'after' if late > 0 else 'before'}" if late else "at"
+    return f"A seizure of {event}, first detected {when} its onset."
