@@ -1,0 +1,1 @@
+"""`szboard watch`: a recording replayed through a model, on a page that only this machine can open."""
