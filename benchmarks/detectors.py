@@ -1,4 +1,4 @@
-"""The SVM: its features against mne-features, speed and memory on long recordings, and accuracy on real clips."""
+"""The SVM: features against mne-features, speed and memory on long recordings, accuracy on real clips."""
 
 import os
 import subprocess
@@ -36,7 +36,7 @@ HOUR = 3600
 
 
 def line_length(recordings: Sequence[Recording]) -> dict[str, Detections]:
-    """Raw rows from line length alone: the SVM's epochs, a 15 s average, the largest channel. Nothing is fitted."""
+    """Raw rows from line length alone: the SVM's epochs, a 15 s average, the largest channel."""
     rows = {}
     for recording in recordings:
         assert isinstance(recording.eeg, FileEeg)
@@ -90,10 +90,13 @@ def _features(hour: Path) -> None:
     bands = np.array(BANDS, dtype=float)
 
     def theirs() -> None:
-        peer.compute_pow_freq_bands(RATE, x, bands, normalize=False)
-        peer.compute_pow_freq_bands(RATE, x, bands, normalize=True)
-        peer.compute_spect_edge_freq(RATE, x, ref_freq=12, edge=[share / 100 for share in EDGES])
-        peer.compute_spect_entropy(RATE, x)
+        # Its default spectrum, Welch's, is several times slower.
+        peer.compute_pow_freq_bands(RATE, x, bands, normalize=False, psd_method="fft")
+        peer.compute_pow_freq_bands(RATE, x, bands, normalize=True, psd_method="fft")
+        peer.compute_spect_edge_freq(
+            RATE, x, ref_freq=12, edge=[share / 100 for share in EDGES], psd_method="fft"
+        )
+        peer.compute_spect_entropy(RATE, x, psd_method="fft")
         peer.compute_svd_entropy(x, tau=1, emb=EMBEDDING)
         peer.compute_svd_fisher_info(x, tau=1, emb=EMBEDDING)
         simple = (

@@ -16,7 +16,7 @@ import tomli_w
 
 from detectors.interface import Weights
 from detectors.model import Model
-from detectors.plan import settings_from
+from detectors.plan import settings_from, steps_from
 from detectors.registry import find_detector, refusal
 from detectors.staging import staged
 from scoring.analysis.postprocessing import Steps
@@ -68,9 +68,7 @@ def load_model(folder: Path) -> Model:
                 f"This szboard reads model format {FORMAT}, not {stored['format']!r}. Upgrade it.", path
             )
         settings = settings_from(find_detector(stored["detector"]), stored["settings"])
-        steps = Steps(
-            **{**stored["postprocessing"], "threshold": float(stored["postprocessing"]["threshold"])}
-        )
+        steps = Steps(**steps_from({"threshold": None, **stored["postprocessing"]}))
         channels = channel_names(stored["channels"])
         model = Model(
             stored["detector"], settings, channels, _weights(folder / WEIGHTS), steps, stored["seed"]

@@ -44,10 +44,7 @@ def make_plan(name: str, options: Mapping[str, object] | None = None, *, seed: i
     try:
         channels = _channels(given.pop("channels")) if "channels" in given else ()
         tune_for = Rules(ranking=str(given.pop("tune_for", USUAL_GOAL))).ranking
-        steps |= {step: _typed(step, given.pop(step), float) for step in STEPS if step in given}
-        Steps(**steps)
-        if not 0 <= steps.get("threshold", 0) <= 1:
-            raise ValueError(f"threshold must be from 0 to 1, not {steps['threshold']:g}")
+        steps |= steps_from({step: given.pop(step) for step in STEPS if step in given})
         return Plan(name, detector, settings_from(detector, given), channels, steps, tune_for, seed)
     except ValueError as error:
         raise refusal(f"Bad setting: {str(error).rstrip('.')}.") from None
@@ -60,6 +57,15 @@ def settings_from(detector: Detector[Any], values: Mapping[str, object]) -> Any:
     return detector.settings(
         **{key: _typed(key, value, type(defaults[key])) for key, value in values.items()}
     )
+
+
+def steps_from(values: Mapping[str, object]) -> dict[str, float]:
+    if unknown := values.keys() - set(STEPS):
+        raise ValueError(f"there is no step {min(unknown)!r}")
+    steps = {step: _typed(step, value, float) for step, value in values.items()}
+    if not 0 <= (threshold := Steps(**steps).threshold or 0) <= 1:
+        raise ValueError(f"threshold must be from 0 to 1, not {threshold:g}")
+    return steps
 
 
 def _channels(value: object) -> tuple[str, ...]:

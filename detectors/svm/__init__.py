@@ -2,7 +2,7 @@
 
 Temko et al. 2011, "Performance assessment for EEG-based neonatal seizure detectors". They had seizures marked
 channel by channel. We have marks for whole recordings, so the channels are found: a first machine learns
-from those with the longest line, and the final one from those that the first finds most like a seizure.
+from all channels of a seizure, and the final one from those that the first finds most like a seizure.
 """
 
 import math
@@ -15,7 +15,7 @@ from detectors.interface import Detector, Fit, Probabilities, Progress, Recordin
 from detectors.patients import patient_folds
 from detectors.registry import refusal
 from detectors.svm import epochs
-from detectors.svm.features import NAMES, RATE
+from detectors.svm.features import RATE
 from detectors.svm.machine import Machine, fit_machine, fit_sigmoid
 from signals.samples import Eeg, Samples
 
@@ -62,14 +62,14 @@ def fit(recordings: Sequence[Recording], settings: Settings, seed: int, progress
         raise refusal("The SVM needs 8 s epochs of seizure and of background in EEG that is not flat.")
     progress("Fitting", 0, _FOLDS + 1)
     final = _learn(sample, settings, random)
-    decisions, trials = _largest(final, sample), []
+    decisions, trials = _decisions(final, sample.inputs).max(axis=1), []
     for done, fold in enumerate(patient_folds(recordings, _FOLDS, seed), 1):
         progress("Fitting", done, _FOLDS + 1)
         patients = {recording.patient for recording in fold}
         unseen = np.array([recording.patient in patients for recording in recordings])[sample.recording]
         if _has_both(rest := sample[~unseen]):
             trials.append((machine := _learn(rest, settings, random), fold))
-            decisions[unseen] = _largest(machine, sample[unseen])
+            decisions[unseen] = _decisions(machine, sample.inputs[unseen]).max(axis=1)
     progress("Fitting", _FOLDS + 1, _FOLDS + 1)
     sigmoid = {"sigmoid": fit_sigmoid(decisions, sample.is_seizure)}
     return Fit(vars(final) | sigmoid, [(vars(machine) | sigmoid, fold) for machine, fold in trials])
@@ -77,24 +77,20 @@ def fit(recordings: Sequence[Recording], settings: Settings, seed: int, progress
 
 def _learn(sample: epochs.Sample, settings: Settings, random: np.random.Generator) -> Machine:
     seizure, background = sample.inputs[sample.is_seizure], sample.inputs[~sample.is_seizure]
-    involved = math.ceil(settings.focus * seizure.shape[1])
 
-    def fit_on_likeliest(likeness: Samples, examples: int) -> Machine:
-        ranked = np.argsort(np.where(epochs.is_live(seizure), -likeness, np.inf), axis=1, kind="stable")
-        likeliest = np.take_along_axis(seizure, ranked[:, :involved, None], axis=1)
+    def against_background(positive: Samples, examples: int) -> Machine:
         classes = (
-            random.permutation(each[epochs.is_live(each)])[:examples] for each in (likeliest, background)
+            random.permutation(each[epochs.is_live(each)])[:examples] for each in (positive, background)
         )
         return fit_machine(*classes, cost=settings.cost, gamma=settings.gamma)
 
-    first = fit_on_likeliest(seizure[..., NAMES.index("line_length")], settings.examples // 3)
-    return fit_on_likeliest(first.decisions(seizure), settings.examples)
+    likeness = _decisions(against_background(seizure, settings.examples // 3), seizure)
+    involved = np.argsort(-likeness, axis=1, kind="stable")[:, : math.ceil(settings.focus * seizure.shape[1])]
+    return against_background(np.take_along_axis(seizure, involved[..., None], axis=1), settings.examples)
 
 
-def _largest(machine: Machine, sample: epochs.Sample) -> Samples:
-    return np.asarray(
-        np.where(epochs.is_live(sample.inputs), machine.decisions(sample.inputs), -np.inf).max(axis=1)
-    )
+def _decisions(machine: Machine, inputs: Samples) -> Samples:
+    return np.where(epochs.is_live(inputs), machine.decisions(inputs), -np.inf)
 
 
 def _has_both(sample: epochs.Sample) -> bool:

@@ -27,6 +27,7 @@ DetectorName = Annotated[
         "hmm-lstm, hmm-sda.",
     ),
 ]
+ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")]
 Signals = Annotated[
     Path, typer.Option("--signals", metavar="DIR", help="An EDF named after each recording, at any depth.")
 ]
@@ -86,7 +87,7 @@ def train(
 
 @commands.command()
 def detect(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")],
+    model: ModelPath,
     signals: Annotated[
         Path, typer.Argument(metavar="EDF_OR_DIR", help="A file, or a folder of them at any depth.")
     ],
@@ -99,7 +100,7 @@ def detect(
     """Find seizures with a trained model."""
     from detectors.batch import detect_all
 
-    _refuse_output(output, [signals, *model.glob("*.toml"), *model.glob("*.npz")])
+    refuse_output(output, [signals, *model.glob("*.toml"), *model.glob("*.npz")])
     with stages() as progress:
         results, problems = detect_all(model, signals, raw=raw, jobs=jobs, progress=progress)
     _write(output, results, problems, raw)
@@ -126,7 +127,7 @@ def crossval(
     from detectors.recordings import gather
 
     plan = _plan(detector, settings, seed)
-    _refuse_output(output, [reference])
+    refuse_output(output, [reference])
     truth = reader_from(label, limit).reference(reference)
     recordings, problems = gather(plan, truth, signals)
     if not recordings:
@@ -158,7 +159,7 @@ def _plan(detector: str, settings: Sequence[str] | None, seed: int) -> "Plan":
     return make_plan(detector, options, seed=seed)
 
 
-def _refuse_output(output: Path, inputs: Sequence[Path]) -> None:
+def refuse_output(output: Path, inputs: Sequence[Path]) -> None:
     from signals.finding import SUFFIXES
 
     refuse_overwriting([output], inputs)
