@@ -1,0 +1,97 @@
+"""ResNet-18 on EEG as a grey image (Khalkhali et al. 2021).
+
+Locally scaled windows of 256 samples at 50 Hz are resized to 256 × 256. It is trained on a fifth of the
+background, with random crops and flips, and with each class weighted by the other's share. A threshold,
+a shortest background and a shortest seizure follow. The paper starts from ImageNet's weights, and so
+does `--set weights=FILE`. Ours: an average of the last seconds' probabilities, and the shortest lengths.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from torch import Tensor, nn
+
+from detectors.neural import images
+from detectors.neural.adapter import detector
+from detectors.neural.corpus import Corpus
+from detectors.neural.resnet18 import ResNet18
+from detectors.neural.settings import Settings
+from detectors.neural.stages import Stage, Window
+from detectors.neural.system import System
+from detectors.neural.training import Trainer
+
+# The image's height and width, and the kernels of the first layer.
+SIZES = {"tiny": ((8, 128), 4), "small": ((32, 256), 8), "paper": ((256, 256), 64)}
+BACKGROUND_SHARE = 1 / 5
+
+
+@dataclass(frozen=True)
+class ResnetSettings(Settings):
+    weights: str = ""
+    # In seconds.
+    average: int = 8
+    shortest_background: int = 2
+    shortest_seizure: int = 2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("average", "shortest_background", "shortest_seizure"):
+            self.check_range(name, 1, 600)
+
+
+class ImageClassifier(nn.Module):
+    """From locally scaled rows to the log-odds of a seizure."""
+
+    def __init__(self, shape: tuple[int, int], width: int) -> None:
+        super().__init__()
+        self.shape, self.resnet = shape, ResNet18(2, width)
+
+    def forward(self, rows: Tensor) -> Tensor:
+        logits: Tensor = self.resnet(images.resized(rows, self.shape))
+        return logits[:, 1] - logits[:, 0]
+
+
+class Resnet(System):
+    rate = images.RATE
+    is_causal = True
+
+    def __init__(self, settings: ResnetSettings, channels: int) -> None:
+        super().__init__(settings, channels)
+        self.settings, self.classifier = settings, ImageClassifier(*SIZES[settings.size])
+
+    def prepare(self) -> None:
+        if self.settings.weights:
+            self.classifier.resnet.start_from(Path(self.settings.weights).expanduser())
+
+    def fit(self, eeg: Corpus, trainer: Trainer) -> None:
+        trainer.fit(
+            "ResNet-18",
+            self.classifier,
+            eeg,
+            images.WINDOW,
+            prepare=images.locally_scaled,
+            augment=images.cropped_and_flipped,
+            background_share=BACKGROUND_SHARE,
+        )
+
+    def stages(self) -> list[Stage]:
+        return [
+            images.WINDOW.stage(lambda windows: self.classifier(images.locally_scaled(windows)).sigmoid()),
+            Window.trailing(self.settings.average).stage(lambda probabilities: probabilities.mean(1)),
+            *shortest(self.settings.shortest_background, self.settings.shortest_seizure),
+        ]
+
+
+def shortest(background: int, seizure: int) -> list[Stage]:
+    """Fills shorter gaps, then drops shorter seizures, for all thresholds at once: a closing and an opening.
+
+    It looks only back, so its answers are `background + seizure - 2` seconds late.
+    """
+    return [
+        Window.trailing(background).stage(lambda values: values.amax(1)),
+        Window.trailing(background + seizure - 1).stage(lambda values: values.amin(1)),
+        Window.trailing(seizure).stage(lambda values: values.amax(1)),
+    ]
+
+
+DETECTOR = detector(Resnet, ResnetSettings)
