@@ -1,5 +1,156 @@
 """Run a detector package as a site would."""
 
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from scoring.problems import Problem, Refused, counted
+from szboard.commands.outputs import refuse_overwriting
+from szboard.terminal import AsJson, Failure, printable, say, say_json, tell
+
+if TYPE_CHECKING:
+    from runner.manifest import Manifest
+    from runner.outcomes import Outcome
+    from runner.sandboxes.interface import Sandbox
+    from signals.edf import EdfFile
+
 commands = typer.Typer()
+
+
+def _limit(text: str, least: float) -> Any:
+    return typer.Option(help=text, min=least, rich_help_panel="Limits for each recording", show_default=False)
+
+
+@commands.command()
+def run(
+    package: Annotated[Path, typer.Argument(help="A folder or zip with detector.toml.")],
+    signals: Annotated[Path, typer.Option(help="A folder with EDFs at any depth, or one EDF.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The hypothesis to write.")],
+    threshold: Annotated[
+        float | None,
+        typer.Option(help="Keep rows of at least this confidence. Streamed, the default is 0.5."),
+    ] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="Keep every streamed second, for `tune`.")] = False,
+    unconfined: Annotated[
+        bool, typer.Option("--unconfined", help="Use no sandbox. Only for code that you trust.")
+    ] = False,
+    time_share: Annotated[float | None, _limit("Wall time as a share of the EEG's length.", 0)] = None,
+    startup_seconds: Annotated[float | None, _limit("Wall time on top of that.", 0)] = None,
+    answer_seconds: Annotated[float | None, _limit("Time to answer a streamed second.", 0.01)] = None,
+    memory_mb: Annotated[int | None, _limit("Memory, with the files in /tmp.", 16)] = None,
+    processes: Annotated[int | None, _limit("Processes and threads.", 1)] = None,
+    output_mb: Annotated[int | None, _limit("Size of the output.", 1)] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a detector package on EEG in a sandbox, as a site would, and write its detections."""
+    if sys.platform == "win32":
+        raise Failure("Running a package needs Linux or macOS. On Windows, use WSL.")
+    from runner.detector import unpacked
+    from runner.limits import RunLimits
+    from runner.manifest import STREAM_THRESHOLD
+    from runner.outcomes import SiteFault
+    from runner.package import load_package
+    from runner.rows import at_least, joined
+    from scoring.formats.writers import hypothesis_text
+
+    if raw and threshold is not None:
+        raise Failure("Give --raw or --threshold, not both.")
+    given = {
+        "time_share": time_share,
+        "startup_seconds": startup_seconds,
+        "answer_seconds": answer_seconds,
+        "memory_mb": memory_mb,
+        "processes": processes,
+        "output_mb": output_mb,
+    }
+    chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    limits = RunLimits(**chosen)
+    loaded = load_package(package, without=(signals, output))
+    manifest = loaded.manifest
+    files = _recordings(signals, manifest)
+    refuse_overwriting([output], [package, *(file.path for file in files.values())])
+    outcomes = []
+    try:
+        with unpacked(loaded, _sandbox(manifest, signals, unconfined)) as detector:
+            for number, (name, file) in enumerate(files.items(), 1):
+                tell(f"[{number}/{len(files)}] {name}")
+                outcomes.append(outcome := detector.run(name, file, limits, show=_show))
+                if outcome.cause:
+                    tell(f"{name} failed ({outcome.cause}). {outcome.detail}")
+    except SiteFault as error:
+        raise Failure(str(error)) from None
+    rows = joined([outcome.rows for outcome in outcomes])
+    if threshold is None and manifest.mode == "stream" and not raw:
+        threshold = STREAM_THRESHOLD
+    rows = rows if threshold is None else at_least(rows, threshold)
+    output.write_text(hypothesis_text(rows), encoding="utf-8")
+    _report(manifest, outcomes, f"Wrote {counted(len(rows), 'row')} to {output}.", as_json)
+    if all(outcome.cause for outcome in outcomes):
+        raise Failure("The detector failed on every recording.")
+
+
+def _recordings(signals: Path, manifest: "Manifest") -> dict[str, "EdfFile"]:
+    """All are checked first, rather than the last one failing after hours."""
+    from runner.detector import eeg_for
+    from signals.finding import find_edfs
+
+    folder, files, problems = find_edfs(signals), {}, list[Problem]()
+    for name in folder.names:
+        try:
+            files[name] = eeg_for(manifest, folder.open(name)).file
+        except Refused as error:
+            problems += error.problems
+    if problems or not files:
+        raise Refused(problems or [Problem("There is no EDF in this folder.", str(signals))])
+    return files
+
+
+def _sandbox(manifest: "Manifest", signals: Path, unconfined: bool) -> "Sandbox":
+    from runner.machine import Machine
+    from runner.outcomes import SiteFault
+    from runner.sandboxes.unconfined import Unconfined
+
+    if unconfined and manifest.image:
+        raise Failure("An image always runs in a container. Leave out --unconfined.")
+    if unconfined:
+        return Unconfined()
+    python = os.environ.get("SZBOARD_RUNTIME")
+    engine = tuple(shlex.split(os.environ.get("SZBOARD_CONTAINER_ENGINE", "")))
+    registries = tuple(os.environ.get("SZBOARD_REGISTRIES", "").replace(",", " ").split())
+    machine = Machine(Path(python) if python else None, (signals,), engine, registries)
+    sandbox = machine.sandbox(for_image=bool(manifest.image))
+    try:
+        sandbox.check()
+    except SiteFault as error:
+        advice = "" if manifest.image else " For code that you trust, --unconfined needs no sandbox."
+        raise Failure(f"{error}{advice}") from None
+    return sandbox
+
+
+def _show(text: str) -> None:
+    print(printable(text.replace("\r", "\n").expandtabs()), end="", file=sys.stderr, flush=True)
+
+
+def _report(manifest: "Manifest", outcomes: list["Outcome"], written: str, as_json: bool) -> None:
+    from runner.outcomes import total
+
+    usage = total(outcome.usage for outcome in outcomes)
+    failed = [
+        {"recording": each.rows.names[0], "cause": each.cause, "detail": each.detail}
+        for each in outcomes
+        if each.cause
+    ]
+    if as_json:
+        figures = {"real_time_factor": usage.real_time_factor, "peak_memory": usage.peak_memory}
+        say_json({"mode": manifest.mode, "channels": manifest.channel_count, **figures, "failed": failed})
+        return
+    say(f"{counted(len(outcomes), 'recording')} in {manifest.mode} mode, {len(failed) or 'none'} failed.")
+    say(
+        f"Measured: {counted(manifest.channel_count, 'channel')}, real-time factor "
+        f"{usage.real_time_factor:.2g}, peak memory {usage.peak_memory / 1e6:,.0f} MB."
+    )
+    say(written)

@@ -1,0 +1,21 @@
+"""The sandboxes of this machine, as its operator has set them up."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from runner.sandboxes.bubblewrap import Bubblewrap
+from runner.sandboxes.containers import Containers
+from runner.sandboxes.interface import Sandbox
+
+
+@dataclass(frozen=True)
+class Machine:
+    """`python` is the runtime, by default szboard's own. The `hidden` folders are never part of it."""
+
+    python: Path | None = None
+    hidden: tuple[Path, ...] = ()
+    engine: tuple[str, ...] = ()
+    registries: tuple[str, ...] = ()
+
+    def sandbox(self, *, for_image: bool) -> Sandbox:
+        return Containers(self.engine, self.registries) if for_image else Bubblewrap(self.python, self.hidden)

@@ -1,0 +1,129 @@
+"""`detector.toml`: what to run, in which mode, and on which channels."""
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from scoring.problems import Problem, Refused
+from signals.montage import SZCORE, channel_names, electrodes_of
+
+MANIFEST = "detector.toml"
+FORMAT = 1
+STREAM_THRESHOLD = 0.5
+
+Mode = Literal["file", "stream"]
+
+_RATES = range(16, 2049)
+_MOST_CHANNELS = 256
+_LONGEST_COMMAND = 8000
+_IMAGE = re.compile(r"[a-z0-9][A-Za-z0-9._:/-]{0,254}@sha256:[0-9a-f]{64}")
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """It has a `command` or an `image`."""
+
+    command: tuple[str, ...] = ()
+    image: str | None = None
+    mode: Mode = "file"
+    channels: tuple[str, ...] = SZCORE
+    rate: int = 256
+
+    @property
+    def channel_count(self) -> int:
+        return len(electrodes_of(self.channels))
+
+
+def parse_manifest(data: bytes) -> Manifest:
+    """Refuses with every problem at once. An unknown key is one: a misspelt `channels` would mean all 19."""
+    written = _table(data)
+    version = written.pop("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise _refusal(f"This szboard reads packages of format {FORMAT}. Upgrade it, or write format = 1.")
+    fields, problems = {}, []
+    for key, value in written.items():
+        try:
+            fields[key] = _READERS[key](value)
+        except KeyError:
+            near = get_close_matches(key.lower(), _READERS, n=1)
+            advice = f"Did you mean {near[0]}?" if near else f"The keys are format, {', '.join(_READERS)}."
+            problems.append(f"There is no key {key[:40]!r}. {advice}")
+        except ValueError as error:
+            problems.append(f"{key}: {error}")
+    if ("command" in written) == ("image" in written):
+        problems.append('Give either a command, such as command = ["python", "detect.py"], or an image.')
+    if problems:
+        raise _refusal(*problems)
+    return Manifest(**fields)
+
+
+def _table(data: bytes) -> dict[str, Any]:
+    # Windows' editors and shells write a byte-order mark, or UTF-16.
+    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
+    except UnicodeError:
+        raise _refusal("The file is not UTF-8 text. Save it as that.") from None
+    except (ValueError, RecursionError) as error:
+        raise _refusal(f"This is not valid TOML: {str(error)[:200]}. Text needs straight quotes.") from None
+
+
+def _words(value: object, example: str) -> tuple[str, ...]:
+    if not (isinstance(value, list) and value and all(isinstance(word, str) for word in value)):
+        raise ValueError(f"Write a list of quoted words, such as {example}.")
+    return tuple(value)
+
+
+def _command(value: object) -> tuple[str, ...]:
+    words = _words(value, '["python", "detect.py"]')
+    if not words[0] or words[0].startswith("-") or any("\0" in word for word in words):
+        raise ValueError("The first word must name a program, and no word may hold a NUL.")
+    if len(words) == 1 and " " in words[0] and "/" not in words[0]:
+        raise ValueError('Quote each word by itself, such as ["python", "detect.py"].')
+    if len(" ".join(words)) > _LONGEST_COMMAND:
+        raise ValueError(f"It is longer than {_LONGEST_COMMAND:,} characters. Put it in a script.")
+    return words
+
+
+def _image(value: object) -> str:
+    if not (isinstance(value, str) and _IMAGE.fullmatch(value)):
+        raise ValueError("Name it by digest, as name@sha256: and 64 hexadecimal digits. A tag can change.")
+    return value
+
+
+def _mode(value: object) -> object:
+    if value not in ("file", "stream"):
+        raise ValueError('Write "file" or "stream".')
+    return value
+
+
+def _channels(value: object) -> tuple[str, ...]:
+    words = _words(value, '["C3-P3", "C4-P4"]')
+    if len(words) > _MOST_CHANNELS:
+        raise ValueError(f"Name at most {_MOST_CHANNELS}.")
+    names = channel_names(words)
+    if len(electrodes_of(names)) == 1:
+        raise ValueError(f"{names[0]} alone is always zero, as the mean is of the electrodes listed here.")
+    return names
+
+
+def _rate(value: object) -> int:
+    if not (isinstance(value, int | float) and _RATES[0] <= value <= _RATES[-1] and value == int(value)):
+        raise ValueError(f"Write a whole number of samples a second, from {_RATES[0]} to {_RATES[-1]}.")
+    return int(value)
+
+
+_READERS: Mapping[str, Callable[[object], Any]] = {
+    "command": _command,
+    "image": _image,
+    "mode": _mode,
+    "channels": _channels,
+    "rate": _rate,
+}
+
+
+def _refusal(*messages: str) -> Refused:
+    return Refused([Problem(message, MANIFEST) for message in messages])

@@ -1,0 +1,59 @@
+"""How a run on one recording ends, and the figures of many."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from scoring.annotations import Hypothesis
+
+
+class Cause(StrEnum):
+    """All that a team is told of a failure on held-out EEG. Free text could carry the EEG out."""
+
+    TIME = "time"
+    MEMORY = "memory"
+    CRASH = "crash"
+    BAD_OUTPUT = "bad output"
+
+
+class DetectorFailed(Exception):
+    """The detector's own fault. `detail` may quote it, so it is as secret as its messages."""
+
+    def __init__(self, cause: Cause, detail: str) -> None:
+        super().__init__(cause, detail)
+        self.cause, self.detail = cause, detail
+
+
+class SiteFault(Exception):
+    """The machine's fault, never the detector's: another try, or another machine, may succeed."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    eeg_seconds: float
+    cpu_seconds: float
+    peak_memory: int
+
+    @property
+    def real_time_factor(self) -> float | None:
+        return self.cpu_seconds / self.eeg_seconds if self.eeg_seconds else None
+
+
+def total(usages: Iterable[Usage]) -> Usage:
+    each = list(usages)
+    return Usage(
+        sum(usage.eeg_seconds for usage in each),
+        sum(usage.cpu_seconds for usage in each),
+        max((usage.peak_memory for usage in each), default=0),
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`rows` names just this recording. With a `cause` it is empty."""
+
+    rows: Hypothesis
+    usage: Usage
+    messages: str
+    cause: Cause | None = None
+    detail: str = ""

@@ -1,0 +1,195 @@
+"""A detector's files: a zip with `detector.toml` at its top, or under one folder.
+
+A folder is zipped first, so a laptop and a site refuse the same things. Nothing in a package runs here.
+"""
+
+import hashlib
+import io
+import lzma
+import os
+import re
+import shutil
+import stat
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from runner.limits import DEFAULT_PACKAGE_LIMITS, MB, PackageLimits
+from runner.manifest import MANIFEST, Manifest, parse_manifest
+from scoring.problems import Problem, Refused
+
+# What tools leave in a folder unasked.
+_CLUTTER = frozenset({".git", ".hg", ".venv", "__pycache__", "__MACOSX", ".DS_Store", ".ipynb_checkpoints"})
+_ENTRY = b"PK\x01\x02"
+_ENCRYPTED = 0x1
+_LARGEST_MANIFEST = 64_000
+_LONGEST_PART, _LONGEST_PATH, _DEEPEST = 255, 1024, 32
+_LINK = "This is a link or a special file. Put a copy of the file itself in the package."
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError)
+
+
+@dataclass(frozen=True, eq=False)
+class Package:
+    manifest: Manifest
+    archive: bytes
+    # By the path that each gets when unpacked.
+    files: Mapping[PurePosixPath, zipfile.ZipInfo]
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.archive).hexdigest()
+
+    def unpack(self, into: Path) -> None:
+        """Readable by all, whatever the umask: the detector runs as another user. Zips made on Windows
+        do not say which files are programs, so any may be."""
+        into.mkdir()
+        with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
+            for path, entry in self.files.items():
+                (into / path).parent.mkdir(parents=True, exist_ok=True)
+                with archive.open(entry) as source, (into / path).open("xb") as target:
+                    shutil.copyfileobj(source, target)
+        for made in (into, *into.rglob("*")):
+            made.chmod(0o755)
+
+
+def is_package(data: bytes) -> bool:
+    """Whether an upload is meant as a package, sound or not: a zip that lists a manifest."""
+    if not data.startswith(b"PK") or MANIFEST.encode() not in data:
+        return False
+    # Read from the zip's index by hand: opening it would build an object for each of any number of entries.
+    for entry in re.finditer(re.escape(_ENTRY) + rb"(?=.{24}(..).{16}(.{0,300}))", data, re.DOTALL):
+        name = entry[2][: int.from_bytes(entry[1], "little")]
+        if name.replace(b"\\", b"/").rpartition(b"/")[2] == MANIFEST.encode():
+            return True
+    return False
+
+
+def load_package(
+    path: Path, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS, without: Collection[Path] = ()
+) -> Package:
+    data = pack(path, limits=limits, without=without) if path.is_dir() else path.read_bytes()
+    return read_package(data, limits=limits)
+
+
+def pack(
+    folder: Path, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS, without: Collection[Path] = ()
+) -> bytes:
+    """The same files always give the same bytes, and so the same hash."""
+    if not (folder / MANIFEST).exists() and not any(folder.glob(f"*/{MANIFEST}")):
+        raise _no_manifest()
+    files, size = [], 0
+    for path in _walk(folder, {each.resolve() for each in without}):
+        found = path.lstat()
+        if not stat.S_ISREG(found.st_mode):
+            raise _refusal(_LINK, path.relative_to(folder).as_posix())
+        files.append(path)
+        size += found.st_size
+        _refuse_excess(len(files), size, limits)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for path in files:
+            entry = zipfile.ZipInfo(str(_safe_path(path.relative_to(folder).as_posix())))
+            entry.create_system, entry.external_attr = 3, (stat.S_IFREG | 0o644) << 16
+            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def _walk(folder: Path, without: Collection[Path]) -> Iterator[Path]:
+    for path in sorted(folder.iterdir()):
+        if path.name in _CLUTTER or Path(os.path.realpath(path)) in without:
+            continue
+        if path.is_symlink() or not path.is_dir():
+            yield path
+        elif not (path / "pyvenv.cfg").exists():
+            yield from _walk(path, without)
+
+
+def read_package(data: bytes, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS) -> Package:
+    """Raises `Refused`. Every file is read through, so what is accepted here will unpack."""
+    # Opening a zip builds an object for every entry, so they are counted first. Folders and clutter are too.
+    _refuse_excess(data.count(_ENTRY) // 10, 0, limits)
+    with _damage_refused(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        files = _from_the_top(_files(archive))
+        _refuse_excess(len(files), sum(entry.file_size for entry in files.values()), limits)
+        for entry in files.values():
+            with archive.open(entry) as stream:
+                while stream.read(MB):
+                    pass
+        entry = files[PurePosixPath(MANIFEST)]
+        if entry.file_size > _LARGEST_MANIFEST:
+            raise _refusal("The file is larger than the limit of 64 kB.", MANIFEST)
+        manifest = archive.read(entry)
+    return Package(parse_manifest(manifest), data, files)
+
+
+def _files(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
+    files = {}
+    for entry in archive.infolist():
+        path = _safe_path(entry.orig_filename)
+        if entry.filename.endswith(("/", "\\")) or _CLUTTER.intersection(path.parts):
+            continue
+        if stat.S_IFMT(entry.external_attr >> 16) not in (0, stat.S_IFREG):
+            raise _refusal(_LINK, str(path))
+        if entry.flag_bits & _ENCRYPTED:
+            raise _refusal("The file is encrypted. Make the zip again without a password.", str(path))
+        # zipfile puts no bound on what the other methods inflate to.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise _refusal("The compression is unusual. Make the zip again with Deflate.", str(path))
+        if path in files:
+            raise _refusal("The zip holds this file twice. Make it again.", str(path))
+        files[path] = entry
+    if clashes := files.keys() & {folder for path in files for folder in path.parents}:
+        raise _refusal("This is both a file and a folder. Make the zip again.", str(min(clashes)))
+    return files
+
+
+def _safe_path(name: str) -> PurePosixPath:
+    path = PurePosixPath(name.replace("\\", "/"))
+    shown = "".join(letter if letter.isprintable() else "?" for letter in name[:200])
+    if path.is_absolute() or ".." in path.parts or re.match(r"[A-Za-z]:", name):
+        raise _refusal("The path leads out of the package. Zip the folder from inside it.", shown)
+    if re.search(r"[\x00-\x1f\ud800-\udfff]", name):
+        raise _refusal("The name holds a character that cannot be printed. Rename the file.", shown)
+    sizes = [len(part.encode()) for part in path.parts]
+    if len(sizes) > _DEEPEST or sum(sizes) > _LONGEST_PATH or max(sizes, default=0) > _LONGEST_PART:
+        raise _refusal("The path is too long. Shorten it.", shown)
+    return path
+
+
+def _from_the_top(files: dict[PurePosixPath, zipfile.ZipInfo]) -> dict[PurePosixPath, zipfile.ZipInfo]:
+    if PurePosixPath(MANIFEST) in files:
+        return files
+    tops = {path.parts[0] for path in files if path.parts}
+    if len(tops) != 1 or PurePosixPath(top := tops.pop(), MANIFEST) not in files:
+        raise _no_manifest()
+    return {path.relative_to(top): entry for path, entry in files.items()}
+
+
+def _refuse_excess(files: int, size: int, limits: PackageLimits) -> None:
+    advice = "Leave out EEG, environments and whatever else the detector does not need to run."
+    if files > limits.files:
+        raise _refusal(f"The package has more files than the limit of {limits.files:,}. {advice}")
+    if size > limits.unpacked_bytes:
+        most = f"{limits.unpacked_bytes / MB:,g} MB"
+        raise _refusal(f"Unpacked, the package is larger than the limit of {most}. {advice}")
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    try:
+        yield
+    except Refused:
+        raise
+    except (*_DAMAGE, OverflowError):
+        raise _refusal("This is not a zip, or it is damaged. Make it again from the folder.") from None
+
+
+def _no_manifest() -> Refused:
+    return _refusal(f"There is no {MANIFEST} at the top of the package, or in its only folder.")
+
+
+def _refusal(message: str, file: str | None = None) -> Refused:
+    return Refused([Problem(message, file)])

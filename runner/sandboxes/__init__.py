@@ -1,0 +1,1 @@
+"""Where a detector runs: `bubblewrap` for a command, `containers` for an image, behind one `interface`."""

@@ -1,0 +1,182 @@
+"""The sandbox for `command`: new namespaces of every kind, made by bubblewrap.
+
+Its first process is a shell that reports in and waits. Until then a failure is the site's. We use the pause
+to open `/output`, a folder in memory of fixed size that would otherwise vanish with the sandbox.
+"""
+
+import json
+import os
+import select
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from runner.leftovers import scratch_folder
+from runner.limits import DEFAULT_RUN_LIMITS, MB
+from runner.manifest import Manifest
+from runner.outcomes import SiteFault
+from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Task, opened_folder, spawned
+from runner.sandboxes.runtime import runtime_of
+from runner.sandboxes.seccomp import system_call_filter
+
+_NOBODY = "65534"
+_FIRST_PROCESS = 'echo; read _ || exit; nice -n 5 "$@"; exit'
+_STARTING_SECONDS = 60
+# The kernel's own limits lie a little past ours, so that we see the excess and can name it.
+_SPARE_PROCESSES, _SPARE_BYTES = 16, MB
+_ETC = {
+    "/etc/passwd": f"detector:x:{_NOBODY}:{_NOBODY}::/tmp:/bin/sh\n",
+    "/etc/hosts": "127.0.0.1 localhost sandbox\n",
+}
+
+Mounts = list[tuple[Path, Path]]
+
+
+@dataclass(frozen=True)
+class Bubblewrap:
+    """The `hidden` folders stay out of sight even if they lie inside the runtime."""
+
+    python: Path | None = None
+    hidden: tuple[Path, ...] = ()
+
+    def check(self) -> None:
+        manifest = Manifest(command=("python", "-S", "-c", ""))
+        with scratch_folder() as scratch:
+            (scratch / "package").mkdir()
+            (scratch / "package").chmod(0o755)
+            with self.start(Task(manifest, scratch / "package", None, DEFAULT_RUN_LIMITS, 0)) as confined:
+                if confined.process.wait():
+                    raise SiteFault(f"Python does not start in the sandbox: {_complaint(confined.process)}")
+
+    def prepare(self, manifest: Manifest) -> str:
+        return runtime_of(self.python).name
+
+    @contextmanager
+    def start(self, task: Task) -> Iterator[Confined]:
+        with ExitStack() as stack:
+            process, first = self._launch(task, stack)
+            try:
+                handle = os.pidfd_open(first)
+                stack.callback(os.close, handle)
+                stack.callback(_kill, handle)
+                inside = Path(f"/proc/{first}/root")
+                output, *temporary = (
+                    stack.enter_context(opened_folder(inside / name)) for name in ("output", "tmp", "dev/shm")
+                )
+                # If the machine runs out of memory between two of our looks, this is what it should kill.
+                with suppress(OSError):
+                    Path(f"/proc/{first}/oom_score_adj").write_text("1000")
+                assert process.stdin
+                process.stdin.write(b"\n")
+            except OSError as error:
+                raise SiteFault(f"The sandbox cannot be watched: {error}.") from error
+            yield Confined(
+                process,
+                output,
+                first_process=lambda: first,
+                output_bytes=lambda: _used(output),
+                temporary_bytes=lambda: sum(map(_used, temporary)),
+                kill=lambda: _kill(handle),
+            )
+
+    def _launch(self, task: Task, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
+        bwrap, runtime, limits = _program("bwrap"), runtime_of(self.python), task.limits
+        mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
+        mounts += [(task.data, Path("/data"))] if task.data else []
+        masks = [f"{folder}" for folder in self._masks(runtime.paths)]
+        outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
+        environment = {**task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
+        etc = {name: _readable(text.encode(), stack) for name, text in _ETC.items()}
+        rules = _readable(system_call_filter(), stack)
+        info, info_end = os.pipe()
+        stack.callback(os.close, info)
+        temporary = ["--size", str(limits.memory_bytes), "--tmpfs"]
+        command = [
+            *outer,
+            *(bwrap, "--unshare-all", "--unshare-user", "--disable-userns", "--die-with-parent"),
+            *("--uid", _NOBODY, "--gid", _NOBODY, "--cap-drop", "ALL", "--hostname", "sandbox"),
+            *("--as-pid-1", "--seccomp", str(rules), "--info-fd", str(info_end)),
+            *("--proc", "/proc", "--dev", "/dev", *temporary, "/dev/shm", *temporary, "/tmp"),
+            *("--size", str(limits.output_bytes + _SPARE_BYTES), "--tmpfs", "/output"),
+            *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
+            *(word for name, text in etc.items() for word in ("--file", str(text), name)),
+            *(word for folder in masks for word in ("--tmpfs", folder)),
+            *(word for folder in (*masks, "/proc", "/dev", "/") for word in ("--remount-ro", folder)),
+            *("--chdir", "/detector", "--", _program("prlimit"), "--core=0", f"--nofile={OPEN_FILES}"),
+            f"--nproc={limits.processes + _SPARE_PROCESSES}",
+            *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.manifest.command)),
+        ]
+        try:
+            passed = (info_end, rules, *etc.values())
+            process = stack.enter_context(spawned(command, env=environment, pass_fds=passed, cwd="/"))
+        finally:
+            os.close(info_end)
+        assert process.stdout
+        if not (_awaited(process.stdout.fileno(), _STARTING_SECONDS) and process.stdout.read(1)):
+            raise SiteFault(f"bubblewrap cannot make a sandbox here: {_complaint(process)}")
+        return process, json.loads(os.read(info, 4096))["child-pid"]
+
+    def _masks(self, shown: Sequence[Path]) -> list[Path]:
+        places = {
+            path / folder.relative_to(path.resolve())
+            for folder in map(Path.resolve, filter(Path.is_dir, self.hidden))
+            for path in shown
+            if folder.is_relative_to(path.resolve())
+        }
+        return sorted(place for place in places if places.isdisjoint(place.parents))
+
+
+def _as_nobody(bwrap: str, mounts: Mounts) -> tuple[list[str], Mounts]:
+    """A sandbox made by root is root to the kernel: it owns /dev/null and has no limit on processes. So root
+    only puts the files where `nobody` can reach them, and `nobody` makes the sandbox."""
+    staged = [(Path(f"/tmp/{number}"), place) for number, (_, place) in enumerate(mounts)]
+    command = [bwrap, "--die-with-parent", "--dev-bind", "/", "/", "--tmpfs", "/tmp"]
+    for (source, _), (stage, _) in zip(mounts, staged, strict=True):
+        command += ["--ro-bind", str(source), str(stage)]
+    command += ["--", _program("setpriv"), f"--reuid={_NOBODY}", f"--regid={_NOBODY}", "--clear-groups"]
+    return [*command, "--inh-caps=-all", "--"], staged
+
+
+def _program(name: str) -> str:
+    if sys.platform != "linux":
+        raise SiteFault("The sandbox, bubblewrap, needs Linux.")
+    if found := shutil.which(name):
+        return found
+    package = "bubblewrap" if name == "bwrap" else "util-linux"
+    raise SiteFault(f"The program {name} is not installed. Install the package {package}.")
+
+
+def _readable(data: bytes, stack: ExitStack) -> int:
+    source, sink = os.pipe()
+    stack.callback(os.close, source)
+    os.write(sink, data)
+    os.close(sink)
+    return source
+
+
+def _awaited(descriptor: int, seconds: float) -> bool:
+    waiting = select.poll()
+    waiting.register(descriptor, select.POLLIN)
+    return bool(waiting.poll(1000 * seconds))
+
+
+def _complaint(process: "subprocess.Popen[bytes]") -> str:
+    assert process.stderr
+    return (process.stderr.read(2000) or b"it did not answer").decode(errors="replace").strip()
+
+
+def _used(folder: int) -> int:
+    found = os.statvfs(folder)
+    return (found.f_blocks - found.f_bfree) * found.f_frsize + (found.f_files - found.f_ffree) * ENTRY_BYTES
+
+
+def _kill(first_process: int) -> None:
+    """The kernel ends a namespace's first process only after all the others."""
+    with suppress(ProcessLookupError):
+        signal.pidfd_send_signal(first_process, signal.SIGKILL)
+    _awaited(first_process, _STARTING_SECONDS)

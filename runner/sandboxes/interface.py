@@ -1,0 +1,114 @@
+"""What every sandbox offers: it starts a detector, shows what that uses, and leaves nothing of it."""
+
+import fcntl
+import os
+import subprocess
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from runner.leftovers import afterwards
+from runner.limits import RunLimits
+from runner.manifest import Manifest
+
+# The same for everyone. One thread a library, or the figures would depend on the number of cores.
+ENVIRONMENT = {"LANG": "C.UTF-8", "OMP_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
+INPUT = "sub-00_ses-00_task-szMonitoring_run-00_eeg.edf"
+OUTPUT = "sub-00_ses-00_task-szMonitoring_run-00_events.tsv"
+OPEN_FILES = 1024
+# What a file costs in a folder that is held in memory, however small it is.
+ENTRY_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class Task:
+    """`data` is the folder that holds `INPUT`. A streamed detector has none."""
+
+    manifest: Manifest
+    package: Path
+    data: Path | None
+    limits: RunLimits
+    wall_seconds: float
+
+    @property
+    def environment(self) -> Mapping[str, str]:
+        return ENVIRONMENT | ({"INPUT": INPUT, "OUTPUT": OUTPUT} if self.data else {})
+
+
+@dataclass(frozen=True)
+class Confined:
+    """A started detector. `process` has its three pipes, and ends when it does."""
+
+    process: "subprocess.Popen[bytes]"
+    # The open folder `/output`, which can still be read after the end.
+    output: int
+    # The host's id for the process that all the detector's descend from, once there is one.
+    first_process: Callable[[], int | None]
+    output_bytes: Callable[[], int]
+    temporary_bytes: Callable[[], int]
+    # Returns only when every process of the detector is gone.
+    kill: Callable[[], None]
+    # Given the exit status of `process`, raises if the sandbox knows better why it ended.
+    explain: Callable[[int], None] = lambda status: None
+    # False where `process` is only the client of an engine, whose use of the CPU is not the detector's.
+    is_ancestor: bool = True
+
+
+class Sandbox(Protocol):
+    def check(self) -> None:
+        """Raise `SiteFault`, saying why, unless this sandbox works here."""
+
+    def prepare(self, manifest: Manifest) -> str:
+        """Get ready for this detector, and name the runtime it will have."""
+
+    def start(self, task: Task) -> AbstractContextManager[Confined]: ...
+
+
+@contextmanager
+def spawned(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
+    """In a session of its own, so that it has no terminal, and Ctrl-C reaches only us."""
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0, start_new_session=True, **options
+    ) as process:
+        try:
+            for end in filter(None, (process.stdin, process.stdout, process.stderr)):
+                # So that another user may open them again, as /dev/stdout.
+                with suppress(OSError):
+                    os.fchmod(end.fileno(), 0o666)
+                fcntl.fcntl(end, fcntl.F_SETFL, os.O_NONBLOCK)
+            # The kernel's signal on a parent's death does not reach a child that became another user.
+            with afterwards(["/bin/sh", "-c", f"kill -KILL -{process.pid}"], only_if_killed=True):
+                yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def opened_folder(path: Path) -> Iterator[int]:
+    descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def folder_bytes(folder: Path, *, enough: int) -> int:
+    """Counting stops past `enough`. A folder that is closed to us could hide any amount."""
+    size, waiting = 0, [os.fspath(folder)]
+    while waiting and size <= enough:
+        try:
+            with os.scandir(waiting.pop()) as entries:
+                for entry in entries:
+                    size += ENTRY_BYTES + entry.stat(follow_symlinks=False).st_size
+                    if size > enough:
+                        break
+                    if entry.is_dir(follow_symlinks=False):
+                        waiting.append(entry.path)
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except OSError:
+            return enough + 1
+    return size
