@@ -116,7 +116,7 @@ def _features(hour: Path) -> None:
 
 
 @dataclass(frozen=True)
-class _Usage:
+class Usage:
     cpu: float
     wall: float
     megabytes: float
@@ -131,19 +131,19 @@ sys.exit(status != 0)
 """
 
 
-def _szboard(*arguments: object) -> _Usage:
+def szboard_usage(*arguments: object) -> Usage:
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "szboard", *map(str, arguments)]
     began = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         raise RuntimeError(done.stderr)
     cpu, peak = map(float, done.stdout.split())
-    return _Usage(cpu, time.perf_counter() - began, peak / 1e6)
+    return Usage(cpu, time.perf_counter() - began, peak / 1e6)
 
 
-def _train(folder: Path, reference: Reference, signals: Path, model: Path) -> _Usage:
+def _train(folder: Path, reference: Reference, signals: Path, model: Path) -> Usage:
     (folder / "reference.txt").write_text(reference_text(reference), encoding="utf-8")
-    return _szboard("train", "svm", folder / "reference.txt", "--signals", signals, "-o", model)
+    return szboard_usage("train", "svm", folder / "reference.txt", "--signals", signals, "-o", model)
 
 
 def _links(folder: Path, sources: Sequence[Path], count: int) -> Iterator[tuple[str, int]]:
@@ -176,7 +176,7 @@ def _long_work(folder: Path, reference: Reference, hours: Sequence[Path]) -> Non
     np.savez(model / "weights.npz", **weights)
 
     hour = min(
-        (_szboard("detect", model, hours[0], "-o", found) for _ in range(3)), key=lambda used: used.cpu
+        (szboard_usage("detect", model, hours[0], "-o", found) for _ in range(3)), key=lambda used: used.cpu
     )
     figures = f"{hour.cpu:.2f} s of CPU with start-up and {most:,} support vectors, {hour.megabytes:.0f} MB"
     judge("detect on an hour of 19 electrodes, times real time", figures, HOUR / hour.cpu, at_least=1000)
@@ -185,14 +185,14 @@ def _long_work(folder: Path, reference: Reference, hours: Sequence[Path]) -> Non
     with (folder / "day.edf").open("wb") as file:
         file.write(with_record_count(header, 24 * HOUR))
         file.writelines([hours[0].read_bytes()[len(header) :]] * 24)
-    day = _szboard("detect", model, folder / "day.edf", "-o", found)
+    day = szboard_usage("detect", model, folder / "day.edf", "-o", found)
     judge("detect on 24 hours, times one hour", f"{day.cpu:.1f} s of CPU", day.cpu / hour.cpu, at_most=26)
     judge("detect on 24 hours, MB", "peak resident memory", day.megabytes, at_most=500)
 
     cores = os.cpu_count() or 1
     count = len(list(_links(folder / "several", hours, 8 * cores)))
     one, every = (
-        _szboard("detect", model, folder / "several", "-o", found, *jobs) for jobs in (["--jobs", 1], [])
+        szboard_usage("detect", model, folder / "several", "-o", found, *jobs) for jobs in (["--jobs", 1], [])
     )
     figures = f"{count} hours in {every.wall:.1f} s on {cores} cores, and {one.wall:.1f} s on one"
     judge("detect on a folder, times one core", figures, one.wall / every.wall, at_least=0.75 * cores)

@@ -9,7 +9,7 @@ from scoring.problems import Problem, Refused
 NEURAL = ("resnet", "multiphase", "online", "cnn-lstm", "cnn-mlp", "ipca-lstm", "hmm-lstm", "hmm-sda")
 MODULES = {"svm": "detectors.svm", **{name: f"detectors.neural.{name.replace('-', '_')}" for name in NEURAL}}
 
-_NEURAL_LIBRARIES = ("torch", "safetensors", "hmmlearn")
+_NEURAL_LIBRARIES = ("torch", "safetensors")
 
 
 def refusal(message: str, file: object = None) -> Refused:
