@@ -28,9 +28,9 @@ DETECTORS = {"fair": (3, 2, 2), "erratic": (1, 1, 8), "good": (4, 1, 1), "poor":
 RANKINGS = ("neureka", "taes.sensitivity", "taes.f1", "taes.fa_per_24h")
 
 
-def population(seizures: Ints, detector: str, random: Generator) -> dict[str, Floats]:
+def population(seizures: Ints, detector: tuple[float, float, float], random: Generator) -> dict[str, Floats]:
     """Patients differ, so the seizures of one are not independent, nor are the false alarms."""
-    a, b, alarms = DETECTORS[detector]
+    a, b, alarms = detector
     n = len(seizures)
     days = 0.5 + np.arange(n) % 6 / 2
     hits = random.binomial(seizures, random.beta(a, b, n))
@@ -48,7 +48,7 @@ def coverage(seizures: str, detectors: tuple[str, ...], ranking: str, patients: 
     """Percent of the intervals that hold one detector's true score, or the true difference of two."""
     random, rules = np.random.default_rng(0), Rules(ranking)
     counts = SEIZURES[seizures](random)
-    sides = [population(counts, detector, random) for detector in detectors]
+    sides = [population(counts, DETECTORS[detector], random) for detector in detectors]
 
     def interval_and_value(picked: Ints) -> tuple[tuple[float, float] | None, float]:
         first, *other = (estimate(cohort(side, picked), rules) for side in sides)
@@ -63,10 +63,10 @@ def coverage(seizures: str, detectors: tuple[str, ...], ranking: str, patients: 
 
 
 def rank_coverage(seizures: str, patients: int, cohorts: int) -> float:
-    """Percent of the ranges that hold the true rank, on a board of the four detectors."""
+    """Percent of the ranges that hold the true rank, on a board of ten detectors about two points apart."""
     random, rules = np.random.default_rng(0), Rules()
     counts = SEIZURES[seizures](random)
-    best_first = [population(counts, detector, random) for detector in ("good", "fair", "erratic", "poor")]
+    best_first = [population(counts, (3.5 - step, 1.5 + step, 2), random) for step in np.arange(10) / 10]
     held = []
     for picked in random.integers(POPULATION, size=(cohorts, patients)):
         board = board_uncertainty([cohort(side, picked) for side in best_first], rules) or []
@@ -77,7 +77,9 @@ def rank_coverage(seizures: str, patients: int, cohorts: int) -> float:
 def large_board(teams: int, patients: int) -> Iterator[Tally]:
     random = np.random.default_rng(0)
     seizures = random.poisson(7, patients)
-    return (cohort(population(seizures, "fair", random), np.arange(patients)) for _ in range(teams))
+    return (
+        cohort(population(seizures, DETECTORS["fair"], random), np.arange(patients)) for _ in range(teams)
+    )
 
 
 def main() -> None:

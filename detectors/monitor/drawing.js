@@ -70,13 +70,9 @@ export function drawCurve(canvas, view) {
   pen.fillText("Probability", 6, y(0.5));
   for (const end of [0, 1]) pen.fillText(end, left - 12, y(end));
   clipToPlot(sheet);
-  if (replay.threshold !== null) {
-    const level = y(replay.threshold);
-    pen.fillText(`threshold ${replay.threshold.toFixed(2)}`, left + 4, level + (replay.threshold > 0.5 ? 9 : -9));
-    pen.setLineDash([4, 4]);
-    stroke(pen, "quiet", 1, [[left, level], [width, level]]);
-    pen.setLineDash([]);
-  }
+  pen.setLineDash([4, 4]);
+  stroke(pen, "quiet", 1, [left, width].map((end) => [end, y(replay.threshold)]));
+  pen.setLineDash([]);
   const steps = answers.slice(first, Math.floor(now)).flatMap(({ probability }, at) =>
     [first + at, first + at + 1].map((time) => [x(time), y(probability)]));
   stroke(pen, "curve", 2, steps);

@@ -66,7 +66,8 @@ function draw() {
     const latest = answers[decided - 1];
     element("decision").className = word(latest);
     write(element("decision"), latest.seizure ? "Seizure" : "Background");
-    write(element("probability"), `Probability ${latest.probability.toFixed(2)}`);
+    write(element("probability"),
+      `Probability ${latest.probability.toFixed(2)} (threshold ${replay.threshold.toFixed(2)})`);
   }
 }
 

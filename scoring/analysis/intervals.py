@@ -60,12 +60,17 @@ class Estimate:
     def error(self) -> float:
         return math.sqrt(self.pulls @ self.pulls)
 
+    def reach(self) -> float:
+        """The interval's longer side, in standard errors."""
+        freedom, skew = self._shape()
+        return _t_quantile(freedom) + abs(skew)
+
     def interval(self) -> tuple[float, float] | None:
         """`None` if the value is undefined, or rests on a single patient."""
         if math.isnan(self.value + self.error):
             return None
         freedom, skew = self._shape()
-        reach = t_quantile(freedom)
+        reach = _t_quantile(freedom)
         low = max(self.value - self.error * (reach + max(-skew, 0)), min(self.possible[0], self.value))
         high = min(self.value + self.error * (reach + max(skew, 0)), max(self.possible[1], self.value))
         return round(low, _INTERVAL_DECIMALS), round(high, _INTERVAL_DECIMALS)
@@ -118,10 +123,10 @@ def score_interval(tally: Tally, rules: Rules) -> tuple[float, float] | None:
     return estimate(tally, rules).interval() if has_enough_patients(tally) else None
 
 
-def t_quantile(freedom: float) -> float:
+def _t_quantile(freedom: float) -> float:
     from scipy.special import stdtrit
 
-    return float(stdtrit(max(freedom, _LEAST_FREEDOM), 1 - SIGNIFICANCE / 2))
+    return float(stdtrit(freedom, 1 - SIGNIFICANCE / 2))
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:

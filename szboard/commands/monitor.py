@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from scoring.problems import counted
-from szboard.commands.outputs import refuse_overwriting
+from szboard.commands.detectors import ModelPath, refuse_output
 from szboard.progress import stages
 from szboard.terminal import Failure, say, tell
 
@@ -22,7 +22,7 @@ _SLOWEST, _FASTEST = 0.1, 10_000
 
 @commands.command()
 def watch(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")],
+    model: ModelPath,
     edf: Annotated[Path, typer.Argument(metavar="EDF", help="The recording to replay.")],
     speed: Annotated[
         float, typer.Option(metavar="X", min=_SLOWEST, max=_FASTEST, help="Times real time.")
@@ -53,7 +53,7 @@ def watch(
     file = open_edf(edf)
     (name,) = find_edfs(edf).names
     target = output or Path(f"{name}-detections.txt")
-    refuse_overwriting([target], [edf, *model.glob("*")])
+    refuse_output(target, [edf, *model.glob("*")])
     with stages() as progress:
         replay = Replay(load_model(model), file, progress)
 
