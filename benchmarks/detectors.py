@@ -16,10 +16,10 @@ from detectors.interface import Recording
 from detectors.picking import roc_area
 from detectors.plan import make_plan
 from detectors.recordings import gather
-from detectors.rows import tiling
+from detectors.rows import predict, tiling
 from detectors.svm import epochs
 from detectors.svm.features import BANDS, EDGES, EMBEDDING, LENGTH, RATE, features
-from detectors.training import crossval
+from detectors.training import fold_models
 from scoring import make_reference, read_reference
 from scoring.annotations import Reference
 from scoring.detections import Detections
@@ -33,6 +33,7 @@ from signals.simulation import simulated_reference, write_simulated
 CLIPS = Path(__file__).parents[2] / "shared" / "data" / "eeg"
 ROC_AREAS = {"siena": 0.94, "chbmit": 0.91, "helsinki": 0.72}
 HOUR = 3600
+_AVERAGE = 15
 
 
 def line_length(recordings: Sequence[Recording]) -> dict[str, Detections]:
@@ -47,7 +48,7 @@ def line_length(recordings: Sequence[Recording]) -> dict[str, Detections]:
         )
         # As a share of a millivolt a sample, since a row's confidence is at most 1.
         rows[recording.name] = tiling(
-            lengths / 1000, eeg.duration, epochs.HOP, 15, len(electrodes_of(eeg.channels))
+            lengths / 1000, eeg.duration, epochs.HOP, _AVERAGE, len(electrodes_of(eeg.channels))
         )
     return rows
 
@@ -59,14 +60,15 @@ def _accuracy() -> None:
             print(f"skipped  the ROC area on {name}: its clips are not in ../shared/data/eeg")
             continue
         recordings, _ = gather(plan, read_reference(CLIPS / name / "reference.txt"), CLIPS / name)
-        area = roc_area(recordings, crossval(plan, recordings, folds=5, raw=True))
-        alone = roc_area(recordings, line_length(recordings))
-        judge(
-            f"ROC area on {name}, five folds",
-            f"{area:.3f}; line length alone {alone:.3f}",
-            area,
-            at_least=bar,
-        )
+        picked, alike = {}, {}
+        for model, unseen in fold_models(plan, recordings, folds=5):
+            for recording in unseen:
+                found, duration = predict(model.predictor, recording.eeg, epochs.HOP), recording.eeg.duration
+                picked[recording.name] = model.decide(found, duration, raw=True)
+                alike[recording.name] = tiling(found, duration, epochs.HOP, _AVERAGE, model.electrodes)
+        area, fixed, alone = (roc_area(recordings, rows) for rows in (picked, alike, line_length(recordings)))
+        figures = f"{area:.3f}; with a {_AVERAGE} s average {fixed:.3f}, and line length alone {alone:.3f}"
+        judge(f"ROC area on {name}, five folds", figures, area, at_least=bar)
 
 
 def _cpu_seconds(work: Callable[[], object]) -> float:

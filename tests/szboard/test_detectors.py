@@ -20,6 +20,7 @@ from signals.edf import open_edf, with_record_count
 from signals.simulation import simulated_reference, write_simulated
 from szboard import progress
 from szboard.cli import main
+from tests.support.sandboxes import need_bubblewrap
 from tests.support.services import wait_until
 
 ELECTRODES = ["F7", "T7", "P7", "F4", "C4"]
@@ -82,6 +83,21 @@ def test_postprocessing_the_raw_rows_gives_the_detections(szboard, work):
     options = [f"--{name.replace('_', '-')}={value}" for name, value in steps.items() if name != "smooth"]
     szboard("postprocess", "raw.txt", *options, "--recordings", "new.txt", "-o", "again.txt")
     assert Path("again.txt").read_text() == Path("found.txt").read_text()
+
+
+def test_a_model_finds_the_same_in_the_sandbox(szboard, work):
+    need_bubblewrap()
+    quiet = scoring.make_reference({"quiet_r1": 20}, [])
+    write_simulated(Path("new"), quiet, electrodes=ELECTRODES, rate=100)
+    szboard("detect", "model", "new", "-o", "found.txt")
+    status, told = szboard("run", "model", "--signals", "new", "-o", "run.txt")
+    assert status == 0, told
+    found, run = (
+        [line.split() for line in Path(name).read_text().splitlines()] for name in ("found.txt", "run.txt")
+    )
+    assert len(found) == 3
+    assert [row[:3] + row[4:] for row in run] == [row[:3] + row[4:] for row in found]
+    assert [float(row[3]) for row in run] == pytest.approx([float(row[3]) for row in found], abs=1e-3)
 
 
 def test_the_same_seed_gives_the_same_model(szboard, work):
