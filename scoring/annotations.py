@@ -8,10 +8,20 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from scoring.timeline import SECOND, Events, Floats, Ints, Timeline, in_order, join
+
+# Probabilities have a natural threshold, and other scores have none.
+Series = Literal["probabilities", "scores"]
+SERIES_THRESHOLD = 0.5
+NO_SEIZURES = (
+    "The reference holds no seizures at all, so only false alarms can be scored. Check that its "
+    "annotation files "
+    "were read and its labels mapped rightly."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +66,23 @@ class Recordings:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Recordings in order of name, with their joined seizures."""
+    """Recordings in order of name, with their joined seizures.
+
+    `ending_with_seizure` names those whose duration is only their last seizure's end, which a published
+    duration gives away. `unused` are the reading options that had no effect, as they are typed.
+    """
 
     recordings: Recordings
     seizures: Events
     format: str = ""
     notices: tuple[str, ...] = ()
+    ending_with_seizure: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What should be shown more prominently than the notices."""
+        return () if len(self.seizures) else (NO_SEIZURES,)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -106,7 +127,8 @@ class Hypothesis:
     """Seizure rows as written, in any order, each with `start < stop` in ticks.
 
     `recording` indexes `names`, which also lists recordings that were named with nothing detected.
-    `channels` is 0 where a row gives no count.
+    `channels` is 0 where a row gives no count. `series` says what kind of values the rows were made of,
+    if they are a value a step rather than detections. `unused` is as in `Reference`.
     """
 
     names: tuple[str, ...]
@@ -118,6 +140,12 @@ class Hypothesis:
     format: str = ""
     notices: tuple[str, ...] = ()
     origins: Origins | None = None
+    series: Series | None = None
+    unused: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.start)
+
+    @property
+    def default_threshold(self) -> float | None:
+        return SERIES_THRESHOLD if self.series == "probabilities" else None

@@ -1,10 +1,12 @@
 """Scoring in one call."""
 
 import os
+from dataclasses import replace
+from typing import Unpack
 
 from scoring.annotations import Hypothesis, Reference
-from scoring.checking import refuse_faults
-from scoring.formats import read_hypothesis, read_reference
+from scoring.checking import NONE_MATCHES, in_one_round, refuse_faults
+from scoring.formats import Limits, Reading, read_hypothesis, read_reference, reading_options
 from scoring.problems import counted
 from scoring.report import Report, evaluate
 from scoring.rules import DEFAULT_RULES, Rules
@@ -18,16 +20,23 @@ def score(
     threshold: float | None = None,
     rules: Rules = DEFAULT_RULES,
     ignore_unknown: bool = False,
+    longest_detection: float | None = None,
+    **reading: Unpack[Reading],
 ) -> Report:
     """Check the hypothesis against the reference, and give the report of all metrics.
 
     `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
     left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
+    `longest_detection` sets that rule. The other keywords say how a side that is a path is read.
     """
+    if longest_detection is not None:
+        rules = replace(rules, longest_detection=longest_detection)
+    reading = {"limits": reading.get("limits", Limits()), "options": reading_options(**reading)}
     if not isinstance(reference, Reference):
-        reference = read_reference(reference)
+        reference = read_reference(reference, **reading)
     if not isinstance(hypothesis, Hypothesis):
-        hypothesis = read_hypothesis(hypothesis)
+        with in_one_round([] if ignore_unknown else [reference.recordings]):
+            hypothesis = read_hypothesis(hypothesis, **reading)
     refuse_faults(
         hypothesis,
         [reference.recordings],
@@ -36,13 +45,14 @@ def score(
         ignore_unknown=ignore_unknown,
     )
     report = evaluate(reference, hypothesis, rules, channels=channels, threshold=threshold).report
-    report["notices"] += input_notices(reference, hypothesis)
+    notices = report["notices"] + input_notices(reference, hypothesis)
+    report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)
     return report
 
 
 def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
     """What only someone who holds the reference may be told: its own notices, and what it does not cover."""
-    notices = [f"Reference: {notice}" for notice in reference.notices]
+    notices = [*reference.warnings, *(f"Reference: {notice}" for notice in reference.notices)]
     unknown = reference.recordings.locate(hypothesis.names) < 0
     if unknown.any():
         notices.append(
@@ -50,4 +60,5 @@ def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
             f"{counted(int(unknown.sum()), 'recording')} that the reference lacks "
             f"(first {hypothesis.names[unknown.argmax()]})."
         )
+        notices += [NONE_MATCHES] if unknown.all() else []
     return notices

@@ -3,14 +3,16 @@
 import math
 import re
 from bisect import bisect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from scoring.annotations import Hypothesis, Recordings
-from scoring.detections import MOST_CHANNELS, place
+from scoring.detections import MOST_CHANNELS, default_threshold_notice, place
 from scoring.formats.row_rules import outside_message
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
 from scoring.report import channel_notices
@@ -18,7 +20,10 @@ from scoring.tally import ASSUMED_CHANNELS
 from scoring.timeline import LONGEST_RECORDING, Ints
 
 Receipt = dict[str, Any]
+NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
 _NEIGHBOURS = 10
+# The share of characters that two names have in common, from which one may be a slip for the other.
+_NEAR = 0.7
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
@@ -28,11 +33,17 @@ def check(
     *,
     channels: int | None = None,
     threshold: float | None = None,
+    removed: Collection[str] = (),
 ) -> Receipt:
-    """Refuse the hypothesis, or say how it was understood. Without splits it is checked alone."""
+    """Refuse the hypothesis, or say how it was understood. Without splits it is checked alone.
+
+    `removed` names the recordings that earlier versions of the reference had.
+    """
     names = hypothesis.names
     parts = splits or {"": Recordings(names, names, np.full(len(names), LONGEST_RECORDING))}
-    refuse_faults(hypothesis, list(parts.values()), channels=channels, threshold=threshold)
+    refuse_faults(hypothesis, list(parts.values()), channels=channels, threshold=threshold, removed=removed)
+    if threshold is None and (threshold := hypothesis.default_threshold) is not None:
+        hypothesis = replace(hypothesis, notices=(*hypothesis.notices, default_threshold_notice(threshold)))
     assumed = int(channels or ASSUMED_CHANNELS)
     notices, summaries, counts, without_count = list(hypothesis.notices), {}, [], 0
     for name, recordings in parts.items():
@@ -70,6 +81,7 @@ def refuse_faults(
     channels: int | None = None,
     threshold: float | None = None,
     ignore_unknown: bool = False,
+    removed: Collection[str] = (),
 ) -> None:
     """Raise `Refused` for bad settings, recordings that no split has, and rows outside their recording."""
     duration = np.zeros(len(hypothesis.names), dtype=np.int64)
@@ -86,11 +98,55 @@ def refuse_faults(
         faulty = np.union1d(faulty, strays[first])
         rowless = np.setdiff1d(np.flatnonzero(duration == 0), with_rows).tolist()
     problems = _setting_problems(channels, threshold)
+    if hypothesis.series == "scores" and threshold is None:
+        problems.append(
+            Problem(
+                "The series has values outside 0 to 1, so no threshold can be assumed. Give one "
+                "with --threshold."
+            )
+        )
     if total := len(problems) + len(faulty) + len(rowless):
-        unknown = _unknown_recording([name for recordings in splits for name in recordings.names])
+        unknown = _unknown_recording(splits, removed)
+        first_row = len(problems)
         problems += (_row_problem(hypothesis, row, end, unknown) for row in faulty[:LISTED_PROBLEMS])
         problems += (Problem(unknown(hypothesis.names[at])) for at in rowless[:LISTED_PROBLEMS])
+        if not ignore_unknown and problems[first_row:]:
+            problems[first_row] = _with_verdict(problems[first_row], hypothesis.names, splits, removed)
         raise Refused(problems, total - len(problems))
+
+
+@contextmanager
+def in_one_round(splits: Sequence[Recordings], removed: Collection[str] = ()) -> Iterator[None]:
+    """Around the reading of a hypothesis: if it is refused, its unknown recordings are reported too."""
+    try:
+        yield
+    except Refused as refusal:
+        named, refusal.named = refusal.named, {}
+        strays = [name for name in named if not any(name.casefold() in each.index for each in splits)]
+        if not (splits and strays):
+            raise
+        unknown, placed = (
+            _unknown_recording(splits, removed),
+            {(each.file, each.line) for each in refusal.problems},
+        )
+        # A faulty line's first cell need not be meant as a name.
+        strays = [name for name in strays if named[name] not in placed]
+        more = [Problem(unknown(name), *named[name]) for name in strays[: LISTED_PROBLEMS // 2]]
+        more[:1] = [_with_verdict(problem, list(named), splits, removed) for problem in more[:1]]
+        listed = [*refusal.problems[: LISTED_PROBLEMS - len(more)], *more]
+        listed.sort(key=lambda problem: (problem.file or "", problem.line or 0))
+        total = len(refusal.problems) + refusal.more + len(strays)
+        raise Refused(listed, total - len(listed)) from None
+
+
+def _with_verdict(
+    problem: Problem, names: Sequence[str], splits: Sequence[Recordings], removed: Collection[str]
+) -> Problem:
+    """The first problem also says what it means if no name at all is known."""
+    known = [{name.casefold() for name in removed}, *(each.index for each in splits)]
+    if any(name.casefold() in some for name in names for some in known):
+        return problem
+    return replace(problem, message=f"{problem.message} {NONE_MATCHES}")
 
 
 def _setting_problems(channels: object, threshold: object) -> list[Problem]:
@@ -118,10 +174,11 @@ def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[
     return Problem(message, origins.files[origins.file[row]], int(origins.line[row]) or None)
 
 
-def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
+def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -> Callable[[str], str]:
     from difflib import get_close_matches
 
-    spelling = {_loosely(name): name for name in known}
+    gone = {name.casefold() for name in removed}
+    spelling = {_loosely(name): name for recordings in splits for name in recordings.names}
     by_start, by_end = sorted(spelling), sorted(key[::-1] for key in spelling)
 
     def around(keys: list[str], key: str) -> list[str]:
@@ -129,10 +186,12 @@ def _unknown_recording(known: Sequence[str]) -> Callable[[str], str]:
         return keys[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS]
 
     def message(name: str) -> str:
+        if name.casefold() in gone:
+            return f"The recording {quoted(name)} was removed from the reference. Leave out its rows."
         # A slip leaves the start or the end of a name whole, so only its neighbours either way are compared.
         key = _loosely(name)
         near = {*around(by_start, key), *(other[::-1] for other in around(by_end, key[::-1]))}
-        if nearest := get_close_matches(key, near, n=1, cutoff=0):
+        if nearest := get_close_matches(key, near, n=1, cutoff=_NEAR):
             return (
                 f"There is no recording {quoted(name)}. The nearest name is {quoted(spelling[nearest[0]])}."
             )

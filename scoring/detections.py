@@ -1,7 +1,7 @@
 """Lay a hypothesis over a set of recordings. Nothing is refused here, so a revised set never fails it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,15 +22,19 @@ class Detections:
     channels: Ints
     duration: Ints
     notices: tuple[str, ...] = ()
+    default_threshold: float | None = None
 
     def at(self, threshold: float | None) -> "Detections":
         """Only the rows whose confidence is at or above the threshold."""
         if threshold is None:
-            return self
+            return self if self.default_threshold is None else self._at_default(self.default_threshold)
         kept = np.flatnonzero(self.confidence >= threshold)
         return Detections(
             self.rows[kept], self.confidence[kept], self.channels[kept], self.duration, self.notices
         )
+
+    def _at_default(self, threshold: float) -> "Detections":
+        return replace(self.at(threshold), notices=(*self.notices, default_threshold_notice(threshold)))
 
     @cached_property
     def _joined(self) -> tuple[Events, Ints]:
@@ -59,9 +63,14 @@ def place(hypothesis: Hypothesis, recordings: Recordings) -> Detections:
     notices += _notice(
         "Joined {} repeating or overlapping another", rows.recording[1:][repeated], recordings.names
     )
+    confidence, channels = hypothesis.confidence[source], hypothesis.channels[source]
     return Detections(
-        rows, hypothesis.confidence[source], hypothesis.channels[source], recordings.duration, tuple(notices)
+        rows, confidence, channels, recordings.duration, tuple(notices), hypothesis.default_threshold
     )
+
+
+def default_threshold_notice(threshold: float) -> str:
+    return f"No threshold was given for a series of probabilities, so {threshold:g} is used."
 
 
 def losses(hypothesis: Hypothesis, splits: Sequence[Recordings]) -> list[str]:

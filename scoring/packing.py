@@ -19,24 +19,29 @@ from scoring.timeline import Events
 def pack_reference(reference: Reference) -> bytes:
     recordings, seizures = reference.recordings, reference.seizures
     header = {"names": recordings.names, "patients": recordings.patient_of}
+    if reference.ending_with_seizure:
+        header["ending_with_seizure"] = reference.ending_with_seizure
     return _pack(header, [recordings.duration, seizures.recording, seizures.start, seizures.stop])
 
 
 def unpack_reference(data: bytes) -> Reference:
     header, (duration, recording, start, stop) = _unpack(data)
     recordings = Recordings(tuple(header["names"]), tuple(header["patients"]), duration)
-    return Reference(recordings, Events(recording, start, stop))
+    ending = tuple(header.get("ending_with_seizure", ()))
+    return Reference(recordings, Events(recording, start, stop), ending_with_seizure=ending)
 
 
 def pack_hypothesis(rows: Hypothesis) -> bytes:
-    header = {"names": rows.names, "notices": rows.notices}
+    header = {"names": rows.names, "notices": rows.notices} | ({"series": rows.series} if rows.series else {})
     return _pack(header, [rows.recording, rows.start, rows.stop, rows.confidence, rows.channels])
 
 
 def unpack_hypothesis(data: bytes) -> Hypothesis:
     header, (recording, start, stop, confidence, channels) = _unpack(data)
     names, notices = tuple(header["names"]), tuple(header["notices"])
-    return Hypothesis(names, recording, start, stop, confidence, channels, notices=notices)
+    return Hypothesis(
+        names, recording, start, stop, confidence, channels, notices=notices, series=header.get("series")
+    )
 
 
 def pack_tally(tally: Tally) -> bytes:

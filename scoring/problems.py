@@ -26,6 +26,8 @@ class Refused(ValueError):
         self.problems = tuple(problems[:LISTED_PROBLEMS])
         self.more = more + len(problems) - len(self.problems)
         super().__init__(self.problems, self.more)
+        # Where the sound rows of a refused hypothesis first name each recording: file and line.
+        self.named: dict[str, tuple[str, int | None]] = {}
 
     def __str__(self) -> str:
         rest = [f"… and {self.more:,} more"] if self.more else []

@@ -6,65 +6,149 @@ the `Intake` by way of `text`. Then `hypotheses` or `references` makes the resul
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import TypedDict, Unpack
 
 from scoring.annotations import Hypothesis, Recordings, Reference
+from scoring.formats.archives.members import holds_samples
 from scoring.formats.collection import read_upload
 from scoring.formats.hypotheses import finish_hypothesis
+from scoring.formats.in_memory import make_reference
 from scoring.formats.intake import Intake
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.local import load, read_path
-from scoring.formats.readers.recording_list import ONE_SPLIT, parse_recording_list
-from scoring.formats.references import finish_reference
-from scoring.problems import Problem, Refused, Unreadable, shortened
+from scoring.formats.options import ReadingOptions, changed_labels, listed_recordings
+from scoring.formats.readers.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
+from scoring.formats.references import finish_annotators, finish_reference
+from scoring.problems import Refused
 
 __all__ = [
     "Limits",
+    "Reading",
+    "ReadingOptions",
+    "changed_labels",
+    "listed_recordings",
     "parse_hypothesis",
+    "parse_recordings",
     "parse_reference",
+    "read_annotators",
     "read_hypothesis",
     "read_recording_list",
     "read_reference",
+    "reading_options",
+    "reads_alike",
 ]
+AnyPath = str | os.PathLike[str]
 
 
-def parse_reference(
-    data: bytes, filename: str, *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> Reference:
+class Reading(TypedDict, total=False):
+    """The keywords of every function that reads. The others override what `options` holds.
+
+    `recordings` is a recording list, a folder of EDFs, or seconds by recording.
+    """
+
+    limits: Limits
+    options: ReadingOptions
+    labels: Mapping[str, str] | None
+    annotator: str | None
+    step: float | None
+    recordings: AnyPath | Mapping[str, float] | None
+
+
+def parse_reference(data: bytes, filename: str, **reading: Unpack[Reading]) -> Reference:
     """Read an uploaded reference. Nothing is written to disk and no path is opened."""
-    return finish_reference(read_upload(data, filename, Intake(limits, labels)))
+    return finish_reference(read_upload(data, filename, _intake(reading, is_reference=True)))
 
 
-def parse_hypothesis(
-    data: bytes, filename: str, *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> Hypothesis:
+def parse_hypothesis(data: bytes, filename: str, **reading: Unpack[Reading]) -> Hypothesis:
     """Read an uploaded hypothesis. Nothing is written to disk and no path is opened."""
-    return finish_hypothesis(read_upload(data, filename, Intake(limits, labels)))
+    return finish_hypothesis(read_upload(data, filename, _intake(reading)))
 
 
-def read_reference(
-    path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> Reference:
-    """Read a file, folder, archive or list file. `labels` maps extra labels to "seizure" or "background"."""
-    return finish_reference(read_path(path, Intake(limits, labels)))
+def read_reference(path: AnyPath, **reading: Unpack[Reading]) -> Reference:
+    """Read a file, folder, archive or list file as annotations."""
+    return finish_reference(read_path(path, _intake(reading, is_reference=True)))
 
 
-def read_hypothesis(
-    path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> Hypothesis:
-    """Read a file, folder, archive or list file. `labels` maps extra labels to "seizure" or "background"."""
-    return finish_hypothesis(read_path(path, Intake(limits, labels)))
+def read_hypothesis(path: AnyPath, **reading: Unpack[Reading]) -> Hypothesis:
+    """Read a file, folder, archive or list file as detections."""
+    return finish_hypothesis(read_path(path, _intake(reading)))
 
 
-def read_recording_list(
-    path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None
-) -> dict[str, Recordings]:
-    """The splits of a recording list, or the recordings of a reference as one split."""
-    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+def read_annotators(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Reference]:
+    """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
+    return finish_annotators(read_path(path, _intake(reading, is_reference=True)))
+
+
+def read_recording_list(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Recordings]:
+    """The splits of a recording list. A folder of EDFs, or else a reference, gives one split."""
+    intake = _intake(reading, is_reference=True)
+    if os.path.isfile(path) and not holds_samples(str(path)):  # noqa: PTH113 (Path's raises on a long name)
+        with intake.faults_in(str(path)):
+            if splits := parse_recording_list(load(Path(path), intake), str(path), limits=intake.limits):
+                return splits
+        intake.refuse_problems()
+    return _one_split(read_path(path, intake))
+
+
+def parse_recordings(data: bytes, filename: str, **reading: Unpack[Reading]) -> dict[str, Recordings]:
+    """`read_recording_list` for an upload."""
+    intake = _intake(reading, is_reference=True)
+    return parse_recording_list(data, filename, limits=intake.limits) or _one_split(
+        read_upload(data, filename, intake)
+    )
+
+
+def _one_split(intake: Intake) -> dict[str, Recordings]:
+    return splits_from_edfs(intake) if intake.edf_files else {ONE_SPLIT: finish_reference(intake).recordings}
+
+
+def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
+    """The keywords as one value, with the recording list read."""
+    if unknown := reading.keys() - Reading.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    options = reading.get("options") or ReadingOptions()
+    given = {
+        name: value for name in ("labels", "annotator", "step") if (value := reading.get(name)) is not None
+    }
+    options = replace(options, **given)  # type: ignore[arg-type]
+    if (recordings := reading.get("recordings")) is None:
+        return options
+    if isinstance(recordings, Mapping):
+        splits = {ONE_SPLIT: make_reference(recordings, []).recordings}
+    else:
+        splits = read_recording_list(
+            recordings, limits=reading.get("limits", DEFAULT_LIMITS), options=options
+        )
+    return replace(options, recordings=listed_recordings(splits))
+
+
+def reads_alike(
+    data: bytes,
+    filename: str,
+    before: ReadingOptions,
+    after: ReadingOptions,
+    *,
+    as_reference: bool = False,
+    limits: Limits = DEFAULT_LIMITS,
+) -> bool:
+    """Whether an upload means the same under both sets of options. Two refusals are alike too."""
+
+    def meaning(options: ReadingOptions) -> object:
         try:
-            data = load(Path(path), Intake(limits))
-        except Unreadable as error:
-            raise Refused([Problem(str(error), shortened(str(path)))]) from None
-        if splits := parse_recording_list(data, str(path), limits=limits):
-            return splits
-    return {ONE_SPLIT: read_reference(path, limits=limits, labels=labels).recordings}
+            if as_reference:
+                return parse_reference(data, filename, limits=limits, options=options).digest
+            read = parse_hypothesis(data, filename, limits=limits, options=options)
+        except Refused:
+            return None
+        columns = (read.recording, read.start, read.stop, read.confidence, read.channels)
+        return read.names, [column.tobytes() for column in columns]
+
+    return meaning(before) == meaning(after)
+
+
+def _intake(reading: Reading, *, is_reference: bool = False) -> Intake:
+    return Intake(
+        reading.get("limits", DEFAULT_LIMITS), reading_options(**reading), is_reference=is_reference
+    )

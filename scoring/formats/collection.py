@@ -7,11 +7,17 @@ A file that is `packed` in an archive may not be an archive itself.
 import io
 from collections.abc import Sequence
 
-from scoring.formats.archives.members import Member, is_passed_over, without_superseded
-from scoring.formats.archives.streams import inflated, is_compressed, whole
+from scoring.formats.archives.members import (
+    Member,
+    holds_samples,
+    is_hidden,
+    is_passed_over,
+    without_superseded,
+)
+from scoring.formats.archives.streams import damage_refused, decompressing, is_compressed, measured, whole
 from scoring.formats.intake import Intake
 from scoring.formats.names import base_name
-from scoring.formats.readers import bids, read_text
+from scoring.formats.readers import BINARY_FORMATS, bids, read_text
 from scoring.formats.readers.list_file import is_list_file
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.lines import ONE_RECORDING
@@ -25,11 +31,13 @@ _NOT_READ = {
     b"\x28\xb5\x2f\xfd": "This is compressed with Zstandard. Use zip or gzip instead.",
     b"\xd0\xcf\x11\xe0": "This is an old or encrypted Office file. Save it as plain .xlsx or CSV.",
     b"PAR1\x15": "This is a Parquet file. Save the table as CSV.",
+    b"\x89HDF": "This is an HDF5 file. Save the table as CSV, or a series as .npy.",
     b"%PDF": "This is a PDF. Give the rows as text, CSV or .xlsx.",
     b"{\\rtf": "This is rich text. Save it as plain text.",
     b"version https://git-lfs": "This is a Git LFS pointer. Fetch the file itself with git lfs pull.",
     b"<!DOCTYPE": "This is a web page. Download the file itself.",
 }
+_BINARY_SUFFIXES = tuple(suffix for each in BINARY_FORMATS for suffix in each.SUFFIXES)
 _TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".7z", ".rar", ".zst", ".parquet", *ONE_RECORDING)
 
 
@@ -38,33 +46,91 @@ def read_upload(data: bytes, filename: str, intake: Intake) -> Intake:
     intake.name = shortened(name)
     if len(data) > intake.limits.upload_bytes:
         raise intake.limits.refusal("upload_bytes", intake.name)
-    read_member(Member(name, lambda: data), intake, alone=True)
+    intake.start_clock()
+    read_member(Member(name, lambda: data, len(data)), intake, alone=True)
     return intake
+
+
+def is_wanted(name: str, intake: Intake) -> bool:
+    """Whether a file of this name may have something to say."""
+    if not is_passed_over(name):
+        return True
+    is_special = name.lower().endswith(_BINARY_SUFFIXES) or bids.is_sidecar(name)
+    return is_special and not (intake.options.is_legacy or is_hidden(name))
+
+
+def without_side_folders(members: Sequence[Member], intake: Intake) -> list[Member]:
+    aside = bids.side_folders([member.name for member in members])
+    if aside:
+        folders = listed(sorted(set(aside.values())))
+        intake.notice(f"Passed over {folders}, which in BIDS does not hold the data set's own annotations.")
+    return [member for member in members if member.name not in aside]
 
 
 def read_collection(members: Sequence[Member], name: str, intake: Intake, *, packed: bool) -> None:
     intake.spend("files", len(members), name)
-    wanted = [member for member in members if not (packed and is_passed_over(member.name))]
+    wanted = [member for member in members if not packed or is_wanted(member.name, intake)]
+    inherited: set[str] = set()
+    if not intake.options.is_legacy:
+        wanted = without_side_folders(wanted, intake)
+        inherited = bids.inherited_sidecars([member.name for member in wanted])
     for member in without_superseded(wanted):
-        read_member(member, intake, alone=False, packed=packed)
+        if member.name in inherited:
+            with intake.faults_in(member.name):
+                bids.read_inherited(
+                    Text(member.load(), member.name, intake.limits), base_name(member.name), intake
+                )
+        else:
+            read_member(member, intake, alone=False, packed=packed)
 
 
 def read_member(member: Member, intake: Intake, *, alone: bool, packed: bool = False) -> None:
-    try:
-        _read(member.name, member.load(), intake, alone=alone, packed=packed)
-    except Unreadable as error:
-        intake.add_unreadable(error, member.name)
+    with intake.faults_in(member.name):
+        if intake.options.is_legacy or not member.name.lower().endswith(_BINARY_SUFFIXES):
+            _read(member.name, member.load(), intake, alone=alone, packed=packed)
+            return
+
+        def load() -> bytes:
+            intake.spend("unpacked_bytes", 0 if packed else member.size, member.name)
+            return member.load()
+
+        reader = next(each for each in BINARY_FORMATS if member.name.lower().endswith(each.SUFFIXES))
+        opened = member.open or member.opened
+        reader.read(Member(member.name, load, member.size, opened), intake)
+
+
+def read_postponed(intake: Intake) -> None:
+    """Beside files of events, series are the raw output that those were made of, or something else."""
+    has_events = intake.has_annotations
+    for name, read in intake.postponed:
+        if has_events:
+            intake.passed_over_series.append(name)
+        else:
+            with intake.faults_in(name):
+                read()
+    intake.postponed.clear()
 
 
 def account_for_files(intake: Intake) -> None:
     """Refuse a collection that gave nothing, and say which files that might have held rows did not."""
+    if intake.passed_over_series:
+        intake.notice(
+            f"Passed over {listed(intake.passed_over_series)}: series and arrays are read only where no file "
+            "lists events."
+        )
+    described = {mention.name.casefold() for mention in intake.mentions} if intake.unread else set()
+    unread = [problem for name, problem in intake.unread.items() if name not in described]
+    if unread and not intake.has_annotations:
+        intake.add_problem(unread[0])
+    intake.passed_over += [problem.file or "" for problem in unread]
     skipped = f" Passed over {listed(intake.passed_over)}." if intake.passed_over else ""
-    if not any(source.format for source in intake.sources) and (skipped or not intake.sources):
+    if not intake.has_annotations and (skipped or not intake.sources):
         intake.refuse_problems()
         message = f"No annotation file was found. Include rows of recording, start and stop.{skipped}"
         intake.add_problem(Problem(message, intake.name))
     elif skipped:
         intake.notice(f"Passed over {listed(intake.passed_over)}, in which no annotations were recognised.")
+    intake.refuse_problems()
 
 
 def _read(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bool) -> None:
@@ -72,21 +138,30 @@ def _read(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bool) 
         _read_zip(name, data, intake, alone=alone, packed=packed)
     elif is_compressed(data):
         _check_level(packed)
-        opened, size = inflated(data, name, intake)
-        with opened() as stream:
-            if _is_tar(stream.read(_TAR_MARK.stop)):
-                _read_tar(name, stream, intake)
-            else:
-                stream.seek(0)
-                inner = name[: name.rfind(".")] if name.lower().endswith((".gz", ".bz2", ".xz")) else name
-                _read(inner, whole(stream, size), intake, alone=alone, packed=True)
+        # It stays open, since EDFs and arrays in a tar are read last.
+        stream = decompressing(data)
+        with damage_refused():
+            is_tar = _is_tar(stream.read(_TAR_MARK.stop))
+            stream.seek(0)
+        if is_tar:
+            _read_tar(name, stream, intake)
+            return
+        intake.spend(
+            "unpacked_bytes", size := measured(stream, intake.left("unpacked_bytes") + 1, intake), name
+        )
+        stream.seek(0)
+        inner = name[: name.rfind(".")] if name.lower().endswith((".gz", ".bz2", ".xz")) else name
+        _read(inner, whole(stream, size), intake, alone=alone, packed=True)
+    elif _is_tar(data):
+        _check_level(packed)
+        _read_tar(name, io.BytesIO(data), intake)
+    elif alone and (
+        reader := next((f for f in BINARY_FORMATS if f.SIGNATURE and f.SIGNATURE.match(data)), None)
+    ):
+        reader.read(Member(name, lambda: data, len(data)), intake)
     else:
-        if not packed:
-            intake.spend("unpacked_bytes", len(data), name)
-        if _is_tar(data):
-            _check_level(packed)
-            _read_tar(name, io.BytesIO(data), intake)
-        elif not _read_plain(name, data, intake, alone=alone):
+        intake.spend("unpacked_bytes", 0 if packed else len(data), name)
+        if not _read_plain(name, data, intake, alone=alone):
             intake.passed_over.append(name)
 
 
@@ -102,7 +177,6 @@ def _is_tar(data: bytes) -> bool:
 def _read_tar(name: str, stream: io.BufferedIOBase, intake: Intake) -> None:
     from scoring.formats.archives.tars import tar_members
 
-    stream.seek(0)
     read_collection(tar_members(stream, name, intake), name, intake, packed=True)
 
 
@@ -113,7 +187,7 @@ def _read_zip(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bo
     members = zip_members(data, name, intake)
     is_workbook = workbook.is_workbook(member.name for member in members)
     _check_level(packed and not is_workbook)
-    intake.spend("unpacked_bytes", sum(member.size for member in members), name)
+    intake.spend("unpacked_bytes", sum(each.size for each in members if not holds_samples(each.name)), name)
     if not is_workbook:
         read_collection(members, name, intake, packed=True)
         return
@@ -123,13 +197,11 @@ def _read_zip(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bo
     for title, content in (sheets or {"": b""}).items():
         # Several sheets are like several files, each called by its title.
         shown, file = (f"{name} [{title}]", title) if len(sheets) > 1 else (name, base_name(name))
-        try:
+        with intake.faults_in(shown):
             if not read_text(
                 Text(content, shown, intake.limits), file, intake, alone=alone and len(sheets) < 2
             ):
                 intake.passed_over.append(shown)
-        except Unreadable as error:
-            intake.add_unreadable(error, shown)
 
 
 def _read_plain(name: str, data: bytes, intake: Intake, *, alone: bool) -> bool:

@@ -3,21 +3,35 @@
 import numpy as np
 
 from scoring.annotations import Hypothesis, Origins
+from scoring.formats.annotators import one_annotator
+from scoring.formats.collection import account_for_files, read_postponed
 from scoring.formats.intake import Intake
+from scoring.formats.readers import edf
 from scoring.formats.row_rules import Rows, checked_rows, one_account_each, seizure_rows
 
 
 def finish_hypothesis(intake: Intake) -> Hypothesis:
-    rows = seizure_rows(intake, checked_rows(intake))
-    kept, recording, rows = one_account_each(intake, rows, _content)
+    read_postponed(intake)
+    # Beside a team's detections, an EDF's own annotations are the truth, and no detections.
+    if not intake.sources:
+        for file in intake.edf_files:
+            if file.recording.casefold() not in intake.unread:
+                with intake.faults_in(file.file):
+                    edf.add_recording(file, intake)
+    rows = checked_rows(intake)
+    account_for_files(intake)
+    accounts = one_account_each(intake, seizure_rows(intake, rows), _content)
+    kept, recording, rows = one_annotator(intake, *accounts, intake.options.annotator)
     if not len(recording):
         intake.notice("The hypothesis is empty: it holds no detections, so every seizure is missed.")
-    elif (zeros := rows.confidence == 0).any() and (zeros | (rows.confidence == 1)).all():
+    elif (
+        not intake.series and (zeros := rows.confidence == 0).any() and (zeros | (rows.confidence == 1)).all()
+    ):
         intake.notice(
             "Every confidence is 0 or 1, and rows with 0 are detections too. If these are labels, put the "
             "heading 'label' above them, or set a threshold."
         )
-    source = np.array([intake.mentions[at].source for at in kept], dtype=np.int64)
+    source = np.array([mention.source for mention in intake.mentions], dtype=np.int64)
     return Hypothesis(
         tuple(intake.mentions[at].name for at in kept),
         recording,
@@ -27,7 +41,11 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
         rows.channels,
         intake.format,
         tuple(intake.notices),
-        Origins(tuple(each.name for each in intake.sources), source[recording], rows.line.astype(np.int64)),
+        Origins(
+            tuple(each.name for each in intake.sources), source[rows.mention], rows.line.astype(np.int64)
+        ),
+        intake.series,
+        intake.unused_options,
     )
 
 

@@ -33,7 +33,7 @@ def make_reference(
 
     A recording that `patients` leaves out belongs to its name up to the first underscore.
     """
-    reader = RowReader(Intake(), "seizures", _SEIZURES, Numbers(), "")
+    reader = RowReader(Intake(is_reference=True), "seizures", _SEIZURES, Numbers(), "")
     for name, seconds in durations.items():
         try:
             reader.declare(reader.mention(str(name), None), "recording duration", str(seconds))

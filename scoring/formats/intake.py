@@ -1,18 +1,25 @@
 """All that is gathered while one input is read, from however many files."""
 
 import math
+import time
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scoring.annotations import Series
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.names import patient_name
-from scoring.formats.options import Labels
+from scoring.formats.names import bare, patient_name, recording_name
+from scoring.formats.options import SEIZURE, UNKNOWN, Labels, ReadingOptions
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
 from scoring.timeline import SECOND, Ints
 
 _MOST_NOTICES = 20
+_MOST_UNKNOWN_LABELS = 10_000
 
 
 class Source(NamedTuple):
@@ -25,13 +32,14 @@ class Source(NamedTuple):
 
 @dataclass(slots=True)
 class Mention:
-    """One file's account of one recording. `duration` is in seconds."""
+    """One file's account of one recording, by one annotator if it names them. `duration` is in seconds."""
 
     name: str
     source: int
     line: int | None
     duration: float | None = None
     patient: str | None = None
+    annotator: str = ""
     # The first two under which the file names it.
     folders: tuple[str, ...] = ()
 
@@ -66,28 +74,126 @@ class Columns:
         self.mention, self.line = array("i"), array("i")
         self.start, self.stop = array("d"), array("d")
         self.confidence, self.channels = array("d"), array("d")
-        self.is_seizure, self.is_term = array("b"), array("b")
+        self.meaning, self.is_term = array("h"), array("b")
+
+    def append(
+        self,
+        mention: int,
+        line: int,
+        start: float,
+        stop: float,
+        meaning: int = SEIZURE,
+        confidence: float = 1,
+        channels: float = math.nan,
+        is_term: bool = False,
+    ) -> None:
+        self.mention.append(mention)
+        self.line.append(line)
+        self.start.append(start)
+        self.stop.append(stop)
+        self.meaning.append(meaning)
+        self.confidence.append(confidence)
+        self.channels.append(channels)
+        self.is_term.append(is_term)
+
+    def extend(self, count: int, **columns: ArrayLike) -> None:
+        """Many rows. Each column of `append` is an array, or one value for them all."""
+        usual = {"meaning": SEIZURE, "confidence": 1, "channels": math.nan, "is_term": False}
+        for name, values in {**usual, **columns}.items():
+            column = getattr(self, name)
+            column.frombytes(np.full(count, values, dtype=column.typecode).tobytes())
+
+
+class EdfFile(NamedTuple):
+    """An EDF that was found. It is opened only once the other files have been read."""
+
+    recording: str
+    file: str
+    duration: Callable[[], float | None]
+    # Onset, duration and text.
+    annotations: Callable[[], list[tuple[float, float, str]]]
 
 
 class Intake:
-    def __init__(self, limits: Limits = DEFAULT_LIMITS, labels: Mapping[str, str] | None = None) -> None:
-        self.limits, self.labels = limits, Labels(labels)
+    def __init__(
+        self,
+        limits: Limits = DEFAULT_LIMITS,
+        options: ReadingOptions | None = None,
+        *,
+        is_reference: bool = False,
+    ) -> None:
+        self.limits, self.options, self.is_reference = limits, options or ReadingOptions(), is_reference
+        self.labels = Labels(self.options)
         self.name: str | None = None
         self.sources: list[Source] = []
         self.mentions: list[Mention] = []
         self.columns = Columns()
         # By recording name without case.
         self.sidecars: dict[str, Mention] = {}
+        # The durations in sidecars that several recordings inherit, by their BIDS entities.
+        self.inherited: dict[frozenset[str], float] = {}
+        self.edf_files: list[EdfFile] = []
+        # Annotation files of kinds that are not read, by recording name without case.
+        self.unread: dict[str, Problem] = {}
+        # Series are read last, and only if there are no events. Each is a file's name and its reading.
+        self.postponed: list[tuple[str, Callable[[], object]]] = []
+        self.series: Series | None = None
+        self.used_options: set[str] = set()
+        # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
+        self.unknown_labels: dict[str, tuple[int, str, str]] = {}
         self.passed_over: list[str] = []
+        self.passed_over_series: list[str] = []
+        # See `Refused.named`.
+        self.named: dict[str, tuple[str, int | None]] = {}
         self.notices: list[str] = []
         self._problems: list[Problem] = []
         self._unlisted = 0
         self.lines = 0
         self._spent = {"unpacked_bytes": 0, "files": 0, "rows": 0}
+        self._deadline: float | None = None
+
+    @property
+    def has_annotations(self) -> bool:
+        return any(source.format for source in self.sources)
+
+    @property
+    def unused_options(self) -> tuple[str, ...]:
+        given = [name for name in ("annotator", "step") if getattr(self.options, name) is not None]
+        return (
+            *(f"--label {label}" for label in self.labels.mapped if label not in self.labels.used),
+            *(f"--{name}" for name in given if name not in self.used_options),
+        )
 
     @property
     def format(self) -> str:
         return ", ".join(sorted({source.format for source in self.sources} - {""})) or "empty"
+
+    def recording_name(self, written: str) -> str:
+        return recording_name(written, legacy=self.options.is_legacy)
+
+    def meaning(self, label: str, own: Mapping[str, int], column: str = "") -> int:
+        """An unknown label is not refused here, so that its rows can be counted first."""
+        if (meaning := self.labels.meaning(label, own)) != UNKNOWN:
+            return meaning
+        key, unknown = bare(label).casefold(), self.unknown_labels
+        if not key:
+            raise Unreadable("The row has no label. Write seiz or bckg.")
+        if key not in unknown and len(unknown) == _MOST_UNKNOWN_LABELS:
+            return UNKNOWN + _MOST_UNKNOWN_LABELS
+        return UNKNOWN + unknown.setdefault(key, (len(unknown), shortened(bare(label)), column))[0]
+
+    def start_clock(self) -> None:
+        # Files of the first version were accepted without a limit, and must still be verified.
+        if not self.options.is_legacy:
+            self._deadline = time.thread_time() + self.limits.upload_seconds
+
+    def check_clock(self) -> None:
+        if self._deadline is not None and time.thread_time() > self._deadline:
+            raise self.limits.refusal("upload_seconds", self.name or "upload")
+
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
 
     def left(self, limit: str) -> int:
         return int(getattr(self.limits, limit)) - self._spent[limit]
@@ -96,9 +202,10 @@ class Intake:
         self._spent[limit] += amount
         if self.left(limit) < 0:
             raise self.limits.refusal(limit, shortened(file))
+        self.check_clock()
 
     def add_source(self, source: Source) -> int:
-        self.sources.append(source._replace(name=shortened(source.name)))
+        self.sources.append(Source(shortened(source.name), source.format, source.spans))
         return len(self.sources) - 1
 
     def add_mention(self, mention: Mention) -> int:
@@ -126,6 +233,14 @@ class Intake:
     def add_unreadable(self, error: Unreadable, file: str, line: int | None = None) -> None:
         self.add_problem(Problem(str(error), shortened(file), error.line or line))
 
+    @contextmanager
+    def faults_in(self, file: str) -> Iterator[None]:
+        """Note what is unreadable as a problem of this file, and go on."""
+        try:
+            yield
+        except Unreadable as error:
+            self.add_unreadable(error, file)
+
     def add_problems(self, rows: Ints, describe: Callable[[int], Problem]) -> None:
         """These may lie above the problems already listed, so they compete with them for a place."""
         self._problems += map(describe, rows[:LISTED_PROBLEMS].tolist())
@@ -134,4 +249,6 @@ class Intake:
     def refuse_problems(self) -> None:
         if self._problems:
             in_order = sorted(self._problems, key=lambda problem: (problem.file or "", problem.line or 0))
-            raise Refused(in_order, self._unlisted)
+            refusal = Refused(in_order, self._unlisted)
+            refusal.named = self.named
+            raise refusal

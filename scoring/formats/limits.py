@@ -12,12 +12,14 @@ _WORDING = {
     "files": "There are more files than the limit of {}. Put the rows in one file.",
     "rows": "There are more rows than the limit of {}. Join touching rows into events.",
     "line_bytes": "The line is longer than the limit of {}. Write one event a line.",
+    "upload_seconds": "Reading the upload took longer than the limit of {} s. Run szboard convert on it and "
+    "send the result, which is quick to read.",
 }
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Input past any of these is refused. `upload_bytes` does not apply to local files."""
+    """Input past any of these is refused. The two on uploads do not apply to local files."""
 
     upload_bytes: int = 100_000_000
     unpacked_bytes: int = 500_000_000
@@ -25,6 +27,8 @@ class Limits:
     rows: int = 5_000_000
     line_bytes: int = 64_000
     recording_days: int = 366
+    # Of the processor's time, so that a busy site refuses nothing that a quiet one accepts.
+    upload_seconds: int = 60
 
     def __post_init__(self) -> None:
         for field in fields(self):

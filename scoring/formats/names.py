@@ -12,6 +12,8 @@ _SUFFIXES = (
     *(".hdf5", ".pkl", ".csv_bi", ".csv", ".tse_bi", ".tse", ".lbl_bi", ".lbl", ".tsv", ".txt", ".json"),
     *(".xlsx", ".gz", ".bz2", ".xz", "_events", "_eeg", "_ieeg"),
 )
+_LATER_SUFFIXES = ("-annot", ".hyp")
+_LATER_SUFFIX = re.compile(r"[-.][^-.]*$")
 # Nearly every name is of this kind, and needs no mending.
 _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
 _LAST_SUFFIX = re.compile(r"[._][^._]*(?:_bi)?$", re.IGNORECASE)
@@ -33,7 +35,15 @@ def folder_name(path: str) -> str:
     return base_name(bare(path).replace("\\", "/").rpartition("/")[0]).removeprefix(".")
 
 
-def recording_name(written: str) -> str:
+def recording_name(written: str, *, legacy: bool = False) -> str:
+    """`legacy` leaves on the suffixes that szboard 0.1.0 did not know."""
+    name = _without_suffixes(written)
+    while not legacy and name.lower().endswith(_LATER_SUFFIXES) and (stem := _LATER_SUFFIX.sub("", name)):
+        name = _without_suffixes(stem)
+    return name
+
+
+def _without_suffixes(written: str) -> str:
     if _PLAIN.fullmatch(written) and not written.lower().endswith(_SUFFIXES):
         return written
     name = _checked(base_name(bare(written)), "recording")

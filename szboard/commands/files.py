@@ -8,23 +8,20 @@ import typer
 
 import scoring
 from scoring import checking
-from scoring.annotations import Recordings, Reference
+from scoring.annotations import Hypothesis, Reference
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.report import Report, ranking_value
+from scoring.rules import Rules
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
     IgnoreUnknown,
-    LabelOptions,
-    LimitOptions,
     Reader,
     ReferencePath,
-    RuleOptions,
     Threshold,
-    reader_from,
-    rules_from,
+    shared_options,
     tell_notices,
 )
 from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
@@ -32,10 +29,6 @@ from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 commands = typer.Typer()
 
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
-RecordingList = Annotated[
-    Path | None,
-    typer.Option("--recordings", metavar="LIST", help="A challenge's recording list, or a reference."),
-]
 
 _COLUMNS = {
     "tp": "hits",
@@ -50,6 +43,7 @@ _COLUMNS = {
 
 
 @commands.command()
+@shared_options
 def score(
     reference: ReferencePath,
     hypothesis: HypothesisPath,
@@ -57,15 +51,15 @@ def score(
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
-    label: LabelOptions = None,
-    rule: RuleOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
+    rules: Rules,
 ) -> None:
     """Score detections against annotations, on every metric."""
-    reader, rules = reader_from(label, limit), rules_from(rule)
+    truth = reader.reference(reference)
     report = scoring.score(
-        reader.reference(reference),
-        reader.hypothesis(hypothesis),
+        truth,
+        reader.hypothesis(hypothesis, [] if ignore_unknown else [truth.recordings]),
         channels=channels,
         threshold=threshold,
         rules=rules,
@@ -74,14 +68,16 @@ def score(
     if as_json:
         say_json(report)
     else:
+        for warning in truth.warnings:
+            say(f"WARNING: {warning}\n")
         say_report(report, rules.ranking)
     tell_notices(report["notices"])
 
 
 @commands.command()
+@shared_options
 def check(
     file: AnyFile,
-    recordings: RecordingList = None,
     challenge: Annotated[
         str | None,
         typer.Option("--challenge", "-c", help="Fetch this challenge's recording list. The file stays here."),
@@ -90,20 +86,22 @@ def check(
     as_json: AsJson = False,
     channels: Channels = None,
     threshold: Threshold = None,
-    label: LabelOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Check detections before you submit them. No labels are needed."""
-    reader = reader_from(label, limit)
     if challenge:
         from scoring.formats.readers.recording_list import splits_from_items
 
         with connected(url) as client:
             splits = splits_from_items(client.recordings(challenge))
-            reader = replace(reader, labels=client.challenge(challenge)["labels"] | reader.labels)
+            labels = {**client.challenge(challenge)["labels"], **reader.options.labels}
+        reader = replace(reader, options=replace(reader.options, labels=labels))
     else:
-        splits = _splits(recordings, reader)
-    receipt = checking.check(reader.hypothesis(file), splits, channels=channels, threshold=threshold)
+        splits = reader.splits
+    receipt = checking.check(
+        reader.hypothesis(file, splits.values()), splits, channels=channels, threshold=threshold
+    )
     if as_json:
         say_json(receipt)
     else:
@@ -114,45 +112,59 @@ def check(
 
 
 @commands.command()
+@shared_options
 def convert(
     file: AnyFile,
     output: Annotated[
-        Path, typer.Argument(metavar="OUT", help="A new file for neureka; else a new folder, or a .zip.")
+        Path,
+        typer.Argument(metavar="OUT", help="A new file for neureka or table; else a new folder, or a .zip."),
     ],
     to: Annotated[
-        Literal["neureka", "csv_bi", "szcore"], typer.Option(help="The format to write.")
+        Literal["neureka", "table", "csv_bi", "szcore"], typer.Option(help="The format to write.")
     ] = "neureka",
     side: Annotated[
         Literal["reference", "hypothesis"] | None,
         typer.Option("--as", help="What FILE is. By default a reference, if that loses nothing."),
     ] = None,
-    recordings: RecordingList = None,
     as_json: AsJson = False,
-    label: LabelOptions = None,
-    limit: LimitOptions = None,
+    threshold: Threshold = None,
+    *,
+    reader: Reader,
 ) -> None:
-    """Write any annotations as Neureka, .csv_bi or SzCORE."""
+    """Write any annotations as Neureka, a table, .csv_bi or SzCORE."""
     from scoring.formats.writers.conversion import convert_hypothesis, convert_reference, save
 
-    reader = reader_from(label, limit)
-    if output.exists() and not (output.is_dir() and to != "neureka" and not any(output.iterdir())):
+    if output.exists() and not (output.is_dir() and to in ("csv_bi", "szcore") and not any(output.iterdir())):
         raise Failure(f"{output} exists already. Remove it, or choose another name.")
-    if side == "reference":
-        converted = convert_reference(reader.reference(file), to)
+    read: Reference | Hypothesis = (
+        reader.reference(file) if side == "reference" else reader.hypothesis(file, reader.splits.values())
+    )
+    splits, notices = reader.splits, []
+    if isinstance(read, Hypothesis) and (own := _as_reference(file, reader)):
+        loses_nothing = (read.confidence == 1).all() and not read.channels.any() and threshold is None
+        if not splits:
+            read, splits = own if loses_nothing and not side else read, {"": own.recordings}
+        elif loses_nothing and not side:
+            notices.append("To make a reference of these rows and the listed recordings, add --as reference.")
+    unused = list(read.unused)
+    if isinstance(read, Reference):
+        side, converted = "reference", convert_reference(read, to)
+        notices += read.warnings
+        unused += ["--threshold"] * (threshold is not None)
     else:
-        hypothesis, splits = reader.hypothesis(file), _splits(recordings, reader)
-        own = None if splits else _as_reference(file, reader)
-        if own and not side and (hypothesis.confidence == 1).all() and not hypothesis.channels.any():
-            side, converted = "reference", convert_reference(own, to)
-        else:
-            if splits:
-                checking.refuse_faults(hypothesis, list(splits.values()))
-            converted = convert_hypothesis(hypothesis, {"": own.recordings} if own else splits, to)
+        if reader.splits:
+            checking.refuse_faults(read, list(splits.values()), threshold=threshold or 0)
+            if to in ("neureka", "table"):
+                notices.append(
+                    f"--recordings only served to check the rows: {to} detections hold no durations."
+                )
+        side, converted = "hypothesis", convert_hypothesis(read, splits, to, threshold=threshold)
+    notices = [*converted.notices, *notices, *(f"{option} had no effect on this file." for option in unused)]
     save(converted, output)
     if as_json:
-        say_json({"file": str(output), "side": side or "hypothesis", "notices": list(converted.notices)})
-    tell(f"Wrote the {side or 'hypothesis'} to {output}.")
-    tell_notices(converted.notices)
+        say_json({"file": str(output), "side": side, "notices": notices})
+    tell(f"Wrote the {side} to {output}.")
+    tell_notices(notices)
 
 
 def _as_reference(file: Path, reader: Reader) -> Reference | None:
@@ -160,12 +172,6 @@ def _as_reference(file: Path, reader: Reader) -> Reference | None:
         return reader.reference(file)
     except scoring.Refused:
         return None
-
-
-def _splits(recordings: Path | None, reader: Reader) -> dict[str, Recordings]:
-    from scoring.formats import read_recording_list
-
-    return read_recording_list(recordings, limits=reader.limits, labels=reader.labels) if recordings else {}
 
 
 def say_receipt(receipt: checking.Receipt) -> None:

@@ -1,15 +1,23 @@
-"""The arguments and options of every command that reads annotation files, and their loading."""
+"""The arguments and options of every command that reads annotation files, and their loading.
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+Under `@shared_options`, a command's parameter of the type `Reader`, `ReadingOptions` or `Rules` stands for
+all the options of that kind. A new one is added to `_reader`, `_reading_options` or `_rules`, and only there.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import wraps
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from scoring import Limits, Rules, read_hypothesis, read_reference
-from scoring.annotations import Hypothesis, Reference
-from scoring.checking import refuse_faults
+from scoring import Limits, Refused, Rules, read_annotators, read_hypothesis, read_reference
+from scoring.annotations import NO_SEIZURES, Hypothesis, Recordings, Reference
+from scoring.checking import in_one_round, refuse_faults
+from scoring.formats import ReadingOptions, listed_recordings, read_recording_list
 from scoring.formats.options import CLASSES
 from szboard.terminal import tell
 
@@ -31,7 +39,11 @@ IgnoreUnknown = Annotated[
 ]
 LabelOptions = Annotated[
     list[str] | None,
-    typer.Option("--label", metavar="NAME=CLASS", help="Read another label as seizure or background."),
+    typer.Option(
+        "--label",
+        metavar="NAME=CLASS",
+        help="Read a label, or '*' for all others, as seizure, background, onset or offset.",
+    ),
 ]
 RuleOptions = Annotated[
     list[str] | None,
@@ -45,16 +57,23 @@ LimitOptions = Annotated[
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads files as `--label` and `--limit` ask."""
+    """Reads files as the options ask. `splits` is what `--recordings` lists."""
 
-    labels: dict[str, str]
+    options: ReadingOptions
     limits: Limits
+    splits: dict[str, Recordings] = field(default_factory=dict)
+    recordings_path: Path | None = None
 
     def reference(self, path: Path) -> Reference:
-        return read_reference(path, limits=self.limits, labels=self.labels)
+        return read_reference(path, limits=self.limits, options=self.options)
 
-    def hypothesis(self, path: Path) -> Hypothesis:
-        return read_hypothesis(path, limits=self.limits, labels=self.labels)
+    def annotators(self, path: Path) -> dict[str, Reference]:
+        return read_annotators(path, limits=self.limits, options=self.options)
+
+    def hypothesis(self, path: Path, known: Iterable[Recordings] = ()) -> Hypothesis:
+        """If it is refused, the recordings that are not among those `known` are reported too."""
+        with in_one_round(list(known)):
+            return read_hypothesis(path, limits=self.limits, options=self.options)
 
     def hypothesis_for(
         self,
@@ -66,23 +85,97 @@ class Reader:
         ignore_unknown: bool = False,
     ) -> Hypothesis:
         """A hypothesis that has been checked against the reference, as `szboard score` checks it."""
-        hypothesis = self.hypothesis(path)
+        splits = [reference.recordings]
+        hypothesis = self.hypothesis(path, [] if ignore_unknown else splits)
         refuse_faults(
-            hypothesis,
-            [reference.recordings],
-            channels=channels,
-            threshold=threshold,
-            ignore_unknown=ignore_unknown,
+            hypothesis, splits, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
         )
         return hypothesis
 
 
-def reader_from(labels: Sequence[str] | None, limits: Sequence[str] | None) -> Reader:
-    meanings = {label: meaning.lower() for label, meaning in _pairs(labels, "--label").items()}
-    for label, meaning in meanings.items():
+def _reading_options(
+    label: LabelOptions = None,
+    annotator: Annotated[
+        str | None, typer.Option(metavar="NAME", help="One annotator of several, or any, majority or all.")
+    ] = None,
+    step: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The time between the values of a series without times."),
+    ] = None,
+) -> ReadingOptions:
+    labels = {name: meaning.lower() for name, meaning in _pairs(label, "--label").items()}
+    for name, meaning in labels.items():
         if meaning not in CLASSES:
-            raise typer.BadParameter(f"write {label}=seizure or {label}=background", param_hint="--label")
-    return Reader(meanings, _configured(Limits, limits, "--limit"))
+            message = f"write {name}=seizure or {name}=background, or for markers =onset and =offset"
+            raise typer.BadParameter(message, param_hint="--label")
+    try:
+        return ReadingOptions(labels, annotator, step)
+    except Refused as refusal:
+        raise typer.BadParameter(str(refusal)) from None
+
+
+def _reader(
+    options: ReadingOptions,
+    recordings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="The recordings and their durations: a recording list, a folder of EDFs, or a reference.",
+        ),
+    ] = None,
+    limit: LimitOptions = None,
+) -> Reader:
+    limits = _configured(Limits, limit, "--limit")
+    splits = read_recording_list(recordings, limits=limits, options=options) if recordings else {}
+    return Reader(replace(options, recordings=listed_recordings(splits)), limits, splits, recordings)
+
+
+def _rules(
+    rule: RuleOptions = None,
+    longest_detection: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Score a longer detection as pieces of this length."),
+    ] = None,
+) -> Rules:
+    longest = [] if longest_detection is None else [f"longest_detection={longest_detection}"]
+    return rules_from([*(rule or ()), *longest])
+
+
+_SHARED: dict[object, Callable[..., object]] = {
+    ReadingOptions: _reading_options,
+    Reader: _reader,
+    Rules: _rules,
+}
+
+
+def shared_options(command: Callable[..., object]) -> Callable[..., object]:
+    """Goes below `@commands.command()`. The command's own options come first in its help."""
+    parameters = inspect.signature(command).parameters.values()
+    makers = {each.name: shared_options(_SHARED[each.annotation]) for each in parameters if _is_shared(each)}
+    groups = {name: inspect.signature(maker).parameters for name, maker in makers.items()}
+
+    @wraps(command)
+    def expanded(**given: object) -> object:
+        made = {name: makers[name](**{key: given.pop(key) for key in keys}) for name, keys in groups.items()}
+        return command(**given, **made)
+
+    own = [each for each in parameters if each.name not in makers]
+    flat = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for each in chain(own, *(keys.values() for keys in groups.values()))
+    ]
+    # Typer reads a command's options from these two.
+    vars(expanded)["__signature__"] = inspect.Signature(flat)
+    expanded.__annotations__ = {each.name: each.annotation for each in flat}
+    return expanded
+
+
+def _is_shared(parameter: inspect.Parameter) -> bool:
+    return isinstance(parameter.annotation, type) and parameter.annotation in _SHARED
+
+
+def reader_from(labels: list[str] | None, limits: list[str] | None) -> Reader:
+    return _reader(_reading_options(labels), None, limits)
 
 
 def rules_from(options: Sequence[str] | None) -> Rules:
@@ -92,7 +185,7 @@ def rules_from(options: Sequence[str] | None) -> Rules:
 
 def tell_notices(notices: Sequence[str]) -> None:
     for notice in notices:
-        tell(f"Notice: {notice}")
+        tell(f"{'Warning' if NO_SEIZURES in notice else 'Notice'}: {notice}")
 
 
 def _pairs(options: Sequence[str] | None, flag: str) -> dict[str, str]:
@@ -111,7 +204,10 @@ def _configured(kind: type[Rules | Limits], options: Sequence[str] | None, flag:
         if (name := written.replace("-", "_")) not in settings:
             raise typer.BadParameter(f"{written!r} is not one of {', '.join(settings)}", param_hint=flag)
         try:
-            settings[name] = type(settings[name])(value)
+            if (default := getattr(kind, name)) is None:
+                settings[name] = None if value.lower() in ("", "none") else float(value)
+            else:
+                settings[name] = type(default)(value)
         except ValueError:
             needed = "a whole number" if kind is Limits else "a number"
             raise typer.BadParameter(f"{name} must be {needed}, not {value!r}", param_hint=flag) from None

@@ -1,6 +1,6 @@
 """Commands that clean up a team's own detections before it submits them."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,22 +8,20 @@ import typer
 
 from scoring.api import input_notices
 from scoring.checking import refuse_faults
+from scoring.detections import default_threshold_notice
 from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.formats import ReadingOptions
 from scoring.problems import counted
 from scoring.report import channel_notices
-from scoring.rules import ranking_metric
-from szboard.commands.files import RecordingList
+from scoring.rules import Rules, ranking_metric
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
     IgnoreUnknown,
-    LabelOptions,
-    LimitOptions,
+    Reader,
     ReferencePath,
-    RuleOptions,
     Threshold,
-    reader_from,
-    rules_from,
+    shared_options,
     tell_notices,
 )
 from szboard.commands.outputs import refuse_overwriting
@@ -44,6 +42,7 @@ def _to_try(what: str) -> Any:
 
 
 @commands.command()
+@shared_options
 def postprocess(
     hypothesis: HypothesisPath,
     output: Annotated[
@@ -54,26 +53,25 @@ def postprocess(
     min_gap: Annotated[float, _seconds("Fill shorter gaps.")] = 0,
     min_length: Annotated[float, _seconds("Drop shorter events.")] = 0,
     collar: Annotated[float, _seconds("Widen each event by this on both sides.")] = 0,
-    recordings: RecordingList = None,
     as_json: AsJson = False,
-    label: LabelOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Smooth, threshold, fill gaps, drop short events and add a collar, in that order."""
     from scoring.analysis import postprocessing
-    from scoring.formats import read_recording_list
     from scoring.formats.writers import hypothesis_text
 
     try:
         steps = postprocessing.Steps(smooth, threshold, min_gap, min_length, collar)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-    reader = reader_from(label, limit)
-    refuse_overwriting([output], [hypothesis, recordings])
-    raw, splits = reader.hypothesis(hypothesis), []
-    if recordings:
-        splits = list(read_recording_list(recordings, limits=reader.limits, labels=reader.labels).values())
-        refuse_faults(raw, splits)
+    refuse_overwriting([output], [hypothesis, reader.recordings_path])
+    splits = list(reader.splits.values())
+    raw, notices = reader.hypothesis(hypothesis, splits), []
+    if threshold is None and raw.default_threshold is not None:
+        steps = replace(steps, threshold=raw.default_threshold)
+        notices.append(default_threshold_notice(raw.default_threshold))
+    refuse_faults(raw, splits, threshold=steps.threshold, ignore_unknown=not splits)
     result = postprocessing.postprocess(raw, steps, splits)
     output.write_text(hypothesis_text(result), encoding="utf-8")
     if as_json:
@@ -82,7 +80,7 @@ def postprocess(
         f"Wrote {counted(len(result), 'detection')} from {counted(len(raw), 'row')} to {output}. "
         f"The detection delay is {steps.delay:g} s."
     )
-    tell_notices(raw.notices)
+    tell_notices([*raw.notices, *notices])
     if not splits and (smooth or collar):
         tell_notices(
             ["The recordings' ends are unknown, so a window or collar may pass them. Give --recordings."]
@@ -90,6 +88,7 @@ def postprocess(
 
 
 @commands.command()
+@shared_options
 def tune(
     reference: ReferencePath,
     hypothesis: HypothesisPath,
@@ -106,9 +105,9 @@ def tune(
     as_json: AsJson = False,
     channels: Channels = None,
     ignore_unknown: IgnoreUnknown = False,
-    label: LabelOptions = None,
-    rule: RuleOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
+    rules: Rules,
 ) -> None:
     """Find the post-processing that scores best on your own labelled data."""
     from scoring.analysis import tuning
@@ -126,19 +125,21 @@ def tune(
         grid = tuning.Grid(**chosen) if max_delay is None else tuning.Grid(**chosen, max_delay=max_delay)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
-    reader, rules = reader_from(label, limit), rules_from(rule)
     plot = plot or (None if as_json else Path("tune.svg"))
     if plot and plot.suffix.lower() != ".svg":
         raise typer.BadParameter("the chart is SVG, so end its name in .svg", param_hint="--plot")
     refuse_overwriting([plot], [reference, hypothesis])
     truth = reader.reference(reference)
-    raw = reader.hypothesis_for(truth, hypothesis, channels=channels, ignore_unknown=ignore_unknown)
+    # Thresholds are searched, so a series needs none.
+    raw = reader.hypothesis_for(
+        truth, hypothesis, channels=channels, threshold=0, ignore_unknown=ignore_unknown
+    )
     with progress("Searching") as advance:
         result = tuning.tune(truth, raw, rules, grid, channels=channels, on_progress=advance)
     if as_json:
         say_json(asdict(result))
     else:
-        _say_tuning(result, hypothesis)
+        _say_tuning(result, hypothesis, reader.options)
     if plot:
         plot.write_bytes(draw_delay(result))
         tell(f"Wrote the chart to {plot}.")
@@ -162,7 +163,7 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _say_tuning(result: "Tuning", hypothesis: Path) -> None:
+def _say_tuning(result: "Tuning", hypothesis: Path, reading: ReadingOptions) -> None:
     import shlex
 
     metric = METRIC_NAMES[ranking_metric(result.ranking)]
@@ -180,6 +181,9 @@ def _say_tuning(result: "Tuning", hypothesis: Path) -> None:
     steps = asdict(result.best.steps)
     used = {name: v for name, v in steps.items() if v or (name == "threshold" and v is not None)}
     options = [word for name, value in used.items() for word in (_flag(name), str(value).removesuffix(".0"))]
+    options += [word for pair in reading.labels.items() for word in ("--label", "=".join(pair))]
+    options += ["--step", f"{reading.step:.12g}"] if reading.step else []
+    options += ["--annotator", reading.annotator] if reading.annotator else []
     say(
         f"\nBest of {counted(result.trials, 'setting')}. Expect a lower score on other patients. To apply it:"
     )

@@ -6,6 +6,7 @@ import pytest
 
 import scoring
 from scoring import Refused, make_hypothesis, make_reference, read_hypothesis, read_reference, score
+from scoring.annotations import NO_SEIZURES
 from tests.scoring.cases import INPUTS, ROOT
 
 REFERENCE, CLEAN = INPUTS / "reference.txt", INPUTS / "clean.txt"
@@ -78,7 +79,10 @@ def test_unknown_recordings_are_refused_unless_ignored():
         score(reference, hypothesis)
     report = score(reference, hypothesis, channels=2, ignore_unknown=True)
     assert report["metrics"]["ovlp"]["fp"] == 1
-    assert report["notices"] == ["Ignored 1 row in 1 recording that the reference lacks (first b)."]
+    assert report["notices"] == [
+        NO_SEIZURES,
+        "Ignored 1 row in 1 recording that the reference lacks (first b).",
+    ]
 
 
 def test_a_threshold_keeps_rows_at_or_above_it():

@@ -1,21 +1,27 @@
 """The files of a collection, and which of them are worth opening."""
 
+import io
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from contextlib import AbstractContextManager, nullcontext
+from typing import IO, NamedTuple
 
 from scoring.formats.names import base_name
 
 # Folders are entries of an archive too, though not files.
 ENTRIES_A_FILE = 3
+EDF_SUFFIXES = (".edf", ".bdf", ".edf+")
+# Gives so many bytes from an offset.
+ReadAt = Callable[[int, int], bytes]
 _OTHER_SUFFIXES = (
     "edf bdf eeg vhdr vmrk set fdt fif mat npy npz h5 hdf5 pkl pt pth ckpt onnx safetensors lbl lbl_bi rec "
     "md rst tex bib pdf doc docx pptx rtf html png jpg jpeg gif svg py pyc ipynb m r sh bat log list "
     "yaml yml toml ini cfg xml db bak"
 )
 _BIDS_EXTRAS = "participants scans sessions channels electrodes physio stim"
+_HIDDEN = re.compile(r"(?:^|/)(?:__macosx/|\.(?!\.?/)|~\$)")
 _PASSED_OVER = re.compile(
-    r"(?:^|/)(?:__macosx/|\.(?!\.?/)|~\$)"
+    rf"{_HIDDEN.pattern}"
     r"|(?:^|/)(?:read_?me|aareadme|licen[cs]e|changes|changelog|requirements|sha\d+sums|md5sums)[^/]*$"
     rf"|\.(?:{'|'.join(_OTHER_SUFFIXES.split())})(?:\.gz)?$|~$"
     rf"|(?:^|/)(?:(?:sub|ses|task)-[^/]*_)?(?:{'|'.join(_BIDS_EXTRAS.split())})\.tsv(?:\.gz)?$"
@@ -28,8 +34,29 @@ class Member(NamedTuple):
 
     name: str
     load: Callable[[], bytes]
-    # Known beforehand in a zip only.
     size: int = 0
+    # For reading parts of a file that is too large to load.
+    open: Callable[[], AbstractContextManager[ReadAt]] | None = None
+
+    def opened(self) -> AbstractContextManager[ReadAt]:
+        return self.open() if self.open else nullcontext(read_at(io.BytesIO(self.load())))
+
+
+def read_at(stream: IO[bytes] | io.BufferedIOBase, first: int = 0) -> ReadAt:
+    def read(offset: int, size: int) -> bytes:
+        stream.seek(first + offset)
+        return stream.read(size)
+
+    return read
+
+
+def is_hidden(name: str) -> bool:
+    return _HIDDEN.search(name.replace("\\", "/").lower()) is not None
+
+
+def holds_samples(name: str) -> bool:
+    """Samples are never loaded, so they count against no limit."""
+    return name.lower().endswith(EDF_SUFFIXES)
 
 
 def is_passed_over(name: str) -> bool:

@@ -1,14 +1,13 @@
 """gzip, bzip2 and xz, and reading from any decompressor, whose input cannot be trusted."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
 from scoring.formats.intake import Intake
 from scoring.problems import Refused, Unreadable
 
-Opener = Callable[[], io.BufferedIOBase]
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\0"
 _BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")
 _PIECE = 1 << 20
@@ -42,19 +41,22 @@ def is_compressed(data: bytes) -> bool:
     return data.startswith((_GZIP, _XZ)) or (data.startswith(b"BZh") and data[4:10] in _BZIP2_BLOCKS)
 
 
-def inflated(data: bytes, name: str, intake: Intake) -> tuple[Opener, int]:
-    """A way to open the content, and its size. It is measured first, so a bomb takes no memory."""
+def decompressing(data: bytes) -> io.BufferedIOBase:
     import bz2
     import gzip
     import lzma
 
-    def opened() -> io.BufferedIOBase:
-        packed = io.BytesIO(data)
-        if data.startswith(_GZIP):
-            return gzip.GzipFile(fileobj=packed)
-        return lzma.LZMAFile(packed) if data.startswith(_XZ) else bz2.BZ2File(packed)
+    packed = io.BytesIO(data)
+    if data.startswith(_GZIP):
+        return gzip.GzipFile(fileobj=packed)
+    return lzma.LZMAFile(packed) if data.startswith(_XZ) else bz2.BZ2File(packed)
 
-    with damage_refused(), opened() as stream:
-        size = sum(map(len, pieces(stream, intake.left("unpacked_bytes") + 1)))
-    intake.spend("unpacked_bytes", size, name)
-    return opened, size
+
+def measured(stream: io.BufferedIOBase, most: int, intake: Intake) -> int:
+    """How many bytes follow, up to `most`. None are kept, so a bomb takes no memory."""
+    size = 0
+    with damage_refused():
+        for piece in pieces(stream, most):
+            size += len(piece)
+            intake.check_clock()
+    return size

@@ -2,9 +2,12 @@
 
 import io
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import IO
 
-from scoring.formats.archives.members import ENTRIES_A_FILE, Member
+from scoring.formats.archives.members import ENTRIES_A_FILE, Member, ReadAt, read_at
 from scoring.formats.archives.streams import damage_refused, whole
 from scoring.formats.intake import Intake
 from scoring.problems import Unreadable
@@ -23,15 +26,32 @@ def zip_members(data: bytes, name: str, intake: Intake) -> list[Member]:
     with damage_refused():
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
-    return [Member(entry.filename, partial(_load, archive, entry), entry.file_size) for entry in entries]
+    return [
+        Member(
+            entry.filename, partial(_load, archive, entry), entry.file_size, partial(_open, archive, entry)
+        )
+        for entry in entries
+    ]
 
 
 def _load(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    with _stream(archive, entry) as stream:
+        # One byte more than is declared, so that an entry that claims to be empty has its checksum checked.
+        return whole(stream, entry.file_size + 1)
+
+
+@contextmanager
+def _open(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[ReadAt]:
+    with _stream(archive, entry) as stream:
+        yield read_at(stream)
+
+
+@contextmanager
+def _stream(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
     if entry.flag_bits & _ENCRYPTED:
         raise Unreadable("The file is encrypted. Make the zip again without a password.")
     # zipfile puts no bound on what the other methods inflate to.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Unreadable("The zip uses an unusual compression. Make it again with the standard one, Deflate.")
     with damage_refused(), archive.open(entry) as stream:
-        # One byte more than is declared, so that an entry that claims to be empty has its checksum checked.
-        return whole(stream, entry.file_size + 1)
+        yield stream

@@ -1,48 +1,75 @@
-"""A file a format. A text's format is recognised from its top, and then its rows are taken."""
+"""A file a format. To add one, write its module and name it in `TEXT_FORMATS` or `BINARY_FORMATS`.
+
+A text format has `recognise(head, table)`, which is given the top of a file and the layout under its header,
+if it has one. It answers with the `Layout` of the rows, a function that reads them, or `None`.
+A binary format has `SUFFIXES`, a `SIGNATURE` for files of other names, and `read(member, intake)`.
+"""
 
 import re
 
 from scoring.formats.intake import Intake, Mention, Source
-from scoring.formats.names import recording_name
-from scoring.formats.readers import bids, neureka, table, tusz_csv, tusz_tse
+from scoring.formats.readers import (
+    bids,
+    chbmit,
+    edf,
+    matlab,
+    neureka,
+    not_read,
+    npy,
+    seizeit1,
+    series_table,
+    siena,
+    table,
+    tusz_csv,
+    tusz_tse,
+)
 from scoring.formats.text import bulk
 from scoring.formats.text.cells import Numbers, decimal_mark
 from scoring.formats.text.decoding import SPARE_LINES, Text, most_lines
-from scoring.formats.text.header_row import headed_layout
+from scoring.formats.text.header_row import headed_layout, with_other_columns
 from scoring.formats.text.headings import TIMES
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import ONE_RECORDING, Head, head_of, is_comment, lines_of, split
 from scoring.formats.text.row_by_row import RowReader
 from scoring.problems import Unreadable
 
-# Each is given a file's top and the layout under its header, if it has one. The first to answer wins.
-_FORMATS = (tusz_csv, bids, table, tusz_tse, neureka)
+# The first to answer wins.
+TEXT_FORMATS = (not_read, tusz_csv, bids, table, chbmit, siena, seizeit1, tusz_tse, series_table, neureka)
+BINARY_FORMATS = (edf, npy, matlab, not_read)
+_LEGACY_FORMATS = (tusz_csv, bids, table, tusz_tse, neureka)
 _ROW_START = re.compile(r"\n[^\n#]")
 
 
 def read_text(text: Text, file: str, intake: Intake, *, alone: bool) -> bool:
     """Whether the text is an annotation file. One given `alone` is, or else is refused."""
     _count_lines(text, intake)
-    head = head_of(text, file, alone=alone)
-    if not head.lines and not tusz_csv.without_header(head):
+    head = head_of(text, file, alone=alone, legacy=intake.options.is_legacy)
+    headed = headed_layout(head)
+    if headed and not head.is_legacy:
+        headed = with_other_columns(headed, head)
+    formats = _LEGACY_FORMATS if head.is_legacy else TEXT_FORMATS
+    found = next(filter(None, (each.recognise(head, headed) for each in formats)), None)
+    if isinstance(found, Layout):
+        _read_layout(text, head, found, intake)
+    elif found:
+        found(text, intake)
+    elif not head.lines:
         source = intake.add_source(Source(text.name, ""))
         if file.lower().endswith(ONE_RECORDING):
-            intake.add_mention(Mention(recording_name(file), source, None))
-        return True
-    headed = headed_layout(head)
-    layout = next(filter(None, (each.recognise(head, headed) for each in _FORMATS)), None)
-    if layout is None:
-        return False
+            intake.add_mention(Mention(intake.recording_name(file), source, None))
+    return bool(found or not head.lines)
+
+
+def _read_layout(text: Text, head: Head, layout: Layout, intake: Intake) -> None:
     for notice in layout.notices:
         intake.notice(notice)
     known = len(intake.mentions)
-    reader = RowReader(intake, text.name, layout, _numbers(head, layout), file)
+    reader = RowReader(intake, text.name, layout, _numbers(head, layout), head.file)
     _read_rows(text, reader)
     if reader.numbers.assumed_minutes:
         intake.notice("Times such as 01:40 were read as minutes and seconds.")
     if text.is_guessed and not all(mention.name.isascii() for mention in intake.mentions[known:]):
         intake.notice(f"The text is not clean UTF-8. Check its names, which were read as {text.encoding}.")
-    return True
 
 
 def _count_lines(text: Text, intake: Intake) -> None:

@@ -1,7 +1,10 @@
 """BIDS and SzCORE trees: a `*_events.tsv` for each recording, and perhaps a `*_eeg.json` sidecar."""
 
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations, islice
 
 from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.names import recording_name
@@ -14,6 +17,10 @@ from scoring.problems import Unreadable, quoted
 
 FORMAT = "BIDS"
 _LARGEST_SIDECAR = 1_000_000
+_MOST_ENTITIES = 6
+_RUN = re.compile(r"_run-[^_]*")
+_SUBJECT = re.compile(r"/sub-[^/]*(?=/)")
+_SIDE_FOLDER = re.compile(r"/(derivatives|sourcedata|code|stimuli|phenotype)(?=/)")
 
 
 def recognise(head: Head, table: Layout | None) -> Layout | None:
@@ -37,7 +44,7 @@ def is_sidecar(file: str) -> bool:
 
 def read_sidecar(text: Text, file: str, intake: Intake) -> bool:
     """Whether the sidecar describes one recording. Others hold settings that several runs inherit."""
-    name, duration = recording_name(file), _duration(text)
+    name, duration = intake.recording_name(file), _duration(text)
     if duration is None and "_run-" not in name.lower():
         return False
     sidecar = Mention(name, intake.add_source(Source(text.name, FORMAT)), None, duration)
@@ -48,6 +55,63 @@ def read_sidecar(text: Text, file: str, intake: Intake) -> bool:
             f"{quoted(name)}. Keep one."
         )
     return True
+
+
+def read_inherited(text: Text, file: str, intake: Intake) -> None:
+    if (duration := _duration(text)) is not None:
+        intake.inherited[frozenset(_entities(recording_name(file)))] = duration
+
+
+def inherited_duration(name: str, intake: Intake) -> float | None:
+    """From the sidecar that shares the most entities with the recording, and has no others."""
+    entities = _entities(name) if intake.inherited else []
+    subsets = (
+        frozenset(some) for size in range(len(entities), 0, -1) for some in combinations(entities, size)
+    )
+    return next((intake.inherited[some] for some in subsets if some in intake.inherited), None)
+
+
+def _entities(name: str) -> list[str]:
+    return name.casefold().split("_")[:_MOST_ENTITIES]
+
+
+def inherited_sidecars(paths: Sequence[str]) -> set[str]:
+    """Those that hold what several recordings share: above their folders, or beside the runs of a task."""
+    places = [_folder_and_file(path) for path in paths]
+    above = {folder for folder, _ in places if folder.endswith(("/eeg", "/ieeg"))}
+    # A data set's root, a subject and a session.
+    above = {folder.rsplit("/", up)[0] for folder in above for up in (1, 2, 3)}
+    stems = [(folder, file.rpartition("_")[0], is_sidecar(file)) for folder, file in places]
+    own = {(folder, stem) for folder, stem, sidecar in stems if not sidecar}
+    with_runs = {(folder, _RUN.sub("", stem)) for folder, stem, _ in stems if "_run-" in stem}
+    return {
+        path
+        for path, (folder, stem, sidecar) in zip(paths, stems, strict=True)
+        if sidecar
+        and (
+            stem.startswith("task-")
+            or ((folder, stem) not in own and (folder in above or (folder, stem) in with_runs))
+        )
+    }
+
+
+def side_folders(paths: Sequence[str]) -> dict[str, str]:
+    """The files that lie in `derivatives/` or the like at a data set's root, each with that folder's name."""
+    lowered = ["/" + path.replace("\\", "/").lower() for path in paths]
+    roots = {
+        path[: found.start()] for path in lowered for found in islice(_SUBJECT.finditer(path), _MOST_ENTITIES)
+    }
+    return {
+        path: found[1]
+        for path, lower in zip(paths, lowered, strict=True)
+        for found in islice(_SIDE_FOLDER.finditer(lower), _MOST_ENTITIES)
+        if lower[: found.start()] in roots
+    }
+
+
+def _folder_and_file(path: str) -> tuple[str, str]:
+    folder, _, file = ("/" + path.replace("\\", "/").lower()).rpartition("/")
+    return folder, file
 
 
 def _duration(text: Text) -> float | None:

@@ -7,29 +7,38 @@ A number in the fourth column is a confidence. Rows that a spreadsheet has given
 are read alike.
 """
 
+from collections import Counter
+from collections.abc import Sequence
 from itertools import takewhile
 
 from scoring.formats.names import bare
-from scoring.formats.text.cells import is_missing, is_named_row, is_number
+from scoring.formats.text.cells import Numbers, is_missing, is_named_row, is_number
 from scoring.formats.text.headings import TIMES, heading
 from scoring.formats.text.layout import Layout, Role
-from scoring.formats.text.lines import Delimiter, Head, Line, split
+from scoring.formats.text.lines import DELIMITERS, Delimiter, Head, Line, split
 from scoring.problems import Unreadable, quoted
 
 FORMAT = "Neureka"
 _DETECTION: tuple[Role, ...] = ("recording", "start", "stop", "confidence", "channels")
 _LABELLED: tuple[Role, ...] = ("recording", "start", "stop", "label", "confidence", "channels")
 _SAMPLE = 30
+_WHAT_IS_READ = "Give rows of recording, start and stop, or put a header above the columns."
 
 
 def recognise(head: Head, _: Layout | None) -> Layout | None:
     """A file that must be annotations is read as rows, to have its faults listed."""
     lines = head.lines[:_SAMPLE]
+    if not lines:
+        return None
     delimiter, indent, rows = max(
         (_rows(lines, delimiter) for delimiter in (None, ";", ",", "|", "\t")), key=_fit
     )
     if not head.must_be_read and 2 * len(rows) < len(lines):
         return None
+    if not head.is_legacy:
+        _check_not_counted(lines, delimiter if rows else None)
+        if 2 * len(rows) < len(lines):
+            delimiter = _of_faulty_rows(head, [delimiter] if rows else DELIMITERS[::-1])
     for line, cells in rows.items():
         _check_one_row(line, cells)
     fourth = [cells[3] for cells in rows.values() if len(cells) > 3 and not is_missing(cells[3])]
@@ -83,6 +92,11 @@ def _is_title(line: Line, delimiter: Delimiter, rows: dict[Line, list[str]]) -> 
         return False
     if sum(map(is_number, line.text.split()[1:3])) == 2:
         return False
+    _check_not_a_header(line, cells, delimiter)
+    return True
+
+
+def _check_not_a_header(line: Line, cells: list[str], delimiter: Delimiter) -> None:
     roles = [found.role for cell in cells[1:] if (found := heading(cell)) and not found.is_vague]
     if any(role in TIMES for role in roles) or (delimiter and len(cells) >= 3):
         raise Unreadable(
@@ -90,7 +104,6 @@ def _is_title(line: Line, delimiter: Delimiter, rows: dict[Line, list[str]]) -> 
             "and stop or duration.",
             line.number,
         )
-    return True
 
 
 def _check_one_row(line: Line, cells: list[str]) -> None:
@@ -98,4 +111,66 @@ def _check_one_row(line: Line, cells: list[str]) -> None:
     for at in range(len(_DETECTION), len(cells) - 2):
         is_named = cells[at] == cells[0] or ("_" in cells[at] and not is_number(cells[at]))
         if (is_named or "." in cells[at + 1]) and is_named_row(cells[at : at + 3]):
+            if all(map(is_number, cells)):
+                message = f"The format is not recognised: the line is {len(cells):,} numbers. {_WHAT_IS_READ}"
+                raise Unreadable(message, line.number)
+            if cells[at] != cells[0] and is_number(cells[at]):
+                message = (
+                    f"The row has {len(cells):,} columns, with numbers where channel names belong. "
+                    f"{_WHAT_IS_READ}"
+                )
+                raise Unreadable(message, line.number)
             raise Unreadable("The line holds more than one row. End each row with a line break.", line.number)
+
+
+def _of_faulty_rows(head: Head, delimiters: Sequence[Delimiter]) -> Delimiter:
+    """The delimiter under which the lines at least try to be rows. If there is none, one line says so."""
+
+    def tries(delimiter: Delimiter) -> int:
+        table = ([cell for cell in split(line.text, delimiter) if cell] for line in head.lines)
+        return sum(
+            is_named_row(cells)
+            or (len(cells) <= len(_LABELLED) and not is_number(cells[0]) and any(map(is_number, cells[1:3])))
+            for cells in table
+            if cells
+        )
+
+    best = max(delimiters, key=tries)
+    is_titled = is_named_row(split(head.lines[-1].text, best)) and tries(best) * _SAMPLE > len(head.lines)
+    if 3 * tries(best) >= len(head.lines) or is_titled:
+        return best
+    for delimiter in DELIMITERS:
+        cells = split(head.lines[0].text, delimiter)
+        if any((found := heading(cell)) and found.role in TIMES and not found.is_vague for cell in cells):
+            _check_not_a_header(head.lines[0], ["", *cells], delimiter)
+    raise Unreadable(f"The format is not recognised. {_WHAT_IS_READ}", head.lines[0].number)
+
+
+def _check_not_counted(lines: list[Line], delimiter: Delimiter) -> None:
+    """`name,count,start,stop,…` would be read one column off, with the count as the start."""
+    table = [split(line.text, delimiter) for line in lines]
+    rows_of = Counter(cells[0] for cells in table if cells)
+    so_far: Counter[str] = Counter()
+    fitting = with_pairs = 0
+    for name, count, *cells in (cells for cells in table if len(cells) > 1):
+        so_far[name] += 1
+        while cells and (is_missing(cells[-1]) or cells[-1] in ("0", "0.0")):
+            cells.pop()
+        try:
+            number, *times = (Numbers(".").read(cell, "start") for cell in (count, *cells))
+        except Unreadable:
+            continue
+        # A row a seizure may repeat the count, or number the seizures.
+        fits = len(times) == 2 * number or (len(times) == 2 and number in (rows_of[name], so_far[name]))
+        if (
+            fits
+            and number.is_integer()
+            and all(start < stop for start, stop in zip(times[::2], times[1::2], strict=True))
+        ):
+            fitting, with_pairs = fitting + 1, with_pairs + bool(times)
+    if with_pairs and 2 * fitting > len(lines):
+        raise Unreadable(
+            "The rows look like a name, a count of seizures, and their starts and stops. Write a row a "
+            "seizure under the header recording,start,stop, or recording,start,stop,confidence if "
+            "that is meant."
+        )

@@ -14,6 +14,7 @@ from scoring.formats.text.lines import DELIMITERS, Line, is_comment, lines_of, s
 from scoring.problems import Unreadable, quoted, shortened
 from scoring.timeline import to_ticks
 
+FORMAT = "recording list"
 HEADER = ("recording", "split", "patient", "duration")
 # What the recordings are called where nothing divides them.
 ONE_SPLIT = "all"
@@ -24,6 +25,18 @@ def splits_from_items(items: Iterable[Mapping[str, Any]]) -> dict[str, Recording
     keys = ("name", *HEADER[1:])
     rows = [(None, [str(item.get(key) or "") for key in keys]) for item in items]
     return _splits(rows, "recording list", Intake(), Numbers())
+
+
+def splits_from_edfs(found: Intake) -> dict[str, Recordings]:
+    """From the headers alone. Whatever else was found beside them plays no part."""
+    intake, rows = Intake(found.limits), []
+    for file in found.edf_files:
+        found.check_clock()
+        with intake.faults_in(file.file):
+            # A file of annotations alone has no duration, and is no recording.
+            if seconds := file.duration():
+                rows.append((None, [file.recording, "", "", repr(seconds)]))
+    return _splits(rows, found.name or "EDFs", intake, Numbers("."))
 
 
 def parse_recording_list(

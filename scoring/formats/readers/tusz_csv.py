@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from scoring.formats.names import recording_name
 from scoring.formats.text.cells import Numbers, decimal_mark
+from scoring.formats.text.header_row import ignored_columns
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import Head, Line
 from scoring.problems import Unreadable
@@ -34,6 +35,8 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
     if not fields and "channel" not in table.columns:
         return None
     layout = replace(table, format=FORMAT, spans=False, duration=_duration(fields.get("duration")))
+    if not (fields or head.is_legacy):
+        layout = replace(layout, notices=ignored_columns(layout))
     stated = fields["bname"].text if "bname" in fields else None
     if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():
         return layout

@@ -1,7 +1,6 @@
-"""Read a block of regular rows at NumPy's speed. Any other block is left to `RowReader.add`, row by row."""
+"""Read a block of rows a column at a time. One with a faulty or odd row is left to `RowReader.add`."""
 
 import re
-from array import array
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import repeat
@@ -10,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.formats.text.layout import Role
+from scoring.formats.options import SEIZURE
+from scoring.formats.text.cells import is_missing
+from scoring.formats.text.columns import columns_of, numbers_of
 from scoring.formats.text.lines import is_comment, split
 from scoring.formats.text.row_by_row import RowReader, is_term
 from scoring.problems import Unreadable
@@ -19,35 +20,35 @@ from scoring.timeline import Ints
 # Under this, setting NumPy up costs more than it saves.
 FEWEST_LINES = 30
 _NUMBERS = ("start", "stop", "duration", "confidence", "channels", "recording duration")
-Table = NDArray[np.void]
+# Each column by its role. Numbers are in seconds already.
+Table = dict[str, NDArray[Any]]
 
 
 def add_block(reader: RowReader, block: str, first: int) -> int | None:
     """How many rows were added, or `None` if the block needs a closer look."""
-    has_commas = reader.numbers.mark == ","
-    if has_commas and ("." in block or reader.layout.delimiter == ","):
+    layout = reader.layout
+    if block.count("\n") + 1 < FEWEST_LINES or "recording start" in layout.columns:
         return None
-    if '"' in block and not _is_plainly_quoted(block, reader.layout.delimiter):
+    if '"' in block and not _is_plainly_quoted(block, layout.delimiter):
         return None
-    texts = (block.replace(",", ".") if has_commas else block).removesuffix("\n").split("\n")
-    skipped = max(0, reader.layout.after + 1 - first)
+    texts = block.removesuffix("\n").split("\n")
+    skipped = max(0, layout.after + 1 - first)
     lines, texts = np.arange(first + skipped, first + len(texts)), texts[skipped:]
+    has_remarks = False
     if "#" in block or not all(texts):
         kept = [at for at, text in enumerate(texts) if text and not is_comment(text)]
         lines, texts = lines[kept], [texts[at] for at in kept]
-        if "#" in "".join(texts):
-            return None
-    if len(texts) < FEWEST_LINES or (table := _load(reader, texts)) is None:
-        return None
-    # A point in a text cell is then a comma that was not a decimal mark.
-    texts_of = (table[name].tolist() for name in ("recording", "label", "patient") if name in _columns(table))
-    if has_commas and any("." in "".join(cells) for cells in texts_of):
+        has_remarks = "#" in "".join(texts)
+    if len(texts) < FEWEST_LINES:
         return None
     try:
+        table = (None if has_remarks else _plain(reader, texts)) or _styled(reader, texts)
+        if table is None:
+            return None
         _add(reader, table, lines)
     except Unreadable:
         return None
-    return len(table)
+    return len(texts)
 
 
 def _is_plainly_quoted(block: str, delimiter: str | None) -> bool:
@@ -56,8 +57,35 @@ def _is_plainly_quoted(block: str, delimiter: str | None) -> bool:
     return 2 * len(re.findall(f'"(?<![^{edge}]")[^"\n]*"(?![^{edge}])', block)) == block.count('"')
 
 
-def _columns(table: Table) -> tuple[str, ...]:
-    return table.dtype.names or ()
+def _plain(reader: RowReader, texts: list[str]) -> Table | None:
+    """Rows of one width whose numbers NumPy can read by itself."""
+    if reader.numbers.mark != ",":
+        return _load(reader, texts)
+    block = "\n".join(texts)
+    if "." in block or reader.layout.delimiter == ",":
+        return None
+    table = _load(reader, block.replace(",", ".").split("\n"))
+    # A point in a text cell is then a comma that was not a decimal mark.
+    words = (cells.tolist() for role, cells in (table or {}).items() if role not in _NUMBERS)
+    return None if any("." in "".join(cells) for cells in words) else table
+
+
+def _styled(reader: RowReader, texts: list[str]) -> Table | None:
+    """Clock times, units, percentages, empty cells and rows of several widths."""
+    layout = reader.layout
+    columns, narrowest = columns_of(texts, layout.delimiter)
+    if narrowest < reader.needed or len(columns) > (len(layout.headings) or len(columns)):
+        return None
+    optional = {"confidence": reader.confidence, "channels": reader.channels}
+    table: Table = {}
+    for role, at in layout.columns.items():
+        cells = columns[at] if at < len(columns) else [""] * len(texts)
+        if role in _NUMBERS:
+            what, scale = "channel count" if role == "channels" else role, layout.scales.get(role, 1)
+            table[role] = numbers_of(cells, reader.numbers, what, scale, read=optional.get(role))
+        else:
+            table[role] = np.array(cells, dtype=object)
+    return table
 
 
 def _load(reader: RowReader, texts: list[str]) -> Table | None:
@@ -83,45 +111,50 @@ def _load(reader: RowReader, texts: list[str]) -> Table | None:
         with suppress(ValueError):
             columns = range(reader.width) if ends_in_names else None
             table = np.loadtxt(texts, fields, None, layout.delimiter, quotechar='"', usecols=columns, ndmin=1)
-            is_finite = all(np.isfinite(table[name]).all() for name, kind in fields if kind == "f8")
-            return table if is_finite and len(table) == len(texts) else None
+            present: Table = {role: table[role] for role, at in layout.columns.items() if at < len(fields)}
+            with np.errstate(over="ignore"):
+                present |= {role: present[role] * by for role, by in layout.scales.items() if role in present}
+            is_finite = all(np.isfinite(cells).all() for role, cells in present.items() if role in _NUMBERS)
+            return present if is_finite and len(table) == len(texts) else None
     return None
 
 
 def _add(reader: RowReader, table: Table, lines: Ints) -> None:
-    present, scales, columns = _columns(table), reader.layout.scales, reader.intake.columns
-
     def each(
-        role: Role, meaning: Callable[[str, int], int], known: Mapping[str, int], default: int | None
+        role: str, meaning: Callable[[str, int], int], known: Mapping[str, int], default: int | None
     ) -> Any:
-        if role not in present:
+        if role not in table:
             return default
         return _per_run(table[role], lambda cell, row: meaning(cell, int(lines[row])), known)
 
-    is_seizure = each("label", lambda label, _: reader.is_seizure(label), reader.labels, True)
-    mention = np.broadcast_to(each("recording", reader.mention, reader.spellings, reader.only), len(table))
+    def annotators_mention(spelling: str, line: int) -> int:
+        written, _, annotator = spelling.partition("\n")
+        return reader.mention(written, line, "" if is_missing(annotator) else annotator)
+
+    meaning = each("label", lambda label, _: reader.meaning(label), reader.labels, SEIZURE)
+    if "annotator" in table:
+        table["recording"] = table.get("recording", reader.file) + ("\n" + table["annotator"])
+    named = annotators_mention if "annotator" in table else reader.mention
+    mention = np.broadcast_to(each("recording", named, reader.spellings, reader.only), len(lines))
     for role in ("patient", "recording duration"):
-        if role in present:
+        if role in table:
             for owner, cell in dict.fromkeys(zip(mention.tolist(), table[role].tolist(), strict=True)):
-                # A file's decimal mark must not be applied to a number that has been read already.
-                reader.declare(owner, role, cell if role == "patient" else f"{cell:.16e}")
-    with np.errstate(over="ignore", invalid="ignore"):
-        start, end = (table[role] * scales.get(role, 1) for role in ("start", reader.end))
-        stop = end if reader.end == "stop" else start + end
-    if not (np.isfinite(start).all() and np.isfinite(end).all()):
-        raise Unreadable("A time is too large for its unit.")
-    values: list[tuple[array[Any], Any]] = [
-        (columns.mention, mention),
-        (columns.line, lines),
-        (columns.start, start),
-        (columns.stop, stop),
-        (columns.confidence, table["confidence"] if "confidence" in present else 1),
-        (columns.channels, table["channels"] if "channels" in present else np.nan),
-        (columns.is_seizure, is_seizure),
-        (columns.is_term, each("channel", lambda channel, _: is_term(channel), {}, False)),
-    ]
-    for column, value in values:
-        column.frombytes(np.full(len(table), value, dtype=column.typecode).data.cast("B"))
+                if role == "patient":
+                    reader.declare(owner, "patient", cell)
+                else:
+                    reader.intake.mentions[owner].declare_duration(cell)
+    with np.errstate(over="ignore"):
+        stop = table["stop"] if reader.end == "stop" else table["start"] + table["duration"]
+    reader.intake.columns.extend(
+        len(lines),
+        mention=mention,
+        line=lines,
+        start=table["start"],
+        stop=stop,
+        meaning=meaning,
+        is_term=each("channel", lambda channel, _: is_term(channel), {}, False),
+        **{role: table[role] for role in ("confidence", "channels") if role in table},
+    )
 
 
 def _per_run(cells: NDArray[Any], meaning: Callable[[str, int], int], known: Mapping[str, int]) -> Ints:

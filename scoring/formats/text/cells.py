@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import UTC, datetime
 
 from scoring.formats.names import bare
 from scoring.problems import Unreadable, quoted
@@ -12,6 +13,12 @@ _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?(?:nan
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([,.'’ \xa0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(?:(\d{1,5}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d+)?)")
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?)(?::|\.(?=\d\d[.:]))([0-5]\d)(?:[.:]([0-5]\d(?:[.,]\d+)?))?(?:\s?([ap])\.?m\.?)?"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+A_DAY = 86_400
 _SECONDS = re.compile(r"(?<=\d) ?(?:s|secs?|seconds?)$")
 _NUMPY = re.compile(r"(?:np\.float\d\d|np\.int\d\d|tensor)\((.*)\)")
 
@@ -90,7 +97,37 @@ class Numbers:
             self.assumed_minutes |= clock[2] is None
             days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
             return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+        if what in ("start", "stop") and (moment := date_and_time(cell)):
+            # MNE writes seconds as a time after the start of 1970.
+            if (moment.year, moment.month) == (1970, 1):
+                return (moment - _EPOCH).total_seconds()
+            raise Unreadable(
+                f"The {what} {quoted(cell)} is a date, not a finite number of seconds. Give seconds "
+                "from the start "
+                "of the recording, or add a column 'recording start' with its date and time."
+            )
         return math.nan
+
+
+def date_and_time(cell: str) -> datetime | None:
+    """Of an ISO date with a time. One without a zone is taken as UTC."""
+    if not _ISO.match(text := bare(cell)):
+        return None
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def time_of_day(cell: str) -> float | None:
+    """Seconds after midnight, of `19:58`, `19:58:36.5`, `7:58 PM` or `19.58.36`. Hours may pass 23."""
+    if not (clock := _TIME_OF_DAY.fullmatch(bare(cell).lower())):
+        return None
+    hours, seconds = int(clock[1]), float((clock[3] or "0").replace(",", "."))
+    if clock[4]:
+        hours = hours % 12 + 12 * (clock[4] == "p")
+    return (hours * 60 + int(clock[2])) * 60 + seconds
 
 
 def _figures(cell: str) -> str:

@@ -1,19 +1,28 @@
 """Find a table's header among its titles and comments, and the layout that it gives the rows."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
 from scoring.formats.names import bare
 from scoring.formats.options import standard_meaning
-from scoring.formats.text.cells import is_named_row, is_number
-from scoring.formats.text.headings import choose, heading, key, regrouped
+from scoring.formats.text.cells import is_missing, is_named_row, is_number
+from scoring.formats.text.headings import choose, heading, key, other_role, regrouped
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import DELIMITERS, Head, Line, split
-from scoring.problems import Unreadable
+from scoring.problems import Unreadable, listed
 
 FORMAT = "table"
 _MOST_TITLE_LINES = 30
 _MOST_COLUMNS = 500
+_WORD = re.compile(r"[^\W\d_]{2}")
+_SAYS_A_KIND = re.compile(
+    "type|label|class|kind|categor|annot|marker|^(?:event|tag|value|code|text|desc)(?:s|name)?$"
+)
+_ABOUT_THE_SOURCE = re.compile("chan|chname|electrode|montage|model|detector|method|algorithm|date|file")
+_ARTIFACT = re.compile(
+    r"art[ie]?f.*|eyem|musc|chew|shiv|elpp|noise|normal|(?:non|no)[ _-]?(?:seiz|sz).*", re.IGNORECASE
+)
 
 
 def headed_layout(head: Head) -> Layout | None:
@@ -138,3 +147,51 @@ def _fits(layout: Layout, rows: list[Line]) -> bool:
     start = layout.columns["start"]
     # A comment that leaves the recording out of a list of columns is no header.
     return any(is_number(cells[start]) for cells in table if start < len(cells))
+
+
+def with_other_columns(layout: Layout, head: Head) -> Layout:
+    """Also the columns that change what the usual ones mean: annotators, a clock's zero, unusual labels."""
+    free = {at: text for at, text in enumerate(layout.headings) if at not in layout.columns.values()}
+    if not free:
+        return layout
+    columns = dict(layout.columns)
+    for at, text in list(free.items()):
+        if role := other_role(text):
+            columns.setdefault(role, at)
+            del free[at]
+    if "recording start" not in columns:
+        columns.pop("recording end", None)
+    words = [] if "label" in columns else _label_like(layout, free, head)
+    if len(words) > 1:
+        raise Unreadable(
+            f"The columns {listed([free[at] for at in words])} could each say what a row is. Call "
+            "the one that "
+            "does 'label', or remove them if every row is a seizure.",
+            layout.after,
+        )
+    if words:
+        return replace(layout, columns={**columns, "label": words[0]}, label_is_guessed=True)
+    return layout if columns == layout.columns else replace(layout, columns=columns)
+
+
+def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:
+    """An events file holds events of any kind, so there any column of words may tell them apart."""
+    is_events = head.file.lower().endswith("_events.tsv") or (
+        "recording" not in layout.columns and {"onset", "duration"} <= set(map(key, layout.headings))
+    )
+    rows = [split(line.text, layout.delimiter) for line in head.lines if line.number > layout.after]
+    found = []
+    for at, text in free.items():
+        cells = {bare(row[at]) for row in rows if at < len(row)} - {text}
+        words = [cell for cell in cells if _WORD.search(cell) and not (is_missing(cell) or is_number(cell))]
+        if words and not heading(text) and not _ABOUT_THE_SOURCE.search(key(text)):
+            is_likely = _SAYS_A_KIND.search(key(text)) or any(map(_ARTIFACT.fullmatch, words))
+            found += [(bool(is_likely), at)] if is_likely or is_events else []
+    return [at for is_likely, at in found if is_likely] or [at for _, at in found]
+
+
+def ignored_columns(layout: Layout) -> tuple[str, ...]:
+    """A notice, if there are any."""
+    used = set(layout.columns.values())
+    ignored = [text for at, text in enumerate(layout.headings) if text and at not in used]
+    return (f"Ignored the column{'s' * (len(ignored) > 1)} {listed(ignored)}.",) if ignored else ()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from scoring.formats.text.layout import Role
 from scoring.problems import Unreadable, listed, quoted
@@ -37,6 +38,15 @@ _MEANING = {
     for role, names in _NAMES.items()
     for tier, group in enumerate(names.split("|"))
     for rank, name in enumerate(group.split(), 1000 * tier)
+}
+# Columns that play no part in finding a header.
+_WHOLE = "(?:registration|reg|recording|record|rec|file|edf|eeg|acquisition|session|measurement|monitoring)"
+ANNOTATOR = "(?:annotator|rater|expert|reviewer|scorer|label?ler|observer)"
+_OTHERS: dict[Role, str] = {
+    "recording start": f"{_WHOLE}(?:start|begin|onset)(?:ed)?(?:date)?(?:time|at)?|start(?:time)?of{_WHOLE}"
+    "|measdate|acqtime|origtime",
+    "recording end": f"{_WHOLE}(?:end|stop)(?:date)?(?:time)?|end(?:time)?of{_WHOLE}",
+    "annotator": f"{ANNOTATOR}(?:id|name)?|annotatedby",
 }
 TIMES: tuple[Role, ...] = ("start", "stop", "duration", "recording duration")
 # Choosing the wrong one of two such columns would change the score without a sign.
@@ -78,6 +88,12 @@ def heading(text: str) -> Heading | None:
             if stem in _MEANING and _MEANING[stem][0] in TIMES:
                 return Heading(text, *_MEANING[stem], _UNITS.get(unit))
     return None
+
+
+@lru_cache(maxsize=256)
+def other_role(text: str) -> Role | None:
+    name = key(_BRACKETS.sub("", text[:_LONGEST_HEADING]))
+    return next((role for role, pattern in _OTHERS.items() if re.fullmatch(pattern, name)), None)
 
 
 def regrouped(words: Sequence[str]) -> list[str]:

@@ -1,9 +1,11 @@
 """What a format's module finds out about a file: where its rows start and what their cells mean."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from scoring.formats.intake import Intake
+from scoring.formats.text.decoding import Text
 from scoring.formats.text.lines import Delimiter
 
 # "channel" names the electrode pair that a row is about; "channels" counts those a detector used.
@@ -18,6 +20,9 @@ Role = Literal[
     "channel",
     "patient",
     "recording duration",
+    "recording start",
+    "recording end",
+    "annotator",
 ]
 # A row on this channel speaks for the whole recording.
 WHOLE_RECORDING = "TERM"
@@ -42,3 +47,9 @@ class Layout:
     # Whether rows describe the background too, so that the last stop is the duration.
     spans: bool = False
     notices: tuple[str, ...] = ()
+    # Whether the labels stand under a heading that is not known, which messages should then name.
+    label_is_guessed: bool = False
+
+
+# For a format whose rows are not a line each, its module gives a function in place of a layout.
+Read = Callable[[Text, Intake], None]

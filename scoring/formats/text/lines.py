@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from scoring.formats.intake import Intake
 from scoring.formats.text.cells import is_number
 from scoring.formats.text.decoding import Text
 
@@ -25,12 +26,21 @@ _COMMENT = re.compile(rf'[\s"]*{_HASH}')
 # A row that a spreadsheet kept in one cell.
 _ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*')
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
+_NOT_LETTERS = re.compile(r"[^a-z]+")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
 class Line(NamedTuple):
     number: int
     text: str
+
+
+class Field(NamedTuple):
+    """A line of the form `Name: value`. Of the name only the letters are kept, in lower case."""
+
+    line: int
+    name: str
+    value: str
 
 
 def is_comment(text: str) -> bool:
@@ -50,6 +60,19 @@ def lines_of(block: str, first: int) -> Iterator[Line]:
             if whole := _ONE_CELL.fullmatch(text):
                 text = whole[1].replace('""', '"')
         yield Line(first + at, text)
+
+
+def rows_of(text: Text, intake: Intake) -> Iterator[Line]:
+    """Every line that says something and is no comment, counted against the limit on rows."""
+    for first, block in text.blocks():
+        lines = [line for line in lines_of(block, first) if not is_comment(line.text)]
+        intake.spend("rows", len(lines), text.name)
+        yield from lines
+
+
+def field_of(line: Line) -> Field:
+    name, _, value = line.text.partition(":")
+    return Field(line.number, _NOT_LETTERS.sub("", name.lower()), value.strip(' \t\xa0,;"'))
 
 
 def _lines_to_close(following: list[str]) -> int:
@@ -81,6 +104,7 @@ class Head:
 
     file: str
     is_alone: bool
+    is_legacy: bool
     lines: list[Line]
     comments: list[Line]
 
@@ -89,8 +113,8 @@ class Head:
         return self.is_alone or self.file.lower().endswith(ONE_RECORDING)
 
 
-def head_of(text: Text, file: str, *, alone: bool) -> Head:
-    head = Head(file, alone, [], [])
+def head_of(text: Text, file: str, *, alone: bool, legacy: bool) -> Head:
+    head = Head(file, alone, legacy, [], [])
     for first, block in text.blocks():
         for line in lines_of(block, first):
             if not is_comment(line.text):

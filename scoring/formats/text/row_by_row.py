@@ -3,11 +3,13 @@
 import math
 
 from scoring.formats.intake import Intake, Mention, Source
-from scoring.formats.names import bare, folder_name, recording_name
-from scoring.formats.options import standard_meaning
+from scoring.formats.names import bare, folder_name
+from scoring.formats.options import BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
 from scoring.formats.text.cells import Numbers, is_missing, is_number
 from scoring.formats.text.layout import WHOLE_RECORDING, Layout, Role
-from scoring.problems import Unreadable, counted, quoted
+from scoring.formats.text.lines import DELIMITERS, split
+from scoring.formats.text.wall_clock import WallClock
+from scoring.problems import Unreadable, counted, quoted, shortened
 
 _MOST_SPELLINGS = 200_000
 
@@ -21,29 +23,42 @@ class RowReader:
         self.end: Role = "stop" if "stop" in layout.columns else "duration"
         self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
         self.width = 1 + max(layout.columns.values())
-        self._by_name: dict[str, int] = {}
+        self._by_name: dict[tuple[str, str], int] = {}
         self.spellings: dict[str, int] = {}
-        self.labels: dict[str, bool] = {}
+        self.labels: dict[str, int] = {}
+        self.file = layout.recording or file
+        self._clock = WallClock(intake, layout) if "recording start" in layout.columns else None
         self.only: int | None = None
         if "recording" not in layout.columns:
-            self.only = self.mention(layout.recording or file, None)
+            self.only = self.mention(self.file, None)
             intake.mentions[self.only].duration = layout.duration
 
-    def mention(self, written: str, line: int | None) -> int:
-        if (known := self.spellings.get(written)) is not None:
+    def mention(self, written: str, line: int | None, annotator: str = "") -> int:
+        spelling = f"{written}\n{annotator}" if annotator else written
+        if (known := self.spellings.get(spelling)) is not None:
             return known
-        name = recording_name(written)
-        if (key := name.casefold()) not in self._by_name:
-            self._by_name[key] = self.intake.add_mention(Mention(name, self.source, line))
+        name, annotator = self.intake.recording_name(written), shortened(bare(annotator))
+        if (key := (name.casefold(), annotator.casefold())) not in self._by_name:
+            self._by_name[key] = self.intake.add_mention(
+                Mention(name, self.source, line, annotator=annotator)
+            )
         if "/" in written or "\\" in written:
             self.intake.mentions[self._by_name[key]].declare_folder(folder_name(written))
         if len(self.spellings) < _MOST_SPELLINGS:
-            self.spellings[written] = self._by_name[key]
+            self.spellings[spelling] = self._by_name[key]
         return self._by_name[key]
 
-    def is_seizure(self, label: str) -> bool:
+    def _mention_in(self, cells: list[str], line: int) -> int:
+        at = self.layout.columns
+        written = cells[at["recording"]] if self.only is None else self.file
+        is_named = "annotator" in at and not is_missing(cells[at["annotator"]])
+        return self.mention(written, line, cells[at["annotator"]] if is_named else "")
+
+    def meaning(self, label: str) -> int:
         if (meaning := self.labels.get(label)) is None:
-            meaning = self.intake.labels.is_seizure(label, under_heading=bool(self.layout.headings))
+            layout = self.layout
+            column = layout.headings[layout.columns["label"]] if layout.label_is_guessed else ""
+            meaning = self.intake.meaning(label, DIGITS if layout.headings else {}, column)
             if len(self.labels) < _MOST_SPELLINGS:
                 self.labels[label] = meaning
         return meaning
@@ -62,32 +77,43 @@ class RowReader:
         if self.layout.headings and self._is_header(cells):
             return
         if len(cells) < self.needed:
-            raise Unreadable(
-                f"The row {quoted(' '.join(cells))} is too short: {counted(len(cells), 'column')} where at "
-                f"least {self.needed} are needed. Give {'the recording, ' * (self.only is None)}the start "
-                f"and the {self.end}."
-            )
+            raise Unreadable(self._too_short(cells))
         cells += [""] * (self.width - len(cells))
         if not cells[at["start"]] and not any(cells[column].strip() for column in at.values()):
             return
-        mention = self.mention(cells[at["recording"]], line) if self.only is None else self.only
+        mention = self._mention_in(cells, line)
         for role in ("patient", "recording duration"):
             if role in at:
                 self.declare(mention, role, cells[at[role]])
+        if self._clock:
+            self._clock.declare(mention, cells)
         if self.layout.headings and self._has_no_event(cells):
             return
-        start, end = self._time(cells[at["start"]], "start"), self._time(cells[at[self.end]], self.end)
-        is_seizure = "label" not in at or self.is_seizure(cells[at["label"]])
-        confidence = self._optional(cells[at["confidence"]], "confidence", 1) if "confidence" in at else 1
-        channels = self._channels(cells[at["channels"]]) if "channels" in at else math.nan
-        columns.mention.append(mention)
-        columns.line.append(line)
-        columns.start.append(start)
-        columns.stop.append(end if self.end == "stop" else start + end)
-        columns.confidence.append(confidence)
-        columns.channels.append(channels)
-        columns.is_seizure.append(is_seizure)
-        columns.is_term.append("channel" in at and is_term(cells[at["channel"]]))
+        start = self._edge(mention, cells[at["start"]], "start")
+        meaning = self.meaning(cells[at["label"]]) if "label" in at else SEIZURE
+        # A marker is a moment, and an unknown label may turn out to be one.
+        if meaning not in (BACKGROUND, SEIZURE) and is_missing(cells[at[self.end]]):
+            stop = start
+        elif self.end == "stop":
+            stop = self._edge(mention, cells[at["stop"]], "stop")
+        else:
+            stop = start + self._time(cells[at["duration"]], "duration")
+        confidence = self.confidence(cells[at["confidence"]]) if "confidence" in at else 1
+        channels = self.channels(cells[at["channels"]]) if "channels" in at else math.nan
+        term = "channel" in at and is_term(cells[at["channel"]])
+        columns.append(mention, line, start, stop, meaning, confidence, channels, term)
+
+    def _too_short(self, cells: list[str]) -> str:
+        text = (self.layout.delimiter or " ").join(cells)
+        if max(len(split(text, other)) for other in DELIMITERS) > 1 == len(cells):
+            return (
+                f"The row {quoted(text)} separates its cells differently from the others. Use one separator."
+            )
+        return (
+            f"The row {quoted(' '.join(cells))} is too short: {counted(len(cells), 'column')} where at "
+            f"least {self.needed} are needed. Give {'the recording, ' * (self.only is None)}the start "
+            f"and the {self.end}."
+        )
 
     def _is_header(self, cells: list[str]) -> bool:
         """Joined files repeat their header. Anything else must fit under it."""
@@ -112,20 +138,27 @@ class RowReader:
             return False
         has_start = not is_missing(cells[at["start"]])
         if "label" in at and not is_missing(cells[at["label"]]):
+            meaning = self.meaning(cells[at["label"]])
             # Background needs an end only where that gives the recording's duration.
-            return not (self.is_seizure(cells[at["label"]]) or (has_start and self.layout.spans))
+            return meaning == OTHER or (meaning == BACKGROUND and not (has_start and self.layout.spans))
         return not has_start and ("confidence" not in at or is_missing(cells[at["confidence"]]))
 
     def _time(self, cell: str, role: Role) -> float:
         return self.numbers.read(cell, role, self.layout.scales.get(role, 1))
 
-    def _optional(self, cell: str, what: str, default: float) -> float:
-        return default if not cell or is_missing(cell) else self.numbers.read(cell, what)
+    def _edge(self, mention: int, cell: str, role: Role) -> float:
+        elapsed = self._clock.elapsed(mention, cell, role) if self._clock else None
+        return self._time(cell, role) if elapsed is None else elapsed
 
-    def _channels(self, cell: str) -> float:
+    def confidence(self, cell: str) -> float:
+        return 1 if not cell or is_missing(cell) else self.numbers.read(cell, "confidence")
+
+    def channels(self, cell: str) -> float:
+        if not cell or is_missing(cell):
+            return math.nan
         if self.layout.may_list_channels and not is_number(cell) and not cell.startswith("#"):
             return math.nan
-        return self._optional(cell, "channel count", math.nan)
+        return self.numbers.read(cell, "channel count")
 
 
 def is_term(channel: str) -> bool:

@@ -9,13 +9,15 @@ from typing import Literal
 import numpy as np
 
 from scoring.annotations import Hypothesis, Recordings, Reference
+from scoring.detections import default_threshold_notice
 from scoring.formats.archives.members import is_passed_over
 from scoring.formats.names import patient_of
 from scoring.formats.writers.neureka import hypothesis_text, reference_text
+from scoring.formats.writers.table import hypothesis_table, reference_table
 from scoring.formats.writers.trees import csv_bi_files, szcore_files
 from scoring.problems import Problem, Refused, quoted
 
-Target = Literal["neureka", "csv_bi", "szcore"]
+Target = Literal["neureka", "table", "csv_bi", "szcore"]
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,14 @@ class Converted:
 
 def convert_reference(reference: Reference, target: Target) -> Converted:
     recordings, events, notices = reference.recordings, reference.seizures, list(reference.notices)
+    if target == "table":
+        return Converted(reference_table(reference), tuple(notices))
     pairs = zip(recordings.names, recordings.patient_of, strict=True)
     if any(patient_of(name).casefold() != patient.casefold() for name, patient in pairs):
-        notices.append("The patient column is lost: a patient will be the name up to its first underscore.")
+        notices.append(
+            "The patient column is lost: a patient will be the name up to its first underscore. "
+            "--to table keeps it."
+        )
     if target == "neureka":
         return Converted(reference_text(reference), tuple(notices))
     certain, no_channels = np.ones(len(events)), np.zeros_like(events.start)
@@ -38,9 +45,31 @@ def convert_reference(reference: Reference, target: Target) -> Converted:
     return Converted(_tree(rows, recordings, target), tuple(notices))
 
 
-def convert_hypothesis(hypothesis: Hypothesis, splits: Mapping[str, Recordings], target: Target) -> Converted:
+def convert_hypothesis(
+    hypothesis: Hypothesis,
+    splits: Mapping[str, Recordings],
+    target: Target,
+    *,
+    threshold: float | None = None,
+) -> Converted:
     """`splits` gives the durations, and the recordings in which nothing was detected."""
     notices = list(hypothesis.notices)
+    if hypothesis.series and threshold is None:
+        if target in ("neureka", "table"):
+            notices.append("Every value of the series is now a detection. Score the result with a threshold.")
+        # Other scorers take every row for a detection, whatever its confidence.
+        elif (threshold := hypothesis.default_threshold) is None:
+            raise Refused(
+                [Problem("The series has values outside 0 to 1. Give a threshold with --threshold.")]
+            )
+        else:
+            notices.append(default_threshold_notice(threshold))
+    if threshold is not None:
+        kept = hypothesis.confidence >= threshold
+        columns = ("recording", "start", "stop", "confidence", "channels")
+        hypothesis = Hypothesis(hypothesis.names, *(getattr(hypothesis, name)[kept] for name in columns))
+    if target == "table":
+        return Converted(hypothesis_table(hypothesis), tuple(notices))
     if target == "neureka":
         return Converted(hypothesis_text(hypothesis), tuple(notices))
     if not splits:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scoring.annotations import Hypothesis, Recordings
+from scoring.formats.names import patient_of
 from scoring.formats.text.layout import WHOLE_RECORDING
 from scoring.formats.writers.neureka import seconds_text
 
@@ -38,6 +39,7 @@ def szcore_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, st
     """Each file's text by its path. Channel counts go in a column of their own, as BIDS allows."""
     files, has_counts = {}, bool(hypothesis.channels.any())
     header = (*_SZCORE_HEADER, "channelCount")[: len(_SZCORE_HEADER) + has_counts]
+    patients = dict(zip(recordings.names, recordings.patient_of, strict=True))
     for name, duration, rows in _by_recording(hypothesis, recordings):
         lasting = seconds_text(duration) if duration else "n/a"
         events = [
@@ -48,10 +50,16 @@ def szcore_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, st
             events = [(seconds_text(0), lasting, "bckg", "n/a", "n/a")]
         table = [header, *((*cells, "n/a", "n/a", lasting, count) for *cells, count in events)]
         entities = _ENTITY_FOLDERS.match(name)
-        folders = [*filter(None, entities.groups()), "eeg"] if entities else []
+        subject = _subject(patients.get(name) or patient_of(name))
+        folders = [*(filter(None, entities.groups()) if entities else [subject]), "eeg"]
         text = "".join("\t".join(row[: len(header)]) + "\n" for row in table)
         files["/".join([*folders, f"{name}_events.tsv"])] = text
     return files
+
+
+def _subject(patient: str) -> str:
+    """SzCORE's evaluator looks only in `sub-*` folders, and takes each for a patient."""
+    return "sub-" + re.sub(r"[^\w-]", "-", patient.removeprefix("sub-"))
 
 
 def _by_recording(hypothesis: Hypothesis, recordings: Recordings) -> Iterator[_Recording]:

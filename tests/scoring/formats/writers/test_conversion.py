@@ -60,7 +60,7 @@ def test_an_szcore_tree_has_a_file_for_every_recording():
     assert files == {
         "sub-1/ses-2/eeg/sub-1_ses-2_run-3_events.tsv": header
         + "1.0000\t2.5000\tsz\t0.5\tn/a\tn/a\t60.0000\n",
-        "b_events.tsv": f"{header}0.0000\t30.0000\tbckg\tn/a\tn/a\tn/a\t30.0000\n",
+        "sub-b/eeg/b_events.tsv": f"{header}0.0000\t30.0000\tbckg\tn/a\tn/a\tn/a\t30.0000\n",
     }
 
 

@@ -1,0 +1,77 @@
+"""A block of lines as columns of cells, and a column of cells as numbers, without a step of Python a cell."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import zip_longest
+
+import numpy as np
+
+from scoring.formats.text.cells import Numbers
+from scoring.formats.text.lines import Delimiter, split
+from scoring.timeline import Floats
+
+
+def _column_of(cell: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:{cell}\n)*+", re.ASCII)
+
+
+_DECIMALS = r"(?:\.\d++)?+"
+_HOURS = _column_of(rf"\d{{1,5}}+:[0-5]\d:[0-5]\d{_DECIMALS}")
+_MINUTES = _column_of(rf"\d{{1,6}}+:[0-5]\d{_DECIMALS}")
+_SECONDS = _column_of(rf"\d++{_DECIMALS} ?s(?:ec)?")
+_PERCENT = _column_of(rf"\d++{_DECIMALS} ?%")
+
+
+def columns_of(texts: list[str], delimiter: Delimiter) -> tuple[list[Sequence[str]], int]:
+    """The columns, short rows filled with empty cells, and the width of the shortest row."""
+    between = delimiter or " "
+    # No text holds a zero, so these mark the ends of the rows.
+    joined = f"{between}\0{between}".join(texts)
+    if '"' in joined or "#" in joined:
+        rows = [split(text, delimiter) for text in texts]
+    else:
+        cells, step = joined.split(delimiter), len(texts[0].split(delimiter)) + 1
+        if len(cells) + 1 == step * len(texts) and cells[step - 1 :: step].count("\0") == len(texts) - 1:
+            return [cells[at::step] for at in range(step - 1)], step - 1
+        rows = [text.split(delimiter) for text in texts]
+    return list(zip_longest(*rows, fillvalue="")), min(map(len, rows))
+
+
+def numbers_of(
+    cells: Sequence[str],
+    numbers: Numbers,
+    what: str,
+    scale: float = 1,
+    *,
+    read: Callable[[str], float] | None = None,
+) -> Floats:
+    """What `read`, or else `numbers.read`, gives for each cell."""
+    with suppress(ValueError), np.errstate(over="ignore"):
+        values = _of_one_style(cells, numbers, what, scale)
+        if np.isfinite(values).all():
+            return values
+    known = {cell: read(cell) if read else numbers.read(cell, what, scale) for cell in dict.fromkeys(cells)}
+    return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
+
+
+def _of_one_style(cells: Sequence[str], numbers: Numbers, what: str, scale: float) -> Floats:
+    text = "\n".join(cells) + "\n"
+    if "_" in text or (numbers.mark == "," and "." in text):
+        raise ValueError("not plain")
+    if numbers.mark == ",":
+        text = text.replace(",", ".")
+        cells = text[:-1].split("\n")
+    if ":" in cells[0] and what not in ("confidence", "channel count"):
+        if _HOURS.fullmatch(text):
+            hours, minutes, seconds = np.loadtxt(cells, delimiter=":", ndmin=2).T
+            return np.asarray((hours * 60 + minutes) * 60 + seconds)
+        if _MINUTES.fullmatch(text):
+            numbers.assumed_minutes = True
+            minutes, seconds = np.loadtxt(cells, delimiter=":", ndmin=2).T
+            return np.asarray(minutes * 60 + seconds)
+    if _SECONDS.fullmatch(text):
+        cells = text.replace("sec", "").replace("s", "").split()
+    elif what == "confidence" and _PERCENT.fullmatch(text):
+        cells, scale = text.replace("%", "").split(), 0.01
+    return np.fromiter(map(float, cells), np.float64, len(cells)) * scale

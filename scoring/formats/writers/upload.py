@@ -1,0 +1,66 @@
+"""Make a local file, folder or list file into one upload, which holds no EEG samples."""
+
+import io
+import os
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.formats.archives.members import Member, holds_samples
+from scoring.formats.collection import read_collection, without_side_folders
+from scoring.formats.intake import Intake
+from scoring.formats.limits import DEFAULT_LIMITS, Limits
+from scoring.formats.local import gather
+from scoring.formats.readers import edf, matlab, not_read, npy
+from scoring.problems import Refused
+
+
+class Upload(NamedTuple):
+    """`notices` say what was left out here, which the site cannot know."""
+
+    name: str
+    data: bytes
+    notices: tuple[str, ...]
+
+
+def make_upload(path: Path, *, limits: Limits = DEFAULT_LIMITS) -> Upload:
+    """It reads as the path does. Zipped members carry no dates, so the same files are the same upload."""
+    intake, name, data = Intake(limits), path.name, b""
+    with intake.faults_in(str(path)):
+        found = gather(path, intake)
+        if isinstance(found, Member) and not holds_samples(name):
+            data = found.load()
+        else:
+            members = [found] if isinstance(found, Member) else without_side_folders(found, intake)
+            name, data = f"{path.resolve().name}.zip", _zipped(members, intake)
+    intake.refuse_problems()
+    return Upload(name, data, tuple(intake.notices))
+
+
+def _zipped(members: list[Member], intake: Intake) -> bytes:
+    """Names start below the members' common folder, so that no local path is sent."""
+    paths = {Path(os.path.abspath(member.name)): member for member in members}  # noqa: PTH100
+    top = os.path.commonpath([path.parent for path in paths]) if paths else ""
+    only_named = not_read.SUFFIXES + _unread_arrays(members, intake.limits)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for path, member in paths.items():
+            name = path.relative_to(top).as_posix()
+            if holds_samples(name):
+                name, content = name + edf.SUMMARY_SUFFIX, edf.summary(member, intake)
+            else:
+                content = b"" if name.lower().endswith(only_named) else member.load()
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _unread_arrays(members: list[Member], limits: Limits) -> tuple[str, ...]:
+    """The suffixes of arrays, if other files list events. They are then not read, and may well be EEG."""
+    suffixes = npy.SUFFIXES + matlab.SUFFIXES
+    if not any(member.name.lower().endswith(suffixes) for member in members):
+        return ()
+    trial = Intake(limits)
+    with suppress(Refused):
+        read_collection(members, "", trial, packed=False)
+    return suffixes if trial.has_annotations else ()

@@ -1,0 +1,76 @@
+"""Small files shaped like the field's own, each with its right outcome, converted and also uploaded."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from scoring import Refused, read_hypothesis, read_reference
+from scoring.formats import ReadingOptions, parse_hypothesis, parse_reference, reading_options
+from scoring.formats.writers.upload import make_upload
+from szboard.cli import cli
+from tests.scoring.formats.files import recordings, rows
+
+FIELD = Path(__file__).parents[1] / "data" / "field"
+CASES = json.loads((FIELD / "cases.json").read_text())
+every_case = pytest.mark.parametrize(
+    "case", CASES, ids=lambda c: " ".join([c["input"], *c.get("options", ())])
+)
+
+
+def check_refusal(case, refusal):
+    assert [words for words in case["refused"] if words.lower() not in str(refusal).lower()] == []
+    assert len(str(refusal).splitlines()) <= case.get("at_most_lines", 21)
+
+
+def check_reading(case, read):
+    expected = {
+        name: (each["duration"], list(map(tuple, each["seizures"]))) for name, each in case["reads"].items()
+    }
+    if case["as"] == "reference":
+        assert recordings(read) == expected
+        return
+    found = {}
+    for name, start, stop, confidence, _ in rows(read):
+        if confidence >= case.get("threshold", 0):
+            events = found.setdefault(name, [])
+            events.append((events.pop()[0] if events and events[-1][1] == start else start, stop))
+    assert found == {name: seizures for name, (_, seizures) in expected.items()}
+
+
+@every_case
+def test_convert(case, tmp_path, monkeypatch):
+    monkeypatch.chdir(FIELD)
+    out = tmp_path / "out.txt"
+    result = CliRunner().invoke(
+        cli, ["convert", case["input"], str(out), "--as", case["as"], *case.get("options", ())]
+    )
+    if isinstance(result.exception, Refused):
+        check_refusal(case, result.exception)
+        return
+    assert result.exit_code == 0, result.exception
+    assert "Notice" in result.stderr or not case.get("notice")
+    check_reading(case, (read_reference if case["as"] == "reference" else read_hypothesis)(out))
+
+
+@every_case
+def test_upload_with_stored_options(case):
+    flag, value = case.get("options", (None, None))
+    keywords = {
+        None: dict,
+        "--label": lambda: {"labels": dict([value.split("=")])},
+        "--annotator": lambda: {"annotator": value},
+        "--step": lambda: {"step": float(value)},
+        "--recordings": lambda: {"recordings": FIELD / value},
+    }[flag]()
+    options = ReadingOptions.from_json(json.loads(json.dumps(reading_options(**keywords).to_json())))
+    name, data, _ = make_upload(FIELD / case["input"])
+    try:
+        read = (parse_reference if case["as"] == "reference" else parse_hypothesis)(
+            data, name, options=options
+        )
+    except Refused as refusal:
+        check_refusal(case, refusal)
+    else:
+        check_reading(case, read)
