@@ -95,7 +95,7 @@ def main() -> None:
             judge(f"{patients} patients, {what}, least % held", figures, min(held), at_least=93)
             if patients == 80:
                 judge(f"{patients} patients, {what}, most % held", figures, max(held), at_most=97)
-    ranks = [rank_coverage(seizures, 8, 200) for seizures in SEIZURES]
+    ranks = [rank_coverage(seizures, 8, 500) for seizures in SEIZURES]
     judge("8 patients, ranks, least % held", f"at most {max(ranks):.1f}%", min(ranks), at_least=93)
     for patients in (125, 1_000):
         began = time.process_time()

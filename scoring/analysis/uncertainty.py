@@ -76,9 +76,9 @@ def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int
     """The middle 95% of each entry's ranks, over draws in which every patient picked pulls on its score."""
     sign = 1 if lower_is_better(ranking) else -1
     costs = sign * np.array([entry.value for entry in entries])
-    # The draws are stretched as far as a typical interval is. One stretch for all keeps them paired.
+    # The draws are stretched as far as most intervals are. One stretch for all keeps them paired.
     reaches = [entry.reach() for entry in entries if entry.error > 0]
-    stretch = float(np.median(reaches or [NORMAL_QUANTILE])) / NORMAL_QUANTILE
+    stretch = float(np.quantile(reaches or [NORMAL_QUANTILE], 0.75)) / NORMAL_QUANTILE
     pulls = np.array([entry.pulls for entry in entries])
     pulls = np.nan_to_num(pulls, copy=False)
     drawn, done = np.empty((len(entries), DRAWS), dtype=np.int32), 0
