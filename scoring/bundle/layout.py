@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from scoring.formats import ReadingOptions
 from scoring.report import ranking_value
 from scoring.spreadsheet import to_csv
 
@@ -24,10 +25,18 @@ def manifest_text(manifest: Manifest) -> str:
     return json.dumps({"format": FORMAT, **manifest}, indent=1, allow_nan=False) + "\n"
 
 
-def file_entry(folder: str, filename: str, digest: str, labels: dict[str, str]) -> dict[str, Any]:
-    """`filename` is what the readers were given; `path` is safe to unpack anywhere."""
+def file_entry(
+    folder: str, filename: str, digest: str, reading: ReadingOptions | dict[str, str]
+) -> dict[str, Any]:
+    """`filename` and `reading`, or just its labels, are what the readers got. `path` is safe to unpack."""
+    options = reading if isinstance(reading, ReadingOptions) else ReadingOptions(reading)
     safe = re.sub(r"[^A-Za-z0-9._-]", "_", filename).strip(".") or "file"
-    return {"path": f"{folder}/{safe}", "filename": filename, "sha256": digest, "labels": labels}
+    return {"path": f"{folder}/{safe}", "filename": filename, "sha256": digest, "reading": options.to_json()}
+
+
+def read_with(file: dict[str, Any]) -> ReadingOptions:
+    """Format 1 kept only the labels, and its files are read as its release read them."""
+    return ReadingOptions.from_json(file.get("reading") or {"labels": file["labels"]})
 
 
 def run_entry(

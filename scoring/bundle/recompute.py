@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.annotations import Hypothesis, Reference
-from scoring.bundle.layout import Manifest
+from scoring.bundle.layout import Manifest, read_with
 from scoring.bundle.percentiles import percentile_uncertainty
 from scoring.formats import Limits, parse_hypothesis, parse_reference
 from scoring.ranking import Entry, merit, rank
@@ -20,7 +20,9 @@ from scoring.timeline import DAY, LONGEST_RECORDING
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 # The site accepted these files under limits of its own, which may have been raised.
-_ANY_SITES_LIMITS = Limits(10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY)
+_ANY_SITES_LIMITS = Limits(
+    10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY, upload_seconds=10**9
+)
 # An interval is rounded to six decimals, and Student's t differs in its last digits between SciPy's releases.
 _SCORE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-9, 2e-6
 
@@ -30,7 +32,9 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
     rules = Rules(**manifest["rules"])
 
     def read(parse: Callable[..., T], file: dict[str, Any]) -> T:
-        return parse(member(file["path"]), file["filename"], limits=_ANY_SITES_LIMITS, labels=file["labels"])
+        return parse(
+            member(file["path"]), file["filename"], limits=_ANY_SITES_LIMITS, options=read_with(file)
+        )
 
     references = {
         split: read(parse_reference, each["file"]) for split, each in manifest["references"].items()

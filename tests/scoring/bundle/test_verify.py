@@ -9,9 +9,9 @@ import pytest
 import scoring
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
 from scoring.analysis.uncertainty import board_uncertainty
-from scoring.bundle.layout import file_entry, manifest_text, run_entry, sha256, write_bundle
+from scoring.bundle.layout import file_entry, manifest_text, read_with, run_entry, sha256, write_bundle
 from scoring.bundle.verify import verify
-from scoring.formats import parse_hypothesis
+from scoring.formats import ReadingOptions, parse_hypothesis
 from scoring.formats.writers import hypothesis_text, reference_text
 from scoring.report import evaluate
 from scoring.rules import SCORER_VERSION
@@ -57,9 +57,9 @@ class Edition:
             ],
         }
 
-    def file(self, folder, text, labels=None, **reading):
+    def file(self, folder, text, **reading):
         self.files[digest := sha256(text.encode())] = text.encode()
-        return file_entry(folder, "rows.txt", digest, labels or {}, **reading)
+        return file_entry(folder, "rows.txt", digest, ReadingOptions(**reading))
 
     def entry(self, number, skill):
         text = hypothesis_text(detector(REFERENCE, skill))
@@ -114,6 +114,25 @@ def test_an_altered_figure_is_named(edition, alter, named):
     assert any(named in difference for difference in edition.differences())
 
 
+def test_each_file_is_read_with_the_options_it_came_with(edition):
+    rows = "file,start,stop,label\np01,1000,1060,spike\n"
+    series = "file,probability\n" + "p01,0\n" * 100 + "p01,1\n" * 6
+    baseline = edition.manifest["entries"][0]
+    baseline["reports"]["blind"] = scoring.score(
+        REFERENCE, scoring.make_hypothesis([("p01", 1000, 1060)]), rules=RULES, channels=4
+    )
+    baseline["options"]["threshold"] = 0.5
+    for text, right, wrong in (
+        (rows, {"labels": {"spike": "seizure"}}, {"labels": {"spike": "background"}}),
+        (series, {"step": 10}, {"step": 1}),
+    ):
+        baseline["file"] = edition.file("uploads/1", text, **right)
+        assert edition.differences() == []
+        baseline["file"] = edition.file("uploads/1", text, **wrong)
+        assert "Submission 1 (SVM)" in edition.differences()[0]
+
+
 def test_a_released_bundle_verifies_by_its_own_intervals():
     verdict = verify(DATA / "releases" / "0.1.0" / "bundle.zip")
     assert (verdict.manifest["format"], verdict.differences) == (1, [])
+    assert read_with(verdict.manifest["entries"][0]["file"]).is_legacy
