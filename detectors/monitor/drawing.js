@@ -88,6 +88,6 @@ export function drawOverview(canvas, view) {
     pen.fillRect(left + start * scale, 9, Math.max(1, (stop - start) * scale), height - 18);
   };
   bar("page", 0, replay.seconds);
-  bar("background", 0, now);
+  bar("background", 0, Math.floor(now));
   for (const { start, stop } of events) bar("seizure", start, stop);
 }

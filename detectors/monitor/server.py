@@ -29,6 +29,7 @@ _STATIC = {
 }
 _SECONDS = re.compile(r"seconds/([0-9]{1,9})-([0-9]{1,9})")
 _MOST_SECONDS = 60
+_CROWDED_CHANNELS = 6
 
 
 class Monitor(ThreadingHTTPServer):
@@ -56,6 +57,9 @@ class Monitor(ThreadingHTTPServer):
     def describe(self) -> dict[str, Any]:
         """With the answers so far, so that a reloaded page goes on from there."""
         replay, model = self.replay, self.replay.model
+        opening = replay.traces(0, min(replay.eeg.seconds, _MOST_SECONDS))
+        # Where few channels share the screen, there is room to spare for a seizure's larger waves.
+        headroom = max(1, _CROWDED_CHANNELS // len(opening))
         return {
             "recording": self.name,
             "detector": model.name,
@@ -65,9 +69,7 @@ class Monitor(ThreadingHTTPServer):
             "channels": replay.view.channels,
             "rate": replay.view.rate,
             "spacings": SPACINGS,
-            "spacing": spacing_for(
-                replay.traces(0, min(replay.eeg.seconds, _MOST_SECONDS)), replay.view.rate
-            ),
+            "spacing": spacing_for(headroom * opening, replay.view.rate),
             "speed": self.speed,
             "mostSeconds": _MOST_SECONDS,
             "answers": list(map(vars, replay.answers(0, self.reached))),
