@@ -63,7 +63,9 @@ def annotator_agreement(
     def tally(name: str, truth: Events) -> Tally:
         own = marks[name]
         found = Detections(own, np.ones(len(own)), np.zeros_like(own.start), recordings.duration)
-        return count_patients(Reference(recordings, truth), found, rules, channels=channels, metrics={metric, "epoch"})
+        return count_patients(
+            Reference(recordings, truth), found, rules, channels=channels, metrics={metric, "epoch"}
+        )
 
     def scored(name: str, against: str, counts: Tally) -> AsDetector:
         score, *others = (
@@ -80,17 +82,26 @@ def annotator_agreement(
     return AnnotatorAgreement(
         ranking=rules.ranking,
         consensus=how,
-        marked=[Marked(name, len(events), int(events.length.sum()) / SECOND) for name, events in (*marks.items(), (how, agreed))],
+        marked=[
+            Marked(name, len(events), int(events.length.sum()) / SECOND)
+            for name, events in (*marks.items(), (how, agreed))
+        ],
         fleiss_kappa=_fleiss_kappa(list(pairs.values())),
         pairs=[scored(*names, counts) for names, counts in pairs.items()],
         against_consensus=[scored(name, how, tally(name, agreed)) for name in marks],
         # With two, the other one is the consensus, and that is among the pairs.
-        against_the_others=[scored(name, f"{how} of the others", tally(name, without(name))) for name in marks if len(marks) > 2],
+        against_the_others=[
+            scored(name, f"{how} of the others", tally(name, without(name)))
+            for name in marks
+            if len(marks) > 2
+        ],
     )
 
 
 def _fleiss_kappa(pairs: list[Tally]) -> float | None:
-    """From EPOCH's tables of every ordered pair: one less the disagreement seen over that expected by chance."""
-    tp, fn, fp, tn = (sum(each.columns[f"epoch.{count}"].sum() for each in pairs) for count in ("tp", "fn", "fp", "tn"))
+    """From EPOCH's tables of every ordered pair: 1 − disagreement seen / disagreement by chance."""
+    tp, fn, fp, tn = (
+        sum(each.columns[f"epoch.{count}"].sum() for each in pairs) for count in ("tp", "fn", "fp", "tn")
+    )
     seen, seizure = ratio(fn + fp, tp + fn + fp + tn), ratio(tp + fn, tp + fn + fp + tn)
     return plain(1 - ratio(seen, 2 * seizure * (1 - seizure)))

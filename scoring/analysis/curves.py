@@ -85,6 +85,7 @@ def trace_curves(
 ) -> Curves:
     """The curves cover all rows. `threshold` only places the submitted operating point."""
     thresholds = thresholds_of(detections.confidence)
+    threshold = detections.default_threshold if threshold is None else threshold
     submitted = -np.inf if threshold is None else threshold
     swept = np.union1d(thresholds, [submitted])[::-1]
     # The operating point need not be on the curve, so it rides along as one more value at the end.

@@ -56,7 +56,7 @@ def analyse(
         score=plain(tally.value(rules.ranking, rules)),
         enough_patients=has_enough_patients(tally),
         interval=score_interval(tally, rules),
-        threshold=threshold,
+        threshold=rows.default_threshold if threshold is None else threshold,
         clinical=clinical_view(reference.recordings, counts, tally.per_patient(rules.ranking, rules)),
         curves=trace_curves(reference, rows, rules, threshold=threshold),
         segmentation=segment(match(reference.timeline, submitted.timeline, rules)),

@@ -128,7 +128,7 @@ def tune(
         for trial in sorted(tried.values(), key=lambda trial: trial.delay)
         if replace(trial.steps, min_gap=best.steps.min_gap, min_length=best.steps.min_length) == best.steps
     ]
-    before = attempt(rows, Steps())
+    before = attempt(rows.at(None), Steps())
     return Tuning(rules.ranking, len(tried), before, best, by_delay)
 
 

@@ -29,6 +29,7 @@ def report_html(
     *,
     reference_name: str,
     hypothesis_name: str,
+    warnings: Sequence[str] = (),
     eeg_pages: Sequence[EegPage] = (),
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> str:
@@ -53,6 +54,7 @@ def report_html(
         extent=_extent(report, analysis),
         headlines=_headlines(report, analysis),
         report=report,
+        warnings=warnings,
         tables=[report_table(report), _summaries(report)],
         sections=sections,
         charts={name: (CHARTS[name], embedded(draw_chart(name, analysis))) for name in names},

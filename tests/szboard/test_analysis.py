@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import scoring
+from scoring.annotations import NO_SEIZURES
 from scoring.charts import CHARTS
 from scoring.formats.writers import hypothesis_text, reference_text
 from tests.scoring.analysis.examples import cohort, detector
@@ -131,3 +132,49 @@ def test_mistakes_are_explained_and_nothing_is_written(folder, arguments, status
     before = {path: path.read_bytes() for path in folder.iterdir()}
     assert words in szboard(*arguments, status=status).stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_compare_sets_a_detector_beside_the_annotators(folder):
+    (folder / "list.csv").write_text("recording,duration\np,100\n")
+    (folder / "all.csv").write_text("file,start,stop,annotator\np,10,40,Ann\np,20,50,Bo\np,20,40,Cy\n")
+    (folder / "raw.csv").write_text(
+        "file,probability\n" + "".join(f"p,{each}\n" for each in (0.1, 0.2, 0.9, 0.8, 0.1))
+    )
+    arguments = ["compare", "all.csv", "--recordings", "list.csv"]
+    out = szboard(*arguments).stdout
+    assert all(
+        part in out for part in ("Fleiss' kappa is 0.6", "Against each other", "majority of the others")
+    )
+
+    options = ["raw.csv", "--annotator", "all", "--step", 10, "--threshold", 0.5, "--json"]
+    result = json.loads(szboard(*arguments, *options).stdout)
+    assert result["entries"][0]["score"] == result["annotators"]["against_consensus"][2]["score"] == 92.5
+    assert result["annotators"]["consensus"] == "all"
+
+
+def test_annotators_may_have_a_file_each_of_the_same_recordings(folder):
+    (folder / "twin.txt").write_text((folder / "ref.txt").read_text())
+    assert "kappa is 1.0000" in szboard("compare", "ref.txt", "twin.txt", "--as-annotators").stdout
+    (folder / "twin.txt").write_text("p01 0 10 seiz 1\n")
+    assert "differ in p00" in szboard("compare", "ref.txt", "twin.txt", "--as-annotators", status=1).stderr
+
+
+def test_a_reference_without_seizures_is_the_first_thing_said(folder):
+    (folder / "ref.txt").write_text("".join(f"p{at:02} 0 20000 bckg 1\n" for at in range(12)))
+    assert szboard("compare", "ref.txt", "good.txt", "poor.txt").stdout.startswith(f"WARNING: {NO_SEIZURES}")
+    szboard("report", "ref.txt", "good.txt", "--timelines", 0)
+    text = Page((folder / "report.html").read_text()).text
+    assert text.index(NO_SEIZURES) == text.rindex(NO_SEIZURES) < text.index("Scores")
+
+
+def test_a_raw_series_is_analysed_and_tuned_from_the_threshold_that_scores_it(folder):
+    values = [0.9 if 100 <= step < 105 else 0.45 if step == 105 else 0.1 for step in range(2000)]
+    (folder / "raw.csv").write_text("file,probability\n" + "".join(f"p01,{value}\n" for value in values))
+    arguments = ["ref.txt", "raw.csv", "--step", 10, "--json"]
+    result = json.loads(szboard("report", *arguments).stdout)
+    scores, analysis = result["report"], result["analysis"]
+    assert (analysis["threshold"], analysis["curves"]["thresholds"]) == (0.5, [0.9, 0.45, 0.1])
+    submitted = analysis["curves"]["metrics"]["taes"]["submitted"]
+    assert submitted["sensitivity"] == pytest.approx(scores["metrics"]["taes"]["sensitivity"])
+    tuning = json.loads(szboard("tune", *arguments, *SMALL_GRID).stdout)
+    assert tuning["best"]["score"] > tuning["before"]["score"] == scores["neureka"]["score"]

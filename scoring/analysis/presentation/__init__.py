@@ -1,5 +1,6 @@
 """Results as sections of text, tables and chart names, so that pages, reports and the terminal agree."""
 
+from scoring.analysis.presentation.annotators import annotator_sections
 from scoring.analysis.presentation.comparisons import agreement_sections, head_to_head_sections
 from scoring.analysis.presentation.layout import Section, Table
 from scoring.analysis.presentation.scores import report_table
@@ -10,6 +11,7 @@ __all__ = [
     "Table",
     "agreement_sections",
     "analysis_sections",
+    "annotator_sections",
     "head_to_head_sections",
     "report_table",
 ]

@@ -5,14 +5,26 @@ from scoring.analysis.presentation.layout import Section, Table, decimals, inter
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.rules import ranking_metric
 
-_CONSENSUS = {"any": "any of them marks", "majority": "more than half of them mark", "all": "all of them mark"}
+_CONSENSUS = {
+    "any": "any of them marks",
+    "majority": "more than half of them mark",
+    "all": "all of them mark",
+}
 
 
 def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
     ranking, metric = result.ranking, METRIC_NAMES[ranking_metric(result.ranking)]
 
     def table(caption: str, trials: list[AsDetector]) -> Table:
-        header = ["Annotator", "Reference", "Kappa", ranking_name(ranking), "95% interval", "Sensitivity", "FA/24 h"]
+        header = [
+            "Annotator",
+            "Reference",
+            "Kappa",
+            ranking_name(ranking),
+            "95% interval",
+            "Sensitivity",
+            "FA/24 h",
+        ]
         rows = [
             [
                 each.annotator,
@@ -33,12 +45,12 @@ def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
         [[each.name, f"{each.seizures:,}", decimals(each.seconds, 0)] for each in result.marked],
     )
     agreement = (
-        f"Fleiss' kappa is {figure(result.fleiss_kappa, 'kappa')} over all {len(result.against_consensus)} annotators. "
-        f"Their consensus is the time that {_CONSENSUS[result.consensus]}."
+        f"Fleiss' kappa is {figure(result.fleiss_kappa, 'kappa')} over all "
+        f"{len(result.against_consensus)} annotators. Their consensus is the time that {_CONSENSUS[result.consensus]}."
     )
     method = (
-        f"Each is scored as a detector would be. Kappa is Cohen's, on EPOCH's samples; sensitivity and false alarms are {metric}'s. "
-        "The consensus includes an annotator's own vote, which flatters them. Against the others, it does not."
+        "Each is scored as a detector would be. Kappa is Cohen's, on EPOCH's samples; sensitivity and false "
+        f"alarms are {metric}'s. The consensus includes an annotator's own vote, which flatters them."
     )
     tables = [
         table("Against each other", result.pairs),
