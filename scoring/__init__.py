@@ -10,8 +10,14 @@ The names in `__all__` are the public interface. The modules below this one may 
 """
 
 from scoring.api import score
-from scoring.formats import Limits, read_annotators, read_hypothesis, read_reference
-from scoring.formats.in_memory import make_hypothesis, make_reference
+from scoring.formats import (
+    Limits,
+    make_hypothesis,
+    make_reference,
+    read_annotators,
+    read_hypothesis,
+    read_reference,
+)
 from scoring.problems import Problem, Refused
 from scoring.rules import Rules
 

@@ -5,7 +5,7 @@ the `Intake` by way of `text`. Then `hypotheses` or `references` makes the resul
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TypedDict, Unpack
@@ -14,11 +14,11 @@ from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.formats.archives.members import holds_samples
 from scoring.formats.collection import read_upload
 from scoring.formats.hypotheses import finish_hypothesis
-from scoring.formats.in_memory import make_reference
 from scoring.formats.intake import Intake
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.local import load, read_path
 from scoring.formats.options import ReadingOptions, changed_labels, listed_recordings
+from scoring.formats.readers.in_memory import take_detections, take_seizures
 from scoring.formats.readers.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
 from scoring.formats.references import finish_annotators, finish_reference
 from scoring.problems import Refused
@@ -29,6 +29,8 @@ __all__ = [
     "ReadingOptions",
     "changed_labels",
     "listed_recordings",
+    "make_hypothesis",
+    "make_reference",
     "parse_hypothesis",
     "parse_recordings",
     "parse_reference",
@@ -79,6 +81,24 @@ def read_hypothesis(path: AnyPath, **reading: Unpack[Reading]) -> Hypothesis:
 def read_annotators(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Reference]:
     """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
     return finish_annotators(read_path(path, _intake(reading, is_reference=True)))
+
+
+def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
+    """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
+    return finish_hypothesis(take_detections(detections))
+
+
+def make_reference(
+    durations: Mapping[str, float],
+    seizures: Iterable[Iterable[object]],
+    *,
+    patients: Mapping[str, str] | None = None,
+) -> Reference:
+    """From every recording's duration and rows of `(recording, start, stop)`, all in seconds.
+
+    A recording that `patients` leaves out belongs to its name up to the first underscore.
+    """
+    return finish_reference(take_seizures(durations, seizures, patients or {}))
 
 
 def read_recording_list(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Recordings]:

@@ -16,7 +16,6 @@ _LATER_SUFFIXES = ("-annot", ".hyp")
 _LATER_SUFFIX = re.compile(r"[-.][^-.]*$")
 # Nearly every name is of this kind, and needs no mending.
 _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
-_LAST_SUFFIX = re.compile(r"[._][^._]*(?:_bi)?$", re.IGNORECASE)
 # An apostrophe is also how a spreadsheet marks a cell as text.
 _WRAPPING = " \t\xa0\"'“”‘’"
 
@@ -47,11 +46,14 @@ def _without_suffixes(written: str) -> str:
     if _PLAIN.fullmatch(written) and not written.lower().endswith(_SUFFIXES):
         return written
     name = _checked(base_name(bare(written)), "recording")
-    while name.lower().endswith(_SUFFIXES) and (stem := _LAST_SUFFIX.sub("", name).rstrip()):
-        if stem == name:
-            break
+    while name.lower().endswith(_SUFFIXES) and (stem := _without_last_suffix(name).rstrip()):
         name = stem
     return name
+
+
+def _without_last_suffix(name: str) -> str:
+    end = len(name) - len("_bi") * name.lower().endswith("_bi")
+    return name[: max(name.rfind(".", 0, end), name.rfind("_", 0, end))]
 
 
 def patient_name(written: str) -> str:

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from scoring import Refused, make_hypothesis, make_reference
-from scoring.checking import check
+from scoring.checking import check, in_one_round
 from scoring.formats import parse_hypothesis
 
 SPLITS = {
@@ -95,3 +95,22 @@ def test_an_unknown_recording_is_refused_even_without_rows():
 def test_bad_settings_are_refused(options):
     with pytest.raises(Refused, match=next(iter(options))[:7]):
         check(make_hypothesis([]), SPLITS, **options)
+
+
+def test_a_file_for_other_recordings_is_called_so_and_only_near_names_are_offered():
+    splits = {"public": make_reference({"pt02_s001": 9}, []).recordings}
+    assert "another split's" in str(refusal("chb01_03 1 2\nchb01_04 1 2", splits))
+    assert str(refusal("pt02_s001 1 2\nTotal 1 2", splits)).endswith("There is no recording 'Total'.")
+
+
+def test_a_removed_recording_is_said_to_be_removed():
+    splits = {"public": make_reference({"a": 9}, []).recordings}
+    with pytest.raises(Refused, match=r"'B' was removed from the reference. Leave out its rows.$"):
+        check(make_hypothesis([("B", 1, 2)]), splits, removed={"b"})
+
+
+def test_faulty_rows_and_unknown_recordings_come_in_one_round():
+    with pytest.raises(Refused) as refused, in_one_round([make_reference({"a": 9}, []).recordings]):
+        parse_hypothesis(b"a 1 2\nzed 1 2\na 1 x\nsum x y\n", "h")
+    problems = [(each.line, "no recording" in each.message) for each in refused.value.problems]
+    assert problems == [(2, True), (3, False), (4, False)]

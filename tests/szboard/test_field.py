@@ -74,3 +74,38 @@ def test_upload_with_stored_options(case):
         check_refusal(case, refusal)
     else:
         check_reading(case, read)
+
+
+def run(*words):
+    result = CliRunner().invoke(cli, list(map(str, words)))
+    assert result.exit_code == 0, result.exception
+    return result
+
+
+def test_convert_ignores_no_option_in_silence(tmp_path):
+    options = ("--step", "2", "--annotator", "A", "--label", "x=seizure", "--threshold", "1")
+    said = run("convert", FIELD / "chbmit-summary", tmp_path / "out", "--as", "reference", *options).stderr
+    assert [
+        flag
+        for flag in ("--step", "--annotator", "--label x", "--threshold")
+        if f"{flag} had no effect" not in said
+    ] == []
+
+
+def test_a_series_is_scored_tuned_and_cleaned_up(tmp_path):
+    truth, series = tmp_path / "truth.txt", FIELD / "series" / "pz09.npy"
+    truth.write_text("pz09 2 4")
+    (tmp_path / "list.csv").write_text("recording,duration\npz09,5")
+    options = ("--step", "1", "--recordings", tmp_path / "list.csv")
+    report = json.loads(run("score", truth, series, *options, "--json", "--longest-detection", "300").stdout)
+    assert (report["metrics"]["taes"]["f1"], "300" in report["signature"]) == (1, True)
+    assert json.loads(run("tune", truth, series, *options, "--json").stdout)["best"]["sensitivity"] == 1
+    assert "0.5 is used" in run("postprocess", series, *options, "-o", tmp_path / "out.txt").stderr
+    assert [row[:3] for row in rows(read_hypothesis(tmp_path / "out.txt"))] == [("pz09", 2, 4)]
+
+
+def test_a_reference_without_seizures_heads_the_scores(tmp_path):
+    (tmp_path / "truth.txt").write_text("a 0 9 bckg")
+    assert run("score", tmp_path / "truth.txt", tmp_path / "truth.txt").stdout.startswith(
+        "WARNING: The reference holds no"
+    )

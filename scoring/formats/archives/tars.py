@@ -67,7 +67,7 @@ def tar_members(stream: io.BufferedIOBase, name: str, intake: Intake) -> list[Me
 def _load(stream: io.BufferedIOBase, offset: int, size: int) -> bytes:
     with damage_refused():
         stream.seek(offset)
-        return whole(stream, size)
+        return stream.read(size) if size < _LONGEST_HEADER else whole(stream, size)
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def _read_layout(text: Text, head: Head, layout: Layout, intake: Intake) -> None
     for notice in layout.notices:
         intake.notice(notice)
     known = len(intake.mentions)
-    reader = RowReader(intake, text.name, layout, _numbers(head, layout), head.file)
+    reader = RowReader(intake, text.name, layout, _numbers(text, head, layout), head.file)
     _read_rows(text, reader)
     if reader.numbers.assumed_minutes:
         intake.notice("Times such as 01:40 were read as minutes and seconds.")
@@ -85,7 +85,9 @@ def _count_lines(text: Text, intake: Intake) -> None:
                 raise intake.limits.refusal("rows", text.name)
 
 
-def _numbers(head: Head, layout: Layout) -> Numbers:
+def _numbers(text: Text, head: Head, layout: Layout) -> Numbers:
+    if layout.delimiter != ";" and b"," not in text.data:
+        return Numbers(".")
     columns = [at for role, at in layout.columns.items() if role in (*TIMES, "confidence")]
     rows = [split(line.text, layout.delimiter) for line in head.lines if line.number > layout.after]
     cells = {row[at] for row in rows for at in columns if at < len(row)}

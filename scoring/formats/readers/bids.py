@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations, islice
 
 from scoring.formats.intake import Intake, Mention, Source
@@ -24,15 +25,18 @@ _SIDE_FOLDER = re.compile(r"/(derivatives|sourcedata|code|stimuli|phenotype)(?=/
 
 
 def recognise(head: Head, table: Layout | None) -> Layout | None:
-    if table is None:
-        return None
+    return table and _as_bids(table, head.file.lower().endswith("_events.tsv"))
+
+
+@lru_cache(maxsize=16)
+def _as_bids(table: Layout, is_events_file: bool) -> Layout | None:
     headings = set(map(key, table.headings))
     is_labelled = bool(headings & {"eventtype", "trialtype"})
     if "recording" in table.columns or not {"onset", "duration"} <= headings:
         return None
     if not is_labelled and "label" not in table.columns:
         return None
-    if not (is_labelled or head.file.lower().endswith("_events.tsv")):
+    if not (is_labelled or is_events_file):
         return None
     # Events need not reach the recording's end, so the last stop says nothing about its duration.
     return replace(table, format=FORMAT, spans=False)
@@ -77,6 +81,8 @@ def _entities(name: str) -> list[str]:
 
 def inherited_sidecars(paths: Sequence[str]) -> set[str]:
     """Those that hold what several recordings share: above their folders, or beside the runs of a task."""
+    if not any(map(is_sidecar, paths)):
+        return set()
     places = [_folder_and_file(path) for path in paths]
     above = {folder for folder, _ in places if folder.endswith(("/eeg", "/ieeg"))}
     # A data set's root, a subject and a session.
@@ -98,6 +104,8 @@ def inherited_sidecars(paths: Sequence[str]) -> set[str]:
 def side_folders(paths: Sequence[str]) -> dict[str, str]:
     """The files that lie in `derivatives/` or the like at a data set's root, each with that folder's name."""
     lowered = ["/" + path.replace("\\", "/").lower() for path in paths]
+    if not _SIDE_FOLDER.search("".join(lowered)):
+        return {}
     roots = {
         path[: found.start()] for path in lowered for found in islice(_SUBJECT.finditer(path), _MOST_ENTITIES)
     }

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from scoring.annotations import Hypothesis, Reference
-from scoring.formats.hypotheses import finish_hypothesis
 from scoring.formats.intake import Intake
-from scoring.formats.references import finish_reference
 from scoring.formats.text.cells import Numbers
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.row_by_row import RowReader
@@ -16,36 +13,28 @@ _SEIZURES = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2})
 _DETECTIONS = Layout(FORMAT, {**_SEIZURES.columns, "confidence": 3, "channels": 4})
 
 
-def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
-    """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
+def take_detections(detections: Iterable[Iterable[object]]) -> Intake:
     reader = RowReader(Intake(), "detections", _DETECTIONS, Numbers(), "")
     _add_rows(reader, detections)
-    return finish_hypothesis(reader.intake)
+    return reader.intake
 
 
-def make_reference(
-    durations: Mapping[str, float],
-    seizures: Iterable[Iterable[object]],
-    *,
-    patients: Mapping[str, str] | None = None,
-) -> Reference:
-    """From every recording's duration and rows of `(recording, start, stop)`, all in seconds.
-
-    A recording that `patients` leaves out belongs to its name up to the first underscore.
-    """
+def take_seizures(
+    durations: Mapping[str, float], seizures: Iterable[Iterable[object]], patients: Mapping[str, str]
+) -> Intake:
     reader = RowReader(Intake(is_reference=True), "seizures", _SEIZURES, Numbers(), "")
     for name, seconds in durations.items():
         try:
             reader.declare(reader.mention(str(name), None), "recording duration", str(seconds))
         except Unreadable as error:
             reader.intake.add_unreadable(error, f"durations[{quoted(str(name))}]")
-    for name, patient in (patients or {}).items():
+    for name, patient in patients.items():
         try:
             reader.declare(reader.mention(str(name), None), "patient", str(patient))
         except Unreadable as error:
             reader.intake.add_unreadable(error, f"patients[{quoted(str(name))}]")
     _add_rows(reader, seizures)
-    return finish_reference(reader.intake)
+    return reader.intake
 
 
 def _add_rows(reader: RowReader, rows: Iterable[Iterable[object]]) -> None:

@@ -126,24 +126,25 @@ def _check_one_row(line: Line, cells: list[str]) -> None:
 def _of_faulty_rows(head: Head, delimiters: Sequence[Delimiter]) -> Delimiter:
     """The delimiter under which the lines at least try to be rows. If there is none, one line says so."""
 
-    def tries(delimiter: Delimiter) -> int:
-        table = ([cell for cell in split(line.text, delimiter) if cell] for line in head.lines)
-        return sum(
-            is_named_row(cells)
-            or (len(cells) <= len(_LABELLED) and not is_number(cells[0]) and any(map(is_number, cells[1:3])))
-            for cells in table
-            if cells
-        )
-
-    best = max(delimiters, key=tries)
-    is_titled = is_named_row(split(head.lines[-1].text, best)) and tries(best) * _SAMPLE > len(head.lines)
-    if 3 * tries(best) >= len(head.lines) or is_titled:
+    tables = {
+        by: [[cell for cell in split(line.text, by) if cell] for line in head.lines] for by in delimiters
+    }
+    best = max(tables, key=lambda by: sum(map(_tries_to_be_a_row, tables[by])))
+    table, tries = tables[best], list(map(_tries_to_be_a_row, tables[best]))
+    # Either many lines try, from the first on or with some success, or rows follow a long title.
+    many_try = 3 * sum(tries) >= len(table) and (tries[0] or any(map(is_named_row, table)))
+    if many_try or (is_named_row(table[-1]) and sum(tries) * _SAMPLE > len(table)):
         return best
     for delimiter in DELIMITERS:
         cells = split(head.lines[0].text, delimiter)
         if any((found := heading(cell)) and found.role in TIMES and not found.is_vague for cell in cells):
             _check_not_a_header(head.lines[0], ["", *cells], delimiter)
     raise Unreadable(f"The format is not recognised. {_WHAT_IS_READ}", head.lines[0].number)
+
+
+def _tries_to_be_a_row(cells: list[str]) -> bool:
+    is_short = 1 < len(cells) <= len(_LABELLED)
+    return is_named_row(cells) or (is_short and not is_number(cells[0]) and any(map(is_number, cells[1:3])))
 
 
 def _check_not_counted(lines: list[Line], delimiter: Delimiter) -> None:

@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scoring.formats.intake import Intake, Mention
+from scoring.formats.text.series_shape import JITTER
 from scoring.problems import Unreadable, number, quoted
 from scoring.timeline import SECOND, Floats, Ints
 
 FORMAT = "series"
-# Times are often rounded, as in 0.33, 0.67, 1.00.
-_JITTER = 0.1
 
 
 def add_series(
@@ -48,7 +47,8 @@ def add_series(
         mention.duration = float(stop[-1]) if len(stop) else None
         kept = np.flatnonzero(values)
         # Runs, so that a seizure is one row.
-        continues = np.append(False, start[kept[1:]] == stop[kept[:-1]])[: len(kept)]
+        alike = True if channels is None else np.diff(np.nan_to_num(channels[kept])) == 0
+        continues = np.append(False, (start[kept[1:]] == stop[kept[:-1]]) & alike)[: len(kept)]
         stop, kept = stop[kept[~np.roll(continues, -1)]], kept[~continues]
     elif intake.is_reference:
         first = np.flatnonzero((values != 0) & (values != 1))[0]
@@ -81,19 +81,11 @@ def _given_step(intake: Intake) -> float:
     )
 
 
-def usual_step(gaps: Floats) -> float | None:
-    """The time from one value to the next, given the gaps between them."""
-    if not len(gaps := np.sort(gaps[gaps > 0])):
-        return None
-    middle = gaps[(len(gaps) - 1) // 2]
-    return float(gaps[np.abs(gaps - middle) <= _JITTER * middle].mean())
-
-
 def _steps(times: Floats, step: float, lines: Ints, name: str, intake: Intake) -> tuple[Floats, Floats]:
     steps = np.diff(times) / step
     whole = np.rint(steps)
     if (
-        len(wrong := np.flatnonzero((whole < 1) | (np.abs(steps - whole) > _JITTER * whole)))
+        len(wrong := np.flatnonzero((whole < 1) | (np.abs(steps - whole) > JITTER * whole)))
         or step < 1 / SECOND
     ):
         at = wrong[0] + 1 if len(wrong) else 0

@@ -4,12 +4,14 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 from scoring.formats.limits import Limits
 from scoring.problems import Unreadable, shortened
 
 # Large enough for NumPy to pay off, and small enough that one odd line slows few others.
 BLOCK = 1 << 18
+_SHORT = 8192
 _LONGEST_CELL = 10_000
 # What a file may hold beside its rows: a header and titles, and comments or blank lines between rows.
 SPARE_LINES, _LINES_A_ROW = 1000, 3
@@ -50,6 +52,18 @@ class Text:
 
     def blocks(self) -> Iterator[tuple[int, str]]:
         """The number of each block's first line, and the block, whose lines end in a line feed."""
+        return iter(self._only_block) if len(self.data) < _SHORT else self._blocks()
+
+    @cached_property
+    def _only_block(self) -> list[tuple[int, str]]:
+        """A collection has thousands of short files, each of which is gone through twice."""
+        block = self.data.decode(self.encoding, errors="replace").replace("\r\n", "\n")
+        is_plain = (
+            block.replace("\n", "").replace("\t", "").isprintable() and len(block) <= self.limits.line_bytes
+        )
+        return [(1, block)] if is_plain else list(self._blocks())
+
+    def _blocks(self) -> Iterator[tuple[int, str]]:
         stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
         line, rest = 1, ""
         while block := rest + (piece := stream.read(BLOCK)):
@@ -94,6 +108,8 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a zero beside nearly every character.
+    if b"\0" not in data[:400]:
+        return None
     even, odd = data[0:400:2], data[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) <= len(letters) / 20:

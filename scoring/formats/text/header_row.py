@@ -38,6 +38,8 @@ def headed_layout(head: Head) -> Layout | None:
     return _commented_header(head)
 
 
+# The thousands of files in a collection share one header.
+@lru_cache(maxsize=16)
 def _layout(line: Line) -> Layout | None:
     try:
         layout = _header(line.text)
@@ -46,8 +48,6 @@ def _layout(line: Line) -> Layout | None:
     return layout and replace(layout, after=line.number)
 
 
-# The thousands of files in a collection share one header.
-@lru_cache(maxsize=16)
 def _header(text: str) -> Layout | None:
     for delimiter in DELIMITERS:
         cells = [bare(cell) for cell in split(text, delimiter)]
@@ -151,17 +151,11 @@ def _fits(layout: Layout, rows: list[Line]) -> bool:
 
 def with_other_columns(layout: Layout, head: Head) -> Layout:
     """Also the columns that change what the usual ones mean: annotators, a clock's zero, unusual labels."""
-    free = {at: text for at, text in enumerate(layout.headings) if at not in layout.columns.values()}
-    if not free:
+    layout = _with_other_roles(layout)
+    if "label" in layout.columns:
         return layout
-    columns = dict(layout.columns)
-    for at, text in list(free.items()):
-        if role := other_role(text):
-            columns.setdefault(role, at)
-            del free[at]
-    if "recording start" not in columns:
-        columns.pop("recording end", None)
-    words = [] if "label" in columns else _label_like(layout, free, head)
+    free = {at: text for at, text in enumerate(layout.headings) if at not in layout.columns.values()}
+    words = _label_like(layout, free, head) if free else []
     if len(words) > 1:
         raise Unreadable(
             f"The columns {listed([free[at] for at in words])} could each say what a row is. Call "
@@ -169,9 +163,22 @@ def with_other_columns(layout: Layout, head: Head) -> Layout:
             "does 'label', or remove them if every row is a seizure.",
             layout.after,
         )
-    if words:
-        return replace(layout, columns={**columns, "label": words[0]}, label_is_guessed=True)
-    return layout if columns == layout.columns else replace(layout, columns=columns)
+    return (
+        replace(layout, columns={**layout.columns, "label": words[0]}, label_is_guessed=True)
+        if words
+        else layout
+    )
+
+
+@lru_cache(maxsize=16)
+def _with_other_roles(layout: Layout) -> Layout:
+    columns = dict(layout.columns)
+    for at, text in enumerate(layout.headings):
+        if at not in layout.columns.values() and (role := other_role(text)):
+            columns.setdefault(role, at)
+    if "recording start" not in columns:
+        columns.pop("recording end", None)
+    return replace(layout, columns=columns)
 
 
 def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:

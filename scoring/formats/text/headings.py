@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from scoring.formats.text.layout import Role
 from scoring.problems import Unreadable, listed, quoted
@@ -90,7 +89,6 @@ def heading(text: str) -> Heading | None:
     return None
 
 
-@lru_cache(maxsize=256)
 def other_role(text: str) -> Role | None:
     name = key(_BRACKETS.sub("", text[:_LONGEST_HEADING]))
     return next((role for role, pattern in _OTHERS.items() if re.fullmatch(pattern, name)), None)

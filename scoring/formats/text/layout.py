@@ -28,7 +28,7 @@ Role = Literal[
 WHOLE_RECORDING = "TERM"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     format: str
     columns: Mapping[Role, int]

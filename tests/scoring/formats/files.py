@@ -4,8 +4,11 @@ import io
 import tarfile
 import zipfile
 
+import edfio
+import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 
 from scoring import Refused
 from scoring.formats import parse_hypothesis, parse_reference
@@ -85,3 +88,34 @@ def workbook(**sheets):
 def unzipped(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def edf(seconds, *annotations, hertz=4):
+    """Annotations are `(onset, duration, text)`. Without any, the file is plain EDF."""
+    signal = edfio.EdfSignal(np.zeros(seconds * hertz), hertz, physical_range=(-1, 1))
+    listed = [edfio.EdfAnnotation(*each) for each in annotations]
+    return edfio.Edf([signal], annotations=listed or None).to_bytes()
+
+
+def npy(values, **options):
+    np.save(buffer := io.BytesIO(), np.asarray(values, **options))
+    return buffer.getvalue()
+
+
+def mat(*, compressed=True, **variables):
+    scipy.io.savemat(buffer := io.BytesIO(), variables, do_compression=compressed)
+    return buffer.getvalue()
+
+
+def experts(*matrices, compressed=True):
+    cells = np.empty((1, len(matrices)), dtype=object)
+    for at, matrix in enumerate(matrices):
+        cells[0, at] = np.asarray(matrix)
+    return mat(annotat_new=cells, compressed=compressed)
+
+
+def written(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(encoded(content))
+    return folder

@@ -14,6 +14,8 @@ from scoring.formats.text import bulk
 from tests.scoring.cases import INPUTS
 from tests.scoring.formats.files import (
     csv_bi,
+    edf,
+    experts,
     hypothesis,
     recordings,
     reference,
@@ -24,6 +26,7 @@ from tests.scoring.formats.files import (
     zipped,
 )
 
+FIELD = INPUTS.with_name("field")
 TEXTS = {
     "hyp.txt": "a_1 1.5 20 0.9 4 F7\nb_1 30 40 0.5 2\nb_1 50 60 0.5 2\n",
     "short.txt": "a_1 1.5 20\nb_1 30 40\n",
@@ -34,6 +37,12 @@ TEXTS = {
     "a_run-1_eeg.json": '{"RecordingDuration": 60.5}',
     "table.csv": 'file,start_ms,end,label,subject,notes,channels\n"a_1",100,2,1,x,"a, b",4\nb_1,3,4,0,y,,2\n',
     "european.csv": "Title;;\nFile;Start;Duration;Total duration\na_1;1,5;2;100,125\nb_1;3;0,25;9\n",
+    "clock.txt": "a_1 00:01:40 0:02:00.5 91%\nb_1 00:00:10 00:00:20 5%\n",
+    "units.txt": "a_1 1.5s 01:40 n/a 4\nb_1 30s 02:00\n",
+    "raters.csv": "file,rater,start,stop,label,file duration\na_1,x,1,1,sz onset,9\na_1,x,3,3,sz end,9\n",
+    "wall.csv": "file,recording start,recording end,start,stop\na_1,23:00:00,01:00:00,00:10:00,00:11:00\n",
+    "series.csv": "file,time,probability\na_1,0,0\na_1,1,1\na_1,2,1\nb_1,0,0\n",
+    "annotations_2017_A.csv": "1,2,3\n0,1,0\n1,,0\n",
     "list.csv": "recording,split,patient,duration\na_1,public,a,60\n",
 }
 BOOK = workbook(s=[["file", "start", "end"], ["a_1", 1, 2]])
@@ -42,6 +51,9 @@ FILES = {
     **{name: text.encode() for name, text in TEXTS.items()},
     "tree.tar": tarred(dict(list(TEXTS.items())[3:5]))[:3072],
     "book.xlsx": BOOK,
+    **{path.name: path.read_bytes() for path in sorted(FIELD.rglob("*.*")) if path.stat().st_size < 1000},
+    "plus.edf": edf(3, (1, 1, "seizure")),
+    "cells.mat": experts([[0, 1]], [[1, 1, 0]], compressed=False),
 }
 SPLINTERS = (
     *"\n\r\t ,;|\"'#.:-+_%=/\\\0\x1f\x85\xa0\ufeff−²٣0159e",
@@ -75,7 +87,7 @@ def mangled(draw, original, splinters):
 
 def outcome(read, data, name):
     try:
-        result = pickle.loads(pickle.dumps(read(data, name)))
+        result = pickle.loads(pickle.dumps(read(data, name, step=1, annotator="any")))
     except Refused as refused:
         said = [str(problem) for problem in pickle.loads(pickle.dumps(refused)).problems]
         assert said
@@ -100,7 +112,11 @@ def test_mangled_files(name, wrapping, data):
     for read in (hypothesis, reference):
         assert outcome(read, content, name) == outcome(read, content, name)
     outcome(
-        lambda *file: (check(hypothesis(*file), {}), parse_recording_list(*file), reference(*file))[2],
+        lambda *file, **how: (
+            check(hypothesis(*file, **how), {}),
+            parse_recording_list(*file),
+            reference(*file, **how),
+        )[2],
         content,
         name,
     )

@@ -143,3 +143,25 @@ def test_a_setting_maps_labels():
     read = reference("a 0 1 spike\na 1 2 ICTAL\na 2 3 absz", labels=labels)
     assert recordings(read) == {"a": (3, [(1, 2)])}
     assert "seizure or background" in refusal(reference, "a 0 1 bckg", labels={"spike": "maybe"})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a,2,10,20,30,40\nb,0,,,,\nc,1,5,9,,", "a count of seizures"),
+        ("a 2 10 20\na 2 30 40\nb 1 5 9", "a count of seizures"),
+        ("file,age,sex\n" + "a,30,f\n" * 40, "not recognised"),
+        ("Shift 1 went well and no gel was needed\n" * 40, "not recognised"),
+        ("0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9\n" * 40, "is 9 numbers"),
+        ("a 1.0 2.0 3.0 4.0 5.0 6.0 7.0 8.0", "has 9 columns"),
+        ("pt01,10", "2 columns"),
+        ("a 1 2\nb,3", "separates its cells differently"),
+    ],
+)
+def test_one_line_gives_the_true_cause(text, words):
+    (line,) = refusal(hypothesis, text).splitlines()
+    assert words in line
+
+
+def test_a_confidence_in_percent_is_no_count():
+    assert rows(hypothesis("a 1 20 91\na 30 50 88"))[0] == ("a", 1, 20, 91, 0)

@@ -142,3 +142,16 @@ def test_semicolons_imply_decimal_commas_that_only_come_late():
 def test_cells_with_line_breaks_stay_whole_in_a_long_file():
     text = "file,start,end,notes\n" + f'a,1,2,"seen\n{"by the nurse " * 20}"\n' * 4000
     assert events(text) == [("a", 1, 2)] * 4000
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("file,start,stop,annotation_type\na,1,2,spike", "t.csv"),
+        ("file,start,stop,what\na,1,2,artifact", "t.csv"),
+        ("onset\tduration\twhat\n1\t2\tspike", "a_events.tsv"),
+    ],
+)
+def test_words_that_may_say_what_a_row_is_are_its_label(text, name):
+    assert "in the column" in refusal(hypothesis, text, name)
+    assert rows(hypothesis(text, name, labels={"*": "background"})) == []

@@ -74,3 +74,16 @@ def test_losing_patients_is_said():
 @pytest.mark.parametrize("name", [".hidden", "c:d", "readme_1"])
 def test_a_name_that_would_not_come_back_as_a_file_is_refused(name):
     assert "file name" in refusal(convert_reference, make_reference({name: 9}, []), "csv_bi")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_table_keeps_patients_and_channel_counts(name):
+    original = make_reference({name: 9, "other": 5.5}, [(name, 1, 2)], patients={name: "=p", "other": "=p"})
+    assert reference(convert_reference(original, "table").content).digest == original.digest
+    detections = make_hypothesis([(name, 1, 2, 0.5, 4), (name, 3, 4)])
+    assert rows(hypothesis(convert_hypothesis(detections, {}, "table").content)) == rows(detections)
+
+
+def test_other_scorers_get_a_series_at_its_threshold():
+    converted = convert_hypothesis(hypothesis("0.1\n0.9", "a.txt", step=1), {}, "szcore")
+    assert rows(hypothesis(as_upload(converted))) == [("a", 1, 2, 0.9, 0)]
