@@ -57,7 +57,7 @@ def draw_eeg(page: EegPage) -> bytes:
     def paint(axes: Axes) -> None:
         time = page.start + np.arange(page.samples.shape[1]) / page.rate
         for level, trace in zip(levels, page.samples, strict=True):
-            axes.plot(time, level - trace / spacing, color=INK, linewidth=0.55)
+            axes.plot(time, np.minimum(level - trace / spacing, 1), color=INK, linewidth=0.55)
         _band(axes, page, page.seizures, bands[0], line, GREEN, "seizure")
         _band(axes, page, page.detections, bands[1], line, PURPLE, "detection")
         if end - time[-1] > 2:

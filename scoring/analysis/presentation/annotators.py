@@ -46,7 +46,8 @@ def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
     )
     agreement = (
         f"Fleiss' kappa is {figure(result.fleiss_kappa, 'kappa')} over all "
-        f"{len(result.against_consensus)} annotators. Their consensus is the time that {_CONSENSUS[result.consensus]}."
+        f"{len(result.against_consensus)} annotators. "
+        f"Their consensus is the time that {_CONSENSUS[result.consensus]}."
     )
     method = (
         "Each is scored as a detector would be. Kappa is Cohen's, on EPOCH's samples; sensitivity and false "
