@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench wheel-check
+.PHONY: demo test lint bench wheel-check lowest
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
@@ -22,6 +22,17 @@ bench: .venv/.development
 
 wheel-check: .venv/.development
 	$(BIN)/python -m tests.support.check_wheel
+
+# The tests again, with each dependency at the lowest version that pyproject.toml allows. ONLY names some.
+lowest: LOW := .venv/lowest
+lowest: UV = $(LOW)/bin/uv pip install --quiet --python $(LOW)
+lowest: | $(BIN)/pip
+	$(BIN)/python -m venv --clear $(LOW)
+	$(LOW)/bin/pip install --quiet --disable-pip-version-check uv
+	$(UV) --resolution lowest-direct --only-binary :all: --requirements pyproject.toml
+	$(LOW)/bin/pip freeze > $(LOW)/versions.txt
+	$(UV) --constraints $(LOW)/versions.txt --editable '.[dev]'
+	$(LOW)/bin/pytest --numprocesses $(or $(JOBS),3) --dist worksteal $(ONLY)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("szboard needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
