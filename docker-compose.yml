@@ -1,9 +1,16 @@
 # docs/operations.md explains this. Settings go in a file named .env beside it.
 x-szboard: &szboard
-  build: .
+  build:
+    context: .
+    args:
+      BASE_IMAGE:
+      EXTRA_PACKAGES:
   init: true
   restart: unless-stopped
-  environment:
+  # Longer than the server waits for uploads under way.
+  stop_grace_period: 30s
+  cap_drop: [ALL]
+  environment: &settings
     # The password stays out of the URL, so it may hold any character.
     SZBOARD_DATABASE_URL: postgresql://szboard@postgres/szboard
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
@@ -47,12 +54,13 @@ services:
     ports:
       - "${SZBOARD_LISTEN:-127.0.0.1:8000}:8000"
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]
+      # No spaces: Podman 4 splits the arguments at them.
+      test: [CMD, python, -c, "__import__('urllib.request').request.urlopen('http://127.0.0.1:8000/readyz')"]
       interval: 15s
       timeout: 10s
       start_period: 30s
 
-  worker:
+  worker: &worker
     <<: *szboard
     command: [szboard, worker, --concurrency, "2", --heartbeat-file, /tmp/heartbeat]
     healthcheck:
@@ -60,6 +68,26 @@ services:
       interval: 30s
       timeout: 10s
       start_period: 30s
+
+  # Runs teams' detectors on the EEG. It starts only with --profile code.
+  code-worker:
+    <<: *worker
+    profiles: [code]
+    # The organizer's console lists machines by name.
+    hostname: code-worker
+    mem_limit: ${CODE_WORKER_MEMORY:-6g}
+    environment:
+      <<: *settings
+      SZBOARD_SIGNALS_DIR: /signals
+      SZBOARD_RUN_SLOTS:
+    volumes:
+      - ${SZBOARD_SIGNALS_DIR:-./eeg}:/signals:ro
+    # bubblewrap makes namespaces and mounts a /proc of its own, which an engine's defaults forbid.
+    security_opt:
+      - seccomp=unconfined
+      - systempaths=unconfined
+      - apparmor=unconfined
+      - no-new-privileges
 
   postgres:
     image: postgres:15

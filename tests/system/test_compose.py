@@ -13,12 +13,13 @@ from tests.support.services import need, wait_until
 from tests.support.stack import Stack
 
 ROOT = Path(__file__).parents[2]
+FOR_RUNNING_CODE = {"signals_dir", "run_slots", "runtime", "container_engine", "registries"}
 
 
-def compose_config(folder, **environment):
+def compose_config(folder, *options, **environment):
     program = need(shutil.which("docker-compose"), "docker-compose")
     (folder / "empty.env").touch()
-    command = [program, "--env-file", folder / "empty.env", "config"]
+    command = [program, "--env-file", folder / "empty.env", *options, "config"]
     return subprocess.run(
         command, cwd=ROOT, env={"PATH": os.environ["PATH"], **environment}, capture_output=True, text=True
     )
@@ -37,13 +38,29 @@ def test_only_the_server_is_published_and_all_is_watched(tmp_path):
     assert {name for name, service in services.items() if "healthcheck" in service} == {
         "server",
         "worker",
+        "code-worker",
         "postgres",
         "redis",
     }
     assert "container_name" not in services["worker"]
     assert services["postgres"]["volumes"]
     passed_on = {name.removeprefix("SZBOARD_").lower() for name in services["server"]["environment"]}
-    assert Settings.model_fields.keys() - passed_on == {"data_dir"}
+    assert Settings.model_fields.keys() - passed_on - FOR_RUNNING_CODE == {"data_dir"}
+
+
+def test_only_the_worker_that_runs_code_sees_the_eeg_and_may_make_sandboxes(tmp_path):
+    chosen = {"POSTGRES_PASSWORD": "chosen", "SZBOARD_SIGNALS_DIR": "/srv/eeg", "BASE_IMAGE": "own:1"}
+    services = yaml.safe_load(compose_config(tmp_path, "--profile", "code", **chosen).stdout)["services"]
+    code, plain = services.pop("code-worker"), services["worker"]
+
+    assert (code["profiles"], code["volumes"]) == (["code"], ["/srv/eeg:/signals:ro"])
+    assert code["environment"] == plain["environment"] | {
+        "SZBOARD_SIGNALS_DIR": "/signals",
+        "SZBOARD_RUN_SLOTS": None,
+    }
+    assert (code["cap_drop"], code["build"]["args"]["BASE_IMAGE"]) == (["ALL"], "own:1")
+    assert "no-new-privileges" in code["security_opt"] and "privileged" not in code
+    assert not any("security_opt" in service for service in services.values())
 
 
 def test_its_commands_and_health_checks_work_as_plain_processes(tmp_path, postgres):
@@ -57,6 +74,7 @@ def test_its_commands_and_health_checks_work_as_plain_processes(tmp_path, postgr
 
         def is_healthy(name):
             kind, *words = here(services[name]["healthcheck"]["test"])
+            assert kind == "CMD-SHELL" or not any(" " in word for word in words), "Podman would split it"
             command = ["sh", "-c", *words] if kind == "CMD-SHELL" else [sys.executable, *words[1:]]
             return subprocess.run(command, capture_output=True).returncode == 0
 
