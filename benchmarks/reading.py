@@ -142,7 +142,7 @@ def bids_tree(folder: Path) -> None:
             return [stream.read() for stream in map(archive.extractfile, archive) if stream]
 
     command = Path(sys.executable).with_name("szboard")
-    works = {
+    works: dict[str, tuple[Callable[[], object], ...]] = {
         "scoring.score, against unpacking in memory": (partial(score, tree, hypothesis), unpack),
         "szboard score, against a process that unpacks to disk and reads": (
             process(folder, command, "score", tree, hypothesis),

@@ -100,23 +100,23 @@ def read_member(member: Member, intake: Intake, *, alone: bool, packed: bool = F
 
 
 def read_postponed(intake: Intake) -> None:
-    """Beside files of events, series are the raw output that those were made of, or something else."""
-    has_events = intake.has_annotations
-    for name, read in intake.postponed:
-        if has_events:
-            intake.passed_over_series.append(name)
-        else:
-            with intake.faults_in(name):
-                read()
-    intake.postponed.clear()
+    """Beside files of events, a series is the raw output that they were made of, or something else."""
+    for postponed in (intake.postponed, intake.postponed_truth):
+        has_rows = intake.has_annotations
+        for name, read in postponed:
+            if has_rows:
+                intake.superseded.append(name)
+            else:
+                with intake.faults_in(name):
+                    read()
 
 
 def account_for_files(intake: Intake) -> None:
     """Refuse a collection that gave nothing, and say which files that might have held rows did not."""
-    if intake.passed_over_series:
+    if intake.superseded:
         intake.notice(
-            f"Passed over {listed(intake.passed_over_series)}: series and arrays are read only where no file "
-            "lists events."
+            f"Passed over {listed(intake.superseded)}, since other files give the rows. Series, arrays and a "
+            "data set's own lists are read when given alone."
         )
     described = {mention.name.casefold() for mention in intake.mentions} if intake.unread else set()
     unread = [problem for name, problem in intake.unread.items() if name not in described]

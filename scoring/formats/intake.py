@@ -137,12 +137,14 @@ class Intake:
         self.unread: dict[str, Problem] = {}
         # Series are read last, and only if there are no events. Each is a file's name and its reading.
         self.postponed: list[tuple[str, Callable[[], object]]] = []
+        # Likewise a public data set's own lists, when detections are wanted. They come after series.
+        self.postponed_truth: list[tuple[str, Callable[[], object]]] = []
         self.series: Series | None = None
         self.used_options: set[str] = set()
         # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
         self.unknown_labels: dict[str, tuple[int, str, str]] = {}
         self.passed_over: list[str] = []
-        self.passed_over_series: list[str] = []
+        self.superseded: list[str] = []
         # See `Refused.named`.
         self.named: dict[str, tuple[str, int | None]] = {}
         self.notices: list[str] = []

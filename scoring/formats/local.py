@@ -51,7 +51,9 @@ def _member(path: str, intake: Intake) -> Member:
 def _open(path: str) -> Iterator[ReadAt]:
     try:
         with open(path, "rb", buffering=0) as stream:  # noqa: PTH123 (a Path costs as much as the reading)
-            yield read_at(stream)
+            number = stream.fileno()
+            # One call to the system in place of two, for each of an EDF+'s thousands of records.
+            yield (lambda at, size: os.pread(number, size, at)) if hasattr(os, "pread") else read_at(stream)
     except OSError as error:
         raise Unreadable(f"Cannot read it: {error.strerror}.") from None
 

@@ -6,6 +6,7 @@ A binary format has `SUFFIXES`, a `SIGNATURE` for files of other names, and `rea
 """
 
 import re
+from functools import partial
 
 from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.readers import (
@@ -36,6 +37,8 @@ from scoring.problems import Unreadable
 # The first to answer wins.
 TEXT_FORMATS = (not_read, tusz_csv, bids, table, chbmit, siena, seizeit1, tusz_tse, series_table, neureka)
 BINARY_FORMATS = (edf, npy, matlab, not_read)
+# Beside a team's detections, these are the truth and no detections.
+_DATA_SETS = (chbmit, siena, seizeit1)
 _LEGACY_FORMATS = (tusz_csv, bids, table, tusz_tse, neureka)
 _ROW_START = re.compile(r"\n[^\n#]")
 
@@ -48,9 +51,12 @@ def read_text(text: Text, file: str, intake: Intake, *, alone: bool) -> bool:
     if headed and not head.is_legacy:
         headed = with_other_columns(headed, head)
     formats = _LEGACY_FORMATS if head.is_legacy else TEXT_FORMATS
-    found = next(filter(None, (each.recognise(head, headed) for each in formats)), None)
+    answers = ((each, each.recognise(head, headed)) for each in formats)
+    format, found = next(((each, answer) for each, answer in answers if answer), (None, None))
     if isinstance(found, Layout):
         _read_layout(text, head, found, intake)
+    elif found and format in _DATA_SETS and not intake.is_reference:
+        intake.postponed_truth.append((text.name, partial(found, text, intake)))
     elif found:
         found(text, intake)
     elif not head.lines:

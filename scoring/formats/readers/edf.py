@@ -9,12 +9,12 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from typing import NoReturn
 
 from scoring.formats.archives.members import EDF_SUFFIXES, Member, ReadAt
 from scoring.formats.intake import EdfFile, Intake, Mention, Source
-from scoring.formats.names import base_name, recording_name
+from scoring.formats.names import bare, base_name, recording_name
 from scoring.formats.options import BACKGROUND, OTHER, UNKNOWN
 from scoring.problems import Unreadable
 
@@ -28,12 +28,15 @@ _BLOCK = 256
 # The standard advises 61,440 bytes. The bound keeps one step through a zipped file short.
 _LARGEST_RECORD = 1 << 28
 _BYTES_A_BATCH, _READS_A_BATCH = 1 << 24, 10_000
+_SHORTEST_GAP = 0.01
 _LARGEST_SUMMARY = 20_000_000
 _DECIMAL = re.compile(rb"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?[\s\0]*")
 # A time-stamped annotation list: an onset, perhaps a duration, and texts.
 _LIST = re.compile(rb"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d{1,15}(?:\.\d*)?)?)?\x14(.*)", re.DOTALL)
 _DAMAGED = "The EDF's header is damaged, or this is no EDF. Fetch or export the file again."
 Annotation = tuple[float, float, str]
+# How to get a file's duration, and its annotations.
+_Contents = tuple[Callable[[], float | None], Callable[[], list[Annotation]]]
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,7 @@ def read(member: Member, intake: Intake) -> None:
     if member.name.endswith(SUMMARY_SUFFIX):
         intake.edf_files.append(EdfFile(name, member.name, *_from_summary(member, intake)))
     else:
-        duration, annotations = cache(partial(_duration, member)), partial(_annotations, member, intake)
-        intake.edf_files.append(EdfFile(name, member.name, duration, annotations))
+        intake.edf_files.append(EdfFile(name, member.name, *_from_edf(member, intake)))
 
 
 def add_recording(file: EdfFile, intake: Intake, *, only_with_seizures: bool = False) -> bool:
@@ -74,17 +76,16 @@ def add_recording(file: EdfFile, intake: Intake, *, only_with_seizures: bool = F
 def summary(member: Member, intake: Intake) -> bytes:
     """A fault is passed on, since whether it matters depends on the other files."""
     fields: dict[str, object] = {"format": 1}
+    duration, annotations = _from_edf(member, intake)
     try:
-        fields["duration"] = _duration(member)
-        fields["annotations"] = _annotations(member, intake)
+        fields["duration"] = duration()
+        fields["annotations"] = annotations()
     except Unreadable as error:
         fields["fault"] = str(error)
     return json.dumps(fields).encode()
 
 
-def _from_summary(
-    member: Member, intake: Intake
-) -> tuple[Callable[[], float | None], Callable[[], list[Annotation]]]:
+def _from_summary(member: Member, intake: Intake) -> _Contents:
     def refuse() -> NoReturn:
         raise Unreadable(fault)
 
@@ -99,7 +100,7 @@ def _from_summary(
             raise ValueError("not finite")
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError):
         raise Unreadable("This summary of an EDF is damaged, or from a newer szboard. Push again.") from None
-    intake.check_clock()
+    intake.spend("rows", len(rows), member.name)
     fault = "".join(filter(str.isprintable, str(fields.get("fault", _DAMAGED))[:300]))
     return (
         lambda: seconds if "duration" in fields else refuse(),
@@ -107,11 +108,18 @@ def _from_summary(
     )
 
 
-def _duration(member: Member) -> float | None:
-    """`None` for a file of annotations alone, whose records have no length."""
-    with member.opened() as read_at:
-        header = _header(read_at, member.size)
-    return float(header.records * header.record_seconds) or None
+def _from_edf(member: Member, intake: Intake) -> _Contents:
+    """The file is only ever read forwards, since going back in a compressed tar means starting over."""
+
+    @cache
+    def header() -> _Header:
+        with member.opened() as read_at:
+            return _header(read_at, member.size)
+
+    # The records of a file that holds only annotations have no length.
+    return lambda: float(header().records * header().record_seconds) or None, lambda: _annotations(
+        member, header(), intake
+    )
 
 
 def _header(read_at: ReadAt, file_size: int) -> _Header:
@@ -146,58 +154,51 @@ def _number(field: bytes) -> Fraction | int:
     return Fraction(field.replace(b"\0", b"").decode())
 
 
-def _annotations(member: Member, intake: Intake) -> list[Annotation]:
-    with member.opened() as read_at:
-        header = _header(read_at, member.size)
-        if not (header.records and any(size for _, size in header.annotation_signals)):
-            return []
-        if header.size + header.records * header.record_bytes > member.size:
-            raise Unreadable("The EDF is cut short, so annotations may be lost. Fetch or export it again.")
-        if header.record_bytes > _LARGEST_RECORD:
-            raise Unreadable(_DAMAGED)
-        first = _record_start(read_at, header, 0)
-        found: list[Annotation] = []
-        for onset, duration, texts in _lists(read_at, header, intake, member.name):
-            found += ((onset - first, duration, text) for text in texts)
-            if len(found) > intake.left("rows"):
-                raise intake.limits.refusal("rows", member.name)
-        if found and header.may_have_gaps:
-            elapsed = _record_start(read_at, header, header.records - 1) - first
-            if header.record_seconds and abs(elapsed - (header.records - 1) * header.record_seconds) > 0.01:
-                raise Unreadable(
-                    "The EDF has gaps (EDF+D), so its annotations' times are not those of its "
-                    "samples. Export "
-                    "it without gaps, or list its seizures in a table."
-                )
+def _annotations(member: Member, header: _Header, intake: Intake) -> list[Annotation]:
+    if not (header.records and any(size for _, size in header.annotation_signals)):
+        return []
+    if header.size + header.records * header.record_bytes > member.size:
+        raise Unreadable("The EDF is cut short, so annotations may be lost. Fetch or export it again.")
+    if header.record_bytes > _LARGEST_RECORD:
+        raise Unreadable(_DAMAGED)
+    found: list[Annotation] = []
+    first = last = None
+    for listed in _lists(member, header, intake):
+        if not (parts := _LIST.fullmatch(listed)):
+            raise Unreadable("The EDF's annotations are damaged. Fetch or export the file again.")
+        onset, texts = float(parts[1]), parts[3].decode(errors="replace").split("\x14")
+        # An empty text marks a record's own time. The first record may start within the header's second.
+        if len(texts) > 1 and not texts[0]:
+            first, last = onset if first is None else first, onset
+        found += ((onset - (first or 0), float(parts[2] or 0), text) for text in texts if bare(text))
+        if len(found) > intake.left("rows"):
+            raise intake.limits.refusal("rows", member.name)
+        intake.check_clock()
+    gaps = (last or 0) - (first or 0) - float((header.records - 1) * header.record_seconds)
+    if found and header.may_have_gaps and header.record_seconds and abs(gaps) > _SHORTEST_GAP:
+        raise Unreadable(
+            "The EDF has gaps (EDF+D), so its annotations' times are not those of its samples. Export it "
+            "without gaps, or list its seizures in a table."
+        )
     return found
 
 
-def _record_start(read_at: ReadAt, header: _Header, record: int) -> float:
-    """Each record's first list gives its time. The first record may start within the header's second."""
-    offset, size = header.annotation_signals[0]
-    found = _LIST.match(read_at(header.size + record * header.record_bytes + offset, min(size, _BLOCK)))
-    return float(found[1]) if found and found[3].startswith(b"\x14") else 0
-
-
-def _lists(
-    read_at: ReadAt, header: _Header, intake: Intake, file: str
-) -> Iterator[tuple[float, float, list[str]]]:
-    step = header.record_bytes
-    end = header.size + header.records * step
-    batch = step * max(1, min(_BYTES_A_BATCH // step, _READS_A_BATCH // len(header.annotation_signals)))
-    for first in range(header.size, end, batch):
-        parts = [
-            part
-            for record in range(first, min(first + batch, end), step)
-            for offset, size in header.annotation_signals
-            if (part := read_at(record + offset, size).rstrip(b"\0"))
-            # Nearly every record only gives its own time.
-            and not (part.endswith(b"\x14\x14") and part.count(b"\x14") == 2)
-        ]
-        intake.spend("unpacked_bytes", sum(map(len, parts)), file)
-        for listed in re.finditer(rb"[^\0]+", b"\0".join(parts)):
-            if not (found := _LIST.fullmatch(listed[0])):
-                raise Unreadable("The EDF's annotations are damaged. Fetch or export the file again.")
-            texts = found[3].decode(errors="replace").split("\x14")
-            yield float(found[1]), float(found[2] or 0), [text for text in texts if text.strip(" \t\r\n\"'")]
-            intake.check_clock()
+def _lists(member: Member, header: _Header, intake: Intake) -> Iterator[bytes]:
+    """Nearly every record gives only its own time, which is left out but for the first and the last."""
+    step, signals = header.record_bytes, header.annotation_signals
+    records = range(header.size, header.size + header.records * step, step)
+    batch, ends = (
+        max(1, min(_BYTES_A_BATCH // step, _READS_A_BATCH // len(signals))),
+        (records[0], records[-1]),
+    )
+    with member.opened() as read_at:
+        for at in range(0, len(records), batch):
+            parts = [
+                part
+                for record in records[at : at + batch]
+                for offset, size in signals
+                if (part := read_at(record + offset, size).rstrip(b"\0"))
+                and (part[-2:] != b"\x14\x14" or part.count(b"\x14") > 2 or record in ends)
+            ]
+            intake.spend("unpacked_bytes", sum(map(len, parts)), member.name)
+            yield from (listed[0] for listed in re.finditer(rb"[^\0]+", b"\0".join(parts)))

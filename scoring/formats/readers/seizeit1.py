@@ -5,6 +5,7 @@ The suffix tells the sets of annotations apart, as annotators. The duration is t
 
 import re
 from functools import partial
+from itertools import product
 
 from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.names import bare, recording_name
@@ -18,6 +19,7 @@ from scoring.problems import Unreadable, counted
 FORMAT = "SeizeIT1"
 # What is taken for a seizure whose end the annotators could not tell.
 UNKNOWN_LENGTH = 30
+_SAMPLE = 3
 _NAME = re.compile(r"(.+)_(a\d)(?:\.\w+)?", re.IGNORECASE)
 
 
@@ -28,8 +30,8 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
     is_named = subject is not None and _NAME.fullmatch(head.file) is not None
     if not head.lines:
         return partial(_read, head, subject, None) if is_named else None
-    for delimiter in DELIMITERS:
-        cells = split(head.lines[0].text, delimiter)
+    for line, delimiter in product(head.lines[:_SAMPLE], DELIMITERS):
+        cells = split(line.text, delimiter)
         is_row = len(cells) > 2 and is_number(cells[0]) and (is_number(cells[1]) or is_missing(cells[1]))
         if is_row and (is_named or bare(cells[2]).casefold() in SEIZEIT1_TYPES):
             return partial(_read, head, subject, delimiter)
@@ -50,6 +52,9 @@ def _read(head: Head, subject: str | None, delimiter: Delimiter, text: Text, int
         0,
     )
     for line in rows_of(text, intake):
+        # Above the rows, a line without a digit is a title.
+        if line == head.lines[0] and not any(map(str.isdigit, line.text)):
+            continue
         try:
             if len(cells := split(line.text, delimiter)) < 3:
                 raise Unreadable(

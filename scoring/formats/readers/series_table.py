@@ -6,7 +6,7 @@ time,probability        0.1        1,2,3
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -42,9 +42,8 @@ def _read(head: Head, shape: Shape, text: Text, intake: Intake) -> None:
     source, values = intake.add_source(Source(text.name, FORMAT)), shape.values
     if intake.is_reference and shape.labels is not None:
         values = {shape.labels: ("", "")}
-    if ignored := [
-        name for at, name in enumerate(shape.headings) if at not in (*values, *shape.columns.values())
-    ]:
+    used = {*values, *shape.columns.values()}
+    if ignored := [name for at, name in enumerate(shape.headings) if name and at not in used]:
         intake.notice(f"Ignored the column{'s' * (len(ignored) > 1)} {listed(ignored)} of a series.")
     lines, table, names = _table(head, shape, text, intake, list(values))
     stem, columns = recording_name(head.file), shape.columns
@@ -124,7 +123,7 @@ def _table(
     names: dict[str, tuple[int, str, str]] = {}
     for lines, texts in _blocks(text, shape):
         intake.spend("rows", len(texts) * len(values), text.name)
-        columns = _columns(texts, lines, shape)
+        columns = _columns(texts, lines, shape, {*roles, *at.values()})
         all_lines.append(lines)
         for column, role in roles.items():
             if role == "recording":
@@ -138,15 +137,12 @@ def _table(
     return np.concatenate(all_lines), table, [(name, patient) for _, name, patient in names.values()]
 
 
-def _columns(texts: list[str], lines: Ints, shape: Shape) -> list[Sequence[str]]:
-    columns, _ = columns_of(texts, shape.delimiter)
-    for spare in columns[shape.width :]:
-        if any(map(str.strip, spare)):
-            row = next(row for row, cell in enumerate(spare) if cell.strip())
-            raise Unreadable(
-                "The row has more cells than those above it. Give one value a step.", int(lines[row])
-            )
-    return columns + [[""] * len(texts)] * (shape.width - len(columns))
+def _columns(texts: list[str], lines: Ints, shape: Shape, wanted: Iterable[int]) -> dict[int, list[str]]:
+    columns, _, widest = columns_of(texts, shape.delimiter, wanted)
+    for line, text in zip(lines.tolist(), texts, strict=True) if widest > shape.width else ():
+        if "".join(split(text, shape.delimiter)[shape.width :]).strip():
+            raise Unreadable("The row has more cells than those above it. Give one value a step.", line)
+    return columns
 
 
 def _positions(

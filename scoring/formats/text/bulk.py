@@ -73,13 +73,13 @@ def _plain(reader: RowReader, texts: list[str]) -> Table | None:
 def _styled(reader: RowReader, texts: list[str]) -> Table | None:
     """Clock times, units, percentages, empty cells and rows of several widths."""
     layout = reader.layout
-    columns, narrowest = columns_of(texts, layout.delimiter)
-    if narrowest < reader.needed or len(columns) > (len(layout.headings) or len(columns)):
+    columns, narrowest, widest = columns_of(texts, layout.delimiter, layout.columns.values())
+    if narrowest < reader.needed or widest > (len(layout.headings) or widest):
         return None
     optional = {"confidence": reader.confidence, "channels": reader.channels}
     table: Table = {}
     for role, at in layout.columns.items():
-        cells = columns[at] if at < len(columns) else [""] * len(texts)
+        cells = columns[at]
         if role in _NUMBERS:
             what, scale = "channel count" if role == "channels" else role, layout.scales.get(role, 1)
             table[role] = numbers_of(cells, reader.numbers, what, scale, read=optional.get(role))

@@ -1,9 +1,8 @@
 """A block of lines as columns of cells, and a column of cells as numbers, without a step of Python a cell."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import zip_longest
 
 import numpy as np
 
@@ -23,19 +22,23 @@ _SECONDS = _column_of(rf"\d++{_DECIMALS} ?s(?:ec)?")
 _PERCENT = _column_of(rf"\d++{_DECIMALS} ?%")
 
 
-def columns_of(texts: list[str], delimiter: Delimiter) -> tuple[list[Sequence[str]], int]:
-    """The columns, short rows filled with empty cells, and the width of the shortest row."""
+def columns_of(
+    texts: list[str], delimiter: Delimiter, wanted: Iterable[int]
+) -> tuple[dict[int, list[str]], int, int]:
+    """The wanted columns, with empty cells for short rows, and the widths of the narrowest and widest row."""
     between = delimiter or " "
     # No text holds a zero, so these mark the ends of the rows.
     joined = f"{between}\0{between}".join(texts)
     if '"' in joined or "#" in joined:
         rows = [split(text, delimiter) for text in texts]
     else:
-        cells, step = joined.split(delimiter), len(texts[0].split(delimiter)) + 1
-        if len(cells) + 1 == step * len(texts) and cells[step - 1 :: step].count("\0") == len(texts) - 1:
-            return [cells[at::step] for at in range(step - 1)], step - 1
+        cells, width = joined.split(delimiter), len(texts[0].split(delimiter))
+        step = width + 1
+        if len(cells) + 1 == step * len(texts) and cells[width::step].count("\0") == len(texts) - 1:
+            return {at: cells[at::step] if at < width else [""] * len(texts) for at in wanted}, width, width
         rows = [text.split(delimiter) for text in texts]
-    return list(zip_longest(*rows, fillvalue="")), min(map(len, rows))
+    columns = {at: [row[at] if at < len(row) else "" for row in rows] for at in wanted}
+    return columns, min(map(len, rows)), max(map(len, rows))
 
 
 def numbers_of(

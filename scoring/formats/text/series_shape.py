@@ -17,7 +17,7 @@ from scoring.timeline import Floats
 
 # Times are often rounded, as in 0.33, 0.67, 1.00.
 JITTER = 0.1
-_MOST_TITLE_LINES = 5
+_MOST_TITLE_LINES, _MOST_COLUMNS = 5, 5000
 _TIME = re.compile(
     r"t|ts|timestamp|secs?|seconds?|elapsed(?:time)?|times|(?:window|epoch|segment)(?:start|onset)"
 )
@@ -27,6 +27,7 @@ _NUMBERING = re.compile(
 _OF_AN_ANNOTATOR = re.compile(rf"(?i:{ANNOTATOR})[\W_]*(.+)|([A-H])")
 _TWO_BITS = re.compile("[01],[01]")
 _AN_END = re.compile("(?:end|stop|offset|duration)(?:time|s|secs?)?$")
+_ORDINAL = re.compile(r"([1-9][0-9]*)(?:\.0+)?")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -104,7 +105,7 @@ def _fits_rows(shape: Shape, rows: list[list[str]]) -> bool:
     if shape.width > 3 or any(len(row) != shape.width for row in rows) or not (values := _column(rows, last)):
         return False
     shape.values = {last: ("", "")}
-    if value_of(rows[0][last]) is None and not is_empty(rows[0][last]):
+    if value_of(rows[0][last]) is None and bare(rows[0][last]).lower() != "nan":
         return False
     if shape.width == 1:
         # Two columns of whole numbers are not one with decimal commas.
@@ -128,6 +129,9 @@ def _fits_rows(shape: Shape, rows: list[list[str]]) -> bool:
 def _fits_header(shape: Shape, rows: list[list[str]], *, is_comment: bool) -> bool:
     headings = shape.headings
     shape.width = len(headings)
+    if not 0 < shape.width <= _MOST_COLUMNS:
+        return False
+    rows = rows[: _MOST_COLUMNS // shape.width + 2]
     if any((found := heading(text)) and found.role in ("stop", "duration") for text in headings):
         return False
     if any(_AN_END.search(key(text)) and not heading(text) for text in headings):
@@ -137,7 +141,12 @@ def _fits_header(shape: Shape, rows: list[list[str]], *, is_comment: bool) -> bo
     if not _may_be_headings(headings):
         return False
     others: dict[str, list[int]] = {"confidence": [], "label": [], "": []}
+    words = 0
     for at, text in enumerate(headings):
+        # Remarks, or what a separator at the end of each line leaves.
+        if (not text or not _role(text)) and _column(rows, at) is None:
+            words += 1
+            continue
         # An id is a recording's, unless it only counts the rows.
         is_count = (
             key(text) == "id"
@@ -158,9 +167,9 @@ def _fits_header(shape: Shape, rows: list[list[str]], *, is_comment: bool) -> bo
         return len(chosen) == 1 and bool(
             shape.columns.keys() & {"time", "number"} or not _has_rest(shape, others)
         )
-    if len(unnamed) != shape.width - len(shape.columns) and (shape.width > 1 or not others[""]):
+    if len(unnamed) != shape.width - words - len(shape.columns) and (shape.width > 1 or not others[""]):
         return False
-    if len(others[""]) == 1:
+    if len(others[""]) == 1 and (not words or shape.columns.keys() & {"time", "number"}):
         shape.values = {others[""][0]: ("", "")}
         return not (is_comment and shape.width == 1)
     annotators = [_OF_AN_ANNOTATOR.fullmatch(headings[at]) for at in unnamed]
@@ -168,8 +177,9 @@ def _fits_header(shape: Shape, rows: list[list[str]], *, is_comment: bool) -> bo
         if annotator and all(annotators):
             shape.values[at] = ("", annotator[1] or annotator[2])
         else:
-            shape.values[at] = (f"eeg{headings[at]}" if headings[at].isdigit() else headings[at], "")
-    return bool(unnamed) and (all(annotators) or "recording" not in shape.columns)
+            ordinal = _ORDINAL.fullmatch(headings[at])
+            shape.values[at] = (f"eeg{ordinal[1]}" if ordinal else headings[at], "")
+    return len(unnamed) > 1 and (all(annotators) or "recording" not in shape.columns)
 
 
 def _may_be_headings(cells: Sequence[str]) -> bool:
@@ -177,8 +187,8 @@ def _may_be_headings(cells: Sequence[str]) -> bool:
     figures = [text for text in cells if key(text) and not _role(text)]
     if not any(map(is_number, figures)) or list(cells) == ["", "0"]:
         return True
-    are_whole = all(text.isascii() and text.isdigit() and text != "0" for text in figures)
-    return are_whole and len(set(figures)) == len(figures) > 1
+    are_whole = all(map(_ORDINAL.fullmatch, figures))
+    return are_whole and len(set(map(float, figures))) == len(figures) > 1
 
 
 def _has_rest(shape: Shape, others: dict[str, list[int]]) -> bool:

@@ -3,6 +3,7 @@ import struct
 import subprocess
 import sys
 import tarfile
+import tracemalloc
 
 import pytest
 
@@ -91,3 +92,13 @@ def test_bombs_are_refused_within_a_gigabyte(name, tmp_path):
     ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert ended.returncode == 1
     assert words in ended.stderr and "Traceback" not in ended.stderr
+
+
+def test_one_wide_row_does_not_widen_the_others():
+    text = "a 0:00:01 0:00:02\n" * 5000 + "a 0:00:01 0:00:02 1 1" + " x" * 20_000
+    tracemalloc.start()
+    try:
+        assert len(hypothesis(text)) == 5001
+        assert tracemalloc.get_traced_memory()[1] < 20_000_000
+    finally:
+        tracemalloc.stop()

@@ -68,3 +68,8 @@ def test_without_clocks_every_edf_is_a_recording_of_the_summarys_patient():
 )
 def test_refusals(old, new, words):
     assert words in refusal(hypothesis, BLOCK.replace(old, new))
+
+
+@pytest.mark.parametrize("own", [{"hyp.txt": "a 0 1"}, {"a.csv": "time,label\n0,1\n1,0"}])
+def test_a_summary_beside_detections_adds_none(own):
+    assert hypothesis(zipped({"chb17-summary.txt": BLOCK, **own})).names == ("a",)

@@ -1,3 +1,6 @@
+import gzip
+from unittest import mock
+
 import edfio
 import pytest
 from hypothesis import given, settings
@@ -118,3 +121,12 @@ def test_an_unknown_number_of_records_is_taken_from_the_size():
 )
 def test_refusals(files, words):
     assert words in refusal(reference, zipped(files))
+
+
+def test_a_compressed_tar_is_not_unpacked_again_for_each_edf():
+    data = tarred({f"r{at}.edf": edf(9, (5, 1, "sz"), hertz=2000) for at in range(20)}, "gz")
+    with mock.patch.object(
+        gzip._GzipReader, "_rewind", autospec=True, side_effect=gzip._GzipReader._rewind
+    ) as rewind:
+        assert len(reference(data).seizures) == 20
+    assert rewind.call_count <= 2

@@ -32,7 +32,9 @@ SPELLINGS = [
     "# time (ms),p\n0,0.1\n2000,0.9\n4000,0.5",
     "Time;Probability\n4;0,5\n0;0,1\n2;0,9",
     "t,p_bckg,p_seiz,label\n00:00:00,0.9,0.1,0\n00:00:02,0.1,0.9,1\n00:00:04,0.5,0.5,1",
-    "file\tonset\tconfidence\nA.edf\t0\t0.1\na\t2\t0.9\na\t4\t0.5".replace("A.edf", "a.edf"),
+    "file\tonset\tconfidence\na.edf\t0\t0.1\na\t2\t0.9\na\t4\t0.5",
+    "Order,Annot,Remarks,\n0,0.1,x,\n1,0.9,y,\n2,0.5,,",
+    "My run,\n,\ntime,probability\n0,0.1\n2,0.9\n4,0.5",
     "a 0 0.1\na 2 0.9\na 4 0.5",
     "a,0.1\na,0.9\na,0.5",
 ]
