@@ -24,6 +24,7 @@ wheel-check: .venv/.development
 	$(BIN)/python -m tests.support.check_wheel
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows. ONLY names some.
+# The extra `neural` is left out, so its tests skip.
 lowest: LOW := .venv/lowest
 lowest: UV = $(LOW)/bin/uv pip install --quiet --python $(LOW)
 lowest: | $(BIN)/pip
