@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from scoring.problems import Problem, Refused, counted
-from szboard.commands.inputs import LabelOptions, LimitOptions, ReferencePath, reader_from, tell_notices
+from szboard.commands.inputs import Reader, ReferencePath, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import stages
 from szboard.terminal import Failure, tell
@@ -49,6 +49,7 @@ Raw = Annotated[bool, typer.Option("--raw", help="Write every epoch's probabilit
 
 
 @commands.command()
+@shared_options
 def train(
     detector: DetectorName,
     reference: ReferencePath,
@@ -56,8 +57,8 @@ def train(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The new folder to write.")],
     settings: SetOptions = None,
     seed: Seed = 0,
-    label: LabelOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Train a detector on annotated EEG."""
     from detectors import training
@@ -67,7 +68,7 @@ def train(
     plan = _plan(detector, settings, seed)
     refuse_taken(output)
     _refuse_unwritable(output)
-    truth = reader_from(label, limit).reference(reference)
+    truth = reader.reference(reference)
     recordings, problems = gather(plan, truth, signals)
     if problems:
         raise Refused(problems)
@@ -107,6 +108,7 @@ def detect(
 
 
 @commands.command()
+@shared_options
 def crossval(
     detector: DetectorName,
     reference: ReferencePath,
@@ -118,8 +120,8 @@ def crossval(
     raw: Raw = False,
     settings: SetOptions = None,
     seed: Seed = 0,
-    label: LabelOptions = None,
-    limit: LimitOptions = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Detect in each patient's recordings with a model trained on the other patients."""
     from detectors import training
@@ -127,8 +129,8 @@ def crossval(
     from detectors.recordings import gather
 
     plan = _plan(detector, settings, seed)
-    refuse_output(output, [reference])
-    truth = reader_from(label, limit).reference(reference)
+    refuse_output(output, [reference, reader.recordings_path])
+    truth = reader.reference(reference)
     recordings, problems = gather(plan, truth, signals)
     if not recordings:
         raise Refused(problems)
@@ -159,7 +161,7 @@ def _plan(detector: str, settings: Sequence[str] | None, seed: int) -> "Plan":
     return make_plan(detector, options, seed=seed)
 
 
-def refuse_output(output: Path, inputs: Sequence[Path]) -> None:
+def refuse_output(output: Path, inputs: Sequence[Path | None]) -> None:
     from signals.finding import SUFFIXES
 
     refuse_overwriting([output], inputs)

@@ -135,6 +135,16 @@ def test_train_stops_at_a_missing_file_and_crossval_goes_on(szboard, work):
     assert hits_and_false_alarms("train.txt", "found.txt")[0] == 3
 
 
+def test_a_plain_list_of_seizures_trains_the_same_model(szboard, work):
+    rows = [line.split()[:3] for line in Path("train.txt").read_text().splitlines() if "seiz" in line]
+    Path("list.csv").write_text("\n".join(map(",".join, [["recording", "start", "stop"], *rows])))
+    status, told = szboard(
+        "train", "svm", "list.csv", "--signals", "train", "--recordings", "train", "-o", "m"
+    )
+    assert status == 0, told
+    assert Path("m/model.toml").read_text() == Path("model/model.toml").read_text()
+
+
 def test_chosen_channels_set_the_count(szboard, work):
     options = ["--set", "channels=F7-T7,T7-P7", "--folds", 2, "--raw"]
     status, told = szboard("crossval", "svm", "train.txt", "--signals", "train", "-o", "raw.txt", *options)
