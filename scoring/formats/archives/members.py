@@ -66,6 +66,8 @@ def is_passed_over(name: str) -> bool:
 
 def without_superseded(members: Sequence[Member]) -> list[Member]:
     """TUSZ ships each recording twice, and the `_bi` file is the one that is scored."""
+    if not any(member.name[-3:].lower() == "_bi" for member in members):
+        return list(members)
     parts = [base_name(member.name).casefold().rpartition(".") for member in members]
     binary = {stem for stem, _, suffix in parts if suffix in ("csv_bi", "tse_bi")}
     return [

@@ -13,6 +13,8 @@ from scoring.formats.intake import Intake
 from scoring.problems import Unreadable
 
 _LONGEST_HEADER, _LONGEST_SEEK = 8192, 1 << 24
+# Files this short are kept as they pass, which saves decompressing a BIDS tree twice.
+_SHORT = 2048
 _SPARE_FOLDERS = _MOST_GLOBAL_HEADERS = 100
 
 
@@ -42,7 +44,9 @@ def tar_members(stream: io.BufferedIOBase, name: str, intake: Intake) -> list[Me
     with damage_refused(), tarfile.TarFile(fileobj=cast(IO[bytes], headers)) as archive:
         for count, entry in enumerate(archive):
             is_plain = entry.isreg() and not entry.issparse()
-            if is_plain:
+            if is_plain and entry.size < _SHORT:
+                members.append(Member(entry.name, partial(bytes, stream.read(entry.size)), entry.size))
+            elif is_plain:
                 place = (stream, entry.offset_data, entry.size)
                 members.append(Member(entry.name, partial(_load, *place), entry.size, partial(_open, *place)))
             elif not entry.isdir():
@@ -67,7 +71,7 @@ def tar_members(stream: io.BufferedIOBase, name: str, intake: Intake) -> list[Me
 def _load(stream: io.BufferedIOBase, offset: int, size: int) -> bytes:
     with damage_refused():
         stream.seek(offset)
-        return stream.read(size) if size < _LONGEST_HEADER else whole(stream, size)
+        return whole(stream, size)
 
 
 @contextmanager

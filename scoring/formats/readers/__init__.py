@@ -6,6 +6,7 @@ A binary format has `SUFFIXES`, a `SIGNATURE` for files of other names, and `rea
 """
 
 import re
+from collections.abc import Iterable
 from functools import partial
 
 from scoring.formats.intake import Intake, Mention, Source
@@ -30,7 +31,7 @@ from scoring.formats.text.decoding import SPARE_LINES, Text, most_lines
 from scoring.formats.text.header_row import headed_layout, with_other_columns
 from scoring.formats.text.headings import TIMES
 from scoring.formats.text.layout import Layout
-from scoring.formats.text.lines import ONE_RECORDING, Head, head_of, is_comment, lines_of, split
+from scoring.formats.text.lines import ONE_RECORDING, Head, Line, head_of, is_comment, lines_of, split
 from scoring.formats.text.row_by_row import RowReader
 from scoring.problems import Unreadable
 
@@ -71,7 +72,7 @@ def _read_layout(text: Text, head: Head, layout: Layout, intake: Intake) -> None
         intake.notice(notice)
     known = len(intake.mentions)
     reader = RowReader(intake, text.name, layout, _numbers(text, head, layout), head.file)
-    _read_rows(text, reader)
+    _read_rows(text, head, reader)
     if reader.numbers.assumed_minutes:
         intake.notice("Times such as 01:40 were read as minutes and seconds.")
     if text.is_guessed and not all(mention.name.isascii() for mention in intake.mentions[known:]):
@@ -100,18 +101,27 @@ def _numbers(text: Text, head: Head, layout: Layout) -> Numbers:
     return Numbers(decimal_mark(cells, semicolons=layout.delimiter == ";"))
 
 
-def _read_rows(text: Text, reader: RowReader) -> None:
-    intake, layout = reader.intake, reader.layout
+def _read_rows(text: Text, head: Head, reader: RowReader) -> None:
+    # Most files of a collection are so short that their head is all of them.
+    if len(head.lines) < bulk.FEWEST_LINES:
+        reader.intake.spend("rows", _add_each(head.lines, reader, text.name), text.name)
+        return
     for first, block in text.blocks():
         rows = bulk.add_block(reader, block, first)
         if rows is None:
-            rows = 0
-            for line in lines_of(block, first):
-                if line.number <= layout.after or is_comment(line.text):
-                    continue
-                rows += 1
-                try:
-                    reader.add(line.number, split(line.text, layout.delimiter))
-                except Unreadable as error:
-                    intake.add_unreadable(error, text.name, line.number)
-        intake.spend("rows", rows, text.name)
+            rows = _add_each(
+                (line for line in lines_of(block, first) if not is_comment(line.text)), reader, text.name
+            )
+        reader.intake.spend("rows", rows, text.name)
+
+
+def _add_each(lines: Iterable[Line], reader: RowReader, file: str) -> int:
+    rows, layout = 0, reader.layout
+    for line in lines:
+        if line.number > layout.after:
+            rows += 1
+            try:
+                reader.add(line.number, split(line.text, layout.delimiter))
+            except Unreadable as error:
+                reader.intake.add_unreadable(error, file, line.number)
+    return rows

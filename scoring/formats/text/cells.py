@@ -24,7 +24,7 @@ _NUMPY = re.compile(r"(?:np\.float\d\d|np\.int\d\d|tensor)\((.*)\)")
 
 
 def is_missing(cell: str) -> bool:
-    return bare(cell).lower() in _MISSING
+    return cell in _MISSING or (not cell[0].isdigit() and bare(cell).lower() in _MISSING)
 
 
 def is_number(cell: str) -> bool:

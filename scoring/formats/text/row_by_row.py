@@ -81,7 +81,7 @@ class RowReader:
         cells += [""] * (self.width - len(cells))
         if not cells[at["start"]] and not any(cells[column].strip() for column in at.values()):
             return
-        mention = self._mention_in(cells, line)
+        mention = self._mention_in(cells, line) if self.only is None or "annotator" in at else self.only
         for role in ("patient", "recording duration"):
             if role in at:
                 self.declare(mention, role, cells[at[role]])
