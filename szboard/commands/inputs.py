@@ -37,22 +37,6 @@ IgnoreUnknown = Annotated[
         "--ignore-unknown", help="Leave out recordings that the reference lacks, such as another split's."
     ),
 ]
-LabelOptions = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--label",
-        metavar="NAME=CLASS",
-        help="Read a label, or '*' for all others, as seizure, background, onset or offset.",
-    ),
-]
-RuleOptions = Annotated[
-    list[str] | None,
-    typer.Option("--rule", metavar="NAME=VALUE", help=f"Change a rule: {', '.join(asdict(Rules()))}."),
-]
-LimitOptions = Annotated[
-    list[str] | None,
-    typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
-]
 
 
 @dataclass(frozen=True)
@@ -94,7 +78,14 @@ class Reader:
 
 
 def _reading_options(
-    label: LabelOptions = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--label",
+            metavar="NAME=CLASS",
+            help="Read a label, or '*' for all others, as seizure, background, onset or offset.",
+        ),
+    ] = None,
     annotator: Annotated[
         str | None, typer.Option(metavar="NAME", help="One annotator of several, or any, majority or all.")
     ] = None,
@@ -123,7 +114,10 @@ def _reader(
             help="The recordings and their durations: a recording list, a folder of EDFs, or a reference.",
         ),
     ] = None,
-    limit: LimitOptions = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
+    ] = None,
 ) -> Reader:
     limits = _configured(Limits, limit, "--limit")
     splits = read_recording_list(recordings, limits=limits, options=options) if recordings else {}
@@ -131,14 +125,18 @@ def _reader(
 
 
 def _rules(
-    rule: RuleOptions = None,
+    rule: Annotated[
+        list[str] | None,
+        typer.Option("--rule", metavar="NAME=VALUE", help=f"Change a rule: {', '.join(asdict(Rules()))}."),
+    ] = None,
     longest_detection: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Score a longer detection as pieces of this length."),
     ] = None,
 ) -> Rules:
     longest = [] if longest_detection is None else [f"longest_detection={longest_detection}"]
-    return rules_from([*(rule or ()), *longest])
+    rules: Rules = _configured(Rules, [*(rule or ()), *longest], "--rule")
+    return rules
 
 
 _SHARED: dict[object, Callable[..., object]] = {
@@ -172,15 +170,6 @@ def shared_options(command: Callable[..., object]) -> Callable[..., object]:
 
 def _is_shared(parameter: inspect.Parameter) -> bool:
     return isinstance(parameter.annotation, type) and parameter.annotation in _SHARED
-
-
-def reader_from(labels: list[str] | None, limits: list[str] | None) -> Reader:
-    return _reader(_reading_options(labels), None, limits)
-
-
-def rules_from(options: Sequence[str] | None) -> Rules:
-    rules: Rules = _configured(Rules, options, "--rule")
-    return rules
 
 
 def tell_notices(notices: Sequence[str]) -> None:
