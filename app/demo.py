@@ -25,6 +25,7 @@ from app.services.submissions.schemas import UploadOptions
 from app.services.teams import service as teams
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.rules import USUAL_LONGEST_DETECTION
 from scoring.simulation import Detector, simulate_detections, simulate_reference
 
 SLUG = "demo"
@@ -80,10 +81,15 @@ def fill_demo(site: Site) -> Demo:
 def _open(site: Site, splits: list[Reference]) -> None:
     organizer = _person(site, ORGANIZER, "Demo organizer")
     try:
-        organizer.standing(SLUG)
+        organizer.outlook(SLUG)
     except NotFound:
         deadline = clock.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=60)
-        settings = {"slug": SLUG, "title": "Demo challenge (simulated)", "description": _DESCRIPTION}
+        settings = {
+            "slug": SLUG,
+            "title": "Demo challenge (simulated)",
+            "description": _DESCRIPTION,
+            "rules": {"longest_detection": USUAL_LONGEST_DETECTION},
+        }
         challenges.create(
             organizer, validated(NewChallenge, {**settings, "closes_at": deadline, "daily_quota": 20})
         )
@@ -105,11 +111,8 @@ def _compete(site: Site, splits: list[Reference]) -> None:
                 best, finds=best.finds * 0.85**to_go, false_alarms_a_day=best.false_alarms_a_day * 1.4**to_go
             )
             file = File(f"run-{attempt + 1}.txt", _detections(splits, detector, seed=10 * number + attempt))
-            ticket = intake.admit(member, SLUG)
-            arrival = intake.note_arrival(
-                member, ticket, clock.now() - timedelta(days=5 * to_go, hours=3 + 13 * (7 - number))
-            )
-            intake.submit(member, ticket, file, validated(UploadOptions, {}), arrival)
+            sender = replace(member, at=clock.now() - timedelta(days=5 * to_go, hours=3 + 13 * (7 - number)))
+            intake.submit(sender, intake.admit(sender, SLUG), file, validated(UploadOptions, {}), sender.at)
 
 
 def _detections(splits: list[Reference], detector: Detector, seed: int) -> bytes:

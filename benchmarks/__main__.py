@@ -6,7 +6,7 @@ import platform
 import signal
 import sys
 
-PARTS = ("scorer", "reading", "uploads", "board")
+PARTS = ("scorer", "reading", "uploads", "board", "intervals")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

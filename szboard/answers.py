@@ -12,6 +12,9 @@ class Challenge(TypedDict):
     teams: int
     labels: NotRequired[dict[str, str]]
     rescoring: NotRequired[dict[str, int] | None]
+    terms: NotRequired[str]
+    timezone: NotRequired[str]
+    warnings: NotRequired[list[str]]
 
 
 class Recording(TypedDict):
@@ -25,6 +28,7 @@ class Team(TypedDict):
     id: int
     name: str
     invite_link: str
+    approved: bool
 
 
 class Receipt(TypedDict):
@@ -47,6 +51,8 @@ class Submission(TypedDict):
     score: float | None
     blind_score: float | None
     disqualified_reason: str | None
+    withdrawn_at: str | None
+    uploaded_by: str
     notices: list[str]
     receipt: NotRequired[Receipt]
     public: NotRequired[dict[str, Any] | None]
@@ -61,6 +67,7 @@ class Figures(TypedDict):
     sensitivity: float | None
     fa_per_24h: float | None
     channels: float
+    flagged: float | None
     neureka: float | None
     metrics: dict[str, dict[str, float | None]]
 
@@ -76,6 +83,11 @@ class Row(Figures):
     public_rank: int | None
 
 
+class Baseline(Figures):
+    name: str
+    submission: int
+
+
 class Board(TypedDict):
     reference_version: int | None
     signature: str | None
@@ -83,6 +95,8 @@ class Board(TypedDict):
     edition: int | None
     digest: str | None
     baseline: Figures | None
+    flags_everything: Figures | None
+    baselines: list[Baseline]
     rows: list[Row]
 
 

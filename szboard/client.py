@@ -88,6 +88,13 @@ class Client:
         """`invite` is the link, or its last part."""
         return cast(Team, self._json("POST", f"/invites/{quote(invite.rpartition('/')[2], safe='')}"))
 
+    def rename_team(self, challenge: str, name: str) -> Team:
+        return cast(Team, self._json("PATCH", f"{_at(challenge)}/team", json={"name": name}))
+
+    def accept_terms(self, challenge: str) -> None:
+        """Accept the challenge's data-use `terms`."""
+        self._send("PUT", f"{_at(challenge)}/terms")
+
     def check(
         self, challenge: str, path: FilePath, *, channels: int | None = None, threshold: float | None = None
     ) -> Receipt:
@@ -105,9 +112,10 @@ class Client:
         channels: int | None = None,
         threshold: float | None = None,
         progress: Progress | None = None,
+        baseline: bool = False,
     ) -> Submission:
-        """A folder or a list file is sent as a zip of its annotation files."""
-        route = f"{_at(challenge)}/submissions"
+        """A folder or a list file is sent as a zip of its annotation files. Organizers send a `baseline`."""
+        route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
         return cast(
             Submission, self._upload(route, path, progress, name=name, channels=channels, threshold=threshold)
         )
@@ -129,6 +137,9 @@ class Client:
 
     def choose_final(self, number: int, *, final: bool = True) -> Submission:
         return cast(Submission, self._json("PUT" if final else "DELETE", f"/submissions/{number}/final"))
+
+    def withdraw(self, number: int) -> Submission:
+        return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))
 
     def leaderboard(self, challenge: str, board: Literal["public", "blind", "final"] = "public") -> Board:
         """With all its rows."""

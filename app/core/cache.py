@@ -29,6 +29,10 @@ class StampedCache:
                 slot.held = build()
             return cast(T, slot.held[1])
 
+    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
+        """For a value whose key names all that it depends on."""
+        return self.get(key, 0, lambda: (0, build()))
+
     def _slot(self, key: Hashable) -> _Slot:
         with self._lock:
             if key in self._slots:

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.models.base import Base, Created, Key
 
-CredentialKind = Literal["api", "session", "reset"]
+CredentialKind = Literal["api", "session", "reset", "verify"]
 
 
 class User(Base):
@@ -18,10 +18,12 @@ class User(Base):
     password_hash: Mapped[str | None]
     can_create_challenges: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[Created]
+    # When the holder of the account showed that they read this address's mail.
+    verified_at: Mapped[datetime | None]
 
 
 class Credential(Base):
-    """An API token, a browser session or a set-password link. Only its hash is kept."""
+    """An API token, a browser session, or a link to set a password or verify an address, as its hash."""
 
     __tablename__ = "credentials"
 

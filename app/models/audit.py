@@ -9,16 +9,24 @@ from app.models.base import Base, ChallengeId, Created, Key, UserId
 class Action(StrEnum):
     CHALLENGE_CREATED = "challenge_created"
     SETTINGS_CHANGED = "settings_changed"
+    ORGANIZER_INVITED = "organizer_invited"
+    INVITATION_REVOKED = "invitation_revoked"
     ORGANIZER_ADDED = "organizer_added"
     ORGANIZER_REMOVED = "organizer_removed"
     REFERENCE_UPLOADED = "reference_uploaded"
     REFERENCE_RESTORED = "reference_restored"
     QUOTA_GRANTED = "quota_granted"
+    TEAM_APPROVED = "team_approved"
+    TEAM_RENAMED = "team_renamed"
+    TEAM_DISQUALIFIED = "team_disqualified"
+    TEAM_REINSTATED = "team_reinstated"
     MEMBER_REMOVED = "member_removed"
     RESET_LINK_ISSUED = "reset_link_issued"
     ENTRY_DISQUALIFIED = "entry_disqualified"
     ENTRY_REINSTATED = "entry_reinstated"
     CHANNELS_OVERRIDDEN = "channels_overridden"
+    BASELINE_UPLOADED = "baseline_uploaded"
+    BASELINE_WITHDRAWN = "baseline_withdrawn"
     JOB_RETRIED = "job_retried"
     RANKING_FROZEN = "ranking_frozen"
     RANKING_PUBLISHED = "ranking_published"
@@ -33,6 +41,7 @@ class AuditEvent(Base):
     challenge_id: Mapped[ChallengeId] = mapped_column(index=True)
     user_id: Mapped[UserId]
     action: Mapped[str]
+    # `person` is a user's id, never an address, so that erasing an account reaches this table too.
     details: Mapped[dict[str, Any]]
     reason: Mapped[str]
     created_at: Mapped[Created]

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import BigInteger
+from sqlalchemy import BigInteger, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
@@ -23,6 +23,9 @@ class Challenge(Base):
     max_team_size: Mapped[int] = mapped_column(default=10)
     max_final_entries: Mapped[int] = mapped_column(default=1)
     labels: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    requires_verified_email: Mapped[bool] = mapped_column(server_default=false())
+    requires_approval: Mapped[bool] = mapped_column(server_default=false())
+    terms: Mapped[str] = mapped_column(server_default="")
     public_labels_released: Mapped[bool] = mapped_column(default=False)
     blind_labels_released: Mapped[bool] = mapped_column(default=False)
     frozen: Mapped[bool] = mapped_column(default=False)
@@ -33,6 +36,8 @@ class Challenge(Base):
     # Follows the live revision until the deadline, then stays.
     deadline_revision: Mapped[int] = mapped_column(default=1)
     stamp: Mapped[int] = mapped_column(BigInteger, default=0)
+    # Split to how often its board has changed, which tells whether the stored intervals still hold.
+    board_changes: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
     created_at: Mapped[Created]
 
     def is_closed(self, at: datetime | None = None) -> bool:
@@ -44,3 +49,16 @@ class Organizer(Base):
 
     challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
     user_id: Mapped[UserId] = mapped_column(primary_key=True)
+
+
+class OrganizerInvitation(Base):
+    """A link that makes whoever first uses it a co-organizer. Only its hash is kept."""
+
+    __tablename__ = "organizer_invitations"
+
+    id: Mapped[Key]
+    challenge_id: Mapped[ChallengeId]
+    user_id: Mapped[UserId]
+    digest: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[Created]
+    expires_at: Mapped[datetime]

@@ -1,19 +1,50 @@
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Text
+from sqlalchemy import ForeignKey, Index, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
 from app.models.base import Base, ChallengeId
 
 
+class Standing(Base):
+    """The entry that stands for a team on a board. Kept as scores arrive; it can always be rebuilt."""
+
+    __tablename__ = "standings"
+    __table_args__ = (
+        Index(
+            "ix_standings_order",
+            "challenge_id",
+            "split",
+            "is_baseline",
+            "demerit",
+            "received_at",
+            "submission_id",
+        ),
+    )
+
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), primary_key=True)
+    split: Mapped[Split] = mapped_column(Text, primary_key=True)
+    challenge_id: Mapped[ChallengeId]
+    is_baseline: Mapped[bool]
+    submission_id: Mapped[int]
+    score_key: Mapped[str]
+    # Lower is better and never null, so that one plain index holds the board's order on both databases.
+    demerit: Mapped[float]
+    received_at: Mapped[datetime]
+    entries: Mapped[int]
+
+
 class BoardStatistics(Base):
-    """The bootstrap of one board, as a worker last computed it."""
+    """The bootstrap of one board, as it was last computed."""
 
     __tablename__ = "board_statistics"
 
     challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
-    # The board's scores in order. While they are the same, the statistics hold.
-    score_keys: Mapped[list[str]]
-    statistics: Mapped[dict[str, Any]]
+    # The count in the challenge's `board_changes` that it is for. None if an earlier release computed it.
+    computed_for: Mapped[int | None]
+    # The board's scores then, in order.
+    score_keys: Mapped[list[str]] = mapped_column(deferred=True)
+    statistics: Mapped[dict[str, Any]] = mapped_column(deferred=True)

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Text
+from sqlalchemy import JSON, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
@@ -38,6 +38,12 @@ class Revision(Base):
     versions: Mapped[dict[str, Any]]
     # Split to the report of detecting nothing.
     baselines: Mapped[dict[str, Any]]
+    # Split to the report of flagging everything. None only until a start has filled in an earlier release's.
+    flags_everything: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    # Split to the organizers' warning, where flagging everything beats detecting nothing.
+    warnings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
+    # The recordings that earlier revisions had and this one lacks.
+    removed: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
     rule_values: Mapped[dict[str, Any]]
     scorer_version: Mapped[str]
     # The split it changed; none when it changed both.

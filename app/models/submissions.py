@@ -1,14 +1,13 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ForeignKey, Text, UniqueConstraint
+from sqlalchemy import ForeignKey, Text, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
 from app.models.base import Base, BlobHash, ChallengeId, Created, Key, UserId
 
 Charge = Literal["quota", "extra", "refunded"]
-ARRIVAL_LEASE = timedelta(seconds=45)
 
 
 class Submission(Base):
@@ -38,6 +37,9 @@ class Submission(Base):
     channels_override: Mapped[float | None]
     override_reason: Mapped[str | None]
     disqualified_reason: Mapped[str | None]
+    withdrawn_at: Mapped[datetime | None]
+    # The revision whose recordings it was checked against. Those added later it could not cover.
+    revision: Mapped[int] = mapped_column(server_default="1")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -50,7 +52,7 @@ class Submission(Base):
 
 
 class Arrival(Base):
-    """An upload that came in time and is still being read. A freeze waits for it."""
+    """An upload that began in time and is not stored yet. A freeze waits for it."""
 
     __tablename__ = "arrivals"
 
@@ -59,6 +61,19 @@ class Arrival(Base):
     received_at: Mapped[datetime]
     # Renewed while its request lives, so that a dead server's upload holds nothing up for long.
     seen_at: Mapped[datetime]
+    # Whether its last byte had come by then.
+    is_whole: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+
+class DetectionsDigest(Base):
+    """What a submission detects in one split, as a hash that survives any reformatting."""
+
+    __tablename__ = "detections_digests"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), primary_key=True)
+    split: Mapped[Split] = mapped_column(Text, primary_key=True)
+    # None where it detects nothing, which copies no one.
+    digest: Mapped[str | None] = mapped_column(index=True)
 
 
 class Score(Base):

@@ -1,4 +1,4 @@
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, false, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.models.base import Base, ChallengeId, Created, Key, UserId
@@ -16,6 +16,13 @@ class Team(Base):
     invite_code: Mapped[str] = mapped_column(unique=True)
     extra_quota: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[Created]
+    # It has no members, and holds an organizer's entry that is shown and never ranked.
+    is_baseline: Mapped[bool] = mapped_column(default=False, server_default=false())
+    approved: Mapped[bool] = mapped_column(default=True, server_default=true())
+    # Rulings on all its entries, those still to come included.
+    disqualified_reason: Mapped[str | None]
+    channels_override: Mapped[float | None]
+    override_reason: Mapped[str | None]
 
 
 class Membership(Base):
@@ -26,4 +33,15 @@ class Membership(Base):
     challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
     user_id: Mapped[UserId] = mapped_column(primary_key=True)
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), index=True)
+    created_at: Mapped[Created]
+
+
+class Acceptance(Base):
+    """A person accepted one wording of a challenge's data-use terms."""
+
+    __tablename__ = "acceptances"
+
+    challenge_id: Mapped[ChallengeId] = mapped_column(primary_key=True)
+    user_id: Mapped[UserId] = mapped_column(primary_key=True)
+    terms_sha256: Mapped[str] = mapped_column(primary_key=True)
     created_at: Mapped[Created]

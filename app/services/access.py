@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 
 from sqlalchemy import ColumnElement, exists, select, update
 from sqlalchemy.orm import Session
 
+from app.core import clock
 from app.core.errors import Forbidden, NotFound, Unauthenticated
 from app.core.values import Split
 from app.models.accounts import User
@@ -58,6 +60,8 @@ class Visit:
     session: Session
     user: User | None
     challenge: Challenge
+    # When the request arrived. Deadlines are judged by it, so that our queues cost no one.
+    at: datetime
 
     @cached_property
     def is_organizer(self) -> bool:
@@ -69,6 +73,10 @@ class Visit:
             return None
         mine = (Membership.user_id == self.user.id) & (Membership.challenge_id == self.challenge.id)
         return self.session.scalar(select(Team).join(Membership).where(mine))
+
+    @property
+    def is_late(self) -> bool:
+        return self.challenge.frozen or self.challenge.is_closed(self.at)
 
     def sees(self, split: Split) -> Sight:
         return sight(self.challenge, split, is_organizer=self.is_organizer)
@@ -93,6 +101,13 @@ class Visit:
             raise Forbidden("Create or join a team in this challenge first.")
         return self.team
 
+    def team_to_rule_on(self, number: int) -> Team:
+        self.require_organizer()
+        team = self.session.get(Team, number)
+        if team is None or team.challenge_id != self.challenge.id or team.is_baseline:
+            raise NotFound(f"This challenge has no team {number}.")
+        return team
+
     def require_scores(self, split: Split) -> None:
         if not self.sees(split).scores:
             raise Forbidden("Blind results are hidden until the organizers publish the final ranking.")
@@ -103,7 +118,7 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Outlook:
     """What decides whether a cached answer may be given."""
 
     stamp: int
@@ -115,6 +130,7 @@ class Caller:
     site: Site
     user: User | None
     address: str = ""
+    at: datetime = field(default_factory=clock.now)
 
     def require_user(self) -> User:
         if self.user is None:
@@ -153,20 +169,20 @@ class Caller:
                     return
             raise NotFound(f"You have no submission {number}.")
 
-    def standing(self, slug: str) -> Standing:
+    def outlook(self, slug: str) -> Outlook:
         user_id = self.user.id if self.user else None
         organizes = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id)
         with self.site.database.reading() as session:
             row = session.execute(select(Challenge.stamp, organizes).where(Challenge.slug == slug)).first()
         if row is None:
             raise _no_challenge(slug)
-        return Standing(*row)
+        return Outlook(*row)
 
     def cached(
-        self, slug: str, what: Hashable, build: Callable[[Visit], T], standing: Standing | None = None
+        self, slug: str, what: Hashable, build: Callable[[Visit], T], outlook: Outlook | None = None
     ) -> T:
         """A value that depends only on the challenge and on whether the caller organizes it."""
-        known = standing or self.standing(slug)
+        known = outlook or self.outlook(slug)
 
         def build_now() -> tuple[int, T]:
             with self.reading(slug) as visit:
@@ -179,7 +195,7 @@ class Caller:
     def _visit(self, session: Session, slug: str, challenge: Challenge | None) -> Visit:
         if challenge is None:
             raise _no_challenge(slug)
-        return Visit(self.site, session, self.user, challenge)
+        return Visit(self.site, session, self.user, challenge, self.at)
 
 
 def _no_challenge(slug: str) -> NotFound:

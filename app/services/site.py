@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 
 from app.core.cache import StampedCache
@@ -18,6 +19,8 @@ class Site:
     cache: StampedCache = field(default_factory=StampedCache)
     # Apart, so that one page of charts cannot push the boards out.
     derived: StampedCache = field(default_factory=StampedCache)
+    # Uploads that this process has begun to receive and not yet noted in the database: slug and arrival.
+    at_the_door: dict[object, tuple[str, datetime]] = field(default_factory=dict)
 
     @cached_property
     def secret(self) -> bytes:

@@ -18,6 +18,7 @@ from app.core.values import validated
 from app.services.access import Caller, Visit
 from app.services.accounts.credentials import LIFETIMES
 from app.services.challenges.views import details
+from app.services.teams import admission
 from app.web.parameters import identify, is_https
 from app.web.rendering import templates
 
@@ -102,7 +103,8 @@ class Page:
         """With a visit, the page also gets what the challenge's header and tabs need."""
         if visit:
             about = {"challenge": details(visit), "is_organizer": visit.is_organizer, "own_team": visit.team}
-            context = {**about, "sees": visit.sees, **context}
+            context = {**about, "sees": visit.sees, "lacking": lambda: admission.lacking(visit), **context}
+            context["terms_digest"] = admission.terms_digest(visit.challenge)
         return templates.get_template(template).render(page=self, user=self.caller.user, **context)
 
     def render(self, template: str, visit: Visit | None = None, **context: Any) -> Response:

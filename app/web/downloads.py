@@ -1,7 +1,9 @@
 """Answers that are files."""
 
 import os
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import IO, Any
 from urllib.parse import quote
 
@@ -22,8 +24,12 @@ def download(file: File, media_type: str = "application/octet-stream") -> Respon
     return Response(file.data, media_type=media_type, headers={"Content-Disposition": attachment(file.name)})
 
 
-def stream(name: str, file: IO[bytes], media_type: str) -> Response:
-    """Send an open file from its start, and close it."""
+def zip_download(write: Callable[[IO[bytes]], str]) -> Response:
+    """`write` fills a temporary file, since it may be larger than memory, and gives its name."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(tempfile.TemporaryFile())
+        name = write(file)
+        on_failure.pop_all()
 
     def chunks() -> Iterator[bytes]:
         with file:
@@ -32,7 +38,7 @@ def stream(name: str, file: IO[bytes], media_type: str) -> Response:
                 yield chunk
 
     headers = {"Content-Disposition": attachment(name), "Content-Length": str(file.seek(0, os.SEEK_END))}
-    return StreamingResponse(chunks(), media_type=media_type, headers=headers)
+    return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
 
 
 def attachment(name: str) -> str:

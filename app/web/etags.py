@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fastapi import Request, Response
 
-from app.services.access import Caller, Standing
+from app.services.access import Caller, Outlook
 from app.web.downloads import SVG, attachment
 
 # A chart styles its own shapes, and may do nothing else.
@@ -44,7 +44,7 @@ class Body:
         return Response(self.content, media_type=self.media_type, headers=self.headers)
 
 
-def cached_body(caller: Caller, slug: str, what: Hashable, build: Callable[[Standing], Body]) -> Body:
-    standing = caller.standing(slug)
-    key = (slug, standing.is_organizer, what)
-    return caller.site.cache.get(key, standing.stamp, lambda: (standing.stamp, build(standing)))
+def cached_body(caller: Caller, slug: str, what: Hashable, build: Callable[[Outlook], Body]) -> Body:
+    outlook = caller.outlook(slug)
+    key = (slug, outlook.is_organizer, what)
+    return caller.site.cache.get(key, outlook.stamp, lambda: (outlook.stamp, build(outlook)))

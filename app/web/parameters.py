@@ -24,6 +24,7 @@ OptionalNumber = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = QueryNumber
 OPTIONAL_TOKEN = "optional token"
+ARRIVED_AT = "szboard.arrived_at"
 
 
 def site_of(request: Request) -> Site:
@@ -39,7 +40,7 @@ def is_https(scope: Scope, settings: Settings) -> bool:
 async def identify(request: Request, secret: str | None, kind: CredentialKind) -> Caller:
     site = site_of(request)
     user = await run_in_threadpool(credentials.holder, site, secret, kind) if secret else None
-    return Caller(site, user, request.client.host if request.client else "")
+    return Caller(site, user, request.client.host if request.client else "", request.scope[ARRIVED_AT])
 
 
 class _Bearer(HTTPBearer):

@@ -11,7 +11,10 @@ from app.web import openapi
 from app.web.api import operations
 
 # Routes are tried in order, so resources are listed by how often they are asked for.
-_API = ["leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"]
+_API = [
+    *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams"),
+    *("references", "editions", "roster", "rulings", "organizers"),
+]
 _PAGES = [*_API, "console"]
 
 

@@ -22,6 +22,7 @@ from app.web.turns import turn
 
 Options = TypeVar("Options", bound=BaseModel)
 T = TypeVar("T")
+Accept = Callable[[FormData], Mapping[str, Any]]
 in_thread = run_in_threadpool
 
 # Room for the form's other fields and boundaries. The readers hold the file itself to the exact limit.
@@ -47,7 +48,7 @@ class Upload(Generic[Options]):
 
 @asynccontextmanager
 async def receive(
-    request: Request, model: type[Options], accept: Callable[[FormData], Mapping[str, Any]] = dict
+    request: Request, model: type[Options], accept: Accept = dict
 ) -> AsyncIterator[Upload[Options]]:
     """`accept` gives the fields to validate; a page uses it to check its CSRF token first."""
     most = site_of(request).settings.max_upload_bytes

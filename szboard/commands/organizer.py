@@ -52,15 +52,40 @@ def create(file: SettingsFile, url: Url = None, as_json: AsJson = False) -> None
     else:
         say(f"Created {client.url}/challenges/{made['slug']}")
         say(f"Next, for each split: szboard reference push FILE --split public -c {made['slug']}")
+    tell_notices(made.get("warnings", ()))
 
 
 @challenges.command()
-def update(file: SettingsFile, url: Url = None, as_json: AsJson = False) -> None:
+def update(
+    file: SettingsFile,
+    reopen: Annotated[
+        bool | None,
+        typer.Option(
+            "--reopen/--keep-closed", help="If the file's deadline would open a closed challenge again."
+        ),
+    ] = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
     """Apply the settings in a TOML file. Those it leaves out stay as they are."""
+    from szboard.client import ClientError
+
     settings = _settings(file)
     with connected(url) as client:
-        changed = client.update_challenge(chosen_challenge(client, settings.pop("slug", None)), settings)
+        slug = chosen_challenge(client, settings.pop("slug", None))
+        try:
+            changed = client.update_challenge(slug, {**settings, "reopen": False})
+        except ClientError as error:
+            if not any(problem.get("field") == "reopen" for problem in error.problems):
+                raise
+            if reopen is None:
+                question = f"{slug} has closed. Open it again, until {settings['closes_at']}?"
+                reopen = not sys.stdin.isatty() or typer.confirm(printable(question), err=True)
+            if not reopen:
+                del settings["closes_at"]
+            changed = client.update_challenge(slug, settings)
     say_json(changed) if as_json else say(f"Updated {changed['slug']}. It is {changed['state']}.")
+    tell_notices(changed.get("warnings", ()))
 
 
 @references.command()

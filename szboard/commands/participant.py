@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from szboard.answers import Figures, Row, Submission, Team
 
 commands = typer.Typer()
-team = typer.Typer(help="Make or join a team.", no_args_is_help=True)
+team = typer.Typer(help="Make, join or rename a team.", no_args_is_help=True)
 PANEL = "Take part"
+SubmissionId = Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")]
 commands.add_typer(team, name="team", rich_help_panel=PANEL)
 
 
@@ -74,11 +75,38 @@ def join_team(invite_link: str, url: Url = None, as_json: AsJson = False) -> Non
         _say_team(client.join_team(invite_link), as_json)
 
 
+@team.command("rename")
+def rename_team(name: str, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
+    """Give your team another name."""
+    with connected(url) as client:
+        _say_team(client.rename_team(chosen_challenge(client, challenge), name), as_json)
+
+
+@team.command()
+def terms(
+    accept: Annotated[bool, typer.Option("--accept", help="Accept them. The time is recorded.")] = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+) -> None:
+    """Show the challenge's data-use terms, which each member accepts before taking part."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        text = client.challenge(slug).get("terms")
+        say(text or "This challenge has no terms.")
+        if text and accept:
+            client.accept_terms(slug)
+        if text:
+            tell("You have accepted these terms." if accept else "To accept them, add --accept.")
+
+
 @commands.command(rich_help_panel=PANEL)
 def submit(
     file: Annotated[Path, typer.Argument(help="The detections: a file, folder, archive or list file.")],
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
     name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
+    baseline: Annotated[
+        bool, typer.Option("--baseline", help="For organizers: show it under --name, and never rank it.")
+    ] = False,
     channels: Channels = None,
     threshold: Threshold = None,
     challenge: ChallengeName = None,
@@ -90,7 +118,13 @@ def submit(
         slug = chosen_challenge(client, challenge)
         with progress("Uploading") as advance:
             sent = client.submit(
-                slug, file, name=name, channels=channels, threshold=threshold, progress=advance
+                slug,
+                file,
+                name=name,
+                channels=channels,
+                threshold=threshold,
+                progress=advance,
+                baseline=baseline,
             )
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
         if wait:
@@ -117,14 +151,23 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
                 each["id"],
                 each["team"],
                 each["name"],
-                ("disqualified" if each["disqualified_reason"] else each["status"])
+                (
+                    "disqualified"
+                    if each["disqualified_reason"]
+                    else "withdrawn"
+                    if each["withdrawn_at"]
+                    else each["status"]
+                )
                 + ", final" * each["final"],
                 figure(each["score"], each["ranking"]),
                 f"{datetime.fromisoformat(each['received_at']).astimezone():%Y-%m-%d %H:%M %Z}",
+                each["uploaded_by"],
             )
             for each in found
         ]
-        say_table(("id", "team", "name", "status", "public score", "received"), rows, left=(1, 2, 3, 5))
+        say_table(
+            ("id", "team", "name", "status", "public score", "received", "by"), rows, left=(1, 2, 3, 5, 6)
+        )
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -147,6 +190,7 @@ def leaderboard(
             figure(row["sensitivity"], "sensitivity"),
             figure(row["fa_per_24h"]),
             figure(row["channels"], "channels"),
+            figure(row["flagged"], "sensitivity"),
         )
         return [figure(row["score"], ranking), interval, *rest]
 
@@ -155,8 +199,10 @@ def leaderboard(
         return [row["rank"], row["team"], *figures(row, interval), row["entries"]]
 
     rows = [entry(row) for row in found["rows"]]
-    if found["baseline"]:
-        rows.append(["", "Baseline: detects nothing", *figures(found["baseline"]), ""])
+    fixed = (("flags everything", found["flags_everything"]), ("detects nothing", found["baseline"]))
+    for name, baseline in (*((each["name"], each) for each in found["baselines"]), *fixed):
+        if baseline:
+            rows.append(["", f"Baseline: {name}", *figures(baseline), ""])
     say_table(
         (
             "rank",
@@ -166,6 +212,7 @@ def leaderboard(
             "sensitivity",
             "FA/24 h",
             "channels",
+            "flagged",
             "entries",
         ),
         rows,
@@ -177,7 +224,7 @@ def leaderboard(
 
 @commands.command(rich_help_panel=PANEL)
 def final(
-    submission: Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")],
+    submission: SubmissionId,
     undo: Annotated[bool, typer.Option("--undo", help="Take the choice back.")] = False,
     url: Url = None,
     as_json: AsJson = False,
@@ -191,10 +238,19 @@ def final(
     tell_notices(() if undo else chosen["notices"])
 
 
+@commands.command(rich_help_panel=PANEL)
+def withdraw(submission: SubmissionId, url: Url = None, as_json: AsJson = False) -> None:
+    """Take an upload off the boards, until the deadline. Its quota stays spent."""
+    with connected(url) as client:
+        gone = client.withdraw(submission)
+    say_json(gone) if as_json else say(f"{gone['name']} is withdrawn. Sending it again brings it back.")
+
+
 def _say_team(joined: "Team", as_json: bool) -> None:
     say_json(joined) if as_json else say(
         f"You are in {joined['name']}. Invite others with {joined['invite_link']}"
     )
+    tell_notices(() if joined["approved"] else ["It can upload once an organizer has approved it."])
 
 
 def _say_submission(sent: "Submission") -> None:

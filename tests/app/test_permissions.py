@@ -2,6 +2,8 @@
 
 import re
 
+from app.services.accounts import credentials
+from app.services.accounts.service import find_user
 from scoring.charts import CHARTS
 from tests.support.every_route import Asker, addresses, routes, usual_values
 from tests.support.people import AT, hypothesis, ok
@@ -15,24 +17,32 @@ RULES = [
     (r"GET /metrics", {"organizer", "other organizer"}),
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
     (r"PATCH /challenges/{slug}", ORGANIZER),
-    (r".* /challenges/{slug}/(audit|bundle|editions|freeze|organizers|publish).*", ORGANIZER),
-    (r".* /challenges/{slug}/(queue|references|reset-links).*", ORGANIZER),
-    (r"GET /challenges/{slug}/(teams|labels/{split})|POST /challenges/{slug}/teams/{team}/.*", ORGANIZER),
-    (r".* /submissions/{id}/(analysis/.*|disqualify|reinstate|channels)", ORGANIZER),
-    (r".* /submissions/{id}/final", {"member"}),
-    (r".* /submissions/{id}(/file|/retry)?", {"member", "organizer"}),
-    (r"GET /challenges/{slug}/submissions", IN_A_TEAM | ORGANIZER),
     (
-        r"POST /challenges/{slug}/(submissions|upload|team/invite|team/leave)|DELETE /challenges/{slug}/team",
+        r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze|organizers|publish).*",
+        ORGANIZER,
+    ),
+    (r".* /challenges/{slug}/(queue|references|reset-links).*", ORGANIZER),
+    (r"GET /challenges/{slug}/(teams|labels/{split})|.* /challenges/{slug}/teams/{team}.*", ORGANIZER),
+    (r".* /submissions/{id}/(analysis/.*|disqualify|reinstate|channels)", ORGANIZER),
+    (r".* /submissions/{id}/(final|withdraw)", {"member"}),
+    (r".* /submissions/{id}(/file|/retry)?", {"member", "organizer"}),
+    (r"GET /challenges/{slug}/submissions(.zip)?", IN_A_TEAM | ORGANIZER),
+    (
+        r"POST /challenges/{slug}/(submissions|upload|team/(invite|leave|name))"
+        r"|(DELETE|PATCH) /challenges/{slug}/team",
         IN_A_TEAM,
     ),
     (r"POST /challenges|.* /new-challenge", {"organizer", "other organizer"}),
+    (r"PUT /users/me/verification|POST /verify-address/{token}", {"member"}),
     (r"DELETE /tokens/{id}|POST /account/tokens/{id}/revoke", {"member"}),
-    (r".* /challenges/{slug}/(team|teams|checks|upload)|POST /(invites|join)/{code}", SIGNED_IN),
-    (r".* /(account.*|users/me.*|logout)|GET /tokens", SIGNED_IN),
+    (
+        r".* /challenges/{slug}/(team|teams|terms|checks|upload)|POST /(invites|join|co-organize)/.*",
+        SIGNED_IN,
+    ),
+    (r".* /(account.*|verify-address/.*|users/me.*|logout)|GET /tokens", SIGNED_IN),
     (r"GET /challenges(/{slug}(/leaderboards/.*|/recordings|/starter-kit)?)?", EVERYONE),
     (r".* /(login|register|forgot-password|set-password/{token}|password-resets|users|tokens)", EVERYONE),
-    (r"GET /(|join/{code}|docs.*|openapi.json|static/{name}|healthz|readyz)", EVERYONE),
+    (r"GET /(|join/{code}|co-organize/.*|docs.*|openapi.json|static/{name}|healthz|readyz)", EVERYONE),
 ]
 
 
@@ -66,7 +76,10 @@ def test_each_route_admits_exactly_its_roles(lite):
     askers = {"visitor": Asker(lite), **{role: Asker(lite, person) for role, person in people.items()}}
     values = usual_values(lite, organizer, member)
     fields = {"email": member.email, "token": values["token"][0]}
+    with lite.site.database.writing() as session:
+        proof = credentials.issue(session, find_user(session, member.email), "verify")[1]
     special = {
+        "/verify-address/": {"token": [proof]},
         "/tokens/{id}": {"id": [ok(member.get("/tokens"))["items"][0]["id"]]},
         "/organizers/{user}": {"user": [helper_id]},
         "/analysis/": {"chart": [next(iter(CHARTS))]},
@@ -78,7 +91,9 @@ def test_each_route_admits_exactly_its_roles(lite):
             route, values | next((each for part, each in special.items() if part in route.path), {})
         )
         for role, asker in askers.items():
-            answer = asker.ask(route, address, fields)
+            answer = asker.ask(
+                route, address, fields | ({"token": proof} if "verification" in route.path else {})
+            )
             if answer.status_code >= 500 or is_turned_away(answer) == (role in allowed(route)):
                 wrong.append(f"{route} as {role}: {answer.status_code}")
 

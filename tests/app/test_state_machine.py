@@ -50,6 +50,7 @@ class Entry:
     file: str
     final: bool = False
     disqualified: bool = False
+    withdrawn: bool = False
     deadline_score: float | None = None
 
 
@@ -58,6 +59,7 @@ class Challenge(RuleBasedStateMachine):
         super().__init__()
         self.portal, self.organizer, self.people, self.at = portal, organizer, people, f"/challenges/{slug}"
         self.entries, self.editions, self.versions, self.closed = [], [], {"public": [], "blind": []}, False
+        self.banned = set()
         ok(organizer.post("/challenges", json={"slug": slug, "title": slug, "total_quota": QUOTA}))
         for number, person in enumerate(people):
             ok(person.post(f"{self.at}/teams", json={"name": str(number)}))
@@ -73,17 +75,19 @@ class Challenge(RuleBasedStateMachine):
     def upload(self, team, file):
         own = [entry for entry in self.entries if entry.team == team]
         same = next((entry for entry in own if entry.file == file), None)
-        expected = 409 if self.closed else 202 if same or len(own) < QUOTA else 429
+        counts = same and not (same.withdrawn and self.closed)
+        expected = 202 if counts else 409 if self.closed else 202 if len(own) < QUOTA else 429
         answer = ok(self.people[team].send_file(f"{self.at}/submissions", file), expected)
         if expected == 202 and same:
             assert answer["id"] == same.id
+            same.withdrawn = False
         elif expected == 202:
             self.entries.append(Entry(answer["id"], team, file))
 
     @rule(pick=picks)
     def choose(self, pick):
         chosen = self.entries[pick % len(self.entries)]
-        allowed = not (self.closed or chosen.disqualified)
+        allowed = not (self.closed or chosen.disqualified or chosen.withdrawn)
         ok(self.people[chosen.team].put(f"/submissions/{chosen.id}/final"), 200 if allowed else 409)
         for entry in self.entries:
             if allowed and entry.team == chosen.team:
@@ -102,6 +106,22 @@ class Challenge(RuleBasedStateMachine):
         entry = self.entries[pick % len(self.entries)]
         ok(self.organizer.post(f"/submissions/{entry.id}/disqualify", json={"reason": "x"}))
         entry.disqualified = True
+
+    @rule(pick=picks)
+    def withdraw(self, pick):
+        entry = self.entries[pick % len(self.entries)]
+        ok(self.people[entry.team].post(f"/submissions/{entry.id}/withdraw"), 409 if self.closed else 200)
+        if not self.closed:
+            entry.withdrawn, entry.final = True, False
+
+    @rule(team=teams)
+    def rule_on_a_team(self, team):
+        ruling, number = (
+            "reinstate" if team in self.banned else "disqualify",
+            ok(self.people[team].get(f"{self.at}/team"))["id"],
+        )
+        ok(self.organizer.post(f"{self.at}/teams/{number}/{ruling}", json={"reason": "x"}))
+        self.banned ^= {team}
 
     @precondition(lambda self: not self.closed)
     @rule()
@@ -162,11 +182,13 @@ class Challenge(RuleBasedStateMachine):
             return (
                 entry.final,
                 entry.deadline_score if self.closed else score(entry, "public", public_version),
-                -entry.id,
+                entry.id,
             )
 
         by_team = [
-            [entry for entry in scored if entry.team == team and not entry.disqualified] for team in range(3)
+            [entry for entry in scored if entry.team == team and not (entry.disqualified or entry.withdrawn)]
+            for team in range(3)
+            if team not in self.banned
         ]
         best = sorted(
             (max(own, key=preference) for own in by_team if own), key=lambda entry: (-score(entry), entry.id)
@@ -177,7 +199,12 @@ class Challenge(RuleBasedStateMachine):
 
     def is_settled(self):
         current = all(self.board(split)["reference_version"] == len(self.versions[split]) for split in LABELS)
-        return current and all(each["status"] == "scored" for each in self.listed().values())
+        return current and all(
+            each["status"] == "scored" and not self.is_rescoring(each) for each in self.listed().values()
+        )
+
+    def is_rescoring(self, entry):
+        return ok(self.organizer.get(f"/submissions/{entry['id']}"))["rescoring"]
 
     def listed(self):
         return {each["id"]: each for each in ok(self.organizer.get(f"{self.at}/submissions"))["items"]}

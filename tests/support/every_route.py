@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fastapi.routing import iter_route_contexts
 
 from app.core.cache import StampedCache
-from tests.support.people import PASSWORD, PUBLIC, SLUG, hypothesis
+from tests.support.people import AT, PASSWORD, PUBLIC, SLUG, hypothesis, ok
 
 FIELDS = {
     **{"name": "Newcomers", "slug": "another", "title": "Another", "reason": "Because", "confirm": "True"},
@@ -58,6 +58,7 @@ def usual_values(portal, organizer, member):
         "team": [member.team["id"]],
         "user": [member.team["members"][0]["id"]],
         "code": [member.team["invite_code"]],
+        "invitation": [ok(organizer.post(f"{AT}/organizers/invitations"))["link"].rpartition("/")[2]],
         "token": [link.rpartition("/")[2]],
         "chart": ["tradeoff"],
         "name": ["site.css"],
@@ -84,8 +85,11 @@ class Asker:
         form = {} if route.is_rest else {"csrf_token": self.csrf}
         if route.path.endswith("/references"):
             return {"data": {**form, "split": "public"}, "files": {"file": ("ref.txt", PUBLIC)}}
-        if route.path.endswith(("/submissions", "/checks", "/upload")):
-            return {"data": form, "files": {"file": ("new.txt", hypothesis(1, 1, channels=1))}}
+        if route.path.endswith(("/submissions", "/checks", "/upload", "/baselines")):
+            return {
+                "data": {**form, "name": "New"},
+                "files": {"file": ("new.txt", hypothesis(1, 1, channels=1))},
+            }
         if not route.is_rest:
             return {"data": {**form, **fields}}
         document = self.portal.app.openapi()

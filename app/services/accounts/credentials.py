@@ -11,7 +11,11 @@ from app.core import clock
 from app.models.accounts import Credential, CredentialKind, User
 from app.services.site import Site
 
-LIFETIMES: dict[CredentialKind, timedelta] = {"session": timedelta(days=30), "reset": timedelta(days=2)}
+LIFETIMES: dict[CredentialKind, timedelta] = {
+    "session": timedelta(days=30),
+    "reset": timedelta(days=2),
+    "verify": timedelta(days=7),
+}
 
 
 def issue(session: Session, user: User, kind: CredentialKind, name: str = "") -> tuple[Credential, str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, or_, select
 
+from app.core import clock
 from app.core.errors import Conflict, Forbidden, NotFound
 from app.models.accounts import Credential, User
 from app.models.audit import Action
@@ -18,6 +19,7 @@ from app.services.audit import service as audit
 from app.services.site import Site
 
 _MAILS_PER_ACCOUNT, _MAILS_PER_ADDRESS = 3, 30
+_BY_MAIL = "by mail"
 _EXPIRED = "This link has expired or was already used. Ask for a new one."
 
 
@@ -38,7 +40,7 @@ def mail_link(caller: Caller, email: str) -> None:
     address = site.address()
     with site.database.writing() as session:
         user = find_user(session, email)
-        link = user and _link(address, credentials.issue(session, user, "reset")[1])
+        link = user and _link(address, credentials.issue(session, user, "reset", _BY_MAIL)[1])
     if link:
         text = (
             f"Open this link within {credentials.LIFETIMES['reset'].days} days to set a new password:"
@@ -64,7 +66,7 @@ def organizer_link(visit: Visit, email: str, reason: str, address: str) -> Reset
             f"{email} organizes a challenge, or takes part in one that is not yours. "
             "Whoever runs this site can make the link with 'szboard admin reset-link'."
         )
-    audit.record(visit, Action.RESET_LINK_ISSUED, reason, person=email)
+    audit.record(visit, Action.RESET_LINK_ISSUED, reason, person=user.id)
     return ResetLink(link=_link(address, credentials.issue(session, user, "reset")[1]))
 
 
@@ -119,6 +121,8 @@ def set_password(site: Site, form: PasswordReset) -> User:
             raise NotFound(_EXPIRED)
         user = session.get_one(User, link.user_id)
         user.password_hash = password_hash
+        # Any other link passed through other hands, so it undoes the proof of who reads the address's mail.
+        user.verified_at = clock.now() if link.name == _BY_MAIL else None
         suspect = Credential.digest != link.name
         session.execute(delete(Credential).where(Credential.user_id == user.id, suspect))
         return user

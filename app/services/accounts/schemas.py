@@ -42,8 +42,11 @@ class TokenRequest(Login, TokenName):
     pass
 
 
-class PasswordChange(Input):
+class OwnPassword(Input):
     current_password: Password
+
+
+class PasswordChange(OwnPassword):
     password: NewPassword
 
 
@@ -56,10 +59,15 @@ class PasswordReset(Input):
     password: NewPassword
 
 
+class Verification(Input):
+    token: str = Field(max_length=200, description="The last part of the link in the mail.")
+
+
 class Person(Output):
     id: int
     email: str
     name: str
+    verified_at: datetime | None = Field(description="When they showed that the address is theirs.")
 
 
 class Account(Person):

@@ -1,15 +1,16 @@
 """Registering, signing in, and API tokens."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.core.errors import Conflict, Invalid, NotFound, Unauthenticated
+from app.core.errors import Conflict, Invalid, NotFound, TooMany, Unauthenticated
 from app.models.accounts import Credential, User
 from app.services.access import Caller
-from app.services.accounts import credentials, throttle
+from app.services.accounts import credentials, throttle, verification
 from app.services.accounts.passwords import hash_password, is_password
 from app.services.accounts.schemas import Login, NewToken, PasswordChange, Registration, Token
 from app.services.site import Site
@@ -35,6 +36,9 @@ def register(caller: Caller, form: Registration) -> User:
             session.add(user)
     except IntegrityError:
         raise Conflict("That address already has an account. Sign in, or reset its password.") from None
+    if site.settings.smtp_host:
+        with suppress(TooMany):
+            verification.mail_link(site, user)
     return user
 
 
@@ -67,13 +71,18 @@ def end_session(site: Site, secret: str) -> None:
         session.execute(delete(Credential).where(credentials.matching(secret, "session")))
 
 
-def change_password(caller: Caller, form: PasswordChange) -> None:
-    """Signs every browser out and voids set-password links. API tokens stay."""
+def require_password(caller: Caller, password: str) -> User:
     user = caller.require_user()
     try:
-        authenticate(caller, Login(email=user.email, password=form.current_password))
+        authenticate(caller, Login(email=user.email, password=password))
     except Unauthenticated:
         raise Invalid.field("current_password", "is not your current password") from None
+    return user
+
+
+def change_password(caller: Caller, form: PasswordChange) -> None:
+    """Signs every browser out and voids set-password links. API tokens stay."""
+    user = require_password(caller, form.current_password)
     password_hash = hash_password(form.password)
     with caller.site.database.writing() as session:
         session.get_one(User, user.id).password_hash = password_hash

@@ -36,15 +36,20 @@ def entries(visit: Visit, window: Window) -> Paged[AuditEntry]:
     visit.require_organizer()
     ours = AuditEvent.challenge_id == visit.challenge.id
     query = select(AuditEvent, User).join(User).where(ours).order_by(AuditEvent.id.desc())
+    events = visit.session.execute(query.limit(window.limit).offset(window.offset)).all()
+    named = User.id.in_([event.details["person"] for event, _ in events if "person" in event.details])
+    addresses = dict(visit.session.execute(select(User.id, User.email).where(named)).all())
     items = [
         AuditEntry(
             at=event.created_at,
             who=user.name,
             email=user.email,
             action=Action(event.action),
-            details=event.details,
+            details={
+                name: addresses[value] if name == "person" else value for name, value in event.details.items()
+            },
             reason=event.reason,
         )
-        for event, user in visit.session.execute(query.limit(window.limit).offset(window.offset))
+        for event, user in events
     ]
     return window.holding(items, visit.session.scalars(select(func.count()).where(ours)).one())

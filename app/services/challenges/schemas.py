@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.core.values import Input, Justified, Markdown, Name, Note, Output, Split
-from app.services.accounts.schemas import Addressee
+from app.services.accounts.schemas import Addressee, Person
 from scoring.rules import RANKINGS, Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
@@ -45,6 +45,9 @@ class RuleChanges(Input):
     ovlp_guard: float | None = Field(None, description="Seconds by which OVLP widens each seizure.")
     atwv_collar: float | None = Field(None, description="Seconds by which ATWV widens each seizure.")
     atwv_beta: float | None = Field(None, description="ATWV's weight on false alarms.")
+    longest_detection: float | None = Field(
+        None, description="Seconds. A longer detection is scored as pieces of this length. Null is no limit."
+    )
 
 
 class _Settings(Input):
@@ -62,6 +65,11 @@ class _Settings(Input):
     labels: dict[Name, Literal["seizure", "background"]] = Field(
         default_factory=dict, max_length=100, description="Labels to accept besides the usual ones."
     )
+    requires_verified_email: bool = Field(False, description="Possible on a site that sends mail.")
+    requires_approval: bool = Field(
+        False, description="A new team cannot upload until an organizer approves it."
+    )
+    terms: Markdown = Field("", description="Data-use terms, in Markdown, that each participant must accept.")
     rules: RuleChanges = Field(default_factory=lambda: RuleChanges.model_validate({}))
 
     @model_validator(mode="after")
@@ -90,6 +98,9 @@ class ChallengeChanges(_Settings):
     title: Name = Field("Untitled", examples=["Wearable seizure detection"])
     public_labels_released: bool = False
     blind_labels_released: bool = Field(False, description="Possible once the final ranking is published.")
+    reopen: bool = Field(
+        True, description="False refuses a deadline that would open a closed challenge again."
+    )
     reason: Note = Field("", description="For the audit and, when rules change, for the teams.")
 
 
@@ -130,3 +141,23 @@ class ChallengeDetails(ChallengeSummary):
         description="What the boards you may see are scored against."
     )
     rescoring: Rescoring | None
+    requires_verified_email: bool
+    requires_approval: bool
+    terms: str
+    warnings: list[str] = Field(
+        description="For organizers: how these settings can be gamed, and the remedy."
+    )
+
+
+class AddedOrganizer(Person):
+    warnings: list[str]
+
+
+class Invitation(Output):
+    id: int
+    created_at: datetime
+    expires_at: datetime
+
+
+class NewInvitation(Invitation):
+    link: str = Field(description="Shown this once. Whoever first uses it becomes a co-organizer.")

@@ -1,24 +1,22 @@
-"""Create a challenge, change its settings, and choose its organizers."""
+"""Create a challenge, and change its settings."""
 
 from dataclasses import replace
 
 from sqlalchemy import exists, func, select
 from sqlalchemy.exc import IntegrityError
 
-from app.core.errors import Conflict, Forbidden, Invalid, NotFound
+from app.core.errors import Conflict, Forbidden, Invalid
 from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge, Organizer
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
-from app.services.accounts import credentials
-from app.services.accounts.schemas import Person
-from app.services.accounts.service import find_user
 from app.services.audit import service as audit
 from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
 from app.services.references import store
 from app.services.revisions import rescoring
+from app.services.site import Site
 from scoring.rules import DEFAULT_RULES, Rules
 
 
@@ -36,6 +34,7 @@ def create(caller: Caller, form: NewChallenge) -> None:
     user = require_creator(caller)
     challenge = Challenge(**form.model_dump(exclude={"rules"}))
     _check(challenge)
+    _require_mail(caller.site, form.requires_verified_email)
     rules = _changed_rules(DEFAULT_RULES, form.rules)
     with caller.site.database.writing() as session:
         session.add(challenge)
@@ -46,13 +45,16 @@ def create(caller: Caller, form: NewChallenge) -> None:
         session.add(Organizer(challenge_id=challenge.id, user_id=user.id))
         rescoring.begin(session, challenge, rules)
         settings = form.model_dump(exclude_defaults=True, exclude={"description"})
-        audit.record(Visit(caller.site, session, user, challenge), Action.CHALLENGE_CREATED, **settings)
+        audit.record(
+            Visit(caller.site, session, user, challenge, caller.at), Action.CHALLENGE_CREATED, **settings
+        )
 
 
-def update(visit: Visit, form: ChallengeChanges) -> None:
+def update(visit: Visit, form: ChallengeChanges) -> list[str]:
+    """Gives warnings about what the change did."""
     visit.require_organizer()
     session, challenge = visit.session, visit.challenge
-    sent = form.model_dump(exclude_unset=True, exclude={"rules", "reason"})
+    sent = form.model_dump(exclude_unset=True, exclude={"rules", "reason", "reopen"})
     changes = {
         name: (getattr(challenge, name), value)
         for name, value in sent.items()
@@ -62,13 +64,20 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
         raise Conflict("The ranking is frozen, so the dates can no longer change.")
     if "labels" in changes and not challenge.labels.items() <= form.labels.items():
         _require_no_submissions(visit)
-    was_closed = challenge.is_closed()
+    _require_mail(visit.site, "requires_verified_email" in changes and form.requires_verified_email)
+    was_closed, warnings = challenge.is_closed(), []
     for name, (_, value) in changes.items():
         setattr(challenge, name, value)
     _check(challenge)
     if "max_final_entries" in changes:
         _check_final_entries(visit)
     if was_closed and not challenge.is_closed():
+        if not form.reopen:
+            raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
+        closed_at = changes["closes_at"][0]
+        warnings = [
+            f"This opened the challenge again. To undo that, set closes_at to {closed_at.isoformat()}."
+        ]
         rescoring.follow_public_board(session, challenge)
 
     old = store.target(session, challenge).rules
@@ -78,7 +87,8 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
     }
     if rule_changes:
         listed = ", ".join(
-            f"{name} from {before} to {after}" for name, (before, after) in rule_changes.items()
+            f"{name} from {before} to {after}".replace("None", "unset")
+            for name, (before, after) in rule_changes.items()
         )
         rescoring.revise(session, challenge, f"The rules changed: {listed}. {form.reason}".strip(), rules=new)
     if changes or rule_changes:
@@ -86,35 +96,7 @@ def update(visit: Visit, form: ChallengeChanges) -> None:
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()
         }
         audit.record(visit, Action.SETTINGS_CHANGED, form.reason, **details)
-
-
-def organizers(visit: Visit) -> list[Person]:
-    visit.require_organizer()
-    query = select(User).join(Organizer).where(Organizer.challenge_id == visit.challenge.id).order_by(User.id)
-    return [Person.model_validate(user) for user in visit.session.scalars(query)]
-
-
-def add_organizer(visit: Visit, email: str) -> Person:
-    visit.require_organizer()
-    user = find_user(visit.session, email)
-    if user is None:
-        raise NotFound(f"{email} has no account here. Ask them to register first.")
-    if visit.session.get(Organizer, (visit.challenge.id, user.id)) is None:
-        visit.session.add(Organizer(challenge_id=visit.challenge.id, user_id=user.id))
-        # Another challenge's organizer may hold a link to this account, which now opens more.
-        credentials.void_links(visit.session, user)
-        audit.record(visit, Action.ORGANIZER_ADDED, person=email)
-    return Person.model_validate(user)
-
-
-def remove_organizer(visit: Visit, user_id: int) -> None:
-    people = {person.id: person for person in organizers(visit)}
-    if user_id not in people:
-        raise NotFound("That person does not organize this challenge.")
-    if len(people) == 1:
-        raise Conflict("A challenge needs an organizer. Add another first.")
-    audit.record(visit, Action.ORGANIZER_REMOVED, person=people[user_id].email)
-    visit.session.delete(visit.session.get_one(Organizer, (visit.challenge.id, user_id)))
+    return warnings
 
 
 def _check(challenge: Challenge) -> None:
@@ -122,6 +104,11 @@ def _check(challenge: Challenge) -> None:
         raise Invalid.field("closes_at", "must be after the opening")
     if challenge.blind_labels_released and not challenge.published:
         raise Invalid.field("blind_labels_released", "is possible only once the final ranking is published")
+
+
+def _require_mail(site: Site, needs_mail: bool) -> None:
+    if needs_mail and not site.settings.smtp_host:
+        raise Invalid.field("requires_verified_email", "needs a site that sends mail")
 
 
 def _require_no_submissions(visit: Visit) -> None:
@@ -143,7 +130,11 @@ def _check_final_entries(visit: Visit) -> None:
 
 
 def _changed_rules(rules: Rules, changes: RuleChanges) -> Rules:
+    # Null keeps a rule's value, except for the one rule that can be unset.
+    sent = changes.model_dump(exclude_none=True) | changes.model_dump(
+        include={"longest_detection"}, exclude_unset=True
+    )
     try:
-        return replace(rules, **changes.model_dump(exclude_none=True))
+        return replace(rules, **sent)
     except ValueError as error:
         raise Invalid.field("rules", str(error)) from None

@@ -14,6 +14,7 @@ from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
 from app.services.references import store
+from app.services.revisions.warnings import loopholes
 
 
 def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = None) -> State:
@@ -34,7 +35,7 @@ def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
     listed = has_reference | exists().where(
         Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id
     )
-    teams = select(func.count()).where(Team.challenge_id == Challenge.id).scalar_subquery()
+    teams = select(func.count()).where(Team.challenge_id == Challenge.id, ~Team.is_baseline).scalar_subquery()
     query = select(Challenge, has_reference, teams).where(listed).order_by(Challenge.id.desc())
     with caller.site.database.reading() as session:
         items = [
@@ -56,13 +57,16 @@ def details(visit: Visit) -> ChallengeDetails:
     live, target = store.live(session, challenge), store.target(session, challenge)
     derived = {
         "state": state(challenge, has_reference=bool(target.versions)),
-        "teams": session.scalar(select(func.count()).where(Team.challenge_id == challenge.id)),
+        "teams": session.scalar(
+            select(func.count()).where(Team.challenge_id == challenge.id, ~Team.is_baseline)
+        ),
         "rules": target.rules,
         "splits": [split for split in SPLITS if split in target.versions],
         "reference_versions": {
             s: live.versions[s] for s in SPLITS if s in live.versions and visit.sees(s).scores
         },
         "rescoring": rescoring(visit),
+        "warnings": loopholes(challenge, target) if visit.is_organizer else [],
     }
     stored = {
         name: getattr(challenge, name) for name in ChallengeDetails.model_fields.keys() - derived.keys()

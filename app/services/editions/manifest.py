@@ -56,11 +56,12 @@ def write_manifest(visit: Visit, board: Board, reason: str, at: datetime) -> str
 
 
 def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
-    """The ranked entries, and the other final entries that they were the best of."""
+    """The ranked entries, the other final entries that they were the best of, and the baselines."""
     session, challenge = visit.session, visit.challenge
     teams = {row.team_id: row.team for row in board.rows}
+    baselines = {each.submission: each.name for each in board.baselines}
     included = eligible(challenge) & (
-        Submission.final | Submission.id.in_([row.submission for row in board.rows])
+        Submission.final | Submission.id.in_([*(row.submission for row in board.rows), *baselines])
     )
     reports: dict[int, dict[str, Any]] = defaultdict(dict)
     scores = (
@@ -73,8 +74,11 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
     return [
         {
             "submission": entry.id,
-            "team_id": entry.team_id,
-            "team": teams[entry.team_id],
+            **(
+                {"team_id": None, "team": None, "baseline": baselines[entry.id]}
+                if entry.id in baselines
+                else {"team_id": entry.team_id, "team": teams[entry.team_id]}
+            ),
             "name": entry.name,
             "received_at": entry.received_at.isoformat(),
             "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.labels),

@@ -1,7 +1,5 @@
 """Freeze the blind board, publish it, and hand out its bundle."""
 
-import tempfile
-from contextlib import ExitStack
 from typing import IO
 
 from pydantic import Field
@@ -13,15 +11,16 @@ from app.core.values import Input, Note
 from app.models.audit import Action
 from app.models.editions import Edition
 from app.models.jobs import Job
-from app.models.submissions import ARRIVAL_LEASE, Arrival, Submission
+from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.editions.manifest import write_manifest
-from app.services.leaderboards import boards, entries, statistics
+from app.services.leaderboards import boards, entries, standings, statistics
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
 from app.services.references import store
 from app.services.storage import blobs
+from app.services.submissions import arrivals
 from scoring.bundle.layout import sha256, write_bundle
 from scoring.problems import counted
 
@@ -35,13 +34,8 @@ def obstacles(visit: Visit) -> list[str]:
     visit.require_organizer()
     session, challenge = visit.session, visit.challenge
     jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
-    arriving = select(func.count()).where(
-        Arrival.challenge_id == challenge.id, Arrival.seen_at > clock.now() - ARRIVAL_LEASE
-    )
-    pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + session.scalars(arriving).one()
-    failed = session.scalars(
-        jobs.where(Job.state == "failed", Submission.disqualified_reason.is_(None))
-    ).one()
+    pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + arrivals.under_way(visit)
+    failed = session.scalars(jobs.where(Job.state == "failed", entries.IN_PLAY)).one()
     checks = (
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
@@ -62,10 +56,13 @@ def freeze(visit: Visit, reason: str) -> EditionSummary:
     number = len(visible_editions(visit)) + 1
     if number > 1 and not reason:
         raise Invalid.field("reason", "the ranking is frozen already, and a new edition needs a reason")
-    placed = entries.ranked(session, challenge, "blind")
-    spread = statistics.of_board(session, challenge, "blind", [entry.score_key for entry in placed])
+    placed = standings.ranked(session, challenge, "blind")
+    keys = [entry.score_key for entry in placed]
+    spread = statistics.compute(
+        keys, statistics.packed_tallies(session, keys), store.live(session, challenge).rules
+    )
     board = boards.assemble(visit, "blind", placed, spread)
-    public_ranks = {entry.team_id: entry.rank for entry in entries.ranked(session, challenge, "public")}
+    public_ranks = {entry.team_id: entry.rank for entry in standings.ranked(session, challenge, "public")}
     for row in board.rows:
         row.public_rank = public_ranks.get(row.team_id)
     board.board, board.edition = "final", number
@@ -102,15 +99,12 @@ def history(visit: Visit) -> list[EditionSummary]:
     return [summary(edition) for edition in visible_editions(visit)]
 
 
-def bundle(visit: Visit, number: int | None) -> tuple[str, IO[bytes]]:
-    """A file name and an open temporary file, since a bundle may be larger than memory."""
+def bundle(visit: Visit, number: int | None, target: IO[bytes]) -> str:
+    """Gives a name for the file."""
     visit.require_organizer()
     edition = visible_edition(visit, number)
-    with ExitStack() as on_failure:
-        file = on_failure.enter_context(tempfile.TemporaryFile())
-        write_bundle(file, edition.manifest, lambda digest: blobs.load(visit.session, digest))
-        on_failure.pop_all()
-    return f"{visit.challenge.slug}-edition-{edition.number}.zip", file
+    write_bundle(target, edition.manifest, lambda digest: blobs.load(visit.session, digest))
+    return f"{visit.challenge.slug}-edition-{edition.number}.zip"
 
 
 def summary(edition: Edition) -> EditionSummary:

@@ -4,15 +4,16 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.core.errors import NotFound
 from app.core.lanes import analyses
-from app.core.values import Output, Split
+from app.core.values import Output, Split, Window
+from app.models.leaderboards import Standing
 from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
-from app.services.leaderboards import boards, entries, statistics
+from app.services.leaderboards import boards, entries, standings, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
@@ -21,6 +22,8 @@ from scoring.report import ranking_value
 from scoring.rules import Rules
 
 BoardChart = Literal["tradeoff", "progress"]
+# More points than this hide each other.
+_CHARTED = Window(limit=100)
 
 
 class Contender(Output):
@@ -44,10 +47,9 @@ class Agreement(Output):
 
 def compare(caller: Caller, slug: str, split: Split, first: int, second: int) -> Comparison:
     """Each of the two is on the board, or is one of the caller's own."""
-    on_board = {row.submission for row in boards.board(caller, slug, split).rows}
     with caller.reading(slug) as visit:
         visit.require_scores(split)
-        (one, one_key), (other, other_key) = (_contender(visit, split, n, on_board) for n in (first, second))
+        (one, one_key), (other, other_key) = (_contender(visit, split, n) for n in (first, second))
         tallies = statistics.tallies(visit.session, [one_key, other_key])
         rules, sees_labels = store.live(visit.session, visit.challenge).rules, visit.sees(split).labels
     result = analyses.run(head_to_head, tallies[0], tallies[1], rules)
@@ -57,7 +59,7 @@ def compare(caller: Caller, slug: str, split: Split, first: int, second: int) ->
 def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
     def build(visit: Visit) -> Agreement:
         visit.require_scores(split)
-        placed = entries.ranked(visit.session, visit.challenge, split)
+        placed = standings.ranked(visit.session, visit.challenge, split)
         tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed])
         result = analyses.run(metric_agreement, tallies, store.live(visit.session, visit.challenge).rules)
         return Agreement(teams=[entry.team for entry in placed], result=result)
@@ -67,35 +69,38 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
 
 def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> bytes:
     """Kept under what it shows, not under the stamp: most uploads change neither chart."""
-    board = boards.board(caller, slug, kind)
     if name == "tradeoff":
+        board = boards.board(caller, slug, kind, _CHARTED)
         points = tuple(
             TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels) for row in board.rows
         )
         key = (name, points, board.rules)
-        return caller.site.derived.get(
-            key, 0, lambda: (0, (analyses.run(draw_tradeoff, points, board.rules)))
-        )
+        return caller.site.derived.kept(key, lambda: analyses.run(draw_tradeoff, points, board.rules))
     split: Split = "public" if kind == "public" else "blind"
     history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
-    return caller.site.derived.get((name, history), 0, lambda: (0, (analyses.run(draw_progress, *history))))
+    return caller.site.derived.kept((name, history), lambda: analyses.run(draw_progress, *history))
 
 
 def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:
     """Each upload that beat all before it, the hour of the last upload, and the rules."""
     visit.require_scores(split)
     session, challenge = visit.session, visit.challenge
-    scored = select(Submission.id, Submission.received_at, Result.merit).join(
-        Result, entries.live_result(challenge, split)
+    of_teams = entries.eligible(challenge) & ~Team.is_baseline
+    best_before = func.max(Result.merit).over(
+        order_by=(Submission.received_at, Submission.id), rows=(None, -1)
     )
-    best, leaders, until = None, [], challenge.created_at
-    for number, at, merit in session.execute(
-        scored.where(entries.eligible(challenge)).order_by(Submission.received_at)
-    ):
-        until = at
-        if merit is not None and (best is None or merit > best):
-            best = merit
-            leaders.append(number)
+    scored = (
+        select(Submission.id, Result.merit, best_before.label("best"))
+        .join(Team)
+        .join(Result, entries.live_result(challenge, split))
+        .where(of_teams, Result.merit.is_not(None))
+        .subquery()
+    )
+    leaders = select(scored.c.id).where(scored.c.best.is_(None) | (scored.c.merit > scored.c.best))
+    until = (
+        session.scalar(select(func.max(Submission.received_at)).join(Team).where(of_teams))
+        or challenge.created_at
+    )
     rules = store.live(session, challenge).rules
     query = (
         select(Submission.received_at, Score.report, Team.name)
@@ -112,7 +117,7 @@ def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, s
     return steps, max([until.replace(minute=0, second=0, microsecond=0), *(at for at, _, _ in steps)]), rules
 
 
-def _contender(visit: Visit, split: Split, number: int, on_board: set[int]) -> tuple[Contender, str]:
+def _contender(visit: Visit, split: Split, number: int) -> tuple[Contender, str]:
     query = (
         select(Submission, Team.name, Result.score_key)
         .join(Team)
@@ -121,7 +126,8 @@ def _contender(visit: Visit, split: Split, number: int, on_board: set[int]) -> t
     found = visit.session.execute(
         query.where(Submission.id == number, Submission.challenge_id == visit.challenge.id)
     ).first()
-    if found is None or not (number in on_board or visit.may_open(found[0])):
+    on_board = found and visit.session.get(Standing, (found[0].team_id, split))
+    if found is None or not ((on_board and on_board.submission_id == number) or visit.may_open(found[0])):
         raise NotFound(f"Submission {number} is neither on this board nor a scored one of yours.")
     submission, team, key = found
     return Contender(submission=number, team=team, name=submission.name), key

@@ -37,7 +37,7 @@ class _Subject:
 
     def kept(self, what: Hashable, build: Callable[[], T]) -> T:
         """A score never changes, so neither does what is derived under its key."""
-        return self.caller.site.derived.get((self.score_key, what), 0, lambda: (0, build()))
+        return self.caller.site.derived.kept((self.score_key, what), build)
 
     def analysis(self) -> Analysis:
         return self.kept(

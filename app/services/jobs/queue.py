@@ -65,12 +65,12 @@ def requeue(
     announce_jobs(session)
 
 
-def claim(session: Session, settings: Settings) -> Claim | None:
+def claim(session: Session, settings: Settings, which: ColumnElement[bool]) -> Claim | None:
     """Take the most urgent jobs that are due, those with a lapsed lease among them."""
     now = clock.now()
     due = session.execute(
         select(Job.id, Job.challenge_id, Job.submission_id, Job.priority, Job.attempts)
-        .where(Job.due_at <= now)
+        .where(Job.due_at <= now, which)
         .order_by(Job.priority, Job.id)
         .limit(BATCH + 1)
         .with_for_update(skip_locked=True)

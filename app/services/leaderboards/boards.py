@@ -2,63 +2,79 @@
 
 from collections.abc import Sequence
 
-from app.core.values import Split
-from app.models.leaderboards import BoardStatistics
-from app.services.access import Caller, Standing, Visit
-from app.services.leaderboards import entries, figures
-from app.services.leaderboards.entries import Placed
+from app.core.values import Split, Window
+from app.services.access import Caller, Outlook, Visit
+from app.services.leaderboards import figures, standings, statistics
 from app.services.leaderboards.frozen import visible_edition
-from app.services.leaderboards.schemas import Board, Figures, Kind, Row
+from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
+from app.services.leaderboards.standings import Placed
+from app.services.leaderboards.statistics import Spread
 from app.services.references import store
 
 
-def board(caller: Caller, slug: str, kind: Kind, standing: Standing | None = None) -> Board:
-    """Shared between requests: copy it before changing it."""
-    return caller.cached(slug, ("board", kind), lambda visit: _build(visit, kind), standing)
-
-
-def _build(visit: Visit, kind: Kind) -> Board:
+def board(
+    caller: Caller, slug: str, kind: Kind, window: Window | None = None, outlook: Outlook | None = None
+) -> Board:
+    """Whole, or the rows in a window. Shared between requests: copy it before changing it."""
     if kind == "final":
-        return Board.model_validate(visible_edition(visit).board)
-    visit.require_scores(kind)
-    placed = entries.ranked(visit.session, visit.challenge, kind)
-    return assemble(visit, kind, placed, visit.session.get(BoardStatistics, (visit.challenge.id, kind)))
-
-
-def assemble(visit: Visit, split: Split, placed: Sequence[Placed], stored: BoardStatistics | None) -> Board:
-    revision = store.live(visit.session, visit.challenge)
-    ranking, baseline = revision.rules.ranking, revision.baselines.get(split)
-    keys = [entry.score_key for entry in placed]
-    shown = figures.of_scores(visit.session, keys, ranking)
-    current = not placed or (stored is not None and stored.score_keys == keys)
-    computed = stored.statistics.get("entries", []) if stored else []
-    # An entry's own interval outlives a change of its neighbours; its range of ranks does not.
-    intervals = {
-        key: each["interval"]
-        for key, each in zip(stored.score_keys if stored else [], computed, strict=False)
-    }
-    rows = [
-        Row(
-            **shown[at],
-            **(computed[at] if current and computed else {"interval": intervals.get(entry.score_key)}),
-            rank=entry.rank,
-            team=entry.team,
-            team_id=entry.team_id,
-            submission=entry.submission,
-            name=entry.name,
-            entries=entry.entries,
-            received_at=entry.received_at,
+        whole = caller.cached(
+            slug, "edition", lambda visit: Board.model_validate(visible_edition(visit).board), outlook
         )
-        for at, entry in enumerate(placed)
-    ]
+        return part_of(whole, window) if window else whole
+    what = ("board", kind, window and (window.limit, window.offset))
+    return caller.cached(slug, what, lambda visit: _build(visit, kind, window), outlook)
+
+
+def part_of(whole: Board, window: Window) -> Board:
+    part = window.of(whole.rows)
+    return whole.model_copy(update={"rows": part.items, "next_offset": part.next_offset})
+
+
+def _build(visit: Visit, split: Split, window: Window | None) -> Board:
+    visit.require_scores(split)
+    placed = standings.ranked(visit.session, visit.challenge, split, window)
+    spread, is_current = statistics.stored(visit, split)
+    return assemble(visit, split, placed, spread, is_current=is_current, window=window)
+
+
+def assemble(
+    visit: Visit,
+    split: Split,
+    placed: Sequence[Placed],
+    spread: Spread,
+    *,
+    is_current: bool = True,
+    window: Window | None = None,
+) -> Board:
+    session, challenge = visit.session, visit.challenge
+    revision, named = store.live(session, challenge), standings.baselines(session, challenge, split)
+    ranking, skipped = revision.rules.ranking, window.offset if window else 0
+    total = standings.size(session, challenge, split) if window else len(placed)
+    shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], ranking)
+    nothing, everything = revision.baselines.get(split), (revision.flags_everything or {}).get(split)
     return Board(
-        challenge=visit.challenge.slug,
+        challenge=challenge.slug,
         board=split,
         reference_version=revision.versions.get(split),
-        signature=baseline and baseline["signature"],
+        signature=nothing and nothing["signature"],
         rules=revision.rules,
-        uncertainty="pending" if not current else "too_few_patients" if placed and not computed else "ready",
-        baseline=baseline and Figures(**figures.of_report(baseline, ranking)),
-        rows=rows,
-        total=len(rows),
+        uncertainty="ready"
+        if not total
+        else "pending"
+        if not is_current
+        else "ready"
+        if spread.entries
+        else "too_few_patients",
+        baseline=nothing and Figures(**figures.of_report(nothing, ranking)),
+        flags_everything=everything and Figures(**figures.of_report(everything, ranking)),
+        baselines=[
+            Baseline(**its, name=entry.team, submission=entry.submission)
+            for entry, its in zip(named, shown[len(placed) :], strict=True)
+        ],
+        rows=[
+            Row(**shown[at], **spread.of(skipped + at, entry.score_key, is_current=is_current), **vars(entry))
+            for at, entry in enumerate(placed)
+        ],
+        total=total,
+        next_offset=window.after(total) if window else None,
     )

@@ -1,37 +1,30 @@
-"""Which entry stands for each team on a board, in one query however many submissions there are."""
+"""Which of a team's entries stands for it on a board."""
 
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, ScalarSelect, Select, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, ScalarSelect, Select, exists, func, select
+from sqlalchemy.orm import aliased
 
 from app.core.values import Split
 from app.models.challenges import Challenge
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
-from scoring.ranking import Entry, rank
+
+_its_team = aliased(Team)
+IN_PLAY = (
+    Submission.disqualified_reason.is_(None)
+    & Submission.withdrawn_at.is_(None)
+    & ~exists().where(_its_team.id == Submission.team_id, _its_team.disqualified_reason.is_not(None))
+)
+ELIGIBLE = IN_PLAY & (Submission.status == "scored")
 
 
-@dataclass(frozen=True)
-class Placed:
-    rank: int
-    team_id: int
-    submission: int
-    received_at: datetime
-    team: str
-    name: str
-    entries: int
-    score_key: str
+def in_play(challenge: Challenge) -> ColumnElement[bool]:
+    return (Submission.challenge_id == challenge.id) & IN_PLAY
 
 
 def eligible(challenge: Challenge) -> ColumnElement[bool]:
-    return (
-        (Submission.challenge_id == challenge.id)
-        & (Submission.status == "scored")
-        & Submission.disqualified_reason.is_(None)
-    )
+    return (Submission.challenge_id == challenge.id) & ELIGIBLE
 
 
 def live_result(challenge: Challenge, split: Split) -> ColumnElement[bool]:
@@ -42,52 +35,56 @@ def live_result(challenge: Challenge, split: Split) -> ColumnElement[bool]:
     )
 
 
+def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
+    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
+    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
+    return select(Result.merit).where(its, Result.split == "public").scalar_subquery()
+
+
 def blind_candidates(which: ColumnElement[bool]) -> Select[int]:
-    """Each team's final entries, else its public best at the deadline. No blind score plays a part."""
-    best_first = (Submission.deadline_merit.desc().nulls_last(), Submission.received_at, Submission.id)
+    """Each team's final entries, else its public best at the deadline. No blind score plays a part.
+
+    Of equals it is the latest: an upload that mends only the blind split ties with the one it replaces.
+    """
+    best_first = (
+        Submission.deadline_merit.desc().nulls_last(),
+        Submission.received_at.desc(),
+        Submission.id.desc(),
+    )
     choice = func.row_number().over(
         partition_by=Submission.team_id, order_by=(Submission.final.desc(), *best_first)
     )
-    numbered = select(Submission.id, Submission.final, choice.label("choice")).where(which).subquery()
+    numbered = (
+        select(Submission.id, Submission.final, choice.label("choice")).where(which, ELIGIBLE).subquery()
+    )
     return select(numbered.c.id).where(numbered.c.final | (numbered.c.choice == 1))
 
 
-def ranked(session: Session, challenge: Challenge, split: Split) -> list[Placed]:
-    """Each team's best entry; on the blind board, among its candidates."""
+def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    """For each team among those submissions, its best entry; on the blind board, its best candidate."""
     preference: list[ColumnElement[Any]] = [Result.merit.desc().nulls_last()]
     if split == "blind":
-        preference.insert(0, Submission.id.in_(blind_candidates(eligible(challenge))).desc())
+        preference.insert(0, Submission.id.in_(blind_candidates(which)).desc())
     by_team = Submission.team_id
-    candidates = (
+    numbered = (
         select(
-            Submission.id,
-            Result.merit,
+            by_team,
+            Team.is_baseline,
+            Result.submission_id,
             Result.score_key,
+            Result.merit,
+            Submission.received_at,
+        )
+        .add_columns(
             func.count().over(partition_by=by_team).label("entries"),
             func.row_number()
             .over(partition_by=by_team, order_by=[*preference, Submission.received_at, Submission.id])
             .label("choice"),
         )
+        .select_from(Submission)
+        .join(Team)
         .join(Result, live_result(challenge, split))
-        .where(eligible(challenge))
+        .where(which, ELIGIBLE)
         .subquery()
     )
-    chosen = (
-        select(Submission.id, Team.id, candidates.c.merit, Submission.received_at)
-        .add_columns(Team.name, Submission.name, candidates.c.entries, candidates.c.score_key)
-        .select_from(candidates)
-        .join(Submission, Submission.id == candidates.c.id)
-        .join(Team, Team.id == Submission.team_id)
-        .where(candidates.c.choice == 1)
-    )
-    about = {Entry(*row[:4]): row[4:] for row in session.execute(chosen)}
-    return [
-        Placed(place, entry.team, entry.submission, entry.received_at, *about[entry])
-        for place, entry in rank(about)
-    ]
-
-
-def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
-    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
-    its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
-    return select(Result.merit).where(its, Result.split == "public").scalar_subquery()
+    return select(*list(numbered.c)[:-1]).where(numbered.c.choice == 1)

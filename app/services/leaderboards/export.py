@@ -3,7 +3,6 @@
 from app.services.leaderboards.schemas import Board, Figures, Row
 from scoring.spreadsheet import to_csv
 
-BASELINE = "Baseline: detects nothing"
 _FIGURES = ("sensitivity", "fa_per_24h", "channels", "neureka")
 _HEADER = (
     *("rank", "team", "submission", "score", "score_low", "score_high", "rank_low", "rank_high"),
@@ -11,7 +10,7 @@ _HEADER = (
 )
 
 
-def board_csv(board: Board) -> str:
+def board_csv(board: Board, *, all_baselines: bool) -> str:
     baseline = board.baseline
     measures = [
         (metric, name) for metric, values in (baseline.metrics if baseline else {}).items() for name in values
@@ -21,6 +20,7 @@ def board_csv(board: Board) -> str:
         return [
             *(getattr(row, name) for name in _FIGURES),
             *(row.metrics[metric][name] for metric, name in measures),
+            row.flagged,
         ]
 
     def entry(row: Row) -> list[object]:
@@ -29,6 +29,8 @@ def board_csv(board: Board) -> str:
         return [row.rank, row.team, row.submission, row.score, *ranges, *about, *figures(row)]
 
     rows = [entry(row) for row in board.rows]
-    if baseline:
-        rows.append([None, BASELINE, None, baseline.score, *[None] * (len(_HEADER) - 4), *figures(baseline)])
-    return to_csv([*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures)], rows)
+    for name, each in board.unranked()[0 if all_baselines else -1 :]:
+        rows.append(
+            [None, f"Baseline: {name}", None, each.score, *[None] * (len(_HEADER) - 4), *figures(each)]
+        )
+    return to_csv([*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), "flagged"], rows)

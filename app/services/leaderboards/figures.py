@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.models.submissions import Score
-from scoring.report import Report, ranking_value
+from scoring.report import Report, flagged_share, ranking_value
 from scoring.rules import ranking_metric
 
 _MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
@@ -37,6 +37,7 @@ def of_report(report: Report, ranking: str) -> dict[str, Any]:
         "sensitivity": own["sensitivity"],
         "fa_per_24h": own["fa_per_24h"],
         "channels": report["neureka"]["channels"],
+        "flagged": flagged_share(report),
         "neureka": report["neureka"]["score"],
         "metrics": {
             metric: {name: values[name] for name in _MAIN_MEASURES if name in values}

@@ -14,8 +14,14 @@ class Figures(Output):
     sensitivity: float | None = Field(description="By the ranking rule's metric; TAES for the Neureka score.")
     fa_per_24h: float | None
     channels: float
+    flagged: float | None = Field(None, description="The share of all time that it calls seizure.")
     neureka: float | None
     metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
+
+
+class Baseline(Figures):
+    name: str
+    submission: int
 
 
 class Row(Figures):
@@ -54,6 +60,18 @@ class Board(Output):
     edition: int | None = None
     digest: str | None = None
     baseline: Figures | None = Field(description="What detecting nothing scores.")
+    flags_everything: Figures | None = Field(
+        None, description="What one detection over each whole recording scores, with one channel declared."
+    )
+    baselines: list[Baseline] = Field([], description="The organizers' entries. They are never ranked.")
     rows: list[Row]
     total: int
     next_offset: int | None = None
+
+    def unranked(self) -> list[tuple[str, Figures]]:
+        """Every baseline by name, ending with the one that detects nothing."""
+        fixed = (("flags everything", self.flags_everything), ("detects nothing", self.baseline))
+        return [
+            *((each.name, each) for each in self.baselines),
+            *((name, each) for name, each in fixed if each),
+        ]

@@ -1,56 +1,69 @@
-"""A board's bootstrap: computed by a worker after the board changes, and once more at a freeze."""
+"""A board's bootstrap: computed in the background after the board changes, and once more at a freeze."""
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.core.database import announce_jobs
-from app.core.values import SPLITS, Split
-from app.models.challenges import Challenge
-from app.models.jobs import Job
+from app.core.values import Split
 from app.models.leaderboards import BoardStatistics
 from app.models.submissions import Score
-from app.models.teams import Team
-from app.services.jobs import queue
-from app.services.leaderboards import entries
-from app.services.references import store
+from app.services.access import Visit
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.packing import unpack_tally
+from scoring.rules import Rules
 from scoring.tally import Tally
 
-_TEAMS_PER_SECOND_OF_PAUSE = 100
+
+@dataclass(frozen=True)
+class Spread:
+    """The interval, range of ranks and tie of each of these scores. None, if there are too few patients."""
+
+    score_keys: Sequence[str] = ()
+    entries: Sequence[dict[str, Any]] = ()
+
+    def of(self, position: int, key: str, *, is_current: bool) -> dict[str, Any]:
+        """An entry's own interval outlives a change of its neighbours; its range of ranks does not."""
+        if is_current and self.entries and self.score_keys[position : position + 1] == [key]:
+            return self.entries[position]
+        return {"interval": self._intervals.get(key)}
+
+    @cached_property
+    def _intervals(self) -> dict[str, Any]:
+        return {key: each["interval"] for key, each in zip(self.score_keys, self.entries, strict=False)}
 
 
-def requeue(session: Session, challenge_id: int) -> None:
-    """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
-    teams = session.scalars(select(func.count()).where(Team.challenge_id == challenge_id)).one()
-    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None)
-    # Locked even if it is queued already, so that no worker starts it on the board as it was.
-    if session.scalar(select(Job.state).where(its).with_for_update()) != "queued":
-        queue.requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
-    announce_jobs(session)
+def compute(keys: list[str], packed: Sequence[bytes], rules: Rules) -> Spread:
+    found = board_uncertainty(map(_unpacked, packed), rules) if keys else None
+    return Spread(keys, [asdict(each) for each in found or ()])
 
 
-def compute(session: Session, challenge: Challenge) -> list[BoardStatistics]:
-    """For the boards whose entries have changed."""
-    fresh = []
-    for split in SPLITS:
-        keys = [placed.score_key for placed in entries.ranked(session, challenge, split)]
-        stored = session.get(BoardStatistics, (challenge.id, split))
-        if keys and (stored is None or stored.score_keys != keys):
-            fresh.append(of_board(session, challenge, split, keys))
-    return fresh
+def stored(visit: Visit, split: Split) -> tuple[Spread, bool]:
+    """And whether it is of the board as it stands. A process loads each only once."""
+    challenge = visit.challenge
+    row = visit.session.get(BoardStatistics, (challenge.id, split))
+    if row is None:
+        return Spread(), False
+    key = ("spread", challenge.id, split)
+    age = -1 if row.computed_for is None else row.computed_for
+    held_age, spread = visit.site.cache.get(
+        key, age + 1, lambda: (age + 1, (age, Spread(row.score_keys, row.statistics["entries"])))
+    )
+    return spread, max(held_age, 0) == challenge.board_changes.get(split, 0)
 
 
-def of_board(session: Session, challenge: Challenge, split: Split, keys: list[str]) -> BoardStatistics:
-    spread = board_uncertainty(tallies(session, keys), store.live(session, challenge).rules) if keys else None
-    statistics = {"entries": [asdict(each) for each in spread or ()]}
-    return BoardStatistics(challenge_id=challenge.id, split=split, score_keys=keys, statistics=statistics)
+def packed_tallies(session: Session, keys: Sequence[str]) -> list[bytes]:
+    found = dict(session.execute(select(Score.key, Score.tally).where(Score.key.in_(keys))).all())
+    return [found[key] for key in keys]
 
 
 def tallies(session: Session, keys: Sequence[str]) -> list[Tally]:
-    stored = dict(session.execute(select(Score.key, Score.tally).where(Score.key.in_(keys))).all())
-    return [unpack_tally(zlib.decompress(stored[key])) for key in keys]
+    return list(map(_unpacked, packed_tallies(session, keys)))
+
+
+def _unpacked(packed: bytes) -> Tally:
+    return unpack_tally(zlib.decompress(packed))

@@ -6,7 +6,7 @@ from app.core.values import Split
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
-from app.services.leaderboards import entries, figures
+from app.services.leaderboards import entries, figures, standings
 from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
@@ -22,7 +22,7 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
     rules, old_ranking = store.target(session, challenge).rules, store.live(session, challenge).rules.ranking
-    before = {placed.team_id: placed for placed in entries.ranked(session, challenge, split)}
+    before = {placed.team_id: placed for placed in standings.ranked(session, challenge, split)}
     shown = Submission.id.in_([placed.submission for placed in before.values()])
     candidates, caveats = entries.eligible(challenge), []
     if split == "blind" and before:
@@ -35,7 +35,9 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
     elif split == "blind":
         return [], []
     values, names, tried = {}, {}, []
-    for submission, team in session.execute(select(Submission, Team.name).join(Team).where(candidates)).all():
+    for submission, team in session.execute(
+        select(Submission, Team.name).join(Team).where(candidates, ~Team.is_baseline)
+    ).all():
         scored = evaluate(reference, load_hypothesis(session, submission), rules, **submission.options)
         values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
         worth = merit(values[submission.id], rules.ranking)

@@ -2,7 +2,6 @@
 
 import zlib
 
-from app.core.errors import Invalid
 from app.core.values import Split
 from app.models.audit import Action
 from app.models.references import ReferenceVersion
@@ -13,12 +12,12 @@ from app.services.references.schemas import Contents, Push, ReferenceOptions
 from app.services.references.service import stored_version
 from app.services.revisions import rescoring
 from app.services.revisions.preview import preview_ranks
+from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
 from app.services.storage.parsing import File, as_reference, parse
 from scoring.annotations import Reference
 from scoring.differences import compare_references
 from scoring.packing import unpack_reference
-from scoring.problems import counted
 
 
 def admit(caller: Caller, slug: str) -> dict[str, str]:
@@ -62,17 +61,7 @@ def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
 def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Push:
     visit.require_organizer()
     revision = store.target(visit.session, visit.challenge)
-    others = store.references(visit.session, revision)
-    current = others.pop(split, None)
-    warnings = [warning for other in others.values() for warning in _check_apart(reference, other)]
-    if not len(reference.seizures):
-        warnings.append("This reference has no seizures, so sensitivity and the Neureka score are undefined.")
-    changes = compare_references(current, reference)
-    if current and changes.recordings_removed:
-        gone = f"{changes.recordings_removed:,} of {counted(len(current.recordings), 'recording')}"
-        warnings.append(
-            f"This removes {gone}. A file replaces the whole split; an earlier version can be restored."
-        )
+    current = store.references(visit.session, revision).get(split)
     changed = current is None or current.digest != reference.digest
     return Push(
         split=split,
@@ -87,27 +76,11 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
             seizures=len(reference.seizures),
             duration=reference.recordings.seconds,
         ),
-        changes=changes,
+        changes=compare_references(current, reference),
         ranking=revision.rules.ranking,
         ranks=[],
-        warnings=warnings,
+        warnings=about_push(visit, split, reference),
     )
-
-
-def _check_apart(reference: Reference, other: Reference) -> list[str]:
-    ours, theirs = reference.recordings, other.recordings
-    if shared := [name for name in ours.names if name.casefold() in theirs.index]:
-        message = f"{counted(len(shared), 'recording')} would be in both splits: {_some(shared)}."
-        raise Invalid.field("file", f"{message} Take them out of one split first.")
-    known = {patient.casefold() for patient in theirs.patients}
-    if both := [patient for patient in ours.patients if patient.casefold() in known]:
-        message = f"{counted(len(both), 'patient')} in both splits: {_some(both)}."
-        return [f"{message} Tuning on the public board will then flatter the blind score."]
-    return []
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
 
 
 def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, action: Action) -> None:

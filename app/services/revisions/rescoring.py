@@ -1,5 +1,7 @@
 """A change of reference, rules or scorer re-scores everything, then switches the boards in one step."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
@@ -11,9 +13,10 @@ from app.models.references import Revision
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
-from app.services.leaderboards import statistics
-from app.services.leaderboards.entries import deadline_merit
+from app.services.leaderboards import standings
+from app.services.leaderboards.entries import deadline_merit, in_play
 from app.services.references import store
+from scoring.baselines import flagging_warning, flags_everything_report
 from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
 
@@ -39,10 +42,7 @@ def revise(
     versions = {**before.versions, version[0]: version[1]} if version else before.versions
     split = version[0] if version else None
     revision = _new(challenge, before.number + 1, versions, rules or before.rules, split, reason)
-    revision.baselines = {
-        split: baseline_report(reference, revision.rules)
-        for split, reference in store.references(session, revision).items()
-    }
+    _describe(session, revision, [before])
     session.add(revision)
     challenge.target_revision = revision.number
     for status, priority in (("scored", Priority.RESCORE), ("queued", Priority.UPLOAD)):
@@ -59,9 +59,7 @@ def switch_if_ready(session: Session, challenge: Challenge) -> None:
         return
     # An upload that is not scored yet need not be waited for: its job covers the target too.
     unfinished = (Job.challenge_id == challenge.id) & Job.state.in_(("queued", "running", "failed"))
-    ranked = (Submission.status == "scored") & (
-        (Job.state != "failed") | Submission.disqualified_reason.is_(None)
-    )
+    ranked = (Submission.status == "scored") & ((Job.state != "failed") | in_play(challenge))
     if session.scalar(select(exists().where(unfinished, Job.submission_id == Submission.id, ranked))):
         return
     challenge.live_revision = challenge.target_revision
@@ -78,11 +76,12 @@ def follow_public_board(session: Session, challenge: Challenge) -> None:
             ours.values(deadline_merit=deadline_merit(challenge)),
             execution_options={"synchronize_session": False},
         )
-    statistics.requeue(session, challenge.id)
+    standings.update(session, challenge)
 
 
 def adopt_scorer_version(session: Session) -> None:
-    """After an upgrade that changes any score, re-score every challenge."""
+    """At a start. After an upgrade that changes any score, every challenge is scored again."""
+    _catch_up(session)
     its_target = (Revision.challenge_id == Challenge.id) & (Revision.number == Challenge.target_revision)
     outdated = (
         select(Challenge.id).join(Revision, its_target).where(Revision.scorer_version != SCORER_VERSION)
@@ -91,6 +90,46 @@ def adopt_scorer_version(session: Session) -> None:
         challenge = lock_challenge(session, Challenge.id == number)
         if challenge and store.target(session, challenge).scorer_version != SCORER_VERSION:
             revise(session, challenge, f"The scorer was upgraded to version {SCORER_VERSION}.")
+
+
+def _catch_up(session: Session) -> None:
+    """Work out what the first release did not store. It changes no score."""
+    lacking = select(Revision.challenge_id).where(Revision.flags_everything.is_(None)).distinct()
+    for number in sorted(session.scalars(lacking)):
+        challenge = lock_challenge(session, Challenge.id == number)
+        assert challenge is not None
+        history = session.scalars(
+            select(Revision).filter_by(challenge_id=number).order_by(Revision.number)
+        ).all()
+        for at, revision in enumerate(history):
+            revision.flags_everything = revision.flags_everything or {}
+            if revision.number in (challenge.live_revision, challenge.target_revision):
+                _describe(session, revision, history[:at])
+        standings.rebuild(session, challenge)
+        standings.ask_for_intervals(session, number)
+        # For the digests that reveal copies.
+        queue.requeue(
+            session,
+            (Job.challenge_id == number) & Job.submission_id.is_not(None) & (Job.state == "done"),
+            Priority.RESCORE,
+        )
+
+
+def _describe(session: Session, revision: Revision, earlier: Sequence[Revision]) -> None:
+    references, rules = store.references(session, revision), revision.rules
+    revision.baselines = {split: baseline_report(each, rules) for split, each in references.items()}
+    revision.flags_everything = {
+        split: flags_everything_report(each, rules) for split, each in references.items()
+    }
+    revision.warnings = {
+        split: text for split, each in references.items() if (text := flagging_warning(each, rules))
+    }
+
+    def names(of: Revision) -> set[str]:
+        return {name for recordings in store.recordings(session, of).values() for name in recordings.index}
+
+    once_listed = {name for each in earlier for name in (*each.removed, *names(each))}
+    revision.removed = sorted(once_listed - names(revision))
 
 
 def _new(
@@ -106,6 +145,7 @@ def _new(
         number=number,
         versions=versions,
         baselines={},
+        flags_everything={},
         rule_values=rules.settings(),
         scorer_version=SCORER_VERSION,
         split=split,

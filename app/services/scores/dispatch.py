@@ -1,4 +1,5 @@
-"""The server's background thread: it runs jobs itself when embedded, and otherwise wakes the workers."""
+"""The server's background threads. One scores uploads when embedded, and otherwise wakes the workers. The
+other computes intervals."""
 
 import logging
 import threading
@@ -6,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from app.core.database import OUTAGES
+from app.services.scores import intervals
 from app.services.scores.batches import run_next
 from app.services.site import Site
 
@@ -18,13 +20,17 @@ _SHUTDOWN_SECONDS = 5
 def dispatching(site: Site) -> Iterator[None]:
     stop, waiting = threading.Event(), site.database.jobs_waiting
 
-    def run_jobs() -> None:
-        while not stop.is_set() and run_next(site):
-            pass
+    def drain(run: Callable[[Site], bool]) -> Callable[[], None]:
+        def until_empty() -> None:
+            while not stop.is_set() and run(site):
+                pass
 
-    def loop(act: Callable[[], None], every: float | None) -> None:
+        return until_empty
+
+    def loop(act: Callable[[], None], every: float | None, wake: threading.Event) -> None:
         while not stop.is_set():
-            waiting.clear()
+            if wake is not stop:
+                wake.clear()
             try:
                 act()
             except OUTAGES:
@@ -32,17 +38,29 @@ def dispatching(site: Site) -> Iterator[None]:
             except Exception:
                 log.exception("Jobs could not be run")
             if not stop.is_set():
-                waiting.wait(every)
+                wake.wait(every)
 
-    work = (_waker(site), None) if site.settings.broker_url else (run_jobs, site.settings.sweep_seconds)
-    thread = threading.Thread(target=loop, args=work, name="jobs", daemon=True)
-    thread.start()
+    scoring = (
+        (_waker(site), None) if site.settings.broker_url else (drain(run_next), site.settings.sweep_seconds)
+    )
+    threads = [
+        threading.Thread(target=loop, args=(*scoring, waiting), name="jobs", daemon=True),
+        threading.Thread(
+            target=loop,
+            args=(drain(intervals.run_next), site.settings.sweep_seconds, stop),
+            name="intervals",
+            daemon=True,
+        ),
+    ]
+    for thread in threads:
+        thread.start()
     try:
         yield
     finally:
         stop.set()
         waiting.set()
-        thread.join(_SHUTDOWN_SECONDS)
+        for thread in threads:
+            thread.join(_SHUTDOWN_SECONDS)
 
 
 def _waker(site: Site) -> Callable[[], None]:

@@ -14,12 +14,13 @@ from sqlalchemy.orm import Session
 from app.core.values import Split
 from app.models.base import upsert
 from app.models.challenges import Challenge
-from app.models.submissions import Result, Score, Submission
+from app.models.submissions import DetectionsDigest, Result, Score, Submission
 from app.services.leaderboards.entries import deadline_merit
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
 from scoring.annotations import Reference
+from scoring.copies import detections_digest
 from scoring.detections import losses
 from scoring.packing import pack_tally
 from scoring.ranking import merit
@@ -53,6 +54,7 @@ class Scoring:
     submission: Submission
     scores: list[dict[str, Any]] = field(default_factory=list)
     results: list[dict[str, Any]] = field(default_factory=list)
+    digests: list[dict[str, Any]] = field(default_factory=list)
     changes_boards: bool = False
 
 
@@ -72,9 +74,18 @@ class Scorer:
             for yardstick in self._yardsticks
             if (key := self._missing(submission, yardstick))
         ]
-        if not stale:
+        undigested = {
+            yardstick.split: yardstick.reference.recordings
+            for yardstick in self._yardsticks
+            if yardstick.revision == self.challenge.target_revision
+            and (number, yardstick.split) not in self._digested
+        }
+        if not (stale or undigested):
             return scoring
         hypothesis = load_hypothesis(self.session, submission)
+        for split, recordings in undigested.items():
+            digest = detections_digest(hypothesis, recordings, threshold=submission.threshold)
+            scoring.digests.append({"submission_id": number, "split": split, "digest": digest})
         notices = {
             revision: losses(
                 hypothesis, [y.reference.recordings for y in self._yardsticks if y.revision == revision]
@@ -146,6 +157,14 @@ class Scorer:
         }
 
     @cached_property
+    def _digested(self) -> set[tuple[int, str]]:
+        which = (DetectionsDigest.submission_id, DetectionsDigest.split)
+        return {
+            (number, split)
+            for number, split in self.session.execute(select(*which).where(which[0].in_(self.numbers)))
+        }
+
+    @cached_property
     def _reports(self) -> dict[str, Report]:
         keys = {
             key
@@ -170,6 +189,8 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
             row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
             results,
         )
+    if digests := [digest for scoring in scorings for digest in scoring.digests]:
+        session.execute(upsert(session, DetectionsDigest).on_conflict_do_nothing(), digests)
     moving = [
         scoring.submission.id
         for scoring in scorings
@@ -177,7 +198,10 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
     ]
     if moving:
         now_scored = {"status": "scored", "deadline_merit": deadline_merit(challenge)}
-        session.execute(update(Submission).where(Submission.id.in_(moving)).values(now_scored))
+        session.execute(
+            update(Submission).where(Submission.id.in_(moving)).values(now_scored),
+            execution_options={"synchronize_session": False},
+        )
 
 
 def record_failure(session: Session, number: int) -> None:

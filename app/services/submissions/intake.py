@@ -2,29 +2,35 @@
 
 import hashlib
 import json
-import secrets
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Literal
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import exists, select
 
-from app.core import clock
-from app.core.database import OUTAGES
-from app.core.errors import Conflict, Declined, Invalid, TooMany
+from app.core.errors import Conflict, Invalid, TooMany
+from app.models.audit import Action
 from app.models.jobs import Priority
-from app.models.submissions import Arrival, Submission
+from app.models.submissions import Charge, Submission
+from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.accounts import throttle
+from app.services.audit import service as audit
 from app.services.challenges.views import state
 from app.services.jobs import queue
+from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
-from app.services.submissions.schemas import Receipt, UploadOptions
-from app.services.submissions.service import retry_failed
-from app.services.teams import quota
+from app.services.submissions import arrivals, service
+from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
+from app.services.teams import admission, quota
+from app.services.teams import service as teams
 from scoring.annotations import Recordings
+
+Purpose = Literal["entry", "check", "baseline"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,11 @@ class Ticket:
     slug: str
     challenge_id: int
     labels: dict[str, str]
+    revision: int
     splits: dict[str, Recordings]
+    removed: frozenset[str]
+    # Set for an upload that began in time.
+    arrival: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,17 +53,30 @@ class Accepted:
     repeated: bool
 
 
-def admit(caller: Caller, slug: str, *, only_checking: bool = False) -> Ticket:
+def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
     """Refuse, before the body is read, whoever cannot succeed."""
     with caller.reading(slug) as visit:
-        throttle.require_unspent(visit.session, _checks(caller) if only_checking else _refusals(caller))
-        splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
+        session, challenge = visit.session, visit.challenge
+        throttle.require_unspent(session, _checks(caller) if purpose == "check" else _refusals(caller))
+        if purpose == "baseline":
+            visit.require_organizer()
+        target = store.target(session, challenge)
+        splits = store.recordings(session, target)
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
-        if not only_checking:
-            visit.require_team()
-            _require_open(visit, clock.now())
-        return Ticket(slug, visit.challenge.id, visit.challenge.labels, splits)
+        ticket = Ticket(
+            slug, challenge.id, challenge.labels, target.number, splits, frozenset(target.removed)
+        )
+        if purpose != "entry":
+            return ticket
+        team = visit.require_team()
+        # Its file may be a stored one, sent again by someone who never heard the answer.
+        if visit.is_late and session.scalar(select(exists().where(Submission.team_id == team.id))):
+            return ticket
+        _require_open(visit)
+        admission.require_admitted(visit)
+    with caller.site.database.writing() as session:
+        return replace(ticket, arrival=arrivals.note(session, ticket.challenge_id, caller.at))
 
 
 def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Receipt:
@@ -62,52 +85,89 @@ def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     return Receipt.model_validate(_read(caller, ticket, file, options).receipt)
 
 
-def note_arrival(caller: Caller, ticket: Ticket, at: datetime) -> Arrival:
-    """`at` is when the last byte came: the deadline and the quota's day are judged by it."""
-    arrival = Arrival(
-        id=secrets.token_hex(8), challenge_id=ticket.challenge_id, received_at=at, seen_at=clock.now()
-    )
-    with caller.site.database.writing() as session:
-        session.add(arrival)
-    return arrival
-
-
-def renew_arrival(caller: Caller, arrival: Arrival) -> None:
-    with suppress(*OUTAGES), caller.site.database.writing() as session:
-        session.execute(update(Arrival).where(Arrival.id == arrival.id).values(seen_at=clock.now()))
-
-
-def submit(caller: Caller, ticket: Ticket, file: File, options: UploadOptions, arrival: Arrival) -> Accepted:
-    database, settled = caller.site.database, delete(Arrival).where(Arrival.id == arrival.id)
+def submit(
+    caller: Caller, ticket: Ticket, file: File, options: UploadOptions, ended_at: datetime
+) -> Accepted:
+    """It counts from `caller.at`, when it began. `ended_at` is when its last byte came."""
+    if ticket.arrival is None:
+        with caller.reading(ticket.slug) as visit:
+            if not _with_these_bytes(visit, file, options):
+                _require_open(visit)
     try:
         parsed = _read(caller, ticket, file, options)
-        # No board changes until it is scored.
+    except Invalid:
         with caller.writing(ticket.slug, outdates_caches=False) as visit:
-            visit.session.execute(settled)
-            return _store(visit, ticket, file, parsed, options, arrival.received_at)
-    except Declined as declined:
-        with database.writing() as session:
-            session.execute(settled)
-        if isinstance(declined, Invalid):
-            if earlier := _accepted_earlier(caller, ticket, file, options):
-                return Accepted(earlier, repeated=True)
-            with suppress(TooMany):
-                throttle.spend(database, _refusals(caller))
+            arrivals.settle(visit.session, ticket.arrival or "")
+            # A file that a revision has since made invalid is still the submission that it was.
+            for earlier in _with_these_bytes(visit, file, options):
+                if earlier.filename == file.name:
+                    return _repeat(visit, earlier)
+        with suppress(TooMany):
+            throttle.spend(caller.site.database, _refusals(caller))
         raise
+    # No board changes until it is scored.
+    with caller.writing(ticket.slug, outdates_caches=False) as visit:
+        arrivals.settle(visit.session, ticket.arrival or "")
+        team = visit.require_team()
+        if same := _same(visit, team, parsed, options):
+            return _repeat(visit, same)
+        _require_open(visit)
+        if arrivals.is_past_grace(visit.challenge, ended_at):
+            raise Conflict("This upload began in time, but ended more than a minute after the deadline.")
+        charge = quota.charge(visit.session, visit.challenge, team, visit.at)
+        return Accepted(_store(visit, team, ticket, file, parsed, options, charge).id, repeated=False)
+
+
+def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: BaselineOptions) -> Accepted:
+    """At any time, and free of quota. It takes the place of an earlier baseline of its name."""
+    parsed = _read(caller, ticket, file, options)
+    with caller.writing(ticket.slug) as visit:
+        holder = teams.baseline_holder(visit, options.name)
+        same = _same(visit, holder, parsed, options)
+        entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")
+        for each in visit.session.scalars(select(Submission).filter_by(team_id=holder.id)):
+            each.withdrawn_at = None if each is entry else each.withdrawn_at or visit.at
+        standings.update(visit.session, visit.challenge, [holder.id])
+        audit.record(visit, Action.BASELINE_UPLOADED, name=options.name, submission=entry.id)
+        return Accepted(entry.id, repeated=same is not None)
+
+
+def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
+    sent = json.dumps([parsed.original.sha256, parsed.recordings, options.channels, options.threshold])
+    return hashlib.sha256(sent.encode()).hexdigest()
+
+
+def _same(visit: Visit, team: Team, parsed: Parsed, options: UploadOptions) -> Submission | None:
+    return visit.session.scalar(
+        select(Submission).filter_by(team_id=team.id, fingerprint=_fingerprint(parsed, options))
+    )
+
+
+def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Sequence[Submission]:
+    own = select(Submission).filter_by(
+        team_id=visit.require_team().id, original=hashlib.sha256(file.data).hexdigest()
+    )
+    return visit.session.scalars(own.filter_by(channels=options.channels, threshold=options.threshold)).all()
+
+
+def _repeat(visit: Visit, same: Submission) -> Accepted:
+    if same.withdrawn_at:
+        service.bring_back(visit, same)
+    service.retry_failed(visit, same)
+    return Accepted(same.id, repeated=True)
 
 
 def _store(
-    visit: Visit, ticket: Ticket, file: File, parsed: Parsed, options: UploadOptions, received_at: datetime
-) -> Accepted:
-    session, challenge, team = visit.session, visit.challenge, visit.require_team()
-    _require_open(visit, received_at)
-    sent = json.dumps([parsed.original.sha256, parsed.recordings, options.channels, options.threshold])
-    fingerprint = hashlib.sha256(sent.encode()).hexdigest()
-    if same := session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint)):
-        retry_failed(visit, same)
-        return Accepted(same.id, repeated=True)
+    visit: Visit,
+    team: Team,
+    ticket: Ticket,
+    file: File,
+    parsed: Parsed,
+    options: UploadOptions,
+    charge: Charge,
+) -> Submission:
     submission = Submission(
-        challenge_id=challenge.id,
+        challenge_id=ticket.challenge_id,
         team_id=team.id,
         user_id=visit.require_user().id,
         name=options.name or file.name[:100],
@@ -115,30 +175,21 @@ def _store(
         original=parsed.original.sha256,
         packed=parsed.packed.sha256,
         labels=ticket.labels,
+        revision=ticket.revision,
         channels=options.channels,
         threshold=options.threshold,
-        fingerprint=fingerprint,
+        channels_override=team.channels_override,
+        override_reason=team.override_reason,
+        fingerprint=_fingerprint(parsed, options),
         receipt=parsed.receipt,
-        received_at=received_at,
-        charge=quota.charge(session, challenge, team, received_at),
+        received_at=visit.at,
+        charge=charge,
     )
-    blobs.store(session, parsed.original, parsed.packed)
-    session.add(submission)
-    session.flush()
-    queue.add(session, challenge.id, submission.id, Priority.UPLOAD)
-    return Accepted(submission.id, repeated=False)
-
-
-def _accepted_earlier(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> int | None:
-    """A file that a revision has since made invalid is still the submission that it was."""
-    same = {
-        "original": hashlib.sha256(file.data).hexdigest(),
-        "channels": options.channels,
-        "threshold": options.threshold,
-    }
-    with caller.reading(ticket.slug) as visit:
-        own = select(Submission.id).filter_by(team_id=visit.require_team().id, filename=file.name)
-        return visit.session.scalar(own.filter_by(**same))
+    blobs.store(visit.session, parsed.original, parsed.packed)
+    visit.session.add(submission)
+    visit.session.flush()
+    queue.add(visit.session, ticket.challenge_id, submission.id, Priority.UPLOAD)
+    return submission
 
 
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:
@@ -148,15 +199,18 @@ def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     )
 
 
-def _require_open(visit: Visit, at: datetime) -> None:
+def _require_open(visit: Visit) -> None:
     challenge = visit.challenge
-    now = state(challenge, has_reference=True, at=at)
+    now = state(challenge, has_reference=True, at=visit.at)
     if now == "upcoming":
         raise Conflict(
             f"This challenge is not open yet. It opens at {challenge.opens_at:%Y-%m-%d %H:%M} UTC."
         )
     if now != "open":
-        raise Conflict(f"This challenge closed at its deadline, {challenge.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+        raise Conflict(
+            f"This challenge closed at its deadline, {challenge.closes_at:%Y-%m-%d %H:%M:%S} UTC. "
+            "An upload that began before then still counts, and is listed under your team."
+        )
 
 
 def _checks(caller: Caller) -> throttle.Limit:

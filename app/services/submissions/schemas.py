@@ -3,7 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.core.values import Input, Justified, Note, Output, Split
+from app.core.values import Input, Justified, Name, Note, Output, Split
 from scoring.detections import MOST_CHANNELS
 
 Status = Literal["queued", "scoring", "scored", "failed"]
@@ -16,6 +16,10 @@ class UploadOptions(Input):
         None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."
     )
     threshold: float | None = Field(None, description="Rows below this confidence count for curves only.")
+
+
+class BaselineOptions(UploadOptions):
+    name: Name = Field(description="Shown on the boards. It replaces an earlier baseline of this name.")
 
 
 class ChannelOverride(Justified):
@@ -80,8 +84,25 @@ class SubmissionSummary(Output):
     ranking: str
     score: float | None = Field(description="On the public split, by the challenge's ranking rule.")
     blind_score: float | None = Field(description="For those who may see it.")
-    disqualified_reason: str | None
+    disqualified_reason: str | None = Field(description="The ruling on this entry, or on its whole team.")
+    withdrawn_at: datetime | None
+    uploaded_by: str
+    is_baseline: bool
     notices: list[str]
+
+
+class Copy(Output):
+    submission: int
+    team: str
+    name: str
+    received_at: datetime
+
+
+class Copies(Output):
+    """Entries of different teams that hold the same detections, the earliest first."""
+
+    splits: list[Split]
+    entries: list[Copy]
 
 
 class SubmissionDetails(SubmissionSummary):

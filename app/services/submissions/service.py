@@ -1,26 +1,28 @@
-"""What happens to a stored submission: the team's choice of final entry, and the organizers' rulings."""
+"""What a team does with a stored submission: choose it as final, withdraw it, or retry it."""
 
 from sqlalchemy import select
 
 from app.core.errors import Conflict, Forbidden
 from app.models.audit import Action
-from app.models.jobs import Job, Priority
+from app.models.jobs import Job
 from app.models.submissions import Submission
+from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.jobs import queue
-from app.services.leaderboards import statistics
+from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
 from app.services.storage import blobs
 from app.services.storage.parsing import File
-from app.services.submissions.schemas import ChannelOverride
 
 
 def choose_final(visit: Visit, submission: Submission) -> None:
     """Where one final entry is allowed, the new choice replaces the old."""
     _require_choosing(visit, submission)
-    if submission.disqualified_reason is not None:
-        raise Conflict("A disqualified entry cannot be final.")
+    if submission.disqualified_reason or submission.withdrawn_at:
+        raise Conflict(
+            f"A {'withdrawn' if submission.withdrawn_at else 'disqualified'} entry cannot be final."
+        )
     others = select(Submission).where(
         Submission.team_id == submission.team_id, Submission.final, Submission.id != submission.id
     )
@@ -31,56 +33,46 @@ def choose_final(visit: Visit, submission: Submission) -> None:
     elif len(chosen) >= most and not submission.final:
         raise Conflict(f"Your team already has {most} final entries. Take one back first.")
     submission.final = True
-    statistics.requeue(visit.session, visit.challenge.id)
+    standings.update(visit.session, visit.challenge, [submission.team_id])
 
 
-def withdraw_final(visit: Visit, submission: Submission) -> None:
+def undo_final(visit: Visit, submission: Submission) -> None:
     _require_choosing(visit, submission)
     submission.final = False
-    statistics.requeue(visit.session, visit.challenge.id)
+    standings.update(visit.session, visit.challenge, [submission.team_id])
 
 
-def disqualify(visit: Visit, submission: Submission, reason: str) -> None:
-    """It leaves both boards, and the team's next best entry takes its place."""
-    audit.record(visit, Action.ENTRY_DISQUALIFIED, reason, submission=submission.id)
-    submission.disqualified_reason = reason
-    statistics.requeue(visit.session, visit.challenge.id)
+def withdraw(visit: Visit, submission: Submission) -> None:
+    """It leaves the boards, and its quota stays spent. Organizers withdraw a baseline, at any time."""
+    team = visit.session.get_one(Team, submission.team_id)
+    if team.is_baseline:
+        audit.record(visit, Action.BASELINE_WITHDRAWN, name=team.name, submission=submission.id)
+    else:
+        _require_choosing(visit, submission)
+    submission.withdrawn_at, submission.final = submission.withdrawn_at or visit.at, False
+    standings.update(visit.session, visit.challenge, [team.id])
     switch_if_ready(visit.session, visit.challenge)
 
 
-def reinstate(visit: Visit, submission: Submission, reason: str) -> None:
-    visit.require_organizer()
-    if submission.disqualified_reason is None:
-        raise Conflict("This entry is not disqualified.")
-    audit.record(visit, Action.ENTRY_REINSTATED, reason, submission=submission.id)
-    submission.disqualified_reason = None
-    _rescore(visit, submission)
-    statistics.requeue(visit.session, visit.challenge.id)
-
-
-def override_channels(visit: Visit, submission: Submission, form: ChannelOverride) -> None:
-    audit.record(
-        visit, Action.CHANNELS_OVERRIDDEN, form.reason, submission=submission.id, channels=form.channels
-    )
-    submission.channels_override = form.channels
-    submission.override_reason = None if form.channels is None else form.reason
-    _rescore(visit, submission)
+def bring_back(visit: Visit, submission: Submission) -> None:
+    """A withdrawn file was sent again."""
+    if visit.is_late:
+        raise Conflict("Your team withdrew this file before the challenge closed, so it does not count.")
+    # An upload leaves the stamp alone, but this one changes the boards at once.
+    visit.challenge.stamp += 1
+    submission.withdrawn_at = None
+    standings.update(visit.session, visit.challenge, [submission.team_id])
 
 
 def original_file(visit: Visit, submission: Submission) -> File:
     return File(submission.filename, blobs.load(visit.session, submission.original))
 
 
-def _rescore(visit: Visit, submission: Submission) -> None:
-    if submission.status != "failed":
-        queue.requeue(visit.session, Job.submission_id == submission.id, Priority.UPLOAD)
-
-
 def _require_choosing(visit: Visit, submission: Submission) -> None:
     if visit.team is None or visit.team.id != submission.team_id:
-        raise Forbidden("Only the team itself chooses its final entry.")
-    if visit.challenge.is_closed():
-        raise Conflict("The challenge has closed, and final entries were fixed at the deadline.")
+        raise Forbidden("Only the team itself chooses and withdraws its entries.")
+    if visit.is_late:
+        raise Conflict("The challenge has closed, and a team's entries were fixed at the deadline.")
 
 
 def retry_failed(visit: Visit, submission: Submission | None = None) -> None:

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from sqlalchemy import func, select
 
 from app.core.values import SPLITS, Paged, Split, Window
+from app.models.accounts import User
 from app.models.jobs import Job, Priority
 from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.views import rescoring
-from app.services.leaderboards import boards, entries
+from app.services.leaderboards import entries, standings
 from app.services.references import store
+from app.services.references.coverage import uncovered
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
 from scoring.report import Report, ranking_value
@@ -39,7 +41,7 @@ def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Page
     return window.holding(items, visit.session.scalars(select(func.count()).where(which)).one())
 
 
-def details(caller: Caller, number: int, *, with_rank: bool = True) -> SubmissionDetails:
+def details(caller: Caller, number: int, *, repeated: bool = False) -> SubmissionDetails:
     with caller.at_submission(number) as (visit, submission):
         [(summary, reports, job)] = _summaries(visit, [submission])
         error = None
@@ -64,22 +66,42 @@ def details(caller: Caller, number: int, *, with_rank: bool = True) -> Submissio
                 ],
             }
         )
-        team_id = submission.team_id
-    if view.public and with_rank:
-        for row in boards.board(caller, view.challenge, "public").rows:
-            if row.team_id == team_id:
-                view.team_rank, view.is_team_best = row.rank, row.submission == number
-    return view
+        if view.public and (
+            placed := standings.of_team(visit.session, visit.challenge, "public", submission.team_id)
+        ):
+            view.team_rank, view.is_team_best = placed.rank, placed.submission == number
+        if repeated and visit.is_late and not (view.disqualified_reason or view.is_baseline):
+            view.notices.insert(
+                0, "The challenge has closed, but this file was received in time, and it counts."
+            )
+        return view
 
 
 def blind_candidates(visit: Visit) -> list[Submission]:
     """What stands for the caller's team on the blind board."""
-    own = entries.eligible(visit.challenge) & (Submission.team_id == visit.require_team().id)
+    chosen = entries.blind_candidates(Submission.team_id == visit.require_team().id)
     return list(
-        visit.session.scalars(
-            select(Submission).where(Submission.id.in_(entries.blind_candidates(own))).order_by(Submission.id)
-        )
+        visit.session.scalars(select(Submission).where(Submission.id.in_(chosen)).order_by(Submission.id))
     )
+
+
+def alerts(visit: Visit) -> list[str]:
+    """What will cost the caller's team its due place unless it acts."""
+    if visit.team is None:
+        return []
+    if visit.team.disqualified_reason:
+        return [
+            f"Your team is disqualified, so none of its entries is ranked: {visit.team.disqualified_reason}"
+        ]
+    has_blind, found = "blind" in store.target(visit.session, visit.challenge).versions, []
+    remedy = "" if visit.is_late else " Upload a file that covers every recording, and choose it as final."
+    for entry in blind_candidates(visit):
+        gaps = uncovered(visit, entry.revision)
+        if has_blind and not gaps and not entry.receipt["splits"].get("blind", {}).get("detections"):
+            gaps = ["It has no detections in the blind split, so there it scores as detecting nothing."]
+        if gaps:
+            found.append(f"{entry.name} stands for your team on the blind board. {' '.join(gaps)}{remedy}")
+    return found
 
 
 def _is_seen_rescoring(visit: Visit, job: Job) -> bool:
@@ -109,23 +131,29 @@ def _summaries(
         .where(Result.split.in_(_visible(visit)))
     ):
         reports[number][split], revised[number] = report, notices
-    about = select(Job, Team.name).join(Submission, Submission.id == Job.submission_id).join(Team)
+    about = (
+        select(Job, Team, User.name)
+        .join(Submission, Submission.id == Job.submission_id)
+        .join(Team)
+        .join(User, User.id == Submission.user_id)
+    )
     jobs = {
-        job.submission_id: (job, team)
-        for job, team in session.execute(about.where(Submission.id.in_(numbers)))
+        job.submission_id: (job, team, uploader)
+        for job, team, uploader in session.execute(about.where(Submission.id.in_(numbers)))
     }
 
     def summary(submission: Submission) -> tuple[SubmissionSummary, dict[Split, Report], Job]:
-        its, (job, team) = reports[submission.id], jobs[submission.id]
+        its, (job, team, uploader) = reports[submission.id], jobs[submission.id]
         values = {split: ranking_value(report, ranking) for split, report in its.items()}
         notices = [*submission.receipt["notices"], *revised.get(submission.id, [])]
+        notices += uncovered(visit, submission.revision)
         if submission.override_reason:
             count = f"{submission.channels_override:g}"
             notices.append(f"An organizer set the channel count to {count}: {submission.override_reason}")
         view = SubmissionSummary(
             id=submission.id,
             challenge=challenge.slug,
-            team=team,
+            team=team.name,
             name=submission.name,
             status="scoring"
             if (submission.status, job.state) == ("queued", "running")
@@ -135,7 +163,10 @@ def _summaries(
             ranking=ranking,
             score=values.get("public"),
             blind_score=values.get("blind"),
-            disqualified_reason=submission.disqualified_reason,
+            disqualified_reason=submission.disqualified_reason or team.disqualified_reason,
+            withdrawn_at=submission.withdrawn_at,
+            uploaded_by=uploader,
+            is_baseline=team.is_baseline,
             notices=list(dict.fromkeys(notices)),
         )
         return view, its, job

@@ -6,8 +6,20 @@ from app.core.values import Input, Justified, Name, Output
 from app.services.accounts.schemas import Person
 
 
-class NewTeam(Input):
+class TeamName(Input):
     name: Name = Field(examples=["Example team"])
+
+
+class Consent(Input):
+    accept_terms: bool = Field(False, description="Accepts the challenge's data-use `terms`, if it has any.")
+
+
+class NewTeam(TeamName, Consent):
+    pass
+
+
+class TermsAccepted(Output):
+    accepted_at: datetime | None = Field(description="Null where the challenge has no terms.")
 
 
 class Grant(Justified):
@@ -30,9 +42,13 @@ class TeamSummary(Output):
     members: list[Person]
     submissions: int
     extra_quota: int
+    approved: bool
+    disqualified_reason: str | None
+    channels_override: float | None
 
 
 class OwnTeam(TeamSummary):
     invite_code: str
     invite_link: str
     quota: Quota
+    terms_accepted_at: datetime | None = Field(description="When you accepted the terms as they now stand.")

@@ -5,7 +5,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
+from pydantic_core import to_jsonable_python
 from sqlalchemy import exists, func, select
+from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.errors import Conflict, Invalid, NotFound
@@ -14,30 +16,38 @@ from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge
 from app.models.submissions import Submission
-from app.models.teams import Membership, Team
+from app.models.teams import Acceptance, Membership, Team
 from app.services.access import Caller, Visit
 from app.services.accounts.schemas import Person
 from app.services.audit import service as audit
+from app.services.teams import admission
 from app.services.teams.quota import quota
 from app.services.teams.schemas import Grant, OwnTeam, TeamSummary
+from scoring.spreadsheet import to_csv
 
 _UNKNOWN_INVITE = "This invite link is not valid. The team may have made a new one."
 
 
 def create(visit: Visit, name: str) -> None:
     _require_free(visit)
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    key = " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
-    if not key:
-        raise Invalid.field("name", "must have a visible character")
-    if visit.session.scalar(
-        select(exists().where(Team.challenge_id == visit.challenge.id, Team.name_key == key))
-    ):
-        raise Conflict(f"There already is a team called '{name}'. To join it, ask for its invite link.")
-    team = Team(challenge_id=visit.challenge.id, name=name, name_key=key, invite_code=_invite_code())
-    visit.session.add(team)
-    visit.session.flush()
-    _admit(visit, team)
+    _admit(visit, _new(visit, name, approved=not visit.challenge.requires_approval))
+
+
+def rename(visit: Visit, name: str, number: int | None = None) -> None:
+    """One's own team or, for an organizer, any. A frozen edition keeps the name that it had."""
+    team = visit.require_team() if number is None else visit.team_to_rule_on(number)
+    if number is not None:
+        audit.record(visit, Action.TEAM_RENAMED, team={"from": team.name, "to": name})
+    elif visit.challenge.frozen:
+        raise Conflict("This challenge is over, so its teams no longer change.")
+    team.name_key = _free_key(visit, name, team)
+    team.name = name
+
+
+def baseline_holder(visit: Visit, name: str) -> Team:
+    visit.require_organizer()
+    holder = _called(visit, _key(name))
+    return holder if holder and holder.is_baseline else _new(visit, name, is_baseline=True)
 
 
 def invitation(caller: Caller, code: str) -> tuple[str, str]:
@@ -58,7 +68,7 @@ def join(visit: Visit, code: str) -> None:
     if team is visit.team:
         return
     _require_free(visit)
-    if _size(visit, team) >= visit.challenge.max_team_size:
+    if _size(visit.session, team) >= visit.challenge.max_team_size:
         raise Conflict(f"'{team.name}' is full: a team here has at most {visit.challenge.max_team_size}.")
     _admit(visit, team)
 
@@ -66,11 +76,13 @@ def join(visit: Visit, code: str) -> None:
 def leave(visit: Visit) -> None:
     """Once a team has uploaded, leaving it would be a way to a fresh quota."""
     team = visit.require_team()
-    if _has_submissions(visit, team):
+    if _has_submissions(visit.session, team):
         raise Conflict(
             "Your team has uploaded, so you can no longer leave it. Only an organizer can move you."
         )
-    _drop(visit, team, visit.require_user().id)
+    if team.disqualified_reason or team.channels_override:
+        raise Conflict("An organizer has ruled on your team, so only an organizer can move you.")
+    drop_member(visit.session, team, visit.require_user().id)
 
 
 def renew_invite(visit: Visit) -> None:
@@ -86,48 +98,131 @@ def own_team(visit: Visit, address: str) -> OwnTeam:
         **dict(_summaries(visit, [team])[0]),
         invite_code=team.invite_code,
         invite_link=f"{address}/join/{team.invite_code}",
+        terms_accepted_at=admission.accepted_at(visit),
         quota=quota(visit.session, visit.challenge, team, clock.now()),
     )
 
 
 def all_teams(visit: Visit, window: Window) -> Paged[TeamSummary]:
     visit.require_organizer()
-    ours = Team.challenge_id == visit.challenge.id
-    query = select(Team).where(ours).order_by(Team.name_key).limit(window.limit).offset(window.offset)
+    ours = (Team.challenge_id == visit.challenge.id) & ~Team.is_baseline
+    query = (
+        select(Team)
+        .where(ours)
+        .order_by(Team.approved, Team.name_key)
+        .limit(window.limit)
+        .offset(window.offset)
+    )
     total = visit.session.scalars(select(func.count()).where(ours)).one()
     return window.holding(_summaries(visit, visit.session.scalars(query).all()), total)
 
 
+def summary(visit: Visit, number: int) -> TeamSummary:
+    return _summaries(visit, [visit.team_to_rule_on(number)])[0]
+
+
+def awaiting_approval(visit: Visit) -> int:
+    visit.require_organizer()
+    waiting = select(func.count()).where(Team.challenge_id == visit.challenge.id, ~Team.approved)
+    return visit.session.scalars(waiting).one() if visit.challenge.requires_approval else 0
+
+
 def grant_quota(visit: Visit, number: int, grant: Grant) -> TeamSummary:
-    team = _organizers_team(visit, number)
+    team = visit.team_to_rule_on(number)
     team.extra_quota += grant.uploads
     audit.record(visit, Action.QUOTA_GRANTED, grant.reason, team=team.name, uploads=grant.uploads)
     return _summaries(visit, [team])[0]
 
 
 def remove_member(visit: Visit, number: int, user_id: int, reason: str) -> None:
-    team = _organizers_team(visit, number)
+    team = visit.team_to_rule_on(number)
     member = visit.session.scalar(
         select(User).join(Membership).where(Membership.team_id == team.id, User.id == user_id)
     )
     if member is None:
         raise NotFound("That person is not in this team.")
-    audit.record(visit, Action.MEMBER_REMOVED, reason, team=team.name, person=member.email)
+    audit.record(visit, Action.MEMBER_REMOVED, reason, team=team.name, person=member.id)
     # They know the old link, and could walk straight back in.
     team.invite_code = _invite_code()
-    _drop(visit, team, user_id)
+    drop_member(visit.session, team, user_id)
+
+
+def drop_member(session: Session, team: Team, user_id: int) -> None:
+    session.delete(session.get_one(Membership, (team.challenge_id, user_id)))
+    if not _size(session, team) and not _has_submissions(session, team):
+        session.delete(team)
+
+
+def participants_csv(visit: Visit) -> str:
+    visit.require_organizer()
+    challenge = visit.challenge
+    its_acceptance = (
+        (Acceptance.challenge_id == challenge.id)
+        & (Acceptance.user_id == User.id)
+        & (Acceptance.terms_sha256 == admission.terms_digest(challenge))
+    )
+    people = (
+        select(
+            Team.name.label("team"),
+            User.name,
+            User.email,
+            User.verified_at,
+            Membership.created_at.label("joined_at"),
+        )
+        .add_columns(
+            Acceptance.created_at.label("terms_accepted_at"), Team.approved, Team.disqualified_reason
+        )
+        .select_from(Membership)
+        .join(Team)
+        .join(User)
+        .outerjoin(Acceptance, its_acceptance)
+        .where(Membership.challenge_id == challenge.id)
+        .order_by(Team.name_key, Membership.created_at)
+    )
+    rows = visit.session.execute(people)
+    return to_csv(list(rows.keys()), (to_jsonable_python(list(row)) for row in rows))
 
 
 def _invite_code() -> str:
     return secrets.token_urlsafe(18)
 
 
+def _key(name: str) -> str:
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
+
+
+def _called(visit: Visit, key: str) -> Team | None:
+    return visit.session.scalar(select(Team).filter_by(challenge_id=visit.challenge.id, name_key=key))
+
+
+def _free_key(visit: Visit, name: str, own: Team | None = None) -> str:
+    if not (key := _key(name)):
+        raise Invalid.field("name", "must have a visible character")
+    if (other := _called(visit, key)) and other is not own:
+        if other.is_baseline:
+            raise Conflict(f"'{name}' is the name of a baseline.")
+        raise Conflict(
+            f"There already is a team called '{name}'." + " To join it, ask for its invite link." * (not own)
+        )
+    return key
+
+
+def _new(visit: Visit, name: str, **kind: bool) -> Team:
+    key = _free_key(visit, name)
+    team = Team(challenge_id=visit.challenge.id, name=name, name_key=key, invite_code=_invite_code(), **kind)
+    visit.session.add(team)
+    visit.session.flush()
+    return team
+
+
 def _require_free(visit: Visit) -> None:
     visit.require_user()
     if visit.team:
         raise Conflict(f"You are already in '{visit.team.name}'. A person has one team in a challenge.")
-    if visit.challenge.frozen:
-        raise Conflict("This challenge is over, so its teams no longer change.")
+    if visit.is_late:
+        raise Conflict("This challenge has closed, so no one can make or join a team any more.")
+    admission.require_admitted(visit)
 
 
 def _admit(visit: Visit, team: Team) -> None:
@@ -137,26 +232,12 @@ def _admit(visit: Visit, team: Team) -> None:
     visit.team = team
 
 
-def _drop(visit: Visit, team: Team, user_id: int) -> None:
-    visit.session.delete(visit.session.get_one(Membership, (team.challenge_id, user_id)))
-    if not _size(visit, team) and not _has_submissions(visit, team):
-        visit.session.delete(team)
+def _size(session: Session, team: Team) -> int:
+    return session.scalars(select(func.count()).where(Membership.team_id == team.id)).one()
 
 
-def _size(visit: Visit, team: Team) -> int:
-    return visit.session.scalars(select(func.count()).where(Membership.team_id == team.id)).one()
-
-
-def _has_submissions(visit: Visit, team: Team) -> bool:
-    return bool(visit.session.scalar(select(exists().where(Submission.team_id == team.id))))
-
-
-def _organizers_team(visit: Visit, number: int) -> Team:
-    visit.require_organizer()
-    team = visit.session.get(Team, number)
-    if team is None or team.challenge_id != visit.challenge.id:
-        raise NotFound(f"This challenge has no team {number}.")
-    return team
+def _has_submissions(session: Session, team: Team) -> bool:
+    return bool(session.scalar(select(exists().where(Submission.team_id == team.id))))
 
 
 def _summaries(visit: Visit, teams: Sequence[Team]) -> list[TeamSummary]:
@@ -173,6 +254,9 @@ def _summaries(visit: Visit, teams: Sequence[Team]) -> list[TeamSummary]:
             members=members[t.id],
             submissions=counts.get(t.id, 0),
             extra_quota=t.extra_quota,
+            approved=t.approved or not visit.challenge.requires_approval,
+            disqualified_reason=t.disqualified_reason,
+            channels_override=t.channels_override,
         )
         for t in teams
     ]

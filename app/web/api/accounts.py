@@ -1,17 +1,20 @@
 from fastapi import APIRouter
 
 from app.core.values import Paged
-from app.services.accounts import resets, service
+from app.services.accounts import resets, service, verification
 from app.services.accounts.schemas import (
     Account,
     Addressee,
     NewToken,
+    OwnPassword,
     PasswordChange,
     PasswordReset,
     Registration,
     Token,
     TokenRequest,
+    Verification,
 )
+from app.services.teams.erasure import erase_own_account
 from app.web.parameters import Number, Part, Stranger, TokenHolder
 
 router = APIRouter(tags=["Accounts"])
@@ -56,3 +59,20 @@ def mail_reset_link(caller: Stranger, form: Addressee) -> None:
 @router.put("/password-resets", status_code=204)
 def set_password(caller: Stranger, form: PasswordReset) -> None:
     resets.set_password(caller.site, form)
+
+
+@router.post("/users/me/verification", status_code=204)
+def mail_verification_link(caller: TokenHolder) -> None:
+    """Registering sends the first. 409 on a site that sends no mail."""
+    verification.mail_link(caller.site, caller.require_user())
+
+
+@router.put("/users/me/verification", status_code=204)
+def verify_address(caller: TokenHolder, form: Verification) -> None:
+    verification.confirm(caller, form.token)
+
+
+@router.post("/users/me/erase", status_code=204)
+def erase_account(caller: TokenHolder, form: OwnPassword) -> None:
+    """Your name, address, password, tokens and memberships go for good. Your teams keep their entries."""
+    erase_own_account(caller, form.current_password)

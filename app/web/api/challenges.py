@@ -2,7 +2,7 @@ from fastapi import APIRouter, Response
 
 from app.core.values import Paged
 from app.services.accounts import resets
-from app.services.accounts.schemas import Addressee, Person, ResetLink
+from app.services.accounts.schemas import ResetLink
 from app.services.audit import service as audit
 from app.services.challenges import service, views
 from app.services.challenges.schemas import (
@@ -16,7 +16,7 @@ from app.services.challenges.starter_kit import starter_kit
 from app.services.jobs.health import QueueHealth, health
 from app.services.submissions.service import retry_failed
 from app.web.downloads import download, file_answer
-from app.web.parameters import Anyone, Number, Part, SiteAddress, Slug, TokenHolder
+from app.web.parameters import Anyone, Part, SiteAddress, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges", tags=["Challenges"])
 
@@ -43,8 +43,9 @@ def read_challenge(caller: Anyone, slug: Slug) -> ChallengeDetails:
 def change_challenge(caller: TokenHolder, slug: Slug, form: ChallengeChanges) -> ChallengeDetails:
     """A change of `rules` re-scores every submission."""
     with caller.writing(slug) as visit:
-        service.update(visit, form)
-        return views.details(visit)
+        caused, details = service.update(visit, form), views.details(visit)
+        details.warnings[:0] = caused
+        return details
 
 
 @router.get("/{slug}/starter-kit", **file_answer("application/zip"))
@@ -52,24 +53,6 @@ def download_starter_kit(caller: Anyone, slug: Slug, address: SiteAddress) -> Re
     """The recording list, a valid example file, and a script that writes and submits one."""
     with caller.reading(slug) as visit:
         return download(starter_kit(visit, address), "application/zip")
-
-
-@router.get("/{slug}/organizers")
-def list_organizers(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Person]:
-    with caller.reading(slug) as visit:
-        return window.of(service.organizers(visit))
-
-
-@router.post("/{slug}/organizers", status_code=201)
-def add_organizer(caller: TokenHolder, slug: Slug, form: Addressee) -> Person:
-    with caller.writing(slug) as visit:
-        return service.add_organizer(visit, form.email)
-
-
-@router.delete("/{slug}/organizers/{user}", status_code=204)
-def remove_organizer(caller: TokenHolder, slug: Slug, user: Number) -> None:
-    with caller.writing(slug) as visit:
-        service.remove_organizer(visit, user)
 
 
 @router.post("/{slug}/reset-links", status_code=201)

@@ -4,7 +4,7 @@ from app.core.values import Paged
 from app.services.editions import service
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.schemas import Board, EditionSummary
-from app.web.downloads import file_answer, stream
+from app.web.downloads import file_answer, zip_download
 from app.web.parameters import Anyone, Number, OptionalNumber, Part, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["Editions"])
@@ -40,4 +40,4 @@ def read_edition(caller: Anyone, slug: Slug, edition: Number) -> Board:
 def download_bundle(caller: TokenHolder, slug: Slug, edition: OptionalNumber = None) -> Response:
     """The newest edition by default. For organizers, since it holds the blind labels."""
     with caller.reading(slug) as visit:
-        return stream(*service.bundle(visit, edition), "application/zip")
+        return zip_download(lambda file: service.bundle(visit, edition, file))

@@ -1,9 +1,10 @@
 from fastapi import APIRouter, Request, Response
 
 from app.core.values import Window
+from app.services.access import Outlook
 from app.services.leaderboards import boards
 from app.services.leaderboards.schemas import Board, Kind
-from app.web.etags import cached_body
+from app.web.etags import Body, cached_body
 from app.web.exports import Format, export
 from app.web.parameters import Anyone, Limit, Offset, Slug
 
@@ -23,14 +24,16 @@ def read_board(
     format: Format = "json",
     limit: Limit = 100,
     offset: Offset = 0,
+    all_baselines: bool = False,
 ) -> Response:
     """`blind` and `final` are for organizers until the ranking is published. `final` is the frozen edition,
-    while `blind` goes on following revisions. CSV is never paged."""
-    return cached_body(
-        caller,
-        slug,
-        ("export", board, format, limit, offset),
-        lambda standing: export(
-            boards.board(caller, slug, board, standing), format, Window(limit=limit, offset=offset)
-        ),
-    ).answer(request)
+    while `blind` goes on following revisions. CSV is never paged, and ends with what detecting nothing
+    scores; `all_baselines` puts the other baselines before that."""
+
+    def build(outlook: Outlook) -> Body:
+        window = Window(limit=limit, offset=offset) if format == "json" else None
+        return export(boards.board(caller, slug, board, window, outlook), format, all_baselines=all_baselines)
+
+    return cached_body(caller, slug, ("export", board, format, limit, offset, all_baselines), build).answer(
+        request
+    )

@@ -1,39 +1,49 @@
 from fastapi import APIRouter, Request, Response
 
-from app.core.values import Justified, Paged
-from app.services.submissions import intake, service, views
+from app.core.values import Paged
+from app.services.submissions import service, views
+from app.services.submissions.archive import write_archive
 from app.services.submissions.schemas import (
-    ChannelOverride,
+    BaselineOptions,
     Receipt,
     SubmissionDetails,
     SubmissionSummary,
     UploadOptions,
 )
 from app.services.submissions.service import retry_failed
-from app.web.downloads import download, file_answer
+from app.web.downloads import download, file_answer, zip_download
 from app.web.parameters import Number, Part, Slug, TokenHolder
-from app.web.submitting import submit_upload
-from app.web.uploads import in_thread, multipart_body, receive
+from app.web.submitting import AT_THE_DOOR, check_upload, submit_baseline, submit_upload
+from app.web.uploads import in_thread, multipart_body
 
 router = APIRouter(tags=["Submissions"])
 
 
-@router.post("/challenges/{slug}/submissions", status_code=202, openapi_extra=multipart_body(UploadOptions))
+@router.post(
+    "/challenges/{slug}/submissions",
+    status_code=202,
+    openapi_extra=multipart_body(UploadOptions),
+    dependencies=[AT_THE_DOOR],
+)
 async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
     """A bad file gets 422 with its problems by line, and is neither stored nor counted. Past the quota the
-    answer is 429. The same file and options sent again give the same submission."""
-    ticket = await in_thread(intake.admit, caller, slug)
-    async with receive(request, UploadOptions) as upload:
-        accepted = await submit_upload(caller, ticket, upload)
-    return await in_thread(views.details, caller, accepted.submission, with_rank=accepted.repeated)
+    answer is 429. The same file and options sent again give the same submission, even after the close.
+    An upload that begins by the deadline counts if it ends within a minute after it."""
+    accepted = await submit_upload(request, caller, slug)
+    return await in_thread(views.details, caller, accepted.submission, repeated=accepted.repeated)
+
+
+@router.post("/challenges/{slug}/baselines", status_code=202, openapi_extra=multipart_body(BaselineOptions))
+async def upload_baseline(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
+    """For organizers, as soon as there is a reference. It is shown on the boards, and never ranked."""
+    accepted = await submit_baseline(request, caller, slug)
+    return await in_thread(views.details, caller, accepted.submission)
 
 
 @router.post("/challenges/{slug}/checks", openapi_extra=multipart_body(UploadOptions))
 async def check_file(request: Request, caller: TokenHolder, slug: Slug) -> Receipt:
     """Read a file as an upload would be read. Nothing is stored or scored, and no quota is spent."""
-    ticket = await in_thread(intake.admit, caller, slug, only_checking=True)
-    async with receive(request, UploadOptions) as upload:
-        return await upload.handle(lambda file: intake.check(caller, ticket, file, upload.options))
+    return await check_upload(request, caller, slug)
 
 
 @router.get("/challenges/{slug}/submissions")
@@ -65,7 +75,7 @@ def choose_final(caller: TokenHolder, id: Number) -> SubmissionDetails:
 @router.delete("/submissions/{id}/final")
 def withdraw_final(caller: TokenHolder, id: Number) -> SubmissionDetails:
     with caller.at_submission(id, writing=True) as (visit, submission):
-        service.withdraw_final(visit, submission)
+        service.undo_final(visit, submission)
     return views.details(caller, id)
 
 
@@ -77,23 +87,16 @@ def retry_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
     return views.details(caller, id)
 
 
-@router.post("/submissions/{id}/disqualify")
-def disqualify_submission(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDetails:
+@router.post("/submissions/{id}/withdraw")
+def withdraw_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
+    """Until the deadline. Its quota stays spent, and sending the same file again brings it back."""
     with caller.at_submission(id, writing=True) as (visit, submission):
-        service.disqualify(visit, submission, form.reason)
+        service.withdraw(visit, submission)
     return views.details(caller, id)
 
 
-@router.post("/submissions/{id}/reinstate")
-def reinstate_submission(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDetails:
-    with caller.at_submission(id, writing=True) as (visit, submission):
-        service.reinstate(visit, submission, form.reason)
-    return views.details(caller, id)
-
-
-@router.put("/submissions/{id}/channels")
-def override_channels(caller: TokenHolder, id: Number, form: ChannelOverride) -> SubmissionDetails:
-    """For organizers. The entry is scored again with this channel count."""
-    with caller.at_submission(id, writing=True) as (visit, submission):
-        service.override_channels(visit, submission, form)
-    return views.details(caller, id)
+@router.get("/challenges/{slug}/submissions.zip", **file_answer("application/zip"))
+def download_submissions(caller: TokenHolder, slug: Slug) -> Response:
+    """Your team's files, with a list of them. An organizer gets everyone's."""
+    with caller.reading(slug) as visit:
+        return zip_download(lambda file: write_archive(visit, file))

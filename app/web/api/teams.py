@@ -1,9 +1,8 @@
 from fastapi import APIRouter
 
-from app.core.values import Justified, Paged
-from app.services.teams import service
-from app.services.teams.schemas import Grant, NewTeam, OwnTeam, TeamSummary
-from app.web.parameters import Code, Number, Part, SiteAddress, Slug, TokenHolder
+from app.services.teams import admission, service
+from app.services.teams.schemas import Consent, NewTeam, OwnTeam, TeamName, TermsAccepted
+from app.web.parameters import Code, SiteAddress, Slug, TokenHolder
 
 router = APIRouter(tags=["Teams"])
 
@@ -11,13 +10,17 @@ router = APIRouter(tags=["Teams"])
 @router.post("/challenges/{slug}/teams", status_code=201)
 def create_team(caller: TokenHolder, slug: Slug, form: NewTeam, address: SiteAddress) -> OwnTeam:
     with caller.writing(slug) as visit:
+        if form.accept_terms:
+            admission.accept_terms(visit)
         service.create(visit, form.name)
         return service.own_team(visit, address)
 
 
 @router.post("/invites/{code}")
-def join_team(caller: TokenHolder, code: Code, address: SiteAddress) -> OwnTeam:
+def join_team(caller: TokenHolder, code: Code, address: SiteAddress, form: Consent | None = None) -> OwnTeam:
     with caller.writing(service.invitation(caller, code)[0]) as visit:
+        if form and form.accept_terms:
+            admission.accept_terms(visit)
         service.join(visit, code)
         return service.own_team(visit, address)
 
@@ -43,21 +46,16 @@ def renew_invite(caller: TokenHolder, slug: Slug, address: SiteAddress) -> OwnTe
         return service.own_team(visit, address)
 
 
-@router.get("/challenges/{slug}/teams")
-def list_teams(caller: TokenHolder, slug: Slug, window: Part) -> Paged[TeamSummary]:
-    """For organizers."""
-    with caller.reading(slug) as visit:
-        return service.all_teams(visit, window)
-
-
-@router.post("/challenges/{slug}/teams/{team}/quota")
-def grant_quota(caller: TokenHolder, slug: Slug, team: Number, form: Grant) -> TeamSummary:
+@router.patch("/challenges/{slug}/team")
+def rename_own_team(caller: TokenHolder, slug: Slug, form: TeamName, address: SiteAddress) -> OwnTeam:
     with caller.writing(slug) as visit:
-        return service.grant_quota(visit, team, form)
+        service.rename(visit, form.name)
+        return service.own_team(visit, address)
 
 
-@router.post("/challenges/{slug}/teams/{team}/members/{user}/remove", status_code=204)
-def remove_member(caller: TokenHolder, slug: Slug, team: Number, user: Number, form: Justified) -> None:
-    """For organizers. The person may then join another team."""
+@router.put("/challenges/{slug}/terms")
+def accept_terms(caller: TokenHolder, slug: Slug) -> TermsAccepted:
+    """Accept the challenge's `terms` as they now stand. The time is recorded."""
     with caller.writing(slug) as visit:
-        service.remove_member(visit, team, user, form.reason)
+        admission.accept_terms(visit)
+        return TermsAccepted(accepted_at=admission.accepted_at(visit))

@@ -1,15 +1,17 @@
 from fastapi import APIRouter, Response
 
 from app.models.accounts import User
-from app.services.accounts import resets, service
+from app.services.accounts import resets, service, verification
 from app.services.accounts.schemas import (
     Addressee,
     Login,
+    OwnPassword,
     PasswordChange,
     PasswordReset,
     Registration,
     TokenName,
 )
+from app.services.teams.erasure import erase_own_account
 from app.web.browser import SESSION_COOKIE, AnyPage, Page, Posted, SignedIn, VisitorPosted, on_this_site
 from app.web.parameters import Code, Number, SiteAddress
 
@@ -112,3 +114,31 @@ def change_password(page: Posted, address: SiteAddress) -> Response:
         "/account",
         "Your password is changed, and other browsers are signed out.",
     )
+
+
+@router.post("/account/verification")
+def mail_verification_link(page: Posted, address: SiteAddress) -> Response:
+    page.on_error(_account, address)
+    verification.mail_link(page.caller.site, page.caller.require_user())
+    return page.redirect("/account", "A link is on its way to your address.")
+
+
+@router.get("/verify-address/{token}")
+def verification_page(page: SignedIn, token: Code) -> Response:
+    return page.render("accounts/verify.html")
+
+
+@router.post("/verify-address/{token}")
+def verify_address(page: Posted, token: Code) -> Response:
+    page.on_error(verification_page, token)
+    verification.confirm(page.caller, token)
+    return page.redirect("/", "Your address is verified.")
+
+
+@router.post("/account/erase")
+def erase_account(page: Posted, address: SiteAddress) -> Response:
+    page.on_error(_account, address)
+    erase_own_account(page.caller, page.parse(OwnPassword).current_password)
+    response = page.redirect("/", "Your account is erased.")
+    response.delete_cookie(SESSION_COOKIE)
+    return response

@@ -1,5 +1,7 @@
 """A board as its page shows it: which columns, in what order, and which rows."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -32,7 +34,7 @@ class Column:
 
     @property
     def best_first(self) -> Literal["asc", "desc"]:
-        return "asc" if self.key in ("fa_per_24h", "channels") else "desc"
+        return "asc" if self.key in ("fa_per_24h", "channels", "flagged") else "desc"
 
 
 def columns(board: Board, metric: str | None) -> list[Column]:
@@ -76,6 +78,14 @@ def columns(board: Board, metric: str | None) -> list[Column]:
             "channels",
             lambda row: row.channels,
         ),
+        Column(
+            "flagged",
+            "Flagged",
+            "of time",
+            "The share of all the EEG that it calls seizure.",
+            "sensitivity",
+            lambda row: row.flagged,
+        ),
         *([] if board.rules.ranking == "neureka" else [neureka]),
         *(
             of(
@@ -106,10 +116,14 @@ def arrange(board: Board, shown: list[Column], *, search: str, sort: str, descen
     return sorted(rows, key=lambda row: (value(row) is None, sign * (value(row) or 0)))
 
 
-def baseline_position(board: Board, rows: list[Row]) -> int:
-    """Before the first row that it beats, where the rows are in order of rank; else last."""
-    ranking = board.rules.ranking
-    bar = merit(board.baseline.score, ranking) if board.baseline else None
-    if bar is None or rows != sorted(rows, key=lambda row: row.rank):
-        return len(rows)
-    return sum((worth := merit(row.score, ranking)) is not None and worth >= bar for row in rows)
+def baselines_by_position(board: Board, rows: list[Row]) -> dict[int, list[tuple[str, Figures]]]:
+    """Each goes before the first row that it beats, where the rows are in order of rank; else last."""
+
+    def worth(row: Figures) -> float:
+        found = merit(row.score, board.rules.ranking)
+        return -math.inf if found is None else found
+
+    in_order, placed = rows == sorted(rows, key=lambda row: row.rank), defaultdict(list)
+    for name, each in sorted(board.unranked(), key=lambda named: -worth(named[1])):
+        placed[sum(worth(row) >= worth(each) for row in rows) if in_order else len(rows)].append((name, each))
+    return placed

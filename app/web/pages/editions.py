@@ -1,10 +1,12 @@
 from fastapi import APIRouter, Response
 
 from app.core.errors import Invalid
+from app.core.values import Window
 from app.services.editions import service
 from app.services.leaderboards import boards
+from app.services.submissions.copies import copies
 from app.web.browser import Page, Posted, SignedIn
-from app.web.downloads import stream
+from app.web.downloads import zip_download
 from app.web.parameters import OptionalNumber, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
@@ -14,9 +16,16 @@ router = APIRouter(prefix="/challenges/{slug}/organize")
 def freeze_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
         obstacles, editions = service.obstacles(visit), service.history(visit)
-    board = boards.board(page.caller, slug, "blind")
+    board = boards.board(page.caller, slug, "blind", Window(limit=3))
     with page.caller.reading(slug) as visit:
-        return page.render("organize/freeze.html", visit, obstacles=obstacles, editions=editions, board=board)
+        return page.render(
+            "organize/freeze.html",
+            visit,
+            obstacles=obstacles,
+            editions=editions,
+            board=board,
+            copies=copies(visit),
+        )
 
 
 @router.post("/freeze")
@@ -42,7 +51,7 @@ def publish(page: Posted, slug: Slug) -> Response:
 @router.get("/bundle")
 def download_bundle(page: SignedIn, slug: Slug, edition: OptionalNumber = None) -> Response:
     with page.caller.reading(slug) as visit:
-        return stream(*service.bundle(visit, edition), "application/zip")
+        return zip_download(lambda file: service.bundle(visit, edition, file))
 
 
 def _require_confirmation(page: Page) -> None:

@@ -53,7 +53,9 @@ def board_chart(page: AnyPage, slug: Slug, board: Kind, chart: contest.BoardChar
 def comparison_page(
     page: AnyPage, slug: Slug, split: Split, first: OptionalNumber = None, second: OptionalNumber = None
 ) -> Response:
-    choices = {row.submission: f"{row.rank}. {row.team}" for row in board_of(page.caller, slug, split).rows}
+    board = board_of(page.caller, slug, split)
+    choices = {row.submission: f"{row.rank}. {row.team}" for row in board.rows}
+    choices |= {each.submission: f"Baseline: {each.name}" for each in board.baselines}
     with page.caller.reading(slug) as visit:
         for own in submissions.listing(visit, Window(), team_id=visit.team.id).items if visit.team else ():
             if own.status == "scored":

@@ -5,10 +5,10 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from app.core.values import LARGEST_ID, Window, validated
-from app.services.access import Standing
+from app.services.access import Outlook, Visit
 from app.services.editions import service as editions
-from app.services.leaderboards import boards
-from app.services.leaderboards.schemas import Board, Kind
+from app.services.leaderboards import boards, standings
+from app.services.leaderboards.schemas import Board, Kind, Row
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.etags import Body, cached_body
 from app.web.exports import Format, export
@@ -34,8 +34,8 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
     if page.flash:
         return _render(page, slug, board)
 
-    def build(standing: Standing) -> Body:
-        return Body.of(bytes(_render(page, slug, board, standing).body), "text/html")
+    def build(outlook: Outlook) -> Body:
+        return Body.of(bytes(_render(page, slug, board, outlook).body), "text/html")
 
     # Visitors share one page. A signed-in person's shows their name and team, so it is theirs alone.
     whose = page.caller.user and page.request.cookies[SESSION_COOKIE]
@@ -45,19 +45,25 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
 
 @router.get("/{board}/export")
 def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv") -> Response:
-    return export(boards.board(page.caller, slug, board), format).answer(page.request)
+    return export(boards.board(page.caller, slug, board), format, all_baselines=True).answer(page.request)
 
 
-def _render(page: Page, slug: str, kind: Kind, standing: Standing | None = None) -> Response:
+def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -> Response:
     # Read here, not by the route, so that a page served from memory skips it.
     view = validated(View, dict(page.request.query_params))
-    board = boards.board(page.caller, slug, kind, standing)
-    latest = boards.board(page.caller, slug, "blind", standing) if kind == "final" else board
-    columns, window = board_table.columns(board, view.metric), Window(limit=50, offset=view.offset)
-    rows = board_table.arrange(
-        board, columns, search=view.search.strip(), sort=view.sort, descending=view.order == "desc"
-    )
-    shown = window.of(rows)
+    window = Window(limit=50, offset=view.offset)
+    # Only a search or another order needs every row.
+    as_ranked = view == View(metric=view.metric, offset=view.offset) and kind != "final"
+    board = boards.board(page.caller, slug, kind, window if as_ranked else None, outlook)
+    columns = board_table.columns(board, view.metric)
+    if as_ranked:
+        shown = window.holding(board.rows, board.total)
+    else:
+        search, descending = view.search.strip(), view.order == "desc"
+        shown = window.of(
+            board_table.arrange(board, columns, search=search, sort=view.sort, descending=descending)
+        )
+    latest = boards.board(page.caller, slug, "blind", None, outlook) if kind == "final" else board
     with page.caller.reading(slug) as visit:
         return page.render(
             "leaderboards/board.html",
@@ -67,12 +73,22 @@ def _render(page: Page, slug: str, kind: Kind, standing: Standing | None = None)
             metric=view.metric or ranking_metric(board.rules.ranking),
             columns=columns,
             rows=shown,
-            baseline_at=board_table.baseline_position(board, shown.items),
+            baselines=board_table.baselines_by_position(board, shown.items),
             window=window,
-            own_row=next((row for row in board.rows if visit.team and row.team_id == visit.team.id), None),
+            elsewhere=_own_rank_elsewhere(visit, board, shown.items),
             editions=editions.history(visit) if kind == "final" else [],
             since=_since_freeze(board, latest),
         )
+
+
+def _own_rank_elsewhere(visit: Visit, board: Board, shown: list[Row]) -> int | None:
+    team = visit.team
+    if team is None or any(row.team_id == team.id for row in shown):
+        return None
+    if board.board == "final":
+        return next((row.rank for row in board.rows if row.team_id == team.id), None)
+    placed = standings.of_team(visit.session, visit.challenge, board.board, team.id)
+    return placed.rank if placed else None
 
 
 def _since_freeze(frozen: Board, latest: Board) -> Board | None:

@@ -15,7 +15,7 @@ from app.services.challenges.schemas import (
     time_zones,
 )
 from scoring.display import ranking_name
-from scoring.rules import DEFAULT_RULES, RANKINGS
+from scoring.rules import DEFAULT_RULES, RANKINGS, USUAL_LONGEST_DETECTION
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
@@ -26,6 +26,8 @@ NEW_CHALLENGE = {
     "max_team_size": 10,
     "max_final_entries": 1,
     **asdict(DEFAULT_RULES),
+    "longest_detection": f"{USUAL_LONGEST_DETECTION:g}",
+    "requires_verified_email": True,
 }
 
 
@@ -77,9 +79,8 @@ def parse(model: type[Settings], form: dict[str, str]) -> Settings:
 def _from_fields(form: dict[str, str]) -> dict[str, object]:
     """The settings that are not simply a field's text. Those the form lacks are left as they are."""
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
-    settings["rules"] = {name: form[name] for name in RuleChanges.model_fields if form.get(name)}
-    if "description" in form:
-        settings["description"] = form["description"]
+    settings["rules"] = {name: form[name] or None for name in RuleChanges.model_fields if name in form}
+    settings |= {name: form[name] for name in ("description", "terms") if name in form}
     if "labels" in form:
         pairs = (line.partition("=") for line in form["labels"].splitlines() if line.strip())
         settings["labels"] = {label: meaning.strip().lower() for label, _, meaning in pairs}

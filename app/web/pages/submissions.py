@@ -2,29 +2,40 @@ from fastapi import APIRouter, Response
 
 from app.core import clock
 from app.core.errors import NotFound
-from app.core.values import Justified, Window
-from app.services.submissions import intake, service, views
-from app.services.submissions.schemas import ChannelOverride, Receipt, UploadOptions
+from app.core.values import Window
+from app.services.submissions import service, views
+from app.services.submissions.archive import write_archive
+from app.services.submissions.copies import copies
+from app.services.submissions.schemas import Receipt
 from app.services.submissions.service import retry_failed
 from app.services.teams.quota import quota
 from app.web.browser import Page, Posted, SignedIn
-from app.web.downloads import download
+from app.web.downloads import download, zip_download
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
-from app.web.submitting import submit_upload
-from app.web.uploads import in_thread, receive
+from app.web.submitting import AT_THE_DOOR, check_upload, submit_baseline, submit_upload
+from app.web.uploads import in_thread
 from scoring.analysis.presentation import report_table
 
 router = APIRouter()
 
 
 def _upload(page: Page, slug: str, number: int | None = None, checked: Receipt | None = None) -> Response:
-    submission = views.details(page.caller, number) if number else None
+    submission = (
+        views.details(page.caller, number, repeated="repeated" in page.request.query_params)
+        if number
+        else None
+    )
     if submission and submission.challenge != slug:
         raise NotFound("That submission belongs to another challenge.")
     with page.caller.reading(slug) as visit:
         left = visit.team and quota(visit.session, visit.challenge, visit.team, clock.now())
         return page.render(
-            "submissions/upload.html", visit, quota=left, submission=submission, checked=checked
+            "submissions/upload.html",
+            visit,
+            quota=left,
+            submission=submission,
+            checked=checked,
+            alerts=views.alerts(visit),
         )
 
 
@@ -33,16 +44,13 @@ def upload_page(page: SignedIn, slug: Slug, submission: OptionalNumber = None) -
     return _upload(page, slug, submission)
 
 
-@router.post("/challenges/{slug}/upload")
+@router.post("/challenges/{slug}/upload", dependencies=[AT_THE_DOOR])
 async def upload(page: SignedIn, slug: Slug, check: bool = False) -> Response:
     page.on_error(_upload, slug)
-    caller = page.caller
-    ticket = await in_thread(intake.admit, caller, slug, only_checking=check)
-    async with receive(page.request, UploadOptions, page.accept) as sent:
-        if check:
-            receipt = await sent.handle(lambda file: intake.check(caller, ticket, file, sent.options))
-            return await in_thread(_upload, page, slug, None, receipt)
-        accepted = await submit_upload(caller, ticket, sent)
+    if check:
+        receipt = await check_upload(page.request, page.caller, slug, page.accept)
+        return await in_thread(_upload, page, slug, None, receipt)
+    accepted = await submit_upload(page.request, page.caller, slug, page.accept)
     return page.redirect(
         f"/challenges/{slug}/upload?submission={accepted.submission}" + "&repeated" * accepted.repeated
     )
@@ -66,6 +74,7 @@ def submission_page(page: SignedIn, id: Number) -> Response:
             reports=reports,
             tables=tables,
             is_own=is_own,
+            copies=copies(visit, stored) if visit.is_organizer else [],
         )
 
 
@@ -78,10 +87,10 @@ def download_submission(page: SignedIn, id: Number) -> Response:
 @router.post("/submissions/{id}/final")
 def choose_final(page: Posted, id: Number) -> Response:
     page.on_error(submission_page, id)
-    withdrawing = "withdraw" in page.form
+    undoing = "undo" in page.form
     with page.caller.at_submission(id, writing=True) as (visit, submission):
-        (service.withdraw_final if withdrawing else service.choose_final)(visit, submission)
-    message = f"{submission.name} is {'no longer a' if withdrawing else 'your'} final entry."
+        (service.undo_final if undoing else service.choose_final)(visit, submission)
+    message = f"{submission.name} is {'no longer a' if undoing else 'your'} final entry."
     return page.redirect(f"/challenges/{visit.challenge.slug}/team", message)
 
 
@@ -90,32 +99,6 @@ def retry(page: Posted, id: Number) -> Response:
     with page.caller.at_submission(id, writing=True) as (visit, submission):
         retry_failed(visit, submission)
     return page.redirect(f"/submissions/{id}")
-
-
-@router.post("/submissions/{id}/disqualify")
-def disqualify(page: Posted, id: Number) -> Response:
-    page.on_error(submission_page, id)
-    with page.caller.at_submission(id, writing=True) as (visit, submission):
-        service.disqualify(visit, submission, page.parse(Justified).reason)
-    return page.redirect(f"/submissions/{id}")
-
-
-@router.post("/submissions/{id}/reinstate")
-def reinstate(page: Posted, id: Number) -> Response:
-    page.on_error(submission_page, id)
-    with page.caller.at_submission(id, writing=True) as (visit, submission):
-        service.reinstate(visit, submission, page.parse(Justified).reason)
-    return page.redirect(f"/submissions/{id}", "The entry is back on the boards.")
-
-
-@router.post("/submissions/{id}/channels")
-def override_channels(page: Posted, id: Number) -> Response:
-    page.on_error(submission_page, id)
-    with page.caller.at_submission(id, writing=True) as (visit, submission):
-        service.override_channels(
-            visit, submission, page.parse(ChannelOverride, channels=page.form.get("channels") or None)
-        )
-    return page.redirect(f"/submissions/{id}", "The entry is scored again with that channel count.")
 
 
 @router.get("/challenges/{slug}/organize/submissions")
@@ -129,3 +112,26 @@ def all_submissions(page: SignedIn, slug: Slug, team: OptionalNumber = None, off
             history=views.listing(visit, window, team_id=team),
             window=window,
         )
+
+
+@router.post("/submissions/{id}/withdraw")
+def withdraw(page: Posted, id: Number) -> Response:
+    page.on_error(submission_page, id)
+    with page.caller.at_submission(id, writing=True) as (visit, submission):
+        service.withdraw(visit, submission)
+    return page.redirect(f"/submissions/{id}")
+
+
+@router.post("/challenges/{slug}/organize/baselines")
+async def upload_baseline(page: SignedIn, slug: Slug) -> Response:
+    page.on_error(all_submissions, slug)
+    accepted = await submit_baseline(page.request, page.caller, slug, page.accept)
+    return page.redirect(
+        f"/challenges/{slug}/organize/submissions?submission={accepted.submission}", "The baseline is stored."
+    )
+
+
+@router.get("/challenges/{slug}/submissions.zip")
+def download_submissions(page: SignedIn, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        return zip_download(lambda file: write_archive(visit, file))

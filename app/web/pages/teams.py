@@ -1,13 +1,12 @@
 from fastapi import APIRouter, Response
 
-from app.core.values import Justified, Window
-from app.services.accounts import resets
-from app.services.challenges.schemas import ResetRequest
+from app.core.values import Window
+from app.services.access import Visit
 from app.services.submissions import views as submissions
-from app.services.teams import service
-from app.services.teams.schemas import Grant, NewTeam
+from app.services.teams import admission, service
+from app.services.teams.schemas import TeamName
 from app.web.browser import AnyPage, Page, Posted, SignedIn
-from app.web.parameters import Code, Number, Offset, SiteAddress, Slug
+from app.web.parameters import Code, Offset, SiteAddress, Slug
 
 router = APIRouter()
 
@@ -21,7 +20,13 @@ def team_page(page: SignedIn, slug: Slug, address: SiteAddress, offset: Offset =
         history = submissions.listing(visit, window, team_id=visit.team.id)
         team, counting = service.own_team(visit, address), submissions.blind_candidates(visit)
         return page.render(
-            "teams/team.html", visit, team=team, history=history, counting=counting, window=window
+            "teams/team.html",
+            visit,
+            team=team,
+            history=history,
+            counting=counting,
+            alerts=submissions.alerts(visit),
+            window=window,
         )
 
 
@@ -29,7 +34,8 @@ def team_page(page: SignedIn, slug: Slug, address: SiteAddress, offset: Offset =
 def create_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
     page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
-        service.create(visit, page.parse(NewTeam).name)
+        _accept_ticked_terms(page, visit)
+        service.create(visit, page.parse(TeamName).name)
     return page.redirect(
         f"/challenges/{slug}/upload", "Your team is ready. Its invite link is under My team."
     )
@@ -62,44 +68,27 @@ def join_team(page: Posted, code: Code) -> Response:
     page.on_error(invitation_page, code)
     slug, name = service.invitation(page.caller, code)
     with page.caller.writing(slug) as visit:
+        _accept_ticked_terms(page, visit)
         service.join(visit, code)
     return page.redirect(f"/challenges/{slug}/team", f"You have joined {name}.")
 
 
-def _teams(page: Page, slug: str, offset: int, reset_link: str | None = None) -> Response:
-    window = Window(limit=50, offset=offset)
-    with page.caller.reading(slug) as visit:
-        teams = service.all_teams(visit, window)
-        return page.render("organize/teams.html", visit, teams=teams, window=window, reset_link=reset_link)
-
-
-@router.get("/challenges/{slug}/organize/teams")
-def teams_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
-    return _teams(page, slug, offset)
-
-
-@router.post("/challenges/{slug}/organize/teams/{team}/quota")
-def grant_quota(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
-    page.on_error(_teams, slug, offset)
+@router.post("/challenges/{slug}/team/name")
+def rename_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
+    page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
-        name = service.grant_quota(visit, team, page.parse(Grant)).name
-    return page.redirect(
-        f"/challenges/{slug}/organize/teams?offset={offset}", f"{name} has its extra uploads."
-    )
+        service.rename(visit, page.parse(TeamName).name)
+    return page.redirect(f"/challenges/{slug}/team", "Your team is renamed.")
 
 
-@router.post("/challenges/{slug}/organize/teams/{team}/members/{user}/remove")
-def remove_member(page: Posted, slug: Slug, team: Number, user: Number, offset: Offset = 0) -> Response:
-    page.on_error(_teams, slug, offset)
+@router.post("/challenges/{slug}/terms")
+def accept_terms(page: Posted, slug: Slug, address: SiteAddress) -> Response:
+    page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
-        service.remove_member(visit, team, user, page.parse(Justified).reason)
-    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The member is removed.")
+        _accept_ticked_terms(page, visit)
+    return page.redirect(f"/challenges/{slug}/upload")
 
 
-@router.post("/challenges/{slug}/organize/reset-links")
-def issue_reset_link(page: Posted, slug: Slug, address: SiteAddress) -> Response:
-    page.on_error(_teams, slug, 0)
-    form = page.parse(ResetRequest)
-    with page.caller.writing(slug) as visit:
-        link = resets.organizer_link(visit, form.email, form.reason, address).link
-    return _teams(page, slug, 0, link)
+def _accept_ticked_terms(page: Page, visit: Visit) -> None:
+    if page.form.get("accept_terms") == "True":
+        admission.accept_terms(visit, page.form.get("terms_digest"))

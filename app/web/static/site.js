@@ -82,6 +82,11 @@ function upload(event) {
   if (!bar.hidden) return;
   const most = Number(input.dataset.mostBytes);
   if (input.files[0].size > most) return complain(`This file is over the limit of ${most / 1e6} MB.`);
+  // A failed export leaves an empty file. It is also a valid entry that detects nothing, so asking twice sends it.
+  if (!input.files[0].size && input.warnedOf !== input.files[0] && !event.submitter?.hasAttribute("formaction")) {
+    input.warnedOf = input.files[0];
+    return complain("This file is empty (0 bytes), which is what a failed export leaves. Nothing was sent. If you do mean to send an empty file, press the button again.");
+  }
   const request = new XMLHttpRequest();
   request.upload.onprogress = ({ loaded, total }) => {
     // Once all is sent, a bar without a value shows that the server is reading it.

@@ -31,7 +31,7 @@ def exhaust(portal, clock):
 
 def claim(portal):
     with portal.site.database.writing() as session:
-        return queue.claim(session, portal.settings)
+        return queue.claim(session, portal.settings, batches.SCORING)
 
 
 def test_a_job_that_always_fails_stops_refunds_and_blocks_no_other(portal, clock, poison):
@@ -122,12 +122,12 @@ def test_an_attempt_that_was_overtaken_records_nothing(portal):
     number = team.submit(hypothesis())
     held = claim(portal)
     assert team.submission(number)["status"] == "scoring"
-    outcome = batches._compute_under_lease(portal.site, held)
+    outcome = batches._compute(portal.site, held)
     ok(organizer.put(f"/submissions/{number}/channels", json={"channels": 1, "reason": "x"}))
 
     batches._record(portal.site, held, outcome)
 
-    assert outcome.scored and portal.sql("SELECT * FROM results") == []
+    assert outcome.results and portal.sql("SELECT * FROM results") == []
     portal.work()
     assert team.board()["rows"][0]["channels"] == 1
 

@@ -5,10 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.services.submissions import intake
 from tests.support.people import AT, begin_upload, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
-from tests.support.services import wait_until
 
 
 def different(number):
@@ -132,39 +130,6 @@ def test_extra_quota_is_spent_last_and_once(lite, clock):
     assert (today, tomorrow) == ([202, 202, 429], [202, 429])
 
 
-def test_an_upload_received_in_time_counts_however_slowly_it_is_read_and_scored(portal, clock, monkeypatch):
-    organizer, team = portal.challenge(closes_at=clock.at.isoformat()), portal.team("Alpha")
-    read, freezes = intake._read, []
-
-    def slowly(*arguments):
-        clock.at += timedelta(seconds=5)
-        freezes.append(organizer.post(f"{AT}/freeze"))
-        return read(*arguments)
-
-    monkeypatch.setattr(intake, "_read", slowly)
-    team.submit(hypothesis())
-
-    assert "pending" in ok(freezes[0], 409)["detail"]
-    assert "closed" in ok(team.upload(different(1)), 409)["detail"]
-    clock.at += timedelta(days=3)
-    portal.work()
-    assert organizer.ranks("blind") == [(1, "Alpha")]
-
-
-def test_a_body_that_ends_after_the_deadline_is_late_though_it_began_before(lite, clock):
-    lite.challenge(closes_at=clock.at.isoformat())
-    team = lite.team("Alpha")
-    body = (
-        f'--b\r\nContent-Disposition: form-data; name="file"; filename="f"\r\n\r\n{hypothesis()}\r\n--b--\r\n'
-    )
-
-    with begin_upload(lite, team.token, len(body)) as connection:
-        assert b"100 Continue" in connection.recv(4096)
-        clock.at += timedelta(seconds=1)
-        connection.sendall(body.encode())
-        assert connection.recv(4096).startswith(b"HTTP/1.1 409")
-
-
 def test_an_oversized_or_unauthenticated_upload_is_refused_before_its_body(lite):
     lite.challenge()
     senders = [("unknown", 10), (lite.user().token, 10), (lite.team("Alpha").token, 101_000_000)]
@@ -243,23 +208,3 @@ def test_a_file_sent_again_after_a_revision_made_it_invalid_is_still_the_same_su
 
     assert team.submit(hypothesis()) == number
     ok(team.upload(hypothesis(channels=2)), 422)
-
-
-def test_a_freeze_waits_as_long_as_an_upload_lives_and_no_longer(lite, clock, monkeypatch):
-    organizer, team = lite.challenge(closes_at=clock.at.isoformat()), lite.team("Alpha")
-    monkeypatch.setattr("app.web.submitting._RENEW_SECONDS", 0.01)
-    freezes = []
-
-    def slowly_then_dying(*arguments):
-        [before] = lite.sql("SELECT seen_at FROM arrivals")
-        clock.at += timedelta(hours=1)
-        wait_until(lambda: lite.sql("SELECT seen_at FROM arrivals") != [before], "a renewal")
-        freezes.append(organizer.post(f"{AT}/freeze").status_code)
-        raise MemoryError
-
-    monkeypatch.setattr(intake, "_read", slowly_then_dying)
-    ok(team.upload(hypothesis()), 500)
-
-    assert freezes == [409]
-    clock.at += timedelta(minutes=1)
-    ok(organizer.post(f"{AT}/freeze"), 201)

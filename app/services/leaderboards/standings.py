@@ -1,0 +1,138 @@
+"""Each team's standing, kept as scores arrive, so that reading a page of a board costs only that page."""
+
+import sys
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, delete, func, insert, select
+from sqlalchemy.orm import Session
+
+from app.core.values import SPLITS, Split, Window
+from app.models.challenges import Challenge
+from app.models.jobs import Job
+from app.models.leaderboards import Standing
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.jobs import queue
+from app.services.leaderboards import entries
+from scoring.ranking import Entry, rank
+
+_UNDEFINED = sys.float_info.max
+_ORDER = (Standing.demerit, Standing.received_at, Standing.submission_id)
+_TEAMS_PER_SECOND_OF_PAUSE = 100
+
+
+@dataclass(frozen=True)
+class Placed:
+    rank: int
+    team_id: int
+    submission: int
+    received_at: datetime
+    team: str
+    name: str
+    entries: int
+    score_key: str
+
+
+def update(session: Session, challenge: Challenge, teams: Collection[int] | None = None) -> None:
+    """After any change to these teams' entries, or to everyone's. The caller holds the challenge's lock."""
+    if moved := rebuild(session, challenge, teams):
+        counts = challenge.board_changes
+        challenge.board_changes = counts | {split: counts.get(split, 0) + 1 for split in moved}
+        ask_for_intervals(session, challenge.id)
+
+
+def rebuild(session: Session, challenge: Challenge, teams: Collection[int] | None = None) -> set[Split]:
+    """Gives the splits on which a ranked entry or its score changed."""
+    chosen = select(Team.id).filter_by(challenge_id=challenge.id) if teams is None else teams
+    fresh = []
+    for split in SPLITS:
+        for found in session.execute(
+            entries.best(challenge, split, Submission.team_id.in_(chosen))
+        ).mappings():
+            row: dict[str, Any] = {**found, "challenge_id": challenge.id, "split": split}
+            merit = row.pop("merit")
+            fresh.append(row | {"demerit": _UNDEFINED if merit is None else -merit})
+    essence = (Standing.split, Standing.is_baseline, Standing.submission_id, Standing.score_key)
+    gone = delete(Standing).where(Standing.team_id.in_(chosen)).returning(*essence)
+    before = {tuple(row) for row in session.execute(gone, execution_options={"synchronize_session": False})}
+    if fresh:
+        session.execute(insert(Standing), fresh)
+    after = {tuple(row[column.key] for column in essence) for row in fresh}
+    return {split for split in SPLITS if any(row[:2] == (split, False) for row in before ^ after)}
+
+
+def ask_for_intervals(session: Session, challenge_id: int) -> None:
+    """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
+    its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None)
+    # Locked even if it is queued already, so that no worker starts it on the board as it was.
+    if session.scalar(select(Job.state).where(its).with_for_update()) != "queued":
+        teams = session.scalars(select(func.count()).where(Team.challenge_id == challenge_id)).one()
+        queue.requeue(session, its, pause=teams // _TEAMS_PER_SECOND_OF_PAUSE)
+
+
+def ranked(
+    session: Session, challenge: Challenge, split: Split, window: Window | None = None
+) -> list[Placed]:
+    """The whole board, or a part of it."""
+    found = _entries(session, _on(challenge, split), window)
+    skipped = window.offset if window else 0
+    # A tie can reach back before the window.
+    first = _rank_of(session, challenge, split, -(next(iter(found)).merit or 0)) if skipped and found else 1
+    return [_placed(first if place == 1 else skipped + place, entry, found) for place, entry in rank(found)]
+
+
+def of_team(session: Session, challenge: Challenge, split: Split, team_id: int) -> Placed | None:
+    found = _entries(
+        session, (Standing.team_id == team_id) & (Standing.split == split) & ~Standing.is_baseline
+    )
+    return next(
+        (_placed(_rank_of(session, challenge, split, -(entry.merit or 0)), entry, found) for entry in found),
+        None,
+    )
+
+
+def baselines(session: Session, challenge: Challenge, split: Split) -> list[Placed]:
+    """The organizers' entries, best first. They have no rank."""
+    found = _entries(session, _on(challenge, split, is_baseline=True))
+    return [_placed(0, entry, found) for entry in found]
+
+
+def size(session: Session, challenge: Challenge, split: Split) -> int:
+    return session.scalars(select(func.count()).where(_on(challenge, split))).one()
+
+
+def _on(challenge: Challenge, split: Split, *, is_baseline: bool = False) -> ColumnElement[bool]:
+    return (
+        (Standing.challenge_id == challenge.id)
+        & (Standing.split == split)
+        & (Standing.is_baseline == is_baseline)
+    )
+
+
+def _rank_of(session: Session, challenge: Challenge, split: Split, demerit: float) -> int:
+    return (
+        1
+        + session.scalars(select(func.count()).where(_on(challenge, split), Standing.demerit < demerit)).one()
+    )
+
+
+def _entries(
+    session: Session, which: ColumnElement[bool], window: Window | None = None
+) -> dict[Entry, tuple[Any, ...]]:
+    query = (
+        select(Standing.submission_id, Standing.team_id, -Standing.demerit, Standing.received_at)
+        .add_columns(Team.name, Submission.name, Standing.entries, Standing.score_key)
+        .join(Team, Team.id == Standing.team_id)
+        .join(Submission, Submission.id == Standing.submission_id)
+        .where(which)
+        .order_by(*_ORDER)
+    )
+    rows = session.execute(query.limit(window.limit).offset(window.offset) if window else query)
+    return {Entry(*row[:4]): tuple(row[4:]) for row in rows}
+
+
+def _placed(place: int, entry: Entry, about: dict[Entry, tuple[Any, ...]]) -> Placed:
+    return Placed(place, entry.team, entry.submission, entry.received_at, *about[entry])

@@ -1,0 +1,103 @@
+"""What organizers should hear about a reference and the settings around it."""
+
+from sqlalchemy import func, select
+
+from app.core.errors import Invalid
+from app.core.values import Split
+from app.models.challenges import Challenge
+from app.models.references import Revision
+from app.models.submissions import Submission
+from app.services.access import Visit
+from app.services.leaderboards.entries import in_play
+from app.services.references import store
+from app.services.references.coverage import newly_listed, some
+from scoring.annotations import Reference
+from scoring.baselines import flagging_warning
+from scoring.problems import counted
+
+
+def loopholes(challenge: Challenge, revision: Revision) -> list[str]:
+    """How the challenge can be gamed as it stands."""
+    if challenge.frozen:
+        return []
+    flagging = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
+    return flagging + _unlimited_probing(challenge)
+
+
+def about_push(visit: Visit, split: Split, reference: Reference) -> list[str]:
+    """A recording in both splits is refused outright."""
+    challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
+    before = store.references(visit.session, revision)
+    warnings = [
+        warning
+        for name, other in before.items()
+        if name != split
+        for warning in _check_apart(reference, other)
+    ]
+    if not len(reference.seizures):
+        warnings.append("This reference has no seizures, so sensitivity and the Neureka score are undefined.")
+    if split in before:
+        old = before[split].recordings
+        if gone := sum(name.casefold() not in reference.recordings.index for name in old.names):
+            warnings.append(
+                f"This removes {gone:,} of {counted(len(old), 'recording')}. "
+                "A file replaces the whole split; an earlier version can be restored."
+            )
+    warnings += _new_misses(
+        visit, newly_listed(reference.recordings, [each.recordings for each in before.values()])
+    )
+    if not getattr(challenge, f"{split}_labels_released"):
+        warnings += _published_ends(reference)
+    if flagging := flagging_warning(reference, revision.rules):
+        warnings.append(flagging)
+    return warnings + (_unlimited_probing(challenge) if split == "public" else [])
+
+
+def _unlimited_probing(challenge: Challenge) -> list[str]:
+    if (
+        challenge.daily_quota
+        or challenge.total_quota
+        or challenge.public_labels_released
+        or challenge.is_closed()
+    ):
+        return []
+    return [
+        "The public labels are held out, but uploads have no quota: about a hundred uploads reveal a "
+        "patient's labels exactly. Set daily_quota or total_quota, or release the public labels."
+    ]
+
+
+def _new_misses(visit: Visit, added: list[str]) -> list[str]:
+    earlier = select(func.count()).select_from(Submission).where(in_play(visit.challenge))
+    if not (added and (uploads := visit.session.scalars(earlier).one())):
+        return []
+    remedy = "move the deadline" if visit.challenge.is_closed() else "leave them time"
+    return [
+        f"This adds or lengthens {counted(len(added), 'recording')} ({some(added)}) that the "
+        f"{counted(uploads, 'earlier upload')} could not cover, so the seizures there count as misses. "
+        f"Teams are told on their pages; {remedy} to upload again."
+    ]
+
+
+def _published_ends(reference: Reference) -> list[str]:
+    seizures, recordings = reference.seizures, reference.recordings
+    ending = seizures.recording[seizures.stop == recordings.duration[seizures.recording]]
+    if not len(ending):
+        return []
+    return [
+        f"A seizure ends exactly where its recording does, in {counted(len(ending), 'recording')} "
+        f"({some([recordings.names[at] for at in ending])}). Durations are published, so this gives that "
+        "seizure's end away. If the recording really runs on, give its true duration."
+    ]
+
+
+def _check_apart(reference: Reference, other: Reference) -> list[str]:
+    ours, theirs = reference.recordings, other.recordings
+    if shared := [name for name in ours.names if name.casefold() in theirs.index]:
+        message = f"{counted(len(shared), 'recording')} would be in both splits: {some(shared)}."
+        raise Invalid.field("file", f"{message} Take them out of one split first.")
+    known = {patient.casefold() for patient in theirs.patients}
+    if both := [patient for patient in ours.patients if patient.casefold() in known]:
+        message = f"{counted(len(both), 'patient')} in both splits: {some(both)}."
+        return [f"{message} Tuning on the public board will then flatter the blind score."]
+    return []

@@ -1,0 +1,31 @@
+"""All of a team's uploads, or of a challenge's, as one zip."""
+
+import zipfile
+from typing import IO
+
+from app.core.values import Window
+from app.models.submissions import Submission
+from app.services.access import Visit
+from app.services.submissions import service, views
+from scoring.bundle.layout import file_entry
+from scoring.spreadsheet import to_csv
+
+_COLUMNS = ("id", "team", "name", "uploaded_by", "received_at", "status", "final", "score", "blind_score")
+_STATES = ("disqualified_reason", "withdrawn_at", "is_baseline")
+_AT_A_TIME = 500
+
+
+def write_archive(visit: Visit, target: IO[bytes]) -> str:
+    """The files as they were sent, and what the caller may see of each. Gives a name for the zip."""
+    rows, offset = [], 0
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        while part := views.listing(visit, Window(limit=_AT_A_TIME, offset=offset)).items:
+            for each in part:
+                file = service.original_file(visit, visit.session.get_one(Submission, each.id))
+                path = file_entry(str(each.id), file.name, "", {})["path"]
+                archive.writestr(zipfile.ZipInfo(path), file.data, zipfile.ZIP_DEFLATED, compresslevel=1)
+                about = each.model_dump(mode="json")
+                rows.append([*(about[name] for name in (*_COLUMNS, *_STATES)), path])
+            offset += _AT_A_TIME
+        archive.writestr(zipfile.ZipInfo("submissions.csv"), to_csv([*_COLUMNS, *_STATES, "file"], rows))
+    return f"{visit.challenge.slug}-submissions.zip"

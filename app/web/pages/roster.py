@@ -1,0 +1,77 @@
+"""A challenge's teams, as its organizers see and admit them."""
+
+from fastapi import APIRouter, Response
+
+from app.core.values import Justified, Window
+from app.services.accounts import resets
+from app.services.challenges.schemas import ResetRequest
+from app.services.storage.parsing import File
+from app.services.teams import admission, service
+from app.services.teams.schemas import Grant, TeamName
+from app.web.browser import Page, Posted, SignedIn
+from app.web.downloads import download
+from app.web.parameters import Number, Offset, SiteAddress, Slug
+
+router = APIRouter()
+
+
+def _teams(page: Page, slug: str, offset: int, reset_link: str | None = None) -> Response:
+    window = Window(limit=50, offset=offset)
+    with page.caller.reading(slug) as visit:
+        teams = service.all_teams(visit, window)
+        return page.render("organize/teams.html", visit, teams=teams, window=window, reset_link=reset_link)
+
+
+@router.get("/challenges/{slug}/organize/teams")
+def teams_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
+    return _teams(page, slug, offset)
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/quota")
+def grant_quota(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    page.on_error(_teams, slug, offset)
+    with page.caller.writing(slug) as visit:
+        name = service.grant_quota(visit, team, page.parse(Grant)).name
+    return page.redirect(
+        f"/challenges/{slug}/organize/teams?offset={offset}", f"{name} has its extra uploads."
+    )
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/members/{user}/remove")
+def remove_member(page: Posted, slug: Slug, team: Number, user: Number, offset: Offset = 0) -> Response:
+    page.on_error(_teams, slug, offset)
+    with page.caller.writing(slug) as visit:
+        service.remove_member(visit, team, user, page.parse(Justified).reason)
+    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The member is removed.")
+
+
+@router.post("/challenges/{slug}/organize/reset-links")
+def issue_reset_link(page: Posted, slug: Slug, address: SiteAddress) -> Response:
+    page.on_error(_teams, slug, 0)
+    form = page.parse(ResetRequest)
+    with page.caller.writing(slug) as visit:
+        link = resets.organizer_link(visit, form.email, form.reason, address).link
+    return _teams(page, slug, 0, link)
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/approve")
+def approve_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    with page.caller.writing(slug) as visit:
+        admission.approve(visit, team)
+    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The team can now upload.")
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/name")
+def rename_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    page.on_error(teams_page, slug, offset)
+    with page.caller.writing(slug) as visit:
+        service.rename(visit, page.parse(TeamName).name, team)
+    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The team is renamed.")
+
+
+@router.get("/challenges/{slug}/organize/participants.csv")
+def download_participants(page: SignedIn, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        return download(
+            File(f"{slug}-participants.csv", service.participants_csv(visit).encode()), "text/csv"
+        )
