@@ -2,12 +2,13 @@
 
 import hmac
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import SPLITS, validated
+from app.demo_code import open_code_challenge
 from app.models.accounts import User
 from app.models.storage import SiteValue
 from app.services.access import Caller
@@ -73,6 +74,12 @@ def fill_demo(site: Site) -> Demo:
         run_all(site)
         with site.database.writing() as session:
             session.merge(SiteValue(name=_FILLED, value="yes"))
+    if site.settings.signals_dir:
+        organizer, rival = (
+            _person(site, ORGANIZER, "Demo organizer"),
+            _person(site, "team1@example.org", "Demo participant"),
+        )
+        open_code_challenge(organizer, rival, _deadline())
     sample = site.settings.data_dir.resolve() / "sample-submission.txt"
     sample.write_bytes(_detections(splits, _SAMPLE, seed=1000))
     return Demo({email: _password(site, email) for email in (ORGANIZER, PARTICIPANT)}, sample)
@@ -83,7 +90,6 @@ def _open(site: Site, splits: list[Reference]) -> None:
     try:
         organizer.outlook(SLUG)
     except NotFound:
-        deadline = clock.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=60)
         settings = {
             "slug": SLUG,
             "title": "Demo challenge (simulated)",
@@ -91,11 +97,15 @@ def _open(site: Site, splits: list[Reference]) -> None:
             "rules": {"longest_detection": USUAL_LONGEST_DETECTION},
         }
         challenges.create(
-            organizer, validated(NewChallenge, {**settings, "closes_at": deadline, "daily_quota": 20})
+            organizer, validated(NewChallenge, {**settings, "closes_at": _deadline(), "daily_quota": 20})
         )
     for split, reference in zip(SPLITS, splits, strict=True):
         file = File(f"simulated-{split}.txt", reference_text(reference).encode())
         pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+
+
+def _deadline() -> datetime:
+    return clock.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=60)
 
 
 def _compete(site: Site, splits: list[Reference]) -> None:

@@ -11,6 +11,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from app.core.lanes import LANES
+from app.services.runs.embedded import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes
@@ -21,7 +22,7 @@ from app.web.turns import new_turns
 def create_app(site: Site) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with dispatching(site):
+        with dispatching(site), running(site):
             yield
         for lane in LANES:
             lane.stop()

@@ -18,12 +18,18 @@ from signals.montage import SZCORE, SZCORE_ELECTRODES
 from signals.reading import FileEeg
 from signals.simulation import SimulatedEeg
 from signals.writing import write_edf
-from tests.support.sandboxes import package
+from tests.support.people import AT, SLUG
+from tests.support.sandboxes import package, write_eeg
+from tests.support.services import Postgres, wait_until
+from tests.support.stack import Stack
 
 HOUR = 3600
 # Not the detector's 256 Hz, so that there is something to resample.
 RECORDED_RATE = 250
 IDLE = {"file": "write()", "stream": "for _ in seconds(): print(0)"}
+_RECORDINGS = 40
+# Two that compute need two idle cores. Two that wait show the queue alone.
+_A_SECOND = {"computes": "while time.process_time() < 1: pass", "waits": "time.sleep(1)"}
 _PEAK_OF_A_RUN = """
 import re, sys
 from szboard.cli import cli
@@ -41,6 +47,7 @@ def main() -> None:
             small, large = (_peak_memory(file, mode) for file in (hour, longer))
             figures = f"{large:,.0f} MB against {small:,.0f} MB"
             judge(f"{mode} mode, memory for 6 h against 1 h", figures, large / small, at_most=1.1)
+        _two_workers(Path(name))
 
 
 def _recording(folder: Path, hours: int) -> EdfFile:
@@ -97,3 +104,39 @@ def _peak_memory(file: EdfFile, mode: str) -> float:
         [sys.executable, "-c", _PEAK_OF_A_RUN, *arguments], capture_output=True, check=True
     )
     return int(ended.stdout.split()[-1]) * 1024 / 1e6
+
+
+def _two_workers(folder: Path) -> None:
+    """From the upload to the score, on Postgres, Redis and Celery."""
+    names = [f"{split}{number}_r1" for split in ("pub", "bld") for number in range(_RECORDINGS // 2)]
+    for name in names:
+        write_eeg(folder / "signals" / SLUG / f"{name}.edf", 60)
+    public, blind = ("".join(f"{n} 0 60 bckg\n" for n in names if n.startswith(s)) for s in ("pub", "bld"))
+    with (
+        Postgres() as postgres,
+        Stack(folder, postgres, SZBOARD_SIGNALS_DIR=str(folder / "signals")) as stack,
+    ):
+        stack.start_server()
+        organizer, member = stack.challenge(public, blind, accepts=["code"]), stack.team("Alpha")
+        taken = {}
+        for workers in (1, 2):
+            heartbeat = folder / f"worker {workers}"
+            stack.start("worker", "--concurrency", 1, "--heartbeat-file", heartbeat)
+            wait_until(heartbeat.exists, "the worker")
+            wait_until(lambda: organizer.get(f"{AT}/eeg").json()["items"], "its survey")
+            for kind, code in _A_SECOND.items():
+                began = time.perf_counter()
+                number = member.submit(package(f"{code}\nwrite()"), threshold=workers / 10)
+                while (status := member.submission(number)["status"]) != "scored":
+                    assert status != "failed"
+                    time.sleep(0.5)
+                taken[kind, workers] = time.perf_counter() - began
+    for kind in _A_SECOND:
+        one, two = taken[kind, 1], taken[kind, 2]
+        figures = f"{two:.1f} s against {one:.1f} s for {_RECORDINGS} recordings"
+        judge(
+            f"two workers against one, with a detector that {kind} for a second",
+            figures,
+            one / two,
+            at_least=1.7,
+        )

@@ -11,7 +11,7 @@ from runner.limits import DEFAULT_RUN_LIMITS, RunLimits
 from runner.manifest import Manifest
 from runner.outcomes import DetectorFailed, Outcome, SiteFault, Usage
 from runner.package import Package
-from runner.program import Messages, Program
+from runner.program import KEPT_CHARACTERS, Messages, Program
 from runner.rows import NO_SPANS, recording_rows
 from runner.sandboxes.interface import INPUT, Sandbox, Task
 from scoring.problems import Refused
@@ -36,9 +36,10 @@ class Detector:
         *,
         show: Callable[[str], None] | None = None,
         pulse: Callable[[], None] = lambda: None,
+        kept_characters: int = KEPT_CHARACTERS,
     ) -> Outcome:
         """The detector's faults are in the outcome. All others raise `SiteFault`."""
-        manifest, messages = self.manifest, Messages(show)
+        manifest, messages = self.manifest, Messages(show, kept_characters)
         program, spans, failure = None, NO_SPANS, None
         try:
             eeg = eeg_for(manifest, file)

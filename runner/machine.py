@@ -1,5 +1,6 @@
 """The sandboxes of this machine, as its operator has set them up."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,3 +20,11 @@ class Machine:
 
     def sandbox(self, *, for_image: bool) -> Sandbox:
         return Containers(self.engine, self.registries) if for_image else Bubblewrap(self.python, self.hidden)
+
+
+def machine_from(
+    runtime: Path | str | None, engine: str, registries: str, hidden: tuple[Path, ...]
+) -> Machine:
+    """From the settings SZBOARD_RUNTIME, SZBOARD_CONTAINER_ENGINE and SZBOARD_REGISTRIES."""
+    listed = tuple(registries.lower().replace(",", " ").split())
+    return Machine(Path(runtime) if runtime else None, hidden, tuple(shlex.split(engine)), listed)

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from scoring.annotations import Hypothesis
 
 
@@ -57,3 +59,11 @@ class Outcome:
     messages: str
     cause: Cause | None = None
     detail: str = ""
+
+
+def factor_text(factor: float | None) -> str:
+    return "–" if factor is None else np.format_float_positional(factor, 2, fractional=False, trim="-")
+
+
+def delay_text(seconds: float | None) -> str:
+    return "–" if seconds is None else f"{seconds:,.1f} s"

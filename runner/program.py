@@ -18,7 +18,7 @@ from runner.sandboxes.usage import Tree
 
 # We look often at first, so that short runs are measured too. A core fills about 100 MB in the longest gap.
 _SHORTEST_GAP, _LONGEST_GAP = 0.005, 0.05
-_KEPT_CHARACTERS = 16_000
+KEPT_CHARACTERS = 32_000
 _LONGEST_ANSWER = 200
 _CHUNK = 1 << 16
 _REFUSED_MEMORY = re.compile(r"MemoryError|bad_alloc|can(?:no|')t allocate memory", re.IGNORECASE)
@@ -28,8 +28,8 @@ _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 class Messages:
     """The start and the end of what a detector prints. `show` gets all of it, as it comes."""
 
-    def __init__(self, show: Callable[[str], None] | None = None) -> None:
-        self.size, self._show = 0, show
+    def __init__(self, show: Callable[[str], None] | None, kept: int) -> None:
+        self.size, self._show, self._half = 0, show, kept // 2
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
         self._start, self._end, self._length = "", "", 0
 
@@ -38,9 +38,9 @@ class Messages:
         text = self._decoder.decode(data).replace("\0", "\ufffd")
         self.size += len(data)
         self._length += len(text)
-        room = _KEPT_CHARACTERS - len(self._start)
+        room = self._half - len(self._start)
         self._start += text[:room]
-        self._end = (self._end + text[room:])[-_KEPT_CHARACTERS:]
+        self._end = (self._end + text[room:])[-self._half :]
         if self._show:
             self._show(text)
 
@@ -145,7 +145,8 @@ class Program:
 
     def _receive(self, seconds: float) -> bool:
         ready = [pipe for pipe, _ in self._pipes.poll(1000 * seconds) if pipe in self._open]
-        for pipe in ready:
+        # Which came first is lost by now. A traceback is usually the last word.
+        for pipe in sorted(ready, key=lambda pipe: pipe == self._stderr):
             with suppress(BlockingIOError):
                 if not (data := os.read(pipe, _CHUNK)):
                     self._open.remove(pipe)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scoring.annotations import Hypothesis
-from scoring.timeline import SECOND, Floats, Ints
+from scoring.timeline import SECOND, Events, Floats, Ints, in_order, join
 
 
 class Spans(NamedTuple):
@@ -45,3 +45,17 @@ def at_least(rows: Hypothesis, threshold: float) -> Hypothesis:
     kept = rows.confidence >= threshold
     columns = ("recording", "start", "stop", "confidence", "channels")
     return replace(rows, **{column: getattr(rows, column)[kept] for column in columns})
+
+
+def condensed(rows: Hypothesis, threshold: float | None) -> Hypothesis:
+    """One recording's rows that count, joined as the scorer joins them. Only their curves lose by it."""
+    rows = rows if threshold is None else at_least(rows, threshold)
+    if not len(rows):
+        return rows
+    events = Events(rows.recording, rows.start, rows.stop)
+    order = in_order(events)
+    events, first = join(events[order])
+    confidence = np.maximum.reduceat(rows.confidence[order], first)
+    return Hypothesis(
+        rows.names, events.recording, events.start, events.stop, confidence, rows.channels[first]
+    )

@@ -39,12 +39,26 @@ class Receipt(TypedDict):
     notices: list[str]
 
 
+class Run(TypedDict):
+    state: Literal["running", "done", "rejected", "cancelled", "failed"]
+    mode: Literal["file", "stream"]
+    channels: int
+    done: int
+    total: int
+    doing: str | None
+    real_time_factor: float | None
+    peak_memory: int | None
+    delay: float | None
+    failed: list[dict[str, str]]
+    trial: dict[str, Any] | None
+
+
 class Submission(TypedDict):
     id: int
     challenge: str
     team: str
     name: str
-    status: Literal["queued", "scoring", "scored", "failed"]
+    status: Literal["running", "queued", "scoring", "scored", "failed"]
     received_at: str
     final: bool
     ranking: str
@@ -57,6 +71,7 @@ class Submission(TypedDict):
     receipt: NotRequired[Receipt]
     public: NotRequired[dict[str, Any] | None]
     blind: NotRequired[dict[str, Any] | None]
+    run: NotRequired[Run | None]
     team_rank: NotRequired[int | None]
     is_team_best: NotRequired[bool]
     error: NotRequired[str | None]

@@ -114,7 +114,8 @@ class Client:
         progress: Progress | None = None,
         baseline: bool = False,
     ) -> Submission:
-        """A folder or a list file is sent as a zip of its annotation files. Organizers send a `baseline`."""
+        """A folder or a list file is sent as a zip of its annotation files, and a folder with `detector.toml`
+        as a package. Organizers send a `baseline`."""
         route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
         return cast(
             Submission, self._upload(route, path, progress, name=name, channels=channels, threshold=threshold)
@@ -126,11 +127,15 @@ class Client:
     def submissions(self, challenge: str) -> list[Submission]:
         return self._all(f"{_at(challenge)}/submissions")
 
-    def wait(self, number: int, *, timeout: float = 600) -> Submission:
-        """Until it is scored or has failed. A short outage is waited out."""
+    def wait(
+        self, number: int, *, timeout: float = 600, watch: Callable[[Submission], None] | None = None
+    ) -> Submission:
+        """Until it is scored or has failed. A short outage is waited out. `watch` sees each answer."""
 
         def settled() -> Submission | None:
             submission = self.submission(number)
+            if watch:
+                watch(submission)
             return submission if submission["status"] in ("scored", "failed") else None
 
         return _poll(settled, timeout, f"Submission {number} is safely stored, but not scored yet.")

@@ -1,4 +1,5 @@
-"""The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it.
+"""The Celery worker: one thin task that works the queue, and the sweeper that keeps calling it. A worker
+with EEG has a second task, in `runs`.
 
 Where the scoring processes are spawned and not forked, as on macOS, each gets only a copy of the app's
 configuration. So the task lives at the top of a module named there, and takes all it needs from there.
@@ -10,17 +11,18 @@ import os
 import socket
 import threading
 import time
-from functools import cache
+from contextlib import ExitStack
 from pathlib import Path
 
 from celery import Celery, Task, current_app, shared_task, signals
 
-from app.core.database import OUTAGES, Database
+from app.core.database import OUTAGES
 from app.core.logs import configure_logs
 from app.core.settings import Settings
-from app.services.jobs.broker import TASK, celery_app, wake_a_worker
+from app.services.jobs.broker import QUEUE, TASK, celery_app, wake_a_worker
 from app.services.scores.batches import run_next
-from app.services.site import Site
+from worker import runs
+from worker.connection import site_of
 
 log = logging.getLogger(__name__)
 # The task then returns and calls itself again, which lets a worker stop or replace its process.
@@ -46,13 +48,6 @@ def build_worker(settings: Settings, heartbeat: Path | None) -> Celery:
     return celery
 
 
-@cache
-def _site(celery: Celery) -> Site:
-    """Opened on first use, so that each scoring process has connections of its own."""
-    settings = celery.conf.szboard_settings
-    return Site(settings, Database(settings))
-
-
 def _run_jobs(task: Task) -> None:
     celery, end, called = task.app, time.monotonic() + _SHIFT_SECONDS, threading.Event()
 
@@ -62,7 +57,7 @@ def _run_jobs(task: Task) -> None:
             wake_a_worker(celery)
 
     try:
-        while run_next(_site(celery), call_for_help):
+        while run_next(site_of(celery), call_for_help):
             if time.monotonic() > end:
                 wake_a_worker(celery)
                 break
@@ -83,13 +78,24 @@ signals.worker_process_init.connect(_log_as_the_parent_does)
 
 
 def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = None) -> int:
+    with ExitStack() as stack:
+        shift = stack.enter_context(runs.shift(settings)) if settings.signals_dir else None
+        return _run_worker(settings, concurrency, heartbeat, shift)
+
+
+def _run_worker(
+    settings: Settings, concurrency: int, heartbeat: Path | None, shift: runs.Shift | None
+) -> int:
     celery, stop = build_worker(settings, heartbeat), threading.Event()
+    celery.conf.szboard_shift = shift
 
     def sweep() -> None:
         """A lost message, a lapsed lease and a retry that has come due all need only another look."""
         own = celery_app(settings)
         while not stop.is_set():
             wake_a_worker(own)
+            if shift:
+                wake_a_worker(own, runs.TASK, shift.queue)
             stop.wait(settings.sweep_seconds)
 
     def start_sweeper(**_: object) -> None:
@@ -97,9 +103,12 @@ def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = No
 
     signals.worker_ready.connect(start_sweeper, weak=False)
     signals.worker_shutting_down.connect(lambda **_: stop.set(), weak=False)
+    if shift:
+        signals.worker_shutting_down.connect(lambda **_: shift.end(), weak=False)
     worker = celery.Worker(
         hostname=f"szboard-{os.getpid()}@{socket.gethostname()}",
-        concurrency=concurrency,
+        concurrency=concurrency + (shift.processes if shift else 0),
+        queues=[QUEUE, *([shift.queue] if shift else [])],
         quiet=True,
         without_gossip=True,
         without_mingle=True,

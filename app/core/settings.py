@@ -44,6 +44,13 @@ class Settings(BaseSettings):
     # Per person, and as many refused uploads again.
     checks_per_hour: PositiveInt = 120
 
+    # docs/code.md explains these five.
+    signals_dir: Path | None = None
+    run_slots: PositiveInt = 1
+    runtime: Path | None = None
+    container_engine: str = ""
+    registries: str = ""
+
     job_attempts: PositiveInt = 5
     # A dead worker's job waits this long, so recovery stays well inside a minute.
     job_lease_seconds: PositiveFloat = 15

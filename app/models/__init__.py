@@ -8,6 +8,7 @@ from app.models import (
     jobs,
     leaderboards,
     references,
+    runs,
     storage,
     submissions,
     teams,

@@ -28,6 +28,8 @@ class Action(StrEnum):
     BASELINE_UPLOADED = "baseline_uploaded"
     BASELINE_WITHDRAWN = "baseline_withdrawn"
     JOB_RETRIED = "job_retried"
+    RUN_CANCELLED = "run_cancelled"
+    RUN_REPEATED = "run_repeated"
     RANKING_FROZEN = "ranking_frozen"
     RANKING_PUBLISHED = "ranking_published"
 

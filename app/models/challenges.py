@@ -26,6 +26,9 @@ class Challenge(Base):
     requires_verified_email: Mapped[bool] = mapped_column(server_default=false())
     requires_approval: Mapped[bool] = mapped_column(server_default=false())
     terms: Mapped[str] = mapped_column(server_default="")
+    accepts: Mapped[list[str]] = mapped_column(server_default='["files"]')
+    # What a detector may use on each recording.
+    limits: Mapped[dict[str, Any]] = mapped_column(server_default="{}")
     public_labels_released: Mapped[bool] = mapped_column(default=False)
     blind_labels_released: Mapped[bool] = mapped_column(default=False)
     frozen: Mapped[bool] = mapped_column(default=False)
@@ -39,6 +42,10 @@ class Challenge(Base):
     # Split to how often its board has changed, which tells whether the stored intervals still hold.
     board_changes: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
     created_at: Mapped[Created]
+
+    @property
+    def takes_code(self) -> bool:
+        return self.accepts != ["files"]
 
     def is_closed(self, at: datetime | None = None) -> bool:
         return self.closes_at is not None and (at or clock.now()) > self.closes_at

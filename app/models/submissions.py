@@ -30,7 +30,7 @@ class Submission(Base):
     receipt: Mapped[dict[str, Any]]
     received_at: Mapped[datetime]
     charge: Mapped[Charge] = mapped_column(Text)
-    status: Mapped[Literal["queued", "scored", "failed"]] = mapped_column(Text, default="queued")
+    status: Mapped[Literal["running", "queued", "scored", "failed"]] = mapped_column(Text, default="queued")
     final: Mapped[bool] = mapped_column(default=False)
     # Follows the public merit until the deadline, then stays: it picks the entry of a team that chose none.
     deadline_merit: Mapped[float | None]
@@ -40,6 +40,8 @@ class Submission(Base):
     withdrawn_at: Mapped[datetime | None]
     # The revision whose recordings it was checked against. Those added later it could not cover.
     revision: Mapped[int] = mapped_column(server_default="1")
+    # Set for a detector that the site runs. `original` is then its package, and `packed` what it found.
+    mode: Mapped[Literal["file", "stream"] | None] = mapped_column(Text)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -98,6 +100,8 @@ class Result(Base):
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"))
     merit: Mapped[float | None]
+    # A streamed detector's median seconds from onset to alarm.
+    delay: Mapped[float | None]
     # The score it first had here, which differs once an organizer has overridden the channel count.
     first_score_key: Mapped[str]
     recorded_at: Mapped[Created]

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from app.core import clock
 from app.core.resources import STATIC, TEMPLATES
+from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.rules import lower_is_better, ranking_metric
@@ -70,6 +71,8 @@ templates.filters.update(
     figure=figure,
     ranking_name=ranking_name,
     counted=counted,
+    factor=factor_text,
+    delay=delay_text,
     number=lambda value: f"{value:,.10g}",
 )
 templates.globals.update(

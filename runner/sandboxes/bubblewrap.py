@@ -25,7 +25,8 @@ from runner.sandboxes.runtime import runtime_of
 from runner.sandboxes.seccomp import system_call_filter
 
 _NOBODY = "65534"
-_FIRST_PROCESS = 'echo; read _ || exit; nice -n 5 "$@"; exit'
+# In a session of its own, the detector cannot signal bubblewrap through their process group.
+_FIRST_PROCESS = 'echo; read _ || exit; setsid nice -n 5 "$@"; exit'
 _STARTING_SECONDS = 60
 # The kernel's own limits lie a little past ours, so that we see the excess and can name it.
 _SPARE_PROCESSES, _SPARE_BYTES = 16, MB
@@ -82,6 +83,7 @@ class Bubblewrap:
                 output_bytes=lambda: _used(output),
                 temporary_bytes=lambda: sum(map(_used, temporary)),
                 kill=lambda: _kill(handle),
+                explain=_explain,
             )
 
     def _launch(self, task: Task, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
@@ -173,6 +175,11 @@ def _complaint(process: "subprocess.Popen[bytes]") -> str:
 def _used(folder: int) -> int:
     found = os.statvfs(folder)
     return (found.f_blocks - found.f_bfree) * found.f_frsize + (found.f_files - found.f_ffree) * ENTRY_BYTES
+
+
+def _explain(status: int) -> None:
+    if status < 0:
+        raise SiteFault(f"The sandbox was ended from outside, by signal {-status}.")
 
 
 def _kill(first_process: int) -> None:

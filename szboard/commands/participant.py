@@ -19,6 +19,7 @@ from szboard.commands.connection import (
 )
 from szboard.commands.files import say_receipt, say_report
 from szboard.commands.inputs import Channels, Threshold, tell_notices
+from szboard.commands.runs import follow_run, say_run
 from szboard.terminal import AsJson, Failure, progress, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
@@ -101,7 +102,12 @@ def terms(
 
 @commands.command(rich_help_panel=PANEL)
 def submit(
-    file: Annotated[Path, typer.Argument(help="The detections: a file, folder, archive or list file.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="Detections (a file, folder, archive or list file), or a detector's folder or zip."
+        ),
+    ],
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
     name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
     baseline: Annotated[
@@ -113,7 +119,7 @@ def submit(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Upload detections. Sending the same file again is safe, and costs no quota."""
+    """Upload detections or a detector. Sending the same file again is safe, and costs no quota."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         with progress("Uploading") as advance:
@@ -127,13 +133,18 @@ def submit(
                 baseline=baseline,
             )
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
-        if wait:
+        if wait and sent.get("run"):
+            sent = follow_run(client, sent["id"])
+        elif wait:
             with progress("Scoring"):
                 sent = client.wait(sent["id"])
     say_json(sent) if as_json else _say_submission(sent)
+    if (run := sent.get("run")) and not as_json:
+        say_run(run)
     tell_notices(sent["notices"])
     if sent["status"] == "failed":
-        raise Failure(f"{sent['error']} Send the file again to retry.")
+        is_ours = not run or run["state"] in ("failed", "done")
+        raise Failure(f"{sent['error']}{' Send the file again to retry.' * is_ours}")
 
 
 @commands.command(rich_help_panel=PANEL)

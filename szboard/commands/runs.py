@@ -1,7 +1,7 @@
-"""Run a detector package as a site would."""
+"""Run a detector package as a site would, and follow a run on a site."""
 
+import math
 import os
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,13 +10,15 @@ import typer
 
 from scoring.problems import Problem, Refused, counted
 from szboard.commands.outputs import refuse_overwriting
-from szboard.terminal import AsJson, Failure, printable, say, say_json, tell
+from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, tell
 
 if TYPE_CHECKING:
     from runner.manifest import Manifest
     from runner.outcomes import Outcome
     from runner.sandboxes.interface import Sandbox
     from signals.edf import EdfFile
+    from szboard.answers import Run, Submission
+    from szboard.client import Client
 
 commands = typer.Typer()
 
@@ -110,7 +112,7 @@ def _recordings(signals: Path, manifest: "Manifest") -> dict[str, "EdfFile"]:
 
 
 def _sandbox(manifest: "Manifest", signals: Path, unconfined: bool) -> "Sandbox":
-    from runner.machine import Machine
+    from runner.machine import machine_from
     from runner.outcomes import SiteFault
     from runner.sandboxes.unconfined import Unconfined
 
@@ -118,10 +120,10 @@ def _sandbox(manifest: "Manifest", signals: Path, unconfined: bool) -> "Sandbox"
         raise Failure("An image always runs in a container. Leave out --unconfined.")
     if unconfined:
         return Unconfined()
-    python = os.environ.get("SZBOARD_RUNTIME")
-    engine = tuple(shlex.split(os.environ.get("SZBOARD_CONTAINER_ENGINE", "")))
-    registries = tuple(os.environ.get("SZBOARD_REGISTRIES", "").replace(",", " ").split())
-    machine = Machine(Path(python) if python else None, (signals,), engine, registries)
+    settings = [
+        os.environ.get(f"SZBOARD_{name}", "") for name in ("RUNTIME", "CONTAINER_ENGINE", "REGISTRIES")
+    ]
+    machine = machine_from(settings[0], settings[1], settings[2], hidden=(signals,))
     sandbox = machine.sandbox(for_image=bool(manifest.image))
     try:
         sandbox.check()
@@ -149,8 +151,46 @@ def _report(manifest: "Manifest", outcomes: list["Outcome"], written: str, as_js
         say_json({"mode": manifest.mode, "channels": manifest.channel_count, **figures, "failed": failed})
         return
     say(f"{counted(len(outcomes), 'recording')} in {manifest.mode} mode, {len(failed) or 'none'} failed.")
-    say(
-        f"Measured: {counted(manifest.channel_count, 'channel')}, real-time factor "
-        f"{usage.real_time_factor:.2g}, peak memory {usage.peak_memory / 1e6:,.0f} MB."
-    )
+    _say_figures(manifest.channel_count, usage.real_time_factor, usage.peak_memory)
     say(written)
+
+
+def _say_figures(channels: int, factor: float | None, peak_memory: int, delay: float | None = None) -> None:
+    from runner.outcomes import delay_text, factor_text
+
+    late = "" if delay is None else f", median delay {delay_text(delay)}"
+    say(
+        f"Measured: {counted(channels, 'channel')}, real-time factor {factor_text(factor)}, "
+        f"peak memory {peak_memory / 1e6:,.0f} MB{late}."
+    )
+
+
+def follow_run(client: "Client", number: int) -> "Submission":
+    """However long it takes. Each thing that the site says of it is told once."""
+    told = set()
+    with progress("Recordings") as advance:
+
+        def watch(submission: "Submission") -> None:
+            run = submission["run"]
+            assert run
+            advance(run["done"], run["total"])
+            trial = run["trial"]
+            printed = (
+                trial and trial["messages"] and f"At its trial it printed:\n{trial['messages'].rstrip()}"
+            )
+            count = (
+                not sys.stderr.isatty() and f"{run['done']:,} of {counted(run['total'], 'recording')} done."
+            )
+            for news in filter(None, (printed, run["doing"], count)):
+                if news not in told:
+                    told.add(news)
+                    tell(news)
+
+        return client.wait(number, timeout=math.inf, watch=watch)
+
+
+def say_run(run: "Run") -> None:
+    if run["peak_memory"] is not None:
+        _say_figures(run["channels"], run["real_time_factor"], run["peak_memory"], run["delay"])
+    for each in run["failed"]:
+        tell(f"{each['recording']} failed ({each['cause']}), and counts as having no detections.")

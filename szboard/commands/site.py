@@ -78,7 +78,13 @@ def demo(
     folder = os.environ.get("SZBOARD_DATA_DIR") or "szboard-demo"
     with (
         listener,
-        opened_site(data_dir=folder, database_url=None, broker_url=None, log_level="WARNING") as site,
+        opened_site(
+            data_dir=folder,
+            signals_dir=Path(folder, "signals"),
+            database_url=None,
+            broker_url=None,
+            log_level="WARNING",
+        ) as site,
     ):
         filled = fill_demo(site)
         say(f"The simulated demo is at {server.address_of(listener)}/challenges/{SLUG}/leaderboards/public\n")

@@ -17,6 +17,7 @@ RULES = [
     (r"GET /metrics", {"organizer", "other organizer"}),
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
     (r"PATCH /challenges/{slug}", ORGANIZER),
+    (r"GET /challenges/{slug}/(eeg|runs)|.* /submissions/{id}/run(/.*)?", ORGANIZER),
     (
         r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze|organizers|publish).*",
         ORGANIZER,
@@ -40,7 +41,7 @@ RULES = [
         SIGNED_IN,
     ),
     (r".* /(account.*|verify-address/.*|users/me.*|logout)|GET /tokens", SIGNED_IN),
-    (r"GET /challenges(/{slug}(/leaderboards/.*|/recordings|/starter-kit)?)?", EVERYONE),
+    (r"GET /challenges(/{slug}(/leaderboards/.*|/recordings|/runtime|/starter-kit)?)?", EVERYONE),
     (r".* /(login|register|forgot-password|set-password/{token}|password-resets|users|tokens)", EVERYONE),
     (r"GET /(|join/{code}|co-organize/.*|docs.*|openapi.json|static/{name}|healthz|readyz)", EVERYONE),
 ]

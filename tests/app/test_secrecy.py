@@ -41,42 +41,47 @@ def play(portal, clock, labels, phase):
     return organizer, alpha
 
 
+def answers_to(portal, organizer, member, wanted=lambda route: True):
+    values = usual_values(portal, organizer, member) | {
+        "id": [1, 2, 3],
+        "split": ["public", "blind"],
+        "board": ["public", "blind", "final"],
+        "version": [1, 2],
+        "chart": ["tradeoff", "progress", "timeline", next(iter(CHARTS))],
+    }
+    fields = {"email": member.email, "token": values["token"][0]}
+    seen = {}
+    for role, asker in (("visitor", Asker(portal)), ("participant", Asker(portal, member))):
+        for route in filter(wanted, routes(portal.app)):
+            queries = (
+                [{}, {"format": "csv", "recording": "bld0_r1", "submission": 1}]
+                if route.method == "GET"
+                else [{}]
+            )
+            for address, query in itertools.product(addresses(route, values), queries):
+                answer = asker.ask(route, address, fields, **query)
+                assert answer.status_code < 500, (route, answer.text)
+                headers = {
+                    name: value
+                    for name, value in answer.headers.items()
+                    if name not in ("date", "x-request-id")
+                }
+                if "expires=" in headers.get("set-cookie", ""):
+                    del headers["set-cookie"]
+                seen[role, route.method, address, bool(query)] = (
+                    answer.status_code,
+                    headers,
+                    answer.content,
+                )
+    return seen
+
+
 def everything_seen(tmp_path, monkeypatch, clock, labels, phase):
     serial, began = itertools.count(), clock.at
     monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
     with Portal(tmp_path / str(labels[0]), public_url="http://board.test", secret="same") as portal:
         organizer, member = play(portal, clock, labels, phase)
-        values = usual_values(portal, organizer, member) | {
-            "id": [1, 2, 3],
-            "split": ["public", "blind"],
-            "board": ["public", "blind", "final"],
-            "version": [1, 2],
-            "chart": ["tradeoff", "progress", "timeline", next(iter(CHARTS))],
-        }
-        fields = {"email": member.email, "token": values["token"][0]}
-        seen = {}
-        for role, asker in (("visitor", Asker(portal)), ("participant", Asker(portal, member))):
-            for route in routes(portal.app):
-                queries = (
-                    [{}, {"format": "csv", "recording": "bld0_r1", "submission": 1}]
-                    if route.method == "GET"
-                    else [{}]
-                )
-                for address, query in itertools.product(addresses(route, values), queries):
-                    answer = asker.ask(route, address, fields, **query)
-                    assert answer.status_code < 500, (route, answer.text)
-                    headers = {
-                        name: value
-                        for name, value in answer.headers.items()
-                        if name not in ("date", "x-request-id")
-                    }
-                    if "expires=" in headers.get("set-cookie", ""):
-                        del headers["set-cookie"]
-                    seen[role, route.method, address, bool(query)] = (
-                        answer.status_code,
-                        headers,
-                        answer.content,
-                    )
+        seen = answers_to(portal, organizer, member)
         blind_board = organizer.ranks("blind")
     clock.at = began
     return seen, blind_board

@@ -6,12 +6,16 @@ import socket
 import subprocess
 import sys
 import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 import runner
+from runner.detector import unpacked
 from runner.outcomes import Cause, SiteFault
+from runner.package import read_package
+from runner.sandboxes import interface
 from runner.sandboxes.bubblewrap import Bubblewrap
 from tests.support.sandboxes import ordinary_user, package, processes_with, run_once, write_eeg
 from tests.support.services import wait_until
@@ -122,6 +126,7 @@ def test_nothing_is_kept_for_the_next_recording(run):
         ("write((5000, 10))", Cause.BAD_OUTPUT, "milliseconds"),
         ("open(OUT, 'w').write('a 1 2\\nb 3 4\\n')", Cause.BAD_OUTPUT, "2 recordings"),
         ("write((1, 2)); sys.exit(3)", Cause.CRASH, "status 3"),
+        ("os.kill(0, 15)", Cause.CRASH, "SIGTERM"),
         ("os.abort()", Cause.CRASH, "SIGABRT"),
     ],
 )
@@ -223,3 +228,18 @@ def test_a_broken_sandbox_is_the_sites_fault_and_nothing_runs(run, tmp_path, mon
     with pytest.raises(SiteFault, match="No permissions"):
         run(f"open({str(tmp_path / 'ran')!r}, 'w')")
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_sandbox_that_is_ended_from_outside_is_the_sites_fault(sandbox, eeg, monkeypatch):
+    started, start = [], interface.spawned
+
+    @contextmanager
+    def noted(*arguments, **options):
+        with start(*arguments, **options) as process:
+            started.append(process)
+            yield process
+
+    monkeypatch.setattr("runner.sandboxes.bubblewrap.spawned", noted)
+    sleeper = read_package(package("os.write(1, b'up'); time.sleep(20)"))
+    with unpacked(sleeper, sandbox) as detector, pytest.raises(SiteFault, match="from outside"):
+        detector.run("a", eeg, show=lambda _: os.kill(started[0].pid, 15))

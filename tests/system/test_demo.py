@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 from tests.support.people import ok
+from tests.support.sandboxes import need_bubblewrap
 from tests.support.services import wait_until
 from tests.support.stack import Stack
 
@@ -31,3 +32,19 @@ def test_the_demo_serves_what_it_prints_and_may_be_started_again(tmp_path):
     assert len({row["score"] for row in rows}) == 8
     assert sum(row["entries"] for row in rows) == 25
     assert all("simulated" in row["team"] for row in rows)
+
+
+def test_the_demos_code_challenge_fills_itself_while_it_serves(tmp_path):
+    need_bubblewrap()
+    with Stack(tmp_path) as stack:
+        start_demo(stack)
+        visitor = stack.person()
+
+        def full_board():
+            board = ok(visitor.get("/challenges/demo-code/leaderboards/public"))
+            return board["rows"] and board["baselines"] and board
+
+        board = wait_until(full_board, "both detectors", 240)
+    [streamed], [svm] = board["rows"], board["baselines"]
+    assert (streamed["mode"], svm["mode"], svm["name"]) == ("stream", "file", "SVM")
+    assert streamed["delay"] > 0 and svm["sensitivity"] > 0.5 and "simulated" in streamed["team"]

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.core.values import Input, Justified, Markdown, Name, Note, Output, Split
 from app.services.accounts.schemas import Addressee, Person
+from app.services.runs.schemas import Limits
 from scoring.rules import RANKINGS, Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
@@ -32,6 +33,11 @@ def _plausible(moment: datetime) -> datetime:
 
 Moment = Annotated[datetime, AfterValidator(_plausible), Field(examples=["2030-05-31T23:59:00+02:00"])]
 Quota = Annotated[int, Field(ge=1, le=1_000_000)]
+Accepts = Annotated[
+    list[Literal["files", "code", "stream"]],
+    Field(min_length=1, max_length=3),
+    AfterValidator(lambda kinds: list(dict.fromkeys(kinds))),
+]
 
 
 class RuleChanges(Input):
@@ -70,6 +76,10 @@ class _Settings(Input):
         False, description="A new team cannot upload until an organizer approves it."
     )
     terms: Markdown = Field("", description="Data-use terms, in Markdown, that each participant must accept.")
+    accepts: Accepts = Field(
+        ["files"], description="What teams send: `files` of detections, `code` in either mode, or `stream`."
+    )
+    limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
     rules: RuleChanges = Field(default_factory=lambda: RuleChanges.model_validate({}))
 
     @model_validator(mode="after")
@@ -144,9 +154,15 @@ class ChallengeDetails(ChallengeSummary):
     requires_verified_email: bool
     requires_approval: bool
     terms: str
+    accepts: list[str]
+    limits: Limits
     warnings: list[str] = Field(
         description="For organizers: how these settings can be gamed, and the remedy."
     )
+
+    @property
+    def takes_code(self) -> bool:
+        return self.accepts != ["files"]
 
 
 class AddedOrganizer(Person):

@@ -55,6 +55,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     visit.require_organizer()
     session, challenge = visit.session, visit.challenge
     sent = form.model_dump(exclude_unset=True, exclude={"rules", "reason", "reopen"})
+    sent["limits"] = challenge.limits | sent.get("limits", {})
     changes = {
         name: (getattr(challenge, name), value)
         for name, value in sent.items()

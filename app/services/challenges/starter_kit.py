@@ -9,6 +9,7 @@ from app.core.errors import NotFound
 from app.core.resources import TEMPLATES
 from app.services.access import Visit
 from app.services.references import store
+from app.services.runs import kit
 from app.services.storage.parsing import File
 from scoring.annotations import Recordings
 from scoring.formats.writers import recording_list_csv
@@ -27,12 +28,16 @@ def starter_kit(visit: Visit, address: str) -> File:
     splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
     if not splits:
         raise NotFound("This challenge has no recordings yet.")
-    members = {
-        "README.txt": _templates.get_template("README.txt.jinja").render(slug=slug, address=address),
+    takes_files = "files" in visit.challenge.accepts
+    facts = {"slug": slug, "address": address, "takes_files": takes_files, "modes": kit.modes(visit)}
+    members: dict[str, str | bytes] = {
+        "README.txt": _templates.get_template("README.txt.jinja").render(facts),
         "recordings.csv": recording_list_csv(splits),
-        "example.csv": _example(splits),
-        "submit.py": _templates.get_template("submit.py.jinja").render(slug=slug, address=address),
+        **kit.members(visit),
     }
+    if takes_files:
+        members["example.csv"] = _example(splits)
+        members["submit.py"] = _templates.get_template("submit.py.jinja").render(facts)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, text in members.items():

@@ -1,5 +1,6 @@
 """A challenge as the caller may see it."""
 
+from collections import Counter
 from datetime import datetime
 
 from sqlalchemy import exists, func, select
@@ -9,12 +10,14 @@ from app.core.values import SPLITS, Paged, Window
 from app.models.challenges import Challenge, Organizer
 from app.models.jobs import Job
 from app.models.references import ReferenceVersion, Revision
+from app.models.runs import Run
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
 from app.services.references import store
 from app.services.revisions.warnings import loopholes
+from app.services.runs.plan import owed
 
 
 def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = None) -> State:
@@ -91,4 +94,8 @@ def rescoring(visit: Visit) -> Rescoring | None:
         .where(Job.challenge_id == challenge.id, Submission.status != "failed")
     )
     counts: dict[str, int] = dict(session.execute(jobs.group_by(Job.state)).all())
-    return Rescoring(done=counts.get("done", 0), total=sum(counts.values()), failed=counts.get("failed", 0))
+    # An entry that is being run has no job under way yet.
+    runs = Counter(session.scalars(select(Run.state).where(owed(challenge))))
+    done, failed = counts.get("done", 0) - runs.total(), counts.get("failed", 0)
+    failed += runs["failed"] * visit.is_organizer
+    return Rescoring(done=max(done, 0), total=sum(counts.values()), failed=failed)

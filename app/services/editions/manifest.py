@@ -7,12 +7,14 @@ from typing import Any
 
 from sqlalchemy import select
 
+from app.models.runs import Run
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
 from app.services.leaderboards.entries import eligible
 from app.services.leaderboards.schemas import Board
 from app.services.references import store
-from scoring.bundle.layout import file_entry, manifest_text
+from app.services.runs.views import HYPOTHESIS
+from scoring.bundle.layout import file_entry, manifest_text, run_entry
 
 _RANKING_FIELDS = {
     "rank",
@@ -82,8 +84,26 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
             "name": entry.name,
             "received_at": entry.received_at.isoformat(),
             "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.labels),
+            **(_of_a_run(visit, entry) if entry.mode else {}),
             "options": entry.options,
             "reports": dict(sorted(reports[entry.id].items())),
         }
         for entry in session.scalars(select(Submission).where(included).order_by(Submission.id))
     ]
+
+
+def _of_a_run(visit: Visit, entry: Submission) -> dict[str, Any]:
+    """The file is what the detector found. The package is named by its hash alone."""
+    run = visit.session.get_one(Run, entry.id)
+    measured = run_entry(
+        package=entry.original,
+        runtime=run.runtime or "",
+        mode=entry.mode or "",
+        channels=entry.channels or 0,
+        real_time_factor=run.real_time_factor,
+        delay=visit.session.get_one(Result, (entry.id, visit.challenge.live_revision, "blind")).delay,
+    )
+    return {
+        "file": file_entry(f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", {}),
+        "run": measured | {"peak_memory": run.peak_memory, "limits": run.limits},
+    }

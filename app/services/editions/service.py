@@ -1,5 +1,6 @@
 """Freeze the blind board, publish it, and hand out its bundle."""
 
+from collections import Counter
 from typing import IO
 
 from pydantic import Field
@@ -11,6 +12,7 @@ from app.core.values import Input, Note
 from app.models.audit import Action
 from app.models.editions import Edition
 from app.models.jobs import Job
+from app.models.runs import Run
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
@@ -19,6 +21,7 @@ from app.services.leaderboards import boards, entries, standings, statistics
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
 from app.services.references import store
+from app.services.runs.plan import owed
 from app.services.storage import blobs
 from app.services.submissions import arrivals
 from scoring.bundle.layout import sha256, write_bundle
@@ -36,6 +39,7 @@ def obstacles(visit: Visit) -> list[str]:
     jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
     pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + arrivals.under_way(visit)
     failed = session.scalars(jobs.where(Job.state == "failed", entries.IN_PLAY)).one()
+    runs = Counter(session.scalars(select(Run.state).where(owed(challenge))))
     checks = (
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
@@ -44,6 +48,8 @@ def obstacles(visit: Visit) -> list[str]:
         ),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
         (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
+        (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),
+        (runs["failed"], f"The site could not run {counted(runs['failed'], 'detector')}: retry or cancel."),
     )
     return [message for applies, message in checks if applies]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from app.core.errors import Conflict, NotFound
+from app.core.errors import Conflict, Forbidden, NotFound
 from app.core.lanes import analyses
 from app.core.values import Split
 from app.models.submissions import Result
@@ -78,6 +78,8 @@ def chart(caller: Caller, number: int, split: Split, name: str, recording: str =
 def _subject(caller: Caller, number: int, split: Split) -> _Subject:
     with caller.at_submission(number) as (visit, submission):
         visit.require_labels(split)
+        if submission.mode and not visit.is_organizer:
+            raise Forbidden("A detector's output could carry the EEG out, so only organizers see this.")
         reference = live_reference(visit, split)
         result = visit.session.get(Result, (number, visit.challenge.live_revision, split))
         if result is None:

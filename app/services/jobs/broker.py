@@ -28,9 +28,9 @@ def celery_app(settings: Settings) -> Celery:
     return celery
 
 
-def wake_a_worker(celery: Celery) -> None:
+def wake_a_worker(celery: Celery, task: str = TASK, queue: str = QUEUE) -> None:
     """Best effort: the job is safe in the database either way."""
     try:
-        celery.send_task(TASK)
+        celery.send_task(task, queue=queue)
     except Exception as error:
         log.warning("The broker is away; jobs wait in the database", extra={"fields": {"error": str(error)}})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.core.values import Split, Window
 from app.services.access import Caller, Outlook, Visit
-from app.services.leaderboards import figures, standings, statistics
+from app.services.leaderboards import figures, measured, standings, statistics
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
 from app.services.leaderboards.standings import Placed
@@ -23,6 +23,20 @@ def board(
         return part_of(whole, window) if window else whole
     what = ("board", kind, window and (window.limit, window.offset))
     return caller.cached(slug, what, lambda visit: _build(visit, kind, window), outlook)
+
+
+def filtered(
+    caller: Caller,
+    slug: str,
+    kind: Kind,
+    only: measured.Filters,
+    window: Window | None,
+    outlook: Outlook | None,
+) -> Board:
+    if only == measured.NO_FILTERS:
+        return board(caller, slug, kind, window, outlook)
+    whole = only.of(board(caller, slug, kind, None, outlook))
+    return part_of(whole, window) if window else whole
 
 
 def part_of(whole: Board, window: Window) -> Board:
@@ -51,6 +65,10 @@ def assemble(
     ranking, skipped = revision.rules.ranking, window.offset if window else 0
     total = standings.size(session, challenge, split) if window else len(placed)
     shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], ranking)
+    runs = measured.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
+    shown = [
+        its | runs.get(entry.submission, {}) for entry, its in zip((*placed, *named), shown, strict=True)
+    ]
     nothing, everything = revision.baselines.get(split), (revision.flags_everything or {}).get(split)
     return Board(
         challenge=challenge.slug,

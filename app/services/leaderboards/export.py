@@ -4,6 +4,7 @@ from app.services.leaderboards.schemas import Board, Figures, Row
 from scoring.spreadsheet import to_csv
 
 _FIGURES = ("sensitivity", "fa_per_24h", "channels", "neureka")
+_LATER = ("flagged", "mode", "channels_measured", "real_time_factor", "delay")
 _HEADER = (
     *("rank", "team", "submission", "score", "score_low", "score_high", "rank_low", "rank_high"),
     *("tied_with_leader", "public_rank", "name", "entries", "received_at"),
@@ -20,7 +21,7 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         return [
             *(getattr(row, name) for name in _FIGURES),
             *(row.metrics[metric][name] for metric, name in measures),
-            row.flagged,
+            *(getattr(row, name) for name in _LATER),
         ]
 
     def entry(row: Row) -> list[object]:
@@ -33,4 +34,4 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         rows.append(
             [None, f"Baseline: {name}", None, each.score, *[None] * (len(_HEADER) - 4), *figures(each)]
         )
-    return to_csv([*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), "flagged"], rows)
+    return to_csv([*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), *_LATER], rows)

@@ -17,6 +17,10 @@ class Figures(Output):
     flagged: float | None = Field(None, description="The share of all time that it calls seizure.")
     neureka: float | None
     metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
+    mode: Literal["file", "stream"] | None = Field(None, description="How the site ran it. Null for a file.")
+    channels_measured: bool = Field(False, description="False where the count is declared, or ruled.")
+    real_time_factor: float | None = Field(None, description="CPU seconds for each second of public EEG.")
+    delay: float | None = Field(None, description="If streamed: median seconds from onset to alarm.")
 
 
 class Baseline(Figures):

@@ -10,12 +10,14 @@ from app.core.values import Split
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
 from app.models.references import Revision
+from app.models.runs import Run
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.leaderboards.entries import deadline_merit, in_play
 from app.services.references import store
+from app.services.runs import plan
 from scoring.baselines import flagging_warning, flags_everything_report
 from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
@@ -50,6 +52,7 @@ def revise(
             Submission.challenge_id == challenge.id, Submission.status == status
         )
         queue.requeue(session, Job.submission_id.in_(entries), priority)
+    plan.follow_revision(session, challenge)
     switch_if_ready(session, challenge)
 
 
@@ -61,6 +64,8 @@ def switch_if_ready(session: Session, challenge: Challenge) -> None:
     unfinished = (Job.challenge_id == challenge.id) & Job.state.in_(("queued", "running", "failed"))
     ranked = (Submission.status == "scored") & ((Job.state != "failed") | in_play(challenge))
     if session.scalar(select(exists().where(unfinished, Job.submission_id == Submission.id, ranked))):
+        return
+    if session.scalar(select(Run).where(plan.owed(challenge), Submission.status == "scored").limit(1)):
         return
     challenge.live_revision = challenge.target_revision
     store.live(session, challenge).live_at = clock.now()

@@ -68,7 +68,11 @@ def _unlimited_probing(challenge: Challenge) -> list[str]:
 
 
 def _new_misses(visit: Visit, added: list[str]) -> list[str]:
-    earlier = select(func.count()).select_from(Submission).where(in_play(visit.challenge))
+    earlier = (
+        select(func.count())
+        .select_from(Submission)
+        .where(in_play(visit.challenge), Submission.mode.is_(None))
+    )
     if not (added and (uploads := visit.session.scalars(earlier).one())):
         return []
     remedy = "move the deadline" if visit.challenge.is_closed() else "leave them time"

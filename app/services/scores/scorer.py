@@ -19,7 +19,8 @@ from app.services.leaderboards.entries import deadline_merit
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
-from scoring.annotations import Reference
+from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
+from scoring.annotations import Hypothesis, Reference
 from scoring.copies import detections_digest
 from scoring.detections import losses
 from scoring.packing import pack_tally
@@ -45,6 +46,13 @@ class _Yardstick:
             submission.options,
         ]
         return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
+
+    def delay(self, submission: Submission, hypothesis: Hypothesis) -> float | None:
+        if submission.mode != "stream":
+            return None
+        return median_alarm_delay(
+            self.reference, hypothesis, self.rules, threshold=submission.threshold, lag=STREAM_LAG
+        )
 
 
 @dataclass
@@ -111,7 +119,9 @@ class Scorer:
                     "score_key": key,
                     "first_score_key": key,
                     "merit": merit(ranking_value(reports[key], ranking), ranking),
-                    "notices": notices[yardstick.revision],
+                    "delay": yardstick.delay(submission, hypothesis),
+                    # What a detector found in blind EEG is not for its team.
+                    "notices": [] if submission.mode else notices[yardstick.revision],
                 }
             )
             scoring.changes_boards |= yardstick.revision == self.challenge.live_revision
@@ -184,7 +194,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         session.execute(upsert(session, Score).on_conflict_do_nothing(), scores)
     if results := [result for scoring in scorings for result in scoring.results]:
         row = upsert(session, Result)
-        replace = {name: row.excluded[name] for name in ("score_key", "merit", "recorded_at")}
+        replace = {name: row.excluded[name] for name in ("score_key", "merit", "delay", "recorded_at")}
         session.execute(
             row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
             results,

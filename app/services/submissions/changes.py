@@ -43,13 +43,15 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
         if revision.live_at:
             shown.append(_Shown(revision, result.first_score_key, first_report, revision.live_at))
             shown.append(_Shown(revision, result.score_key, report, result.recorded_at))
-    moves = [(old, new) for old, new in pairwise(shown) if old.key != new.key]
+    moves = [(old, new) for old, new in pairwise(shown) if _is_a_move(submission, old, new)]
     if not moves:
         return []
     ours = (Revision.challenge_id == challenge.id) & (Revision.split.is_(None) | (Revision.split == split))
     reasons = session.execute(
         select(Revision.number, Revision.reason).where(ours).order_by(Revision.number)
     ).all()
+    rerun = ", or had the detector run again" if submission.mode else ""
+    ruling = f"An organizer ruled on the channel count{rerun}."
     return [
         ScoreChange(
             split=split,
@@ -62,7 +64,12 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
             why=" ".join(
                 reason for number, reason in reasons if old.revision.number < number <= new.revision.number
             )
-            or "An organizer ruled on the channel count.",
+            or ruling,
         )
         for old, new in moves
     ]
+
+
+def _is_a_move(submission: Submission, old: _Shown, new: _Shown) -> bool:
+    """A detector's keys also change with what it found in the other split."""
+    return old.report != new.report if submission.mode else old.key != new.key

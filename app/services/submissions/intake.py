@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal
+from typing import Literal, TypeVar
 
 from sqlalchemy import exists, select
 
@@ -22,6 +22,8 @@ from app.services.challenges.views import state
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.references import store
+from app.services.runs import packages, plan
+from app.services.runs.packages import ParsedPackage
 from app.services.storage import blobs
 from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
 from app.services.submissions import arrivals, service
@@ -30,6 +32,7 @@ from app.services.teams import admission, quota
 from app.services.teams import service as teams
 from scoring.annotations import Recordings
 
+Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
 
 
@@ -43,6 +46,7 @@ class Ticket:
     revision: int
     splits: dict[str, Recordings]
     removed: frozenset[str]
+    door: packages.Door
     # Set for an upload that began in time.
     arrival: str | None = None
 
@@ -65,7 +69,13 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
         ticket = Ticket(
-            slug, challenge.id, challenge.labels, target.number, splits, frozenset(target.removed)
+            slug,
+            challenge.id,
+            challenge.labels,
+            target.number,
+            splits,
+            frozenset(target.removed),
+            packages.door(visit, is_baseline=purpose == "baseline"),
         )
         if purpose != "entry":
             return ticket
@@ -105,6 +115,7 @@ def submit(
         with suppress(TooMany):
             throttle.spend(caller.site.database, _refusals(caller))
         raise
+    options = _as_run(parsed, options)
     # No board changes until it is scored.
     with caller.writing(ticket.slug, outdates_caches=False) as visit:
         arrivals.settle(visit.session, ticket.arrival or "")
@@ -121,6 +132,7 @@ def submit(
 def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: BaselineOptions) -> Accepted:
     """At any time, and free of quota. It takes the place of an earlier baseline of its name."""
     parsed = _read(caller, ticket, file, options)
+    options = _as_run(parsed, options)
     with caller.writing(ticket.slug) as visit:
         holder = teams.baseline_holder(visit, options.name)
         same = _same(visit, holder, parsed, options)
@@ -147,7 +159,8 @@ def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Seque
     own = select(Submission).filter_by(
         team_id=visit.require_team().id, original=hashlib.sha256(file.data).hexdigest()
     )
-    return visit.session.scalars(own.filter_by(channels=options.channels, threshold=options.threshold)).all()
+    alike = (Submission.channels == options.channels) & (Submission.threshold == options.threshold)
+    return visit.session.scalars(own.where(alike | Submission.mode.is_not(None))).all()
 
 
 def _repeat(visit: Visit, same: Submission) -> Accepted:
@@ -189,14 +202,25 @@ def _store(
     visit.session.add(submission)
     visit.session.flush()
     queue.add(visit.session, ticket.challenge_id, submission.id, Priority.UPLOAD)
+    if isinstance(parsed, ParsedPackage):
+        plan.begin(visit.session, visit.challenge, submission, parsed.manifest)
     return submission
 
 
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:
     limits = caller.site.settings.limits
-    return parse(
-        as_hypothesis, file, limits, ticket.labels, ticket.splits, options.channels, options.threshold
-    )
+    if packages.is_for_running(file, ticket.door):
+        return packages.read(file, ticket.door, limits, options.channels)
+    with packages.explaining(file):
+        return parse(
+            as_hypothesis, file, limits, ticket.labels, ticket.splits, options.channels, options.threshold
+        )
+
+
+def _as_run(parsed: Parsed, options: Options) -> Options:
+    if not isinstance(parsed, ParsedPackage):
+        return options
+    return options.model_copy(update=packages.scoring_options(parsed.manifest, options.threshold))
 
 
 def _require_open(visit: Visit) -> None:

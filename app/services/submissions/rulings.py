@@ -74,5 +74,5 @@ def _entries(visit: Visit, subject: Submission | Team) -> Sequence[Submission]:
 
 
 def _rescore(visit: Visit, entries: Sequence[Submission]) -> None:
-    numbers = [entry.id for entry in entries if entry.status != "failed"]
+    numbers = [entry.id for entry in entries if entry.status in ("queued", "scored")]
     queue.requeue(visit.session, Job.submission_id.in_(numbers), Priority.UPLOAD)

@@ -4,9 +4,10 @@ from typing import Literal
 from pydantic import Field
 
 from app.core.values import Input, Justified, Name, Note, Output, Split
+from app.services.runs.schemas import RunDetails
 from scoring.detections import MOST_CHANNELS
 
-Status = Literal["queued", "scoring", "scored", "failed"]
+Status = Literal["running", "queued", "scoring", "scored", "failed"]
 Metrics = dict[str, dict[str, int | float | None]]
 
 
@@ -114,6 +115,7 @@ class SubmissionDetails(SubmissionSummary):
     receipt: Receipt
     public: Report | None
     blind: Report | None = Field(description="Null unless you may see it.")
+    run: RunDetails | None = Field(description="Null for a file of detections.")
     team_rank: int | None = Field(description="The team's place on the public board.")
     is_team_best: bool
     error: str | None = Field(description="Set when scoring gave up. It can be retried.")

@@ -12,6 +12,7 @@ from app.services.audit import service as audit
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
+from app.services.runs import control as runs
 from app.services.storage import blobs
 from app.services.storage.parsing import File
 
@@ -82,7 +83,10 @@ def retry_failed(visit: Visit, submission: Submission | None = None) -> None:
     failed = (Job.challenge_id == visit.challenge.id) & (Job.state == "failed")
     if submission is not None:
         failed &= Job.submission_id == submission.id
-    numbers = list(visit.session.scalars(select(Job.submission_id).where(failed)))
+    numbers = [
+        *visit.session.scalars(select(Job.submission_id).where(failed)),
+        *runs.retry_failed(visit, submission),
+    ]
     if not numbers:
         return
     for entry in visit.session.scalars(

@@ -15,6 +15,7 @@ from app.services.challenges.views import rescoring
 from app.services.leaderboards import entries, standings
 from app.services.references import store
 from app.services.references.coverage import uncovered
+from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
 from scoring.report import Report, ranking_value
@@ -44,7 +45,7 @@ def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Page
 def details(caller: Caller, number: int, *, repeated: bool = False) -> SubmissionDetails:
     with caller.at_submission(number) as (visit, submission):
         [(summary, reports, job)] = _summaries(visit, [submission])
-        error = None
+        error = runs.error(visit, submission)
         if job.state == "failed":
             error = f"{_FAILED} {job.error}" if visit.is_organizer else _FAILED
         view = SubmissionDetails.model_validate(
@@ -57,6 +58,7 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
                 "threshold": submission.threshold,
                 "channels_override": submission.channels_override,
                 "receipt": submission.receipt,
+                "run": runs.details(visit, submission),
                 "team_rank": None,
                 "is_team_best": False,
                 "error": error,
@@ -95,7 +97,8 @@ def alerts(visit: Visit) -> list[str]:
         ]
     has_blind, found = "blind" in store.target(visit.session, visit.challenge).versions, []
     remedy = "" if visit.is_late else " Upload a file that covers every recording, and choose it as final."
-    for entry in blind_candidates(visit):
+    # A detector is run on every recording, and what it finds in the blind ones is a secret.
+    for entry in (each for each in blind_candidates(visit) if not each.mode):
         gaps = uncovered(visit, entry.revision)
         if has_blind and not gaps and not entry.receipt["splits"].get("blind", {}).get("detections"):
             gaps = ["It has no detections in the blind split, so there it scores as detecting nothing."]
@@ -146,7 +149,9 @@ def _summaries(
         its, (job, team, uploader) = reports[submission.id], jobs[submission.id]
         values = {split: ranking_value(report, ranking) for split, report in its.items()}
         notices = [*submission.receipt["notices"], *revised.get(submission.id, [])]
-        notices += uncovered(visit, submission.revision)
+        notices += (
+            runs.notices(visit, submission) if submission.mode else uncovered(visit, submission.revision)
+        )
         if submission.override_reason:
             count = f"{submission.channels_override:g}"
             notices.append(f"An organizer set the channel count to {count}: {submission.override_reason}")

@@ -1,14 +1,29 @@
-from fastapi import APIRouter, Request, Response
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.core.values import Window
 from app.services.access import Outlook
 from app.services.leaderboards import boards
+from app.services.leaderboards.measured import Filters
 from app.services.leaderboards.schemas import Board, Kind
 from app.web.etags import Body, cached_body
 from app.web.exports import Format, export
 from app.web.parameters import Anyone, Limit, Offset, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards"])
+Bound = Annotated[float | None, Query(ge=0, allow_inf_nan=False)]
+
+
+async def _filters(
+    channels: Literal["measured", "declared"] | None = None,
+    mode: Literal["file", "stream"] | None = None,
+    max_real_time_factor: Bound = None,
+    max_delay: Bound = None,
+) -> Filters:
+    return Filters(
+        channels=channels, mode=mode, max_real_time_factor=max_real_time_factor, max_delay=max_delay
+    )
 
 
 @router.get(
@@ -21,6 +36,7 @@ def read_board(
     caller: Anyone,
     slug: Slug,
     board: Kind,
+    only: Annotated[Filters, Depends(_filters)],
     format: Format = "json",
     limit: Limit = 100,
     offset: Offset = 0,
@@ -28,12 +44,15 @@ def read_board(
 ) -> Response:
     """`blind` and `final` are for organizers until the ranking is published. `final` is the frozen edition,
     while `blind` goes on following revisions. CSV is never paged, and ends with what detecting nothing
-    scores; `all_baselines` puts the other baselines before that."""
+    scores; `all_baselines` puts the other baselines before that. The filters leave rows out, and change no
+    rank."""
 
     def build(outlook: Outlook) -> Body:
         window = Window(limit=limit, offset=offset) if format == "json" else None
-        return export(boards.board(caller, slug, board, window, outlook), format, all_baselines=all_baselines)
+        return export(
+            boards.filtered(caller, slug, board, only, window, outlook), format, all_baselines=all_baselines
+        )
 
-    return cached_body(caller, slug, ("export", board, format, limit, offset, all_baselines), build).answer(
-        request
-    )
+    return cached_body(
+        caller, slug, ("export", board, format, limit, offset, all_baselines, only), build
+    ).answer(request)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app.services.leaderboards.schemas import Board, Figures, Row
+from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.ranking import merit
 from scoring.rules import FIVE_METRICS, ranking_metric
@@ -29,15 +30,46 @@ class Column:
     measure: str
     value: Callable[[Figures], float | None]
 
+    written: Callable[[float | None], str] | None = None
+    note: Callable[[Figures], str] = lambda row: ""
+
     def cell(self, row: Figures) -> str:
-        return figure(self.value(row), self.measure)
+        return self.written(self.value(row)) if self.written else figure(self.value(row), self.measure)
 
     @property
     def best_first(self) -> Literal["asc", "desc"]:
-        return "asc" if self.key in ("fa_per_24h", "channels", "flagged") else "desc"
+        return (
+            "asc"
+            if self.key in ("fa_per_24h", "channels", "flagged", "real_time_factor", "delay")
+            else "desc"
+        )
 
 
-def columns(board: Board, metric: str | None) -> list[Column]:
+_MEASURED = (
+    Column(
+        "real_time_factor",
+        "CPU time",
+        "× real time",
+        "The real-time factor of a detector that the site ran: CPU seconds for each second of public EEG. "
+        "Streamed, it got a second at a time and could not look ahead.",
+        "",
+        lambda row: row.real_time_factor,
+        factor_text,
+        lambda row: {"file": "whole file", "stream": "streamed"}.get(row.mode or "", ""),
+    ),
+    Column(
+        "delay",
+        "Delay",
+        "median",
+        "For a streamed detector, the time from a seizure’s onset to its alarm, over the seizures it found.",
+        "",
+        lambda row: row.delay,
+        delay_text,
+    ),
+)
+
+
+def columns(board: Board, metric: str | None, *, has_code: bool = False) -> list[Column]:
     """The figures after the score. `metric` chooses whose sensitivity and false alarms are shown."""
     metric = metric or ranking_metric(board.rules.ranking)
     name = METRIC_NAMES[metric]
@@ -73,11 +105,14 @@ def columns(board: Board, metric: str | None) -> list[Column]:
         Column(
             "channels",
             "Channels",
-            "",
-            "The mean number of EEG channels behind a detection.",
+            "" if has_code else "declared",
+            "The mean number of EEG channels behind a detection. Measured: the site ran the detector, "
+            "and gave it only these. Otherwise the count is as declared.",
             "channels",
             lambda row: row.channels,
+            note=lambda row: ("measured" if row.channels_measured else "declared") * has_code,
         ),
+        *(_MEASURED if has_code else ()),
         Column(
             "flagged",
             "Flagged",

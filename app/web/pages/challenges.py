@@ -5,6 +5,7 @@ from app.services.challenges import service, views
 from app.services.challenges.schemas import NewChallenge
 from app.services.challenges.starter_kit import starter_kit
 from app.services.references import store
+from app.services.runs.offer import offer
 from app.web.browser import AnyPage, Posted, SignedIn
 from app.web.downloads import download
 from app.web.pages import settings_form
@@ -39,7 +40,7 @@ def create_challenge(page: Posted) -> Response:
 def overview(page: AnyPage, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
         splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
-        return page.render("challenges/overview.html", visit, splits=splits)
+        return page.render("challenges/overview.html", visit, splits=splits, offer=offer(visit))
 
 
 @router.get("/challenges/{slug}/starter-kit")

@@ -8,6 +8,8 @@ from app.services.audit import service as audit
 from app.services.challenges import service
 from app.services.challenges.schemas import ChallengeChanges
 from app.services.jobs.health import health
+from app.services.runs import offer
+from app.services.runs import views as runs
 from app.services.submissions.copies import copies
 from app.services.submissions.service import retry_failed
 from app.services.teams.service import awaiting_approval
@@ -25,6 +27,8 @@ def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
             visit,
             queue=health(visit),
             address=address,
+            eeg=offer.checks(visit),
+            runs=runs.queue(visit),
             copies=copies(visit),
             awaiting=awaiting_approval(visit),
         )

@@ -8,6 +8,7 @@ from app.core.values import LARGEST_ID, Window, validated
 from app.services.access import Outlook, Visit
 from app.services.editions import service as editions
 from app.services.leaderboards import boards, standings
+from app.services.leaderboards.measured import NO_FILTERS, Filters
 from app.services.leaderboards.schemas import Board, Kind, Row
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.etags import Body, cached_body
@@ -51,17 +52,22 @@ def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv")
 def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -> Response:
     # Read here, not by the route, so that a page served from memory skips it.
     view = validated(View, dict(page.request.query_params))
+    only = validated(Filters, {name: text for name, text in page.request.query_params.items() if text})
     window = Window(limit=50, offset=view.offset)
     # Only a search or another order needs every row.
-    as_ranked = view == View(metric=view.metric, offset=view.offset) and kind != "final"
+    as_ranked = (
+        view == View(metric=view.metric, offset=view.offset) and kind != "final" and only == NO_FILTERS
+    )
     board = boards.board(page.caller, slug, kind, window if as_ranked else None, outlook)
-    columns = board_table.columns(board, view.metric)
+    has_code = any(row.mode for row in (*board.rows, *board.baselines))
+    columns = board_table.columns(board, view.metric, has_code=has_code)
+    narrowed = board if as_ranked else only.of(board)
     if as_ranked:
         shown = window.holding(board.rows, board.total)
     else:
         search, descending = view.search.strip(), view.order == "desc"
         shown = window.of(
-            board_table.arrange(board, columns, search=search, sort=view.sort, descending=descending)
+            board_table.arrange(narrowed, columns, search=search, sort=view.sort, descending=descending)
         )
     latest = boards.board(page.caller, slug, "blind", None, outlook) if kind == "final" else board
     with page.caller.reading(slug) as visit:
@@ -70,10 +76,12 @@ def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -
             visit,
             board=board,
             view=view,
+            only=only,
+            has_code=has_code,
             metric=view.metric or ranking_metric(board.rules.ranking),
             columns=columns,
             rows=shown,
-            baselines=board_table.baselines_by_position(board, shown.items),
+            baselines=board_table.baselines_by_position(narrowed, shown.items),
             window=window,
             elsewhere=_own_rank_elsewhere(visit, board, shown.items),
             editions=editions.history(visit) if kind == "final" else [],

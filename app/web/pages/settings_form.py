@@ -14,13 +14,23 @@ from app.services.challenges.schemas import (
     RuleChanges,
     time_zones,
 )
+from app.services.runs.schemas import Limits
 from scoring.display import ranking_name
 from scoring.rules import DEFAULT_RULES, RANKINGS, USUAL_LONGEST_DETECTION
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
 _MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota")
+_ACCEPTS = {
+    "files": "Files of detections",
+    "code": "Detectors",
+    "stream": "Streamed detectors",
+    "code files": "Files, or detectors",
+    "files stream": "Files, or streamed detectors",
+}
 NEW_CHALLENGE = {
+    "accepts": "files",
+    **Limits.model_validate({}).model_dump(),
     "timezone": "UTC",
     "daily_quota": 5,
     "max_team_size": 10,
@@ -34,6 +44,7 @@ NEW_CHALLENGE = {
 def choices() -> dict[str, Any]:
     return {
         "zones": [(zone, zone.replace("_", " ")) for zone in time_zones()],
+        "kinds": list(_ACCEPTS.items()),
         "rankings": [(ranking, ranking_name(ranking)) for ranking in RANKINGS],
     }
 
@@ -45,9 +56,13 @@ def as_fields(challenge: ChallengeDetails) -> dict[str, str]:
         **{
             name: value
             for name, value in challenge
-            if name in ChallengeChanges.model_fields and name != "rules"
+            if name in ChallengeChanges.model_fields and name not in ("rules", "limits")
         },
         **asdict(challenge.rules),
+        **challenge.limits.model_dump(),
+        "accepts": " ".join(
+            sorted({*challenge.accepts} - ({"stream"} if "code" in challenge.accepts else set()))
+        ),
         **{
             name: at and f"{at.astimezone(zone):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
             for name, at in moments.items()
@@ -81,6 +96,9 @@ def _from_fields(form: dict[str, str]) -> dict[str, object]:
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
     settings["rules"] = {name: form[name] or None for name in RuleChanges.model_fields if name in form}
     settings |= {name: form[name] for name in ("description", "terms") if name in form}
+    settings["limits"] = {name: form[name] for name in Limits.model_fields if form.get(name)}
+    if "accepts" in form:
+        settings["accepts"] = form["accepts"].split()
     if "labels" in form:
         pairs = (line.partition("=") for line in form["labels"].splitlines() if line.strip())
         settings["labels"] = {label: meaning.strip().lower() for label, _, meaning in pairs}

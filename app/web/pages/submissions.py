@@ -3,6 +3,7 @@ from fastapi import APIRouter, Response
 from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import Window
+from app.services.runs.offer import offer
 from app.services.submissions import service, views
 from app.services.submissions.archive import write_archive
 from app.services.submissions.copies import copies
@@ -35,6 +36,7 @@ def _upload(page: Page, slug: str, number: int | None = None, checked: Receipt |
             quota=left,
             submission=submission,
             checked=checked,
+            offer=offer(visit) if visit.challenge.takes_code else None,
             alerts=views.alerts(visit),
         )
 

@@ -50,13 +50,14 @@ def postprocess(confidence):
 
 
 def main():
-    edf = edfio.read_edf(Path("/data", os.environ["INPUT"]))
+    path = Path("/data", os.environ["INPUT"])
+    edf = edfio.read_edf(path)
     rate, seconds = round(edf.signals[0].sampling_frequency), round(edf.duration)
     features = []
-    # A block at a time, since a recording may last days.
+    # A block at a time, since a recording may last days. An open file keeps in memory what was read of it.
     for start in range(0, seconds, BLOCK_SECONDS):
         stop = min(start + BLOCK_SECONDS, seconds)
-        block = np.array([signal.get_data_slice(start, stop) for signal in edf.signals])
+        block = np.array([signal.get_data_slice(start, stop) for signal in edfio.read_edf(path).signals])
         features.append(preprocess(block.reshape(len(block), -1, rate), rate))
     events = postprocess(model(np.concatenate(features, axis=1)))
     with Path("/output", os.environ["OUTPUT"]).open("w") as output:

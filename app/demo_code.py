@@ -1,0 +1,105 @@
+"""The demo's code challenge. Its EEG and its baseline are made while the site is already serving."""
+
+import tempfile
+import threading
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from app.core import clock
+from app.core.errors import NotFound
+from app.core.lanes import large_files
+from app.core.values import SPLITS, validated
+from app.models.storage import SiteValue
+from app.services.access import Caller
+from app.services.challenges import service as challenges
+from app.services.challenges.schemas import NewChallenge
+from app.services.references.schemas import ReferenceOptions
+from app.services.revisions import pushing
+from app.services.runs.host import TRIAL, this_host
+from app.services.storage.parsing import File
+from app.services.submissions import intake
+from app.services.submissions.schemas import BaselineOptions, UploadOptions
+from app.services.teams import service as teams
+from runner.package import pack
+from runner.starter_kit import starter_files
+from scoring.annotations import Reference
+from scoring.formats.writers import reference_text
+from signals.simulation import simulated_reference, write_simulated
+
+SLUG = "demo-code"
+_FILLED = "demo code filled"
+_ELECTRODES, _CHANNELS = ("C3", "P3", "C4", "P4"), ("C3-P3", "C4-P4")
+_DESCRIPTION = """## About
+
+**Everything here is simulated**: the EEG, its seizures and the teams.
+
+You never get this EEG. Send a detector, and it is run on it here. The starter kit holds two that work as they
+stand. The baseline is an SVM, trained on other simulated patients; it appears a little after the first start.
+"""
+
+
+def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -> None:
+    """Every step may be repeated, so a fill that was interrupted is finished by the next."""
+    with organizer.site.database.reading() as session:
+        if session.get(SiteValue, _FILLED):
+            return
+    try:
+        organizer.outlook(SLUG)
+    except NotFound:
+        about = {"slug": SLUG, "title": "Demo code challenge (simulated)", "description": _DESCRIPTION}
+        rules = {
+            "accepts": ["code"],
+            "closes_at": deadline,
+            "daily_quota": 20,
+            "rules": {"ranking": "ovlp.f1"},
+        }
+        challenges.create(organizer, validated(NewChallenge, about | rules))
+    for split in SPLITS:
+        file = File(f"simulated-{split}.txt", reference_text(_patients(split)).encode())
+        pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+    threading.Thread(target=_compete, args=(organizer, member), name="demo", daemon=True).start()
+
+
+def _compete(organizer: Caller, member: Caller) -> None:
+    site = organizer.site
+    svm, streamed = large_files.run(_make, this_host(site.settings).signals)
+    organizer, member = (replace(each, at=clock.now()) for each in (organizer, member))
+    with member.writing(SLUG) as visit:
+        if visit.team is None:
+            teams.create(visit, "Streaming (simulated)")
+    options = validated(UploadOptions, {"name": "Line length"})
+    intake.submit(member, intake.admit(member, SLUG), File("stream.zip", streamed), options, member.at)
+    ticket, named = intake.admit(organizer, SLUG, "baseline"), validated(BaselineOptions, {"name": "SVM"})
+    intake.submit_baseline(organizer, ticket, File("svm.zip", svm), named)
+    with site.database.writing() as session:
+        session.merge(SiteValue(name=_FILLED, value="yes"))
+
+
+def _patients(group: str, count: int = 5) -> Reference:
+    seed = ("public", "blind", "open", "training").index(group)
+    return simulated_reference(patients=count, seconds=240, seed=seed, prefix=f"sim-{group}")
+
+
+def _make(signals: Path) -> tuple[bytes, bytes]:
+    """In another process. Writes the EEG, and gives the SVM and the streamed detector as packages."""
+    from detectors.folder import save_model
+    from detectors.plan import make_plan
+    from detectors.recordings import gather
+    from detectors.training import train
+
+    signals.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=signals, prefix=".making-") as name:
+        eeg, training, svm, streamed = (Path(name, part) for part in ("eeg", "training", "svm", "streamed"))
+        taught = _patients("training")
+        parts = [(eeg / split, _patients(split)) for split in SPLITS]
+        for folder, reference in (*parts, (eeg / TRIAL, _patients("open", 1)), (training, taught)):
+            write_simulated(folder, reference, electrodes=_ELECTRODES, rate=128)
+        if not (signals / SLUG).exists():
+            eeg.rename(signals / SLUG)
+        plan = make_plan("svm", {"channels": _CHANNELS})
+        save_model(train(plan, gather(plan, taught, training)[0]), svm)
+        streamed.mkdir()
+        for file, content in starter_files("stream", _CHANNELS).items():
+            (streamed / file).write_bytes(content)
+        return pack(svm), pack(streamed)

@@ -1,0 +1,50 @@
+"""Without a broker, threads of the server survey the EEG and run the detectors."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from app.core.database import OUTAGES
+from app.services.site import Site
+
+log = logging.getLogger(__name__)
+_LOOK_SECONDS = 0.5
+_SHUTDOWN_SECONDS = 5
+
+
+@contextmanager
+def running(site: Site) -> Iterator[None]:
+    if site.settings.broker_url or not site.settings.signals_dir:
+        yield
+        return
+    # Only now, as Windows lacks what the sandboxes import.
+    from app.services.runs.host import this_host
+    from app.services.runs.survey import survey_due
+    from app.services.runs.working import work
+
+    host, stop = this_host(site.settings), threading.Event()
+
+    def repeat(act: Callable[[], None]) -> None:
+        while not stop.is_set():
+            try:
+                act()
+            except OUTAGES:
+                log.warning("The database is away; runs wait for it")
+            except Exception:
+                log.exception("Detectors could not be run")
+            stop.wait(_LOOK_SECONDS)
+
+    acts = [
+        lambda: survey_due(site, host),
+        *[lambda: work(site, host, stop.is_set)] * site.settings.run_slots,
+    ]
+    threads = [threading.Thread(target=repeat, args=(act,), name="runs", daemon=True) for act in acts]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join(_SHUTDOWN_SECONDS)

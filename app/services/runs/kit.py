@@ -1,0 +1,42 @@
+"""The detectors of a starter kit, set to the channels of this challenge's EEG, and EEG to try them on."""
+
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+from app.services.access import Visit
+from app.services.runs import offer
+from runner.manifest import Mode
+from runner.starter_kit import starter_files
+from signals.montage import AVERAGE, SZCORE, SZCORE_ELECTRODES, TCP, electrodes_of
+from signals.simulation import MARK, SimulatedEeg
+from signals.writing import write_edf
+
+_SAMPLE_SECONDS, _SAMPLE_SEIZURE = 90, (45, 75)
+
+
+def modes(visit: Visit) -> list[Mode]:
+    accepts = visit.challenge.accepts
+    return ["file", "stream"] if "code" in accepts else ["stream"] if "stream" in accepts else []
+
+
+def members(visit: Visit) -> dict[str, bytes]:
+    if not modes(visit):
+        return {}
+    electrodes, pairs = offer.supply(offer.known_layouts(visit))
+    averaged = [f"{name}-{AVERAGE}" for name in SZCORE_ELECTRODES if name in electrodes]
+    channels = averaged if len(averaged) > 1 else [pair for pair in pairs if pair in TCP] or SZCORE
+    detectors = {
+        f"{mode}-detector/{name}": content
+        for mode in modes(visit)
+        for name, content in starter_files(mode, channels).items()
+    }
+    return detectors | {"sample/simulated.edf": _sample(electrodes_of(channels))}
+
+
+@lru_cache(maxsize=8)
+def _sample(electrodes: tuple[str, ...]) -> bytes:
+    eeg = SimulatedEeg("simulated", _SAMPLE_SECONDS, [_SAMPLE_SEIZURE], electrodes=electrodes, rate=128)
+    with tempfile.TemporaryDirectory() as folder:
+        write_edf(path := Path(folder, "sample.edf"), eeg, note=MARK)
+        return path.read_bytes()

@@ -1,0 +1,102 @@
+"""An upload that is a detector: whether the challenge takes it, and what is stored until it has run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from app.core.errors import Invalid
+from app.services.access import Visit
+from app.services.runs import offer
+from app.services.storage.blobs import seal
+from app.services.storage.parsing import File, Parsed, parse
+from runner.limits import PackageLimits
+from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
+from runner.package import is_package, read_package
+from runner.rows import NO_SPANS, recording_rows
+from scoring.formats import Limits
+from scoring.packing import pack_hypothesis
+from scoring.problems import Problem, Refused
+
+
+@dataclass(frozen=True)
+class Door:
+    """What an upload must be to get in."""
+
+    accepts: frozenset[str]
+    layouts: offer.Layouts
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParsedPackage(Parsed):
+    manifest: Manifest
+
+
+def door(visit: Visit, *, is_baseline: bool) -> Door:
+    """A baseline may be of any kind, as long as there is EEG for a detector."""
+    challenge = visit.challenge
+    if not challenge.takes_code:
+        return Door(frozenset(challenge.accepts), [])
+    return Door(
+        frozenset(("files", "code") if is_baseline else challenge.accepts), offer.known_layouts(visit)
+    )
+
+
+def is_for_running(file: File, door: Door) -> bool:
+    if "files" in door.accepts:
+        return len(door.accepts) > 1 and is_package(file.data)
+    if not file.data.startswith(b"PK"):
+        message = (
+            f"This challenge takes detectors, not files of detections. Send a zip with {MANIFEST} in it."
+        )
+        raise Invalid.file(Refused([Problem(message, file.name)]))
+    return True
+
+
+@contextmanager
+def explaining(file: File) -> Iterator[None]:
+    """Where only files are taken, a zip is read as detections even if it has a manifest among them."""
+    try:
+        yield
+    except Invalid:
+        if is_package(file.data):
+            raise _refusal("This challenge runs no detectors. Send a file of detections.") from None
+        raise
+
+
+def read(file: File, door: Door, limits: Limits, declared_channels: int | None) -> ParsedPackage:
+    parsed = parse(
+        _as_package, file, PackageLimits(limits.unpacked_bytes, min(limits.files, PackageLimits.files))
+    )
+    assert isinstance(parsed, ParsedPackage)
+    manifest = parsed.manifest
+    if manifest.mode == "file" and "code" not in door.accepts:
+        raise _refusal('This challenge takes only streamed detectors. Write one with mode = "stream".')
+    if reason := offer.channel_refusal(door.layouts, manifest.channels):
+        raise _refusal(reason)
+    if declared_channels in (None, manifest.channel_count):
+        return parsed
+    notice = f"The declared channel count is not used: the detector is given {manifest.channel_count}."
+    return replace(parsed, receipt=parsed.receipt | {"notices": [notice]})
+
+
+def scoring_options(manifest: Manifest, threshold: float | None) -> dict[str, float | None]:
+    is_default = threshold is None and manifest.mode == "stream"
+    return {"channels": manifest.channel_count, "threshold": STREAM_THRESHOLD if is_default else threshold}
+
+
+def _as_package(file: File, limits: PackageLimits) -> ParsedPackage:
+    manifest = read_package(file.data, limits=limits).manifest
+    # The receipt is never brought up to date: what the detector finds in blind EEG is a secret.
+    receipt = {
+        "format": f"detector package, {manifest.mode} mode",
+        "rows": 0,
+        "channels": manifest.channel_count,
+        "splits": {},
+        "notices": [],
+    }
+    nothing = pack_hypothesis(recording_rows(NO_SPANS, name="none", seconds=0, channels=0))
+    return ParsedPackage(seal(file.data), seal(nothing), receipt, (), manifest=manifest)
+
+
+def _refusal(message: str) -> Invalid:
+    return Invalid.file(Refused([Problem(message, MANIFEST)]))

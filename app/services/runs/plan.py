@@ -1,0 +1,138 @@
+"""What is left to do in a run: first its trial, then each recording, then the join of their rows.
+
+Whoever calls these holds the challenge's lock.
+"""
+
+from sqlalchemy import ColumnElement, delete, exists, insert, select, update
+from sqlalchemy.orm import Session
+
+from app.core import clock
+from app.models.challenges import Challenge
+from app.models.jobs import Job, Priority
+from app.models.runs import Run, RunState, RunStep, StepKind
+from app.models.submissions import Submission
+from app.services.jobs import queue
+from app.services.leaderboards.entries import IN_PLAY
+from app.services.references import store
+from runner.manifest import Manifest
+from scoring.timeline import SECOND
+from signals.finding import LENGTH_TOLERANCE
+
+# A failed run is owed too: the fault was ours.
+UNFINISHED = Run.state.in_(("running", "failed"))
+
+
+def owed(challenge: Challenge) -> ColumnElement[bool]:
+    """The runs that a freeze has to wait for."""
+    return (Run.challenge_id == challenge.id) & UNFINISHED & (Run.submission_id == Submission.id) & IN_PLAY
+
+
+def begin(session: Session, challenge: Challenge, submission: Submission, manifest: Manifest) -> None:
+    """For a submission that has just got its job."""
+    run = Run(submission_id=submission.id, challenge_id=challenge.id, limits=challenge.limits)
+    run.state, run.image, submission.mode = "running", manifest.image, manifest.mode
+    session.add(run)
+    reopen(session, run)
+    from_the_trial(session, run)
+
+
+def from_the_trial(session: Session, run: Run) -> None:
+    session.execute(delete(RunStep).filter_by(submission_id=run.submission_id))
+    _add(session, run, "trial")
+
+
+def reopen(session: Session, run: Run) -> None:
+    """An entry that has a score keeps it meanwhile. Its job rests until the join."""
+    submission = session.get_one(Submission, run.submission_id)
+    run.state, run.reason = "running", None
+    submission.status = "scored" if submission.status == "scored" else "running"
+    session.execute(delete(RunStep).filter_by(submission_id=run.submission_id, kind="join"))
+    _rest_job(session, run)
+
+
+def advance(session: Session, challenge: Challenge, run: Run) -> None:
+    """Queue whatever comes next, if nothing is open."""
+    its = RunStep.submission_id == run.submission_id
+    is_busy = session.scalar(select(exists().where(its, RunStep.state != "done")))
+    if not (is_busy or _cover(session, challenge, run)):
+        _add(session, run, "join")
+
+
+def resume(session: Session, challenge: Challenge, run: Run) -> None:
+    """Go on from where it is, with fresh attempts at the steps that the site gave up on."""
+    reopen(session, run)
+    requeue(session, (RunStep.submission_id == run.submission_id) & (RunStep.state == "failed"))
+    advance(session, challenge, run)
+
+
+def follow_revision(session: Session, challenge: Challenge) -> None:
+    """Run each detector on the recordings that a revision adds or lengthens, and on no others."""
+    tried = exists().where(RunStep.submission_id == Run.submission_id, RunStep.kind == "recording")
+    alive = select(Run).where(Run.challenge_id == challenge.id, UNFINISHED | (Run.state == "done"), tried)
+    for run in session.scalars(alive).all():
+        if _cover(session, challenge, run) or run.state != "done":
+            # The revision may be what mends a failed run: a wrong length, or a recording without a file.
+            resume(session, challenge, run)
+
+
+def requeue(session: Session, which: ColumnElement[bool]) -> int:
+    """A step that is running loses its lease, and so its result. Gives their number."""
+    fresh = {"state": "queued", "attempts": 0, "due_at": clock.now(), "lease": None, "error": None}
+    return len(session.scalars(update(RunStep).where(which).values(fresh).returning(RunStep.id)).all())
+
+
+def score(session: Session, run: Run) -> None:
+    """From here on it is an upload like any other."""
+    submission = session.get_one(Submission, run.submission_id)
+    run.state = "done"
+    submission.status = "scored" if submission.status == "scored" else "queued"
+    queue.requeue(session, Job.submission_id == submission.id, Priority.UPLOAD)
+
+
+def stop(session: Session, run: Run, state: RunState, reason: str | None = None) -> None:
+    """Without a score it costs no quota. An entry that is already ranked keeps its place."""
+    submission = session.get_one(Submission, run.submission_id)
+    run.state, run.reason = state, reason
+    if submission.status != "scored":
+        submission.status, submission.charge = "failed", "refunded"
+    if state != "failed":
+        # Sent again, the package is a new submission, and pays like one.
+        submission.fingerprint, submission.final = f"{state} {submission.id}", False
+
+
+def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
+    """Bring its steps in line with the recordings. Says whether that made new work."""
+    listed = {
+        name.casefold(): (name, ticks / SECOND)
+        for recordings in store.recordings(session, store.target(session, challenge)).values()
+        for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True)
+    }
+    its = (RunStep.submission_id == run.submission_id) & (RunStep.kind == "recording")
+    covered, outdated = set(), []
+    for step in session.scalars(select(RunStep).where(its)):
+        # What is done stays, since the boards may still show the revision before.
+        if step.key not in listed and step.state == "done":
+            continue
+        if step.key in listed and listed[step.key][1] <= step.seconds + LENGTH_TOLERANCE:
+            covered.add(step.key)
+        else:
+            outdated.append(step.id)
+    session.execute(delete(RunStep).where(RunStep.id.in_(outdated)))
+    each = {"submission_id": run.submission_id, "kind": "recording", "due_at": clock.now()}
+    fresh = [
+        {**each, "key": key, "recording": name, "seconds": seconds}
+        for key, (name, seconds) in listed.items()
+        if key not in covered
+    ]
+    if fresh:
+        session.execute(insert(RunStep), fresh)
+    return bool(fresh)
+
+
+def _add(session: Session, run: Run, kind: StepKind) -> None:
+    session.flush()
+    session.execute(insert(RunStep).values(submission_id=run.submission_id, kind=kind, due_at=clock.now()))
+
+
+def _rest_job(session: Session, run: Run) -> None:
+    queue.finish(session, session.scalars(select(Job.id).filter_by(submission_id=run.submission_id)).all())

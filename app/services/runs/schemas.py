@@ -1,0 +1,117 @@
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.core.values import Input, Justified, Output, Split
+from app.models.runs import RunState, StepState
+from runner.limits import DEFAULT_RUN_LIMITS as _USUAL
+from runner.manifest import Mode
+from runner.outcomes import Cause
+
+
+class Limits(Input):
+    """What a detector may use on each recording. Limits that are left out keep their value."""
+
+    time_share: float = Field(
+        _USUAL.time_share, ge=0, le=100, description="Wall time, as a share of the recording's length."
+    )
+    startup_seconds: float = Field(_USUAL.startup_seconds, gt=0, le=3600, description="Added to that.")
+    answer_seconds: float = Field(
+        _USUAL.answer_seconds, ge=0.01, le=600, description="The deadline for each streamed second."
+    )
+    memory_mb: int = Field(_USUAL.memory_mb, ge=16, le=1_000_000)
+    processes: int = Field(_USUAL.processes, ge=1, le=10_000, description="Threads count too.")
+    output_mb: int = Field(_USUAL.output_mb, ge=1, le=500)
+
+
+class Rerun(Justified):
+    only_failed: bool = Field(False, description="Just the recordings on which the detector failed.")
+
+
+class Failure(Output):
+    recording: str
+    cause: Cause
+
+
+class Trial(Output):
+    """The run on the open recording, of which a team sees everything."""
+
+    recording: str
+    cause: Cause | None
+    detail: str
+    messages: str
+
+
+class RunDetails(Output):
+    """For a team, all of this is about the public recordings alone."""
+
+    state: RunState = Field(description="`rejected`: it failed its trial. `failed`: the site did.")
+    mode: Mode
+    channels: int
+    done: int = Field(description="Recordings that it has been run on.")
+    total: int
+    doing: str | None = Field(description="While it is running: what it is doing, or waiting for.")
+    runtime: str | None
+    real_time_factor: float | None = Field(description="CPU seconds for each second of public EEG.")
+    peak_memory: int | None = Field(description="Bytes.")
+    delay: float | None = Field(description="If streamed: median seconds from a public onset to the alarm.")
+    failed: list[Failure] = Field(description="They count as recordings without detections.")
+    trial: Trial | None
+
+
+class RecordingRun(Output):
+    recording: str
+    split: Split | None = Field(description="Null if a revision has removed it.")
+    state: StepState
+    machine: str | None
+    error: str | None = Field(description="The site's last fault on it.")
+    seconds: float
+    cpu_seconds: float | None
+    peak_memory: int | None
+    cause: Cause | None
+    detail: str
+    messages: str
+
+
+class QueuedRun(Output):
+    submission: int
+    team: str
+    name: str
+    state: Literal["waiting", "running", "paused", "failed"] = Field(
+        description="It is paused while its entry is withdrawn or disqualified."
+    )
+    done: int
+    total: int
+    error: str | None
+
+
+class EegCheck(Output):
+    """One machine's look at its folder for the challenge. It looks again by itself."""
+
+    machine: str
+    checked_at: datetime
+    is_current: bool = Field(description="False if it has gone silent, or not yet seen the newest reference.")
+    recordings: int
+    usable: int = Field(description="Those with a readable file of the right length.")
+    trial: str | None
+    problems: list[str]
+    no_commands: str | None = Field(description="Why it cannot run a package with a `command`.")
+    no_images: str | None
+
+    @property
+    def is_ready(self) -> bool:
+        return self.is_current and 0 < self.recordings == self.usable and not self.problems
+
+
+class Offer(Output):
+    """What a detector finds here."""
+
+    python: str | None
+    packages: list[str]
+    electrodes: list[str] = Field(description="Any pair of these can be asked for, or each with -Avg.")
+    pairs: list[str] = Field(description="Pairs that every public recording supplies.")
+    registries: list[str] = Field(description="Where an image may come from.")
+    has_trial: bool
+    unavailable: str | None = Field(description="Why no `command` can be run at present. Packages wait.")
+    images_unavailable: str | None

@@ -1,0 +1,62 @@
+from fastapi import APIRouter, Response
+
+from app.core.values import Justified, Paged
+from app.services.runs import control, offer, views
+from app.services.runs.schemas import EegCheck, Offer, QueuedRun, RecordingRun, Rerun
+from app.services.submissions.schemas import SubmissionDetails
+from app.services.submissions.views import details
+from app.web.downloads import download, file_answer
+from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
+
+router = APIRouter(tags=["Runs"])
+
+
+@router.get("/challenges/{slug}/runtime")
+def read_runtime(caller: Anyone, slug: Slug) -> Offer:
+    """What a submitted detector finds: the Python packages, and the channels it can ask for."""
+    with caller.reading(slug) as visit:
+        return offer.offer(visit)
+
+
+@router.get("/challenges/{slug}/eeg")
+def check_eeg(caller: TokenHolder, slug: Slug, window: Part) -> Paged[EegCheck]:
+    """For each machine that holds the EEG: has every recording a readable file of the right length?"""
+    with caller.reading(slug) as visit:
+        return window.of(offer.checks(visit))
+
+
+@router.get("/challenges/{slug}/runs")
+def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]:
+    """The runs that have not ended, oldest first."""
+    with caller.reading(slug) as visit:
+        return window.of(views.queue(visit))
+
+
+@router.get("/submissions/{id}/run/recordings")
+def list_recording_runs(caller: TokenHolder, id: Number, window: Part) -> Paged[RecordingRun]:
+    """For organizers only: a detector's messages may hold the EEG that it was given."""
+    with caller.at_submission(id) as (visit, submission):
+        return views.recordings(visit, submission, window)
+
+
+@router.get("/submissions/{id}/run/hypothesis", **file_answer("text/plain"))
+def download_hypothesis(caller: TokenHolder, id: Number) -> Response:
+    """The detector's joined output. For organizers only."""
+    with caller.at_submission(id) as (visit, submission):
+        return download(views.hypothesis(visit, submission), "text/plain")
+
+
+@router.post("/submissions/{id}/run/cancel")
+def cancel_run(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDetails:
+    """An entry that has a score keeps it. Any other fails, and costs its team no quota."""
+    with caller.at_submission(id, writing=True) as (visit, submission):
+        control.cancel(visit, submission, form.reason)
+    return details(caller, id)
+
+
+@router.post("/submissions/{id}/run/rerun")
+def rerun(caller: TokenHolder, id: Number, form: Rerun) -> SubmissionDetails:
+    """Under the challenge's present limits, and free of quota."""
+    with caller.at_submission(id, writing=True) as (visit, submission):
+        control.rerun(visit, submission, form)
+    return details(caller, id)

@@ -1,0 +1,55 @@
+from fastapi import APIRouter, Response
+
+from app.core.values import Justified, Window
+from app.services.runs import control, offer, views
+from app.services.runs.schemas import Rerun
+from app.services.submissions.views import details
+from app.web.browser import AnyPage, Posted, SignedIn
+from app.web.downloads import download
+from app.web.parameters import Number, Offset, Slug
+
+router = APIRouter()
+
+
+@router.get("/challenges/{slug}/runtime")
+def runtime_page(page: AnyPage, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        return page.render("runs/runtime.html", visit, offer=offer.offer(visit))
+
+
+@router.get("/challenges/{slug}/organize/runs")
+def runs_page(page: SignedIn, slug: Slug) -> Response:
+    with page.caller.reading(slug) as visit:
+        return page.render("runs/console.html", visit, checks=offer.checks(visit), runs=views.queue(visit))
+
+
+@router.get("/submissions/{id}/run")
+def run_page(page: SignedIn, id: Number, offset: Offset = 0) -> Response:
+    window = Window(limit=50, offset=offset)
+    with page.caller.at_submission(id) as (visit, stored):
+        recordings = views.recordings(visit, stored, window)
+        return page.render(
+            "runs/run.html", visit, submission=details(page.caller, id), recordings=recordings, window=window
+        )
+
+
+@router.get("/submissions/{id}/run/hypothesis")
+def download_hypothesis(page: SignedIn, id: Number) -> Response:
+    with page.caller.at_submission(id) as (visit, submission):
+        return download(views.hypothesis(visit, submission))
+
+
+@router.post("/submissions/{id}/run/cancel")
+def cancel_run(page: Posted, id: Number) -> Response:
+    page.on_error(run_page, id)
+    with page.caller.at_submission(id, writing=True) as (visit, submission):
+        control.cancel(visit, submission, page.parse(Justified).reason)
+    return page.redirect(f"/submissions/{id}/run", "The run is cancelled.")
+
+
+@router.post("/submissions/{id}/run/rerun")
+def rerun(page: Posted, id: Number) -> Response:
+    page.on_error(run_page, id)
+    with page.caller.at_submission(id, writing=True) as (visit, submission):
+        control.rerun(visit, submission, page.parse(Rerun))
+    return page.redirect(f"/submissions/{id}/run", "The detector is run again.")

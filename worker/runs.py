@@ -1,0 +1,86 @@
+"""The task that runs detectors. It has a queue for each folder of EEG, which only that folder's workers read.
+
+Such a worker starts more processes than it was asked for, and runs never hold more than those. So scoring
+never waits for a run. The processes count themselves with file locks, which a killed one gives up at once.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from celery import Task, shared_task
+
+from app.core.database import OUTAGES
+from app.core.settings import Settings
+from app.services.runs.host import this_host
+from app.services.runs.survey import survey_due
+from app.services.runs.working import work
+from runner.leftovers import scratch_folder
+from worker.connection import site_of
+
+log = logging.getLogger(__name__)
+TASK = "szboard.run_detectors"
+# Each recording has a limit of its own, and the task lasts as long as there are any.
+_NO_TIME_LIMIT = 365 * 86_400
+
+
+@dataclass(frozen=True)
+class Shift:
+    """What a worker's processes share."""
+
+    queue: str
+    slots: int
+    folder: Path
+
+    @property
+    def processes(self) -> int:
+        """One more than the slots, for the survey."""
+        return self.slots + 1
+
+    def end(self) -> None:
+        """Hand back the recordings in hand: finishing them could take hours."""
+        (self.folder / "over").touch()
+
+    def is_over(self) -> bool:
+        return (self.folder / "over").exists()
+
+    @contextmanager
+    def one_of(self, *locks: str) -> Iterator[bool]:
+        import fcntl
+
+        # A cleaner of /tmp may have taken it.
+        self.folder.mkdir(mode=0o700, exist_ok=True)
+        for name in locks:
+            with (self.folder / name).open("w") as file:
+                try:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    continue
+                yield True
+                return
+        yield False
+
+
+@contextmanager
+def shift(settings: Settings) -> Iterator[Shift]:
+    with scratch_folder() as folder:
+        yield Shift(f"szboard-runs {this_host(settings).name}", settings.run_slots, folder)
+
+
+def _run_detectors(task: Task) -> None:
+    site, ours = site_of(task.app), task.app.conf.szboard_shift
+    host = this_host(site.settings)
+    try:
+        with ours.one_of("survey") as is_free:
+            if is_free:
+                survey_due(site, host)
+        with ours.one_of(*(f"slot {number}" for number in range(ours.slots))) as is_free:
+            if is_free:
+                work(site, host, ours.is_over)
+    except OUTAGES:
+        log.warning("The database is away; runs wait for it")
+
+
+shared_task(_run_detectors, name=TASK, bind=True, time_limit=_NO_TIME_LIMIT)
