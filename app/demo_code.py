@@ -16,11 +16,12 @@ from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
 from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
-from app.services.runs.host import TRIAL, this_host
+from app.services.runs.host import this_host
 from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import BaselineOptions, UploadOptions
 from app.services.teams import service as teams
+from runner.machine import TRIAL
 from runner.package import pack
 from runner.starter_kit import starter_files
 from scoring.annotations import Reference

@@ -54,13 +54,16 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
     data = _untrusted_file(output, limits.output_bytes)
     try:
         rows = parse_hypothesis(data, OUTPUT, limits=Limits(limits.output_bytes, limits.output_bytes))
-        if len(rows.names) > 1:
-            raise _bad(f"It names {len(rows.names):,} recordings, but the detector was given one.")
-        if rows.names:
+        if len(rows.names) == 1:
             refuse_faults(rows, [Recordings(rows.names, rows.names, np.array([eeg.seconds * SECOND]))])
     except Refused as error:
         raise _bad(f"It cannot be read.\n{error}") from None
-    return Spans(rows.start, rows.stop, rows.confidence)
+    except Exception as error:
+        # A fault of the site is told to the team and refunded, so no output may be able to cause one.
+        raise _bad(f"It cannot be read: {type(error).__name__}.") from error
+    if len(rows.names) > 1:
+        raise _bad(f"It names {len(rows.names):,} recordings, but the detector was given one.")
+    return Spans(rows.start, rows.stop, rows.confidence, rows.default_threshold)
 
 
 def _untrusted_file(folder: int, most_bytes: int) -> bytes:

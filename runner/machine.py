@@ -8,6 +8,9 @@ from runner.sandboxes.bubblewrap import Bubblewrap
 from runner.sandboxes.containers import Containers
 from runner.sandboxes.interface import Sandbox
 
+# Beside a challenge's recordings, the folder of the one that is open to teams.
+TRIAL = "trial"
+
 
 @dataclass(frozen=True)
 class Machine:

@@ -52,13 +52,17 @@ def total(usages: Iterable[Usage]) -> Usage:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`rows` names just this recording. With a `cause` it is empty."""
+    """`rows` names just this recording. With a `cause` it is empty.
+
+    Where no threshold is given, only the rows that reach `default_threshold` count.
+    """
 
     rows: Hypothesis
     usage: Usage
     messages: str
     cause: Cause | None = None
     detail: str = ""
+    default_threshold: float | None = None
 
 
 def factor_text(factor: float | None) -> str:

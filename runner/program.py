@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import resource
 import select
 import signal
 import sys
@@ -176,7 +175,7 @@ class Program:
         if self._confined.is_ancestor:
             self.tree.cpu_seconds = max(self.tree.cpu_seconds, used.ru_utime + used.ru_stime)
             # On Linux a child starts out with its parent's peak, so only a greater one is its own.
-            if sys.platform != "linux" or used.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            if sys.platform != "linux" or used.ru_maxrss > _our_peak():
                 self.tree.peak_memory = max(self.tree.peak_memory, used.ru_maxrss * _RSS_UNIT)
 
     def _judge_use(self) -> None:
@@ -202,6 +201,13 @@ class Program:
             raise DetectorFailed(Cause.MEMORY, "It asked for more memory than the machine would give.")
         if status:
             raise DetectorFailed(Cause.CRASH, f"It ended with {_described(status)}.")
+
+
+def _our_peak() -> int:
+    # Windows lacks the module, and must get far enough to say that it has no sandbox.
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def _described(status: int) -> str:

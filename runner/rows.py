@@ -11,11 +11,15 @@ from scoring.timeline import SECOND, Events, Floats, Ints, in_order, join
 
 
 class Spans(NamedTuple):
-    """All that is taken from a detector's output. Times are ticks."""
+    """All that is taken from a detector's output. Times are ticks.
+
+    A stream, or a series of probabilities, has a span for every moment, and so a `default_threshold`.
+    """
 
     start: Ints
     stop: Ints
     confidence: Floats
+    default_threshold: float | None = None
 
 
 NO_SPANS = Spans(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
@@ -41,7 +45,9 @@ def joined(parts: Sequence[Hypothesis]) -> Hypothesis:
     )
 
 
-def at_least(rows: Hypothesis, threshold: float) -> Hypothesis:
+def at_least(rows: Hypothesis, threshold: float | None) -> Hypothesis:
+    if threshold is None:
+        return rows
     kept = rows.confidence >= threshold
     columns = ("recording", "start", "stop", "confidence", "channels")
     return replace(rows, **{column: getattr(rows, column)[kept] for column in columns})
@@ -49,7 +55,7 @@ def at_least(rows: Hypothesis, threshold: float) -> Hypothesis:
 
 def condensed(rows: Hypothesis, threshold: float | None) -> Hypothesis:
     """One recording's rows that count, joined as the scorer joins them. Only their curves lose by it."""
-    rows = rows if threshold is None else at_least(rows, threshold)
+    rows = at_least(rows, threshold)
     if not len(rows):
         return rows
     events = Events(rows.recording, rows.start, rows.stop)

@@ -7,6 +7,7 @@ from array import array
 import numpy as np
 
 from runner.limits import RunLimits
+from runner.manifest import STREAM_THRESHOLD
 from runner.outcomes import Cause, DetectorFailed
 from runner.program import Program
 from runner.rows import Spans
@@ -31,7 +32,8 @@ def stream(program: Program, eeg: Eeg, limits: RunLimits) -> Spans:
         raise DetectorFailed(Cause.BAD_OUTPUT, detail)
     confidence = np.asarray(answers)
     start = np.flatnonzero(np.diff(confidence, prepend=np.nan) != 0)
-    return Spans(start * SECOND, np.append(start[1:], len(confidence)) * SECOND, confidence[start])
+    stop = np.append(start[1:], len(confidence))
+    return Spans(start * SECOND, stop * SECOND, confidence[start], STREAM_THRESHOLD)
 
 
 def _confidence(answer: bytes, second: int) -> float:

@@ -23,7 +23,7 @@ class FileEeg(Eeg):
     def __init__(self, file: EdfFile, channels: Sequence[str], rate: int, *, causal: bool = False) -> None:
         self.file, self.channels, self.rate, self.causal = file, channel_names(channels), rate, causal
         self.duration = file.duration
-        made = recipes(_usable_labels(file), self.channels)
+        made = recipes(usable_labels(file), self.channels)
         if missing := [channel for channel, recipe in zip(self.channels, made, strict=True) if not recipe]:
             raise refusal(file.path, f"The file cannot supply {', '.join(missing)}. {contents(file)}")
         self._recipes = [recipe for recipe in made if recipe]
@@ -47,7 +47,7 @@ def open_eeg(path: Path, channels: Sequence[str], rate: int, *, causal: bool = F
 
 def supplied(file: EdfFile, channels: Sequence[str] = TCP) -> tuple[str, ...]:
     """Those of the channels that the file can supply."""
-    made = recipes(_usable_labels(file), channels)
+    made = recipes(usable_labels(file), channels)
     return tuple(channel for channel, recipe in zip(channels, made, strict=True) if recipe)
 
 
@@ -64,8 +64,9 @@ def contents(file: EdfFile) -> str:
     return f"It has {', '.join(listed[:_LISTED_LABELS]) or 'no labelled signal'}{more}."
 
 
-def _usable_labels(file: EdfFile) -> list[str]:
-    return ["" if _fault(signal) else signal.label for signal in file.signals]
+def usable_labels(file: EdfFile) -> tuple[str, ...]:
+    """Empty for a signal that cannot be read as EEG."""
+    return tuple("" if _fault(signal) else signal.label for signal in file.signals)
 
 
 def _fault(signal: Signal) -> str | None:

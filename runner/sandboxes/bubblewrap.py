@@ -46,6 +46,7 @@ class Bubblewrap:
     hidden: tuple[Path, ...] = ()
 
     def check(self) -> None:
+        _program("bwrap")
         manifest = Manifest(command=("python", "-S", "-c", ""))
         with scratch_folder() as scratch:
             (scratch / "package").mkdir()

@@ -1,6 +1,5 @@
 """What every sandbox offers: it starts a detector, shows what that uses, and leaves nothing of it."""
 
-import fcntl
 import os
 import subprocess
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -78,7 +77,7 @@ def spawned(command: Sequence[str], **options: Any) -> Iterator["subprocess.Pope
                 # So that another user may open them again, as /dev/stdout.
                 with suppress(OSError):
                     os.fchmod(end.fileno(), 0o666)
-                fcntl.fcntl(end, fcntl.F_SETFL, os.O_NONBLOCK)
+                os.set_blocking(end.fileno(), False)
             # The kernel's signal on a parent's death does not reach a child that became another user.
             with afterwards(["/bin/sh", "-c", f"kill -KILL -{process.pid}"], only_if_killed=True):
                 yield process

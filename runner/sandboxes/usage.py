@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-_TICKS_A_SECOND = os.sysconf("SC_CLK_TCK")
 _KILOBYTES = re.compile(rb"^(VmHWM|VmRSS|VmSwap|VmPTE|Pss|SwapPss):\s+(\d+) kB", re.MULTILINE)
 
 
@@ -43,7 +42,8 @@ class Tree:
         # A parent is not told the time of a child that it ignores, and we miss a child that lives briefly.
         self._ticks |= {(pid, process.born): process.ticks for pid, process in alive.items()}
         told = sum(process.ticks + process.reaped_ticks for process in alive.values())
-        self.cpu_seconds = max(self.cpu_seconds, max(told, sum(self._ticks.values())) / _TICKS_A_SECOND)
+        ticks = max(told, sum(self._ticks.values()))
+        self.cpu_seconds = max(self.cpu_seconds, ticks / os.sysconf("SC_CLK_TCK"))
         sizes = {pid: _sizes(pid, "status") for pid in alive}
         held = {pid: size.get("VmRSS", 0) + size.get("VmSwap", 0) for pid, size in sizes.items()}
         # Forks share pages. Counting each once is slow, so it is done only when it could raise the peak.

@@ -53,7 +53,6 @@ def run(
         raise Failure("Running a package needs Linux or macOS. On Windows, use WSL.")
     from runner.detector import unpacked
     from runner.limits import RunLimits
-    from runner.manifest import STREAM_THRESHOLD
     from runner.outcomes import SiteFault
     from runner.package import load_package
     from runner.rows import at_least, joined
@@ -85,10 +84,14 @@ def run(
                     tell(f"{name} failed ({outcome.cause}). {outcome.detail}")
     except SiteFault as error:
         raise Failure(str(error)) from None
-    rows = joined([outcome.rows for outcome in outcomes])
-    if threshold is None and manifest.mode == "stream" and not raw:
-        threshold = STREAM_THRESHOLD
-    rows = rows if threshold is None else at_least(rows, threshold)
+    rows = joined(
+        [
+            each.rows
+            if raw
+            else at_least(each.rows, each.default_threshold if threshold is None else threshold)
+            for each in outcomes
+        ]
+    )
     output.write_text(hypothesis_text(rows), encoding="utf-8")
     _report(manifest, outcomes, f"Wrote {counted(len(rows), 'row')} to {output}.", as_json)
     if all(outcome.cause for outcome in outcomes):
@@ -98,9 +101,14 @@ def run(
 def _recordings(signals: Path, manifest: "Manifest") -> dict[str, "EdfFile"]:
     """All are checked first, rather than the last one failing after hours."""
     from runner.detector import eeg_for
+    from runner.machine import TRIAL
     from signals.finding import find_edfs
 
-    folder, files, problems = find_edfs(signals), {}, list[Problem]()
+    folder, files, problems = find_edfs(signals, skip=[TRIAL]), {}, list[Problem]()
+    if not folder.names:
+        folder = find_edfs(signals)
+    elif (signals / TRIAL).is_dir():
+        tell(f"{signals / TRIAL} is left out, as it is from a site's hypothesis.")
     for name in folder.names:
         try:
             files[name] = eeg_for(manifest, folder.open(name)).file

@@ -137,6 +137,11 @@ def test_it_is_stopped_with_the_right_cause(run, code, cause, detail):
     assert len(outcome.messages) < 33_000
 
 
+def test_output_that_breaks_a_reader_is_bad_output_and_no_fault_of_the_site(run, monkeypatch):
+    monkeypatch.setattr("runner.file_mode.parse_hypothesis", lambda *_, **__: [][0])
+    assert run("write()").cause == Cause.BAD_OUTPUT
+
+
 def test_memory_that_forks_share_is_counted_once(run):
     code = """
         held = b"x" * 5 * 10**7

@@ -18,7 +18,7 @@ def running(site: Site) -> Iterator[None]:
     if site.settings.broker_url or not site.settings.signals_dir:
         yield
         return
-    # Only now, as Windows lacks what the sandboxes import.
+    # Only now, so that a site without EEG starts no slower.
     from app.services.runs.host import this_host
     from app.services.runs.survey import survey_due
     from app.services.runs.working import work

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.core.settings import Settings
-from runner.machine import Machine, machine_from
+from runner.machine import TRIAL, Machine, machine_from
 from signals.finding import EdfFolder, find_edfs
-
-TRIAL = "trial"
 
 
 @dataclass(frozen=True)

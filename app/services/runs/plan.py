@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
+from app.models.references import Revision
 from app.models.runs import Run, RunState, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.jobs import queue
@@ -47,7 +48,7 @@ def reopen(session: Session, run: Run) -> None:
     run.state, run.reason = "running", None
     submission.status = "scored" if submission.status == "scored" else "running"
     session.execute(delete(RunStep).filter_by(submission_id=run.submission_id, kind="join"))
-    _rest_job(session, run)
+    _rest_jobs(session, Run.submission_id == run.submission_id)
 
 
 def advance(session: Session, challenge: Challenge, run: Run) -> None:
@@ -67,6 +68,14 @@ def resume(session: Session, challenge: Challenge, run: Run) -> None:
 
 def follow_revision(session: Session, challenge: Challenge) -> None:
     """Run each detector on the recordings that a revision adds or lengthens, and on no others."""
+    before, after = (
+        store.revision(session, challenge, number)
+        for number in (challenge.target_revision - 1, challenge.target_revision)
+    )
+    if _listing(session, before) == _listing(session, after):
+        # No run may stir: whether a push changed the blind labels is itself a secret.
+        _rest_jobs(session, (Run.challenge_id == challenge.id) & UNFINISHED)
+        return
     tried = exists().where(RunStep.submission_id == Run.submission_id, RunStep.kind == "recording")
     alive = select(Run).where(Run.challenge_id == challenge.id, UNFINISHED | (Run.state == "done"), tried)
     for run in session.scalars(alive).all():
@@ -102,11 +111,7 @@ def stop(session: Session, run: Run, state: RunState, reason: str | None = None)
 
 def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
     """Bring its steps in line with the recordings. Says whether that made new work."""
-    listed = {
-        name.casefold(): (name, ticks / SECOND)
-        for recordings in store.recordings(session, store.target(session, challenge)).values()
-        for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True)
-    }
+    listed = _listing(session, store.target(session, challenge))
     its = (RunStep.submission_id == run.submission_id) & (RunStep.kind == "recording")
     covered, outdated = set(), []
     for step in session.scalars(select(RunStep).where(its)):
@@ -121,7 +126,7 @@ def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
     each = {"submission_id": run.submission_id, "kind": "recording", "due_at": clock.now()}
     fresh = [
         {**each, "key": key, "recording": name, "seconds": seconds}
-        for key, (name, seconds) in listed.items()
+        for key, (name, seconds, _) in listed.items()
         if key not in covered
     ]
     if fresh:
@@ -134,5 +139,15 @@ def _add(session: Session, run: Run, kind: StepKind) -> None:
     session.execute(insert(RunStep).values(submission_id=run.submission_id, kind=kind, due_at=clock.now()))
 
 
-def _rest_job(session: Session, run: Run) -> None:
-    queue.finish(session, session.scalars(select(Job.id).filter_by(submission_id=run.submission_id)).all())
+def _rest_jobs(session: Session, of_runs: ColumnElement[bool]) -> None:
+    jobs = select(Job.id).join(Run, Run.submission_id == Job.submission_id).where(of_runs)
+    queue.finish(session, session.scalars(jobs).all())
+
+
+def _listing(session: Session, revision: Revision) -> dict[str, tuple[str, float, str]]:
+    """Each recording's name, seconds and split, by the key of its step."""
+    return {
+        name.casefold(): (name, ticks / SECOND, split)
+        for split, recordings in store.recordings(session, revision).items()
+        for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True)
+    }

@@ -23,7 +23,7 @@ from runner.detector import Detector, unpacked
 from runner.limits import PackageLimits, RunLimits
 from runner.outcomes import Cause, Outcome, Usage, total
 from runner.package import read_package
-from runner.rows import NO_SPANS, condensed, joined, recording_rows
+from runner.rows import NO_SPANS, at_least, condensed, joined, recording_rows
 from scoring.annotations import Recordings
 from scoring.formats.writers import hypothesis_text
 from scoring.packing import pack_hypothesis, unpack_hypothesis
@@ -110,9 +110,9 @@ class Bench:
         # All recordings together must make a hypothesis that the site would take as an upload.
         share = given.step.seconds / sum(recordings.seconds for recordings in given.splits.values())
         most = max(_LEAST_ROWS, int(self.site.settings.max_rows * share))
-        rows = (
-            outcome.rows if len(outcome.rows) <= most else condensed(outcome.rows, given.submission.threshold)
-        )
+        threshold = given.submission.threshold
+        rows = at_least(outcome.rows, outcome.default_threshold) if threshold is None else outcome.rows
+        rows = rows if len(rows) <= most else condensed(rows, threshold)
         if len(rows) > most:
             rows = recording_rows(NO_SPANS, name=name, seconds=0, channels=0)
             detail = f"It has more separate detections than this recording's limit of {most:,}."

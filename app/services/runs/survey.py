@@ -25,6 +25,7 @@ from scoring.problems import LISTED_PROBLEMS, Refused
 from scoring.timeline import SECOND
 from signals.edf import EdfFile, refusal
 from signals.montage import AVERAGE
+from signals.reading import usable_labels
 
 # An organizer who has just mended a file is waiting. A large folder takes at most a fiftieth of a core.
 _LEAST_PAUSE, _PAUSE_TO_WORK = 5, 50
@@ -114,7 +115,7 @@ def _check_eeg(survey: Survey, host: Host, slug: str, splits: dict[str, Recordin
     survey.missing += [""] * trial_is_unusable
     survey.trial = trial[0] if trial else None
     shown = [*files["public"].values(), *(trial[1:] if trial else ())]
-    survey.layouts = [list(labels) for labels in dict.fromkeys(file.labels for file in shown)]
+    survey.layouts = [list(labels) for labels in dict.fromkeys(map(usable_labels, shown))]
     problems += _shortfalls(survey.layouts, list(files["blind"].values()))
     more = len(problems) - LISTED_PROBLEMS
     listed = problems[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
@@ -141,13 +142,14 @@ def _shortfalls(layouts: offer.Layouts, blind: list[EdfFile]) -> list[str]:
     if layouts and not (electrodes or pairs):
         return ["The public recordings and the trial have no EEG channel in common."]
     offered = [f"{name}-{AVERAGE}" for name in electrodes]
+    labels_of = {file.path: usable_labels(file) for file in blind}
     absent = {
         labels: offer.lacking([labels], pairs) or offer.lacking([labels], offered)
-        for labels in {file.labels for file in blind}
+        for labels in set(labels_of.values())
     }
     return [
-        f"{file.path}: It cannot supply {', '.join(absent[file.labels])}, as the public recordings can. "
+        f"{path}: It cannot supply {', '.join(absent[labels])}, as the public recordings can. "
         "A run that asks for them will stop here."
-        for file in blind
-        if absent[file.labels]
+        for path, labels in labels_of.items()
+        if absent[labels]
     ]

@@ -33,9 +33,10 @@ def details(visit: Visit, submission: Submission) -> RunDetails | None:
     steps = [step for step in session.execute(query.order_by(RunStep.id)) if step.key in seen]
     done = [step for step in steps if step.state == "done"]
     trial = session.scalar(select(RunStep).where(its, RunStep.kind == "trial"))
-    # A fault in a further run is the organizers' business. The score stands meanwhile.
-    is_quiet = run.state == "failed" and submission.status == "scored" and not visit.is_organizer
-    state = "running" if is_quiet else run.state
+    state = run.state
+    if submission.status == "scored" and state in ("running", "failed") and not visit.is_organizer:
+        # A further run on blind recordings would tell that it failed there. The score stands meanwhile.
+        state = "running" if len(done) < len(seen) else "done"
     result = session.get(Result, (submission.id, visit.challenge.live_revision, "public"))
     return RunDetails(
         state=state,

@@ -7,11 +7,13 @@ from datetime import timedelta
 
 import pytest
 
+from app.services.operations import backup
 from app.services.runs import turns, working
 from app.services.runs.host import this_host
 from app.services.runs.steps import Bench
 from runner.outcomes import SiteFault
 from scoring.bundle.verify import verify
+from tests.signals.files import noise, write
 from tests.support.code_challenge import (
     EXACT,
     LATE_STREAM,
@@ -23,9 +25,9 @@ from tests.support.code_challenge import (
     survey,
     write_signals,
 )
-from tests.support.people import AT, SLUG, ok
+from tests.support.people import AT, PASSWORD, SLUG, ok
 from tests.support.portal import Portal
-from tests.support.sandboxes import manifest, package, write_eeg, zipped
+from tests.support.sandboxes import ELECTRODES, manifest, package, write_eeg, zipped
 from tests.support.services import wait_until
 from tests.support.stack import szboard
 
@@ -345,6 +347,94 @@ def test_too_many_rows_are_joined_or_else_bad_output(tmp_path, signals):
         run_steps(site)
         assert member.submission(number)["run"]["failed"] == [{"recording": "pub1_r1", "cause": "bad output"}]
         assert "pub0_r1 3.0000 7.0000 1.0 4\n" in organizer.get(f"/submissions/{number}/run/hypothesis").text
+
+
+def test_probabilities_are_cut_at_a_half_and_szboard_run_writes_what_a_worker_does(site, signals, tmp_path):
+    organizer, member = open_challenge(site), site.team("Alpha")
+    series = package("""
+        values = [0.1, 0.1, 0.3, 0.9] + [0.1] * (length() - 4)
+        open(OUT, "w").write("time,probability\\n" + "".join(f"{n},{p}\\n" for n, p in enumerate(values)))
+    """)
+    usual, lower = member.submit(series), member.submit(series, threshold=0.2)
+    run_steps(site)
+    (tmp_path / "p.zip").write_bytes(series)
+    szboard("run", tmp_path / "p.zip", "--signals", signals / SLUG, "-o", tmp_path / "out.txt")
+
+    expected = "".join(f"{name} 3.0000 4.0000 0.9 4\n" for name in sorted(LENGTHS))
+    assert organizer.get(f"/submissions/{usual}/run/hypothesis").text == expected
+    assert (tmp_path / "out.txt").read_text() == expected
+    epochs = [member.submission(number)["public"]["metrics"]["epoch"] for number in (usual, lower)]
+    assert [each["fp"] / each["tp"] for each in epochs] == [0, 1]
+
+
+def test_a_signal_that_is_no_voltage_is_not_offered(site, signals):
+    organizer = open_challenge(site)
+    unusable = dict(zip(ELECTRODES, noise(4, 12), strict=True))
+    write(signals / SLUG / "bld", unusable, name="bld0_r1.edf", unit="mmHg")
+    survey(site)
+    [problem] = ok(organizer.get(f"{AT}/eeg"))["items"][0]["problems"]
+    assert "bld0_r1.edf: It cannot supply C3-P3, C4-P4" in problem
+
+
+def test_a_team_is_not_shown_a_further_run_on_blind_recordings_or_a_change_of_blind_labels(site):
+    organizer, member = open_challenge(site), site.team("Alpha")
+    number = member.submit(package("assert length() != 12; write((3, 4))"))
+    run_steps(site)
+    stuck = member.submit(EXACT)
+    run_steps(site, 1)
+    site.sql("UPDATE run_steps SET attempts = 2 WHERE state = 'queued'")
+    run_steps(site)
+    before = [member.submission(each) for each in (number, stuck)]
+    assert [each["run"]["state"] for each in before] == ["done", "failed"]
+
+    ok(organizer.post(f"/submissions/{number}/run/rerun", json=WHY | {"only_failed": True}))
+    ok(organizer.push("blind", labels("bld", start=2)))
+    site.work()
+
+    assert organizer.submission(number)["run"]["state"] == "running"
+    assert [member.submission(each) for each in (number, stuck)] == before
+
+
+def test_withdrawal_a_ruling_and_erasure_around_a_revision(site, signals, tmp_path):
+    organizer, alpha, beta = open_challenge(site), site.team("Alpha"), site.team("Beta")
+    number, silent = alpha.submit(EXACT), beta.submit(package("write()"))
+    team = f"{AT}/teams/{ok(beta.get(f'{AT}/team'))['id']}"
+    ok(organizer.put(f"{team}/channels", json=WHY | {"channels": 10}))
+    run_steps(site)
+    ok(alpha.post(f"/submissions/{number}/withdraw"))
+    write_eeg(signals / SLUG / "pub2_r1.edf", 14)
+    ok(organizer.push("public", labels("pub", LENGTHS | {"pub2_r1": 14})))
+    run_steps(site)
+
+    [row] = alpha.board()["rows"]
+    assert (row["submission"], row["channels"], row["channels_measured"]) == (silent, 10, False)
+    assert (alpha.board()["reference_version"], steps_begun(site)) == (2, 14)
+    assert "paused" in site.browser(alpha).get(f"/submissions/{number}").text
+
+    assert alpha.submit(EXACT) == number
+    organizer.close_challenge()
+    ok(alpha.post("/users/me/erase", json={"current_password": PASSWORD}))
+    assert "still running" in organizer.post(f"{AT}/freeze").json()["detail"]
+    run_steps(site)
+    assert (sensitivity(organizer.submission(number)), steps_begun(site)) == (1, 16)
+    assert [row["submission"] for row in frozen_bundle(organizer, tmp_path)["ranking"]] == [number, silent]
+
+
+def test_a_run_goes_on_after_a_restore_into_the_other_database(either, signals, postgres, tmp_path, clock):
+    organizer, member = open_challenge(either), either.team("Alpha")
+    number = member.submit(EXACT)
+    run_steps(either, 3)
+    turns.claim(either.site, this_host(either.settings).name)
+    backup.back_up(either.site.database, tmp_path / "backup.zip")
+    clock.at += timedelta(seconds=either.settings.job_lease_seconds)
+
+    other = postgres.new_database() if either.site.database.is_sqlite else None
+    with Portal(tmp_path / "restored", signals_dir=signals, database_url=other) as restored:
+        backup.restore(restored.site.database, tmp_path / "backup.zip")
+        run_steps(restored)
+        seen = restored.person(organizer.token).submission(number)
+        assert (sensitivity(seen), sensitivity(seen, "blind"), steps_begun(restored)) == (1, 1, 7)
+        assert seen["run"]["trial"]["messages"] == "on 9\n"
 
 
 def test_the_starter_kit_runs_locally_and_is_sent_as_it_stands(tmp_path, signals):
