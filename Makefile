@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench wheel-check lowest
+.PHONY: demo test neural lint bench wheel-check lowest
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
@@ -11,13 +11,17 @@ demo: .venv/.product
 test: .venv/.development
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
-lint: .venv/.development
+# mypy reads PyTorch's types.
+lint: .venv/.neural
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.development
+# After this, the neural detectors' tests run too.
+neural: .venv/.neural
+
+bench: .venv/.neural
 	$(BIN)/python -m benchmarks $(ONLY)
 
 wheel-check: .venv/.development
@@ -48,3 +52,8 @@ $(BIN)/pip:
 	@echo "Installing szboard and its test tools into .venv; this takes a minute or two, once."
 	@$(PIP) --editable '.[dev]'
 	@touch $@ .venv/.product
+
+.venv/.neural: .venv/.development
+	@echo "Installing PyTorch into .venv, once."
+	@$(PIP) torch==2.13.0 --editable '.[neural]'
+	@touch $@

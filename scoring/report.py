@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scoring.annotations import Hypothesis, Reference
+from scoring.annotations import NO_SEIZURES, Hypothesis, Reference
 from scoring.detections import place
 from scoring.measures import Values, channel_penalty, measure, ratio
 from scoring.problems import counted
@@ -70,6 +70,11 @@ def baseline_report(reference: Reference, rules: Rules) -> Report:
     """What detecting nothing scores."""
     none = np.zeros(0, dtype=np.int64)
     return evaluate(reference, Hypothesis((), none, none, none, np.zeros(0), none), rules).report
+
+
+def reference_notices(report: Report | None) -> list[str]:
+    """What a stored report shows of its reference."""
+    return [NO_SEIZURES] if report and report["metrics"]["ovlp"]["sensitivity"] is None else []
 
 
 def channel_notices(rows_without_count: int) -> list[str]:

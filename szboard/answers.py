@@ -112,6 +112,7 @@ class Board(TypedDict):
     baseline: Figures | None
     flags_everything: Figures | None
     baselines: list[Baseline]
+    notices: list[str]
     rows: list[Row]
 
 

@@ -4,14 +4,16 @@
 ...     submission = site.wait(site.submit("wearable-2030", "detections.txt")["id"])
 """
 
+import json
 import time
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar, cast
+from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack, cast
 from urllib.parse import quote
 
 import httpx
+from socksio import SOCKSError
 
 from szboard.answers import Board, Challenge, Edition, Push, Receipt, Recording, Submission, Team
 from szboard.sending import Progress, open_upload
@@ -23,6 +25,14 @@ FilePath = str | PathLike[str]
 # Reading the largest upload, or previewing a revision, takes the server a while.
 _TIMEOUT = httpx.Timeout(300, connect=10)
 _LONGEST_PAUSE = 2
+
+
+class Reading(TypedDict, total=False):
+    """How a file is to be read, as in `scoring.read_hypothesis`."""
+
+    labels: Mapping[str, str] | None
+    annotator: str | None
+    step: float | None
 
 
 class ClientError(Exception):
@@ -47,6 +57,10 @@ class Client:
             self._http = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=_TIMEOUT)
         except (httpx.InvalidURL, UnicodeError) as error:
             raise ClientError(f"The site's address or the token is malformed: {error}") from None
+        except ValueError as error:
+            raise ClientError(
+                f"The proxy in ALL_PROXY, HTTPS_PROXY or HTTP_PROXY cannot be used: {error}"
+            ) from None
 
     def __enter__(self) -> Self:
         return self
@@ -96,11 +110,17 @@ class Client:
         self._send("PUT", f"{_at(challenge)}/terms")
 
     def check(
-        self, challenge: str, path: FilePath, *, channels: int | None = None, threshold: float | None = None
+        self,
+        challenge: str,
+        path: FilePath,
+        *,
+        channels: int | None = None,
+        threshold: float | None = None,
+        **reading: Unpack[Reading],
     ) -> Receipt:
+        route = f"{_at(challenge)}/checks"
         return cast(
-            Receipt,
-            self._upload(f"{_at(challenge)}/checks", path, None, channels=channels, threshold=threshold),
+            Receipt, self._upload(route, path, None, channels=channels, threshold=threshold, **reading)
         )
 
     def submit(
@@ -113,13 +133,13 @@ class Client:
         threshold: float | None = None,
         progress: Progress | None = None,
         baseline: bool = False,
+        **reading: Unpack[Reading],
     ) -> Submission:
         """A folder or a list file is sent as a zip of its annotation files, and a folder with `detector.toml`
         as a package. Organizers send a `baseline`."""
         route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
-        return cast(
-            Submission, self._upload(route, path, progress, name=name, channels=channels, threshold=threshold)
-        )
+        fields = {"name": name, "channels": channels, "threshold": threshold, **reading}
+        return cast(Submission, self._upload(route, path, progress, **fields))
 
     def submission(self, number: int) -> Submission:
         return cast(Submission, self._json("GET", f"/submissions/{number}"))
@@ -164,9 +184,12 @@ class Client:
         note: str | None = None,
         dry_run: bool = False,
         progress: Progress | None = None,
+        recordings: FilePath | None = None,
+        **reading: Unpack[Reading],
     ) -> Push:
-        route = f"{_at(challenge)}/references"
-        return cast(Push, self._upload(route, path, progress, split=split, note=note, dry_run=dry_run))
+        """`recordings` gives durations for a list of seizures. Of an EDF, no samples are sent."""
+        fields = {"split": split, "note": note, "dry_run": dry_run, **reading}
+        return cast(Push, self._upload(f"{_at(challenge)}/references", path, progress, recordings, **fields))
 
     def wait_for_rescoring(
         self, challenge: str, *, timeout: float = 3600, progress: Progress | None = None
@@ -206,9 +229,24 @@ class Client:
             offset = page["next_offset"]
         return items
 
-    def _upload(self, route: str, path: FilePath, progress: Progress | None, **fields: object) -> Any:
-        data = {name: str(value) for name, value in fields.items() if value is not None}
-        return self._json("POST", route, data=data, files={"file": open_upload(Path(path), progress)})
+    def _upload(
+        self,
+        route: str,
+        path: FilePath,
+        progress: Progress | None,
+        recordings: FilePath | None = None,
+        /,
+        **fields: object,
+    ) -> Any:
+        data = {
+            name: json.dumps(dict(value)) if isinstance(value, Mapping) else str(value)
+            for name, value in fields.items()
+            if value not in (None, {})
+        }
+        files = {"file": open_upload(Path(path), progress, as_reference="split" in fields)}
+        if recordings:
+            files["recordings"] = open_upload(Path(recordings), None, as_reference=True)
+        return self._json("POST", route, data=data, files=files)
 
     def _json(self, method: str, route: str, **request: Any) -> Any:
         try:
@@ -221,7 +259,7 @@ class Client:
     def _send(self, method: str, route: str, **request: Any) -> httpx.Response:
         try:
             answer = self._http.request(method, route, **request)
-        except httpx.HTTPError as error:
+        except (httpx.HTTPError, SOCKSError) as error:
             raise ServerAway(f"Cannot reach {self.url}: {error or type(error).__name__}") from None
         if answer.is_success:
             return answer

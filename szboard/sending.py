@@ -22,13 +22,13 @@ class _Reporting(io.BytesIO):
         return chunk
 
 
-def open_upload(path: Path, progress: Progress | None) -> tuple[str, io.BytesIO]:
+def open_upload(path: Path, progress: Progress | None, *, as_reference: bool) -> tuple[str, io.BytesIO]:
     """A file name and its content. What was left out of a folder is logged as a warning."""
     if (path / "detector.toml").is_file():
         from runner.package import pack
 
         return f"{path.resolve().name}.zip", _Reporting(pack(path), progress)
-    upload = make_upload(path)
+    upload = make_upload(path, as_reference=as_reference)
     for notice in upload.notices:
         logging.getLogger(__name__).warning("Notice: %s", notice)
     return upload.name, _Reporting(upload.data, progress)

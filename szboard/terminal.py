@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
 # Control and direction characters: in a team or file name they could rewrite the screen.
@@ -59,3 +60,10 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def confirm(question: str, yes: bool) -> None:
+    if not yes and not sys.stdin.isatty():
+        raise typer.BadParameter("this cannot be undone, so a script must say --yes")
+    if not yes:
+        typer.confirm(printable(question), abort=True, err=True)

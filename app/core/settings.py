@@ -35,6 +35,7 @@ class Settings(BaseSettings):
     max_files: PositiveInt = _LIMITS.files
     max_rows: PositiveInt = _LIMITS.rows
     max_line_bytes: PositiveInt = _LIMITS.line_bytes
+    max_upload_seconds: PositiveInt = _LIMITS.upload_seconds
     max_recording_days: int = Field(default=_LIMITS.recording_days, ge=1, le=500)
 
     # Per address; high enough for a whole summer school behind one router.
@@ -78,5 +79,6 @@ class Settings(BaseSettings):
             files=self.max_files,
             rows=self.max_rows,
             line_bytes=self.max_line_bytes,
+            upload_seconds=self.max_upload_seconds,
             recording_days=self.max_recording_days,
         )

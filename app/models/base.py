@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 from sqlalchemy import JSON, DateTime, Dialect, Double, ForeignKey, MetaData, Text, TypeDecorator
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.orm import DeclarativeBase, Session, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
 from app.core import clock
+from scoring.formats import ReadingOptions
 
 
 class Instant(TypeDecorator[datetime]):
@@ -51,3 +52,20 @@ BlobHash = Annotated[str, mapped_column(ForeignKey("blobs.sha256"))]
 def upsert(session: Session, model: type[Base]) -> postgresql.Insert | sqlite.Insert:
     """An INSERT that takes `on_conflict_…` on either database."""
     return (postgresql if session.get_bind().dialect.name == "postgresql" else sqlite).insert(model)  # type: ignore[no-any-return]
+
+
+class ReadFile:
+    """For the table of an uploaded file: the options that it was read with."""
+
+    labels: Mapped[dict[str, Any]]
+    # The other options. Empty for a file that the first release read.
+    reading: Mapped[dict[str, Any]] = mapped_column(server_default="{}")
+
+    @property
+    def read_with(self) -> ReadingOptions:
+        return ReadingOptions.from_json({**self.reading, "labels": self.labels})
+
+    @read_with.setter
+    def read_with(self, options: ReadingOptions) -> None:
+        self.reading = options.to_json()
+        self.labels = self.reading.pop("labels", {})

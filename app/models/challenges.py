@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import BigInteger, false
+from sqlalchemy import BigInteger, false, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
@@ -25,7 +25,7 @@ class Challenge(Base):
     labels: Mapped[dict[str, Any]] = mapped_column(default=dict)
     requires_verified_email: Mapped[bool] = mapped_column(server_default=false())
     requires_approval: Mapped[bool] = mapped_column(server_default=false())
-    terms: Mapped[str] = mapped_column(server_default="")
+    terms: Mapped[str] = mapped_column(server_default=text("''"))
     accepts: Mapped[list[str]] = mapped_column(server_default='["files"]')
     # What a detector may use on each recording.
     limits: Mapped[dict[str, Any]] = mapped_column(server_default="{}")

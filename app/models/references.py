@@ -5,11 +5,11 @@ from sqlalchemy import JSON, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
-from app.models.base import Base, BlobHash, ChallengeId, Created
+from app.models.base import Base, BlobHash, ChallengeId, Created, ReadFile
 from scoring.rules import Rules
 
 
-class ReferenceVersion(Base):
+class ReferenceVersion(ReadFile, Base):
     """One immutable version of a split's annotations."""
 
     __tablename__ = "reference_versions"
@@ -20,7 +20,6 @@ class ReferenceVersion(Base):
     filename: Mapped[str]
     original: Mapped[BlobHash]
     packed: Mapped[BlobHash]
-    labels: Mapped[dict[str, Any]]
     digest: Mapped[str]
     note: Mapped[str]
     contents: Mapped[dict[str, Any]]
@@ -40,7 +39,7 @@ class Revision(Base):
     baselines: Mapped[dict[str, Any]]
     # Split to the report of flagging everything. None only until a start has filled in an earlier release's.
     flags_everything: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
-    # Split to the organizers' warning, where flagging everything beats detecting nothing.
+    # Split to the organizers' warning: it has no seizures, or flagging everything beats detecting nothing.
     warnings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
     # The recordings that earlier revisions had and this one lacks.
     removed: Mapped[list[str]] = mapped_column(default=list, server_default="[]")

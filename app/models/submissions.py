@@ -5,12 +5,12 @@ from sqlalchemy import ForeignKey, Text, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
-from app.models.base import Base, BlobHash, ChallengeId, Created, Key, UserId
+from app.models.base import Base, BlobHash, ChallengeId, Created, Key, ReadFile, UserId
 
 Charge = Literal["quota", "extra", "refunded"]
 
 
-class Submission(Base):
+class Submission(ReadFile, Base):
     __tablename__ = "submissions"
     __table_args__ = (UniqueConstraint("team_id", "fingerprint"),)
 
@@ -22,7 +22,6 @@ class Submission(Base):
     filename: Mapped[str]
     original: Mapped[BlobHash]
     packed: Mapped[BlobHash]
-    labels: Mapped[dict[str, Any]]
     channels: Mapped[int | None]
     threshold: Mapped[float | None]
     # The file and its options: sent again, they are the same submission.

@@ -1,4 +1,4 @@
-"""From a request's first byte to a stored submission, for the page and REST alike."""
+"""From a request's first byte to a stored submission or reference, for the page and REST alike."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -6,6 +6,8 @@ from collections.abc import AsyncIterator
 from fastapi import Depends, Request
 
 from app.services.access import Caller
+from app.services.references.schemas import Push, ReferenceOptions
+from app.services.revisions import pushing
 from app.services.submissions import arrivals, intake
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.web.parameters import ARRIVED_AT, site_of
@@ -32,6 +34,14 @@ async def check_upload(request: Request, caller: Caller, slug: str, accept: Acce
     ticket = await in_thread(intake.admit, caller, slug, "check")
     async with receive(request, UploadOptions, accept) as upload:
         return await upload.handle(lambda file: intake.check(caller, ticket, file, upload.options))
+
+
+async def push_reference(request: Request, caller: Caller, slug: str, accept: Accept = dict) -> Push:
+    await in_thread(pushing.admit, caller, slug)
+    async with receive(request, ReferenceOptions, accept, beside="recordings") as upload:
+        return await upload.handle(
+            lambda file: pushing.push(caller, slug, file, upload.options, upload.beside())
+        )
 
 
 async def submit_baseline(

@@ -34,41 +34,62 @@ class Upload(Generic[Options]):
     options: Options
     at: datetime
     _file: UploadFile
+    _beside: UploadFile | None
     _turn: Semaphore
 
     async def handle(self, action: Callable[[File], T]) -> T:
         async with self._turn:
-            return await in_thread(lambda: action(self._read()))
+            return await in_thread(lambda: action(_read(self._file)))
 
-    def _read(self) -> File:
-        self._file.file.seek(0)
-        name = without_controls((self._file.filename or "").replace("\\", "/").rpartition("/")[2])
-        return File(name[-200:] or "upload", self._file.file.read())
+    def beside(self) -> File | None:
+        """The second file. Call it within `handle`."""
+        return _read(self._beside) if self._beside else None
+
+
+def _read(sent: UploadFile) -> File:
+    sent.file.seek(0)
+    name = without_controls((sent.filename or "").replace("\\", "/").rpartition("/")[2])
+    return File(name[-200:] or "upload", sent.file.read())
+
+
+def _chosen(form: FormData, name: str) -> UploadFile | None:
+    sent = form.get(name)
+    return sent if isinstance(sent, UploadFile) and (sent.filename or sent.size) else None
 
 
 @asynccontextmanager
 async def receive(
-    request: Request, model: type[Options], accept: Accept = dict
+    request: Request, model: type[Options], accept: Accept = dict, *, beside: str = ""
 ) -> AsyncIterator[Upload[Options]]:
-    """`accept` gives the fields to validate; a page uses it to check its CSRF token first."""
+    """`accept` gives the fields to validate; a page uses it to check its CSRF token first.
+
+    `beside` names the field of an optional second file.
+    """
     most = site_of(request).settings.max_upload_bytes
     request.scope[BODY_LIMIT] = BodyLimit(
         most + _FORM_BYTES, f"The upload is over the limit of {most / 1e6:g} MB."
     )
-    async with request.form(max_files=1, max_fields=20, max_part_size=_FORM_BYTES) as form:
-        at, fields, file = clock.now(), accept(form), form.get("file")
-        if not isinstance(file, UploadFile) or not (file.filename or file.size):
+    async with request.form(max_files=1 + bool(beside), max_fields=20, max_part_size=_FORM_BYTES) as form:
+        at, fields, file = clock.now(), accept(form), _chosen(form, "file")
+        if file is None:
             raise Invalid.field("file", "choose a file to upload")
-        options = validated(
-            model, {name: text for name, text in fields.items() if name != "file" and text != ""}
-        )
-        yield Upload(options, at, file, turn(request, lane_for(file.size or 0, await file.read(8))))
+        typed = {name: text for name, text in fields.items() if isinstance(text, str) and text}
+        if "labels" in typed:
+            typed["labels"] = "\n".join(map(str, form.getlist("labels")))
+        if strays := {name for name, sent in form.items() if isinstance(sent, UploadFile)} - {"file", beside}:
+            raise Invalid.field(min(strays), "is not a file that this form takes")
+        lane = lane_for(file.size or 0, await file.read(8))
+        yield Upload(validated(model, typed), at, file, _chosen(form, beside), turn(request, lane))
 
 
-def multipart_body(model: type[BaseModel]) -> dict[str, Any]:
-    """The OpenAPI description of a form with a file and the model's fields."""
+def multipart_body(model: type[BaseModel], **beside: str) -> dict[str, Any]:
+    """The OpenAPI description of a form with a file, the model's fields, and any file `beside` it."""
     schema = model.model_json_schema()
-    file = {"type": "string", "format": "binary", "description": "In any format that szboard reads."}
-    schema["properties"] = {"file": file, **schema["properties"]}
+    files = {"file": "In any format that szboard reads.", **beside}
+    schema["properties"] = {
+        **{name: {"type": "string", "format": "binary", "description": text} for name, text in files.items()},
+        **schema["properties"],
+        "labels": {"type": "string", "description": schema["properties"]["labels"]["description"]},
+    }
     schema["required"] = ["file", *schema.get("required", [])]
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

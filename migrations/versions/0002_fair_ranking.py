@@ -43,6 +43,8 @@ def _add_columns() -> None:
     add("revisions", "removed", sa.JSON, "[]")
     add("submissions", "withdrawn_at", _INSTANT)
     add("submissions", "revision", sa.Integer, "1")
+    add("submissions", "reading", sa.JSON, "{}")
+    add("reference_versions", "reading", sa.JSON, "{}")
     add("arrivals", "is_whole", sa.Boolean, sa.false())
     add("board_statistics", "computed_for", sa.Integer)
 

@@ -25,13 +25,19 @@ def manifest_text(manifest: Manifest) -> str:
     return json.dumps({"format": FORMAT, **manifest}, indent=1, allow_nan=False) + "\n"
 
 
-def file_entry(
-    folder: str, filename: str, digest: str, reading: ReadingOptions | dict[str, str]
-) -> dict[str, Any]:
-    """`filename` and `reading`, or just its labels, are what the readers got. `path` is safe to unpack."""
-    options = reading if isinstance(reading, ReadingOptions) else ReadingOptions(reading)
-    safe = re.sub(r"[^A-Za-z0-9._-]", "_", filename).strip(".") or "file"
-    return {"path": f"{folder}/{safe}", "filename": filename, "sha256": digest, "reading": options.to_json()}
+def safe_path(folder: str, filename: str) -> str:
+    """For a member of an archive, whatever its uploader called it."""
+    return f"{folder}/{re.sub(r'[^A-Za-z0-9._-]', '_', filename).strip('.') or 'file'}"
+
+
+def file_entry(folder: str, filename: str, digest: str, reading: ReadingOptions) -> dict[str, Any]:
+    """`filename` and `reading` are what the readers got."""
+    return {
+        "path": safe_path(folder, filename),
+        "filename": filename,
+        "sha256": digest,
+        "reading": reading.to_json(),
+    }
 
 
 def read_with(file: dict[str, Any]) -> ReadingOptions:

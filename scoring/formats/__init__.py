@@ -21,7 +21,6 @@ from scoring.formats.options import ReadingOptions, changed_labels, listed_recor
 from scoring.formats.readers.in_memory import take_detections, take_seizures
 from scoring.formats.readers.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
 from scoring.formats.references import finish_annotators, finish_reference
-from scoring.problems import Refused
 
 __all__ = [
     "Limits",
@@ -39,7 +38,6 @@ __all__ = [
     "read_recording_list",
     "read_reference",
     "reading_options",
-    "reads_alike",
 ]
 AnyPath = str | os.PathLike[str]
 
@@ -142,30 +140,6 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
             recordings, limits=reading.get("limits", DEFAULT_LIMITS), options=options
         )
     return replace(options, recordings=listed_recordings(splits))
-
-
-def reads_alike(
-    data: bytes,
-    filename: str,
-    before: ReadingOptions,
-    after: ReadingOptions,
-    *,
-    as_reference: bool = False,
-    limits: Limits = DEFAULT_LIMITS,
-) -> bool:
-    """Whether an upload means the same under both sets of options. Two refusals are alike too."""
-
-    def meaning(options: ReadingOptions) -> object:
-        try:
-            if as_reference:
-                return parse_reference(data, filename, limits=limits, options=options).digest
-            read = parse_hypothesis(data, filename, limits=limits, options=options)
-        except Refused:
-            return None
-        columns = (read.recording, read.start, read.stop, read.confidence, read.channels)
-        return read.names, [column.tobytes() for column in columns]
-
-    return meaning(before) == meaning(after)
 
 
 def _intake(reading: Reading, *, is_reference: bool = False) -> Intake:

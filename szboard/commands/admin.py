@@ -12,7 +12,7 @@ import typer
 
 from scoring.problems import counted
 from szboard.commands.site import PANEL, opened_site
-from szboard.terminal import AsJson, Failure, progress, say, say_json, tell
+from szboard.terminal import AsJson, Failure, Yes, confirm, progress, say, say_json, tell
 
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)
@@ -59,6 +59,17 @@ def reset_link(email: Email, as_json: AsJson = False) -> None:
     with opened_site() as site:
         link = operator_link(site, email)
     say_json({"link": link}) if as_json else say(link)
+
+
+@admin.command()
+def erase_account(email: Email, yes: Yes = False) -> None:
+    """Erase a person's name, address and sign-ins. Their team's entries, and all editions, stay."""
+    from app.services.teams.erasure import erase_account
+
+    confirm(f"Erase the account of {email}? This cannot be undone.", yes)
+    with opened_site() as site:
+        erase_account(site, email)
+    say(f"Erased {email}. Earlier backups still hold the account.")
 
 
 @admin.command()

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import wraps
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,6 +21,9 @@ from scoring.formats import ReadingOptions, listed_recordings, read_recording_li
 from scoring.formats.options import CLASSES
 from szboard.terminal import tell
 
+if TYPE_CHECKING:
+    from szboard.client import Reading
+
 _ANY_INPUT = "a file, folder, archive or list file"
 
 ReferencePath = Annotated[Path, typer.Argument(metavar="REF", help=f"The annotations: {_ANY_INPUT}.")]
@@ -30,6 +33,13 @@ Channels = Annotated[
 ]
 Threshold = Annotated[
     float | None, typer.Option("--threshold", metavar="X", help="Leave out rows with a lower confidence.")
+]
+RecordingsPath = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH",
+        help="The recordings and their durations: a recording list, a folder of EDFs, or a reference.",
+    ),
 ]
 IgnoreUnknown = Annotated[
     bool,
@@ -107,13 +117,7 @@ def _reading_options(
 
 def _reader(
     options: ReadingOptions,
-    recordings: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH",
-            help="The recordings and their durations: a recording list, a folder of EDFs, or a reference.",
-        ),
-    ] = None,
+    recordings: RecordingsPath = None,
     limit: Annotated[
         list[str] | None,
         typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
@@ -170,6 +174,10 @@ def shared_options(command: Callable[..., object]) -> Callable[..., object]:
 
 def _is_shared(parameter: inspect.Parameter) -> bool:
     return isinstance(parameter.annotation, type) and parameter.annotation in _SHARED
+
+
+def for_the_site(options: ReadingOptions) -> "Reading":
+    return {"labels": options.labels, "annotator": options.annotator, "step": options.step}
 
 
 def tell_notices(notices: Sequence[str]) -> None:

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from scoring.display import figure
+from scoring.formats import ReadingOptions
 from scoring.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.inputs import tell_notices
-from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, say_table
+from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
+from szboard.terminal import AsJson, Failure, Yes, confirm, printable, progress, say, say_json, say_table
 
 if TYPE_CHECKING:
     from szboard.answers import Push
@@ -26,7 +27,6 @@ commands.add_typer(challenges, name="challenge", rich_help_panel=PANEL)
 commands.add_typer(references, name="reference", rich_help_panel=PANEL)
 
 SettingsFile = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
-Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 
 
 @challenges.command("list")
@@ -89,9 +89,12 @@ def update(
 
 
 @references.command()
+@shared_options
 def push(
     file: Annotated[Path, typer.Argument(help="The annotations: a file, folder, archive or list file.")],
     split: Annotated[Literal["public", "blind"], typer.Option(help="Which split they are.")],
+    reading: ReadingOptions,
+    recordings: RecordingsPath = None,
     note: Annotated[str | None, typer.Option(help="What changed. Teams read it.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")
@@ -105,7 +108,16 @@ def push(
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         with progress("Uploading") as advance:
-            pushed = client.push_reference(slug, split, file, note=note, dry_run=dry_run, progress=advance)
+            pushed = client.push_reference(
+                slug,
+                split,
+                file,
+                note=note,
+                dry_run=dry_run,
+                progress=advance,
+                recordings=recordings,
+                **for_the_site(reading),
+            )
         say_json(pushed) if as_json else _say_push(pushed)
         tell_notices(pushed["warnings"] if pushed["changed"] else ())
         if wait and not dry_run:
@@ -126,7 +138,7 @@ def freeze(
     """Freeze the blind board into a numbered edition. Only organizers see it until it is published."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        _confirm(f"Freeze the ranking of {slug}? An edition cannot be undone.", yes)
+        confirm(f"Freeze the ranking of {slug}? An edition cannot be undone.", yes)
         edition = client.freeze(slug, reason)
     say_json(edition) if as_json else say(
         f"Edition {edition['edition']} is frozen. Digest: {edition['digest']}"
@@ -140,7 +152,7 @@ def publish(
     """Show the newest edition, and the blind scores, to everyone."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        _confirm(f"Publish the ranking of {slug}? This cannot be undone.", yes)
+        confirm(f"Publish the ranking of {slug}? This cannot be undone.", yes)
         edition = client.publish(slug)
     address = f"{client.url}/challenges/{slug}/leaderboards/final"
     say_json(edition) if as_json else say(f"Edition {edition['edition']} is published at {address}")
@@ -158,13 +170,6 @@ def bundle(
     with connected(url) as client, progress("Downloading"):
         client.save_bundle(chosen_challenge(client, challenge), file, edition=edition)
     say_json({"file": str(file)}) if as_json else say(f"Saved {file}. It holds the blind labels.")
-
-
-def _confirm(question: str, yes: bool) -> None:
-    if not yes and not sys.stdin.isatty():
-        raise typer.BadParameter("this cannot be undone, so a script must say --yes")
-    if not yes:
-        typer.confirm(printable(question), abort=True, err=True)
 
 
 def _settings(file: Path) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from scoring.display import figure, ranking_name
+from scoring.formats import ReadingOptions
 from szboard.commands.connection import (
     ChallengeName,
     Url,
@@ -18,7 +19,7 @@ from szboard.commands.connection import (
     save_login,
 )
 from szboard.commands.files import say_receipt, say_report
-from szboard.commands.inputs import Channels, Threshold, tell_notices
+from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.runs import follow_run, say_run
 from szboard.terminal import AsJson, Failure, progress, say, say_json, say_table, tell
 
@@ -101,6 +102,7 @@ def terms(
 
 
 @commands.command(rich_help_panel=PANEL)
+@shared_options
 def submit(
     file: Annotated[
         Path,
@@ -108,6 +110,7 @@ def submit(
             help="Detections (a file, folder, archive or list file), or a detector's folder or zip."
         ),
     ],
+    reading: ReadingOptions,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
     name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
     baseline: Annotated[
@@ -131,6 +134,7 @@ def submit(
                 threshold=threshold,
                 progress=advance,
                 baseline=baseline,
+                **for_the_site(reading),
             )
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
         if wait and sent.get("run"):
@@ -231,6 +235,7 @@ def leaderboard(
     )
     if found["edition"]:
         say(f"\nEdition {found['edition']}, digest {found['digest']}")
+    tell_notices(found.get("notices", ()))
 
 
 @commands.command(rich_help_panel=PANEL)

@@ -18,11 +18,8 @@ RULES = [
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
     (r"PATCH /challenges/{slug}", ORGANIZER),
     (r"GET /challenges/{slug}/(eeg|runs)|.* /submissions/{id}/run(/.*)?", ORGANIZER),
-    (
-        r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze|organizers|publish).*",
-        ORGANIZER,
-    ),
-    (r".* /challenges/{slug}/(queue|references|reset-links).*", ORGANIZER),
+    (r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze).*", ORGANIZER),
+    (r".* /challenges/{slug}/(organizers|publish|queue|references|reset-links).*", ORGANIZER),
     (r"GET /challenges/{slug}/(teams|labels/{split})|.* /challenges/{slug}/teams/{team}.*", ORGANIZER),
     (r".* /submissions/{id}/(analysis/.*|disqualify|reinstate|channels)", ORGANIZER),
     (r".* /submissions/{id}/(final|withdraw)", {"member"}),

@@ -53,6 +53,9 @@ def answers_to(portal, organizer, member, wanted=lambda route: True):
     seen = {}
     for role, asker in (("visitor", Asker(portal)), ("participant", Asker(portal, member))):
         for route in filter(wanted, routes(portal.app)):
+            # Whoever uses an invitation is an organizer by the time of the answer.
+            if route.method == "POST" and "/co-organize/" in route.path:
+                continue
             queries = (
                 [{}, {"format": "csv", "recording": "bld0_r1", "submission": 1}]
                 if route.method == "GET"

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 from functools import cache
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -220,7 +220,8 @@ def test_the_domain_rules_hold_after_every_step(portal, monkeypatch):
     monkeypatch.setattr("app.services.jobs.queue.BATCH", 2)
     organizer, people, serial = portal.organizer(), [portal.user() for _ in range(3)], itertools.count()
 
+    # Shrinking a failed history over HTTP would take many minutes.
     run_state_machine_as_test(
         lambda: Challenge(portal, organizer, people, f"run-{next(serial)}"),
-        settings=settings(max_examples=15, stateful_step_count=25),
+        settings=settings(max_examples=15, stateful_step_count=25, phases=[Phase.generate]),
     )

@@ -1,6 +1,7 @@
 """The commands that talk to a site. tests/system/test_whole_challenge.py runs the rest of them."""
 
 import json
+import os
 
 import pytest
 
@@ -149,3 +150,61 @@ def test_a_site_that_cannot_start_says_why_in_a_line(tmp_path, command, setting,
     refusal = szboard(command, env=setting, cwd=tmp_path, status=1).stderr
 
     assert cause in refusal and refusal.count("\n") == 1 and "hunter2" not in refusal
+
+
+def test_submit_and_push_take_the_reading_options(site, tmp_path):
+    (tmp_path / "pub0_r1.csv").write_text("0.1\n" * 10 + "0.9\n" * 10 + "0.1\n" * 340)
+    sent = szboard(
+        "submit", tmp_path / "pub0_r1.csv", "--step", 10, "--wait", "--json", env=as_(site.team("A"))
+    )
+    assert json.loads(sent.stdout)["score"] == pytest.approx(neureka(1))
+
+    (tmp_path / "seizures.csv").write_text("recording,start,stop,label\nnew0_r1,5,9,fit\n")
+    (tmp_path / "list.csv").write_text("recording,duration\nnew0_r1,60\nnew1_r1,40\n")
+    options = "--split", "blind", "--label", "fit=seizure", "--recordings", tmp_path / "list.csv"
+    pushed = szboard("reference", "push", tmp_path / "seizures.csv", *options, env=as_(site.host))
+    assert "2 recordings, 1 seizure" in pushed.stdout
+
+
+def test_applying_the_settings_again_says_when_it_reopens_and_can_be_told_not_to(site, tmp_path):
+    (file := tmp_path / "challenge.toml").write_text(f'slug = "{SLUG}"\ncloses_at = 2990-01-01T00:00:00Z\n')
+    site.host.close_challenge()
+
+    assert "It is closed" in szboard("challenge", "update", file, "--keep-closed", env=as_(site.host)).stdout
+    done = szboard("challenge", "update", file, env=as_(site.host))
+    assert "It is open" in done.stdout and "opened the challenge again" in done.stderr
+
+
+def test_a_team_accepts_terms_renames_itself_and_withdraws(site):
+    team = site.team("Alpha")
+    number = team.submit(hypothesis())
+    site.host.change(terms="Do not identify anyone.")
+
+    assert "Do not identify" in szboard("team", "terms", "--accept", env=as_(team)).stdout
+    szboard("team", "rename", "Omega", env=as_(team))
+    szboard("withdraw", number, env=as_(team))
+
+    team.scored(team.submit(hypothesis(3)))
+    assert [(row["team"], row["score"]) for row in team.board()["rows"]] == [("Omega", neureka(3))]
+
+
+def test_an_operator_erases_an_account_only_when_sure(site):
+    team, environment = site.team("Alpha"), {"SZBOARD_DATA_DIR": str(site.settings.data_dir)}
+    number = team.submit(hypothesis())
+
+    szboard("admin", "erase-account", team.email, env=environment, status=2)
+    ok(team.get("/users/me"))
+    szboard("admin", "erase-account", team.email, "--yes", env=environment)
+
+    assert team.get("/users/me").status_code == 401
+    assert site.host.submission(number)["uploaded_by"] == "Erased account"
+
+
+@pytest.mark.parametrize(("scheme", "cause"), [("socks5", "Cannot reach"), ("socks4", "ALL_PROXY")])
+def test_a_proxy_that_is_away_or_unknown_is_one_clear_line(scheme, cause):
+    proxies = {name: "" for name in os.environ if name.lower().endswith("_proxy")}
+    proxies |= dict.fromkeys(("ALL_PROXY", "all_proxy"), f"{scheme}://127.0.0.1:{free_port()}")
+
+    done = szboard("challenge", "list", "--url", f"http://127.0.0.1:{free_port()}", env=proxies, status=1)
+
+    assert cause in done.stderr and "Traceback" not in done.stderr

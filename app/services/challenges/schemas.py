@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 from app.core.values import Input, Justified, Markdown, Name, Note, Output, Split
 from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import Limits
+from app.services.storage.reading import Labels
 from scoring.rules import RANKINGS, Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
@@ -68,8 +69,9 @@ class _Settings(Input):
     total_quota: Quota | None = Field(None, description="Uploads per team in all. Null is no limit.")
     max_team_size: int = Field(10, ge=1, le=1000)
     max_final_entries: int = Field(1, ge=1, le=20)
-    labels: dict[Name, Literal["seizure", "background"]] = Field(
-        default_factory=dict, max_length=100, description="Labels to accept besides the usual ones."
+    labels: Labels = Field(
+        default_factory=dict,
+        description="Labels to accept besides the usual ones. `*` stands for all others.",
     )
     requires_verified_email: bool = Field(False, description="Possible on a site that sends mail.")
     requires_approval: bool = Field(

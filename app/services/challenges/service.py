@@ -1,5 +1,6 @@
 """Create a challenge, and change its settings."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sqlalchemy import exists, func, select
@@ -17,6 +18,8 @@ from app.services.challenges.schemas import ChallengeChanges, NewChallenge, Rule
 from app.services.references import store
 from app.services.revisions import rescoring
 from app.services.site import Site
+from scoring.formats import changed_labels
+from scoring.problems import quoted
 from scoring.rules import DEFAULT_RULES, Rules
 
 
@@ -63,8 +66,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     }
     if challenge.frozen and changes.keys() & {"opens_at", "closes_at"}:
         raise Conflict("The ranking is frozen, so the dates can no longer change.")
-    if "labels" in changes and not challenge.labels.items() <= form.labels.items():
-        _require_no_submissions(visit)
+    if "labels" in changes:
+        _require_same_meaning(visit, form.labels)
     _require_mail(visit.site, "requires_verified_email" in changes and form.requires_verified_email)
     was_closed, warnings = challenge.is_closed(), []
     for name, (_, value) in changes.items():
@@ -112,10 +115,16 @@ def _require_mail(site: Site, needs_mail: bool) -> None:
         raise Invalid.field("requires_verified_email", "needs a site that sends mail")
 
 
-def _require_no_submissions(visit: Visit) -> None:
-    if visit.session.scalar(select(exists().where(Submission.challenge_id == visit.challenge.id))):
+def _require_same_meaning(visit: Visit, labels: Mapping[str, str]) -> None:
+    """Or else one file would score differently before and after."""
+    changed = changed_labels(visit.challenge.labels, labels)
+    if changed and visit.session.scalar(
+        select(exists().where(Submission.challenge_id == visit.challenge.id))
+    ):
         raise Conflict(
-            "Uploads have been read with these labels. You can add labels, but not change or remove any."
+            f"Uploads have been read with another meaning of {', '.join(map(quoted, changed))}. You can add "
+            "unknown labels, but not change or remove any. To map a label in a reference alone, give it with "
+            "that file."
         )
 
 

@@ -15,6 +15,7 @@ from app.services.leaderboards.schemas import Board
 from app.services.references import store
 from app.services.runs.views import HYPOTHESIS
 from scoring.bundle.layout import file_entry, manifest_text, run_entry
+from scoring.formats import ReadingOptions
 
 _RANKING_FIELDS = {
     "rank",
@@ -33,7 +34,7 @@ def write_manifest(visit: Visit, board: Board, reason: str, at: datetime) -> str
     references = {
         split: {
             "version": version.version,
-            "file": file_entry(f"references/{split}", version.filename, version.original, version.labels),
+            "file": file_entry(f"references/{split}", version.filename, version.original, version.read_with),
         }
         for split, version in store.versions(visit.session, revision).items()
     }
@@ -83,7 +84,7 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
             ),
             "name": entry.name,
             "received_at": entry.received_at.isoformat(),
-            "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.labels),
+            "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.read_with),
             **(_of_a_run(visit, entry) if entry.mode else {}),
             "options": entry.options,
             "reports": dict(sorted(reports[entry.id].items())),
@@ -104,6 +105,6 @@ def _of_a_run(visit: Visit, entry: Submission) -> dict[str, Any]:
         delay=visit.session.get_one(Result, (entry.id, visit.challenge.live_revision, "blind")).delay,
     )
     return {
-        "file": file_entry(f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", {}),
+        "file": file_entry(f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", ReadingOptions()),
         "run": measured | {"peak_memory": run.peak_memory, "limits": run.limits},
     }

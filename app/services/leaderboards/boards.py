@@ -10,6 +10,7 @@ from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Ro
 from app.services.leaderboards.standings import Placed
 from app.services.leaderboards.statistics import Spread
 from app.services.references import store
+from scoring.report import reference_notices
 
 
 def board(
@@ -85,6 +86,7 @@ def assemble(
         else "too_few_patients",
         baseline=nothing and Figures(**figures.of_report(nothing, ranking)),
         flags_everything=everything and Figures(**figures.of_report(everything, ranking)),
+        notices=reference_notices(nothing),
         baselines=[
             Baseline(**its, name=entry.team, submission=entry.submission)
             for entry, its in zip(named, shown[len(placed) :], strict=True)

@@ -68,6 +68,7 @@ class Board(Output):
         None, description="What one detection over each whole recording scores, with one channel declared."
     )
     baselines: list[Baseline] = Field([], description="The organizers' entries. They are never ranked.")
+    notices: list[str] = Field([], description="What every reader of this board should know.")
     rows: list[Row]
     total: int
     next_offset: int | None = None

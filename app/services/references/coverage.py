@@ -42,5 +42,5 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
     return visit.site.derived.kept(("uncovered", challenge.id, revision, challenge.target_revision), notices)
 
 
-def some(names: list[str]) -> str:
+def some(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + (", …" if len(names) > 5 else "")

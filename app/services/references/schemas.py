@@ -2,11 +2,12 @@ from datetime import datetime
 
 from pydantic import Field
 
-from app.core.values import Input, Note, Output, Split
+from app.core.values import Note, Output, Split
+from app.services.storage.reading import ReadingFields
 from scoring.differences import Differences
 
 
-class ReferenceOptions(Input):
+class ReferenceOptions(ReadingFields):
     split: Split
     note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")

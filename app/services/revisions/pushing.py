@@ -14,7 +14,7 @@ from app.services.revisions import rescoring
 from app.services.revisions.preview import preview_ranks
 from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
-from app.services.storage.parsing import File, as_reference, parse
+from app.services.storage.parsing import File, as_reference, parse, with_recordings
 from scoring.annotations import Reference
 from scoring.differences import compare_references
 from scoring.packing import unpack_reference
@@ -27,9 +27,14 @@ def admit(caller: Caller, slug: str) -> dict[str, str]:
         return visit.challenge.labels
 
 
-def push(caller: Caller, slug: str, file: File, options: ReferenceOptions) -> Push:
-    labels = admit(caller, slug)
-    parsed = parse(as_reference, file, caller.site.settings.limits, labels)
+def push(
+    caller: Caller, slug: str, file: File, options: ReferenceOptions, recordings: File | None = None
+) -> Push:
+    """`recordings` gives the durations for a file that lists only seizures."""
+    reading, limits = options.reading(admit(caller, slug)), caller.site.settings.limits
+    if recordings:
+        reading = parse(with_recordings, recordings, limits, reading, options.split)
+    parsed = parse(as_reference, file, limits, reading)
     reference = unpack_reference(zlib.decompress(parsed.packed.compressed))
     with caller.reading(slug) if options.dry_run else caller.writing(slug) as visit:
         outcome = _assess(visit, options.split, reference, parsed.receipt["format"])
@@ -43,7 +48,7 @@ def push(caller: Caller, slug: str, file: File, options: ReferenceOptions) -> Pu
                 filename=file.name,
                 original=parsed.original.sha256,
                 packed=parsed.packed.sha256,
-                labels=labels,
+                read_with=reading,
             )
             _adopt(visit, source, outcome, options.note, Action.REFERENCE_UPLOADED)
         return outcome
@@ -93,7 +98,7 @@ def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, act
             filename=source.filename,
             original=source.original,
             packed=source.packed,
-            labels=source.labels,
+            read_with=source.read_with,
             digest=outcome.digest,
             note=note,
             contents=outcome.contents.model_dump(),

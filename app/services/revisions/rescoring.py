@@ -127,7 +127,9 @@ def _describe(session: Session, revision: Revision, earlier: Sequence[Revision])
         split: flags_everything_report(each, rules) for split, each in references.items()
     }
     revision.warnings = {
-        split: text for split, each in references.items() if (text := flagging_warning(each, rules))
+        split: text
+        for split, each in references.items()
+        if (text := " ".join(each.warnings) or flagging_warning(each, rules))
     }
 
     def names(of: Revision) -> set[str]:

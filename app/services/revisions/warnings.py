@@ -20,22 +20,20 @@ def loopholes(challenge: Challenge, revision: Revision) -> list[str]:
     """How the challenge can be gamed as it stands."""
     if challenge.frozen:
         return []
-    flagging = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
-    return flagging + _unlimited_probing(challenge)
+    of_splits = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
+    return of_splits + _unlimited_probing(challenge)
 
 
 def about_push(visit: Visit, split: Split, reference: Reference) -> list[str]:
     """A recording in both splits is refused outright."""
     challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
     before = store.references(visit.session, revision)
-    warnings = [
+    warnings = [*reference.warnings] + [
         warning
         for name, other in before.items()
         if name != split
         for warning in _check_apart(reference, other)
     ]
-    if not len(reference.seizures):
-        warnings.append("This reference has no seizures, so sensitivity and the Neureka score are undefined.")
     if split in before:
         old = before[split].recordings
         if gone := sum(name.casefold() not in reference.recordings.index for name in old.names):
@@ -84,13 +82,11 @@ def _new_misses(visit: Visit, added: list[str]) -> list[str]:
 
 
 def _published_ends(reference: Reference) -> list[str]:
-    seizures, recordings = reference.seizures, reference.recordings
-    ending = seizures.recording[seizures.stop == recordings.duration[seizures.recording]]
-    if not len(ending):
+    if not (ending := reference.ending_with_seizure):
         return []
     return [
         f"A seizure ends exactly where its recording does, in {counted(len(ending), 'recording')} "
-        f"({some([recordings.names[at] for at in ending])}). Durations are published, so this gives that "
+        f"({some(ending)}). Durations are published, so this gives that "
         "seizure's end away. If the recording really runs on, give its true duration."
     ]
 

@@ -1,8 +1,8 @@
 """An uploaded file, and its way through the readers into the form that is stored and scored."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Concatenate, ParamSpec
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy.orm import Session
 
@@ -12,12 +12,20 @@ from app.models.submissions import Submission
 from app.services.storage import blobs
 from app.services.storage.blobs import Sealed, seal
 from scoring.annotations import Hypothesis, Recordings
-from scoring.checking import check
-from scoring.formats import Limits, parse_hypothesis, parse_reference
+from scoring.checking import check, in_one_round
+from scoring.formats import (
+    Limits,
+    ReadingOptions,
+    listed_recordings,
+    parse_hypothesis,
+    parse_recordings,
+    parse_reference,
+)
 from scoring.packing import pack_hypothesis, pack_reference, unpack_hypothesis
 from scoring.problems import Refused
 
 P = ParamSpec("P")
+T = TypeVar("T")
 # Plain text this short is read sooner than another process could be handed it.
 _SHORT_BYTES = 50_000
 _ORDINARY_BYTES = 3_000_000
@@ -44,9 +52,7 @@ class Parsed:
     recordings: tuple[str, ...]
 
 
-def parse(
-    reader: Callable[Concatenate[File, P], Parsed], file: File, *args: P.args, **kwargs: P.kwargs
-) -> Parsed:
+def parse(reader: Callable[Concatenate[File, P], T], file: File, *args: P.args, **kwargs: P.kwargs) -> T:
     lane = lane_for(len(file.data), file.data)
     try:
         if lane is ordinary_files and len(file.data) < _SHORT_BYTES:
@@ -59,20 +65,30 @@ def parse(
 def as_hypothesis(
     file: File,
     limits: Limits,
-    labels: Mapping[str, str],
+    reading: ReadingOptions,
     splits: Mapping[str, Recordings],
+    removed: Collection[str],
     channels: int | None,
     threshold: float | None,
 ) -> Parsed:
-    hypothesis = parse_hypothesis(file.data, file.name, limits=limits, labels=labels)
-    receipt = check(hypothesis, splits, channels=channels, threshold=threshold)
+    with in_one_round(list(splits.values()), removed):
+        hypothesis = parse_hypothesis(file.data, file.name, limits=limits, options=reading)
+    receipt = check(hypothesis, splits, channels=channels, threshold=threshold, removed=removed)
     return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt, hypothesis.names)
 
 
-def as_reference(file: File, limits: Limits, labels: Mapping[str, str]) -> Parsed:
-    reference = parse_reference(file.data, file.name, limits=limits, labels=labels)
+def as_reference(file: File, limits: Limits, reading: ReadingOptions) -> Parsed:
+    reference = parse_reference(file.data, file.name, limits=limits, options=reading)
     receipt = {"format": reference.format, "notices": list(reference.notices)}
     return Parsed(seal(file.data), seal(pack_reference(reference)), receipt, reference.recordings.names)
+
+
+def with_recordings(file: File, limits: Limits, reading: ReadingOptions, split: str) -> ReadingOptions:
+    """Of a list that names both splits, only that one's recordings count."""
+    splits = parse_recordings(file.data, file.name, limits=limits, options=reading)
+    return replace(
+        reading, recordings=listed_recordings({split: splits[split]} if split in splits else splits)
+    )
 
 
 def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:

@@ -7,7 +7,7 @@ from app.core.values import Window
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.submissions import service, views
-from scoring.bundle.layout import file_entry
+from scoring.bundle.layout import safe_path
 from scoring.spreadsheet import to_csv
 
 _COLUMNS = ("id", "team", "name", "uploaded_by", "received_at", "status", "final", "score", "blind_score")
@@ -22,7 +22,7 @@ def write_archive(visit: Visit, target: IO[bytes]) -> str:
         while part := views.listing(visit, Window(limit=_AT_A_TIME, offset=offset)).items:
             for each in part:
                 file = service.original_file(visit, visit.session.get_one(Submission, each.id))
-                path = file_entry(str(each.id), file.name, "", {})["path"]
+                path = safe_path(str(each.id), file.name)
                 archive.writestr(zipfile.ZipInfo(path), file.data, zipfile.ZIP_DEFLATED, compresslevel=1)
                 about = each.model_dump(mode="json")
                 rows.append([*(about[name] for name in (*_COLUMNS, *_STATES)), path])

@@ -145,8 +145,11 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
 
 
 def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
-    sent = json.dumps([parsed.original.sha256, parsed.recordings, options.channels, options.threshold])
-    return hashlib.sha256(sent.encode()).hexdigest()
+    sent: list[object] = [parsed.original.sha256, parsed.recordings, options.channels, options.threshold]
+    # Only when given, so that a file stored by the first release is still known again.
+    if options.labels or options.annotator or options.step:
+        sent += [sorted(options.labels.items()), options.annotator, options.step]
+    return hashlib.sha256(json.dumps(sent).encode()).hexdigest()
 
 
 def _same(visit: Visit, team: Team, parsed: Parsed, options: UploadOptions) -> Submission | None:
@@ -160,7 +163,11 @@ def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Seque
         team_id=visit.require_team().id, original=hashlib.sha256(file.data).hexdigest()
     )
     alike = (Submission.channels == options.channels) & (Submission.threshold == options.threshold)
-    return visit.session.scalars(own.where(alike | Submission.mode.is_not(None))).all()
+    return [
+        each
+        for each in visit.session.scalars(own.where(alike | Submission.mode.is_not(None)))
+        if each.read_with == replace(options.reading(each.labels), version=each.read_with.version)
+    ]
 
 
 def _repeat(visit: Visit, same: Submission) -> Accepted:
@@ -187,7 +194,7 @@ def _store(
         filename=file.name,
         original=parsed.original.sha256,
         packed=parsed.packed.sha256,
-        labels=ticket.labels,
+        read_with=options.reading(ticket.labels),
         revision=ticket.revision,
         channels=options.channels,
         threshold=options.threshold,
@@ -211,10 +218,9 @@ def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     limits = caller.site.settings.limits
     if packages.is_for_running(file, ticket.door):
         return packages.read(file, ticket.door, limits, options.channels)
+    against = options.reading(ticket.labels), ticket.splits, ticket.removed
     with packages.explaining(file):
-        return parse(
-            as_hypothesis, file, limits, ticket.labels, ticket.splits, options.channels, options.threshold
-        )
+        return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold)
 
 
 def _as_run(parsed: Parsed, options: Options) -> Options:

@@ -3,15 +3,16 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.core.values import Input, Justified, Name, Note, Output, Split
+from app.core.values import Justified, Name, Note, Output, Split
 from app.services.runs.schemas import RunDetails
+from app.services.storage.reading import ReadingFields
 from scoring.detections import MOST_CHANNELS
 
 Status = Literal["running", "queued", "scoring", "scored", "failed"]
 Metrics = dict[str, dict[str, int | float | None]]
 
 
-class UploadOptions(Input):
+class UploadOptions(ReadingFields):
     name: Note = Field("", max_length=100, description="Shown on the board. The default is the file's name.")
     channels: int | None = Field(
         None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."

@@ -18,7 +18,7 @@ from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
-from scoring.report import Report, ranking_value
+from scoring.report import Report, ranking_value, reference_notices
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 
@@ -148,7 +148,10 @@ def _summaries(
     def summary(submission: Submission) -> tuple[SubmissionSummary, dict[Split, Report], Job]:
         its, (job, team, uploader) = reports[submission.id], jobs[submission.id]
         values = {split: ranking_value(report, ranking) for split, report in its.items()}
-        notices = [*submission.receipt["notices"], *revised.get(submission.id, [])]
+        notices = [
+            f"{split.capitalize()} split: {text}" for split in its for text in reference_notices(its[split])
+        ]
+        notices += [*submission.receipt["notices"], *revised.get(submission.id, [])]
         notices += (
             runs.notices(visit, submission) if submission.mode else uncovered(visit, submission.revision)
         )

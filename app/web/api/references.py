@@ -8,7 +8,8 @@ from app.services.references.schemas import Push, Recording, ReferenceOptions, V
 from app.services.revisions import pushing
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
-from app.web.uploads import in_thread, multipart_body, receive
+from app.web.submitting import push_reference
+from app.web.uploads import multipart_body
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
 
@@ -16,14 +17,15 @@ router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
 @router.post(
     "/references",
     status_code=201,
-    openapi_extra=multipart_body(ReferenceOptions),
+    openapi_extra=multipart_body(
+        ReferenceOptions,
+        recordings="For a file that lists only seizures: a recording list, or a zip of EDFs.",
+    ),
 )
 async def upload_reference(request: Request, caller: TokenHolder, slug: Slug) -> Push:
     """New content becomes the split's next version, and every submission is scored again. Nothing is
     stored in a dry run, or when `changed` is false."""
-    await in_thread(pushing.admit, caller, slug)
-    async with receive(request, ReferenceOptions) as upload:
-        return await upload.handle(lambda file: pushing.push(caller, slug, file, upload.options))
+    return await push_reference(request, caller, slug)
 
 
 @router.get("/references")

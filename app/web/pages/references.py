@@ -2,12 +2,13 @@ from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Split
 from app.services.references import service
-from app.services.references.schemas import Push, ReferenceOptions
+from app.services.references.schemas import Push
 from app.services.revisions import pushing
 from app.web.browser import AnyPage, Page, Posted, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Slug
-from app.web.uploads import in_thread, receive
+from app.web.submitting import push_reference
+from app.web.uploads import in_thread
 
 router = APIRouter(prefix="/challenges/{slug}")
 
@@ -25,9 +26,7 @@ def references_page(page: SignedIn, slug: Slug) -> Response:
 @router.post("/organize/references")
 async def upload_reference(page: SignedIn, slug: Slug) -> Response:
     page.on_error(_references, slug)
-    await in_thread(pushing.admit, page.caller, slug)
-    async with receive(page.request, ReferenceOptions, page.accept) as upload:
-        push = await upload.handle(lambda file: pushing.push(page.caller, slug, file, upload.options))
+    push = await push_reference(page.request, page.caller, slug, page.accept)
     return await in_thread(_references, page, slug, push)
 
 

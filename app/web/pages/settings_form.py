@@ -95,11 +95,8 @@ def _from_fields(form: dict[str, str]) -> dict[str, object]:
     """The settings that are not simply a field's text. Those the form lacks are left as they are."""
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
     settings["rules"] = {name: form[name] or None for name in RuleChanges.model_fields if name in form}
-    settings |= {name: form[name] for name in ("description", "terms") if name in form}
+    settings |= {name: form[name] for name in ("description", "terms", "labels") if name in form}
     settings["limits"] = {name: form[name] for name in Limits.model_fields if form.get(name)}
     if "accepts" in form:
         settings["accepts"] = form["accepts"].split()
-    if "labels" in form:
-        pairs = (line.partition("=") for line in form["labels"].splitlines() if line.strip())
-        settings["labels"] = {label: meaning.strip().lower() for label, _, meaning in pairs}
     return settings

@@ -66,6 +66,8 @@ function show(request, form) {
     return complain(answer.querySelector("[data-error] h1 + p")?.textContent ?? `The server answered ${request.status}. Try again.`);
   }
   for (const fresh of answer.querySelectorAll("[data-swap]")) document.getElementById(fresh.id)?.replaceWith(fresh);
+  // A refusal may name an option that is folded away.
+  if (request.status === 422) form.querySelector("details.reading")?.setAttribute("open", "");
   const address = new URL(request.responseURL);
   const submitted = address.searchParams.has("submission");
   history.replaceState(null, "", submitted ? address : address.pathname);

@@ -24,7 +24,7 @@ class Upload(NamedTuple):
     notices: tuple[str, ...]
 
 
-def make_upload(path: Path, *, limits: Limits = DEFAULT_LIMITS) -> Upload:
+def make_upload(path: Path, *, as_reference: bool = True, limits: Limits = DEFAULT_LIMITS) -> Upload:
     """It reads as the path does. Zipped members carry no dates, so the same files are the same upload."""
     intake, name, data = Intake(limits), path.name, b""
     with intake.faults_in(str(path)):
@@ -33,21 +33,30 @@ def make_upload(path: Path, *, limits: Limits = DEFAULT_LIMITS) -> Upload:
             data = found.load()
         else:
             members = [found] if isinstance(found, Member) else without_side_folders(found, intake)
-            name, data = f"{path.resolve().name}.zip", _zipped(members, intake)
+            name, data = f"{path.resolve().name}.zip", _zipped(members, intake, as_reference)
     intake.refuse_problems()
     return Upload(name, data, tuple(intake.notices))
 
 
-def _zipped(members: list[Member], intake: Intake) -> bytes:
+def _zipped(members: list[Member], intake: Intake, as_reference: bool) -> bytes:
     """Names start below the members' common folder, so that no local path is sent."""
     paths = {Path(os.path.abspath(member.name)): member for member in members}  # noqa: PTH100
     top = os.path.commonpath([path.parent for path in paths]) if paths else ""
-    only_named = not_read.SUFFIXES + _unread_arrays(members, intake.limits)
+    # Beside a list of events, arrays are not read, and may well be EEG. Nor are EDFs, beside detections.
+    arrays = npy.SUFFIXES + matlab.SUFFIXES
+    in_doubt = any(
+        member.name.lower().endswith(arrays) or (holds_samples(member.name) and not as_reference)
+        for member in members
+    )
+    has_events = in_doubt and _list_events(members, intake.limits)
+    only_named = not_read.SUFFIXES + arrays * has_events
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, member in paths.items():
             name = path.relative_to(top).as_posix()
             if holds_samples(name):
+                if has_events and not as_reference:
+                    continue
                 name, content = name + edf.SUMMARY_SUFFIX, edf.summary(member, intake)
             else:
                 content = b"" if name.lower().endswith(only_named) else member.load()
@@ -55,12 +64,8 @@ def _zipped(members: list[Member], intake: Intake) -> bytes:
     return buffer.getvalue()
 
 
-def _unread_arrays(members: list[Member], limits: Limits) -> tuple[str, ...]:
-    """The suffixes of arrays, if other files list events. They are then not read, and may well be EEG."""
-    suffixes = npy.SUFFIXES + matlab.SUFFIXES
-    if not any(member.name.lower().endswith(suffixes) for member in members):
-        return ()
+def _list_events(members: list[Member], limits: Limits) -> bool:
     trial = Intake(limits)
     with suppress(Refused):
         read_collection(members, "", trial, packed=False)
-    return suffixes if trial.has_annotations else ()
+    return trial.has_annotations

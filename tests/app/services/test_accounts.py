@@ -144,12 +144,13 @@ class MailServer(socketserver.StreamRequestHandler):
 def test_a_reset_goes_by_mail_where_smtp_is_set(tmp_path):
     with socketserver.TCPServer(("127.0.0.1", 0), MailServer) as smtp:
         smtp.mails = []
-        threading.Thread(target=smtp.handle_request, daemon=True).start()
+        threading.Thread(target=lambda: (smtp.handle_request(), smtp.handle_request()), daemon=True).start()
         mail = {"smtp_host": "127.0.0.1", "smtp_port": smtp.server_address[1], "smtp_security": "none"}
         with Portal(
             tmp_path, public_url="https://board.test", smtp_from="board@example.org", **mail
         ) as portal:
             user = portal.user()
+            wait_until(lambda: smtp.mails, "the mail that verifies the address").clear()
             for email in ("unknown@example.org", user.email):
                 ok(
                     portal.person().post(

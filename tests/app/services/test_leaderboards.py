@@ -102,8 +102,8 @@ def test_a_disqualified_entry_gives_way_to_the_next_until_it_is_reinstated(porta
 
 
 def test_workers_give_every_row_its_interval_and_range_of_ranks(lite):
-    lite.challenge()
-    for name, found in (("Leader", 6), ("Close", 5), ("Far", 0)):
+    lite.challenge(public=reference("pub", patients=12))
+    for name, found in (("Leader", 12), ("Close", 11), ("Far", 0)):
         lite.team(name).submit(hypothesis(found))
     lite.work()
 
@@ -112,7 +112,7 @@ def test_workers_give_every_row_its_interval_and_range_of_ranks(lite):
     leader, close, far = board["rows"]
     assert board["uncertainty"] == "ready"
     assert leader["interval"] == [92.5, 92.5]
-    assert close["interval"][0] < neureka(5) < close["interval"][1]
+    assert close["interval"][0] < neureka(5.5) < close["interval"][1]
     assert (close["tied_with_leader"], far["tied_with_leader"], far["rank_range"]) == (True, False, [3, 3])
 
 

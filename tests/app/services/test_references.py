@@ -71,10 +71,11 @@ def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, mon
 
     run_next(portal.site)
     assert organizer.submission(fresh)["public"]["neureka"]["score"] == pytest.approx(neureka(3))
-    seen = []
-    while run_next(portal.site):
+    seen, more = [], True
+    while more:
         progress, board = ok(alpha.get(AT))["rescoring"], alpha.board()
         seen.append((progress and progress["done"], board["reference_version"], board["rows"][0]["team"]))
+        more = run_next(portal.site)
 
     assert list(dict.fromkeys(seen)) == [(1, 1, "Alpha"), (2, 1, "Alpha"), (None, 2, "Beta")]
     assert portal.sql("SELECT count(*) FROM submissions") == [(3,)]
@@ -162,10 +163,10 @@ def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal, played):
     organizer, alpha = played
     ok(organizer.push("public", LATE))
     with portal.site.database.writing() as session:
-        rescoring = queue.claim(session, portal.settings)
+        rescoring = queue.claim(session, portal.settings, batches.SCORING)
     waiting = alpha.submit(hypothesis(3, start=1000, stop=1100))
 
-    batches._record(portal.site, rescoring, batches._compute_under_lease(portal.site, rescoring))
+    batches._record(portal.site, rescoring, batches._compute(portal.site, rescoring))
 
     assert (alpha.board()["reference_version"], alpha.submission(waiting)["status"]) == (2, "queued")
     portal.work()
