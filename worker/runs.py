@@ -14,6 +14,7 @@ from celery import Task, shared_task
 
 from app.core.database import OUTAGES
 from app.core.settings import Settings
+from app.services.jobs.broker import wake_a_worker
 from app.services.runs.host import this_host
 from app.services.runs.survey import survey_due
 from app.services.runs.working import work
@@ -79,6 +80,10 @@ def _run_detectors(task: Task) -> None:
         with ours.one_of(*(f"slot {number}" for number in range(ours.slots))) as is_free:
             if is_free:
                 work(site, host, ours.is_over)
+        # A run has ended, and its score need not wait for the next sweep.
+        if site.database.jobs_waiting.is_set():
+            site.database.jobs_waiting.clear()
+            wake_a_worker(task.app)
     except OUTAGES:
         log.warning("The database is away; runs wait for it")
 

@@ -119,7 +119,8 @@ def _check_eeg(survey: Survey, host: Host, slug: str, splits: dict[str, Recordin
     problems += _shortfalls(survey.layouts, list(files["blind"].values()))
     more = len(problems) - LISTED_PROBLEMS
     listed = problems[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
-    # A file's name need not be text.
+    # The machine's name holds the folder already. A file's name need not be text.
+    listed = [problem.replace(f"{host.signals}/", "") for problem in listed]
     survey.problems = [problem.encode(errors="replace").decode() for problem in listed]
 
 
