@@ -24,7 +24,7 @@ class _Reporting(io.BytesIO):
 
 def open_upload(path: Path, progress: Progress | None, *, as_reference: bool) -> tuple[str, io.BytesIO]:
     """A file name and its content. What was left out of a folder is logged as a warning."""
-    if (path / "detector.toml").is_file():
+    if (path / "detector.toml").is_file() or _only_holds_a_package(path):
         from runner.package import pack
 
         return f"{path.resolve().name}.zip", _Reporting(pack(path), progress)
@@ -32,3 +32,8 @@ def open_upload(path: Path, progress: Progress | None, *, as_reference: bool) ->
     for notice in upload.notices:
         logging.getLogger(__name__).warning("Notice: %s", notice)
     return upload.name, _Reporting(upload.data, progress)
+
+
+def _only_holds_a_package(path: Path) -> bool:
+    inside = list(path.glob("[!.]*"))
+    return len(inside) == 1 and (inside[0] / "detector.toml").is_file()

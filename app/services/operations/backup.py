@@ -121,7 +121,9 @@ def _lines(connection: Connection, table: Table) -> Iterator[bytes]:
 
 def _batches(archive: zipfile.ZipFile, table: Table) -> Iterator[list[dict[str, Any]]]:
     def typed(column: Column[Any], value: Any) -> Any:
-        if value is not None and isinstance(column.type, DateTime):
+        if value is None:
+            return None
+        if isinstance(column.type, DateTime):
             return datetime.fromisoformat(value)
         return base64.b64decode(value) if isinstance(column.type, LargeBinary) else value
 
