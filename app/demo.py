@@ -133,10 +133,12 @@ def _detections(splits: list[Reference], detector: Detector, seed: int) -> bytes
 
 
 def _person(site: Site, email: str, name: str) -> Caller:
-    password_hash = hash_password(_password(site, email))
     with site.database.writing() as session:
         user = find_user(session, email) or User(
-            email=email, name=name, password_hash=password_hash, can_create_challenges=email == ORGANIZER
+            email=email,
+            name=name,
+            password_hash=hash_password(_password(site, email)),
+            can_create_challenges=email == ORGANIZER,
         )
         session.add(user)
     return Caller(site, user)

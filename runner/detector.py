@@ -58,8 +58,9 @@ class Detector:
             raise SiteFault(str(error)) from error
         rows = recording_rows(spans, name=name, seconds=file.duration, channels=manifest.channel_count)
         used = (program.tree.cpu_seconds, program.tree.peak_memory) if program else (0, 0)
-        blame = (failure.cause, failure.detail) if failure else (None, "")
-        return Outcome(rows, Usage(file.duration, *used), str(messages), *blame, spans.default_threshold)
+        cause, detail = (failure.cause, failure.detail) if failure else (None, "")
+        usage = Usage(file.duration, *used)
+        return Outcome(rows, usage, str(messages), cause, detail, spans.default_threshold)
 
     @contextmanager
     def _task(self, eeg: FileEeg, limits: RunLimits) -> Iterator[Task]:

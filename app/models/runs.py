@@ -1,15 +1,18 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from app.core import clock
 from app.models.base import Base, ChallengeId, Key
 
 # `rejected` is the detector's fault, at its trial. `failed` is the site's.
 RunState = Literal["running", "done", "rejected", "cancelled", "failed"]
 StepKind = Literal["trial", "recording", "join"]
 StepState = Literal["queued", "running", "done", "failed"]
+# So long after a survey was due, its machine is taken to be gone.
+_SILENCE = timedelta(minutes=2)
 
 
 class Run(Base):
@@ -93,3 +96,10 @@ class Survey(Base):
     python: Mapped[str | None]
     packages: Mapped[list[str]] = mapped_column(deferred=True)
     registries: Mapped[list[str]]
+
+    @property
+    def is_alive(self) -> bool:
+        return clock.now() < self.due_at + _SILENCE
+
+    def why_unable(self, *, for_image: bool) -> str | None:
+        return self.no_images if for_image else self.no_commands

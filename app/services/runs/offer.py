@@ -1,11 +1,9 @@
 """What the machines offer a challenge's detectors, by their surveys. No blind recording plays a part."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 
 from sqlalchemy import select
 
-from app.core import clock
 from app.models.runs import Survey
 from app.services.access import Visit
 from app.services.runs.schemas import EegCheck, Offer
@@ -13,13 +11,11 @@ from signals.electrodes import derivation, electrode
 from signals.montage import AVERAGE, TCP, recipes
 
 Layouts = Sequence[Sequence[str]]
-# So long after a survey was due, its machine is taken to be gone.
-_SILENCE = timedelta(minutes=2)
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
 
 
 def offer(visit: Visit) -> Offer:
-    surveys = [survey for survey in _surveys(visit) if _is_alive(survey)]
+    surveys = [survey for survey in _surveys(visit) if survey.is_alive]
     able = next((survey for survey in surveys if not survey.no_commands), None)
     electrodes, pairs = supply(known_layouts(visit))
     return Offer(
@@ -35,7 +31,7 @@ def offer(visit: Visit) -> Offer:
 
 
 def why_unavailable(visit: Visit, *, for_image: bool) -> str | None:
-    reasons = [s.no_images if for_image else s.no_commands for s in _surveys(visit) if _is_alive(s)]
+    reasons = [each.why_unable(for_image=for_image) for each in _surveys(visit) if each.is_alive]
     return _NO_MACHINE if not reasons else reasons[0] if all(reasons) else None
 
 
@@ -45,7 +41,7 @@ def checks(visit: Visit) -> list[EegCheck]:
         EegCheck(
             machine=survey.machine,
             checked_at=survey.made_at,
-            is_current=_is_alive(survey) and survey.revision == visit.challenge.target_revision,
+            is_current=survey.is_alive and survey.revision == visit.challenge.target_revision,
             recordings=survey.recordings,
             usable=survey.recordings - sum(map(bool, survey.missing)),
             trial=survey.trial,
@@ -58,7 +54,7 @@ def checks(visit: Visit) -> list[EegCheck]:
 
 
 def known_layouts(visit: Visit) -> list[list[str]]:
-    return [layout for survey in _surveys(visit) if _is_alive(survey) for layout in survey.layouts]
+    return [layout for survey in _surveys(visit) if survey.is_alive for layout in survey.layouts]
 
 
 def supply(layouts: Layouts) -> tuple[list[str], list[str]]:
@@ -92,7 +88,3 @@ def channel_refusal(layouts: Layouts, channels: Sequence[str]) -> str | None:
 def _surveys(visit: Visit) -> Sequence[Survey]:
     ours = select(Survey).filter_by(challenge_id=visit.challenge.id)
     return visit.session.scalars(ours.order_by(Survey.machine)).all()
-
-
-def _is_alive(survey: Survey) -> bool:
-    return clock.now() < survey.due_at + _SILENCE

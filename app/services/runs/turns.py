@@ -67,7 +67,7 @@ def _next(session: Session, machine: str) -> tuple[int, Select[RunStep]] | None:
         .order_by(teams_turn, Run.turn > 0, Run.submission_id)
     )
     for run, survey in session.execute(waiting).all():
-        if (survey.no_images if run.image else survey.no_commands) or len(survey.missing) > _MOST_MISSING:
+        if survey.why_unable(for_image=bool(run.image)) or len(survey.missing) > _MOST_MISSING:
             continue
         due_step = (
             select(RunStep)
@@ -79,9 +79,19 @@ def _next(session: Session, machine: str) -> tuple[int, Select[RunStep]] | None:
             .order_by(RunStep.id)
             .limit(1)
         )
+        if not survey.trial and _trial_is_elsewhere(session, run):
+            due_step = due_step.where(RunStep.kind != "trial")
         if session.scalar(due_step):
             return run.challenge_id, due_step
     return None
+
+
+def _trial_is_elsewhere(session: Session, run: Run) -> bool:
+    """A machine without the trial recording would pass the step, and the team would lose its free try."""
+    holders = select(Survey).where(Survey.challenge_id == run.challenge_id, Survey.trial.is_not(None))
+    return any(
+        each.is_alive and not each.why_unable(for_image=bool(run.image)) for each in session.scalars(holders)
+    )
 
 
 def _take(session: Session, step: RunStep, machine: str, settings: Settings) -> Claim:

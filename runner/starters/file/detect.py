@@ -9,6 +9,9 @@ from pathlib import Path
 
 import edfio
 import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.floating]
 
 BLOCK_SECONDS = 600
 SMOOTHING_SECONDS = 5
@@ -16,28 +19,29 @@ THRESHOLD = 0.5
 SHORTEST_SECONDS = 5
 
 
-def preprocess(eeg, rate):
+def preprocess(eeg: Array, rate: int) -> Array:
     """STEP 1, PRE-PROCESSING. From (channels, seconds, samples) to features, (channels, seconds).
 
     Here: the line length, after averaging down to about 32 Hz, which takes out most muscle.
     """
     step = max(1, rate // 32)
     slow = eeg[..., : rate // step * step].reshape(*eeg.shape[:2], -1, step).mean(axis=-1)
-    return np.abs(np.diff(slow)).mean(axis=-1)
+    line_length: Array = np.abs(np.diff(slow)).mean(axis=-1)
+    return line_length
 
 
-def model(features):
+def model(features: Array) -> Array:
     """STEP 2, MODEL. From the whole recording's features to a confidence for each second, from 0 to 1.
 
     Here: how far the busiest channel is above its own quiet level. Twice that level gives 0.5.
     Keep your weights in this folder, and load them by a relative path.
     """
     quiet = np.percentile(features, 25, axis=1, keepdims=True)
-    ratio = (features / (quiet + 1e-6)).max(axis=0)
+    ratio: Array = (features / (quiet + 1e-6)).max(axis=0)
     return ratio**4 / (ratio**4 + 2**4)
 
 
-def postprocess(confidence):
+def postprocess(confidence: Array) -> list[tuple[int, int, float]]:
     """STEP 3, POST-PROCESSING. From confidences to events: (onset, duration, confidence)."""
     padded = np.pad(confidence, SMOOTHING_SECONDS // 2, mode="edge")
     smooth = np.convolve(padded, np.ones(SMOOTHING_SECONDS) / SMOOTHING_SECONDS, mode="valid")
@@ -49,7 +53,7 @@ def postprocess(confidence):
     ]
 
 
-def main():
+def main() -> None:
     path = Path("/data", os.environ["INPUT"])
     edf = edfio.read_edf(path)
     rate, seconds = round(edf.signals[0].sampling_frequency), round(edf.duration)

@@ -2,7 +2,9 @@
 
 import io
 import json
+import shlex
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -11,6 +13,7 @@ from app.services.operations import backup
 from app.services.runs import turns, working
 from app.services.runs.host import this_host
 from app.services.runs.steps import Bench
+from app.services.runs.survey import survey_due
 from runner.outcomes import SiteFault
 from scoring.bundle.verify import verify
 from tests.signals.files import noise, write
@@ -27,7 +30,7 @@ from tests.support.code_challenge import (
 )
 from tests.support.people import AT, PASSWORD, SLUG, ok
 from tests.support.portal import Portal
-from tests.support.sandboxes import ELECTRODES, manifest, package, write_eeg, zipped
+from tests.support.sandboxes import CHANNELS, ELECTRODES, Podman, manifest, package, write_eeg, zipped
 from tests.support.services import wait_until
 from tests.support.stack import szboard
 
@@ -262,6 +265,36 @@ def test_the_check_names_each_bad_file_and_runs_wait_until_it_is_mended(site, si
     survey(site)
     run_steps(site)
     assert sensitivity(member.submission(number)) == 1
+
+
+def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
+    organizer, member = open_challenge(site), site.team("Alpha")
+    other = replace(this_host(site.settings), name="other", signals=tmp_path / "other")
+    (other.signals / SLUG).mkdir(parents=True)
+    (signals / SLUG / "trial").rename(other.signals / SLUG / "trial")
+    survey_due(site.site, other)
+    number = member.submit(EXACT)
+    run_steps(site)
+    assert steps_begun(site) == 0
+
+    working.work(site.site, other)
+    assert (member.submission(number)["run"]["trial"]["messages"], steps_begun(site)) == ("on 9\n", 1)
+    run_steps(site)
+    assert sensitivity(organizer.submission(number), "blind") == 1
+
+
+def test_an_image_is_run_and_named_in_the_bundle(tmp_path, signals):
+    with (
+        Podman() as podman,
+        Portal(tmp_path / "site", signals_dir=signals, container_engine=shlex.join(podman.engine)) as site,
+    ):
+        organizer, member = open_challenge(site), site.team("Alpha")
+        image = podman.image('printf "onset\\tduration\\teventType\\n3\\t4\\tsz\\n" > "/output/$OUTPUT"')
+        number = member.submit(zipped({"detector.toml": manifest(image=image, channels=CHANNELS)}))
+        run_steps(site)
+        organizer.close_challenge()
+        [entry] = frozen_bundle(organizer, tmp_path)["entries"]
+        assert (sensitivity(member.submission(number)), entry["run"]["runtime"]) == (1, image)
 
 
 def test_without_a_sandbox_nothing_runs_and_the_pages_say_why(tmp_path, signals):
