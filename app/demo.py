@@ -133,11 +133,13 @@ def _detections(splits: list[Reference], detector: Detector, seed: int) -> bytes
 
 
 def _person(site: Site, email: str, name: str) -> Caller:
+    # Outside the transaction: the site's secret may have to be stored first.
+    password = _password(site, email)
     with site.database.writing() as session:
         user = find_user(session, email) or User(
             email=email,
             name=name,
-            password_hash=hash_password(_password(site, email)),
+            password_hash=hash_password(password),
             can_create_challenges=email == ORGANIZER,
         )
         session.add(user)
