@@ -2,7 +2,10 @@
 
 At 50 Hz, each sample is divided by the largest magnitude in the 6 s around it, and the last 256 samples
 are resized bicubically. Ours: of those 6 s, only what has arrived counts. The paper's scale waits 3 s.
+And each channel first loses its mean over the last 9 s, or an amplifier's offset would set the scale.
 """
+
+import math
 
 import torch
 from scipy.ndimage import maximum_filter1d
@@ -22,9 +25,10 @@ _FLAT = 1e-3
 
 def locally_scaled(windows: Tensor) -> Tensor:
     """From (n, 9, channels, 50) µV to (n, channels, 256), between -1 and 1."""
-    samples = windows.transpose(1, 2).flatten(2)
-    largest = torch.from_numpy(maximum_filter1d(samples.abs().numpy(), 2 * _REACH + 1, mode="nearest"))
-    return (samples / largest.clamp(min=_FLAT))[..., -SAMPLES:]
+    samples = windows.transpose(1, 2).flatten(2).numpy()
+    samples = samples - samples.mean(2, keepdims=True)
+    largest = maximum_filter1d(abs(samples), 2 * _REACH + 1, mode="nearest")
+    return torch.from_numpy(samples[..., -SAMPLES:] / largest[..., -SAMPLES:].clip(min=_FLAT))
 
 
 def resized(rows: Tensor, shape: tuple[int, int]) -> Tensor:
@@ -33,10 +37,18 @@ def resized(rows: Tensor, shape: tuple[int, int]) -> Tensor:
     return image.clamp(-1, 1)
 
 
-def cropped_and_flipped(rows: Tensor) -> Tensor:
-    """A random part, of at least three quarters of each side, with each image run backwards or not."""
-    for axis in (1, 2):
-        length = rows.shape[axis]
-        kept = int(torch.randint(length - length // 4, length + 1, ()))
-        rows = rows.narrow(axis, int(torch.randint(length - kept + 1, ())), kept)
-    return torch.where(torch.rand(len(rows), 1, 1) < 0.5, rows.flip(2), rows)
+def bands(rows: Tensor, channels: int) -> Tensor:
+    """From (n, all channels, samples) to (n, bands, channels, samples). Bands overlap if they must."""
+    count = math.ceil(rows.shape[1] / channels)
+    firsts = torch.linspace(0, rows.shape[1] - channels, count).round().long()
+    return rows[:, firsts[:, None] + torch.arange(channels)]
+
+
+def cropped_and_flipped(rows: Tensor, channels: int, samples: int) -> Tensor:
+    """A random part of that size, flipped or not in time, channels and sign."""
+    for axis, kept in ((1, channels), (2, samples)):
+        rows = rows.narrow(axis, int(torch.randint(rows.shape[axis] - kept + 1, ())), kept)
+    in_time, in_channels, in_sign = torch.rand(3, len(rows), 1, 1) < 0.5
+    rows = torch.where(in_time, rows.flip(2), rows)
+    rows = torch.where(in_channels, rows.flip(1), rows)
+    return torch.where(in_sign, -rows, rows)

@@ -3,11 +3,14 @@
 Locally scaled windows of 256 samples at 50 Hz are resized to 256 × 256. It is trained on a fifth of the
 background, with random crops and flips, and with each class weighted by the other's share. A threshold,
 a shortest background and a shortest seizure follow. The paper starts from ImageNet's weights, and so
-does `--set weights=FILE`. Ours: an average of the last seconds' probabilities, and the shortest lengths.
+does `--set weights=FILE`. Ours: an average of the last seconds' probabilities, the shortest lengths, and
+crops that are not stretched, so that a rhythm keeps its frequency. The smaller sizes make an image of each
+band of four channels and average the log-odds: on few patients, a whole montage teaches who, not what.
 """
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from torch import Tensor, nn
 
@@ -20,13 +23,31 @@ from detectors.neural.stages import Stage, Window
 from detectors.neural.system import System
 from detectors.neural.training import Trainer
 
-# The image's height and width, and the kernels of the first layer.
-SIZES = {"tiny": ((8, 128), 4), "small": ((32, 256), 8), "paper": ((256, 256), 64)}
+
+class Size(NamedTuple):
+    height: int
+    width: int
+    # The most channels in an image, or None for all.
+    band: int | None
+    # The samples of a training crop.
+    crop: int
+    # Of the first layer.
+    kernels: int
+
+
+SIZES = {
+    "tiny": Size(8, 128, band=4, crop=192, kernels=4),
+    "small": Size(32, 256, band=4, crop=128, kernels=8),
+    "paper": Size(256, 256, band=None, crop=224, kernels=64),
+}
 BACKGROUND_SHARE = 1 / 5
 
 
 @dataclass(frozen=True)
 class ResnetSettings(Settings):
+    # It starts slowly. Judged sooner, a network that still says 0.5 to everything can win on a hard patient.
+    batches: int = 500
+    epochs: int = 4
     weights: str = ""
     # In seconds.
     average: int = 8
@@ -42,13 +63,15 @@ class ResnetSettings(Settings):
 class ImageClassifier(nn.Module):
     """From locally scaled rows to the log-odds of a seizure."""
 
-    def __init__(self, shape: tuple[int, int], width: int) -> None:
+    def __init__(self, size: Size, channels: int) -> None:
         super().__init__()
-        self.shape, self.resnet = shape, ResNet18(2, width)
+        self.size, self.band = size, min(size.band or channels, channels)
+        self.resnet = ResNet18(2, size.kernels)
 
     def forward(self, rows: Tensor) -> Tensor:
-        logits: Tensor = self.resnet(images.resized(rows, self.shape))
-        return logits[:, 1] - logits[:, 0]
+        shape = self.size.height, self.size.width * rows.shape[2] // images.SAMPLES
+        logits: Tensor = self.resnet(images.resized(images.bands(rows, self.band).flatten(0, 1), shape))
+        return (logits[:, 1] - logits[:, 0]).view(len(rows), -1).mean(1)
 
 
 class Resnet(System):
@@ -57,20 +80,21 @@ class Resnet(System):
 
     def __init__(self, settings: ResnetSettings, channels: int) -> None:
         super().__init__(settings, channels)
-        self.settings, self.classifier = settings, ImageClassifier(*SIZES[settings.size])
+        self.settings, self.classifier = settings, ImageClassifier(SIZES[settings.size], channels)
 
     def prepare(self) -> None:
         if self.settings.weights:
             self.classifier.resnet.start_from(Path(self.settings.weights).expanduser())
 
     def fit(self, eeg: Corpus, trainer: Trainer) -> None:
+        band, crop = self.classifier.band, self.classifier.size.crop
         trainer.fit(
             "ResNet-18",
             self.classifier,
             eeg,
             images.WINDOW,
             prepare=images.locally_scaled,
-            augment=images.cropped_and_flipped,
+            augment=lambda rows: images.cropped_and_flipped(rows, band, crop),
             background_share=BACKGROUND_SHARE,
         )
 

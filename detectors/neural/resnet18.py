@@ -39,6 +39,8 @@ class ResNet18(nn.Module):
         self.layer3 = _layer(2 * width, 4 * width, 2)
         self.layer4 = _layer(4 * width, 8 * width, 2)
         self.fc = nn.Linear(8 * width, classes)
+        # A third faster on a CPU.
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def start_from(self, path: Path) -> None:
         """Take a checkpoint's weights, but for its last layer, whose classes are not ours."""

@@ -12,6 +12,8 @@ class Settings:
     # The most passes over the training set, and how many may go by without a gain on held-out patients.
     epochs: int = 8
     patience: int = 3
+    # The fewest in an epoch: it goes through a corpus of minutes several times, or nothing would be learnt.
+    batches: int = 30
     learning_rate: float = 0.002
     device: str = "auto"
 
@@ -21,6 +23,7 @@ class Settings:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
         self.check_range("epochs", 1, 10_000)
         self.check_range("patience", 1, 10_000)
+        self.check_range("batches", 1, 100_000)
         self.check_range("learning_rate", 1e-8, 1)
 
     def check_range(self, name: str, least: float, most: float) -> None:

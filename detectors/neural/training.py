@@ -25,8 +25,6 @@ Loss = Callable[[Tensor, Tensor], Tensor]
 _BATCH = 32
 _MOST_JUDGED = 4096
 _LATEST_SHARE = 0.05
-# An epoch goes through a corpus of a few minutes several times, or nothing would be learnt from it.
-_FEWEST_STEPS = 30
 
 
 def cross_entropy(logits: Tensor, labels: Tensor) -> Tensor:
@@ -99,7 +97,7 @@ class Trainer:
         epochs, best, best_epoch = self.settings.epochs, math.inf, 0
         for epoch in range(epochs):
             self.progress(name, epoch, epochs)
-            batches = _epoch(corpus, background_share)
+            batches = _epoch(corpus, background_share, self.settings.batches)
             for seconds, weights in zip(batches, _class_weights(corpus.is_seizure[batches]), strict=True):
                 inputs = augment(prepare(corpus.windows(seconds, window)))
                 optimiser.zero_grad()
@@ -129,13 +127,14 @@ def _follow(pairs: Sequence[tuple[Tensor, Tensor]]) -> None:
             average.copy_(latest)
 
 
-def _epoch(corpus: Corpus, background_share: float) -> Tensor:
+def _epoch(corpus: Corpus, background_share: float, fewest: int) -> Tensor:
     """Batches of row numbers: every seizure second, and a fresh draw of the background."""
     passes: list[Tensor] = []
-    while sum(map(len, passes)) < _FEWEST_STEPS * _BATCH:
-        background = corpus.seconds(seizure=False)
-        drawn = background[: math.ceil(background_share * len(background))]
-        seconds = torch.cat([corpus.seconds(seizure=True), drawn])
+    while sum(map(len, passes)) < fewest * _BATCH:
+        background, seizure = corpus.seconds(seizure=False), corpus.seconds(seizure=True)
+        # The share is there to even the classes, so it never makes background the rare one.
+        drawn = background[: max(len(seizure), math.ceil(background_share * len(background)))]
+        seconds = torch.cat([seizure, drawn])
         passes.append(seconds[torch.randperm(len(seconds))])
     return torch.cat(passes).unfold(0, _BATCH, _BATCH)
 

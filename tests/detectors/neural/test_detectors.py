@@ -22,7 +22,7 @@ from signals.simulation import SimulatedEeg
 
 CAUSAL = ("online", "resnet")
 CHANNELS = ("C3-P3", "C4-P4")
-TINY = {"size": "tiny", "epochs": 3, "learning_rate": 0.01}
+TINY = {"size": "tiny", "epochs": 3, "batches": 30, "learning_rate": 0.01}
 
 
 def recording(patient, rate, seconds=90):
@@ -169,6 +169,7 @@ def test_weights_of_another_size_are_refused_in_a_line(tmp_path):
         ("size", "huge", "size must be one of tiny, small, paper"),
         ("device", "gpu", "device must be one of auto"),
         ("epochs", "0", "epochs must be from 1"),
+        ("batches", "0", "batches must be from 1"),
         ("learning_rate", "-1", "learning_rate must be from"),
         ("shortest_seizure", "0", "shortest_seizure must be from 1"),
     ],

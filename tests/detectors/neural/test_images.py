@@ -10,9 +10,9 @@ def test_scaling_is_the_literal_one_on_what_has_arrived():
     samples[2] = 0
     rows = torch.tensor(samples).unflatten(1, (-1, 50)).transpose(0, 1)
     found = next(images.WINDOW.stage(images.locally_scaled)([rows]))[14]
-    arrived = samples[:2, : 15 * 50]
+    arrived = [row[:750] - row[300:750].mean() for row in samples[:2]]
     expected = [[row[n] / max(abs(row[n - 150 : n + 151])) for n in range(750 - 256, 750)] for row in arrived]
-    assert found[:2].numpy() == pytest.approx(np.array(expected))
+    assert found[:2].numpy() == pytest.approx(np.array(expected), abs=1e-5)
     assert not found[2].any()
 
 
@@ -35,9 +35,21 @@ def test_resizing_is_literally_bicubic(channels, shape):
     np.testing.assert_allclose(images.resized(torch.tensor(rows)[None], shape)[0, 0], expected, atol=1e-9)
 
 
-def test_a_crop_is_a_large_unbroken_part_forwards_or_backwards():
+@pytest.mark.parametrize(
+    ("channels", "firsts"), [(4, [0]), (5, [0, 1]), (16, [0, 4, 8, 12]), (22, [0, 4, 7, 11, 14, 18])]
+)
+def test_bands_of_neighbours_cover_every_channel(channels, firsts):
+    found = images.bands(torch.arange(channels).view(1, -1, 1), 4)
+    assert found[0, :, :, 0].tolist() == [list(range(first, first + 4)) for first in firsts]
+
+
+def test_a_crop_is_an_unbroken_part_from_anywhere_flipped_or_not():
     torch.manual_seed(0)
-    crops = [images.cropped_and_flipped(torch.arange(256.0).expand(8, 20, 256)) for _ in range(10)]
-    assert all(crop.shape[1] >= 15 and crop.shape[2] >= 192 for crop in crops)
-    assert len({crop.shape for crop in crops}) > 1
-    assert {step for crop in crops for step in crop.diff().unique().tolist()} == {-1, 1}
+    rows = 1 + 1000 * torch.arange(6)[:, None] + torch.arange(256)
+    crops = torch.cat([images.cropped_and_flipped(rows.expand(4, -1, -1), 4, 128) for _ in range(30)])
+    assert crops.shape == (120, 4, 128)
+    assert crops.sign().unique().tolist() == crops.abs().diff(dim=2).unique().tolist() == [-1, 1]
+    assert crops.abs().diff(dim=1).unique().tolist() == [-1000, 1000]
+    corners = crops.abs().amin((1, 2))
+    assert (corners // 1000).unique().tolist() == [0, 1, 2]
+    assert len((corners % 1000).unique()) > 20

@@ -28,7 +28,8 @@ def test_the_network_has_the_usual_parameters():
 
 @pytest.mark.parametrize("save", [torch.save, save_file])
 def test_a_checkpoint_with_1000_classes_gives_all_but_the_last_layer(save, tmp_path):
-    weights = {name: each for name, each in ResNet18(1000, 4).state_dict().items() if "tracked" not in name}
+    shapes = {name: each.shape for name, each in ResNet18(1000, 4).state_dict().items()}
+    weights = {name: torch.rand(shape) for name, shape in shapes.items() if "tracked" not in name}
     save(weights, tmp_path / "weights")
     loaded = started_from(tmp_path / "weights").state_dict()
     assert [name for name in weights if not torch.equal(loaded[name], weights[name])] == [

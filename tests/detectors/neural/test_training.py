@@ -31,6 +31,17 @@ def test_the_rare_class_weighs_as_much_as_the_common_one(background_share):
     assert float(network.bias.sigmoid()) == pytest.approx(0.5, abs=0.05)
 
 
+@pytest.mark.parametrize(("seizure", "drawn"), [(16, [2 * 80, 2 * 16]), (96, [96, 96])])
+def test_a_fifth_of_the_background_is_drawn_but_never_less_than_the_seizures(seizure, drawn):
+    labels, seen = torch.arange(seizure + 400) < seizure, []
+    corpus = Corpus.of([[labels.float()]], [labels], [False])
+    trainer = Trainer(Settings(epochs=1, batches=6), silent)
+    trainer.fit(
+        "line", nn.Linear(1, 1), corpus, SECOND, augment=lambda x: seen.append(x) or x, background_share=0.2
+    )
+    assert torch.cat(seen).flatten().long().bincount().tolist() == drawn
+
+
 def test_it_stops_when_held_out_patients_get_worse_and_keeps_the_best_epoch():
     # The held-out patient is the other's opposite, so each epoch makes it worse.
     corpus, epochs = Corpus.of([[SIGNS], [-SIGNS]], [LABELS, LABELS], [False, True]), []
