@@ -1,54 +1,129 @@
-"""Reading a board of 500 teams and 20,000 submissions."""
+"""A board of 500 teams and 20,000 submissions, against one ten times as large."""
 
+import itertools
 import statistics
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from typing import Any
 
-from sqlalchemy import func, insert, literal, select, text, true
+from sqlalchemy import ColumnElement, func, insert, select, text, true
+from sqlalchemy.orm import Session
 
 from app.models.base import Base
+from app.models.challenges import Challenge
 from app.models.jobs import Job
 from app.models.submissions import Result, Submission
-from benchmarks.measuring import ms, seconds
-from benchmarks.site import BOARD_JSON, Bench, production
+from app.models.teams import Team
+from app.services.leaderboards import standings
+from benchmarks.measuring import judge, megabytes, ms, seconds
+from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, production
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text
 from scoring.simulation import Detector, simulate_detections, simulate_reference
 
-TEAMS, ENTRIES = 500, 40
+TEAMS, ENTRIES, TIMES, READS = 500, 40, 10, 21
+_COPY = func.generate_series(1, text(":copies")).table_valued("value").render_derived()
 
 
-def fill(bench: Bench, reference: Reference) -> None:
-    """Each team uploads once. Its other entries are copies made in the database, with lower merits."""
-    for number, token in enumerate(bench.add_teams(TEAMS)):
-        detector = Detector(finds=0.3 + number / 1000, false_alarms_a_day=5, channels=1 + number % 19)
-        with bench.stack.person(token) as team:
-            team.submit(hypothesis_text(simulate_detections(reference, detector, seed=number)))
-    bench.organizer.settle()
-    copy = func.generate_series(1, ENTRIES - 1).table_valued("value").render_derived()
-    shift = TEAMS * copy.c.value
-    changes: dict[type[Base], dict[str, Any]] = {
-        Submission: {"id": Submission.id + shift, "fingerprint": func.concat(literal("copy "), shift)},
-        Result: {"submission_id": Result.submission_id + shift, "merit": Result.merit - copy.c.value},
+def files(reference: Reference) -> Iterator[str]:
+    for number in itertools.count():
+        detector = Detector(finds=0.3 + number % 500 / 1000, false_alarms_a_day=5, channels=1 + number % 19)
+        yield hypothesis_text(simulate_detections(reference, detector, seed=number))
+
+
+def copy_rows(session: Session, copies: int, changes: Mapping[type[Base], dict[str, Any]]) -> None:
+    for model, changed in changes.items():
+        table = model.metadata.tables[model.__tablename__]
+        rows = select(*(changed.get(each.name, each) for each in table.c)).select_from(
+            table.join(_COPY, true())
+        )
+        wanted = rows.where(Job.submission_id.is_not(None)) if model is Job else rows
+        session.execute(insert(table).from_select(table.c.keys(), wanted.params(copies=copies)))
+        session.execute(text(f"ANALYZE {table.name}"))
+
+
+def entry_copies(shift: ColumnElement[int], **submission: object) -> dict[type[Base], dict[str, Any]]:
+    return {
+        Submission: {"id": Submission.id + shift, **submission},
+        Result: {"submission_id": Result.submission_id + shift, "merit": Result.merit - _COPY.c.value},
         Job: {"id": Job.id + 1 + shift, "submission_id": Job.submission_id + shift},
     }
+
+
+def fill(bench: Bench, uploads: Iterator[str], times: int) -> list[Any]:
+    """500 teams upload once. All else is copied in the database, with lower merits."""
+    members = [bench.stack.person(token) for token in bench.add_teams(TEAMS)]
+    for member, file in zip(members, uploads, strict=False):
+        member.submit(file)
+    bench.wait_for_scores()
     with bench.site.database.writing() as session:
-        for model, changed in changes.items():
-            table = model.metadata.tables[model.__tablename__]
-            copies = select(*(changed.get(column.name, column) for column in table.c)).select_from(
-                table.join(copy, true())
-            )
-            wanted = copies.where(Job.submission_id.is_not(None)) if model is Job else copies
-            session.execute(insert(table).from_select(table.c.keys(), wanted))
+        shift = TEAMS * _COPY.c.value
+        unique = {
+            name: func.concat(getattr(Team, name), shift) for name in ("name", "name_key", "invite_code")
+        }
+        teams: dict[type[Base], dict[str, Any]] = {Team: {"id": Team.id + shift, **unique}}
+        copy_rows(session, times - 1, teams | entry_copies(shift, team_id=Submission.team_id + shift))
+        copy_rows(session, ENTRIES - 1, entry_copies(times * shift, fingerprint=func.concat("copy ", shift)))
+        for table in ("submissions", "jobs"):
+            session.execute(text(f"SELECT setval('{table}_id_seq', max(id)) FROM {table}"))
+    with bench.site.database.writing() as session:
+        standings.update(session, session.scalars(select(Challenge)).one())
         session.execute(text("ANALYZE"))
+    assert bench.organizer.board()["total"] == TEAMS * times
+    return members
+
+
+def score_and_read(bench: Bench, member: Any, file: str) -> tuple[float, float, float]:
+    """The time to the score, and then of the first read of the page and of the JSON."""
+    to_score = seconds(lambda: (member.submit(file), bench.wait_for_scores()))  # type: ignore[func-returns-value]
+    page, rows = (
+        seconds(lambda path=path: member.get(bench.stack.address + path).raise_for_status())  # type: ignore[misc]
+        for path in (BOARD_PAGE, BOARD_JSON)
+    )
+    return to_score, page, rows
+
+
+def during_intervals(bench: Bench, members: list[Any]) -> None:
+    """Uploads and reads go on while the large board's intervals are computed, twice over."""
+    state, times, memory = select(Job.state).where(Job.submission_id.is_(None)), [], []
+    for member in members[:2]:
+        with bench.site.database.writing() as session:
+            challenge = session.scalars(select(Challenge).with_for_update()).one()
+            challenge.board_changes = {split: 1 + count for split, count in challenge.board_changes.items()}
+            standings.ask_for_intervals(session, challenge.id)
+        with bench.site.database.reading() as session:
+            while session.scalar(state) != "running":
+                session.rollback()
+                time.sleep(0.02)
+            while session.scalar(state) == "running":
+                session.rollback()
+                # An entry that detects nothing leaves the ranking, and so the intervals, as they are.
+                times.append(score_and_read(bench, member, f"# {time.time()}\n"))
+                memory.append(megabytes(bench.stack.server.popen.pid))
+    score, *reads = map(max, zip(*times, strict=True))
+    figures = f"{len(times)} uploads; the slowest read took {ms(max(reads))}"
+    judge("the slowest score while intervals are computed, seconds", figures, score, at_most=1)
+    judge("MB in the server meanwhile", "with its other processes", max(memory), at_most=500)
 
 
 def main() -> None:
     reference = simulate_reference("sub-", patients=125, recordings=250, hours=500, seizures=400, seed=1)
-    with production(reference) as bench:
-        fill(bench, reference)
-        visitor, rebuilds = bench.stack.person(), []
-        for change in range(7):
-            bench.organizer.change(description=f"Change {change}")
-            rebuilds.append(seconds(lambda: visitor.get(bench.stack.address + BOARD_JSON)))
-        assert sum(row["entries"] for row in visitor.board()["rows"]) == TEAMS * ENTRIES
-        print(f"        the first read after a change: {ms(statistics.median(rebuilds))}")
+    with ExitStack() as exits:
+        sites = []
+        for times in (1, TIMES):
+            bench, uploads = exits.enter_context(production(reference)), files(reference)
+            sites.append((bench, fill(bench, uploads, times), uploads))
+        rounds = [
+            [score_and_read(bench, members[at], next(uploads)) for bench, members, uploads in sites]
+            for at in range(READS)
+        ]
+        small, large = (
+            [statistics.median(times) for times in zip(*site, strict=True)]
+            for site in zip(*rounds, strict=True)
+        )
+        for what, few, many in zip(
+            ("upload to score", "first page", "first JSON"), small, large, strict=True
+        ):
+            judge(f"{what}, at ten times the size", f"{ms(many)} against {ms(few)}", many / few, at_most=2)
+        during_intervals(*sites[1][:2])

@@ -1,9 +1,10 @@
 """SeizeIT2, where it lies beside the checkout, and generated data of its shape."""
 
+import itertools
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from scoring import read_hypothesis, read_reference
@@ -42,3 +43,8 @@ def score_process(folder: Path, reference: Reference, hypothesis: Hypothesis) ->
     (folder / "hypothesis.txt").write_text(hypothesis_text(hypothesis))
     command = Path(sys.executable).with_name("szboard")
     return process(folder, command, "score", folder / "reference.txt", folder / "hypothesis.txt")
+
+
+def different_files(reference: Reference) -> Iterator[bytes]:
+    for seed in itertools.count():
+        yield hypothesis_text(simulate_detections(reference, DETECTOR, seed=seed)).encode()

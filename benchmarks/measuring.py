@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -31,3 +32,11 @@ def judge(
     holds = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
     bar = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
     print(f"{'holds ' if holds else 'MISSES'}  {what}: {value:,.2f} ({bar}); {figures}", flush=True)
+
+
+def megabytes(pid: int) -> float:
+    """Resident memory of a process and its children, shared pages counted in each. Linux only."""
+    proc = Path("/proc", str(pid))
+    children = [int(child) for task in proc.glob("task/*/children") for child in task.read_text().split()]
+    own = int((proc / "status").read_text().partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
+    return own + sum(map(megabytes, children))

@@ -1,16 +1,20 @@
-"""A production site on loopback, and a light HTTP client to load it with."""
+"""A site on loopback, and a light HTTP client to load it with."""
 
 import asyncio
 import tempfile
+import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy import exists, select
+
 from app.core.database import Database
 from app.core.settings import Settings
 from app.models.accounts import User
+from app.models.jobs import Job
 from app.services.access import Caller
 from app.services.accounts import credentials
 from app.services.site import Site
@@ -33,6 +37,16 @@ class Bench:
     organizer: Any
     site: Site
     workers: list[Any]
+
+    def wait_for_scores(self) -> None:
+        """Asks the database, which costs the site less than a request does."""
+        waiting = select(exists().where(Job.due_at.is_not(None), Job.submission_id.is_not(None)))
+        give_up = time.monotonic() + 600
+        with self.site.database.reading() as session:
+            while session.scalar(waiting):
+                assert time.monotonic() < give_up
+                session.rollback()
+                time.sleep(0.01)
 
     def add_teams(self, count: int) -> list[str]:
         """Their members' API tokens."""
@@ -58,10 +72,22 @@ def production(reference: Reference) -> Iterator[Bench]:
     ):
         stack.start_server()
         workers = [stack.start_worker() for _ in range(2)]
-        settings = Settings(database_url=stack.environment["SZBOARD_DATABASE_URL"])
-        site = Site(settings, Database(settings))
-        stack.exits.callback(site.database.close)
-        yield Bench(stack, stack.challenge(public=reference_text(reference)), site, workers)
+        yield _opened(stack, reference, workers)
+
+
+@contextmanager
+def embedded(reference: Reference) -> Iterator[Bench]:
+    with tempfile.TemporaryDirectory() as scratch, Stack(Path(scratch)) as stack:
+        stack.start_server()
+        yield _opened(stack, reference, [])
+
+
+def _opened(stack: Any, reference: Reference, workers: list[Any]) -> Bench:
+    given = stack.environment
+    settings = Settings(data_dir=given["SZBOARD_DATA_DIR"], database_url=given.get("SZBOARD_DATABASE_URL"))
+    site = Site(settings, Database(settings))
+    stack.exits.callback(site.database.close)
+    return Bench(stack, stack.challenge(public=reference_text(reference)), site, workers)
 
 
 @dataclass

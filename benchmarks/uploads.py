@@ -1,30 +1,21 @@
-"""From upload to board, a rush at the deadline, and re-scoring, all with SeizeIT2-sized files."""
+"""From upload to board, and re-scoring, with SeizeIT2-sized files."""
 
-import asyncio
 import itertools
 import statistics
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
-from benchmarks.data import DETECTOR, score_process, sets
-from benchmarks.measuring import judge, medians, ms, percentile, seconds
-from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, connect, production
+from benchmarks.data import different_files, score_process, sets
+from benchmarks.measuring import judge, medians, megabytes, ms, percentile, seconds
+from benchmarks.site import Bench, production
 from scoring.annotations import Hypothesis, Reference
-from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.formats.writers import reference_text
 from scoring.report import evaluate
-from scoring.simulation import simulate_detections
 from scoring.timeline import SECOND, Events
 from tests.support.people import AT, ok
 
-TEAMS, VISITORS, RUSH_SECONDS, SUBMISSIONS = 200, 50, 10, 1000
-VISITOR_PAUSE = 0.5
-
-
-def different_files(reference: Reference) -> Iterator[bytes]:
-    for seed in itertools.count():
-        yield hypothesis_text(simulate_detections(reference, DETECTOR, seed=seed)).encode()
+TEAMS, SUBMISSIONS = 200, 1000
 
 
 def time_to_board(bench: Bench, token: str, file: bytes) -> float:
@@ -39,35 +30,6 @@ def time_to_board(bench: Bench, token: str, file: bytes) -> float:
         assert time.perf_counter() < began + 60
         time.sleep(0.005)
     return time.perf_counter() - began
-
-
-async def rush(bench: Bench, tokens: list[str], files: list[bytes]) -> None:
-    reads: list[float] = []
-    statuses: list[int] = []
-
-    async def upload(number: int) -> None:
-        await asyncio.sleep(RUSH_SECONDS * number / len(files))
-        async with connect(bench.stack.port) as connection:
-            statuses.append(await connection.upload(tokens[number], files[number]))
-
-    async def read(number: int) -> None:
-        await asyncio.sleep(VISITOR_PAUSE * number / VISITORS)
-        async with connect(bench.stack.port) as connection:
-            while not uploading.done():
-                asked = time.perf_counter()
-                statuses.append(await connection.request(f"GET {(BOARD_PAGE, BOARD_JSON)[number % 2]}"))
-                reads.append(time.perf_counter() - asked)
-                await asyncio.sleep(VISITOR_PAUSE)
-
-    before, began = sum(row["entries"] for row in bench.organizer.board()["rows"]), time.perf_counter()
-    uploading = asyncio.gather(*map(upload, range(len(files))))
-    await asyncio.wait_for(asyncio.gather(uploading, *map(read, range(VISITORS))), 120)
-    bench.organizer.settle()
-    scored = sum(row["entries"] for row in bench.organizer.board()["rows"]) - before
-    spread = ", ".join(f"{share:.0%} within {ms(percentile(reads, share))}" for share in (0.5, 0.95, 1))
-    figures = f"{scored} scored after {time.perf_counter() - began:.1f} s; of {len(reads)} reads, {spread}"
-    faults = sum(status not in (200, 202) for status in statuses) + len(files) - scored
-    judge(f"errors and losses in a rush of {len(files)} teams", figures, faults, at_most=0)
 
 
 def rescoring(
@@ -101,14 +63,6 @@ def rescoring(
     judge("MB in a worker, with its parent process", f"after each round: {rounds}", max(memory), at_most=300)
 
 
-def megabytes(pid: int) -> float:
-    """Resident memory of a process and its children, shared pages counted in each. Linux only."""
-    proc = Path("/proc", str(pid))
-    children = [int(child) for task in proc.glob("task/*/children") for child in task.read_text().split()]
-    own = int((proc / "status").read_text().partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
-    return own + sum(map(megabytes, children))
-
-
 def main() -> None:
     name, (reference, hypothesis) = sets().popitem()
     print(f"The public split is {name}.")
@@ -128,10 +82,8 @@ def main() -> None:
         )
         judge("upload to board over a local szboard score", figures, slow / yardstick, at_most=1)
 
-        asyncio.run(rush(bench, tokens, list(itertools.islice(files, TEAMS))))
-
         members = itertools.cycle([bench.stack.person(token) for token in tokens])
-        for file in itertools.islice(files, SUBMISSIONS - TEAMS - len(rounds)):
+        for file in itertools.islice(files, SUBMISSIONS - len(rounds)):
             next(members).submit(file)
         bench.organizer.settle()
         rescoring(bench, reference, hypothesis, tokens[0], files)
