@@ -31,6 +31,9 @@ class Database:
         self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
         snapshot = {"snapshot": True} if self.is_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**snapshot)
+        self._glancer = (
+            self._reader if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        )
         # SQLite makes waiting writers poll; a lock hands over at once.
         self._turn: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
         self.jobs_waiting = threading.Event()
@@ -42,6 +45,12 @@ class Database:
     def reading(self) -> Iterator[Session]:
         """One consistent snapshot."""
         with Session(self._reader) as session:
+            yield session
+
+    @contextmanager
+    def glancing(self) -> Iterator[Session]:
+        """For a single query, which needs no round trips to begin and end a transaction."""
+        with Session(self._glancer) as session:
             yield session
 
     @contextmanager
@@ -99,7 +108,10 @@ def _postgres_engine(url: URL) -> Engine:
     @event.listens_for(engine, "begin")
     def limit_idling_in_transaction(connection: Connection) -> None:
         # Through a pooler, a session's setting would stay behind for strangers, and miss our next turn.
-        if connection.info[_POOLED]:
+        if (
+            connection.info[_POOLED]
+            and connection.get_execution_options().get("isolation_level") != "AUTOCOMMIT"
+        ):
             connection.exec_driver_sql(f"SET LOCAL {_IDLE_LIMIT}")
 
     @event.listens_for(engine, "first_connect")

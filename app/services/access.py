@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 
-from sqlalchemy import ColumnElement, exists, select, update
+from sqlalchemy import ColumnElement, bindparam, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.core import clock
@@ -20,6 +20,17 @@ from app.models.teams import Membership, Team
 from app.services.site import Site
 
 T = TypeVar("T")
+# Nearly every request asks these, and building a query costs more than running it.
+_CHALLENGE = select(Challenge).where(Challenge.slug == bindparam("slug"))
+_TEAM = (
+    select(Team)
+    .join(Membership)
+    .where(Membership.user_id == bindparam("user"), Membership.challenge_id == bindparam("challenge"))
+)
+_OUTLOOK = select(
+    Challenge.stamp,
+    exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user")),
+).where(Challenge.slug == bindparam("slug"))
 
 
 @dataclass(frozen=True)
@@ -71,8 +82,7 @@ class Visit:
     def team(self) -> Team | None:
         if self.user is None:
             return None
-        mine = (Membership.user_id == self.user.id) & (Membership.challenge_id == self.challenge.id)
-        return self.session.scalar(select(Team).join(Membership).where(mine))
+        return self.session.scalar(_TEAM, {"user": self.user.id, "challenge": self.challenge.id})
 
     @property
     def is_late(self) -> bool:
@@ -140,7 +150,7 @@ class Caller:
     @contextmanager
     def reading(self, slug: str) -> Iterator[Visit]:
         with self.site.database.reading() as session:
-            yield self._visit(session, slug, session.scalar(select(Challenge).where(Challenge.slug == slug)))
+            yield self._visit(session, slug, session.scalar(_CHALLENGE, {"slug": slug}))
 
     @contextmanager
     def writing(self, slug: str, *, outdates_caches: bool = True) -> Iterator[Visit]:
@@ -170,10 +180,8 @@ class Caller:
             raise NotFound(f"You have no submission {number}.")
 
     def outlook(self, slug: str) -> Outlook:
-        user_id = self.user.id if self.user else None
-        organizes = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id)
-        with self.site.database.reading() as session:
-            row = session.execute(select(Challenge.stamp, organizes).where(Challenge.slug == slug)).first()
+        with self.site.database.glancing() as session:
+            row = session.execute(_OUTLOOK, {"slug": slug, "user": self.user and self.user.id}).first()
         if row is None:
             raise _no_challenge(slug)
         return Outlook(*row)

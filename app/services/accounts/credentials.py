@@ -46,5 +46,5 @@ def digest(secret: str) -> str:
 
 
 def holder(site: Site, secret: str, kind: CredentialKind) -> User | None:
-    with site.database.reading() as session:
+    with site.database.glancing() as session:
         return session.scalar(select(User).join(Credential).where(matching(secret, kind)))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
 from app.core import clock
@@ -63,6 +63,12 @@ def requeue(
         execution_options={"synchronize_session": False},
     )
     announce_jobs(session)
+
+
+def open_uploads(session: Session) -> int:
+    """New uploads that are waiting or being scored."""
+    which = Job.due_at.is_not(None) & (Job.priority == Priority.UPLOAD)
+    return session.scalars(select(func.count()).where(which)).one()
 
 
 def claim(session: Session, settings: Settings, which: ColumnElement[bool]) -> Claim | None:

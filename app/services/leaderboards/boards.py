@@ -12,6 +12,9 @@ from app.services.leaderboards.statistics import Spread
 from app.services.references import store
 from scoring.report import reference_notices
 
+# The first pages, the JSON and the chart share one build of these rows.
+_TOP = Window(limit=100)
+
 
 def board(
     caller: Caller, slug: str, kind: Kind, window: Window | None = None, outlook: Outlook | None = None
@@ -22,6 +25,8 @@ def board(
             slug, "edition", lambda visit: Board.model_validate(visible_edition(visit).board), outlook
         )
         return part_of(whole, window) if window else whole
+    if window and window != _TOP and window.offset + window.limit <= _TOP.limit:
+        return part_of(board(caller, slug, kind, _TOP, outlook), window)
     what = ("board", kind, window and (window.limit, window.offset))
     return caller.cached(slug, what, lambda visit: _build(visit, kind, window), outlook)
 
@@ -41,8 +46,9 @@ def filtered(
 
 
 def part_of(whole: Board, window: Window) -> Board:
-    part = window.of(whole.rows)
-    return whole.model_copy(update={"rows": part.items, "next_offset": part.next_offset})
+    return whole.model_copy(
+        update={"rows": window.of(whole.rows).items, "next_offset": window.after(whole.total)}
+    )
 
 
 def _build(visit: Visit, split: Split, window: Window | None) -> Board:

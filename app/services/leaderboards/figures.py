@@ -21,7 +21,9 @@ def of_scores(session: Session, keys: Sequence[str], ranking: str) -> list[dict[
     """`ranking` is that of the rules under which they were scored, which their keys already cover."""
     with _lock:
         known = {key: _kept[key] for key in keys if key in _kept}
-    unknown = select(Score.key, Score.report).where(Score.key.in_(set(keys) - known.keys()))
+    if not (missing := set(keys) - known.keys()):
+        return [known[key] for key in keys]
+    unknown = select(Score.key, Score.report).where(Score.key.in_(missing))
     fresh = {key: of_report(report, ranking) for key, report in session.execute(unknown)}
     with _lock:
         if len(_kept) > _MOST_KEPT:

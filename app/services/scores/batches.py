@@ -20,15 +20,16 @@ SCORING = Job.submission_id.is_not(None)
 
 
 def run_next(site: Site, call_for_help: Callable[[], None] = lambda: None) -> bool:
-    """Says whether there was a batch."""
+    """Says whether it left jobs that were due. Those queued meanwhile send a call of their own."""
     with site.database.writing() as session:
         claim = queue.claim(session, site.settings, SCORING)
     if claim is None:
         return False
     if claim.more_waiting:
         call_for_help()
-    _record(site, claim, _compute(site, claim))
-    return True
+    outcome = _compute(site, claim)
+    _record(site, claim, outcome)
+    return claim.more_waiting or len(outcome.results) < len(claim.jobs)
 
 
 def run_all(site: Site) -> None:

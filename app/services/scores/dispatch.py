@@ -3,10 +3,12 @@ other computes intervals."""
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from app.core.database import OUTAGES
+from app.services.jobs import queue
 from app.services.scores import intervals
 from app.services.scores.batches import run_next
 from app.services.site import Site
@@ -14,6 +16,7 @@ from app.services.site import Site
 log = logging.getLogger(__name__)
 # A longer job is left to its lease, and is taken up again after the restart.
 _SHUTDOWN_SECONDS = 5
+_GATHER_SECONDS, _LULL_SECONDS = 0.7, 0.1
 
 
 @contextmanager
@@ -40,11 +43,17 @@ def dispatching(site: Site) -> Iterator[None]:
             if not stop.is_set():
                 wake.wait(every)
 
-    scoring = (
+    begin, sweep = (
         (_waker(site), None) if site.settings.broker_url else (drain(run_next), site.settings.sweep_seconds)
     )
+
+    def score() -> None:
+        with suppress(*OUTAGES):
+            _gather_a_batch(site)
+        begin()
+
     threads = [
-        threading.Thread(target=loop, args=(*scoring, waiting), name="jobs", daemon=True),
+        threading.Thread(target=loop, args=(score, sweep, waiting), name="jobs", daemon=True),
         threading.Thread(
             target=loop,
             args=(drain(intervals.run_next), site.settings.sweep_seconds, stop),
@@ -61,6 +70,19 @@ def dispatching(site: Site) -> Iterator[None]:
         waiting.set()
         for thread in threads:
             thread.join(_SHUTDOWN_SECONDS)
+
+
+def _gather_a_batch(site: Site) -> None:
+    """When uploads overlap, wait briefly for more: a batch shares one commit, and one rebuild of each board.
+
+    An upload that finds no other in hand never waits.
+    """
+    with site.database.glancing() as session:
+        in_hand = queue.open_uploads(session)
+    waiting, enough = site.database.jobs_waiting, time.monotonic() + _GATHER_SECONDS
+    while 1 < in_hand < queue.BATCH and time.monotonic() < enough and waiting.wait(_LULL_SECONDS):
+        waiting.clear()
+        in_hand += 1
 
 
 def _waker(site: Site) -> Callable[[], None]:

@@ -64,18 +64,14 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         throttle.require_unspent(session, _checks(caller) if purpose == "check" else _refusals(caller))
         if purpose == "baseline":
             visit.require_organizer()
-        target = store.target(session, challenge)
-        splits = store.recordings(session, target)
+        splits, removed = caller.site.derived.kept(
+            ("recordings", challenge.id, challenge.target_revision), lambda: _recordings(visit)
+        )
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
+        door = packages.door(visit, is_baseline=purpose == "baseline")
         ticket = Ticket(
-            slug,
-            challenge.id,
-            challenge.labels,
-            target.number,
-            splits,
-            frozenset(target.removed),
-            packages.door(visit, is_baseline=purpose == "baseline"),
+            slug, challenge.id, challenge.labels, challenge.target_revision, splits, removed, door
         )
         if purpose != "entry":
             return ticket
@@ -116,11 +112,12 @@ def submit(
             throttle.spend(caller.site.database, _refusals(caller))
         raise
     options = _as_run(parsed, options)
+    fingerprint = _fingerprint(parsed, options)
     # No board changes until it is scored.
     with caller.writing(ticket.slug, outdates_caches=False) as visit:
         arrivals.settle(visit.session, ticket.arrival or "")
         team = visit.require_team()
-        if same := _same(visit, team, parsed, options):
+        if same := _same(visit, team, fingerprint):
             return _repeat(visit, same)
         _require_open(visit)
         if arrivals.is_past_grace(visit.challenge, ended_at):
@@ -135,13 +132,18 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
     options = _as_run(parsed, options)
     with caller.writing(ticket.slug) as visit:
         holder = teams.baseline_holder(visit, options.name)
-        same = _same(visit, holder, parsed, options)
+        same = _same(visit, holder, _fingerprint(parsed, options))
         entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")
         for each in visit.session.scalars(select(Submission).filter_by(team_id=holder.id)):
             each.withdrawn_at = None if each is entry else each.withdrawn_at or visit.at
         standings.update(visit.session, visit.challenge, [holder.id])
         audit.record(visit, Action.BASELINE_UPLOADED, name=options.name, submission=entry.id)
         return Accepted(entry.id, repeated=same is not None)
+
+
+def _recordings(visit: Visit) -> tuple[dict[str, Recordings], frozenset[str]]:
+    target = store.target(visit.session, visit.challenge)
+    return store.recordings(visit.session, target), frozenset(target.removed)
 
 
 def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
@@ -152,10 +154,8 @@ def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
     return hashlib.sha256(json.dumps(sent).encode()).hexdigest()
 
 
-def _same(visit: Visit, team: Team, parsed: Parsed, options: UploadOptions) -> Submission | None:
-    return visit.session.scalar(
-        select(Submission).filter_by(team_id=team.id, fingerprint=_fingerprint(parsed, options))
-    )
+def _same(visit: Visit, team: Team, fingerprint: str) -> Submission | None:
+    return visit.session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint))
 
 
 def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Sequence[Submission]:

@@ -25,7 +25,7 @@ def test_the_same_content_in_another_form_changes_nothing(portal, played):
     push = ok(organizer.push("public", shuffled), 201)
 
     assert (push["changed"], push["version"]) == (False, 1)
-    assert not run_next(portal.site)
+    assert ok(organizer.get(f"{AT}/queue"))["queued"] == 0
 
 
 def test_a_dry_run_tells_what_would_change_and_stores_nothing(portal, played):
@@ -71,11 +71,11 @@ def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, mon
 
     run_next(portal.site)
     assert organizer.submission(fresh)["public"]["neureka"]["score"] == pytest.approx(neureka(3))
-    seen, more = [], True
-    while more:
+    seen = []
+    for _ in range(3):
         progress, board = ok(alpha.get(AT))["rescoring"], alpha.board()
         seen.append((progress and progress["done"], board["reference_version"], board["rows"][0]["team"]))
-        more = run_next(portal.site)
+        run_next(portal.site)
 
     assert list(dict.fromkeys(seen)) == [(1, 1, "Alpha"), (2, 1, "Alpha"), (None, 2, "Beta")]
     assert portal.sql("SELECT count(*) FROM submissions") == [(3,)]
