@@ -44,7 +44,9 @@ class Body:
         return Response(self.content, media_type=self.media_type, headers=self.headers)
 
 
-def cached_body(caller: Caller, slug: str, what: Hashable, build: Callable[[Outlook], Body]) -> Body:
-    outlook = caller.outlook(slug)
+def cached_body(
+    caller: Caller, slug: str, what: Hashable, build: Callable[[Outlook], Body], known: Outlook | None = None
+) -> Body:
+    outlook = known or caller.outlook(slug)
     key = (slug, outlook.is_organizer, what)
     return caller.site.cache.get(key, outlook.stamp, lambda: (outlook.stamp, build(outlook)))

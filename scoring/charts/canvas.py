@@ -1,10 +1,12 @@
 """The look that all charts share, and their way out as SVG."""
 
 import io
+import textwrap
 import threading
 import unicodedata
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
@@ -41,10 +43,22 @@ _STYLE: dict[Any, Any] = {
 }
 # Matplotlib's settings are global.
 _ONE_AT_A_TIME = threading.Lock()
+# Inches. Shown across a phone, text is then about eleven pixels high.
+_NARROW_WIDTH, _NARROW_TITLE = 3.6, 30
+_is_narrow = ContextVar("is_narrow", default=False)
 
 
 class NothingToDraw(Exception):
     """Replaces the chart by this message."""
+
+
+def fitted(narrow: bool, draw: Callable[..., bytes], *arguments: object) -> bytes:
+    """What `draw` gives, laid out for a phone if `narrow`."""
+    before = _is_narrow.set(narrow)
+    try:
+        return draw(*arguments)
+    finally:
+        _is_narrow.reset(before)
 
 
 def render(
@@ -59,15 +73,27 @@ def render(
 
     with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(width, height), layout="constrained")
+        narrow = _is_narrow.get()
+        figure = Figure(
+            figsize=(_NARROW_WIDTH, height + 0.3) if narrow else (width, height), layout="constrained"
+        )
         axes = figure.subplots(panels, squeeze=False)[0, 0]
-        axes.set_title(title)
+        axes.set_title(textwrap.fill(title, _NARROW_TITLE) if narrow else title)
         try:
             paint(axes)
         except NothingToDraw as reason:
             for panel in figure.axes:
                 panel.set_axis_off()
-            axes.text(0.5, 0.5, str(reason), ha="center", va="center", color=GREY, transform=axes.transAxes)
+            axes.text(
+                0.5,
+                0.5,
+                str(reason),
+                ha="center",
+                va="center",
+                color=GREY,
+                transform=axes.transAxes,
+                wrap=narrow,
+            )
         svg = io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Title": title, "Date": None, "Creator": None})
     return svg.getvalue()
@@ -75,7 +101,9 @@ def render(
 
 def legend_below(axes: Axes, columns: int = 4) -> None:
     """One legend for the whole figure, where it hides no data."""
-    axes.figure.legend(loc="outside lower center", ncols=columns, columnspacing=1.4)
+    axes.figure.legend(
+        loc="outside lower center", ncols=1 if _is_narrow.get() else columns, columnspacing=1.4
+    )
 
 
 def short(text: str, longest: int = 20) -> str:

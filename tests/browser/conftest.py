@@ -13,6 +13,9 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
 # Set SCREENSHOTS to a folder to get a picture of every page that is inspected.
 SCREENSHOTS = os.environ.get("SCREENSHOTS")
+_IMAGES_FIT = """() => [...document.querySelectorAll(".chart img")].every(
+    image => image.complete && image.naturalWidth
+        && image.currentSrc.includes("narrow") == innerWidth < 500)"""
 expect.set_options(timeout=30_000)
 
 
@@ -52,7 +55,7 @@ class Tab:
 
     def choose_file(self, text, name="file.txt"):
         self.page.set_input_files(
-            "[type=file]", {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+            "[name=file]", {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
         )
 
     def shows(self, text):
@@ -67,6 +70,10 @@ class Tab:
         self.fill_in(email=person.email, password=PASSWORD)
         self.press("Sign in")
 
+    def picture(self, name, **options):
+        if SCREENSHOTS:
+            self.page.screenshot(path=Path(SCREENSHOTS, f"{name}.png"), **options)
+
     def inspect(self, name):
         """On a light desktop and a dark phone: no serious axe finding, broken image or overflow."""
         self.page.wait_for_load_state()
@@ -76,8 +83,8 @@ class Tab:
         for size, scheme in ((PHONE, "dark"), (DESKTOP, "light")):
             self.page.set_viewport_size(size)
             self.page.emulate_media(color_scheme=scheme)
-            if SCREENSHOTS:
-                self.page.screenshot(path=Path(SCREENSHOTS, f"{name}-{size['width']}.png"), full_page=True)
+            self.page.wait_for_function(_IMAGES_FIT)
+            self.picture(f"{name}-{size['width']}", full_page=True)
             findings = Axe().run(self.page).response["violations"]
             serious = [
                 (each["id"], each["nodes"][0]["html"])

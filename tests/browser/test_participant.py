@@ -139,6 +139,10 @@ def test_the_api_docs_load_offline_under_the_content_policy(embedded, open_tab):
 
     tab.shows("multipart/form-data")
     assert hosts == {embedded.address.split("/")[2]}
+    for scheme, is_dark in (("dark", 1), ("light", 0)):
+        tab.emulate_media(color_scheme=scheme)
+        expect(tab.locator("html.dark-mode")).to_have_count(is_dark)
+        tab.picture(f"docs-{scheme}")
 
 
 def test_being_signed_out_loses_neither_the_file_nor_what_was_typed(embedded, open_tab):

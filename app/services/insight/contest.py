@@ -17,7 +17,7 @@ from app.services.leaderboards import boards, entries, standings, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
-from scoring.charts import TeamPoint, draw_progress, draw_tradeoff
+from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
 from scoring.report import ranking_value
 from scoring.rules import Rules
 
@@ -67,18 +67,22 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
     return caller.cached(slug, ("agreement", split), build)
 
 
-def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart) -> bytes:
+def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bool = False) -> bytes:
     """Kept under what it shows, not under the stamp: most uploads change neither chart."""
     if name == "tradeoff":
         board = boards.board(caller, slug, kind, _CHARTED)
         points = tuple(
             TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels) for row in board.rows
         )
-        key = (name, points, board.rules)
-        return caller.site.derived.kept(key, lambda: analyses.run(draw_tradeoff, points, board.rules))
+        key = (name, narrow, points, board.rules)
+        return caller.site.derived.kept(
+            key, lambda: analyses.run(fitted, narrow, draw_tradeoff, points, board.rules)
+        )
     split: Split = "public" if kind == "public" else "blind"
     history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
-    return caller.site.derived.kept((name, history), lambda: analyses.run(draw_progress, *history))
+    return caller.site.derived.kept(
+        (name, narrow, history), lambda: analyses.run(fitted, narrow, draw_progress, *history)
+    )
 
 
 def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:

@@ -15,7 +15,7 @@ from app.services.storage import blobs
 from scoring.analysis.overview import Analysis, analyse
 from scoring.analysis.timelines import RecordingTimeline, recording_timeline
 from scoring.annotations import Hypothesis, Reference
-from scoring.charts import CHARTS, draw_chart, draw_timeline
+from scoring.charts import CHARTS, draw_chart, draw_timeline, fitted
 from scoring.packing import unpack_hypothesis
 from scoring.rules import Rules
 
@@ -63,16 +63,21 @@ def timeline(caller: Caller, number: int, split: Split, recording: str) -> Recor
     return _subject(caller, number, split).timeline(recording)
 
 
-def chart(caller: Caller, number: int, split: Split, name: str, recording: str = "") -> bytes:
+def chart(
+    caller: Caller, number: int, split: Split, name: str, recording: str = "", *, narrow: bool = False
+) -> bytes:
     """One of `CHARTS`, or `timeline` with a recording."""
     subject = _subject(caller, number, split)
     if name == "timeline":
         return subject.kept(
-            (name, recording), lambda: analyses.run(draw_timeline, subject.timeline(recording))
+            (name, narrow, recording),
+            lambda: analyses.run(fitted, narrow, draw_timeline, subject.timeline(recording)),
         )
     if name not in CHARTS:
         raise NotFound(f"There is no such chart. Choose from: timeline, {', '.join(CHARTS)}.")
-    return subject.kept(name, lambda: analyses.run(draw_chart, name, subject.analysis()))
+    return subject.kept(
+        (name, narrow), lambda: analyses.run(fitted, narrow, draw_chart, name, subject.analysis())
+    )
 
 
 def _subject(caller: Caller, number: int, split: Split) -> _Subject:

@@ -40,13 +40,17 @@ def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "")
 
 
 @router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg")
-def entry_chart(page: SignedIn, id: Number, split: Split, chart: Code, recording: str = "") -> Response:
-    return Body.svg(entry.chart(page.caller, id, split, chart, recording)).answer(page.request)
+def entry_chart(
+    page: SignedIn, id: Number, split: Split, chart: Code, recording: str = "", narrow: bool = False
+) -> Response:
+    return Body.svg(entry.chart(page.caller, id, split, chart, recording, narrow=narrow)).answer(page.request)
 
 
 @router.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg")
-def board_chart(page: AnyPage, slug: Slug, board: Kind, chart: contest.BoardChart) -> Response:
-    return Body.svg(contest.chart(page.caller, slug, board, chart)).answer(page.request)
+def board_chart(
+    page: AnyPage, slug: Slug, board: Kind, chart: contest.BoardChart, narrow: bool = False
+) -> Response:
+    return Body.svg(contest.chart(page.caller, slug, board, chart, narrow=narrow)).answer(page.request)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")

@@ -20,6 +20,7 @@ from scoring.rules import METRICS, ranking_metric
 router = APIRouter(prefix="/challenges/{slug}/leaderboards")
 # Ages and the challenge's state follow the clock, which no stamp does.
 _CLOCK_SECONDS = 5
+_ROWS = 50
 
 
 class View(BaseModel):
@@ -49,20 +50,42 @@ def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv")
     return export(boards.board(page.caller, slug, board), format, all_baselines=True).answer(page.request)
 
 
-def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -> Response:
+@router.get("/{board}/version")
+def board_version(page: AnyPage, slug: Slug, board: Kind) -> Response:
+    """An open page asks this, and fetches itself again only when the answer has changed."""
+    _, _, part = _asked(page, board)
+    return Response(_version(page, slug, board, part, None), media_type="text/plain")
+
+
+def _version(page: Page, slug: str, kind: Kind, part: Window | None, outlook: Outlook | None) -> str:
+    def build(outlook: Outlook) -> Body:
+        return export(boards.board(page.caller, slug, kind, part, outlook), "json", all_baselines=True)
+
+    what = ("version", kind, part and part.offset)
+    return cached_body(page.caller, slug, what, build, outlook).headers["ETag"].strip('"')
+
+
+def _asked(page: Page, kind: Kind) -> tuple[View, Filters, Window | None]:
+    """With the part of the board that it takes. Only a search, a filter or another order needs every row."""
     # Read here, not by the route, so that a page served from memory skips it.
     view = validated(View, dict(page.request.query_params))
     only = validated(Filters, {name: text for name, text in page.request.query_params.items() if text})
-    window = Window(limit=50, offset=view.offset)
-    # Only a search or another order needs every row.
     as_ranked = (
         view == View(metric=view.metric, offset=view.offset) and kind != "final" and only == NO_FILTERS
     )
-    board = boards.board(page.caller, slug, kind, window if as_ranked else None, outlook)
+    return view, only, Window(limit=_ROWS, offset=view.offset) if as_ranked else None
+
+
+def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -> Response:
+    view, only, part = _asked(page, kind)
+    window, outlook = Window(limit=_ROWS, offset=view.offset), outlook or page.caller.outlook(slug)
+    # Before the rows: a version newer than they are would hide a change.
+    version = _version(page, slug, kind, part, outlook) if kind != "final" else None
+    board = boards.board(page.caller, slug, kind, part, outlook)
     has_code = any(row.mode for row in (*board.rows, *board.baselines))
     columns = board_table.columns(board, view.metric, has_code=has_code)
-    narrowed = board if as_ranked else only.of(board)
-    if as_ranked:
+    narrowed = board if part else only.of(board)
+    if part:
         shown = window.holding(board.rows, board.total)
     else:
         search, descending = view.search.strip(), view.order == "desc"
@@ -75,6 +98,7 @@ def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -
             "leaderboards/board.html",
             visit,
             board=board,
+            version=version,
             view=view,
             only=only,
             has_code=has_code,

@@ -48,6 +48,41 @@ function follow(wait = 150) {
   }, wait);
 }
 
+// An open board asks for its version, and takes its [data-follows] parts anew when that has changed.
+const BOARD_PAUSE = 2000, CHART_PAUSE = 15000;
+let chartsDrawn = 0, chartsBehind = false;
+
+async function followBoard() {
+  const { version, ask } = document.querySelector("[data-version]").dataset;
+  const answer = await fetch(ask);
+  if (answer.ok && (await answer.text()) !== version) {
+    const parts = (page) => [...page.querySelectorAll("[data-follows]")];
+    const fresh = parts(parse(await (await fetch(location.href)).text())), shown = parts(document);
+    // The first entry brings a search form and charts with it.
+    if (fresh.length && fresh.length !== shown.length) return location.reload();
+    fresh.forEach((part, at) => shown[at].replaceWith(part));
+    enhance();
+    chartsBehind = true;
+  }
+  if (chartsBehind && Date.now() > chartsDrawn + CHART_PAUSE) {
+    [chartsDrawn, chartsBehind] = [Date.now(), false];
+    // The old chart stays in view until the new one has come.
+    for (const image of document.querySelectorAll(".chart :is(source, img)")) {
+      const name = image.srcset ? "srcset" : "src", address = new URL(image[name], location);
+      address.searchParams.set("at", chartsDrawn);
+      image[name] = address;
+    }
+  }
+}
+
+async function keepFollowingBoard() {
+  while (document.querySelector("[data-version]")) {
+    await new Promise((wake) => setTimeout(wake, BOARD_PAUSE));
+    // If the server is away for a moment, keep asking.
+    if (!document.hidden) await followBoard().catch(() => {});
+  }
+}
+
 function complain(text) {
   const note = Object.assign(document.createElement("p"), { className: "note bad", role: "alert", textContent: text });
   document.getElementById("messages").replaceChildren(note);
@@ -148,4 +183,5 @@ if (document.querySelector("[data-once]")) history.replaceState(null, "", locati
 
 enhance();
 follow();
+keepFollowingBoard();
 setInterval(enhance, 30000);
