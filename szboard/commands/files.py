@@ -176,7 +176,8 @@ def _as_reference(file: Path, reader: Reader) -> Reference | None:
 
 def say_receipt(receipt: checking.Receipt) -> None:
     say(f"Format: {receipt['format']}")
-    say(f"Rows: {receipt['rows']:,}")
+    if not receipt["format"].startswith("detector package"):
+        say(f"Rows: {receipt['rows']:,}")
     say(f"Channels: {figure(receipt['channels'], 'channels')}")
     if receipt["splits"]:
         counts = ("recordings", "recordings_with_detections", "rows", "detections")

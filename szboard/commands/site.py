@@ -65,7 +65,7 @@ def demo(
     ] = None,
 ) -> None:
     """Serve a challenge with simulated patients and teams, to try everything out."""
-    from app import server
+    from app import demo_code, server
     from app.demo import SLUG, fill_demo
 
     try:
@@ -87,7 +87,9 @@ def demo(
         ) as site,
     ):
         filled = fill_demo(site)
-        say(f"The simulated demo is at {server.address_of(listener)}/challenges/{SLUG}/leaderboards/public\n")
+        challenges = f"{server.address_of(listener)}/challenges"
+        say(f"The simulated demo is at {challenges}/{SLUG}/leaderboards/public")
+        say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
         server.serve(site, listener)
