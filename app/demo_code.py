@@ -30,7 +30,10 @@ from signals.simulation import simulated_reference, write_simulated
 
 SLUG = "demo-code"
 _FILLED = "demo code filled"
-_ELECTRODES, _CHANNELS = ("C3", "P3", "C4", "P4"), ("C3-P3", "C4-P4")
+# For the server, so that it does not share the processor while it starts.
+_HEAD_START_SECONDS = 1.5
+# Enough to see a seizure wherever on the head it begins.
+_CHANNELS = ("F7-T3", "T5-O1", "F3-C3", "P3-Pz", "F8-T4", "T6-O2", "F4-C4", "P4-Pz")
 _DESCRIPTION = """## About
 
 **Everything here is simulated**: the EEG, its seizures and the teams.
@@ -53,13 +56,16 @@ def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -
             "accepts": ["code"],
             "closes_at": deadline,
             "daily_quota": 20,
-            "rules": {"ranking": "ovlp.f1"},
+            # On minutes of EEG, a single false alarm would swamp the Neureka score.
+            "rules": {"ranking": "taes.f1"},
         }
         challenges.create(organizer, validated(NewChallenge, about | rules))
     for split in SPLITS:
         file = File(f"simulated-{split}.txt", reference_text(_patients(split)).encode())
         pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
-    threading.Thread(target=_compete, args=(organizer, member), name="demo", daemon=True).start()
+    later = threading.Timer(_HEAD_START_SECONDS, _compete, (organizer, member))
+    later.daemon = True
+    later.start()
 
 
 def _compete(organizer: Caller, member: Caller) -> None:
@@ -95,7 +101,7 @@ def _make(signals: Path) -> tuple[bytes, bytes]:
         taught = _patients("training")
         parts = [(eeg / split, _patients(split)) for split in SPLITS]
         for folder, reference in (*parts, (eeg / TRIAL, _patients("open", 1)), (training, taught)):
-            write_simulated(folder, reference, electrodes=_ELECTRODES, rate=128)
+            write_simulated(folder, reference, rate=128)
         if not (signals / SLUG).exists():
             eeg.rename(signals / SLUG)
         plan = make_plan("svm", {"channels": _CHANNELS})

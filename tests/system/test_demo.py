@@ -45,6 +45,9 @@ def test_the_demos_code_challenge_fills_itself_while_it_serves(tmp_path):
             return board["rows"] and board["baselines"] and board
 
         board = wait_until(full_board, "both detectors", 240)
+        offered = ok(visitor.get("/challenges/demo-code/runtime"))
     [streamed], [svm] = board["rows"], board["baselines"]
     assert (streamed["mode"], svm["mode"], svm["name"]) == ("stream", "file", "SVM")
+    assert min(streamed["score"], svm["score"]) > board["baseline"]["score"]
+    assert "Fp1" in offered["electrodes"] and len(offered["electrodes"]) == 19
     assert streamed["delay"] > 0 and svm["sensitivity"] > 0.5 and "simulated" in streamed["team"]

@@ -26,14 +26,13 @@ def running(site: Site) -> Iterator[None]:
     host, stop = this_host(site.settings), threading.Event()
 
     def repeat(act: Callable[[], None]) -> None:
-        while not stop.is_set():
+        while not stop.wait(_LOOK_SECONDS):
             try:
                 act()
             except OUTAGES:
                 log.warning("The database is away; runs wait for it")
             except Exception:
                 log.exception("Detectors could not be run")
-            stop.wait(_LOOK_SECONDS)
 
     acts = [
         lambda: survey_due(site, host),
