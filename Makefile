@@ -8,8 +8,9 @@ demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
 
 # The tests mostly wait for other processes, so three at a time suit even two cores.
+# They start hundreds of processes, which should not each compile the source again.
 test: .venv/.development
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # mypy reads PyTorch's types.
 lint: .venv/.neural

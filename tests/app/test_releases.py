@@ -2,18 +2,34 @@
 
 import gzip
 import json
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from sqlalchemy.exc import DBAPIError
 
+from app.core.database import Database
+from app.core.migrations import upgrade
+from app.core.settings import Settings
+from app.models.audit import Action
+from app.services.operations import backup
+from app.services.operations.backup import restore
+from app.services.teams.erasure import erase_account
+from scoring import read_hypothesis
+from tests.scoring.formats.files import rows
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
+from tests.support.sandboxes import need_bubblewrap, write_eeg
+from tests.support.services import need
 from tests.support.stack import szboard
 
-RELEASES = sorted(
-    path.parent for path in (Path(__file__).parents[1] / "data" / "releases").glob("*/answers.json")
-)
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+KEPT = Path(__file__).parents[1] / "data" / "releases"
+
+
+def each(name, pattern):
+    """For every folder that has such a file."""
+    folders = sorted(path.parent for path in KEPT.glob(pattern))
+    return pytest.mark.parametrize(name, folders, ids=lambda folder: str(folder.relative_to(KEPT)))
 
 
 def within(old, new):
@@ -25,11 +41,20 @@ def within(old, new):
     return old == new
 
 
-def check_site(portal, release):
+def sign_in(portal):
     login = {"email": "organizer@example.org", "password": PASSWORD}
-    organizer = portal.person(ok(portal.person().post("/tokens", json=login))["token"])
+    return portal.person(ok(portal.person().post("/tokens", json=login))["token"])
+
+
+def check_answers(portal, release):
+    organizer = sign_in(portal)
     for path, answer in json.loads((release / "answers.json").read_text()).items():
         assert within(answer, ok(organizer.get(path))), path
+    return organizer
+
+
+def check_site(portal, release):
+    organizer = check_answers(portal, release)
     assert organizer.get("/submissions/1/file").text == hypothesis(6, 2)
     ok(organizer.get(f"{AT}/leaderboards/blind/comparison", params={"first": 1, "second": 2}))
 
@@ -39,6 +64,7 @@ def check_site(portal, release):
     assert organizer.board()["rows"][0]["score"] == pytest.approx(neureka(6) - 7.5)
 
 
+@each("release", "*/szboard.db.gz")
 def test_its_database_opens(release, tmp_path):
     (tmp_path / "szboard.db").write_bytes(gzip.decompress((release / "szboard.db.gz").read_bytes()))
 
@@ -46,6 +72,7 @@ def test_its_database_opens(release, tmp_path):
         check_site(portal, release)
 
 
+@each("release", "*/backup.zip")
 def test_its_backup_restores(release, tmp_path, database_url):
     environment = {"SZBOARD_DATA_DIR": str(tmp_path), "SZBOARD_DATABASE_URL": database_url or ""}
 
@@ -55,7 +82,61 @@ def test_its_backup_restores(release, tmp_path, database_url):
         check_site(portal, release)
 
 
+@each("release", "**/bundle.zip")
 def test_its_bundle_verifies(release):
     digest = json.loads((release / "answers.json").read_text())[f"{AT}/leaderboards/final"]["digest"]
 
     assert "Verified" in szboard("verify", release / "bundle.zip", "--digest", digest).stdout
+
+
+@each("release", "*/code/backup.zip")
+def test_its_runs_restore(release, tmp_path, database_url):
+    with Portal(tmp_path, database_url=database_url) as portal:
+        restore(portal.site.database, release / "backup.zip")
+        check_answers(portal, release)
+
+
+@each("release", "*/code/package.zip")
+def test_its_package_runs(release, tmp_path):
+    need_bubblewrap()
+    write_eeg(tmp_path / "eeg" / "a.edf")
+
+    szboard("run", release / "package.zip", "--signals", tmp_path / "eeg", "-o", tmp_path / "found.txt")
+
+    assert rows(read_hypothesis(tmp_path / "found.txt"))[0][:2] == ("a", 5)
+
+
+@each("model", "*/models/*/model.toml")
+def test_its_models_detect_as_they_did(model, tmp_path):
+    if model.name != "svm":
+        need(find_spec("torch"), "PyTorch")
+
+    szboard("detect", model, model.with_name("simulated.edf"), "--raw", "-o", tmp_path / "found.txt")
+
+    now, then = read_hypothesis(tmp_path / "found.txt"), read_hypothesis(model.with_suffix(".txt"))
+    assert now.start.tolist() == then.start.tolist()
+    assert now.confidence == pytest.approx(then.confidence, abs=1e-3)
+
+
+def test_the_first_releases_audit_named_people_by_address_and_can_now_forget_them(
+    tmp_path, database_url, monkeypatch
+):
+    database = Database(Settings(data_dir=tmp_path, database_url=database_url))
+    with monkeypatch.context() as patch:
+        patch.setattr(backup, "upgrade", lambda connection, revision="0001": upgrade(connection, revision))
+        restore(database, KEPT / "0.1.0" / "backup.zip")
+    with database.engine.begin() as connection:
+        connection.exec_driver_sql(
+            "INSERT INTO audit_events (challenge_id, user_id, action, details, reason, created_at)"
+            f" SELECT challenge_id, user_id, '{Action.RESET_LINK_ISSUED.value}',"
+            """ '{"person": "user1@example.org"}', '', created_at FROM audit_events WHERE id = 1"""
+        )
+    database.close()
+
+    with Portal(tmp_path, database_url=database_url) as portal:
+        organizer = sign_in(portal)
+        assert ok(organizer.get(f"{AT}/audit"))["items"][0]["details"] == {"person": "user1@example.org"}
+        erase_account(portal.site, "user1@example.org")
+        assert "user1@" not in organizer.get(f"{AT}/audit").text
+        with pytest.raises(DBAPIError):
+            portal.sql("UPDATE audit_events SET reason = 'x'")

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -9,8 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from app.services.operations.backup import back_up
+from scoring.formats.writers import reference_text
+from signals.simulation import simulated_reference, write_simulated
+from tests.support.code_challenge import EXACT, LATE_STREAM, open_challenge, run_steps, write_signals
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
+from tests.support.stack import szboard
 
 KEPT = [
     "",
@@ -20,6 +25,48 @@ KEPT = [
     "/recordings",
     *(f"/leaderboards/{kind}" for kind in ("public", "blind", "final")),
 ]
+
+
+def keep_code_challenge(target, scratch):
+    """A site of its own, with a run in each mode, a named baseline and a withdrawn upload."""
+    target.mkdir()
+    (target / "package.zip").write_bytes(LATE_STREAM)
+    with Portal(scratch / "site", signals_dir=write_signals(scratch / "signals")) as portal:
+        organizer, alpha, beta = (
+            open_challenge(portal),
+            *map(portal.team, ("Alpha (simulated)", "Beta (simulated)")),
+        )
+        alpha.submit(EXACT), beta.submit(LATE_STREAM)
+        ok(beta.post(f"/submissions/{beta.submit('pub0_r1 1 2')}/withdraw"))
+        series = {"filename": "bld0_r1.csv", "name": "Series (simulated)", "step": 3}
+        ok(organizer.send_file(f"{AT}/baselines", "0.1\n0.9\n0.2\n0.1\n", **series))
+        run_steps(portal)
+        end_and_save(portal, organizer, target, ["/submissions/2", "/submissions/2/run/recordings"])
+
+
+def keep_models(target, scratch):
+    """With a recording, and what each model finds in it."""
+    target.mkdir()
+    reference = simulated_reference(patients=3, seconds=60)
+    first, *_ = write_simulated(scratch / "eeg", reference, electrodes=("C3", "P3"), rate=64)
+    (scratch / "reference.txt").write_text(reference_text(reference))
+    shutil.copy(first, target / "simulated.edf")
+    for detector, *settings in (("svm",), ("online", "--set", "size=tiny")):
+        model = target / detector
+        szboard(
+            "train", detector, scratch / "reference.txt", "--signals", scratch / "eeg", "-o", model, *settings
+        )
+        szboard("detect", model, target / "simulated.edf", "--raw", "-o", target / f"{detector}.txt")
+
+
+def end_and_save(portal, organizer, target, more):
+    organizer.close_challenge()
+    ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
+    portal.work()
+    paths = [*(AT + path for path in KEPT), "/submissions/1", "/submissions/3", *more]
+    (target / "answers.json").write_text(json.dumps({path: ok(organizer.get(path)) for path in paths}) + "\n")
+    (target / "bundle.zip").write_bytes(organizer.get(f"{AT}/bundle").content)
+    back_up(portal.site.database, target / "backup.zip")
 
 
 def keep(target, scratch):
@@ -36,16 +83,7 @@ def keep(target, scratch):
         portal.work()
         ok(organizer.push("public", reference("pub", 90), note="Earlier onsets."))
         portal.work()
-        organizer.close_challenge()
-        ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
-        portal.work()
-
-        paths = [*(AT + path for path in KEPT), "/submissions/1", "/submissions/3"]
-        (target / "answers.json").write_text(
-            json.dumps({path: ok(organizer.get(path)) for path in paths}) + "\n"
-        )
-        (target / "bundle.zip").write_bytes(organizer.get(f"{AT}/bundle").content)
-        back_up(portal.site.database, target / "backup.zip")
+        end_and_save(portal, organizer, target, [])
     with closing(sqlite3.connect(scratch / "szboard.db")) as database:
         database.execute("VACUUM INTO ?", [str(scratch / "copy.db")])
     (target / "szboard.db.gz").write_bytes(gzip.compress((scratch / "copy.db").read_bytes(), mtime=0))
@@ -56,3 +94,5 @@ if __name__ == "__main__":
     folder.mkdir()
     with tempfile.TemporaryDirectory() as temporary:
         keep(folder, Path(temporary))
+        keep_code_challenge(folder / "code", Path(temporary))
+        keep_models(folder / "models", Path(temporary))
