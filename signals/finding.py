@@ -1,12 +1,12 @@
 """The EDF and BDF files in a folder, at any depth, by recording name."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from scoring.formats.names import recording_name
-from scoring.problems import Problem, Refused, Unreadable
+from scoring.problems import Unreadable
 from signals.edf import EdfFile, open_edf, refusal
 
 SUFFIXES = (".edf", ".edf+", ".bdf", ".rec")
@@ -45,18 +45,6 @@ class EdfFolder:
                 file.path, f"The file lasts {file.duration:g} s, but the reference says {duration:g} s."
             )
         return file
-
-    def open_all(self, durations: Iterable[tuple[str, float]]) -> list[EdfFile]:
-        """The file of each (name, seconds). Refuses with the problems of them all."""
-        files, problems = [], list[Problem]()
-        for name, duration in durations:
-            try:
-                files.append(self.open(name, duration))
-            except Refused as error:
-                problems += error.problems
-        if problems:
-            raise Refused(problems)
-        return files
 
 
 def find_edfs(root: Path, *, skip: Collection[str] = ()) -> EdfFolder:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 
-from signals.edf import EdfFile, Signal, open_edf, refusal
+from signals.edf import EdfFile, Signal, refusal
 from signals.electrodes import derivation
 from signals.montage import TCP, channel_names, mix, recipes
 from signals.resampling import resample
@@ -39,10 +38,6 @@ class FileEeg(Eeg):
             rows = resample(read, source_rate, self.rate, start, stop, causal=self.causal)
             signals.update(zip(positions, rows, strict=True))
         return mix(signals, self._recipes)
-
-
-def open_eeg(path: Path, channels: Sequence[str], rate: int, *, causal: bool = False) -> FileEeg:
-    return FileEeg(open_edf(path), channels, rate, causal=causal)
 
 
 def supplied(file: EdfFile, channels: Sequence[str] = TCP) -> tuple[str, ...]:

@@ -4,6 +4,9 @@ import edfio
 import numpy as np
 import pytest
 
+from signals.edf import open_edf
+from signals.reading import FileEeg
+
 DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
@@ -23,3 +26,7 @@ def write(folder, signals, *, name="a.edf", unit="uV", rate=256, **options):
     ]
     edfio.Edf(made, **options).write(folder / name)
     return folder / name
+
+
+def open_eeg(path, channels, rate, **options):
+    return FileEeg(open_edf(path), channels, rate, **options)

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from scoring import Refused
 from signals.edf import open_edf
-from signals.reading import open_eeg
-from tests.signals.files import noise, real, write
+from tests.signals.files import noise, open_eeg, real, write
 
 
 def test_samples_equal_pyedflibs_on_every_sample_file(tmp_path):

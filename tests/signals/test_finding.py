@@ -30,9 +30,12 @@ def test_files_are_found_at_any_depth_by_recording_name(root):
 
 def test_every_missing_doubled_or_wrong_length_file_is_named(root):
     write(root, {"C3-P3": noise(1)[0]}, name="open.edf")
-    with pytest.raises(Refused) as refusal:
-        find_edfs(root).open_all([("gone", 10), ("open", 10), ("p1_s1", 60), ("sub-2_run-1", 10.5)])
-    gone, doubled, short = map(str, refusal.value.problems)
-    assert "no EDF for the recording gone" in gone
-    assert "is also named open" in doubled
-    assert "lasts 10 s, but the reference says 60 s" in short
+    folder = find_edfs(root)
+    for name, seconds, cause in (
+        ("gone", 10, "no EDF for the recording gone"),
+        ("open", 10, "is also named open"),
+        ("p1_s1", 60, "lasts 10 s, but the reference says 60 s"),
+    ):
+        with pytest.raises(Refused, match=cause):
+            folder.open(name, seconds)
+    assert folder.open("sub-2_run-1", 10.5).duration == 10

@@ -5,10 +5,10 @@ import pytest
 from scoring import Refused
 from signals.edf import open_edf
 from signals.montage import SZCORE, SZCORE_ELECTRODES, TCP
-from signals.reading import open_eeg, supplied
+from signals.reading import supplied
 from signals.samples import ArrayEeg
 from signals.writing import write_edf
-from tests.signals.files import noise, real, write
+from tests.signals.files import noise, open_eeg, real, write
 
 
 def whole(eeg):

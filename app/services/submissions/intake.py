@@ -111,6 +111,9 @@ def submit(
         with suppress(TooMany):
             throttle.spend(caller.site.database, _refusals(caller))
         raise
+    if isinstance(parsed, ParsedPackage) and ticket.arrival:
+        # One that fails its trial costs no quota, so this bounds how many of those are stored and run.
+        throttle.spend(caller.site.database, replace(_checks(caller), what="detectors"))
     options = _as_run(parsed, options)
     fingerprint = _fingerprint(parsed, options)
     # No board changes until it is scored.

@@ -489,3 +489,11 @@ def test_the_starter_kit_runs_locally_and_is_sent_as_it_stands(tmp_path, signals
         assert (kit / "detections.txt").read_text().startswith("simulated 4")
         told = szboard("submit", "stream-detector", "--wait", cwd=kit, env=env)
         assert "4 channels at 256 Hz" in told.stderr and "real-time factor" in told.stdout
+
+
+def test_packages_are_limited_by_the_hour_since_failed_trials_are_free(tmp_path, signals):
+    with Portal(tmp_path / "site", signals_dir=signals, checks_per_hour=2) as site:
+        open_challenge(site)
+        team = site.team("Alpha")
+        assert [team.upload(package(f"exit({n})")).status_code for n in (1, 2, 3)] == [202, 202, 429]
+        team.submit("pub0_r1 3 7")
