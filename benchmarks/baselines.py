@@ -51,7 +51,7 @@ class Figures:
     training: float
     real_time_factor: float
     look_ahead: float
-    # For each seizure that was found, from its onset to the start of its detection.
+    # For each seizure that was found, from its onset to the start of its detection, or 0 if that is earlier.
     onset_delays: list[float]
     seizures: int
 
@@ -114,6 +114,14 @@ def _onset_delays(recordings: Sequence[Recording], events: Mapping[str, Detectio
                 yield max(0.0, float(starts[0] - onset))
 
 
+def _delay(figures: Figures) -> str:
+    """To the end of the first second flagged. A detection that was on already would flatter it."""
+    late = [delay + 1 for delay in figures.onset_delays if delay]
+    early = len(figures.onset_delays) - len(late)
+    median = f"{statistics.median(late):.0f} s" if late else "none"
+    return f"{median} ({len(late)} of {figures.seizures}; {early} more were on already)"
+
+
 def _figures(name: str, clips: str, keep: Path) -> Figures:
     path = keep / clips / f"{name}.json"
     if not path.exists():
@@ -136,9 +144,7 @@ def _table(names: Sequence[str], sets: Sequence[str], keep: Path) -> None:
     lines = [columns, ["---"] * len(columns)]
     for name, by_set in found.items():
         first, onsets = by_set[sets[0]], by_set.get(ONSETS)
-        delay = ""
-        if onsets and (delays := onsets.onset_delays):
-            delay = f"{statistics.median(delays):.0f} s ({len(delays)} of {onsets.seizures})"
+        delay = _delay(onsets) if onsets and not onsets.look_ahead else ""
         areas = (f"{by_set[clips].roc_area:.3f}" for clips in sets)
         costs = f"{first.training:.0f} s", f"{first.real_time_factor:.4f}", f"{first.look_ahead:.0f} s"
         lines.append([f"`{name}`", *areas, *costs, delay])
