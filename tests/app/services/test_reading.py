@@ -2,6 +2,7 @@
 
 import io
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,6 +19,8 @@ LISTED = "recording,split,duration\npub0_r1,public,3600\n" + "".join(
 )
 
 
+# A zip holds the time it was made, so one is kept to be sent again.
+@cache
 def series(step):
     """A probability a step for every recording, high from 100 to 200 s."""
     at, file = np.arange(0, 3600, step), io.BytesIO()
