@@ -1,6 +1,7 @@
 """Epochs of 8 s, 4 s apart, as what the machine is given: for a whole recording, or a sample for training.
 
 Epoch k speaks for the 4 s from 4k, and is centred on them unless it would then pass an end of the recording.
+A recording shorter than an epoch is filled up by mirroring.
 """
 
 from collections.abc import Iterator, Sequence
@@ -42,6 +43,9 @@ def inputs(eeg: Eeg, numbers: Ints) -> Samples:
     """(epochs, channels, features) for rising epoch numbers, which should lie close together."""
     first = starts(eeg, numbers)
     stretch = eeg.read(int(first[0]), int(first[-1]) + LENGTH)
+    if (held := max(1, round(eeg.duration * RATE))) < LENGTH:
+        # Filled with its last value, it would have features, such as crossings, made of rounding errors.
+        stretch = np.pad(stretch[:, :held], ((0, 0), (0, LENGTH - held)), mode="reflect")
     windows = np.lib.stride_tricks.sliding_window_view(stretch, LENGTH, axis=1)
     values = features(windows.transpose(1, 0, 2)[first - first[0]])
     values[..., _LOGARITHMS] = np.log(np.maximum(values[..., _LOGARITHMS], 0) + _FLOOR)

@@ -9,6 +9,7 @@ from detectors.plan import make_plan
 from detectors.recordings import gather
 from detectors.rows import predict
 from detectors.svm import epochs
+from detectors.svm.epochs import all_inputs
 from detectors.svm.machine import fit_machine, fit_sigmoid
 from detectors.training import crossval, train
 from scoring import Refused, read_reference
@@ -146,3 +147,10 @@ def test_it_tells_seizure_from_background_in_real_patients_it_never_saw():
     assert not problems
     # A quick model. The benchmark holds the default one to the manual's figures.
     assert roc_area(recordings, crossval(plan, recordings, folds=3, raw=True)) > 0.9
+
+
+def test_a_recording_shorter_than_an_epoch_is_mirrored():
+    samples = np.random.default_rng(0).normal(0, 30, (1, 5 * 32)).astype(np.float32)
+    mirrored = np.hstack([samples, samples[:, -2::-1]])[:, : 8 * 32]
+    short, whole = (next(all_inputs(ArrayEeg(each, ("C3-P3",), 32))) for each in (samples, mirrored))
+    np.testing.assert_allclose(short, whole, rtol=1e-5)
