@@ -47,7 +47,7 @@ def entry_copies(shift: ColumnElement[int], **submission: object) -> dict[type[B
     return {
         Submission: {"id": Submission.id + shift, **submission},
         Result: {"submission_id": Result.submission_id + shift, "merit": Result.merit - _COPY.c.value},
-        Job: {"id": Job.id + 1 + shift, "submission_id": Job.submission_id + shift},
+        Job: {"id": Job.id + shift, "submission_id": Job.submission_id + shift},
     }
 
 
@@ -60,7 +60,7 @@ def fill(bench: Bench, uploads: Iterator[str], times: int) -> list[Any]:
     with bench.site.database.writing() as session:
         shift = TEAMS * _COPY.c.value
         unique = {
-            name: func.concat(getattr(Team, name), shift) for name in ("name", "name_key", "invite_code")
+            name: func.concat(getattr(Team, name), "+", shift) for name in ("name", "name_key", "invite_code")
         }
         teams: dict[type[Base], dict[str, Any]] = {Team: {"id": Team.id + shift, **unique}}
         copy_rows(session, times - 1, teams | entry_copies(shift, team_id=Submission.team_id + shift))

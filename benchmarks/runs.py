@@ -32,8 +32,8 @@ _RECORDINGS = 40
 _A_SECOND = {"computes": "while time.process_time() < 1: pass", "waits": "time.sleep(1)"}
 _PEAK_OF_A_RUN = """
 import re, sys
-from szboard.cli import cli
-cli(sys.argv[1:], standalone_mode=False)
+from szboard.cli import build
+build()(sys.argv[1:], standalone_mode=False)
 print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
 """
 

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import sys
 
 
 def main() -> None:
@@ -13,9 +14,10 @@ def main() -> None:
     atexit.register(gc.freeze)
     from szboard import cli
 
+    commands = cli.build(sys.argv[1:])
     gc.freeze()
     gc.enable()
-    cli.main()
+    cli.main(commands)
 
 
 if __name__ == "__main__":

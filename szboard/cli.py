@@ -2,42 +2,37 @@
 
 import os
 import sys
+from collections.abc import Sequence
+from importlib import import_module
 
 import typer
 
 from scoring.problems import Refused
-from szboard.commands import (
-    admin,
-    analysis,
-    detectors,
-    files,
-    monitor,
-    organizer,
-    participant,
-    postprocessing,
-    runs,
-    site,
-    verify,
-)
 from szboard.terminal import Failure, tell
 
-cli = typer.Typer(
-    help="Score EEG seizure detections, and run or enter a challenge.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-ON_FILES = (files, analysis, postprocessing, verify)
-ON_EEG = (detectors, monitor, runs)
-ON_A_SITE = (participant, organizer, site, admin)
-for group in (*ON_FILES, *ON_EEG, *ON_A_SITE):
-    cli.add_typer(group.commands)
+# The modules of `szboard.commands`, in the order of the help.
+_ON_FILES = ("files", "analysis", "postprocessing", "verify")
+_ON_EEG = ("detectors", "monitor", "runs")
+_ON_A_SITE = ("participant", "organizer", "site", "admin")
 
 
-def main() -> None:
+def build(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Declaring every command takes a sixth of a short run, so `score` gets only its own module."""
+    cli = typer.Typer(
+        help="Score EEG seizure detections, and run or enter a challenge.",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in ("files",) if "score" in arguments[:1] else (*_ON_FILES, *_ON_EEG, *_ON_A_SITE):
+        cli.add_typer(import_module(f"szboard.commands.{name}").commands)
+    return cli
+
+
+def main(cli: typer.Typer | None = None) -> None:
     try:
-        cli(prog_name="szboard")
+        (cli or build(sys.argv[1:]))(prog_name="szboard")
     except (Refused, Failure) as error:
         tell(error)
         sys.exit(1)

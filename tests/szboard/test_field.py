@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from scoring import Refused, read_hypothesis, read_reference
 from scoring.formats import ReadingOptions, parse_hypothesis, parse_reference, reading_options
 from scoring.formats.writers.upload import make_upload
-from szboard.cli import cli
+from szboard.cli import build
 from tests.scoring.formats.files import recordings, rows
 
 FIELD = Path(__file__).parents[1] / "data" / "field"
@@ -44,7 +44,7 @@ def test_convert(case, tmp_path, monkeypatch):
     monkeypatch.chdir(FIELD)
     out = tmp_path / "out.txt"
     result = CliRunner().invoke(
-        cli, ["convert", case["input"], str(out), "--as", case["as"], *case.get("options", ())]
+        build(), ["convert", case["input"], str(out), "--as", case["as"], *case.get("options", ())]
     )
     if isinstance(result.exception, Refused):
         check_refusal(case, result.exception)
@@ -77,7 +77,7 @@ def test_upload_with_stored_options(case):
 
 
 def run(*words):
-    result = CliRunner().invoke(cli, list(map(str, words)))
+    result = CliRunner().invoke(build(), list(map(str, words)))
     assert result.exit_code == 0, result.exception
     return result
 

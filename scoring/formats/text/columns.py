@@ -30,15 +30,22 @@ def columns_of(
     # No text holds a zero, so these mark the ends of the rows.
     joined = f"{between}\0{between}".join(texts)
     if '"' in joined or "#" in joined:
-        rows = [split(text, delimiter) for text in texts]
+        rows = (split(text, delimiter) for text in texts)
     else:
         cells, width = joined.split(delimiter), len(texts[0].split(delimiter))
         step = width + 1
         if len(cells) + 1 == step * len(texts) and cells[width::step].count("\0") == len(texts) - 1:
             return {at: cells[at::step] if at < width else [""] * len(texts) for at in wanted}, width, width
-        rows = [text.split(delimiter) for text in texts]
-    columns = {at: [row[at] if at < len(row) else "" for row in rows] for at in wanted}
-    return columns, min(map(len, rows)), max(map(len, rows))
+        rows = (text.split(delimiter) for text in texts)
+    # One flat list: a list kept for each row would set the garbage collector off again and again.
+    flat, lengths = [""], []
+    for row in rows:
+        flat += row
+        lengths.append(len(row))
+    every, widths = np.array(flat, dtype=object), np.array(lengths)
+    first = 1 + widths.cumsum() - widths
+    columns = {at: every[np.where(at < widths, first + at, 0)].tolist() for at in wanted}
+    return columns, min(lengths), max(lengths)
 
 
 def numbers_of(
