@@ -13,9 +13,9 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
 # Set SCREENSHOTS to a folder to get a picture of every page that is inspected.
 SCREENSHOTS = os.environ.get("SCREENSHOTS")
-_IMAGES_FIT = """() => [...document.querySelectorAll(".chart img")].every(
-    image => image.complete && image.naturalWidth
-        && image.currentSrc.includes("narrow") == innerWidth < 500)"""
+# Asked until it holds, since an open board may fetch a chart anew at any moment.
+_IMAGES_FIT = """() => [...document.images].every(image => image.complete && image.naturalWidth
+    && (!image.closest(".chart") || image.currentSrc.includes("narrow") == innerWidth < 500))"""
 expect.set_options(timeout=30_000)
 
 
@@ -77,9 +77,7 @@ class Tab:
     def inspect(self, name):
         """On a light desktop and a dark phone: no serious axe finding, broken image or overflow."""
         self.page.wait_for_load_state()
-        self.page.evaluate(
-            "Promise.all([...document.images].map(image => (image.loading = 'eager', image.decode())))"
-        )
+        self.page.evaluate("for (const image of document.images) image.loading = 'eager'")
         for size, scheme in ((PHONE, "dark"), (DESKTOP, "light")):
             self.page.set_viewport_size(size)
             self.page.emulate_media(color_scheme=scheme)
