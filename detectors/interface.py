@@ -3,6 +3,7 @@
 Choosing channels, post-processing, model folders and leaving patients out are shared, and not its business.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -61,12 +62,12 @@ class Predictor(Protocol):
         """A piece at a time, in order, until every epoch that begins inside the EEG has had its own."""
 
 
-class CausalPredictor:
+class CausalPredictor(ABC):
     """Answers each second as it comes. It may override `probabilities` to give the same answers faster."""
 
+    @abstractmethod
     def stream(self) -> Stream:
         """A new stream, at the start of a recording."""
-        raise NotImplementedError
 
     def probabilities(self, eeg: Eeg) -> Iterator[Probabilities]:
         answer = self.stream()

@@ -1,5 +1,6 @@
 """What a neural detector is: one PyTorch module that holds all it has fitted, and lists its stages."""
 
+from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from torch import Tensor, nn
@@ -13,7 +14,7 @@ from detectors.neural.stages import Stage, each_second
 from detectors.neural.training import Trainer
 
 
-class System(nn.Module):
+class System(nn.Module, ABC):
     rate: ClassVar[int]
     is_causal: ClassVar[bool] = False
 
@@ -23,13 +24,13 @@ class System(nn.Module):
     def prepare(self) -> None:
         """What comes before training and may be refused, so that it is before the EEG is read."""
 
+    @abstractmethod
     def fit(self, eeg: Corpus, trainer: Trainer) -> None:
         """Train every stage, on rows of (channels, rate) µV."""
-        raise NotImplementedError
 
+    @abstractmethod
     def stages(self) -> list[Stage]:
         """From such rows to the probability of a seizure in each."""
-        raise NotImplementedError
 
     def load(self, weights: dict[str, Tensor]) -> None:
         check_shapes(self.state_dict(), weights)
@@ -53,8 +54,10 @@ class LfccSystem(System):
     def stages(self) -> list[Stage]:
         return [*lfcc.stages(causal=self.is_causal), each_second(self.standardiser), *self.decoder()]
 
+    @abstractmethod
     def fit_decoder(self, features: Corpus, trainer: Trainer) -> None:
-        raise NotImplementedError
+        """Train the stages that follow the features."""
 
+    @abstractmethod
     def decoder(self) -> list[Stage]:
-        raise NotImplementedError
+        """From the features to the probability of a seizure in each second."""

@@ -3,8 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -66,6 +66,17 @@ def settle(
         queue.fail(session, job, error, settings) for job, error in outcome.errors.items() if job in held
     ]
     return [outcome.results[job] for job in done], [job for job in failed if job.state == "failed"]
+
+
+@contextmanager
+def carrying_on(what: str) -> Iterator[None]:
+    """Around one round of a background thread, which must outlive whatever goes wrong in it."""
+    try:
+        yield
+    except OUTAGES:
+        log.warning(f"The database is away; {what} wait for it")
+    except Exception:
+        log.exception(f"Could not work on the {what}")
 
 
 def _current(claim: Claim, outcome: Outcome[T]) -> int:

@@ -1,14 +1,12 @@
 """Without a broker, threads of the server survey the EEG and run the detectors."""
 
-import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from app.core.database import OUTAGES
+from app.services.jobs.attempts import carrying_on
 from app.services.site import Site
 
-log = logging.getLogger(__name__)
 _LOOK_SECONDS = 0.5
 _SHUTDOWN_SECONDS = 5
 
@@ -27,12 +25,8 @@ def running(site: Site) -> Iterator[None]:
 
     def repeat(act: Callable[[], None]) -> None:
         while not stop.wait(_LOOK_SECONDS):
-            try:
+            with carrying_on("runs"):
                 act()
-            except OUTAGES:
-                log.warning("The database is away; runs wait for it")
-            except Exception:
-                log.exception("Detectors could not be run")
 
     acts = [
         lambda: survey_due(site, host),

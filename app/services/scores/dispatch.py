@@ -1,7 +1,6 @@
 """The server's background threads. One scores uploads when embedded, and otherwise wakes the workers. The
 other computes intervals."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,11 +8,11 @@ from contextlib import contextmanager, suppress
 
 from app.core.database import OUTAGES
 from app.services.jobs import queue
+from app.services.jobs.attempts import carrying_on
 from app.services.scores import intervals
 from app.services.scores.batches import run_next
 from app.services.site import Site
 
-log = logging.getLogger(__name__)
 # A longer job is left to its lease, and is taken up again after the restart.
 _SHUTDOWN_SECONDS = 5
 _GATHER_SECONDS, _LULL_SECONDS = 0.7, 0.1
@@ -34,12 +33,8 @@ def dispatching(site: Site) -> Iterator[None]:
         while not stop.is_set():
             if wake is not stop:
                 wake.clear()
-            try:
+            with carrying_on("jobs"):
                 act()
-            except OUTAGES:
-                log.warning("The database is away; jobs wait for it")
-            except Exception:
-                log.exception("Jobs could not be run")
             if not stop.is_set():
                 wake.wait(every)
 
