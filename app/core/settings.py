@@ -45,12 +45,14 @@ class Settings(BaseSettings):
     # Per person, and as many refused uploads again.
     checks_per_hour: PositiveInt = 120
 
-    # docs/code.md explains these five.
+    # docs/code.md explains these.
     signals_dir: Path | None = None
     run_slots: PositiveInt = 1
     runtime: Path | None = None
     container_engine: str = ""
     registries: str = ""
+    wheels: str = ""
+    gpus: str = ""
 
     job_attempts: PositiveInt = 5
     # A dead worker's job waits this long, so recovery stays well inside a minute.
