@@ -22,6 +22,13 @@ class Challenge(Base):
     total_quota: Mapped[int | None]
     max_team_size: Mapped[int] = mapped_column(default=10)
     max_final_entries: Mapped[int] = mapped_column(default=1)
+    fills_final_entries: Mapped[bool] = mapped_column(server_default=false())
+    # What the blind board has a row for: "teams" or "entries".
+    lists: Mapped[str] = mapped_column(server_default="teams")
+    # Each further data set, to the split that it is seen as: "public" or "blind".
+    sets: Mapped[dict[str, Any]] = mapped_column(server_default="{}")
+    # What it started from. Any setting may have changed since.
+    preset: Mapped[str | None]
     labels: Mapped[dict[str, Any]] = mapped_column(default=dict)
     requires_verified_email: Mapped[bool] = mapped_column(server_default=false())
     requires_approval: Mapped[bool] = mapped_column(server_default=false())

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime
 from functools import cache
 from typing import Annotated, Literal, Self
@@ -13,6 +14,10 @@ from scoring.rules import RANKINGS, Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
 State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
+Lists = Literal["teams", "entries"]
+SeenAs = Literal["public", "blind"]
+# A data set's name stands beside these in addresses and folders.
+_TAKEN_NAMES = ("public", "blind", "final", "train", "trial", "sets")
 
 
 @cache
@@ -30,6 +35,14 @@ def _plausible(moment: datetime) -> datetime:
     if not 1971 <= moment.year <= 2999:
         raise ValueError("must lie in the years 1971 to 2999")
     return moment
+
+
+def _set_name(name: str) -> str:
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
+        raise ValueError("a data set's name is up to 32 small letters, digits, - and _")
+    if name in _TAKEN_NAMES:
+        raise ValueError(f"'{name}' already has a meaning here, so give the data set another name")
+    return name
 
 
 Moment = Annotated[datetime, AfterValidator(_plausible), Field(examples=["2030-05-31T23:59:00+02:00"])]
@@ -69,6 +82,16 @@ class _Settings(Input):
     total_quota: Quota | None = Field(None, description="Uploads per team in all. Null is no limit.")
     max_team_size: int = Field(10, ge=1, le=1000)
     max_final_entries: int = Field(1, ge=1, le=20)
+    fills_final_entries: bool = Field(
+        False, description="A team that chose fewer final entries than it may gets its best public ones."
+    )
+    lists: Lists = Field("teams", description="What the blind board has a row for.")
+    sets: dict[Annotated[str, AfterValidator(_set_name)], SeenAs | None] = Field(
+        default_factory=dict,
+        description="Further data sets, each seen as the public or the blind split is. They decide no rank. "
+        "Those left out stay, and null removes one that has no reference.",
+        examples=[{"siena": "public"}],
+    )
     labels: Labels = Field(
         default_factory=dict,
         description="Labels to accept besides the usual ones. `*` stands for all others.",
@@ -144,6 +167,10 @@ class ChallengeDetails(ChallengeSummary):
     total_quota: int | None
     max_team_size: int
     max_final_entries: int
+    fills_final_entries: bool
+    lists: Lists
+    sets: dict[str, SeenAs]
+    preset: str | None = Field(description="What it started from. Any setting may have changed since.")
     labels: dict[str, str]
     rules: Rules
     public_labels_released: bool

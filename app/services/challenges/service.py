@@ -15,12 +15,16 @@ from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.audit import service as audit
 from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
+from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions import rescoring
 from app.services.site import Site
 from scoring.formats import changed_labels
 from scoring.problems import quoted
 from scoring.rules import DEFAULT_RULES, Rules
+
+# Each is a column of one table, and every entry is scored on each.
+_MOST_SETS = 20
 
 
 def require_creator(caller: Caller) -> User:
@@ -35,7 +39,7 @@ def require_creator(caller: Caller) -> User:
 
 def create(caller: Caller, form: NewChallenge) -> None:
     user = require_creator(caller)
-    challenge = Challenge(**form.model_dump(exclude={"rules"}))
+    challenge = Challenge(**form.model_dump(exclude={"rules", "sets"}), sets=_merged_sets({}, form.sets))
     _check(challenge)
     _require_mail(caller.site, form.requires_verified_email)
     rules = _changed_rules(DEFAULT_RULES, form.rules)
@@ -59,6 +63,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     session, challenge = visit.session, visit.challenge
     sent = form.model_dump(exclude_unset=True, exclude={"rules", "reason", "reopen"})
     sent["limits"] = challenge.limits | sent.get("limits", {})
+    sent["sets"] = _merged_sets(challenge.sets, form.sets)
     changes = {
         name: (getattr(challenge, name), value)
         for name, value in sent.items()
@@ -66,6 +71,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     }
     if challenge.frozen and changes.keys() & {"opens_at", "closes_at"}:
         raise Conflict("The ranking is frozen, so the dates can no longer change.")
+    if "sets" in changes:
+        _require_same_sets(visit, sent["sets"])
     if "labels" in changes:
         _require_same_meaning(visit, form.labels)
     _require_mail(visit.site, "requires_verified_email" in changes and form.requires_verified_email)
@@ -75,6 +82,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     _check(challenge)
     if "max_final_entries" in changes:
         _check_final_entries(visit)
+    if changes.keys() & {"max_final_entries", "fills_final_entries", "lists"}:
+        standings.update(session, challenge)
     if was_closed and not challenge.is_closed():
         if not form.reopen:
             raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
@@ -126,6 +135,21 @@ def _require_same_meaning(visit: Visit, labels: Mapping[str, str]) -> None:
             "unknown labels, but not change or remove any. To map a label in a reference alone, give it with "
             "that file."
         )
+
+
+def _merged_sets(sets: Mapping[str, str], changes: Mapping[str, str | None]) -> dict[str, str]:
+    merged = {name: seen_as for name, seen_as in {**sets, **changes}.items() if seen_as}
+    if len(merged) > _MOST_SETS:
+        raise Invalid.field("sets", f"can be at most {_MOST_SETS}")
+    return merged
+
+
+def _require_same_sets(visit: Visit, sets: Mapping[str, str]) -> None:
+    """Scores that were shown cannot be hidden again, and hidden ones are shown only by publishing."""
+    pushed = store.target(visit.session, visit.challenge).versions
+    for name, seen_as in visit.challenge.sets.items():
+        if name in pushed and sets.get(name) != seen_as:
+            raise Conflict(f"The data set '{name}' has a reference, so it stays, and stays {seen_as}.")
 
 
 def _check_final_entries(visit: Visit) -> None:

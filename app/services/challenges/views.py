@@ -58,15 +58,16 @@ def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
 def details(visit: Visit) -> ChallengeDetails:
     session, challenge = visit.session, visit.challenge
     live, target = store.live(session, challenge), store.target(session, challenge)
+    splits = (*SPLITS, *challenge.sets)
     derived = {
         "state": state(challenge, has_reference=bool(target.versions)),
         "teams": session.scalar(
             select(func.count()).where(Team.challenge_id == challenge.id, ~Team.is_baseline)
         ),
         "rules": target.rules,
-        "splits": [split for split in SPLITS if split in target.versions],
+        "splits": [split for split in splits if split in target.versions],
         "reference_versions": {
-            s: live.versions[s] for s in SPLITS if s in live.versions and visit.sees(s).scores
+            s: live.versions[s] for s in splits if s in live.versions and visit.sees(s).scores
         },
         "rescoring": rescoring(visit),
         "warnings": loopholes(challenge, target) if visit.is_organizer else [],

@@ -37,6 +37,11 @@ def test_it_opens_once_it_has_a_reference_and_its_time_has_come(portal, clock):
         ({"rules": {"ranking": "taes.luck"}}, "cannot rank by"),
         ({"rules": {"epoch_length": 0}}, "epoch_length"),
         ({"daily_qouta": 3}, "daily_qouta"),
+        ({"lists": "people"}, "lists"),
+        ({"sets": {"blind": "public"}}, "another name"),
+        ({"sets": {"../ward": "public"}}, "small letters"),
+        ({"sets": {"ward": "secret"}}, "sets.ward"),
+        ({"sets": {f"ward{n}": "blind" for n in range(21)}}, "at most 20"),
         ({"title": None}, "title"),
         ({"blind_labels_released": True}, "published"),
     ],
@@ -56,6 +61,15 @@ def test_a_local_time_is_read_in_the_zone_given_beside_it(portal):
 
     assert (changed["closes_at"], changed["daily_quota"]) == ("2030-07-02T03:59:00Z", 3)
     assert ok(organizer.get(AT))["closes_at"] == "2030-07-02T03:59:00Z"
+
+
+def test_further_sets_are_added_and_removed_one_at_a_time(portal):
+    organizer = portal.challenge(sets={"siena": "public"}, lists="entries", fills_final_entries=True)
+
+    assert organizer.change(sets={"ward": "blind"})["sets"] == {"siena": "public", "ward": "blind"}
+    changed = organizer.change(sets={"siena": None})
+    assert changed["sets"] == {"ward": "blind"}
+    assert (changed["lists"], changed["fills_final_entries"]) == ("entries", True)
 
 
 def test_a_slug_is_taken_once(portal):
