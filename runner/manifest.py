@@ -3,34 +3,41 @@
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, Literal
 
+from runner.card import CARD_READERS, Card
 from scoring.problems import Problem, Refused
 from signals.montage import SZCORE, channel_names, electrodes_of
 
 MANIFEST = "detector.toml"
 FORMAT = 1
 STREAM_THRESHOLD = 0.5
+LARGEST_TEXT = 64_000
 
 Mode = Literal["file", "stream"]
 
 _RATES = range(16, 2049)
 _MOST_CHANNELS = 256
 _LONGEST_COMMAND = 8000
-_IMAGE = re.compile(r"[a-z0-9][A-Za-z0-9._:/-]{0,254}@sha256:[0-9a-f]{64}")
+_IMAGE = re.compile(r"[a-z0-9][A-Za-z0-9._:/-]{0,254}(@sha256:[0-9a-f]{64})?")
 
 
 @dataclass(frozen=True)
 class Manifest:
-    """It has a `command` or an `image`."""
+    """It has a `command` or an `image`. Unless `names_channels`, its `channels` are only the default."""
 
     command: tuple[str, ...] = ()
     image: str | None = None
     mode: Mode = "file"
     channels: tuple[str, ...] = SZCORE
     rate: int = 256
+    names_channels: bool = False
+    card: Card = field(default_factory=dict, hash=False)
+    title: str | None = None
+    short_title: str | None = None
+    notices: tuple[str, ...] = ()
 
     @property
     def channel_count(self) -> int:
@@ -57,16 +64,25 @@ def parse_manifest(data: bytes) -> Manifest:
         problems.append('Give either a command, such as command = ["python", "detect.py"], or an image.')
     if problems:
         raise _refusal(*problems)
-    return Manifest(**fields)
+    card = {key: value for key in CARD_READERS if (value := fields.pop(key, None))}
+    return Manifest(**fields, names_channels="channels" in fields, card=card)
 
 
-def _table(data: bytes) -> dict[str, Any]:
+def text_of(data: bytes, file: str | None) -> str:
+    if len(data) > LARGEST_TEXT:
+        raise Refused([Problem(f"The file is larger than the limit of {LARGEST_TEXT // 1000} kB.", file)])
     # Windows' editors and shells write a byte-order mark, or UTF-16.
     encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
     try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
+        return re.sub(r"\r+\n?", "\n", data.decode(encoding))
     except UnicodeError:
-        raise _refusal("The file is not UTF-8 text. Save it as that.") from None
+        raise Refused([Problem("The file is not UTF-8 text. Save it as that.", file)]) from None
+
+
+def _table(data: bytes) -> dict[str, Any]:
+    text = text_of(data, MANIFEST)
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise _refusal(f"This is not valid TOML: {str(error)[:200]}. Text needs straight quotes.") from None
 
@@ -88,9 +104,9 @@ def _command(value: object) -> tuple[str, ...]:
     return words
 
 
-def _image(value: object) -> str:
-    if not (isinstance(value, str) and _IMAGE.fullmatch(value)):
-        raise ValueError("Name it by digest, as name@sha256: and 64 hexadecimal digits. A tag can change.")
+def image_name(value: object) -> str:
+    if not (isinstance(value, str) and _IMAGE.fullmatch(value)) or "//" in value:
+        raise ValueError("Name it by tag, as ghcr.io/lab/detector:1.0, or by digest, as name@sha256:….")
     return value
 
 
@@ -118,10 +134,11 @@ def _rate(value: object) -> int:
 
 _READERS: Mapping[str, Callable[[object], Any]] = {
     "command": _command,
-    "image": _image,
+    "image": image_name,
     "mode": _mode,
     "channels": _channels,
     "rate": _rate,
+    **CARD_READERS,
 }
 
 

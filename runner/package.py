@@ -1,4 +1,4 @@
-"""A detector's files: a zip with `detector.toml` at its top, or under one folder.
+"""A detector's files: a zip with `detector.toml` at its top, or under one folder. Or SzCORE's YAML.
 
 A folder is zipped first, so a laptop and a site refuse the same things. Nothing in a package runs here.
 """
@@ -17,15 +17,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from runner.description import is_description, parse_description
 from runner.limits import DEFAULT_PACKAGE_LIMITS, MB, PackageLimits
-from runner.manifest import MANIFEST, Manifest, parse_manifest
+from runner.manifest import LARGEST_TEXT, MANIFEST, Manifest, parse_manifest
+from runner.requirements import REQUIREMENTS, parse_requirements
 from scoring.problems import Problem, Refused
 
 # What tools leave in a folder unasked.
 _CLUTTER = frozenset({".git", ".hg", ".venv", "__pycache__", "__MACOSX", ".DS_Store", ".ipynb_checkpoints"})
 _ENTRY = b"PK\x01\x02"
 _ENCRYPTED = 0x1
-_LARGEST_MANIFEST = 64_000
 _LONGEST_PART, _LONGEST_PATH, _DEEPEST = 255, 1024, 32
 _LINK = "This is a link or a special file. Put a copy of the file itself in the package."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError)
@@ -42,21 +43,37 @@ class Package:
     def sha256(self) -> str:
         return hashlib.sha256(self.archive).hexdigest()
 
+    @property
+    def has_requirements(self) -> bool:
+        """Beside an image, the file is its Dockerfile's."""
+        return PurePosixPath(REQUIREMENTS) in self.files and not self.manifest.image
+
+    @property
+    def requirements(self) -> tuple[str, ...]:
+        """Raises `Refused`. Only a site that installs them asks: elsewhere the file may hold anything."""
+        if not self.has_requirements:
+            return ()
+        with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
+            return parse_requirements(_text(archive, self.files[PurePosixPath(REQUIREMENTS)]))
+
     def unpack(self, into: Path) -> None:
         """Readable by all, whatever the umask: the detector runs as another user. Zips made on Windows
         do not say which files are programs, so any may be."""
         into.mkdir()
-        with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
-            for path, entry in self.files.items():
-                (into / path).parent.mkdir(parents=True, exist_ok=True)
-                with archive.open(entry) as source, (into / path).open("xb") as target:
-                    shutil.copyfileobj(source, target)
+        if self.files:
+            with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
+                for path, entry in self.files.items():
+                    (into / path).parent.mkdir(parents=True, exist_ok=True)
+                    with archive.open(entry) as source, (into / path).open("xb") as target:
+                        shutil.copyfileobj(source, target)
         for made in (into, *into.rglob("*")):
             made.chmod(0o755)
 
 
 def is_package(data: bytes) -> bool:
-    """Whether an upload is meant as a package, sound or not: a zip that lists a manifest."""
+    """Whether an upload is meant as a package, sound or not: a description, or a zip with a manifest."""
+    if is_description(data):
+        return True
     if not data.startswith(b"PK") or MANIFEST.encode() not in data:
         return False
     # Read from the zip's index by hand: opening it would build an object for each of any number of entries.
@@ -109,6 +126,8 @@ def _walk(folder: Path, without: Collection[Path]) -> Iterator[Path]:
 
 def read_package(data: bytes, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS) -> Package:
     """Raises `Refused`. Every file is read through, so what is accepted here will unpack."""
+    if is_description(data):
+        return Package(parse_description(data), data, {})
     # Opening a zip builds an object for every entry, so they are counted first. Folders and clutter are too.
     _refuse_excess(data.count(_ENTRY) // 10, 0, limits)
     with _damage_refused(), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -118,11 +137,14 @@ def read_package(data: bytes, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS)
             with archive.open(entry) as stream:
                 while stream.read(MB):
                     pass
-        entry = files[PurePosixPath(MANIFEST)]
-        if entry.file_size > _LARGEST_MANIFEST:
-            raise _refusal("The file is larger than the limit of 64 kB.", MANIFEST)
-        manifest = archive.read(entry)
+        manifest = _text(archive, files[PurePosixPath(MANIFEST)])
     return Package(parse_manifest(manifest), data, files)
+
+
+def _text(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """No more than it takes to see that there is too much."""
+    with archive.open(entry) as stream:
+        return stream.read(LARGEST_TEXT + 1)
 
 
 def _files(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:

@@ -49,7 +49,11 @@ def test_a_manifest_saved_on_windows(encoding):
         (manifest(command="python detect.py"), "list of quoted words"),
         (manifest(command=["python detect.py"]), "each word by itself"),
         (manifest(command=["--version"]), "name a program"),
-        (manifest(image="team/detector:latest"), "by digest"),
+        (manifest(image="https://example.org/detector"), "by tag"),
+        (manifest(image="team/detector@sha256:0"), "by digest"),
+        (GOOD + manifest(repository="javascript:alert(1)"), "repository: Write a link"),
+        (GOOD + manifest(authors=[1]), "authors: Write text"),
+        (GOOD + manifest(description="x" * 5001), "longer than 5,000"),
         (manifest(image=f"--privileged{DIGEST}"), "by digest"),
         (GOOD + manifest(format=2), "format 1"),
         (GOOD + manifest(chanels=["C3-P3"]), "Did you mean channels"),
@@ -161,3 +165,117 @@ def test_damage_is_refused_or_harmless(data):
         assert read_package(bytes(archive)).manifest.command == ("python", "detect.py")
     except Refused as error:
         assert error.problems
+
+
+def test_a_manifest_has_a_card_without_addresses():
+    card = {"description": "<b>Small</b>", "license": "MIT", "trained_on": ["Siena"], "citation": ""}
+    authors = ["A. One <one@example.org>", "two@example.org", "C. Three, three@example.org"]
+    read = parse_manifest((GOOD + manifest(**card, authors=authors)).encode())
+    del card["citation"]
+    assert read.card == card | {"authors": ["A. One", "C. Three"]}
+
+
+def test_a_manifest_tells_whether_it_named_its_channels():
+    default = parse_manifest(GOOD.encode())
+    named = parse_manifest((GOOD + manifest(channels=list(default.channels))).encode())
+    assert (default.names_channels, named.names_channels) == (False, True)
+
+
+DESCRIPTION = """\
+---
+title: "Line length, again"
+short_title: LL
+image: ghcr.io/lab/line-length:1.0
+authors:
+  - given_names: Åsa
+    family_names: Example
+    email: asa@example.org
+  - {given-names: "No", family-names: Body, affiliation: Ward 7}
+version: 0.1
+date_released: 2025-02-30
+abstract: >
+  Counts
+  wiggles.
+license: MIT
+repository: https://example.org/lab/line-length
+mode: stream
+datasets:
+  - Siena
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_description_is_a_package(encoding, tmp_path):
+    (tmp_path / "entry.yaml").write_bytes(data := DESCRIPTION.replace("\n", "\r\n").encode(encoding))
+    loaded = load_package(tmp_path / "entry.yaml")
+    read = loaded.manifest
+    assert is_package(data)
+    assert (read.image, read.mode, read.names_channels) == ("ghcr.io/lab/line-length:1.0", "file", False)
+    assert (read.title, read.short_title, read.notices) == ("Line length, again", "LL", ())
+    assert read.card == {
+        "description": "Counts wiggles.",
+        "authors": ["Åsa Example", "No Body"],
+        "license": "MIT",
+        "repository": "https://example.org/lab/line-length",
+        "trained_on": ["Siena"],
+    }
+    loaded.unpack(tmp_path / "p")
+    assert (loaded.archive, loaded.requirements, list((tmp_path / "p").iterdir())) == (data, (), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (DESCRIPTION.replace("image:", "picture:"), "names no image"),
+        (DESCRIPTION + "image: other\n", "line 20: The image is named twice"),
+        (DESCRIPTION.replace("ghcr.io", "--privileged "), "line 4: image: Name it"),
+        (DESCRIPTION + "\tx: [", "line 20: This is not valid YAML"),
+        (DESCRIPTION + "x: " + "[" * 600, "nested too deeply"),
+        (DESCRIPTION + 'x: "\\UFFFFFFFF"', "not valid YAML"),
+        (DESCRIPTION + DESCRIPTION, "second description"),
+        (DESCRIPTION + "#" * 64_000, "limit of 64 kB"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_description_is_refused(text, cause):
+    assert is_package(text.encode())
+    with pytest.raises(Refused, match=cause):
+        read_package(text.encode())
+
+
+def test_a_description_builds_nothing_and_expands_nothing(tmp_path):
+    laughs = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(30))
+    text = f"""{laughs}image: a
+datasets: *a30
+authors: &self [*self]
+repository: javascript:alert(1)
+other: !!python/object/apply:os.mkdir [{tmp_path}/made]
+"""
+    read = read_package(text.encode()).manifest
+    assert (read.card, len(read.notices), list(tmp_path.iterdir())) == ({}, 3, [])
+
+
+def with_requirements(text, toml=GOOD):
+    return read_package(zipped({"detector.toml": toml, "requirements.txt": text}))
+
+
+def test_requirements_are_read_as_people_write_them():
+    text = '# mine\r\nscipy >= 1.15  # why\r\n\r\nmne[hdf5]==1.9; python_version > "3"\r\nscipy>=1.15'
+    expected = ('mne[hdf5]==1.9; python_version > "3"', "scipy>=1.15")
+    assert with_requirements(text.encode("utf-16")).requirements == expected
+    assert with_requirements("-e .", manifest(image="a:1")).requirements == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("-e .", "-r more.txt", "--index-url https://example.org", "./lib", "lib-1-py3-none-any.whl"),
+        *("lib @ https://example.org/lib.whl", "git+https://example.org/lib", "lib.tar.gz[x]", "."),
+        *("lib==1 --hash=sha256:00", "lib===${HOME}", 'lib; os_name == "a\\n-e ."'),
+    ],
+)
+def test_a_requirement_is_a_name_but_only_where_it_is_asked_for(text):
+    read = with_requirements(f"numpy\n{text}\n")
+    assert read.has_requirements
+    with pytest.raises(Refused, match=r"requirements\.txt, line 2: .* Name a library"):
+        _ = read.requirements
