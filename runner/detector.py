@@ -14,6 +14,7 @@ from runner.package import Package
 from runner.program import KEPT_CHARACTERS, Messages, Program
 from runner.rows import NO_SPANS, recording_rows
 from runner.sandboxes.interface import INPUT, Sandbox, Task
+from runner.slots import Slot
 from scoring.problems import Refused
 from signals.edf import EdfFile
 from signals.reading import FileEeg
@@ -33,6 +34,7 @@ class Detector:
         name: str,
         file: EdfFile,
         limits: RunLimits = DEFAULT_RUN_LIMITS,
+        slot: Slot | None = None,
         *,
         show: Callable[[str], None] | None = None,
         pulse: Callable[[], None] = lambda: None,
@@ -40,11 +42,11 @@ class Detector:
     ) -> Outcome:
         """The detector's faults are in the outcome. All others raise `SiteFault`."""
         manifest, messages = self.manifest, Messages(show, kept_characters)
-        program, spans, failure = None, NO_SPANS, None
+        meter, spans, failure = None, NO_SPANS, None
         try:
             eeg = eeg_for(manifest, file)
-            with self._task(eeg, limits) as task, self.sandbox.start(task) as confined:
-                program = Program(confined, limits, task.wall_seconds, messages, pulse)
+            with self._task(eeg, limits, slot or Slot()) as task, self.sandbox.start(task) as confined:
+                program, meter = Program(confined, task, messages, pulse), confined.meter
                 try:
                     if manifest.mode == "stream":
                         spans = stream_mode.stream(program, eeg, limits)
@@ -57,20 +59,20 @@ class Detector:
         except (Refused, OSError) as error:
             raise SiteFault(str(error)) from error
         rows = recording_rows(spans, name=name, seconds=file.duration, channels=manifest.channel_count)
-        used = (program.tree.cpu_seconds, program.tree.peak_memory) if program else (0, 0)
         cause, detail = (failure.cause, failure.detail) if failure else (None, "")
-        usage = Usage(file.duration, *used)
+        usage = Usage(
+            file.duration, *((meter.cpu_seconds, meter.peak_memory, meter.name) if meter else (0, 0))
+        )
         return Outcome(rows, usage, str(messages), cause, detail, spans.default_threshold)
 
     @contextmanager
-    def _task(self, eeg: FileEeg, limits: RunLimits) -> Iterator[Task]:
+    def _task(self, eeg: FileEeg, limits: RunLimits, slot: Slot) -> Iterator[Task]:
         data = self.scratch / "data" if self.manifest.mode == "file" else None
         try:
             if data:
                 file_mode.write_input(eeg, data)
-            yield Task(
-                self.manifest, self.scratch / "package", data, limits, limits.wall_seconds(eeg.duration)
-            )
+            seconds = limits.wall_seconds(eeg.duration)
+            yield Task(self.manifest, self.scratch / "package", data, limits, seconds, slot)
         finally:
             if data:
                 (data / INPUT).unlink(missing_ok=True)

@@ -1,13 +1,20 @@
-"""Cleaning up that happens even if this process is killed: a shell waits for our end of a pipe to close."""
+"""Cleaning up that happens even if this process is killed.
 
+A shell waits for our end of a pipe to close. Should it be killed with us, the next worker finds what we left:
+whatever is in use is locked, and the kernel lifts a dead process's locks.
+"""
+
+import os
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+PREFIX = "szboard-run-"
+IN_MEMORY = Path("/dev/shm")
 # The second `rm` is for folders that a detector made unreadable.
-_REMOVE = 'rm -rf -- "$0" || { chmod -R u+rwX -- "$0"; rm -rf -- "$0"; }'
+_REMOVE = ("/bin/sh", "-c", 'rm -rf -- "$0" || { chmod -R u+rwX -- "$0"; rm -rf -- "$0"; }')
 
 
 @contextmanager
@@ -30,8 +37,48 @@ def afterwards(command: Sequence[str], *, only_if_killed: bool = False) -> Itera
 
 
 @contextmanager
+def locked(path: Path, *, create: bool = False) -> Iterator[bool]:
+    """Says whether we got the lock on this file or folder. It excludes our own threads too."""
+    # Windows lacks the module, and must get far enough to say that it has no sandbox.
+    import fcntl
+
+    with ExitStack() as stack:
+        try:
+            descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_CREAT * create)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours = path.exists()
+        except (BlockingIOError, FileNotFoundError):
+            is_ours = False
+        yield is_ours
+
+
+@contextmanager
+def locked_folder(within: Path | None) -> Iterator[Path]:
+    """A new folder that `remove_abandoned` leaves alone for the length of the block."""
+    while True:
+        folder = Path(tempfile.mkdtemp(prefix=PREFIX, dir=within)).resolve()
+        # Until it is locked, another worker may take it for abandoned.
+        with locked(folder) as is_ours:
+            if is_ours:
+                yield folder
+                return
+
+
+@contextmanager
 def scratch_folder(within: Path | None = None) -> Iterator[Path]:
     """A folder that only this user can enter, since it will hold EEG or a team's code."""
-    folder = Path(tempfile.mkdtemp(prefix="szboard-run-", dir=within)).resolve()
-    with afterwards(["/bin/sh", "-c", _REMOVE, str(folder)]):
+    with locked_folder(within) as folder, afterwards([*_REMOVE, str(folder)]):
         yield folder
+
+
+def remove_abandoned(within: Path, remove: Callable[[Path], object]) -> None:
+    for folder in within.glob(f"{PREFIX}*"):
+        with suppress(OSError), locked(folder) as is_abandoned:
+            if is_abandoned and folder.stat().st_uid == os.geteuid():
+                remove(folder)
+
+
+def remove_abandoned_scratch() -> None:
+    for within in (Path(tempfile.gettempdir()), IN_MEMORY):
+        remove_abandoned(within, lambda folder: subprocess.run([*_REMOVE, folder], capture_output=True))

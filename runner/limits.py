@@ -7,7 +7,10 @@ MB = 10**6
 
 @dataclass(frozen=True)
 class RunLimits:
-    """`processes` counts threads too. `memory_mb` counts the files in `/tmp` too."""
+    """`processes` counts threads too. `memory_mb` counts the files in `/tmp` too.
+
+    Without `cores`, a detector gets the machine's divided by its slots.
+    """
 
     time_share: float = 1.0
     startup_seconds: float = 60.0
@@ -15,6 +18,8 @@ class RunLimits:
     memory_mb: int = 4000
     processes: int = 256
     output_mb: int = 20
+    cores: int | None = None
+    gpus: int = 0
 
     def wall_seconds(self, eeg_seconds: float) -> float:
         return self.startup_seconds + self.time_share * eeg_seconds

@@ -30,11 +30,18 @@ class SiteFault(Exception):
     """The machine's fault, never the detector's: another try, or another machine, may succeed."""
 
 
+class SandboxAway(SiteFault):
+    """No detector of this kind can run here for now, as when Docker's daemon is down. Entries wait."""
+
+
 @dataclass(frozen=True)
 class Usage:
+    """`measured_by` is `cgroup`, `watcher` or both, and empty if nothing ran."""
+
     eeg_seconds: float
     cpu_seconds: float
     peak_memory: int
+    measured_by: str = ""
 
     @property
     def real_time_factor(self) -> float | None:
@@ -47,6 +54,7 @@ def total(usages: Iterable[Usage]) -> Usage:
         sum(usage.eeg_seconds for usage in each),
         sum(usage.cpu_seconds for usage in each),
         max((usage.peak_memory for usage in each), default=0),
+        " and ".join(sorted({usage.measured_by for usage in each} - {""})),
     )
 
 
@@ -63,6 +71,8 @@ class Outcome:
     cause: Cause | None = None
     detail: str = ""
     default_threshold: float | None = None
+    # What was passed over in its output. They are as secret as its messages.
+    notices: tuple[str, ...] = ()
 
 
 def factor_text(factor: float | None) -> str:

@@ -5,15 +5,14 @@ import os
 import re
 import select
 import signal
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from runner.limits import RunLimits
-from runner.outcomes import Cause, DetectorFailed
-from runner.sandboxes.interface import Confined
-from runner.sandboxes.usage import Tree
+from runner.limits import MB
+from runner.outcomes import Cause, DetectorFailed, SiteFault
+from runner.sandboxes.interface import Confined, Task
+from runner.starvation import Starvation, Totals
 
 # We look often at first, so that short runs are measured too. A core fills about 100 MB in the longest gap.
 _SHORTEST_GAP, _LONGEST_GAP = 0.005, 0.05
@@ -21,7 +20,8 @@ KEPT_CHARACTERS = 32_000
 _LONGEST_ANSWER = 200
 _CHUNK = 1 << 16
 _REFUSED_MEMORY = re.compile(r"MemoryError|bad_alloc|can(?:no|')t allocate memory", re.IGNORECASE)
-_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+# A detector is given back the time that other work took, up to its limit again, or this if that is more.
+_LEAST_OVERTIME = 5
 
 
 class Messages:
@@ -51,16 +51,10 @@ class Messages:
 class Program:
     """Its methods raise `DetectorFailed`. `pulse` is called at each look, and may raise to end the run."""
 
-    def __init__(
-        self,
-        confined: Confined,
-        limits: RunLimits,
-        wall_seconds: float,
-        messages: Messages,
-        pulse: Callable[[], None],
-    ) -> None:
-        self._confined, self._process = confined, confined.process
-        self._limits, self._wall_seconds, self._messages, self._pulse = limits, wall_seconds, messages, pulse
+    def __init__(self, confined: Confined, task: Task, messages: Messages, pulse: Callable[[], None]) -> None:
+        self._confined, self._process, self._meter = confined, confined.process, confined.meter
+        self._limits, self._wall_seconds = task.limits, task.wall_seconds
+        self._messages, self._pulse = messages, pulse
         assert self._process.stdin and self._process.stdout and self._process.stderr
         self._stdin = self._process.stdin
         self._stdout, self._stderr = self._process.stdout.fileno(), self._process.stderr.fileno()
@@ -68,14 +62,17 @@ class Program:
         self._pipes = select.poll()
         for pipe in self._open:
             self._pipes.register(pipe, select.POLLIN)
-        self.tree = Tree(confined.first_process)
-        self._began = self._next_look = time.monotonic()
+        self._starvation = Starvation(self._meter, task.slot.cores)
+        self._began = self._answered = self._next_look = time.monotonic()
         self._answers: bytes | None = None
 
     def ask(self, question: bytes, seconds: float) -> bytes:
         """Send the question, and give the one line that answers it."""
         self._answers = self._answers or b""
-        deadline, unsent = time.monotonic() + seconds, self._send(memoryview(question))
+        asked, totals = time.monotonic(), self._starvation.totals
+        # The time that we took over the question is not the detector's.
+        self._began += asked - self._answered
+        unsent = self._send(memoryview(question))
         while unsent or b"\n" not in self._answers:
             if len(self._answers) > _LONGEST_ANSWER and not unsent:
                 break
@@ -83,15 +80,16 @@ class Program:
                 self._judge_exit()
                 raise DetectorFailed(Cause.CRASH, "It ended before the EEG did.")
             # Only if the pipes are empty after the deadline: we may have been the slow ones.
-            is_late = time.monotonic() > deadline
+            taken = time.monotonic() - asked
             before = len(self._answers), len(unsent)
             self._wait(is_sending=bool(unsent))
             unsent = self._send(unsent)
-            if is_late and before == (len(self._answers), len(unsent)):
+            if before == (len(self._answers), len(unsent)) and self._is_late(taken, seconds, totals):
                 raise DetectorFailed(
                     Cause.TIME, f"It gave no answer within {seconds:g} s. Does it flush each line?"
                 )
         answer, _, self._answers = self._answers.partition(b"\n")
+        self._answered = time.monotonic()
         return answer
 
     def wait(self) -> None:
@@ -115,8 +113,7 @@ class Program:
 
     def end(self) -> None:
         """Leave no process, and take in the last messages. This alone never fails the detector."""
-        if self._process.returncode is None:
-            self.tree.look(self._confined.temporary_bytes())
+        self._meter.look()
         self._confined.kill()
         self._reap(block=True)
         # Bounded, since without a sandbox something may live on and write.
@@ -157,13 +154,23 @@ class Program:
         return bool(ready)
 
     def _look(self, now: float) -> None:
-        self.tree.look(self._confined.temporary_bytes())
         self._reap()
+        self._meter.look()
+        self._starvation.look()
         self._judge_use()
-        if self._process.returncode is None and now - self._began > self._wall_seconds:
+        is_running = self._process.returncode is None
+        if is_running and self._is_late(now - self._began, self._wall_seconds, Totals()):
             raise DetectorFailed(Cause.TIME, f"It took longer than the limit of {self._wall_seconds:,.6g} s.")
         self._pulse()
         self._next_look = time.monotonic() + min(max((now - self._began) / 10, _SHORTEST_GAP), _LONGEST_GAP)
+
+    def _is_late(self, taken: float, allowed: float, since: Totals) -> bool:
+        if taken <= allowed:
+            return False
+        lost = self._starvation.seconds_lost(since)
+        if taken - lost <= allowed and lost > max(allowed, _LEAST_OVERTIME):
+            raise SiteFault(f"Other work took the detector's cores for {lost:,.1f} s of {taken:,.1f} s.")
+        return taken - lost > allowed
 
     def _reap(self, *, block: bool = False) -> None:
         if self._process.returncode is not None:
@@ -172,42 +179,34 @@ class Program:
         if not pid:
             return
         self._process.returncode = os.waitstatus_to_exitcode(status)
-        if self._confined.is_ancestor:
-            self.tree.cpu_seconds = max(self.tree.cpu_seconds, used.ru_utime + used.ru_stime)
-            # On Linux a child starts out with its parent's peak, so only a greater one is its own.
-            if sys.platform != "linux" or used.ru_maxrss > _our_peak():
-                self.tree.peak_memory = max(self.tree.peak_memory, used.ru_maxrss * _RSS_UNIT)
+        self._meter.note_end(used)
 
     def _judge_use(self) -> None:
         limits = self._limits
-        if max(self.tree.peak_memory, self._confined.temporary_bytes()) >= limits.memory_bytes:
-            detail = f"It used more memory than the limit of {limits.memory_mb:,} MB, files in /tmp included."
+        self._meter.explain()
+        if self._meter.is_out_of_memory:
+            used = max(self._meter.peak_memory, limits.memory_bytes) / MB
+            detail = f"It needed more memory than the limit of {limits.memory_mb:,} MB. "
+            detail += f"It was stopped at {used:,.0f} MB, files in /tmp included."
             raise DetectorFailed(Cause.MEMORY, detail)
-        # One is the sandbox's own.
-        if self.tree.threads > limits.processes + 1:
-            detail = f"It had more processes and threads than the limit of {limits.processes:,}."
+        if self._meter.is_out_of_processes:
+            detail = f"It wanted more processes and threads than the limit of {limits.processes:,}."
             raise DetectorFailed(Cause.MEMORY, detail)
         for what, size in (("wrote", self._confined.output_bytes()), ("printed", self._messages.size)):
             if size > limits.output_bytes:
-                detail = f"It {what} more than the limit of {limits.output_mb:,} MB."
+                detail = f"It {what} more than the limit of {limits.output_mb:,} MB: {size / MB:,.1f} MB."
                 raise DetectorFailed(Cause.BAD_OUTPUT, detail)
 
     def _judge_exit(self) -> None:
         status = self._process.returncode
         assert status is not None
+        self._meter.look()
         self._judge_use()
         self._confined.explain(status)
         if status and _REFUSED_MEMORY.search(str(self._messages)[-500:]):
             raise DetectorFailed(Cause.MEMORY, "It asked for more memory than the machine would give.")
         if status:
             raise DetectorFailed(Cause.CRASH, f"It ended with {_described(status)}.")
-
-
-def _our_peak() -> int:
-    # Windows lacks the module, and must get far enough to say that it has no sandbox.
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def _described(status: int) -> str:

@@ -45,6 +45,9 @@ class Settings(BaseSettings):
     # Per person, and as many refused uploads again.
     checks_per_hour: PositiveInt = 120
 
+    # Files for teams, a folder a challenge. By default `downloads` in the data folder.
+    downloads_dir: Path | None = None
+
     # docs/code.md explains these.
     signals_dir: Path | None = None
     run_slots: PositiveInt = 1

@@ -1,7 +1,8 @@
 """The sandbox for `command`: new namespaces of every kind, made by bubblewrap.
 
 Its first process is a shell that reports in and waits. Until then a failure is the site's. We use the pause
-to open `/output`, a folder in memory of fixed size that would otherwise vanish with the sandbox.
+to open `/output`, a folder in memory of fixed size that would otherwise vanish with the sandbox, and to put
+the shell on its cores and into its cgroup.
 """
 
 import json
@@ -20,9 +21,11 @@ from runner.leftovers import scratch_folder
 from runner.limits import DEFAULT_RUN_LIMITS, MB
 from runner.manifest import Manifest
 from runner.outcomes import SiteFault
+from runner.sandboxes.cgroups import cgroup_for, remove_abandoned_groups
 from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Task, opened_folder, spawned
 from runner.sandboxes.runtime import runtime_of
 from runner.sandboxes.seccomp import system_call_filter
+from runner.sandboxes.watcher import Watcher
 
 _NOBODY = "65534"
 # In a session of its own, the detector cannot signal bubblewrap through their process group.
@@ -34,6 +37,14 @@ _ETC = {
     "/etc/passwd": f"detector:x:{_NOBODY}:{_NOBODY}::/tmp:/bin/sh\n",
     "/etc/hosts": "127.0.0.1 localhost sandbox\n",
 }
+# PyTorch and ONNX Runtime learn the processor's kind from this on ARM.
+_PROCESSORS = Path("/sys/devices/system/cpu")
+_UBUNTUS_SWITCH = Path("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
+_UBUNTUS_REMEDY = (
+    "AppArmor forbids user namespaces here, as it does by default from Ubuntu 24.04. To allow them to "
+    "bubblewrap alone, write `abi <abi/4.0>, profile bwrap /usr/bin/bwrap flags=(unconfined) { userns, }` "
+    "to /etc/apparmor.d/bwrap, and run `sudo apparmor_parser -r /etc/apparmor.d/bwrap`."
+)
 
 Mounts = list[tuple[Path, Path]]
 
@@ -55,6 +66,9 @@ class Bubblewrap:
                 if confined.process.wait():
                     raise SiteFault(f"Python does not start in the sandbox: {_complaint(confined.process)}")
 
+    def remove_leftovers(self) -> None:
+        remove_abandoned_groups()
+
     def prepare(self, manifest: Manifest) -> str:
         return runtime_of(self.python).name
 
@@ -73,6 +87,8 @@ class Bubblewrap:
                 # If the machine runs out of memory between two of our looks, this is what it should kill.
                 with suppress(OSError):
                     Path(f"/proc/{first}/oom_score_adj").write_text("1000")
+                os.sched_setaffinity(first, task.slot.cores)
+                group = stack.enter_context(cgroup_for(first, task.limits))
                 assert process.stdin
                 process.stdin.write(b"\n")
             except OSError as error:
@@ -80,9 +96,8 @@ class Bubblewrap:
             yield Confined(
                 process,
                 output,
-                first_process=lambda: first,
+                group or Watcher(lambda: first, task.limits, lambda: sum(map(_used, temporary))),
                 output_bytes=lambda: _used(output),
-                temporary_bytes=lambda: sum(map(_used, temporary)),
                 kill=lambda: _kill(handle),
                 explain=_explain,
             )
@@ -91,10 +106,13 @@ class Bubblewrap:
         bwrap, runtime, limits = _program("bwrap"), runtime_of(self.python), task.limits
         mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
         mounts += [(task.data, Path("/data"))] if task.data else []
+        mounts += [(_PROCESSORS, _PROCESSORS)] * _PROCESSORS.is_dir()
         masks = [f"{folder}" for folder in self._masks(runtime.paths)]
         outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
         environment = {**task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
         etc = {name: _readable(text.encode(), stack) for name, text in _ETC.items()}
+        # So `os.cpu_count()` is the slot's, and a pool of processes fits it.
+        online = _readable(",".join(map(str, task.slot.cores)).encode() + b"\n", stack)
         rules = _readable(system_call_filter(), stack)
         info, info_end = os.pipe()
         stack.callback(os.close, info)
@@ -108,6 +126,7 @@ class Bubblewrap:
             *("--size", str(limits.output_bytes + _SPARE_BYTES), "--tmpfs", "/output"),
             *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
             *(word for name, text in etc.items() for word in ("--file", str(text), name)),
+            *("--ro-bind-data", str(online), f"{_PROCESSORS}/online"),
             *(word for folder in masks for word in ("--tmpfs", folder)),
             *(word for folder in (*masks, "/proc", "/dev", "/") for word in ("--remount-ro", folder)),
             *("--chdir", "/detector", "--", _program("prlimit"), "--core=0", f"--nofile={OPEN_FILES}"),
@@ -115,13 +134,13 @@ class Bubblewrap:
             *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.manifest.command)),
         ]
         try:
-            passed = (info_end, rules, *etc.values())
+            passed = (info_end, rules, online, *etc.values())
             process = stack.enter_context(spawned(command, env=environment, pass_fds=passed, cwd="/"))
         finally:
             os.close(info_end)
         assert process.stdout
         if not (_awaited(process.stdout.fileno(), _STARTING_SECONDS) and process.stdout.read(1)):
-            raise SiteFault(f"bubblewrap cannot make a sandbox here: {_complaint(process)}")
+            raise SiteFault(f"bubblewrap cannot make a sandbox here: {_complaint(process)}{_remedy()}")
         return process, json.loads(os.read(info, 4096))["child-pid"]
 
     def _masks(self, shown: Sequence[Path]) -> list[Path]:
@@ -171,6 +190,13 @@ def _awaited(descriptor: int, seconds: float) -> bool:
 def _complaint(process: "subprocess.Popen[bytes]") -> str:
     assert process.stderr
     return (process.stderr.read(2000) or b"it did not answer").decode(errors="replace").strip()
+
+
+def _remedy() -> str:
+    with suppress(OSError):
+        if _UBUNTUS_SWITCH.read_text().strip() == "1":
+            return f". {_UBUNTUS_REMEDY}"
+    return ""
 
 
 def _used(folder: int) -> int:

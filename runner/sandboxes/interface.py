@@ -2,18 +2,21 @@
 
 import os
 import subprocess
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from runner.leftovers import afterwards
 from runner.limits import RunLimits
 from runner.manifest import Manifest
+from runner.slots import Slot
 
-# The same for everyone. One thread a library, or the figures would depend on the number of cores.
-ENVIRONMENT = {"LANG": "C.UTF-8", "OMP_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
+if TYPE_CHECKING:
+    from resource import struct_rusage
+
 INPUT = "sub-00_ses-00_task-szMonitoring_run-00_eeg.edf"
 OUTPUT = "sub-00_ses-00_task-szMonitoring_run-00_events.tsv"
 OPEN_FILES = 1024
@@ -30,10 +33,33 @@ class Task:
     data: Path | None
     limits: RunLimits
     wall_seconds: float
+    slot: Slot = field(default_factory=Slot)
 
     @property
     def environment(self) -> Mapping[str, str]:
-        return ENVIRONMENT | ({"INPUT": INPUT, "OUTPUT": OUTPUT} if self.data else {})
+        # OpenBLAS, MKL and PyTorch all take their number of threads from OpenMP's variable.
+        always = {"LANG": "C.UTF-8", "OMP_NUM_THREADS": str(len(self.slot.cores)), "PYTHONUNBUFFERED": "1"}
+        return always | ({"INPUT": INPUT, "OUTPUT": OUTPUT} if self.data else {})
+
+
+class Meter(ABC):
+    """What a detector has used, and whether that is more than it may."""
+
+    name: str
+    cpu_seconds, peak_memory = 0.0, 0
+    is_out_of_memory = is_out_of_processes = False
+    # The host's ids of its threads.
+    threads: Sequence[int] = ()
+
+    @abstractmethod
+    def look(self) -> None:
+        """Bring the figures up to date."""
+
+    def note_end(self, used: "struct_rusage") -> None:  # noqa: B027
+        """Take in what the kernel says of `Confined.process` as it ends."""
+
+    def explain(self) -> None:  # noqa: B027
+        """Raise `SiteFault` if the machine has done the detector harm."""
 
 
 @dataclass(frozen=True)
@@ -43,21 +69,20 @@ class Confined:
     process: "subprocess.Popen[bytes]"
     # The open folder `/output`, which can still be read after the end.
     output: int
-    # The host's id for the process that all the detector's descend from, once there is one.
-    first_process: Callable[[], int | None]
+    meter: Meter
     output_bytes: Callable[[], int]
-    temporary_bytes: Callable[[], int]
     # Returns only when every process of the detector is gone.
     kill: Callable[[], None]
     # Given the exit status of `process`, raises if the sandbox knows better why it ended.
     explain: Callable[[int], None] = lambda status: None
-    # False where `process` is only the client of an engine, whose use of the CPU is not the detector's.
-    is_ancestor: bool = True
 
 
 class Sandbox(Protocol):
     def check(self) -> None:
         """Raise `SiteFault`, saying why, unless this sandbox works here."""
+
+    def remove_leftovers(self) -> None:
+        """Remove what the sandboxes of a dead worker have left."""
 
     def prepare(self, manifest: Manifest) -> str:
         """Get ready for this detector, and name the runtime it will have."""
@@ -92,6 +117,13 @@ def opened_folder(path: Path) -> Iterator[int]:
         yield descriptor
     finally:
         os.close(descriptor)
+
+
+def thread_state(thread: int) -> str:
+    """`R` if it runs or is ready to, `D` if it cannot be woken, and empty if it is gone."""
+    with suppress(OSError):
+        return Path(f"/proc/{thread}/task/{thread}/stat").read_bytes().rpartition(b") ")[2][:1].decode()
+    return ""
 
 
 def folder_bytes(folder: Path, *, enough: int) -> int:

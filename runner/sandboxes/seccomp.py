@@ -2,7 +2,8 @@
 
 They would let it hold memory that no process shows, keep a key for the next run, steer the process that ends
 with the worker, or reach the parts of the kernel with the worst record. They fail as if the kernel lacked
-them, so libraries fall back.
+them, so libraries fall back. The call that would take it off its cores does nothing, and reports success:
+some libraries cannot start a thread otherwise.
 """
 
 import errno
@@ -28,9 +29,10 @@ _DENIED = {
     "io_uring_setup": (425, 425),
     "syslog": (103, 116),
 }
+_SCHED_SETAFFINITY = (203, 122)
 _LOAD, _IF_EQUAL, _IF_AT_LEAST, _RETURN = 0x20, 0x15, 0x35, 0x06
 _NUMBER_AT, _MACHINE_AT = 0, 4
-_ALLOW, _DENY = 0x7FFF0000, 0x00050000 | errno.ENOSYS
+_ALLOW, _IGNORE, _DENY = 0x7FFF0000, 0x00050000, 0x00050000 | errno.ENOSYS
 # x86-64 has a second set of numbers for the same calls.
 _X32 = 0x40000000
 
@@ -45,4 +47,5 @@ def system_call_filter() -> bytes:
         steps += [(_LOAD, 0, 0, _NUMBER_AT), (_IF_AT_LEAST, 0, 1, _X32), deny]
         for numbers in _DENIED.values():
             steps += [(_IF_EQUAL, 0, 1, numbers[column]), deny]
+        steps += [(_IF_EQUAL, 0, 1, _SCHED_SETAFFINITY[column]), (_RETURN, 0, 0, _IGNORE)]
     return b"".join(struct.pack("=HBBI", *step) for step in (*steps, (_RETURN, 0, 0, _ALLOW)))

@@ -14,11 +14,15 @@ from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
 from runner.sandboxes.interface import INPUT, OUTPUT, Confined, Task, folder_bytes, opened_folder, spawned
 from runner.sandboxes.runtime import runtime_of
+from runner.sandboxes.watcher import Watcher
 
 
 class Unconfined:
     def check(self) -> None:
         runtime_of()
+
+    def remove_leftovers(self) -> None:
+        """It has none but its scratch folder."""
 
     def prepare(self, manifest: Manifest) -> str:
         return f"{runtime_of().name}, unconfined"
@@ -37,9 +41,8 @@ class Unconfined:
             yield Confined(
                 process,
                 stack.enter_context(opened_folder(output)),
-                first_process=lambda: process.pid,
+                Watcher(lambda: process.pid, task.limits),
                 output_bytes=partial(folder_bytes, output, enough=task.limits.output_bytes),
-                temporary_bytes=lambda: 0,
                 kill=partial(_kill_group, process.pid),
             )
 

@@ -23,6 +23,8 @@ class Limits(Input):
     memory_mb: int = Field(_USUAL.memory_mb, ge=16, le=1_000_000)
     processes: int = Field(_USUAL.processes, ge=1, le=10_000, description="Threads count too.")
     output_mb: int = Field(_USUAL.output_mb, ge=1, le=500)
+    cores: int | None = Field(None, ge=1, le=1024, description="Null: a machine's, divided by its slots.")
+    gpus: int = Field(_USUAL.gpus, ge=0, le=16, description="Only workers that have them take the runs.")
 
 
 class Rerun(Justified):
