@@ -8,7 +8,7 @@ from importlib import import_module
 import typer
 
 from scoring.problems import Refused
-from szboard.terminal import Failure, tell
+from szboard.terminal import Failure, escape_what_cannot_be_encoded, tell
 
 # The modules of `szboard.commands`, in the order of the help.
 _ON_FILES = ("files", "analysis", "postprocessing", "verify")
@@ -31,6 +31,7 @@ def build(arguments: Sequence[str] = ()) -> typer.Typer:
 
 
 def main(cli: typer.Typer | None = None) -> None:
+    escape_what_cannot_be_encoded()
     try:
         (cli or build(sys.argv[1:]))(prog_name="szboard")
     except (Refused, Failure) as error:

@@ -1,5 +1,6 @@
 """Output for people and for scripts. Results go to standard output, messages to standard error."""
 
+import io
 import json
 import re
 import sys
@@ -21,6 +22,13 @@ class Failure(Exception):
     """Ends a command with this message and exit status 1."""
 
 
+def escape_what_cannot_be_encoded() -> None:
+    """On a terminal or pipe that is not UTF-8, such as Windows' cp1252, `→` is then written `\\u2192`."""
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def printable(text: object) -> str:
     return _UNSAFE.sub("\ufffd", str(text))
 
@@ -39,12 +47,17 @@ def say_json(value: Any) -> None:
 
 def say_table(header: Sequence[str], rows: Sequence[Sequence[object]], *, left: Sequence[int] = (0,)) -> None:
     """Aligned columns, never wrapped or cut. Those not listed in `left` are figures, set to the right."""
-    cells = [[printable(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
+    cells = [[_as_written(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for number, row in enumerate(cells):
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         padded = [cell + gaps[at] if at in left else gaps[at] + cell for at, cell in enumerate(row)]
-        typer.secho("  ".join(padded).rstrip(), bold=number == 0)
+        typer.secho("  ".join(padded).rstrip(), file=sys.stdout, bold=number == 0)
+
+
+def _as_written(text: object) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _width(text: str) -> int:

@@ -82,6 +82,18 @@ def test_names_stay_text_in_the_terminal(site):
     assert all(name in shown for name in ("<script>alert(1)</script>", "=1+1", "[bold red]x[/]", "Baseline"))
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("cp1252", "Ä\\u2192"), ("ascii", "\\xc4\\u2192")])
+def test_what_the_terminal_cannot_encode_is_escaped_and_stays_aligned(site, encoding, name):
+    team = site.team("Ä→")
+    team.scored(team.submit(hypothesis()))
+    narrow = {"env": {**as_(team), "PYTHONIOENCODING": encoding}, "encoding": encoding}
+
+    header, row, *_ = szboard("leaderboard", **narrow).stdout.splitlines()
+
+    assert name in row and len(row) == len(header)
+    assert f"You are in {name}!." in szboard("team", "rename", "Ä→!", **narrow).stdout
+
+
 def test_a_nightly_push_of_the_same_file_succeeds_quietly_and_a_dry_run_shows_ranks(site, tmp_path):
     team, file = site.team("Alpha"), tmp_path / "labels.txt"
     team.scored(team.submit(hypothesis()))
