@@ -37,16 +37,18 @@ def afterwards(command: Sequence[str], *, only_if_killed: bool = False) -> Itera
 
 
 @contextmanager
-def locked(path: Path, *, create: bool = False) -> Iterator[bool]:
+def locked(path: Path, *, create: bool = False, shared: bool = False) -> Iterator[bool]:
     """Says whether we got the lock on this file or folder. It excludes our own threads too."""
     # Windows lacks the module, and must get far enough to say that it has no sandbox.
     import fcntl
 
     with ExitStack() as stack:
         try:
-            descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_CREAT * create)
+            descriptor = os.open(
+                path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_CREAT * create, 0o600
+            )
             stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
             is_ours = path.exists()
         except (BlockingIOError, FileNotFoundError):
             is_ours = False

@@ -20,6 +20,8 @@ class RunLimits:
     output_mb: int = 20
     cores: int | None = None
     gpus: int = 0
+    train_seconds: float = 3600.0
+    model_mb: int = 200
 
     def wall_seconds(self, eeg_seconds: float) -> float:
         return self.startup_seconds + self.time_share * eeg_seconds

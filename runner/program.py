@@ -53,7 +53,7 @@ class Program:
 
     def __init__(self, confined: Confined, task: Task, messages: Messages, pulse: Callable[[], None]) -> None:
         self._confined, self._process, self._meter = confined, confined.process, confined.meter
-        self._limits, self._wall_seconds = task.limits, task.wall_seconds
+        self._limits, self._wall_seconds, self._writes_mb = task.limits, task.wall_seconds, task.writes_mb
         self._messages, self._pulse = messages, pulse
         assert self._process.stdin and self._process.stdout and self._process.stderr
         self._stdin = self._process.stdin
@@ -192,9 +192,10 @@ class Program:
         if self._meter.is_out_of_processes:
             detail = f"It wanted more processes and threads than the limit of {limits.processes:,}."
             raise DetectorFailed(Cause.MEMORY, detail)
-        for what, size in (("wrote", self._confined.output_bytes()), ("printed", self._messages.size)):
-            if size > limits.output_bytes:
-                detail = f"It {what} more than the limit of {limits.output_mb:,} MB: {size / MB:,.1f} MB."
+        written = ("wrote", self._confined.output_bytes(), self._writes_mb)
+        for what, size, most in (written, ("printed", self._messages.size, limits.output_mb)):
+            if size > most * MB:
+                detail = f"It {what} more than the limit of {most:,} MB: {size / MB:,.1f} MB."
                 raise DetectorFailed(Cause.BAD_OUTPUT, detail)
 
     def _judge_exit(self) -> None:

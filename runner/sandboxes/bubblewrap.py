@@ -82,7 +82,8 @@ class Bubblewrap:
                 stack.callback(_kill, handle)
                 inside = Path(f"/proc/{first}/root")
                 output, *temporary = (
-                    stack.enter_context(opened_folder(inside / name)) for name in ("output", "tmp", "dev/shm")
+                    stack.enter_context(opened_folder(inside / name))
+                    for name in (task.writes_to[1:], "tmp", "dev/shm")
                 )
                 # If the machine runs out of memory between two of our looks, this is what it should kill.
                 with suppress(OSError):
@@ -105,7 +106,7 @@ class Bubblewrap:
     def _launch(self, task: Task, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
         bwrap, runtime, limits = _program("bwrap"), runtime_of(self.python), task.limits
         mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
-        mounts += [(task.data, Path("/data"))] if task.data else []
+        mounts += [(folder, Path(place)) for place, folder in task.read_only.items()]
         mounts += [(_PROCESSORS, _PROCESSORS)] * _PROCESSORS.is_dir()
         masks = [f"{folder}" for folder in self._masks(runtime.paths)]
         outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
@@ -123,7 +124,7 @@ class Bubblewrap:
             *("--uid", _NOBODY, "--gid", _NOBODY, "--cap-drop", "ALL", "--hostname", "sandbox"),
             *("--as-pid-1", "--seccomp", str(rules), "--info-fd", str(info_end)),
             *("--proc", "/proc", "--dev", "/dev", *temporary, "/dev/shm", *temporary, "/tmp"),
-            *("--size", str(limits.output_bytes + _SPARE_BYTES), "--tmpfs", "/output"),
+            *("--size", str(task.writes_mb * MB + _SPARE_BYTES), "--tmpfs", task.writes_to),
             *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
             *(word for name, text in etc.items() for word in ("--file", str(text), name)),
             *("--ro-bind-data", str(online), f"{_PROCESSORS}/online"),
@@ -131,7 +132,7 @@ class Bubblewrap:
             *(word for folder in (*masks, "/proc", "/dev", "/") for word in ("--remount-ro", folder)),
             *("--chdir", "/detector", "--", _program("prlimit"), "--core=0", f"--nofile={OPEN_FILES}"),
             f"--nproc={limits.processes + _SPARE_PROCESSES}",
-            *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.manifest.command)),
+            *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.command)),
         ]
         try:
             passed = (info_end, rules, online, *etc.values())

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 INPUT = "sub-00_ses-00_task-szMonitoring_run-00_eeg.edf"
 OUTPUT = "sub-00_ses-00_task-szMonitoring_run-00_events.tsv"
+DATA, MODEL = "/data", "/model"
 OPEN_FILES = 1024
 # What a file costs in a folder that is held in memory, however small it is.
 ENTRY_BYTES = 1024
@@ -26,7 +27,11 @@ ENTRY_BYTES = 1024
 
 @dataclass(frozen=True)
 class Task:
-    """`data` is the folder that holds `INPUT`. A streamed detector has none."""
+    """`data` is the folder that holds `INPUT`. A streamed detector has none.
+
+    A task that `trains` has the training files as its `data`, and writes to `/model` in place of `/output`.
+    Any other is shown its `model` there, read-only.
+    """
 
     manifest: Manifest
     package: Path
@@ -34,12 +39,33 @@ class Task:
     limits: RunLimits
     wall_seconds: float
     slot: Slot = field(default_factory=Slot)
+    model: Path | None = None
+    trains: bool = False
+
+    @property
+    def command(self) -> tuple[str, ...]:
+        """Empty for an image's own."""
+        return self.manifest.train if self.trains else self.manifest.command
+
+    @property
+    def writes_to(self) -> str:
+        return MODEL if self.trains else "/output"
+
+    @property
+    def writes_mb(self) -> int:
+        return self.limits.model_mb if self.trains else self.limits.output_mb
+
+    @property
+    def read_only(self) -> dict[str, Path]:
+        """The host's folders, by their place in the sandbox. The package is not among them."""
+        return {place: folder for place, folder in ((DATA, self.data), (MODEL, self.model)) if folder}
 
     @property
     def environment(self) -> Mapping[str, str]:
         # OpenBLAS, MKL and PyTorch all take their number of threads from OpenMP's variable.
         always = {"LANG": "C.UTF-8", "OMP_NUM_THREADS": str(len(self.slot.cores)), "PYTHONUNBUFFERED": "1"}
-        return always | ({"INPUT": INPUT, "OUTPUT": OUTPUT} if self.data else {})
+        files = {"INPUT": INPUT, "OUTPUT": OUTPUT} if self.data and not self.trains else {}
+        return always | files | ({"DATA": DATA, "MODEL": MODEL} if self.trains or self.model else {})
 
 
 class Meter(ABC):
@@ -67,7 +93,7 @@ class Confined:
     """A started detector. `process` has its three pipes, and ends when it does."""
 
     process: "subprocess.Popen[bytes]"
-    # The open folder `/output`, which can still be read after the end.
+    # The open folder that it writes to, which can still be read after the end.
     output: int
     meter: Meter
     output_bytes: Callable[[], int]

@@ -1,6 +1,6 @@
 """No sandbox at all, for one's own code on a machine that has none. A site never uses it.
 
-There is no `/data` or `/output`, so `INPUT` and `OUTPUT` are whole paths.
+There is no `/data` or `/output`, so `INPUT`, `OUTPUT`, `DATA` and `MODEL` are whole paths.
 """
 
 import os
@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from runner.leftovers import scratch_folder
+from runner.limits import MB
 from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
 from runner.sandboxes.interface import INPUT, OUTPUT, Confined, Task, folder_bytes, opened_folder, spawned
@@ -31,8 +32,14 @@ class Unconfined:
     def start(self, task: Task) -> Iterator[Confined]:
         with ExitStack() as stack:
             output = stack.enter_context(scratch_folder())
-            files = {"INPUT": str(task.data / INPUT), "OUTPUT": str(output / OUTPUT)} if task.data else {}
-            command = runtime_of().command(task.manifest.command)
+            places = {
+                "INPUT": task.data and task.data / INPUT,
+                "OUTPUT": output / OUTPUT,
+                "DATA": task.data,
+                "MODEL": task.model or output,
+            }
+            files = {name: str(path) for name, path in places.items() if path and name in task.environment}
+            command = runtime_of().command(task.command)
             environment = {**os.environ, **task.environment, **files}
             try:
                 process = stack.enter_context(spawned(command, env=environment, cwd=task.package))
@@ -42,7 +49,7 @@ class Unconfined:
                 process,
                 stack.enter_context(opened_folder(output)),
                 Watcher(lambda: process.pid, task.limits),
-                output_bytes=partial(folder_bytes, output, enough=task.limits.output_bytes),
+                output_bytes=partial(folder_bytes, output, enough=task.writes_mb * MB),
                 kill=partial(_kill_group, process.pid),
             )
 

@@ -25,6 +25,9 @@ class Limits(Input):
     output_mb: int = Field(_USUAL.output_mb, ge=1, le=500)
     cores: int | None = Field(None, ge=1, le=1024, description="Null: a machine's, divided by its slots.")
     gpus: int = Field(_USUAL.gpus, ge=0, le=16, description="Only workers that have them take the runs.")
+    train_seconds: float = Field(_USUAL.train_seconds, gt=0, le=604_800, description="Wall time to train.")
+    # A model is one value in the database, which holds at most 1 GB.
+    model_mb: int = Field(_USUAL.model_mb, ge=1, le=900, description="What training may leave in /model.")
 
 
 class Rerun(Justified):
