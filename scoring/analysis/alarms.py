@@ -19,11 +19,13 @@ def median_alarm_delay(
     *,
     threshold: float | None = None,
     lag: float = 0.0,
+    counts_early_flags: bool = False,
 ) -> float | None:
     """Seconds, over the seizures that OVLP counts as hits; `None` without any. It reveals labels.
 
-    The alarm is raised `lag` seconds after the start of the first detection that overlaps the seizure.
-    One that is already sounding at the onset has no delay, so that flagging early earns nothing.
+    The alarm is raised `lag` seconds after the start of the first second flagged in the seizure, so
+    flagging early earns nothing. With `counts_early_flags`, as in bundles before format 3, the seconds
+    flagged before the seizure count too.
     """
     outcomes = match(
         reference.timeline, place(hypothesis, reference.recordings).at(threshold).timeline, rules
@@ -31,5 +33,7 @@ def median_alarm_delay(
     hit = outcomes.is_hit
     if not hit.any():
         return None
-    latency = (outcomes.detections.start[outcomes.first[hit]] - outcomes.seizures.start[hit]) / SECOND
-    return float(np.median(np.maximum(latency + lag, 0)))
+    onset, flagged = outcomes.seizures.start[hit], outcomes.detections.start[outcomes.first[hit]]
+    if not counts_early_flags:
+        flagged = np.maximum(flagged, onset // SECOND * SECOND)
+    return float(np.median(np.maximum((flagged - onset) / SECOND + lag, 0)))

@@ -12,7 +12,8 @@ from scoring.report import ranking_value
 from scoring.spreadsheet import to_csv
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
-FORMAT = 2
+# 3 counts a delay from the seconds flagged in the seizure alone.
+FORMAT = 3
 MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
 Manifest = dict[str, Any]
 

@@ -53,7 +53,9 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
             frozen = {name: value for name, value in entry["reports"][split].items() if name not in skipped}
             yield from _compare(f"{who}, {split}", frozen, scored.report)
         if entry.get("run"):
-            fresh = _run_figures(entry, references["blind"], hypothesis, scores["blind"], rules)
+            fresh = _run_figures(
+                entry, references["blind"], hypothesis, scores["blind"], rules, manifest["format"]
+            )
             yield from _compare(f"{who}, run", {name: entry["run"][name] for name in fresh}, fresh)
         if not entry.get("baseline"):
             competing[entry["submission"]] = entry, scores["blind"]
@@ -61,15 +63,25 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
 
 
 def _run_figures(
-    entry: dict[str, Any], reference: Reference, hypothesis: Hypothesis, scored: Scored, rules: Rules
+    entry: dict[str, Any],
+    reference: Reference,
+    hypothesis: Hypothesis,
+    scored: Scored,
+    rules: Rules,
+    format: int,
 ) -> dict[str, Any]:
-    """Those that follow from the stored output. The others would need the EEG."""
+    """Those that follow from the stored output. The others would need the EEG: the digest alone covers them."""
     options, figures = entry["options"], {}
     if options.get("channels_override") is None:
         figures["channels"] = scored.report["neureka"]["channels"]
     streamed = entry["run"]["mode"] == "stream"
     delay = median_alarm_delay(
-        reference, hypothesis, rules, threshold=options.get("threshold"), lag=STREAM_LAG
+        reference,
+        hypothesis,
+        rules,
+        threshold=options.get("threshold"),
+        lag=STREAM_LAG,
+        counts_early_flags=format < 3,
     )
     return {**figures, "delay": delay if streamed else None}
 

@@ -136,3 +136,24 @@ def test_a_released_bundle_verifies_by_its_own_intervals():
     verdict = verify(DATA / "releases" / "0.1.0" / "bundle.zip")
     assert (verdict.manifest["format"], verdict.differences) == (1, [])
     assert read_with(verdict.manifest["entries"][0]["file"]).is_legacy
+
+
+def test_a_delay_is_verified_by_the_rule_of_its_format(edition):
+    streamed = edition.manifest["entries"][1]
+    always = "".join(f"{name} 0 3600\n" for name in REFERENCE.recordings.names)
+    streamed["file"] = edition.file("uploads/2", always)
+    for format, right, wrong in ((2, 0.0, 1.0), (3, 1.0, 0.0)):
+        edition.manifest["format"] = format
+        for delay in (right, wrong):
+            streamed["run"]["delay"] = delay
+            assert any("run, delay" in line for line in edition.differences()) == (delay == wrong)
+
+
+def test_a_runs_other_facts_are_carried_and_covered_by_the_digest(edition):
+    edition.manifest["entries"][1]["run"]["environment"] = {"numpy": "2.0.0"}
+    assert edition.differences() == []
+    verdict = verify(edition.path)
+    assert verdict.manifest["entries"][1]["run"]["environment"] == {"numpy": "2.0.0"}
+    edition.manifest["entries"][1]["run"]["environment"] = {"numpy": "2.0.1"}
+    edition.differences()
+    assert "not the given" in verify(edition.path, digest=verdict.digest).differences[0]
