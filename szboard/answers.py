@@ -134,3 +134,9 @@ class Edition(TypedDict):
     reason: str
     frozen_at: str
     published_at: str | None
+
+
+class OfferedFile(TypedDict):
+    id: int
+    name: str
+    size: int

@@ -6,7 +6,10 @@
 
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fnmatch import fnmatchcase
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack, cast
@@ -15,7 +18,8 @@ from urllib.parse import quote
 import httpx
 from socksio import SOCKSError
 
-from szboard.answers import Board, Challenge, Edition, Push, Receipt, Recording, Submission, Team
+from szboard.answers import Board, Challenge, Edition, OfferedFile, Push, Receipt, Recording, Submission, Team
+from szboard.receiving import Damaged, Outcome, place_of, receive
 from szboard.sending import Progress, open_upload
 
 __all__ = ["Client", "ClientError", "ServerAway"]
@@ -24,6 +28,8 @@ T = TypeVar("T")
 FilePath = str | PathLike[str]
 # Reading the largest upload, or previewing a revision, takes the server a while.
 _TIMEOUT = httpx.Timeout(300, connect=10)
+# The first to ask for a file's hash waits until the server has read all of it.
+_HASHING_TIMEOUT = httpx.Timeout(3600, connect=10)
 _LONGEST_PAUSE = 2
 
 
@@ -108,6 +114,42 @@ class Client:
     def accept_terms(self, challenge: str) -> None:
         """Accept the challenge's data-use `terms`."""
         self._send("PUT", f"{_at(challenge)}/terms")
+
+    def downloads(self, challenge: str, names: Sequence[str] = ()) -> list[OfferedFile]:
+        """The files that it offers. `names` picks files, folders, or patterns such as `*.tsv`."""
+        files: list[OfferedFile] = self._all(f"{_at(challenge)}/downloads")
+        for name in names:
+            if not any(_picks(name, file) for file in files):
+                raise ClientError(f"{challenge} offers no file like {name}.")
+        return [file for file in files if not names or any(_picks(name, file) for name in names)]
+
+    def download(
+        self, challenge: str, folder: FilePath, names: Sequence[str] = (), *, progress: Progress | None = None
+    ) -> dict[str, Outcome]:
+        """Fetch them. It resumes, checks each file's SHA-256, and skips those that are there already."""
+        files, outcomes, done = self.downloads(challenge, names), {}, 0
+        total = sum(file["size"] for file in files)
+
+        def advance(arrived: int) -> None:
+            if progress:
+                progress(min(done + arrived, total), total)
+
+        for file in files:
+            route = f"{_at(challenge)}/downloads/{file['id']}"
+            checksum = self._json("GET", f"{route}/checksum", timeout=_HASHING_TIMEOUT)
+            try:
+                outcomes[file["name"]] = receive(
+                    place_of(file["name"], Path(folder)),
+                    checksum["size"],
+                    checksum["sha256"],
+                    partial(self._bytes_from, route),
+                    advance,
+                )
+            except (Damaged, ValueError) as error:
+                raise ClientError(str(error)) from None
+            done += file["size"]
+            advance(0)
+        return outcomes
 
     def check(
         self,
@@ -257,23 +299,41 @@ class Client:
             ) from None
 
     def _send(self, method: str, route: str, **request: Any) -> httpx.Response:
+        with self._answer(method, route, **request) as answer:
+            answer.read()
+        return answer
+
+    def _bytes_from(self, route: str, offset: int) -> Iterator[bytes]:
+        with self._answer("GET", route, headers={"Range": f"bytes={offset}-"} if offset else {}) as answer:
+            yield from answer.iter_bytes()
+
+    @contextmanager
+    def _answer(self, method: str, route: str, **request: Any) -> Iterator[httpx.Response]:
         try:
-            answer = self._http.request(method, route, **request)
+            with self._http.stream(method, route, **request) as answer:
+                if not answer.is_success:
+                    answer.read()
+                    raise self._refusal(answer)
+                yield answer
         except (httpx.HTTPError, SOCKSError) as error:
             raise ServerAway(f"Cannot reach {self.url}: {error or type(error).__name__}") from None
-        if answer.is_success:
-            return answer
+
+    def _refusal(self, answer: httpx.Response) -> ClientError:
         kind = ServerAway if answer.status_code in (502, 503, 504) else ClientError
         if answer.headers.get("content-type") == "application/problem+json":
-            raise kind(answer.json()["detail"], answer.status_code, answer.json().get("problems"))
+            return kind(answer.json()["detail"], answer.status_code, answer.json().get("problems"))
         elsewhere = f" It points to {answer.headers['location']}." if answer.has_redirect_location else ""
-        raise kind(
+        return kind(
             f"{self.url} answered {answer.status_code} {answer.reason_phrase}.{elsewhere}", answer.status_code
         )
 
 
 def _at(challenge: str) -> str:
     return f"/challenges/{quote(challenge, safe='')}"
+
+
+def _picks(name: str, file: OfferedFile) -> bool:
+    return f"{file['name']}/".startswith(f"{name.rstrip('/')}/") or fnmatchcase(file["name"], name)
 
 
 def _poll(attempt: Callable[[], T | None], timeout: float, unfinished: str) -> T:

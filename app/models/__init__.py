@@ -4,6 +4,7 @@ from app.models import (
     accounts,
     audit,
     challenges,
+    downloads,
     editions,
     jobs,
     leaderboards,

@@ -27,9 +27,12 @@ class Action(StrEnum):
     CHANNELS_OVERRIDDEN = "channels_overridden"
     BASELINE_UPLOADED = "baseline_uploaded"
     BASELINE_WITHDRAWN = "baseline_withdrawn"
+    CARD_EDITED = "card_edited"
     JOB_RETRIED = "job_retried"
     RUN_CANCELLED = "run_cancelled"
     RUN_REPEATED = "run_repeated"
+    FILES_OFFERED = "files_offered"
+    FILES_WITHDRAWN = "files_withdrawn"
     RANKING_FROZEN = "ranking_frozen"
     RANKING_PUBLISHED = "ranking_published"
 

@@ -36,6 +36,7 @@ class Challenge(Base):
     accepts: Mapped[list[str]] = mapped_column(server_default='["files"]')
     # What a detector may use on each recording.
     limits: Mapped[dict[str, Any]] = mapped_column(server_default="{}")
+    shares_training_data: Mapped[bool] = mapped_column(server_default=false())
     public_labels_released: Mapped[bool] = mapped_column(default=False)
     blind_labels_released: Mapped[bool] = mapped_column(default=False)
     frozen: Mapped[bool] = mapped_column(default=False)

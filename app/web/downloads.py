@@ -4,15 +4,17 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
 from fastapi import Response
-from fastapi.responses import StreamingResponse
+from fastapi.responses import FileResponse, StreamingResponse
 
 from app.services.storage.parsing import File
 
 SVG = "image/svg+xml"
+_PIECE = 1 << 20
 
 
 def file_answer(media_type: str) -> dict[str, Any]:
@@ -22,6 +24,15 @@ def file_answer(media_type: str) -> dict[str, Any]:
 
 def download(file: File, media_type: str = "application/octet-stream") -> Response:
     return Response(file.data, media_type=media_type, headers={"Content-Disposition": attachment(file.name)})
+
+
+def disk_download(path: Path, status: os.stat_result) -> Response:
+    """Streamed, and resumable with `Range`."""
+    headers = {"Content-Disposition": attachment(path.name)}
+    response = FileResponse(path, media_type="application/octet-stream", headers=headers, stat_result=status)
+    # Each piece is a trip to a thread and back, which other requests pay for.
+    response.chunk_size = _PIECE
+    return response
 
 
 def zip_download(write: Callable[[IO[bytes]], str]) -> Response:
@@ -34,7 +45,7 @@ def zip_download(write: Callable[[IO[bytes]], str]) -> Response:
     def chunks() -> Iterator[bytes]:
         with file:
             file.seek(0)
-            while chunk := file.read(1 << 20):
+            while chunk := file.read(_PIECE):
                 yield chunk
 
     headers = {"Content-Disposition": attachment(name), "Content-Length": str(file.seek(0, os.SEEK_END))}

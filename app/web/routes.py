@@ -13,7 +13,7 @@ from app.web.api import operations
 # Routes are tried in order, so resources are listed by how often they are asked for.
 _API = [
     *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams"),
-    *("references", "editions", "roster", "rulings", "organizers", "runs"),
+    *("references", "editions", "roster", "rulings", "organizers", "runs", "downloads"),
 ]
 _PAGES = [*_API, "console"]
 

@@ -17,13 +17,16 @@ RULES = [
     (r"GET /metrics", {"organizer", "other organizer"}),
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
     (r"PATCH /challenges/{slug}", ORGANIZER),
+    (r".* /challenges/{slug}/(folder.*|fetches)", ORGANIZER),
+    (r"GET /challenges/{slug}/downloads/.*", IN_A_TEAM | ORGANIZER),
+    (r"GET /challenges/{slug}/downloads", SIGNED_IN),
     (r"GET /challenges/{slug}/(eeg|runs)|.* /submissions/{id}/run(/.*)?", ORGANIZER),
     (r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze).*", ORGANIZER),
     (r".* /challenges/{slug}/(organizers|publish|queue|references|reset-links).*", ORGANIZER),
     (r"GET /challenges/{slug}/(teams|labels/{split})|.* /challenges/{slug}/teams/{team}.*", ORGANIZER),
     (r".* /submissions/{id}/(analysis/.*|disqualify|reinstate|channels)", ORGANIZER),
     (r".* /submissions/{id}/(final|withdraw)", {"member"}),
-    (r".* /submissions/{id}(/file|/retry)?", {"member", "organizer"}),
+    (r".* /submissions/{id}(/file|/retry|/card)?", {"member", "organizer"}),
     (r"GET /challenges/{slug}/submissions(.zip)?", IN_A_TEAM | ORGANIZER),
     (
         r"POST /challenges/{slug}/(submissions|upload|team/(invite|leave|name))"
@@ -39,6 +42,7 @@ RULES = [
     ),
     (r".* /(account.*|verify-address/.*|users/me.*|logout)|GET /tokens", SIGNED_IN),
     (r"GET /challenges(/{slug}(/leaderboards/.*|/recordings|/runtime|/starter-kit)?)?", EVERYONE),
+    (r"GET /challenges/{slug}/(entries/{id}|sets.*)", EVERYONE),
     (r".* /(login|register|forgot-password|set-password/{token}|password-resets|users|tokens)", EVERYONE),
     (r"GET /(|join/{code}|co-organize/.*|docs.*|openapi.json|static/{name}|healthz|readyz)", EVERYONE),
 ]
@@ -47,6 +51,8 @@ RULES = [
 def allowed(route):
     if str(route) == "GET /api/v1/challenges/{slug}/team":
         return IN_A_TEAM
+    if str(route) == "GET /api/v1/challenges/{slug}/downloads":
+        return IN_A_TEAM | ORGANIZER
     name = str(route).replace("/api/v1", "")
     return next(roles for pattern, roles in RULES if re.fullmatch(pattern, name))
 

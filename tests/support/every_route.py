@@ -1,6 +1,7 @@
 """Request every route the application has. A new route is covered without anyone listing it here."""
 
 import itertools
+import os
 import re
 import sqlite3
 from contextlib import closing, contextmanager
@@ -48,7 +49,13 @@ def addresses(route, values):
 
 def usual_values(portal, organizer, member):
     link, _ = portal.appoint("invited@example.org")
+    notes = portal.settings.data_dir / "downloads" / SLUG / "notes.txt"
+    notes.parent.mkdir(parents=True, exist_ok=True)
+    notes.write_text("For teams")
+    os.utime(notes, (0, 0))
+    ok(organizer.post(f"{AT}/folder/offer", json={}))
     return {
+        "file": [1],
         "slug": [SLUG],
         "id": [1],
         "split": ["public"],

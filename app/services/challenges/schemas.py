@@ -105,6 +105,10 @@ class _Settings(Input):
         ["files"], description="What teams send: `files` of detections, `code` in either mode, or `stream`."
     )
     limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
+    shares_training_data: bool = Field(
+        False,
+        description="Teams may have the training data, so they also see their training's messages and model.",
+    )
     rules: RuleChanges = Field(default_factory=lambda: RuleChanges.model_validate({}))
 
     @model_validator(mode="after")
@@ -185,6 +189,7 @@ class ChallengeDetails(ChallengeSummary):
     terms: str
     accepts: list[str]
     limits: Limits
+    shares_training_data: bool
     warnings: list[str] = Field(
         description="For organizers: how these settings can be gamed, and the remedy."
     )

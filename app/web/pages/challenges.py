@@ -4,6 +4,7 @@ from app.core.values import Window
 from app.services.challenges import service, views
 from app.services.challenges.schemas import NewChallenge
 from app.services.challenges.starter_kit import starter_kit
+from app.services.downloads.fetching import any_offered
 from app.services.references import store
 from app.services.runs.offer import offer
 from app.web.browser import AnyPage, Posted, SignedIn
@@ -40,7 +41,13 @@ def create_challenge(page: Posted) -> Response:
 def overview(page: AnyPage, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
         splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
-        return page.render("challenges/overview.html", visit, splits=splits, offer=offer(visit))
+        return page.render(
+            "challenges/overview.html",
+            visit,
+            splits=splits,
+            offer=offer(visit),
+            has_downloads=any_offered(visit),
+        )
 
 
 @router.get("/challenges/{slug}/starter-kit")

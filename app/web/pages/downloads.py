@@ -1,0 +1,60 @@
+from fastapi import APIRouter, Response
+
+from app.core.values import Window
+from app.services.downloads import fetching, offering
+from app.services.downloads.schemas import Choice, Offering
+from app.web.browser import Posted, SignedIn
+from app.web.downloads import disk_download
+from app.web.parameters import Number, Offset, Slug
+
+router = APIRouter(prefix="/challenges/{slug}")
+
+
+@router.get("/downloads")
+def downloads_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
+    window = Window(offset=offset)
+    with page.caller.reading(slug) as visit:
+        files = None if fetching.refusal(visit) else fetching.listing(visit, window)
+        return page.render(
+            "downloads/files.html", visit, files=files, refusal=fetching.refusal(visit), window=window
+        )
+
+
+@router.get("/downloads/{file}")
+def fetch_download(page: SignedIn, slug: Slug, file: Number) -> Response:
+    found = fetching.fetch(page.caller, slug, file)
+    return disk_download(found.path, found.status)
+
+
+@router.get("/organize/downloads")
+def folder_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
+    window = Window(offset=offset)
+    with page.caller.reading(slug) as visit:
+        return page.render(
+            "downloads/folder.html", visit, folder=offering.folder(visit, window), window=window
+        )
+
+
+@router.post("/organize/downloads/offer")
+def offer_files(page: Posted, slug: Slug) -> Response:
+    page.on_error(folder_page, slug)
+    with page.caller.writing(slug) as visit:
+        offering.offer(visit, page.parse(Offering))
+    return page.redirect(f"/challenges/{slug}/organize/downloads", "Admitted participants can now fetch it.")
+
+
+@router.post("/organize/downloads/withdraw")
+def withdraw_files(page: Posted, slug: Slug) -> Response:
+    page.on_error(folder_page, slug)
+    with page.caller.writing(slug) as visit:
+        offering.withdraw(visit, page.parse(Choice))
+    return page.redirect(f"/challenges/{slug}/organize/downloads", "It is no longer offered.")
+
+
+@router.get("/organize/fetches")
+def fetches_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
+    window = Window(offset=offset)
+    with page.caller.reading(slug) as visit:
+        return page.render(
+            "downloads/fetches.html", visit, fetches=offering.fetches(visit, window), window=window
+        )

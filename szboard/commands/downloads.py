@@ -1,0 +1,57 @@
+"""Fetch the files that a challenge offers."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scoring.problems import counted
+from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.inputs import tell_notices
+from szboard.commands.participant import PANEL
+from szboard.progress import stages
+from szboard.terminal import AsJson, say, say_json, say_table
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=PANEL)
+def download(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(help="Files, folders or patterns such as '*.tsv'. The default is all."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The folder. The default is the challenge's name.")
+    ] = None,
+    list_only: Annotated[bool, typer.Option("--list", help="Show them, and fetch nothing.")] = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fetch the challenge's files, such as training data. Run it again to resume, or to get what is new."""
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        if list_only:
+            files = client.downloads(slug, names or ())
+            rows = [(file["name"], f"{file['size']:,}") for file in files]
+            say_json(files) if as_json else say_table(("file", "bytes"), rows)
+            return
+        folder = output or Path(slug)
+        with stages() as advance:
+            outcomes = client.download(
+                slug, folder, names or (), progress=lambda done, total: advance("Downloading", done, total)
+            )
+    kept = Counter(outcomes.values())["kept"]
+    if as_json:
+        say_json(outcomes)
+    elif outcomes:
+        say(f"Fetched {counted(len(outcomes) - kept, 'file')} into {folder}, which had {kept:,} already.")
+    else:
+        say("This challenge offers no files.")
+    tell_notices(
+        f"{name} differed from the site's. Yours is beside it, with .old added."
+        for name, outcome in outcomes.items()
+        if outcome == "replaced"
+    )
