@@ -18,16 +18,19 @@ from scoring.formats import (
     read_hypothesis,
     read_reference,
 )
+from scoring.presets import PRESETS, preset_rules
 from scoring.problems import Problem, Refused
 from scoring.rules import Rules
 
 __all__ = [
+    "PRESETS",
     "Limits",
     "Problem",
     "Refused",
     "Rules",
     "make_hypothesis",
     "make_reference",
+    "preset_rules",
     "read_annotators",
     "read_hypothesis",
     "read_reference",

@@ -7,6 +7,7 @@ from typing import Unpack
 from scoring.annotations import Hypothesis, Reference
 from scoring.checking import NONE_MATCHES, in_one_round, refuse_faults
 from scoring.formats import Limits, Reading, read_hypothesis, read_reference, reading_options
+from scoring.presets import preset_rules
 from scoring.problems import counted
 from scoring.report import Report, evaluate
 from scoring.rules import DEFAULT_RULES, Rules
@@ -19,6 +20,7 @@ def score(
     channels: int | None = None,
     threshold: float | None = None,
     rules: Rules = DEFAULT_RULES,
+    preset: str | None = None,
     ignore_unknown: bool = False,
     longest_detection: float | None = None,
     **reading: Unpack[Reading],
@@ -27,8 +29,13 @@ def score(
 
     `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
     left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
-    `longest_detection` sets that rule. The other keywords say how a side that is a path is read.
+    `preset` gives the rules of a challenge that was held, in place of `rules`, and `longest_detection` sets
+    that rule. The other keywords say how a side that is a path is read.
     """
+    if preset is not None:
+        if rules is not DEFAULT_RULES:
+            raise TypeError("give preset or rules, not both. preset_rules(name, …) changes a preset's rules")
+        rules = preset_rules(preset)
     if longest_detection is not None:
         rules = replace(rules, longest_detection=longest_detection)
     reading = {"limits": reading.get("limits", Limits()), "options": reading_options(**reading)}

@@ -7,9 +7,10 @@ import numpy as np
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import place
 from scoring.display import figure, ranking_name
+from scoring.formulas import parse
 from scoring.ranking import merit
 from scoring.report import Report, evaluate, plain
-from scoring.rules import FIVE_METRICS, USUAL_LONGEST_DETECTION, Rules, ranking_metric
+from scoring.rules import FIVE_METRICS, USUAL_LONGEST_DETECTION, Rules, ranking_metrics
 from scoring.tally import count_patients
 
 # An entry that reads no channel is free to declare the fewest.
@@ -28,11 +29,11 @@ def flagging_warning(reference: Reference, rules: Rules) -> str | None:
     Both declare one channel, so that the lead is the flagging's and not the channel penalty's. A remedy
     is named only after it has been tried on this reference.
     """
-    ranking, metric = rules.ranking, ranking_metric(rules.ranking)
+    ranking = rules.ranking
     flagged = place(_everything(reference), reference.recordings)
 
     def score(rules: Rules, threshold: float | None = None) -> float | None:
-        tally = count_patients(reference, flagged.at(threshold), rules, channels=_CHANNELS, metrics=[metric])
+        tally = count_patients(reference, flagged.at(threshold), rules, channels=_CHANNELS, only_ranked=True)
         return plain(tally.value(ranking, rules))
 
     def beats(one: float | None, other: float | None) -> bool:
@@ -50,7 +51,7 @@ def flagging_warning(reference: Reference, rules: Rules) -> str | None:
     limits = [
         limit
         for limit in _LIMITS_TO_SUGGEST
-        if metric in FIVE_METRICS and limit < (rules.longest_detection or np.inf)
+        if {*ranking_metrics(ranking)} & {*FIVE_METRICS} and limit < (rules.longest_detection or np.inf)
     ]
     lessened = ""
     for limit in limits:
@@ -64,6 +65,8 @@ def flagging_warning(reference: Reference, rules: Rules) -> str | None:
             lessened = f" {remedy}"
     if ranking == "neureka":
         return f"{finding}{lessened} To put it behind, raise the rule false_alarm_weight."
+    if not parse(ranking).lone_term:
+        return f"{finding}{lessened} To put it behind, give false alarms more weight in the formula."
     return (
         f"{finding}{lessened} To put it behind, rank by a score that subtracts false alarms, such as "
         f"neureka with longest_detection at {USUAL_LONGEST_DETECTION:g} s."

@@ -1,5 +1,10 @@
 """How measures are named and written, on pages, in charts and in the terminal alike."""
 
+import math
+
+from scoring.formulas import Term, parse
+from scoring.vocabulary import measure_of
+
 METRIC_NAMES = {
     "atwv": "ATWV",
     "dpalign": "DPALIGN",
@@ -9,42 +14,42 @@ METRIC_NAMES = {
     "szcore_event": "SzCORE event",
     "szcore_sample": "SzCORE sample",
 }
-_MEASURE_NAMES = {
-    "tp": "hits",
-    "fn": "misses",
-    "fp": "false alarms",
-    "tn": "correct rejections",
-    "f1": "F1",
-    "mcc": "MCC",
-    "fa_per_24h": "FA/24 h",
-    "twv_seizure": "seizure TWV",
-    "twv_background": "background TWV",
-}
-_PERCENTAGES = ("sensitivity", "specificity", "precision", "accuracy", "f1")
 UNDEFINED = "–"
 
 
 def ranking_name(ranking: str) -> str:
-    """`"taes.f1"` is `"TAES F1"`."""
-    if ranking in ("neureka", "atwv.atwv"):
-        return "Neureka score" if ranking == "neureka" else "ATWV"
-    metric, measure = ranking.split(".")
-    pooled = measure.removeprefix("mean_")
-    mean = "mean " if pooled != measure else ""
-    return f"{METRIC_NAMES[metric]} {mean}{_MEASURE_NAMES.get(pooled, pooled)}"
+    """`"taes.f1"` is `"TAES F1"`. A formula is just the score."""
+    term = parse(ranking).lone_term
+    return term_name(term) if term else "Score"
+
+
+def term_name(term: Term) -> str:
+    metric, title = METRIC_NAMES.get(term.name.partition(".")[0], ""), measure_of(term.name).title
+    mean = "mean " if ".mean_" in term.name else ""
+    name = f"{metric} {mean}{title}" if metric and metric != title else title[:1].upper() + title[1:]
+    return f"{name} {term.average.replace('_', ' ')}".rstrip()
 
 
 def is_percentage(ranking: str) -> bool:
-    return ranking.endswith(_PERCENTAGES)
+    return _written(ranking) == "percent"
 
 
 def figure(value: float | None, ranking: str = "neureka") -> str:
     """A measure's value as people read it. `ranking` may be a bare measure, such as `"f1"`."""
     if value is None:
         return UNDEFINED
-    if is_percentage(ranking):
+    written = _written(ranking)
+    if written == "percent":
         return f"{100 * value:z,.2f}%"
-    measure = ranking.rpartition(".")[2]
-    if measure in ("tp", "fn", "fp", "tn", "channels") and value == int(value):
+    if written == "count" and value == int(value):
         return f"{int(value):,}"
-    return f"{value:z,.{4 if measure in ('mcc', 'kappa', 'atwv') or 'twv' in measure else 2}f}"
+    return f"{value:z,.{4 if written == 'decimals' else 2}f}"
+
+
+def _written(ranking: str) -> str:
+    if not ranking:
+        return "points"
+    formula = parse(ranking)
+    if formula.lone_term:
+        return measure_of(formula.lone_term.name).written
+    return "points" if 10 <= formula.possible[1] < math.inf else "decimals"

@@ -1,11 +1,12 @@
 """Order a board: each team's best entry, equal scores sharing a rank, earlier first, undefined last."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from scoring.rules import lower_is_better
+from scoring.report import Report, ranking_value
+from scoring.rules import Rules, lower_is_better
 
 # Scores that differ only by the order of a floating-point sum are equal.
 _DECIMALS = 9
@@ -16,25 +17,39 @@ def merit(value: float | None, ranking: str) -> float | None:
     return None if value is None else round(-value if lower_is_better(ranking) else value, _DECIMALS)
 
 
+def merits(report: Report, rules: Rules) -> tuple[float | None, ...]:
+    """By the ranking, and then by each tie-break."""
+    return tuple(merit(ranking_value(report, ranking), ranking) for ranking in rules.rankings)
+
+
+def costs(merits: Iterable[float | None]) -> tuple[float, ...]:
+    """What sorts the best first, and the undefined last."""
+    return tuple(math.inf if each is None else -each for each in merits)
+
+
 @dataclass(frozen=True)
 class Entry:
+    """`ties` are its merits by the tie-breaks."""
+
     submission: int
     team: int
     merit: float | None
     received_at: datetime
+    ties: Sequence[float | None] = ()
+
+    @property
+    def costs(self) -> tuple[float, ...]:
+        return costs((self.merit, *self.ties))
 
 
-def rank(entries: Iterable[Entry]) -> list[tuple[int, Entry]]:
-    """Each team's best entry with its rank, best first. After two firsts comes a third."""
+def rank(entries: Iterable[Entry], each: bool = False) -> list[tuple[int, Entry]]:
+    """Each team's best entry, or else `each` entry, with its rank. After two firsts comes a third."""
     ranked: list[tuple[int, Entry]] = []
     placed: set[int] = set()
-    for entry in sorted(entries, key=_order):
-        if entry.team not in placed:
+    level = None
+    for cost, _, _, entry in sorted((e.costs, e.received_at, e.submission, e) for e in entries):
+        if each or entry.team not in placed:
             placed.add(entry.team)
-            tied = bool(ranked) and ranked[-1][1].merit == entry.merit
-            ranked.append((ranked[-1][0] if tied else len(ranked) + 1, entry))
+            ranked.append((ranked[-1][0] if cost == level else len(ranked) + 1, entry))
+            level = cost
     return ranked
-
-
-def _order(entry: Entry) -> tuple[float, datetime, int]:
-    return math.inf if entry.merit is None else -entry.merit, entry.received_at, entry.submission

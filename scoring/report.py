@@ -2,24 +2,28 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from scoring.annotations import NO_SEIZURES, Hypothesis, Reference
 from scoring.detections import place
+from scoring.evidence import Evidence
+from scoring.formulas import Term, parse
 from scoring.measures import Values, channel_penalty, measure, ratio
 from scoring.problems import counted
 from scoring.rules import DEFAULT_RULES, MEASURES, METRICS, Rules
 from scoring.tally import ASSUMED_CHANNELS, Tally, count_patients
+from scoring.vocabulary import NAMED_RANKINGS
 
 Report = dict[str, Any]
+E = TypeVar("E", bound=Evidence)
 
 
 @dataclass(frozen=True)
-class Scored:
+class Scored(Generic[E]):
     report: Report
-    tally: Tally
+    tally: E
 
 
 def evaluate(
@@ -30,7 +34,7 @@ def evaluate(
     channels: int | None = None,
     threshold: float | None = None,
     channels_override: float | None = None,
-) -> Scored:
+) -> Scored[Tally]:
     """Score whatever part of the hypothesis lies in the reference. It is not checked here."""
     detections = place(hypothesis, reference.recordings).at(threshold)
     tally = count_patients(
@@ -63,7 +67,19 @@ def evaluate(
         },
         "notices": notices,
     }
-    return Scored(report, tally)
+    return Scored(with_ranking(report, tally, rules), tally)
+
+
+def with_ranking(report: Report, tally: Evidence, rules: Rules) -> Report:
+    """Adds `score`, and the `terms` of a formula or of tie-breaks."""
+    if rules.tie_break or rules.ranking not in NAMED_RANKINGS:
+        report = report | {"terms": {str(term): plain(tally.term(term, rules)) for term in rules.terms}}
+    return completed(report, rules)
+
+
+def completed(report: Report, rules: Rules) -> Report:
+    """With `score`, which a report lacks if an earlier release stored it."""
+    return report if "score" in report else {"score": ranking_value(report, rules.ranking), **report}
 
 
 def baseline_report(reference: Reference, rules: Rules) -> Report:
@@ -93,10 +109,20 @@ def plain(value: Values) -> float | None:
 
 
 def ranking_value(report: Report, ranking: str) -> float | None:
-    """What a report scores under a ranking rule."""
-    metric, _, name = ranking.partition(".")
-    value: float | None = report["metrics"][metric][name] if name else report["neureka"]["score"]
-    return value
+    """What a report scores by a ranking. An average must be a term of the rules that it was made under."""
+
+    def value(term: Term) -> float:
+        metric, _, name = term.name.partition(".")
+        if term.average:
+            found = report["terms"][str(term)]
+        elif name:
+            found = report["metrics"][metric].get(name)
+        else:
+            found = report["neureka"]["score" if metric == "neureka" else metric]
+        return math.nan if found is None else found
+
+    result = parse(ranking).value(value)
+    return result if isinstance(result, int) else plain(result)
 
 
 def flagged_share(report: Report) -> float | None:

@@ -63,9 +63,7 @@ def annotator_agreement(
     def tally(name: str, truth: Events) -> Tally:
         own = marks[name]
         found = Detections(own, np.ones(len(own)), np.zeros_like(own.start), recordings.duration)
-        return count_patients(
-            Reference(recordings, truth), found, rules, channels=channels, metrics={metric, "epoch"}
-        )
+        return count_patients(Reference(recordings, truth), found, rules, channels=channels)
 
     def scored(name: str, against: str, counts: Tally) -> AsDetector:
         score, *others = (

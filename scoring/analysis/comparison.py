@@ -7,27 +7,11 @@ import numpy as np
 
 from scoring.analysis.intervals import estimate, has_enough_patients, holm
 from scoring.analysis.significance import both_defined, normality_test, paired_z_test, pearson
-from scoring.analysis.uncertainty import board_ranks
+from scoring.analysis.uncertainty import board_ranks, places, standing
+from scoring.evidence import Evidence, on_same_patients
 from scoring.report import plain
-from scoring.rules import MEASURES, METRICS, Rules, ranking_metric
-from scoring.tally import Tally, on_same_patients
+from scoring.rules import Rules
 from scoring.timeline import Floats
-
-# The one figure by which each metric would order a board.
-_HEADLINES = (
-    "neureka",
-    "atwv.atwv",
-    "dpalign.f1",
-    "epoch.f1",
-    "ovlp.f1",
-    "taes.f1",
-    "szcore_event.mean_f1",
-    "szcore_sample.mean_f1",
-)
-_TESTED = {
-    name: [f"{metric}.{name}" for metric in METRICS if name in MEASURES[metric]]
-    for name in ("sensitivity", "specificity")
-}
 
 
 @dataclass(frozen=True)
@@ -55,11 +39,11 @@ class MeasureTest:
 
 @dataclass(frozen=True)
 class PatientResult:
-    """Sensitivity and false alarms are those of the metric behind the ranking."""
+    """Sensitivity and false alarms are those behind the ranking, where the task has them."""
 
     score: float | None
-    sensitivity: float | None
-    fa_per_24h: float | None
+    sensitivity: float | None = None
+    fa_per_24h: float | None = None
 
 
 @dataclass(frozen=True)
@@ -108,7 +92,7 @@ class MetricAgreement:
     between_specificities: Correlations
 
 
-def head_to_head(first: Tally, second: Tally, rules: Rules) -> HeadToHead:
+def head_to_head(first: Evidence, second: Evidence, rules: Rules) -> HeadToHead:
     one, other = (tally.value(rules.ranking, rules) for tally in on_same_patients([first, second]))
     enough = has_enough_patients(first)
     difference = estimate(first, rules) - estimate(second, rules) if enough else None
@@ -125,10 +109,12 @@ def head_to_head(first: Tally, second: Tally, rules: Rules) -> HeadToHead:
     )
 
 
-def metric_agreement(tallies: Sequence[Tally], rules: Rules) -> MetricAgreement:
-    rankings = list(dict.fromkeys((rules.ranking, *_HEADLINES)))
+def metric_agreement(tallies: Sequence[Evidence], rules: Rules) -> MetricAgreement:
+    headlines, tested = (tallies[0].headlines, tallies[0].tested) if tallies else ((), {})
+    rankings = list(dict.fromkeys((rules.ranking, *headlines)))
     scores = {name: [plain(tally.value(name, rules)) for tally in tallies] for name in rankings}
     ranks = [board_ranks(scores[name], name) for name in rankings]
+    ranks[0] = places([standing(tally, rules) for tally in tallies])
 
     def by_patient(measures: Sequence[str]) -> Correlations:
         return _correlations(
@@ -140,8 +126,8 @@ def metric_agreement(tallies: Sequence[Tally], rules: Rules) -> MetricAgreement:
         scores=[list(row) for row in zip(*scores.values(), strict=True)],
         ranks=[list(row) for row in zip(*ranks, strict=True)],
         between_scores=_correlations({name: np.array(scores[name], dtype=np.float64) for name in rankings}),
-        between_sensitivities=by_patient(_TESTED["sensitivity"]),
-        between_specificities=by_patient(_TESTED["specificity"]),
+        between_sensitivities=by_patient(tested.get("sensitivity", ())),
+        between_specificities=by_patient(tested.get("specificity", ())),
     )
 
 
@@ -149,10 +135,10 @@ def _correlations(columns: dict[str, Floats]) -> Correlations:
     return Correlations(list(columns), [[pearson(a, b) for b in columns.values()] for a in columns.values()])
 
 
-def _measure_tests(first: Tally, second: Tally, rules: Rules) -> list[MeasureTest]:
+def _measure_tests(first: Evidence, second: Evidence, rules: Rules) -> list[MeasureTest]:
     samples = {
         name: both_defined(first.per_patient(name, rules), second.per_patient(name, rules))
-        for measures in _TESTED.values()
+        for measures in first.tested.values()
         for name in measures
     }
     results = [paired_z_test(one - other) for one, other in samples.values()]
@@ -173,9 +159,8 @@ def _measure_tests(first: Tally, second: Tally, rules: Rules) -> list[MeasureTes
     ]
 
 
-def _patient_pairs(first: Tally, second: Tally, rules: Rules) -> list[PatientPair]:
-    metric = ranking_metric(rules.ranking)
-    shown = (rules.ranking, f"{metric}.sensitivity", f"{metric}.fa_per_24h")
+def _patient_pairs(first: Evidence, second: Evidence, rules: Rules) -> list[PatientPair]:
+    shown = (rules.ranking, *first.behind(rules.ranking))
     ones, others = (
         np.column_stack([tally.per_patient(name, rules) for name in shown]) for tally in (first, second)
     )

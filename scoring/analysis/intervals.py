@@ -12,10 +12,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from scoring.rules import Rules, ranking_metric
-from scoring.tally import Tally
+from scoring.evidence import Evidence
+from scoring.formulas import parse
+from scoring.rules import Rules
 from scoring.timeline import Floats
 
 FEWEST_PATIENTS = 5
@@ -30,7 +29,6 @@ _LEAST_FREEDOM = 2
 _SKEW_WEIGHT = (2 * NORMAL_QUANTILE**2 + 1) / 6
 # A small sample shows little of the true skew. At this many patients it is doubled: found by simulation.
 _SKEW_DOUBLED_AT = 10
-_BACKGROUND_MEASURES = ("fp", "tn", "fa_per_24h", "specificity", "accuracy", "twv_background")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +98,13 @@ class Estimate:
         return max(freedom, _LEAST_FREEDOM), _SKEW_WEIGHT * skew
 
 
-def has_enough_patients(tally: Tally) -> bool:
-    return len(tally.patients) >= FEWEST_PATIENTS
+def has_enough_patients(tally: Evidence) -> bool:
+    return tally.units >= FEWEST_PATIENTS
 
 
-def estimate(tally: Tally, rules: Rules) -> Estimate:
+def estimate(tally: Evidence, rules: Rules) -> Estimate:
     """The ranking's score, with what is needed to say how it would vary on other patients."""
-    n = len(tally.patients)
+    n, formula = tally.units, parse(rules.ranking)
     without = tally.without_each(rules.ranking, rules)
     # The usual factor is the root of (n − 1) / n. Its inverse makes up for what a small sample hides of
     # the tails, and fades as patients are added.
@@ -114,12 +112,12 @@ def estimate(tally: Tally, rules: Rules) -> Estimate:
     return Estimate(
         round(float(tally.value(rules.ranking, rules)), SCORE_DECIMALS),
         pulls.round(SCORE_DECIMALS),
-        _carriers(tally, rules),
-        _possible(rules.ranking),
+        min(_carriers(tally.weights(term, rules)) for term in formula.terms),
+        formula.possible,
     )
 
 
-def score_interval(tally: Tally, rules: Rules) -> tuple[float, float] | None:
+def score_interval(tally: Evidence, rules: Rules) -> tuple[float, float] | None:
     return estimate(tally, rules).interval() if has_enough_patients(tally) else None
 
 
@@ -139,24 +137,6 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     return corrected
 
 
-def _carriers(tally: Tally, rules: Rules) -> float:
-    """Kish's effective sample size, for the weight that each patient has in the score."""
-    ranking, metric = rules.ranking, ranking_metric(rules.ranking)
-    if ".mean_" in ranking:
-        return float(np.isfinite(tally.per_patient(ranking, rules)).sum())
-    if ranking.partition(".")[2] in _BACKGROUND_MEASURES:
-        weights = tally.columns["duration"]
-    else:
-        weights = tally.columns[f"{metric}.tp"] + tally.columns[f"{metric}.fn"]
+def _carriers(weights: Floats) -> float:
+    """Kish's effective sample size, for the weight that each patient has in a term."""
     return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else len(weights)
-
-
-def _possible(ranking: str) -> tuple[float, float]:
-    measure = ranking.rpartition(".")[2].removeprefix("mean_")
-    if measure == "neureka":
-        return -math.inf, 100.0
-    if "twv" in measure:
-        return -math.inf, 1.0
-    if measure in ("tp", "fn", "fp", "tn", "fa_per_24h"):
-        return 0.0, math.inf
-    return -1.0 if measure in ("mcc", "kappa") else 0.0, 1.0

@@ -11,7 +11,7 @@ from scoring.analysis.timelines import RecordingSummary, worst_first
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import place
 from scoring.report import plain
-from scoring.rules import Rules, ranking_metric
+from scoring.rules import Rules
 from scoring.tally import count_patients
 
 
@@ -48,7 +48,7 @@ def analyse(
         rules,
         channels=channels,
         channels_override=channels_override,
-        metrics=[ranking_metric(rules.ranking)],
+        only_ranked=True,
     )
     counts = count_outcomes(reference.timeline, submitted.timeline, rules)
     return Analysis(

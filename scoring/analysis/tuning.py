@@ -9,11 +9,11 @@ import numpy as np
 
 from scoring.analysis.postprocessing import TIMED_STEPS, Steps, select, shape, smoothed
 from scoring.analysis.sweep import MOST_THRESHOLDS, thresholds_of
+from scoring.analysis.uncertainty import standing
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import Detections, place
-from scoring.ranking import merit
 from scoring.report import plain
-from scoring.rules import Rules, ranking_metric
+from scoring.rules import Rules, trade_off
 from scoring.tally import count_patients
 from scoring.timeline import Floats
 
@@ -51,7 +51,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Trial:
-    """Sensitivity and false alarms are those of the metric behind the ranking."""
+    """Sensitivity and false alarms are those behind the ranking."""
 
     steps: Steps
     delay: float
@@ -82,16 +82,16 @@ def tune(
 ) -> Tuning:
     """Try the whole grid at a few thresholds, then the best setting at many. Ties go to the least change."""
     rows, shapes = place(hypothesis, reference.recordings), grid.shapes()
-    metric = ranking_metric(rules.ranking)
-    shown = (rules.ranking, f"{metric}.sensitivity", f"{metric}.fa_per_24h")
+    shown = (rules.ranking, *trade_off(rules.ranking))
+    standings: dict[Steps, tuple[float, ...]] = {}
 
     def attempt(selected: Detections, steps: Steps) -> Trial:
-        tally = count_patients(reference, shape(selected, steps), rules, channels=channels, metrics=[metric])
+        tally = count_patients(reference, shape(selected, steps), rules, channels=channels, only_ranked=True)
+        standings[steps] = standing(tally, rules)
         return Trial(steps, steps.delay, *(plain(tally.value(name, rules)) for name in shown))
 
     def cost(trial: Trial) -> tuple[float, ...]:
-        value, steps = merit(trial.score, rules.ranking), trial.steps
-        return math.inf if value is None else -value, trial.delay, steps.smooth, steps.collar
+        return *standings[trial.steps], trial.delay, trial.steps.smooth, trial.steps.collar
 
     def at_thresholds(start: Steps, thresholds: Sequence[float | None], tails: Sequence[Steps]) -> None:
         for threshold in thresholds:

@@ -1,6 +1,7 @@
 """How far a board's scores and order would hold on other patients."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -17,10 +18,10 @@ from scoring.analysis.intervals import (
     has_enough_patients,
     holm,
 )
-from scoring.ranking import merit
+from scoring.evidence import Evidence, on_same_patients
+from scoring.ranking import costs, merit
 from scoring.report import plain
 from scoring.rules import Rules, lower_is_better
-from scoring.tally import Tally, on_same_patients
 from scoring.timeline import Floats, Ints
 
 
@@ -33,7 +34,7 @@ class Uncertainty:
     tied_with_leader: bool
 
 
-def board_uncertainty(tallies: Iterable[Tally], rules: Rules) -> list[Uncertainty] | None:
+def board_uncertainty(tallies: Iterable[Evidence], rules: Rules) -> list[Uncertainty] | None:
     """For entries in board order, leader first. `None` when there are too few patients.
 
     Only one number a patient is kept of each tally, so a large board should yield them one at a time.
@@ -43,8 +44,11 @@ def board_uncertainty(tallies: Iterable[Tally], rules: Rules) -> list[Uncertaint
         return []
     if not has_enough_patients(first):
         return None
-    entries = [estimate(tally, rules) for tally in chain([first], tallies)]
-    ranks = board_ranks([plain(entry.value) for entry in entries], rules.ranking)
+    entries, standings = [], []
+    for tally in chain([first], tallies):
+        entries.append(estimate(tally, rules))
+        standings.append(standing(tally, rules))
+    ranks = places(standings)
     p_values = [None, *holm([(entries[0] - entry).p_value() for entry in entries[1:]])]
     return [
         Uncertainty(
@@ -58,10 +62,19 @@ def board_uncertainty(tallies: Iterable[Tally], rules: Rules) -> list[Uncertaint
     ]
 
 
+def standing(tally: Evidence, rules: Rules) -> tuple[float, ...]:
+    """What orders entries by the ranking and its tie-breaks, the best first."""
+    return costs(merit(plain(tally.value(ranking, rules)), ranking) for ranking in rules.rankings)
+
+
+def places(standings: Sequence[tuple[float, ...]]) -> list[int]:
+    ordered = sorted(standings)
+    return [bisect_left(ordered, each) + 1 for each in standings]
+
+
 def board_ranks(scores: Sequence[float | None], ranking: str) -> list[int]:
     """Each score's place on a board that ranks this way."""
-    merits = np.array([merit(score, ranking) for score in scores], dtype=np.float64)
-    return [int(rank) for rank in ranks_of(-merits)]
+    return places([costs([merit(score, ranking)]) for score in scores])
 
 
 def ranks_of(costs: Floats) -> Ints:

@@ -12,7 +12,7 @@ from scoring.annotations import Hypothesis, Reference
 from scoring.bundle.layout import Manifest, read_with
 from scoring.bundle.percentiles import percentile_uncertainty
 from scoring.formats import Limits, parse_hypothesis, parse_reference
-from scoring.ranking import Entry, merit, rank
+from scoring.ranking import Entry, merits, rank
 from scoring.report import Scored, evaluate, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
 from scoring.timeline import DAY, LONGEST_RECORDING
@@ -41,7 +41,7 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
     }
     # Wording may change between releases, and the digest already covers it.
     skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
-    competing: dict[int, tuple[dict[str, Any], Scored]] = {}
+    competing: dict[int, tuple[dict[str, Any], Scored[Any]]] = {}
     for done, entry in enumerate(manifest["entries"]):
         progress(done, len(manifest["entries"]))
         hypothesis = read(parse_hypothesis, entry["file"])
@@ -66,11 +66,11 @@ def _run_figures(
     entry: dict[str, Any],
     reference: Reference,
     hypothesis: Hypothesis,
-    scored: Scored,
+    scored: Scored[Any],
     rules: Rules,
     format: int,
 ) -> dict[str, Any]:
-    """Those that follow from the stored output. The others would need the EEG: the digest alone covers them."""
+    """Those that follow from the stored output. Only the digest covers the others."""
     options, figures = entry["options"], {}
     if options.get("channels_override") is None:
         figures["channels"] = scored.report["neureka"]["channels"]
@@ -87,20 +87,18 @@ def _run_figures(
 
 
 def _check_ranking(
-    manifest: Manifest, competing: dict[int, tuple[dict[str, Any], Scored]], rules: Rules
+    manifest: Manifest, competing: dict[int, tuple[dict[str, Any], Scored[Any]]], rules: Rules
 ) -> Iterator[str]:
     values = {
         number: ranking_value(scored.report, rules.ranking) for number, (_, scored) in competing.items()
     }
-    order = rank(
-        Entry(
-            number,
-            entry["team_id"],
-            merit(values[number], rules.ranking),
-            datetime.fromisoformat(entry["received_at"]),
+    entries = []
+    for number, (listed, scored) in competing.items():
+        first, *ties = merits(scored.report, rules)
+        entries.append(
+            Entry(number, listed["team_id"], first, datetime.fromisoformat(listed["received_at"]), ties)
         )
-        for number, (entry, _) in competing.items()
-    )
+    order = rank(entries, each=manifest.get("lists") == "entries")
     uncertainty = percentile_uncertainty if manifest["format"] == 1 else board_uncertainty
     spread = uncertainty([competing[entry.submission][1].tally for _, entry in order], rules)
     if len(order) != len(manifest["ranking"]):

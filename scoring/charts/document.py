@@ -13,10 +13,10 @@ from scoring.analysis.timelines import RecordingTimeline
 from scoring.charts.catalogue import CHARTS, draw_chart
 from scoring.charts.eeg import EegPage, draw_eeg
 from scoring.charts.recording import draw_timeline
-from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.display import figure, ranking_name
 from scoring.problems import counted
 from scoring.report import Report, flagged_share, ranking_value
-from scoring.rules import ranking_metric
+from scoring.rules import trade_off
 
 _LISTED_RECORDINGS = 100
 _SUMMARIES = ("neureka", "atwv.atwv", "szcore_event.mean_f1")
@@ -77,17 +77,16 @@ def _extent(report: Report, analysis: Analysis) -> str:
 
 def _headlines(report: Report, analysis: Analysis) -> list[tuple[str, str, str]]:
     """A name, a figure and a note each."""
-    ranking, metric, neureka = analysis.ranking, ranking_metric(analysis.ranking), report["neureka"]
+    ranking, neureka = analysis.ranking, report["neureka"]
     interval = f"95% interval {interval_text(analysis.interval, ranking)}"
-    values = report["metrics"][metric]
+    behind = zip(("Sensitivity", "False alarms per 24 h"), trade_off(ranking), strict=True)
     return [
         (
             ranking_name(ranking),
             figure(analysis.score, ranking),
             interval if analysis.enough_patients else TOO_FEW_PATIENTS,
         ),
-        ("Sensitivity", figure(values["sensitivity"], "sensitivity"), METRIC_NAMES[metric]),
-        ("False alarms per 24 h", figure(values["fa_per_24h"]), METRIC_NAMES[metric]),
+        *((title, figure(ranking_value(report, term), term), ranking_name(term)) for title, term in behind),
         ("Time flagged", percent(flagged_share(report)), "Of all recordings"),
         (
             "Channels",

@@ -104,13 +104,15 @@ def compare(
     tell_notices(findings.warnings)
 
 
-def _add_entries(findings: _Findings, entries: list[tuple[str, Scored]], rules: Rules, details: bool) -> None:
+def _add_entries(
+    findings: _Findings, entries: list[tuple[str, Scored[Any]]], rules: Rules, details: bool
+) -> None:
     from scoring.analysis.comparison import head_to_head, metric_agreement
     from scoring.analysis.presentation import Section, agreement_sections, head_to_head_sections
     from scoring.analysis.presentation.comparisons import standings_table
-    from scoring.analysis.uncertainty import board_ranks, board_uncertainty
+    from scoring.analysis.uncertainty import board_uncertainty, places, standing
 
-    ranks = board_ranks([ranking_value(scored.report, rules.ranking) for _, scored in entries], rules.ranking)
+    ranks = places([standing(scored.tally, rules) for _, scored in entries])
     board = sorted(zip(ranks, entries, strict=True), key=lambda placed: placed[0])
     names, tallies = [name for _, (name, _) in board], [scored.tally for _, (_, scored) in board]
     uncertainty, agreement = board_uncertainty(tallies, rules), metric_agreement(tallies, rules)

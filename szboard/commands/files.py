@@ -10,9 +10,11 @@ import scoring
 from scoring import checking
 from scoring.annotations import Hypothesis, Reference
 from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.formulas import parse
 from scoring.problems import counted
 from scoring.report import Report, ranking_value
 from scoring.rules import Rules
+from scoring.wording import spelled_out
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
@@ -196,8 +198,11 @@ def say_report(report: Report, ranking: str = "neureka") -> None:
     ]
     say_table(["metric", *_COLUMNS.values()], rows)
     say()
-    for headline in dict.fromkeys(("atwv.atwv", "szcore_event.mean_f1", "neureka", ranking)):
-        say(f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}")
+    for headline in dict.fromkeys(
+        ("atwv.atwv", "szcore_event.mean_f1", "neureka", *report.get("terms", ()), ranking)
+    ):
+        formula = "" if parse(headline).lone_term else f" = {spelled_out(headline)}"
+        say(f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}{formula}")
     neureka = report["neureka"]
     say(f"Channels: {figure(neureka['channels'], 'channels')} (penalty {figure(neureka['channel_penalty'])})")
     say(f"Signature: {report['signature']}")

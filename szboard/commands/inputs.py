@@ -5,7 +5,7 @@ all the options of that kind. A new one is added to `_reader`, `_reading_options
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import wraps
 from itertools import chain
@@ -19,6 +19,8 @@ from scoring.annotations import NO_SEIZURES, Hypothesis, Recordings, Reference
 from scoring.checking import in_one_round, refuse_faults
 from scoring.formats import ReadingOptions, listed_recordings, read_recording_list
 from scoring.formats.options import CLASSES
+from scoring.presets import PRESETS
+from scoring.presets import preset as named_preset
 from szboard.terminal import tell
 
 if TYPE_CHECKING:
@@ -123,7 +125,7 @@ def _reader(
         typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
     ] = None,
 ) -> Reader:
-    limits = _configured(Limits, limit, "--limit")
+    limits = _configured(Limits, limit, "--limit", {})
     splits = read_recording_list(recordings, limits=limits, options=options) if recordings else {}
     return Reader(replace(options, recordings=listed_recordings(splits)), limits, splits, recordings)
 
@@ -137,9 +139,17 @@ def _rules(
         float | None,
         typer.Option(metavar="SECONDS", help="Score a longer detection as pieces of this length."),
     ] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"Start from the rules of a challenge: {', '.join(PRESETS)}."),
+    ] = None,
 ) -> Rules:
     longest = [] if longest_detection is None else [f"longest_detection={longest_detection}"]
-    rules: Rules = _configured(Rules, [*(rule or ()), *longest], "--rule")
+    try:
+        start = {} if preset is None else named_preset(preset).rules
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--preset") from None
+    rules: Rules = _configured(Rules, [*(rule or ()), *longest], "--rule", start)
     return rules
 
 
@@ -195,14 +205,18 @@ def _pairs(options: Sequence[str] | None, flag: str) -> dict[str, str]:
     return pairs
 
 
-def _configured(kind: type[Rules | Limits], options: Sequence[str] | None, flag: str) -> Any:
-    settings = asdict(kind())
+def _configured(
+    kind: type[Rules | Limits], options: Sequence[str] | None, flag: str, start: Mapping[str, Any]
+) -> Any:
+    settings = {**asdict(kind()), **start}
     for written, value in _pairs(options, flag).items():
         if (name := written.replace("-", "_")) not in settings:
             raise typer.BadParameter(f"{written!r} is not one of {', '.join(settings)}", param_hint=flag)
         try:
             if (default := getattr(kind, name)) is None:
                 settings[name] = None if value.lower() in ("", "none") else float(value)
+            elif default == ():
+                settings[name] = tuple(part for part in value.split(",") if part.strip())
             else:
                 settings[name] = type(default)(value)
         except ValueError:

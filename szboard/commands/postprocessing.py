@@ -9,11 +9,11 @@ import typer
 from scoring.api import input_notices
 from scoring.checking import refuse_faults
 from scoring.detections import default_threshold_notice
-from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.display import figure, ranking_name
 from scoring.formats import ReadingOptions
 from scoring.problems import counted
 from scoring.report import channel_notices
-from scoring.rules import Rules, ranking_metric
+from scoring.rules import Rules, trade_off
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -166,7 +166,6 @@ def _flag(name: str) -> str:
 def _say_tuning(result: "Tuning", hypothesis: Path, reading: ReadingOptions) -> None:
     import shlex
 
-    metric = METRIC_NAMES[ranking_metric(result.ranking)]
     rows = [
         [
             name,
@@ -177,7 +176,7 @@ def _say_tuning(result: "Tuning", hypothesis: Path, reading: ReadingOptions) -> 
         ]
         for name, trial in (("as given", result.before), ("best", result.best))
     ]
-    say_table(["", ranking_name(result.ranking), f"{metric} sensitivity", "FA/24 h", "delay"], rows)
+    say_table(["", *map(ranking_name, (result.ranking, *trade_off(result.ranking))), "delay"], rows)
     steps = asdict(result.best.steps)
     used = {name: v for name, v in steps.items() if v or (name == "threshold" and v is not None)}
     options = [word for name, value in used.items() for word in (_flag(name), str(value).removesuffix(".0"))]

@@ -164,3 +164,13 @@ def test_convert_overwrites_nothing(szboard, tmp_path):
     assert szboard("convert", CLEAN, tmp_path / "mine.txt").status == 1
     assert szboard("convert", CLEAN, tmp_path, "--to", "csv_bi").status == 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_preset_gives_rules_that_can_be_changed(szboard):
+    arguments = ("score", REFERENCE, CLEAN, "--preset", "icassp-2023", "--rule", "tie_break=ovlp.fp, taes.f1")
+    rules = scoring.preset_rules("icassp-2023", tie_break=["ovlp.fp", "taes.f1"])
+    report = json.loads(szboard(*arguments, "--json").out)
+    assert report == scoring.score(REFERENCE, CLEAN, rules=rules)
+    assert f"Score: {report['score']:,.2f} = 100 × OVLP sensitivity" in szboard(*arguments).out
+    refused = szboard("score", REFERENCE, CLEAN, "--preset", "icassp")
+    assert refused.status == 2 and "icassp-2023" in refused.err

@@ -18,7 +18,7 @@ from scoring.analysis.uncertainty import Uncertainty
 from scoring.display import METRIC_NAMES, UNDEFINED, figure, ranking_name
 from scoring.problems import counted
 from scoring.ranking import merit
-from scoring.rules import ranking_metric
+from scoring.rules import ranking_metric, trade_off
 
 
 def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Section]:
@@ -148,12 +148,12 @@ def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
 
 
 def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
-    ranking, metric = result.ranking, METRIC_NAMES[ranking_metric(result.ranking)]
+    ranking, behind = result.ranking, " and ".join(map(ranking_name, trade_off(result.ranking)))
     leads = [lead for pair in result.patients if (lead := merit(pair.difference, ranking)) is not None]
     won, lost = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
     text = (
         f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are level on "
-        f"{len(leads) - won - lost:,}. Sensitivity and false alarms are {metric}'s."
+        f"{len(leads) - won - lost:,}. Beside the scores are {behind}."
     )
     if unscored := len(result.patients) - len(leads):
         text += f" A score is undefined for {counted(unscored, 'patient')}."

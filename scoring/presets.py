@@ -1,0 +1,91 @@
+"""Challenges that were held, as rules and a site's settings. Both can be changed afterwards."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from scoring.problems import quoted
+from scoring.rules import Rules
+
+
+@dataclass(frozen=True)
+class Preset:
+    """`rules` has only those that are not the default, and `settings` are named as a challenge's are.
+
+    `blind_only` says that it had no public split, and `differences` where we depart from its own scorer.
+    """
+
+    title: str
+    summary: str
+    source: str
+    rules: Mapping[str, Any]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    blind_only: bool = False
+    differences: tuple[str, ...] = ()
+
+    @property
+    def task(self) -> str:
+        return str(self.rules.get("task", Rules.task))
+
+    @property
+    def site_settings(self) -> dict[str, Any]:
+        """In every one of them, a team that chose no final entries stood with those it had sent."""
+        return {"fills_final_entries": True, **self.settings}
+
+
+_THREE_LISTED = {"max_final_entries": 3, "lists": "entries"}
+_ONE_HIT = "A seizure is one hit, however many detections touch it. The official scorer counts each of them."
+
+PRESETS = {
+    "neureka-2020": Preset(
+        "Neureka 2020",
+        "Mark seizures with few false alarms and few channels.",
+        "The Neureka Epilepsy Challenge, 2020",
+        {"ranking": "neureka"},
+    ),
+    "szcore-2025": Preset(
+        "SzCORE 2025",
+        "Teams send detectors, which run on EEG that they never see. Every patient counts equally.",
+        "The SzCORE seizure detection challenge, 2025",
+        {"ranking": "szcore_event.mean_f1", "tie_break": ("szcore_event.mean_sensitivity",)},
+        {
+            **_THREE_LISTED,
+            "accepts": ["code"],
+            "limits": {"cores": 10, "memory_mb": 40_000, "gpus": 1, "time_share": 0.25},
+        },
+        blind_only=True,
+        differences=(
+            "A patient with no detections or no seizures counts in the mean F1, as in SzCORE since January "
+            "2026. The challenge left such patients out, so its winner's 43% is 32% here.",
+        ),
+    ),
+    "icassp-2023": Preset(
+        "ICASSP 2023",
+        "Mark seizures in wearable EEG. Each false second an hour costs 0.4 points of sensitivity.",
+        "The ICASSP 2023 Seizure Detection Challenge, first task",
+        {"ranking": "100 * ovlp.sensitivity - 0.4 * epoch.fa_per_24h / 24", "epoch_length": 1.0},
+        blind_only=True,
+        differences=(_ONE_HIT, "A recording's last detection counts. The official kit drops it."),
+    ),
+    "una-europa-2025": Preset(
+        "Una Europa 2025",
+        "As ICASSP 2023, but every recording counts equally.",
+        "The Una Europa Epilepsy Data Challenge, 2025 (biomedepi/epilepsy_data_challenge)",
+        {
+            "ranking": "100 * by_recording(ovlp.sensitivity) - 0.4 * by_recording(epoch.fa_per_24h) / 24",
+            "epoch_length": 1.0,
+        },
+        differences=(_ONE_HIT,),
+    ),
+}
+
+
+def preset(name: str) -> Preset:
+    if name not in PRESETS:
+        raise ValueError(f"there is no preset {quoted(name)}. Choose from {', '.join(PRESETS)}")
+    return PRESETS[name]
+
+
+def preset_rules(name: str, **changes: Any) -> Rules:
+    """A preset's rules, with any of them changed."""
+    return Rules(**{**preset(name).rules, **changes})

@@ -1,0 +1,90 @@
+"""What can be ranked by: each task's terms, and what is known of each measure."""
+
+import math
+from dataclasses import dataclass
+
+FIVE_METRICS = ("atwv", "dpalign", "epoch", "ovlp", "taes")
+SZCORE_METRICS = ("szcore_event", "szcore_sample")
+METRICS = (*FIVE_METRICS, *SZCORE_METRICS)
+
+_TABLE = ("tp", "fn", "fp", "tn")
+_RATES = ("sensitivity", "specificity", "precision", "accuracy", "f1", "mcc", "kappa", "fa_per_24h")
+_SZCORE_RATES = ("sensitivity", "precision", "f1", "fa_per_24h")
+_SZCORE = ("tp", "fn", "fp", *_SZCORE_RATES, *(f"mean_{rate}" for rate in _SZCORE_RATES))
+MEASURES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(FIVE_METRICS, (*_TABLE, *_RATES)),
+    "atwv": (*_TABLE, *_RATES, "twv_seizure", "twv_background", "atwv"),
+    **dict.fromkeys(SZCORE_METRICS, _SZCORE),
+}
+RANKINGS = ("neureka", *(f"{metric}.{measure}" for metric in METRICS for measure in MEASURES[metric]))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`about` finishes the sentence "It is …". `possible` are its least and greatest values."""
+
+    title: str
+    about: str
+    possible: tuple[float, float] = (0.0, 1.0)
+    lower_is_better: bool = False
+    written: str = "decimals"
+
+
+_COUNT, _SIGNED, _UP_TO_ONE = (0.0, math.inf), (-1.0, 1.0), (-math.inf, 1.0)
+_KNOWN = {
+    "tp": Measure("hits", "the number of hits", _COUNT, written="count"),
+    "fn": Measure("misses", "the number of misses", _COUNT, True, "count"),
+    "fp": Measure("false alarms", "the number of false alarms", _COUNT, True, "count"),
+    "tn": Measure("correct rejections", "the background that was left alone", _COUNT, written="count"),
+    "sensitivity": Measure("sensitivity", "the share of what should be found that was", written="percent"),
+    "specificity": Measure("specificity", "the share of the rest that was left alone", written="percent"),
+    "precision": Measure("precision", "the share of what was flagged that is right", written="percent"),
+    "accuracy": Measure("accuracy", "the share of all answers that are right", written="percent"),
+    "f1": Measure("F1", "the harmonic mean of sensitivity and precision", written="percent"),
+    "mcc": Measure("MCC", "the correlation of the answers with the truth", _SIGNED),
+    "kappa": Measure("kappa", "the agreement with the truth beyond chance", _SIGNED),
+    "fa_per_24h": Measure("FA/24 h", "the false alarms in a day of EEG", _COUNT, True, "points"),
+    "twv_seizure": Measure("seizure TWV", "1 less the weighted errors on seizures", _UP_TO_ONE),
+    "twv_background": Measure("background TWV", "1 less the weighted errors on background", _UP_TO_ONE),
+    "atwv": Measure("ATWV", "1 less the miss rate and the weighted false-alarm rate", _UP_TO_ONE),
+    "neureka": Measure(
+        "Neureka score",
+        "TAES sensitivity in percent, less penalties for false alarms and channels",
+        (-math.inf, 100.0),
+        written="points",
+    ),
+    "channels": Measure("Channels", "the mean number of channels behind a detection", _COUNT, True, "count"),
+}
+_UNKNOWN = Measure("", "", (-math.inf, math.inf), written="points")
+
+
+def measure_of(name: str) -> Measure:
+    """For `"f1"`, `"taes.f1"` and `"szcore_event.mean_f1"` alike."""
+    return _KNOWN.get(name.rpartition(".")[2].removeprefix("mean_"), _UNKNOWN)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """`rankings` may stand alone, and the first is the default. `others` appear only in formulas.
+
+    `constants` are the rules that its scores depend on, besides the rankings.
+    """
+
+    rankings: tuple[str, ...]
+    averages: tuple[str, ...]
+    others: tuple[str, ...] = ()
+    constants: tuple[str, ...] = ()
+
+
+VOCABULARIES = {
+    "events": Vocabulary(
+        RANKINGS,
+        averages=("by_patient", "by_recording"),
+        others=("channels",),
+        constants=(
+            *("false_alarm_weight", "channel_weight", "full_montage", "epoch_length", "ovlp_guard"),
+            *("atwv_collar", "atwv_beta", "longest_detection"),
+        ),
+    ),
+}
+NAMED_RANKINGS = frozenset(name for each in VOCABULARIES.values() for name in each.rankings)
