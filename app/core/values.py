@@ -10,8 +10,14 @@ from app.core.errors import Invalid
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=BaseModel)
-Split = Literal["public", "blind"]
-SPLITS: tuple[Split, ...] = get_args(Split)
+# The two splits that have a board.
+Ranked = Literal["public", "blind"]
+SPLITS: tuple[Ranked, ...] = get_args(Ranked)
+# One of those, or a further data set.
+Split = str
+# Labels that detectors are trained on. They are never scored, and are part of no revision.
+TRAIN = "train"
+SplitName = Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=32)]
 # Postgres's integer.
 LARGEST_ID = 2**31 - 1
 

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, Text
+from sqlalchemy import ForeignKey, Index, Text, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
@@ -9,7 +9,7 @@ from app.models.base import Base, ChallengeId
 
 
 class Standing(Base):
-    """The entry that stands for a team on a board. Kept as scores arrive; it can always be rebuilt."""
+    """An entry that stands for a team on a board. Kept as scores arrive; it can always be rebuilt."""
 
     __tablename__ = "standings"
     __table_args__ = (
@@ -19,6 +19,7 @@ class Standing(Base):
             "split",
             "is_baseline",
             "demerit",
+            "tie_order",
             "received_at",
             "submission_id",
         ),
@@ -28,10 +29,11 @@ class Standing(Base):
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     challenge_id: Mapped[ChallengeId]
     is_baseline: Mapped[bool]
-    submission_id: Mapped[int]
+    submission_id: Mapped[int] = mapped_column(primary_key=True)
     score_key: Mapped[str]
     # Lower is better and never null, so that one plain index holds the board's order on both databases.
     demerit: Mapped[float]
+    tie_order: Mapped[str] = mapped_column(server_default=text("''"))
     received_at: Mapped[datetime]
     entries: Mapped[int]
 

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ForeignKey, Text, UniqueConstraint, false
+from sqlalchemy import ForeignKey, Text, UniqueConstraint, false, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
@@ -33,6 +33,7 @@ class Submission(ReadFile, Base):
     final: Mapped[bool] = mapped_column(default=False)
     # Follows the public merit until the deadline, then stays: it picks the entry of a team that chose none.
     deadline_merit: Mapped[float | None]
+    deadline_tie_order: Mapped[str | None]
     channels_override: Mapped[float | None]
     override_reason: Mapped[str | None]
     disqualified_reason: Mapped[str | None]
@@ -41,6 +42,7 @@ class Submission(ReadFile, Base):
     revision: Mapped[int] = mapped_column(server_default="1")
     # Set for a detector that the site runs. `original` is then its package, and `packed` what it found.
     mode: Mapped[Literal["file", "stream"] | None] = mapped_column(Text)
+    card: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -99,6 +101,8 @@ class Result(Base):
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"))
     merit: Mapped[float | None]
+    # The tie-breaks' merits as text that sorts the best first. Empty without any.
+    tie_order: Mapped[str] = mapped_column(server_default=text("''"))
     # A streamed detector's median seconds from onset to alarm.
     delay: Mapped[float | None]
     # The score it first had here, which differs once an organizer has overridden the channel count.

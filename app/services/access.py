@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.errors import Forbidden, NotFound, Unauthenticated
-from app.core.values import Split
+from app.core.values import Ranked, Split
 from app.models.accounts import User
 from app.models.challenges import Challenge, Organizer
 from app.models.submissions import Submission
@@ -41,11 +41,16 @@ class Sight:
     labels: bool
 
 
+def seen_as(challenge: Challenge, split: Split) -> Ranked:
+    """A further set is seen as one of the two splits is. One that was removed stays hidden."""
+    return "public" if challenge.sets.get(split, split) == "public" else "blind"
+
+
 def sight(challenge: Challenge, split: Split, *, is_organizer: bool) -> Sight:
     """The one rule of secrecy."""
     if is_organizer:
         return Sight(scores=True, labels=True)
-    if split == "public":
+    if seen_as(challenge, split) == "public":
         return Sight(scores=True, labels=challenge.public_labels_released)
     return Sight(scores=challenge.published, labels=challenge.published and challenge.blind_labels_released)
 

@@ -26,7 +26,10 @@ Accept = Callable[[FormData], Mapping[str, Any]]
 in_thread = run_in_threadpool
 
 # Room for the form's other fields and boundaries. The readers hold the file itself to the exact limit.
-_FORM_BYTES = 16_384
+_FORM_BYTES = 65_536
+_MOST_FIELDS = 200
+# Each is one a line, and may be repeated instead.
+_LISTS = ("labels", "authors", "trained_on")
 
 
 @dataclass
@@ -69,13 +72,14 @@ async def receive(
     request.scope[BODY_LIMIT] = BodyLimit(
         most + _FORM_BYTES, f"The upload is over the limit of {most / 1e6:g} MB."
     )
-    async with request.form(max_files=1 + bool(beside), max_fields=20, max_part_size=_FORM_BYTES) as form:
+    async with request.form(
+        max_files=1 + bool(beside), max_fields=_MOST_FIELDS, max_part_size=_FORM_BYTES
+    ) as form:
         at, fields, file = clock.now(), accept(form), _chosen(form, "file")
         if file is None:
             raise Invalid.field("file", "choose a file to upload")
         typed = {name: text for name, text in fields.items() if isinstance(text, str) and text}
-        if "labels" in typed:
-            typed["labels"] = "\n".join(map(str, form.getlist("labels")))
+        typed |= {name: "\n".join(map(str, form.getlist(name))) for name in _LISTS if name in typed}
         if strays := {name for name, sent in form.items() if isinstance(sent, UploadFile)} - {"file", beside}:
             raise Invalid.field(min(strays), "is not a file that this form takes")
         lane = lane_for(file.size or 0, await file.read(8))
@@ -89,7 +93,11 @@ def multipart_body(model: type[BaseModel], **beside: str) -> dict[str, Any]:
     schema["properties"] = {
         **{name: {"type": "string", "format": "binary", "description": text} for name, text in files.items()},
         **schema["properties"],
-        "labels": {"type": "string", "description": schema["properties"]["labels"]["description"]},
+        **{
+            name: {"type": "string", "description": about["description"]}
+            for name, about in schema["properties"].items()
+            if name in _LISTS
+        },
     }
     schema["required"] = ["file", *schema.get("required", [])]
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

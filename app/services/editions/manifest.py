@@ -10,7 +10,7 @@ from sqlalchemy import select
 from app.models.runs import Run
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
-from app.services.leaderboards.entries import eligible
+from app.services.leaderboards.entries import blind_candidates, eligible
 from app.services.leaderboards.schemas import Board
 from app.services.references import store
 from app.services.runs.views import HYPOTHESIS
@@ -51,6 +51,7 @@ def write_manifest(visit: Visit, board: Board, reason: str, at: datetime) -> str
             "szboard_version": metadata.version("szboard"),
             "scorer_version": revision.scorer_version,
             "rules": revision.rule_values,
+            "lists": board.lists,
             "references": references,
             "ranking": [row.model_dump(mode="json", include=_RANKING_FIELDS) for row in board.rows],
             "entries": _entries(visit, board),
@@ -64,7 +65,8 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
     teams = {row.team_id: row.team for row in board.rows}
     baselines = {each.submission: each.name for each in board.baselines}
     included = eligible(challenge) & (
-        Submission.final | Submission.id.in_([*(row.submission for row in board.rows), *baselines])
+        Submission.id.in_(blind_candidates(challenge))
+        | Submission.id.in_([*(row.submission for row in board.rows), *baselines])
     )
     reports: dict[int, dict[str, Any]] = defaultdict(dict)
     scores = (
@@ -87,6 +89,7 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
             "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.read_with),
             **(_of_a_run(visit, entry) if entry.mode else {}),
             "options": entry.options,
+            "card": entry.card,
             "reports": dict(sorted(reports[entry.id].items())),
         }
         for entry in session.scalars(select(Submission).where(included).order_by(Submission.id))

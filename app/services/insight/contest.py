@@ -13,17 +13,18 @@ from app.models.leaderboards import Standing
 from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
-from app.services.leaderboards import boards, entries, standings, statistics
+from app.services.leaderboards import boards, entries, sets, standings, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
+from scoring.charts.sets import Mark, draw_sets
 from scoring.report import ranking_value
 from scoring.rules import Rules
 
 BoardChart = Literal["tradeoff", "progress"]
 # More points than this hide each other.
-_CHARTED = Window(limit=100)
+_CHARTED, _SIDE_BY_SIDE = Window(limit=100), Window(limit=20)
 
 
 class Contender(Output):
@@ -85,6 +86,21 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bo
     )
 
 
+def sets_chart(caller: Caller, slug: str, by: sets.Order, *, narrow: bool = False) -> bytes:
+    table = sets.table(caller, slug, by, _SIDE_BY_SIDE)
+    names = tuple(f"{row.name}\n{'Baseline' if row.is_baseline else row.team}" for row in table.rows)
+    marks = tuple(
+        Mark(at, name, its.score, its.interval)
+        for at, row in enumerate(table.rows)
+        for name, its in row.scores.items()
+        if its.score is not None
+    )
+    drawn = names, tuple(table.sets), marks, table.ranking
+    return caller.site.derived.kept(
+        ("sets", narrow, drawn), lambda: analyses.run(fitted, narrow, draw_sets, *drawn)
+    )
+
+
 def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:
     """Each upload that beat all before it, the hour of the last upload, and the rules."""
     visit.require_scores(split)
@@ -130,8 +146,8 @@ def _contender(visit: Visit, split: Split, number: int) -> tuple[Contender, str]
     found = visit.session.execute(
         query.where(Submission.id == number, Submission.challenge_id == visit.challenge.id)
     ).first()
-    on_board = found and visit.session.get(Standing, (found[0].team_id, split))
-    if found is None or not ((on_board and on_board.submission_id == number) or visit.may_open(found[0])):
+    on_board = found and visit.session.get(Standing, (found[0].team_id, split, number))
+    if found is None or not (on_board or visit.may_open(found[0])):
         raise NotFound(f"Submission {number} is neither on this board nor a scored one of yours.")
     submission, team, key = found
     return Contender(submission=number, team=team, name=submission.name), key

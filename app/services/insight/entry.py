@@ -14,10 +14,11 @@ from app.services.references.service import live_reference
 from app.services.storage import blobs
 from scoring.analysis.overview import Analysis, analyse
 from scoring.analysis.timelines import RecordingTimeline, recording_timeline
-from scoring.annotations import Hypothesis, Reference
+from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.charts import CHARTS, draw_chart, draw_timeline, fitted
 from scoring.packing import unpack_hypothesis
 from scoring.rules import Rules
+from scoring.sets import part_for
 
 T = TypeVar("T")
 
@@ -30,10 +31,15 @@ class _Subject:
     packed: str
     rules: Rules
     options: dict[str, Any]
+    split: Split
+    splits: dict[str, Recordings]
 
     def hypothesis(self) -> Hypothesis:
         with self.caller.site.database.reading() as session:
-            return unpack_hypothesis(blobs.load(session, self.packed))
+            whole = unpack_hypothesis(blobs.load(session, self.packed))
+        part = part_for(whole, self.split, self.splits)
+        assert part is not None, "it has a score there"
+        return part
 
     def kept(self, what: Hashable, build: Callable[[], T]) -> T:
         """A score never changes, so neither does what is derived under its key."""
@@ -89,5 +95,6 @@ def _subject(caller: Caller, number: int, split: Split) -> _Subject:
         result = visit.session.get(Result, (number, visit.challenge.live_revision, split))
         if result is None:
             raise Conflict("This submission has not been scored yet.")
-        rules = store.live(visit.session, visit.challenge).rules
-        return _Subject(caller, result.score_key, reference, submission.packed, rules, submission.options)
+        live = store.live(visit.session, visit.challenge)
+        inputs = reference, submission.packed, live.rules, submission.options
+        return _Subject(caller, result.score_key, *inputs, split, store.recordings(visit.session, live))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from app.core.values import Split, Window
+from app.core.values import Ranked, Window
 from app.services.access import Caller, Outlook, Visit
-from app.services.leaderboards import figures, measured, standings, statistics
+from app.services.leaderboards import entries, figures, measured, standings, statistics
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
 from app.services.leaderboards.standings import Placed
@@ -51,7 +51,7 @@ def part_of(whole: Board, window: Window) -> Board:
     )
 
 
-def _build(visit: Visit, split: Split, window: Window | None) -> Board:
+def _build(visit: Visit, split: Ranked, window: Window | None) -> Board:
     visit.require_scores(split)
     placed = standings.ranked(visit.session, visit.challenge, split, window)
     spread, is_current = statistics.stored(visit, split)
@@ -60,7 +60,7 @@ def _build(visit: Visit, split: Split, window: Window | None) -> Board:
 
 def assemble(
     visit: Visit,
-    split: Split,
+    split: Ranked,
     placed: Sequence[Placed],
     spread: Spread,
     *,
@@ -69,9 +69,9 @@ def assemble(
 ) -> Board:
     session, challenge = visit.session, visit.challenge
     revision, named = store.live(session, challenge), standings.baselines(session, challenge, split)
-    ranking, skipped = revision.rules.ranking, window.offset if window else 0
+    rules, skipped = revision.rules, window.offset if window else 0
     total = standings.size(session, challenge, split) if window else len(placed)
-    shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], ranking)
+    shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], rules)
     runs = measured.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
     shown = [
         its | runs.get(entry.submission, {}) for entry, its in zip((*placed, *named), shown, strict=True)
@@ -83,6 +83,7 @@ def assemble(
         reference_version=revision.versions.get(split),
         signature=nothing and nothing["signature"],
         rules=revision.rules,
+        lists="entries" if entries.lists_each(challenge, split) else "teams",
         uncertainty="ready"
         if not total
         else "pending"
@@ -90,8 +91,8 @@ def assemble(
         else "ready"
         if spread.entries
         else "too_few_patients",
-        baseline=nothing and Figures(**figures.of_report(nothing, ranking)),
-        flags_everything=everything and Figures(**figures.of_report(everything, ranking)),
+        baseline=nothing and Figures(**figures.of_report(nothing, rules)),
+        flags_everything=everything and Figures(**figures.of_report(everything, rules)),
         notices=reference_notices(nothing),
         baselines=[
             Baseline(**its, name=entry.team, submission=entry.submission)

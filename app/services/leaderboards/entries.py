@@ -1,5 +1,8 @@
 """Which of a team's entries stands for it on a board."""
 
+import math
+import struct
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, ScalarSelect, Select, exists, func, select
@@ -7,9 +10,11 @@ from sqlalchemy.orm import aliased
 
 from app.core.values import Split
 from app.models.challenges import Challenge
+from app.models.leaderboards import Standing
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
 
+_SIGN = 1 << 63
 _its_team = aliased(Team)
 IN_PLAY = (
     Submission.disqualified_reason.is_(None)
@@ -35,37 +40,64 @@ def live_result(challenge: Challenge, split: Split) -> ColumnElement[bool]:
     )
 
 
-def deadline_merit(challenge: Challenge) -> ScalarSelect[float | None]:
-    """For an UPDATE of submissions: each one's merit on the public board, as of the deadline."""
+def tie_order(merits: Sequence[float | None]) -> str:
+    """Text that sorts as these tie-breaks rank, the best first. Digits sort alike in every collation."""
+
+    def digits(merit: float | None) -> str:
+        bits = int.from_bytes(struct.pack(">d", -math.inf if merit is None else merit + 0.0))
+        return f"{bits if bits >= _SIGN else _SIGN - 1 - bits:020}"
+
+    return "".join(map(digits, merits))
+
+
+def as_of_deadline(challenge: Challenge) -> dict[str, ScalarSelect[Any]]:
+    """For an UPDATE of submissions: each one's place on the public board, as of the deadline."""
     its = (Result.submission_id == Submission.id) & (Result.revision == challenge.deadline_revision)
-    return select(Result.merit).where(its, Result.split == "public").scalar_subquery()
+    return {
+        f"deadline_{column.key}": select(column).where(its, Result.split == "public").scalar_subquery()
+        for column in (Result.merit, Result.tie_order)
+    }
 
 
-def blind_candidates(which: ColumnElement[bool]) -> Select[int]:
+def blind_candidates(challenge: Challenge, which: ColumnElement[bool] | None = None) -> Select[int]:
     """Each team's final entries, else its public best at the deadline. No blind score plays a part.
 
+    With `fills_final_entries`, its public best make up the number that it may choose.
     Of equals it is the latest: an upload that mends only the blind split ties with the one it replaces.
     """
     best_first = (
         Submission.deadline_merit.desc().nulls_last(),
+        func.coalesce(Submission.deadline_tie_order, ""),
         Submission.received_at.desc(),
         Submission.id.desc(),
     )
     choice = func.row_number().over(
         partition_by=Submission.team_id, order_by=(Submission.final.desc(), *best_first)
     )
-    numbered = (
-        select(Submission.id, Submission.final, choice.label("choice")).where(which, ELIGIBLE).subquery()
-    )
-    return select(numbered.c.id).where(numbered.c.final | (numbered.c.choice == 1))
+    among = eligible(challenge) if which is None else which & ELIGIBLE
+    numbered = select(Submission.id, Submission.final, choice.label("choice")).where(among).subquery()
+    least = challenge.max_final_entries if challenge.fills_final_entries else 1
+    return select(numbered.c.id).where(numbered.c.final | (numbered.c.choice <= least))
+
+
+def standing(challenge: Challenge) -> ColumnElement[bool]:
+    """The entries on the public board, the blind candidates and the baselines. No blind score tells which."""
+    on_public_board = select(Standing.submission_id).filter_by(challenge_id=challenge.id, split="public")
+    return Submission.id.in_(on_public_board.union(blind_candidates(challenge)))
+
+
+def lists_each(challenge: Challenge, split: Split) -> bool:
+    """Whether that board has a row for each final entry, rather than one a team."""
+    return split == "blind" and challenge.lists == "entries"
 
 
 def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
-    """For each team among those submissions, its best entry; on the blind board, its best candidate."""
-    preference: list[ColumnElement[Any]] = [Result.merit.desc().nulls_last()]
-    if split == "blind":
-        preference.insert(0, Submission.id.in_(blind_candidates(which)).desc())
-    by_team = Submission.team_id
+    """For each team among those submissions, its best entry; on the blind board, of its candidates."""
+    by_team, is_candidate = Submission.team_id, Submission.id.in_(blind_candidates(challenge, which))
+    order = (Result.merit.desc().nulls_last(), Result.tie_order, Submission.received_at, Submission.id)
+    choice = func.row_number().over(
+        partition_by=by_team, order_by=(is_candidate.desc(), *order) if split == "blind" else order
+    )
     numbered = (
         select(
             by_team,
@@ -73,13 +105,12 @@ def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Sele
             Result.submission_id,
             Result.score_key,
             Result.merit,
+            Result.tie_order,
             Submission.received_at,
         )
         .add_columns(
             func.count().over(partition_by=by_team).label("entries"),
-            func.row_number()
-            .over(partition_by=by_team, order_by=[*preference, Submission.received_at, Submission.id])
-            .label("choice"),
+            (is_candidate if lists_each(challenge, split) else choice == 1).label("stands"),
         )
         .select_from(Submission)
         .join(Team)
@@ -87,4 +118,4 @@ def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Sele
         .where(which, ELIGIBLE)
         .subquery()
     )
-    return select(*list(numbered.c)[:-1]).where(numbered.c.choice == 1)
+    return select(*list(numbered.c)[:-1]).where(numbered.c.stands)

@@ -1,38 +1,33 @@
-"""The figures that a board shows of a score. A score never changes, so each process works them out once."""
+"""The figures that a board shows of a score."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.models.submissions import Score
+from app.services.leaderboards.derived import ByScore
 from scoring.report import Report, flagged_share, ranking_value
-from scoring.rules import ranking_metric
+from scoring.rules import Rules, ranking_metric
 
 _MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
-_MOST_KEPT = 5000
-_kept: dict[str, dict[str, Any]] = {}
-_lock = threading.Lock()
+_kept = ByScore[dict[str, Any]]()
 
 
-def of_scores(session: Session, keys: Sequence[str], ranking: str) -> list[dict[str, Any]]:
-    """`ranking` is that of the rules under which they were scored, which their keys already cover."""
-    with _lock:
-        known = {key: _kept[key] for key in keys if key in _kept}
-    if not (missing := set(keys) - known.keys()):
-        return [known[key] for key in keys]
-    unknown = select(Score.key, Score.report).where(Score.key.in_(missing))
-    fresh = {key: of_report(report, ranking) for key, report in session.execute(unknown)}
-    with _lock:
-        if len(_kept) > _MOST_KEPT:
-            _kept.clear()
-        _kept.update(fresh)
-    return [known.get(key) or fresh[key] for key in keys]
+def of_scores(session: Session, keys: Sequence[str], rules: Rules) -> list[dict[str, Any]]:
+    """`rules` are those under which they were scored, which their keys already cover."""
+
+    def derive(missing: list[str]) -> Iterator[tuple[str, dict[str, Any]]]:
+        for key, report in session.execute(select(Score.key, Score.report).where(Score.key.in_(missing))):
+            yield key, of_report(report, rules)
+
+    found = _kept.get(keys, derive)
+    return [found[key] for key in keys]
 
 
-def of_report(report: Report, ranking: str) -> dict[str, Any]:
+def of_report(report: Report, rules: Rules) -> dict[str, Any]:
+    ranking = rules.ranking
     own = report["metrics"][ranking_metric(ranking)]
     return {
         "score": ranking_value(report, ranking),

@@ -60,6 +60,7 @@ class Board(Output):
     reference_version: int | None
     signature: str | None
     rules: Rules
+    lists: Literal["teams", "entries"] = Field("teams", description="What has a row.")
     uncertainty: Literal["ready", "pending", "too_few_patients"]
     edition: int | None = None
     digest: str | None = None

@@ -1,12 +1,12 @@
 """Each team's standing, kept as scores arrive, so that reading a page of a board costs only that page."""
 
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, delete, func, insert, select
+from sqlalchemy import ColumnElement, Row, delete, func, insert, select, tuple_
 from sqlalchemy.orm import Session
 
 from app.core.values import SPLITS, Split, Window
@@ -17,10 +17,9 @@ from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.jobs import queue
 from app.services.leaderboards import entries
-from scoring.ranking import Entry, rank
 
 _UNDEFINED = sys.float_info.max
-_ORDER = (Standing.demerit, Standing.received_at, Standing.submission_id)
+_ORDER = (Standing.demerit, Standing.tie_order, Standing.received_at, Standing.submission_id)
 _TEAMS_PER_SECOND_OF_PAUSE = 100
 
 
@@ -77,27 +76,29 @@ def ranked(
     session: Session, challenge: Challenge, split: Split, window: Window | None = None
 ) -> list[Placed]:
     """The whole board, or a part of it."""
-    found = _entries(session, _on(challenge, split), window)
-    skipped = window.offset if window else 0
-    # A tie can reach back before the window.
-    first = _rank_of(session, challenge, split, -(next(iter(found)).merit or 0)) if skipped and found else 1
-    return [_placed(first if place == 1 else skipped + place, entry, found) for place, entry in rank(found)]
+    rows, skipped = _rows(session, _on(challenge, split), window), window.offset if window else 0
+    placed: list[Placed] = []
+    for at, row in enumerate(rows):
+        if not at:
+            # A tie can reach back before the window.
+            place = _rank_of(session, challenge, split, row) if skipped else 1
+        elif row[:2] != rows[at - 1][:2]:
+            place = skipped + at + 1
+        placed.append(Placed(place, *row[2:]))
+    return placed
 
 
 def of_team(session: Session, challenge: Challenge, split: Split, team_id: int) -> Placed | None:
-    found = _entries(
-        session, (Standing.team_id == team_id) & (Standing.split == split) & ~Standing.is_baseline
-    )
+    """Its best row."""
+    its = (Standing.team_id == team_id) & (Standing.split == split) & ~Standing.is_baseline
     return next(
-        (_placed(_rank_of(session, challenge, split, -(entry.merit or 0)), entry, found) for entry in found),
-        None,
+        (Placed(_rank_of(session, challenge, split, row), *row[2:]) for row in _rows(session, its)), None
     )
 
 
 def baselines(session: Session, challenge: Challenge, split: Split) -> list[Placed]:
     """The organizers' entries, best first. They have no rank."""
-    found = _entries(session, _on(challenge, split, is_baseline=True))
-    return [_placed(0, entry, found) for entry in found]
+    return [Placed(0, *row[2:]) for row in _rows(session, _on(challenge, split, is_baseline=True))]
 
 
 def size(session: Session, challenge: Challenge, split: Split) -> int:
@@ -112,27 +113,21 @@ def _on(challenge: Challenge, split: Split, *, is_baseline: bool = False) -> Col
     )
 
 
-def _rank_of(session: Session, challenge: Challenge, split: Split, demerit: float) -> int:
-    return (
-        1
-        + session.scalars(select(func.count()).where(_on(challenge, split), Standing.demerit < demerit)).one()
-    )
+def _rank_of(session: Session, challenge: Challenge, split: Split, row: Row[*tuple[Any, ...]]) -> int:
+    is_ahead = tuple_(Standing.demerit, Standing.tie_order) < row[:2]
+    return 1 + session.scalars(select(func.count()).where(_on(challenge, split), is_ahead)).one()
 
 
-def _entries(
+def _rows(
     session: Session, which: ColumnElement[bool], window: Window | None = None
-) -> dict[Entry, tuple[Any, ...]]:
+) -> Sequence[Row[*tuple[Any, ...]]]:
+    """The two columns that decide the rank, then the rest of a `Placed`."""
     query = (
-        select(Standing.submission_id, Standing.team_id, -Standing.demerit, Standing.received_at)
-        .add_columns(Team.name, Submission.name, Standing.entries, Standing.score_key)
+        select(Standing.demerit, Standing.tie_order, Standing.team_id, Standing.submission_id)
+        .add_columns(Standing.received_at, Team.name, Submission.name, Standing.entries, Standing.score_key)
         .join(Team, Team.id == Standing.team_id)
         .join(Submission, Submission.id == Standing.submission_id)
         .where(which)
         .order_by(*_ORDER)
     )
-    rows = session.execute(query.limit(window.limit).offset(window.offset) if window else query)
-    return {Entry(*row[:4]): tuple(row[4:]) for row in rows}
-
-
-def _placed(place: int, entry: Entry, about: dict[Entry, tuple[Any, ...]]) -> Placed:
-    return Placed(place, entry.team, entry.submission, entry.received_at, *about[entry])
+    return session.execute(query.limit(window.limit).offset(window.offset) if window else query).all()

@@ -1,7 +1,7 @@
 """A board's bootstrap: computed in the background after the board changes, and once more at a freeze."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -13,10 +13,14 @@ from app.core.values import Split
 from app.models.leaderboards import BoardStatistics
 from app.models.submissions import Score
 from app.services.access import Visit
+from app.services.leaderboards.derived import ByScore
+from scoring.analysis.intervals import score_interval
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.packing import unpack_tally
 from scoring.rules import Rules
 from scoring.tally import Tally
+
+_intervals = ByScore[tuple[float, float] | None]()
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,16 @@ def stored(visit: Visit, split: Split) -> tuple[Spread, bool]:
         key, age + 1, lambda: (age + 1, (age, Spread(row.score_keys, row.statistics["entries"])))
     )
     return spread, max(held_age, 0) == challenge.board_changes.get(split, 0)
+
+
+def intervals(session: Session, keys: Sequence[str], rules: Rules) -> dict[str, tuple[float, float] | None]:
+    """Each score's own interval, which needs no board."""
+
+    def derive(missing: list[str]) -> Iterator[tuple[str, tuple[float, float] | None]]:
+        for key, packed in zip(missing, packed_tallies(session, missing), strict=True):
+            yield key, score_interval(_unpacked(packed), rules)
+
+    return _intervals.get(keys, derive)
 
 
 def packed_tallies(session: Session, keys: Sequence[str]) -> list[bytes]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from app.core.values import SPLITS
 from app.services.access import Visit
 from app.services.references import store
 from scoring.annotations import Recordings
@@ -36,7 +37,7 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
             f"{counted(len(added), 'recording')} ({some(added)}). It has no detections there, "
             "so the seizures there count as misses."
             for split, now in store.recordings(session, store.target(session, challenge)).items()
-            if (added := newly_listed(now, before))
+            if split in SPLITS and (added := newly_listed(now, before))
         ]
 
     return visit.site.derived.kept(("uncovered", challenge.id, revision, challenge.target_revision), notices)

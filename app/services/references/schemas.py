@@ -2,13 +2,15 @@ from datetime import datetime
 
 from pydantic import Field
 
-from app.core.values import Note, Output, Split
+from app.core.values import Note, Output, Split, SplitName
 from app.services.storage.reading import ReadingFields
 from scoring.differences import Differences
 
 
 class ReferenceOptions(ReadingFields):
-    split: Split
+    split: SplitName = Field(
+        description="`public`, `blind`, `train`, or one of the challenge's `sets`.", examples=["public"]
+    )
     note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
 

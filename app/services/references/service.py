@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from app.core.errors import NotFound
-from app.core.values import Split
+from app.core.values import SPLITS, TRAIN, Split
 from app.models.references import ReferenceVersion
 from app.services.access import Visit
 from app.services.references import store
@@ -18,7 +18,10 @@ from scoring.timeline import SECOND
 def history(visit: Visit) -> list[Version]:
     visit.require_organizer()
     ours = select(ReferenceVersion).where(ReferenceVersion.challenge_id == visit.challenge.id)
-    newest_first = ours.order_by(ReferenceVersion.split.desc(), ReferenceVersion.version.desc())
+    split = ReferenceVersion.split
+    newest_first = ours.where(split.in_([*SPLITS, TRAIN, *visit.challenge.sets])).order_by(
+        split != "public", split != "blind", split, ReferenceVersion.version.desc()
+    )
     return [Version.model_validate(version) for version in visit.session.scalars(newest_first)]
 
 
@@ -43,11 +46,10 @@ def live_reference(visit: Visit, split: Split) -> Reference:
 
 
 def recordings(visit: Visit) -> list[Recording]:
-    references = store.references(visit.session, store.target(visit.session, visit.challenge))
+    splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
     return [
         Recording(name=name, split=split, patient=patient, duration=ticks / SECOND)
-        for split, reference in references.items()
-        for each in [reference.recordings]
+        for split, each in splits.items()
         for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
     ]
 

@@ -2,14 +2,16 @@
 
 import threading
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.core.values import SPLITS, Split
+from app.core.values import SPLITS, TRAIN, Split
 from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
 from app.services.storage import blobs
 from scoring.annotations import Recordings, Reference
 from scoring.packing import unpack_reference
+from scoring.sets import further, with_full_names
 
 _MOST_KEPT = 16
 _kept: dict[str, Reference] = {}
@@ -29,9 +31,10 @@ def target(session: Session, challenge: Challenge) -> Revision:
 
 
 def versions(session: Session, revision: Revision) -> dict[Split, ReferenceVersion]:
+    """Public, blind, then the further sets in the order of their first push."""
     return {
         split: session.get_one(ReferenceVersion, (revision.challenge_id, split, revision.versions[split]))
-        for split in SPLITS
+        for split in (*SPLITS, *further(revision.versions))
         if split in revision.versions
     }
 
@@ -41,7 +44,24 @@ def references(session: Session, revision: Revision) -> dict[Split, Reference]:
 
 
 def recordings(session: Session, revision: Revision) -> dict[str, Recordings]:
-    return {split: reference.recordings for split, reference in references(session, revision).items()}
+    """A further set's are named `set/recording`."""
+    return with_full_names({split: each.recordings for split, each in references(session, revision).items()})
+
+
+def newest(session: Session, challenge_id: int, split: Split) -> ReferenceVersion | None:
+    its = select(ReferenceVersion).filter_by(challenge_id=challenge_id, split=split)
+    return session.scalar(its.order_by(ReferenceVersion.version.desc()).limit(1))
+
+
+def training(session: Session, revision: Revision) -> Reference | None:
+    """The newest, whatever the revision: no score depends on it."""
+    version = newest(session, revision.challenge_id, TRAIN)
+    return load(session, version) if version else None
+
+
+def with_training(session: Session, revision: Revision) -> dict[Split, Reference]:
+    labels = training(session, revision)
+    return references(session, revision) | ({TRAIN: labels} if labels else {})
 
 
 def load(session: Session, version: ReferenceVersion) -> Reference:

@@ -21,7 +21,7 @@ _MOST_SCORED = 500
 def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[list[RankMove], list[str]]:
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
-    rules, old_ranking = store.target(session, challenge).rules, store.live(session, challenge).rules.ranking
+    rules, old_rules = store.target(session, challenge).rules, store.live(session, challenge).rules
     before = {placed.team_id: placed for placed in standings.ranked(session, challenge, split)}
     shown = Submission.id.in_([placed.submission for placed in before.values()])
     candidates, caveats = entries.eligible(challenge), []
@@ -42,7 +42,7 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
         values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
         worth = merit(values[submission.id], rules.ranking)
         tried.append(Entry(submission.id, submission.team_id, worth, submission.received_at))
-    standing = figures.of_scores(session, [placed.score_key for placed in before.values()], old_ranking)
+    standing = figures.of_scores(session, [placed.score_key for placed in before.values()], old_rules)
     old_scores = {team: shown["score"] for team, shown in zip(before, standing, strict=True)}
     moves = [
         RankMove(

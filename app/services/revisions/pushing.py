@@ -2,7 +2,8 @@
 
 import zlib
 
-from app.core.values import Split
+from app.core.errors import Invalid
+from app.core.values import SPLITS, TRAIN, Split
 from app.models.audit import Action
 from app.models.references import ReferenceVersion
 from app.services.access import Caller, Visit
@@ -39,10 +40,10 @@ def push(
     with caller.reading(slug) if options.dry_run else caller.writing(slug) as visit:
         outcome = _assess(visit, options.split, reference, parsed.receipt["format"])
         outcome.warnings[:0], outcome.dry_run = parsed.receipt["notices"], options.dry_run
-        if options.dry_run:
+        if options.dry_run and options.split in SPLITS:
             outcome.ranks, caveats = preview_ranks(visit, options.split, reference)
             outcome.warnings += caveats
-        elif outcome.changed:
+        if outcome.changed and not options.dry_run:
             blobs.store(visit.session, parsed.original, parsed.packed)
             source = ReferenceVersion(
                 filename=file.name,
@@ -65,12 +66,19 @@ def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
 
 def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Push:
     visit.require_organizer()
+    if split not in (known := [*SPLITS, TRAIN, *visit.challenge.sets]):
+        raise Invalid.field(
+            "split",
+            f"must be one of {', '.join(known)}. A further data set is first named in the setting sets",
+        )
     revision = store.target(visit.session, visit.challenge)
-    current = store.references(visit.session, revision).get(split)
+    # A set that was removed and added again goes on counting.
+    newest = store.newest(visit.session, visit.challenge.id, split)
+    current = store.with_training(visit.session, revision).get(split)
     changed = current is None or current.digest != reference.digest
     return Push(
         split=split,
-        version=revision.versions.get(split, 0) + changed,
+        version=(newest.version if newest else 0) + changed,
         changed=changed,
         dry_run=False,
         digest=reference.digest,
@@ -105,8 +113,9 @@ def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, act
         )
     )
     visit.session.flush()
-    reason = f"The {split} reference changed to version {number}. {note}".strip()
-    rescoring.revise(visit.session, visit.challenge, reason, version=(split, number))
+    if split != TRAIN:
+        reason = f"The {split} reference changed to version {number}. {note}".strip()
+        rescoring.revise(visit.session, visit.challenge, reason, version=(split, number))
     audit.record(
         visit, action, note, split=split, version=number, file=source.filename, digest=outcome.digest
     )

@@ -2,25 +2,32 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import exists, select, update
+from sqlalchemy import delete, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.core.values import Split
+from app.core.values import SPLITS, Split
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
 from app.models.references import Revision
 from app.models.runs import Run
-from app.models.submissions import Submission
+from app.models.storage import SiteValue
+from app.models.submissions import Result, Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
 from app.services.leaderboards import standings
-from app.services.leaderboards.entries import deadline_merit, in_play
+from app.services.leaderboards.entries import as_of_deadline, in_play
 from app.services.references import store
 from app.services.runs import plan
+from app.services.storage.parsing import load_hypothesis
+from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
 from scoring.baselines import flagging_warning, flags_everything_report
 from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
+from scoring.sets import further
+
+# Set by the migration of a site that has streamed entries.
+_OLD_DELAYS = "old delays"
 
 
 def begin(session: Session, challenge: Challenge, rules: Rules) -> None:
@@ -37,11 +44,15 @@ def revise(
     reason: str,
     *,
     rules: Rules | None = None,
-    version: tuple[Split, int] | None = None,
+    version: tuple[Split, int | None] | None = None,
 ) -> None:
-    """The caller holds the challenge's lock. A revision still under way is overtaken, never finished."""
+    """The caller holds the challenge's lock. A revision still under way is overtaken, never finished.
+
+    A `version` without a number takes that split away.
+    """
     before = store.target(session, challenge)
-    versions = {**before.versions, version[0]: version[1]} if version else before.versions
+    changed = before.versions | dict([version] if version else [])
+    versions = {split: number for split, number in changed.items() if number}
     split = version[0] if version else None
     revision = _new(challenge, before.number + 1, versions, rules or before.rules, split, reason)
     _describe(session, revision, [before])
@@ -54,6 +65,13 @@ def revise(
         queue.requeue(session, Job.submission_id.in_(entries), priority)
     plan.follow_revision(session, challenge)
     switch_if_ready(session, challenge)
+
+
+def drop_sets(session: Session, challenge: Challenge) -> None:
+    """After further sets were taken out of the challenge's settings."""
+    for name in further(store.target(session, challenge).versions):
+        if name not in challenge.sets:
+            revise(session, challenge, f"The data set {name} was removed.", version=(name, None))
 
 
 def switch_if_ready(session: Session, challenge: Challenge) -> None:
@@ -78,7 +96,7 @@ def follow_public_board(session: Session, challenge: Challenge) -> None:
         challenge.deadline_revision = challenge.live_revision
         ours = update(Submission).where(Submission.challenge_id == challenge.id)
         session.execute(
-            ours.values(deadline_merit=deadline_merit(challenge)),
+            ours.values(as_of_deadline(challenge)),
             execution_options={"synchronize_session": False},
         )
     standings.update(session, challenge)
@@ -87,6 +105,7 @@ def follow_public_board(session: Session, challenge: Challenge) -> None:
 def adopt_scorer_version(session: Session) -> None:
     """At a start. After an upgrade that changes any score, every challenge is scored again."""
     _catch_up(session)
+    _renew_delays(session)
     its_target = (Revision.challenge_id == Challenge.id) & (Revision.number == Challenge.target_revision)
     outdated = (
         select(Challenge.id).join(Revision, its_target).where(Revision.scorer_version != SCORER_VERSION)
@@ -120,8 +139,31 @@ def _catch_up(session: Session) -> None:
         )
 
 
+def _renew_delays(session: Session) -> None:
+    """An earlier release counted the seconds flagged before a seizure. This changes no score."""
+    if not session.scalar(delete(SiteValue).filter_by(name=_OLD_DELAYS).returning(SiteValue.name)):
+        return
+    streamed = select(Submission).filter_by(mode="stream").order_by(Submission.challenge_id)
+    for entry in session.scalars(streamed).all():
+        challenge = lock_challenge(session, Challenge.id == entry.challenge_id)
+        assert challenge is not None
+        shown = (Result.submission_id == entry.id) & (Result.revision >= challenge.live_revision)
+        for result in session.scalars(select(Result).where(shown)).all():
+            revision = store.revision(session, challenge, result.revision)
+            result.delay = median_alarm_delay(
+                store.references(session, revision)[result.split],
+                load_hypothesis(session, entry),
+                revision.rules,
+                threshold=entry.threshold,
+                lag=STREAM_LAG,
+            )
+
+
 def _describe(session: Session, revision: Revision, earlier: Sequence[Revision]) -> None:
-    references, rules = store.references(session, revision), revision.rules
+    references = {
+        split: each for split, each in store.references(session, revision).items() if split in SPLITS
+    }
+    rules = revision.rules
     revision.baselines = {split: baseline_report(each, rules) for split, each in references.items()}
     revision.flags_everything = {
         split: flags_everything_report(each, rules) for split, each in references.items()

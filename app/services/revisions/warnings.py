@@ -3,11 +3,11 @@
 from sqlalchemy import func, select
 
 from app.core.errors import Invalid
-from app.core.values import Split
+from app.core.values import SPLITS, TRAIN, Split
 from app.models.challenges import Challenge
 from app.models.references import Revision
 from app.models.submissions import Submission
-from app.services.access import Visit
+from app.services.access import Visit, seen_as
 from app.services.leaderboards.entries import in_play
 from app.services.references import store
 from app.services.references.coverage import newly_listed, some
@@ -25,14 +25,14 @@ def loopholes(challenge: Challenge, revision: Revision) -> list[str]:
 
 
 def about_push(visit: Visit, split: Split, reference: Reference) -> list[str]:
-    """A recording in both splits is refused outright."""
+    """A recording in two of public, blind and train is refused. A further set's names are its own."""
     challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
-    before = store.references(visit.session, revision)
+    before = store.with_training(visit.session, revision)
     warnings = [*reference.warnings] + [
         warning
         for name, other in before.items()
-        if name != split
-        for warning in _check_apart(reference, other)
+        if name != split and {name, split} <= {*SPLITS, TRAIN}
+        for warning in _check_apart(reference, other, TRAIN in (name, split))
     ]
     if split in before:
         old = before[split].recordings
@@ -41,14 +41,19 @@ def about_push(visit: Visit, split: Split, reference: Reference) -> list[str]:
                 f"This removes {gone:,} of {counted(len(old), 'recording')}. "
                 "A file replaces the whole split; an earlier version can be restored."
             )
-    warnings += _new_misses(
-        visit, newly_listed(reference.recordings, [each.recordings for each in before.values()])
-    )
-    if not getattr(challenge, f"{split}_labels_released"):
+    if split == TRAIN:
+        return warnings
+    if split in SPLITS:
+        listed = [each.recordings for name, each in before.items() if name in SPLITS]
+        warnings += _new_misses(visit, newly_listed(reference.recordings, listed))
+    elif split not in before and (uploads := _uploaded_files(visit)):
+        warnings.append(f"This data set gives no score to {counted(uploads, 'file')} uploaded before it.")
+    released = {"public": challenge.public_labels_released, "blind": challenge.blind_labels_released}
+    if not released[seen_as(challenge, split)]:
         warnings += _published_ends(reference)
-    if flagging := flagging_warning(reference, revision.rules):
+    if split in SPLITS and (flagging := flagging_warning(reference, revision.rules)):
         warnings.append(flagging)
-    return warnings + (_unlimited_probing(challenge) if split == "public" else [])
+    return warnings + (_unlimited_probing(challenge) if seen_as(challenge, split) == "public" else [])
 
 
 def _unlimited_probing(challenge: Challenge) -> list[str]:
@@ -65,13 +70,17 @@ def _unlimited_probing(challenge: Challenge) -> list[str]:
     ]
 
 
-def _new_misses(visit: Visit, added: list[str]) -> list[str]:
+def _uploaded_files(visit: Visit) -> int:
     earlier = (
         select(func.count())
         .select_from(Submission)
         .where(in_play(visit.challenge), Submission.mode.is_(None))
     )
-    if not (added and (uploads := visit.session.scalars(earlier).one())):
+    return visit.session.scalars(earlier).one()
+
+
+def _new_misses(visit: Visit, added: list[str]) -> list[str]:
+    if not (added and (uploads := _uploaded_files(visit))):
         return []
     remedy = "move the deadline" if visit.challenge.is_closed() else "leave them time"
     return [
@@ -91,7 +100,7 @@ def _published_ends(reference: Reference) -> list[str]:
     ]
 
 
-def _check_apart(reference: Reference, other: Reference) -> list[str]:
+def _check_apart(reference: Reference, other: Reference, is_training: bool) -> list[str]:
     ours, theirs = reference.recordings, other.recordings
     if shared := [name for name in ours.names if name.casefold() in theirs.index]:
         message = f"{counted(len(shared), 'recording')} would be in both splits: {some(shared)}."
@@ -99,5 +108,7 @@ def _check_apart(reference: Reference, other: Reference) -> list[str]:
     known = {patient.casefold() for patient in theirs.patients}
     if both := [patient for patient in ours.patients if patient.casefold() in known]:
         message = f"{counted(len(both), 'patient')} in both splits: {some(both)}."
+        if is_training:
+            return [f"{message} Detectors are then scored on patients that they were trained on."]
         return [f"{message} Tuning on the public board will then flatter the blind score."]
     return []

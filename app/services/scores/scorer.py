@@ -11,22 +11,23 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from app.core.values import Split
+from app.core.values import SPLITS, Split
 from app.models.base import upsert
 from app.models.challenges import Challenge
 from app.models.submissions import DetectionsDigest, Result, Score, Submission
-from app.services.leaderboards.entries import deadline_merit
+from app.services.leaderboards.entries import as_of_deadline
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.annotations import Hypothesis, Reference
+from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.copies import detections_digest
 from scoring.detections import losses
 from scoring.packing import pack_tally
 from scoring.ranking import merit
 from scoring.report import Report, evaluate, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
+from scoring.sets import in_full, part_for, taken_names
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,12 @@ class _Yardstick:
     packed: str
     reference: Reference
     rules: Rules
+    # The recordings of all the revision's splits.
+    splits: dict[str, Recordings]
+
+    @cached_property
+    def _taken(self) -> list[str]:
+        return [] if self.split in SPLITS else [self.split, *taken_names(self.split, self.splits)]
 
     def key(self, submission: Submission) -> str:
         depends_on = [
@@ -44,6 +51,7 @@ class _Yardstick:
             self.rules.settings(),
             submission.packed,
             submission.options,
+            *self._taken,
         ]
         return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
 
@@ -86,6 +94,7 @@ class Scorer:
             yardstick.split: yardstick.reference.recordings
             for yardstick in self._yardsticks
             if yardstick.revision == self.challenge.target_revision
+            and yardstick.split in SPLITS
             and (number, yardstick.split) not in self._digested
         }
         if not (stale or undigested):
@@ -95,16 +104,16 @@ class Scorer:
             digest = detections_digest(hypothesis, recordings, threshold=submission.threshold)
             scoring.digests.append({"submission_id": number, "split": split, "digest": digest})
         notices = {
-            revision: losses(
-                hypothesis, [y.reference.recordings for y in self._yardsticks if y.revision == revision]
-            )
-            for revision in {yardstick.revision for yardstick, _ in stale}
+            revision: losses(in_full(hypothesis, splits), list(splits.values()))
+            for revision, splits in {each.revision: each.splits for each, _ in stale}.items()
         }
         reports = dict(self._reports)
         for yardstick, key in stale:
+            if (part := part_for(hypothesis, yardstick.split, yardstick.splits)) is None:
+                continue
             if key not in reports:
                 began = time.perf_counter()
-                scored = evaluate(yardstick.reference, hypothesis, yardstick.rules, **submission.options)
+                scored = evaluate(yardstick.reference, part, yardstick.rules, **submission.options)
                 reports[key], seconds = scored.report, time.perf_counter() - began
                 tally = blobs.compress(pack_tally(scored.tally))
                 scoring.scores.append(
@@ -119,7 +128,7 @@ class Scorer:
                     "score_key": key,
                     "first_score_key": key,
                     "merit": merit(ranking_value(reports[key], ranking), ranking),
-                    "delay": yardstick.delay(submission, hypothesis),
+                    "delay": yardstick.delay(submission, part),
                     # What a detector found in blind EEG is not for its team.
                     "notices": [] if submission.mode else notices[yardstick.revision],
                 }
@@ -145,9 +154,15 @@ class Scorer:
         revisions = [store.revision(self.session, self.challenge, number) for number in self._revisions]
         return [
             _Yardstick(
-                revision.number, split, version.packed, store.load(self.session, version), revision.rules
+                revision.number,
+                split,
+                version.packed,
+                store.load(self.session, version),
+                revision.rules,
+                splits,
             )
             for revision in revisions
+            for splits in [store.recordings(self.session, revision)]
             for split, version in store.versions(self.session, revision).items()
         ]
 
@@ -194,7 +209,9 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         session.execute(upsert(session, Score).on_conflict_do_nothing(), scores)
     if results := [result for scoring in scorings for result in scoring.results]:
         row = upsert(session, Result)
-        replace = {name: row.excluded[name] for name in ("score_key", "merit", "delay", "recorded_at")}
+        replace = {
+            name: row.excluded[name] for name in ("score_key", "merit", "tie_order", "delay", "recorded_at")
+        }
         session.execute(
             row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
             results,
@@ -207,7 +224,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
         if scoring.submission.status != "scored" or (scoring.changes_boards and not challenge.is_closed())
     ]
     if moving:
-        now_scored = {"status": "scored", "deadline_merit": deadline_merit(challenge)}
+        now_scored = {"status": "scored", **as_of_deadline(challenge)}
         session.execute(
             update(Submission).where(Submission.id.in_(moving)).values(now_scored),
             execution_options={"synchronize_session": False},

@@ -23,6 +23,7 @@ from scoring.formats import (
 )
 from scoring.packing import pack_hypothesis, pack_reference, unpack_hypothesis
 from scoring.problems import Refused
+from scoring.sets import further, in_full, refuse_ambiguous, with_bare_names
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -71,9 +72,14 @@ def as_hypothesis(
     channels: int | None,
     threshold: float | None,
 ) -> Parsed:
-    with in_one_round(list(splits.values()), removed):
+    with in_one_round(
+        [*splits.values(), *(with_bare_names(splits[name]) for name in further(splits))], removed
+    ):
         hypothesis = parse_hypothesis(file.data, file.name, limits=limits, options=reading)
-    receipt = check(hypothesis, splits, channels=channels, threshold=threshold, removed=removed)
+    refuse_ambiguous(hypothesis, splits)
+    receipt = check(
+        in_full(hypothesis, splits), splits, channels=channels, threshold=threshold, removed=removed
+    )
     return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt, hypothesis.names)
 
 

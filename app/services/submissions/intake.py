@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 from sqlalchemy import exists, select
 
 from app.core.errors import Conflict, Invalid, TooMany
+from app.core.values import without_controls
 from app.models.audit import Action
 from app.models.jobs import Priority
 from app.models.submissions import Charge, Submission
@@ -189,11 +190,13 @@ def _store(
     options: UploadOptions,
     charge: Charge,
 ) -> Submission:
+    manifest = parsed.manifest if isinstance(parsed, ParsedPackage) else None
+    title = without_controls(manifest.short_title or manifest.title or "") if manifest else ""
     submission = Submission(
         challenge_id=ticket.challenge_id,
         team_id=team.id,
         user_id=visit.require_user().id,
-        name=options.name or file.name[:100],
+        name=options.name or title[:100] or file.name[:100],
         filename=file.name,
         original=parsed.original.sha256,
         packed=parsed.packed.sha256,
@@ -205,6 +208,7 @@ def _store(
         override_reason=team.override_reason,
         fingerprint=_fingerprint(parsed, options),
         receipt=parsed.receipt,
+        card={**(manifest.card if manifest else {}), **options.sent()},
         received_at=visit.at,
         charge=charge,
     )
@@ -212,8 +216,8 @@ def _store(
     visit.session.add(submission)
     visit.session.flush()
     queue.add(visit.session, ticket.challenge_id, submission.id, Priority.UPLOAD)
-    if isinstance(parsed, ParsedPackage):
-        plan.begin(visit.session, visit.challenge, submission, parsed.manifest)
+    if manifest:
+        plan.begin(visit.session, visit.challenge, submission, manifest)
     return submission
 
 

@@ -6,13 +6,14 @@ from pydantic import Field
 from app.core.values import Justified, Name, Note, Output, Split
 from app.services.runs.schemas import RunDetails
 from app.services.storage.reading import ReadingFields
+from app.services.submissions.card import Card, CardFields
 from scoring.detections import MOST_CHANNELS
 
 Status = Literal["running", "queued", "scoring", "scored", "failed"]
 Metrics = dict[str, dict[str, int | float | None]]
 
 
-class UploadOptions(ReadingFields):
+class UploadOptions(CardFields, ReadingFields):
     name: Note = Field("", max_length=100, description="Shown on the board. The default is the file's name.")
     channels: int | None = Field(
         None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."
@@ -116,6 +117,10 @@ class SubmissionDetails(SubmissionSummary):
     receipt: Receipt
     public: Report | None
     blind: Report | None = Field(description="Null unless you may see it.")
+    sets: dict[str, Report] = Field(
+        description="On the further data sets that you may see, but for those it trained on."
+    )
+    card: Card
     run: RunDetails | None = Field(description="Null for a file of detections.")
     team_rank: int | None = Field(description="The team's place on the public board.")
     is_team_best: bool

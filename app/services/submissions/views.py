@@ -13,6 +13,7 @@ from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.views import rescoring
 from app.services.leaderboards import entries, standings
+from app.services.leaderboards.sets import is_masked
 from app.services.references import store
 from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
@@ -52,6 +53,8 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
             {
                 **dict(summary),
                 **{split: reports.get(split) for split in SPLITS},
+                "sets": {name: reports[name] for name in visit.challenge.sets if name in reports},
+                "card": submission.card,
                 "filename": submission.filename,
                 "sha256": submission.original,
                 "channels": submission.channels,
@@ -81,7 +84,7 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
 
 def blind_candidates(visit: Visit) -> list[Submission]:
     """What stands for the caller's team on the blind board."""
-    chosen = entries.blind_candidates(Submission.team_id == visit.require_team().id)
+    chosen = entries.blind_candidates(visit.challenge, Submission.team_id == visit.require_team().id)
     return list(
         visit.session.scalars(select(Submission).where(Submission.id.in_(chosen)).order_by(Submission.id))
     )
@@ -113,7 +116,7 @@ def _is_seen_rescoring(visit: Visit, job: Job) -> bool:
 
 
 def _visible(visit: Visit) -> list[Split]:
-    return [split for split in SPLITS if visit.sees(split).scores]
+    return [split for split in (*SPLITS, *visit.challenge.sets) if visit.sees(split).scores]
 
 
 def _summaries(
@@ -127,13 +130,16 @@ def _summaries(
     ranking = store.live(session, challenge).rules.ranking
     reports: dict[int, dict[Split, Report]] = defaultdict(dict)
     revised: dict[int, list[str]] = {}
+    cards = {submission.id: submission.card for submission in submissions}
     for number, split, notices, report in session.execute(
         select(Result.submission_id, Result.split, Result.notices, Score.report)
         .join(Score)
         .where(Result.submission_id.in_(numbers), Result.revision == challenge.live_revision)
         .where(Result.split.in_(_visible(visit)))
     ):
-        reports[number][split], revised[number] = report, notices
+        revised[number] = notices
+        if not is_masked(cards[number], split):
+            reports[number][split] = report
     about = (
         select(Job, Team, User.name)
         .join(Submission, Submission.id == Job.submission_id)

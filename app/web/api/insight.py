@@ -1,6 +1,6 @@
 from fastapi import APIRouter, Request, Response
 
-from app.core.values import Split
+from app.core.values import Ranked, SplitName
 from app.services.insight import contest, entry
 from app.services.leaderboards.schemas import Kind
 from app.web.downloads import SVG, file_answer
@@ -14,19 +14,19 @@ router = APIRouter(tags=["Analysis"], dependencies=[ANALYSIS_TURN])
 
 
 @router.get("/submissions/{id}/analysis/{split}")
-def read_analysis(caller: TokenHolder, id: Number, split: Split) -> Analysis:
+def read_analysis(caller: TokenHolder, id: Number, split: SplitName) -> Analysis:
     """Clinical view, curves, segmentation and worst recordings. Needs released labels, or an organizer."""
     return entry.analysis(caller, id, split)
 
 
 @router.get("/submissions/{id}/analysis/{split}/timeline")
-def read_timeline(caller: TokenHolder, id: Number, split: Split, recording: str) -> RecordingTimeline:
+def read_timeline(caller: TokenHolder, id: Number, split: SplitName, recording: str) -> RecordingTimeline:
     return entry.timeline(caller, id, split, recording)
 
 
 @router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg", **file_answer(SVG))
 def draw_entry_chart(
-    request: Request, caller: TokenHolder, id: Number, split: Split, chart: Code, recording: str = ""
+    request: Request, caller: TokenHolder, id: Number, split: SplitName, chart: Code, recording: str = ""
 ) -> Response:
     """An unknown name gets the list of charts. `timeline` takes a `recording`."""
     return Body.svg(entry.chart(caller, id, split, chart, recording)).answer(request)
@@ -34,14 +34,14 @@ def draw_entry_chart(
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
 def compare_entries(
-    caller: Anyone, slug: Slug, split: Split, first: QueryNumber, second: QueryNumber
+    caller: Anyone, slug: Slug, split: Ranked, first: QueryNumber, second: QueryNumber
 ) -> contest.Comparison:
     """Two submissions head to head: the paired bootstrap and the z-tests."""
     return contest.compare(caller, slug, split, first, second)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
-def read_metric_agreement(caller: Anyone, slug: Slug, split: Split) -> contest.Agreement:
+def read_metric_agreement(caller: Anyone, slug: Slug, split: Ranked) -> contest.Agreement:
     """How the metrics correlate on this board, and its order under each."""
     return contest.agreement(caller, slug, split)
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.core.values import Justified, Paged, Split, Window
+from app.core.values import Justified, Paged, SplitName, Window
 from app.services.references import service
 from app.services.references.schemas import Push, Recording, ReferenceOptions, Version
 from app.services.revisions import pushing
@@ -36,7 +36,7 @@ def list_references(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Vers
 
 @router.post("/references/{split}/{version}/restore")
 def restore_reference(
-    caller: TokenHolder, slug: Slug, split: Split, version: Number, form: Justified
+    caller: TokenHolder, slug: Slug, split: SplitName, version: Number, form: Justified
 ) -> Push:
     """An earlier version's content becomes the next version."""
     with caller.writing(slug) as visit:
@@ -44,14 +44,14 @@ def restore_reference(
 
 
 @router.get("/references/{split}/{version}/file", **file_answer("application/octet-stream"))
-def download_reference(caller: TokenHolder, slug: Slug, split: Split, version: Number) -> Response:
+def download_reference(caller: TokenHolder, slug: Slug, split: SplitName, version: Number) -> Response:
     """The file as it was uploaded, for organizers."""
     with caller.reading(slug) as visit:
         return download(service.original_file(visit, split, version))
 
 
 @router.get("/labels/{split}", **file_answer("text/plain"))
-def download_labels(caller: Anyone, slug: Slug, split: Split) -> Response:
+def download_labels(caller: Anyone, slug: Slug, split: SplitName) -> Response:
     """A split's labels in the Neureka layout, once the organizers have released them."""
     with caller.reading(slug) as visit:
         return download(service.released_labels(visit, split), "text/plain")

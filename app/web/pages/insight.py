@@ -1,6 +1,6 @@
 from fastapi import APIRouter, Response
 
-from app.core.values import Split, Window
+from app.core.values import Ranked, SplitName, Window
 from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
 from app.services.leaderboards.schemas import Kind
@@ -17,7 +17,7 @@ _WORST_SHOWN = 5
 
 
 @router.get("/submissions/{id}/analysis/{split}")
-def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "") -> Response:
+def analysis_page(page: SignedIn, id: Number, split: SplitName, recording: str = "") -> Response:
     analysis, submission = entry.analysis(page.caller, id, split), submissions.details(page.caller, id)
     names = [each.name for each in analysis.recordings]
     shown = (
@@ -41,7 +41,7 @@ def analysis_page(page: SignedIn, id: Number, split: Split, recording: str = "")
 
 @router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg")
 def entry_chart(
-    page: SignedIn, id: Number, split: Split, chart: Code, recording: str = "", narrow: bool = False
+    page: SignedIn, id: Number, split: SplitName, chart: Code, recording: str = "", narrow: bool = False
 ) -> Response:
     return Body.svg(entry.chart(page.caller, id, split, chart, recording, narrow=narrow)).answer(page.request)
 
@@ -55,7 +55,7 @@ def board_chart(
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
 def comparison_page(
-    page: AnyPage, slug: Slug, split: Split, first: OptionalNumber = None, second: OptionalNumber = None
+    page: AnyPage, slug: Slug, split: Ranked, first: OptionalNumber = None, second: OptionalNumber = None
 ) -> Response:
     board = board_of(page.caller, slug, split)
     choices = {row.submission: f"{row.rank}. {row.team}" for row in board.rows}
@@ -87,7 +87,7 @@ def comparison_page(
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
-def agreement_page(page: AnyPage, slug: Slug, split: Split) -> Response:
+def agreement_page(page: AnyPage, slug: Slug, split: Ranked) -> Response:
     found = contest.agreement(page.caller, slug, split)
     sections = agreement_sections(found.result, found.teams) if found.teams else []
     with page.caller.reading(slug) as visit:

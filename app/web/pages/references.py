@@ -1,6 +1,8 @@
 from fastapi import APIRouter, Response
 
-from app.core.values import Justified, Split
+from app.core.values import Justified, SplitName, validated
+from app.services.challenges import service as challenges
+from app.services.challenges.schemas import ChallengeChanges
 from app.services.references import service
 from app.services.references.schemas import Push
 from app.services.revisions import pushing
@@ -30,8 +32,22 @@ async def upload_reference(page: SignedIn, slug: Slug) -> Response:
     return await in_thread(_references, page, slug, push)
 
 
+@router.post("/organize/sets")
+def add_set(page: Posted, slug: Slug) -> Response:
+    page.on_error(_references, slug)
+    name = page.form.get("name", "").strip().lower()
+    with page.caller.writing(slug) as visit:
+        visit.require_organizer()
+        challenges.update(
+            visit, validated(ChallengeChanges, {"sets": {name: page.form.get("seen_as", "blind")}})
+        )
+    return page.redirect(
+        f"/challenges/{slug}/organize/references?split={name}", f"Now upload the reference of {name}."
+    )
+
+
 @router.post("/organize/references/{split}/{version}/restore")
-def restore_reference(page: Posted, slug: Slug, split: Split, version: Number) -> Response:
+def restore_reference(page: Posted, slug: Slug, split: SplitName, version: Number) -> Response:
     page.on_error(_references, slug)
     with page.caller.writing(slug) as visit:
         push = pushing.restore(visit, split, version, page.parse(Justified).reason)
@@ -39,12 +55,12 @@ def restore_reference(page: Posted, slug: Slug, split: Split, version: Number) -
 
 
 @router.get("/organize/references/{split}/{version}/file")
-def download_reference(page: SignedIn, slug: Slug, split: Split, version: Number) -> Response:
+def download_reference(page: SignedIn, slug: Slug, split: SplitName, version: Number) -> Response:
     with page.caller.reading(slug) as visit:
         return download(service.original_file(visit, split, version))
 
 
 @router.get("/labels/{split}")
-def download_labels(page: AnyPage, slug: Slug, split: Split) -> Response:
+def download_labels(page: AnyPage, slug: Slug, split: SplitName) -> Response:
     with page.caller.reading(slug) as visit:
         return download(service.released_labels(visit, split), "text/plain")

@@ -63,7 +63,9 @@ def submission_page(page: SignedIn, id: Number) -> Response:
     submission = views.details(page.caller, id)
     reports = {
         split: report
-        for split, report in (("public", submission.public), ("blind", submission.blind))
+        for split, report in (
+            {"public": submission.public, "blind": submission.blind} | submission.sets
+        ).items()
         if report
     }
     tables = {split: report_table(report.model_dump()) for split, report in reports.items()}

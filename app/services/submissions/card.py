@@ -1,0 +1,38 @@
+"""An entry's card: what it is, who made it and what it trained on. All of it is shown as plain text."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+
+from app.core.values import Input, Output
+from runner.card import CARD_READERS
+
+Lines = Annotated[
+    list[str], BeforeValidator(lambda typed: typed.splitlines() if isinstance(typed, str) else typed)
+]
+
+
+class CardFields(Input):
+    description: str = ""
+    authors: Lines = Field([], description="One a line. Mail addresses are left out.")
+    license: str = ""
+    repository: str = Field("", description="An http or https link.")
+    citation: str = ""
+    trained_on: Lines = Field([], description="Data sets, one a line. Its scores on them are masked.")
+
+    @field_validator(*CARD_READERS)
+    @classmethod
+    def _as_in_a_package(cls, value: object, about: ValidationInfo) -> object:
+        return CARD_READERS[about.field_name or ""](value)
+
+    def sent(self) -> dict[str, Any]:
+        return self.model_dump(include=set(CARD_READERS), exclude_unset=True)
+
+
+class Card(Output):
+    description: str = ""
+    authors: list[str] = Field([])
+    license: str = ""
+    repository: str = ""
+    citation: str = ""
+    trained_on: list[str] = Field([])

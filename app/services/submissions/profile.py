@@ -1,0 +1,78 @@
+"""An entry as the public sees it: its card, and its scores where the caller may see them."""
+
+from datetime import datetime
+
+from pydantic import Field
+from sqlalchemy import exists, select
+
+from app.core.errors import Conflict, NotFound
+from app.core.values import Output
+from app.models.audit import Action
+from app.models.leaderboards import Standing
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.access import Visit
+from app.services.audit import service as audit
+from app.services.leaderboards import entries, sets
+from app.services.leaderboards.frozen import visible_editions
+from app.services.leaderboards.sets import SetScore
+from app.services.references import store
+from app.services.submissions.card import Card, CardFields
+
+
+class Profile(Output):
+    submission: int
+    team: str
+    name: str
+    is_baseline: bool
+    received_at: datetime
+    card: Card
+    ranking: str
+    scores: dict[str, SetScore] = Field(description="By split or further data set.")
+
+
+def profile(visit: Visit, number: int) -> Profile:
+    session, challenge = visit.session, visit.challenge
+    entry = session.get(Submission, number)
+    if not (
+        entry and entry.challenge_id == challenge.id and (visit.may_open(entry) or _is_shown(visit, entry))
+    ):
+        raise NotFound(f"No board of this challenge shows an entry {number}.")
+    team = session.get_one(Team, entry.team_id)
+    return Profile(
+        submission=number,
+        team=team.name,
+        name=entry.name,
+        is_baseline=team.is_baseline,
+        received_at=entry.received_at,
+        card=Card.model_validate(entry.card),
+        ranking=store.live(session, challenge).rules.ranking,
+        scores=sets.scores_of(visit, {number: entry.card})[number],
+    )
+
+
+def edit_card(visit: Visit, submission: Submission, form: CardFields) -> None:
+    """Only the fields that are sent change."""
+    if visit.challenge.frozen:
+        raise Conflict("The ranking is frozen, and the entries' cards with it.")
+    submission.card = submission.card | form.sent()
+    if visit.team is None or visit.team.id != submission.team_id:
+        audit.record(visit, Action.CARD_EDITED, submission=submission.id, fields=list(form.sent()))
+
+
+def _is_shown(visit: Visit, entry: Submission) -> bool:
+    """On a board, among the data sets or in an edition that the caller may see."""
+    session, seen = visit.session, sets.visible(visit)
+    on_board = exists().where(
+        Standing.team_id == entry.team_id, Standing.submission_id == entry.id, Standing.split.in_(seen)
+    )
+    if session.scalar(select(on_board)):
+        return True
+    stands = exists().where(Submission.id == entry.id, entries.standing(visit.challenge))
+    if sets.has_table(visit) and session.scalar(select(stands)):
+        return True
+    return "blind" in seen and any(
+        row["submission"] == entry.id
+        for edition in visible_editions(visit)
+        for row in (*edition.board["rows"], *edition.board.get("baselines", ()))
+    )

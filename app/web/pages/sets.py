@@ -1,0 +1,41 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from app.core.values import SplitName, Window
+from app.services.insight import contest
+from app.services.leaderboards import sets
+from app.services.leaderboards.sets import Order
+from app.web.browser import AnyPage
+from app.web.etags import Body
+from app.web.exports import Format, export_sets
+from app.web.parameters import Offset, Slug
+from app.web.turns import ANALYSIS_TURN
+
+router = APIRouter(prefix="/challenges/{slug}/sets")
+
+
+class View(Order, frozen=True):
+    offset: Offset = 0
+
+
+@router.get("")
+def sets_page(page: AnyPage, slug: Slug, view: Annotated[View, Query()]) -> Response:
+    window, by = Window(limit=50, offset=view.offset), Order(sort=view.sort, order=view.order)
+    with page.caller.reading(slug) as visit:
+        has_table = sets.has_table(visit)
+    table = sets.table(page.caller, slug, by, window) if has_table else None
+    with page.caller.reading(slug) as visit:
+        return page.render("leaderboards/sets.html", visit, table=table, view=view, window=window)
+
+
+@router.get("/export")
+def export_table(page: AnyPage, slug: Slug, format: Format = "csv") -> Response:
+    return export_sets(page.caller, slug, Order(), None, format).answer(page.request)
+
+
+@router.get("/chart.svg", dependencies=[ANALYSIS_TURN])
+def sets_chart(page: AnyPage, slug: Slug, sort: SplitName | None = None, narrow: bool = False) -> Response:
+    return Body.svg(contest.sets_chart(page.caller, slug, Order(sort=sort), narrow=narrow)).answer(
+        page.request
+    )
