@@ -30,6 +30,7 @@ class Manifest:
 
     command: tuple[str, ...] = ()
     image: str | None = None
+    train: tuple[str, ...] = ()
     mode: Mode = "file"
     channels: tuple[str, ...] = SZCORE
     rate: int = 256
@@ -135,6 +136,7 @@ def _rate(value: object) -> int:
 _READERS: Mapping[str, Callable[[object], Any]] = {
     "command": _command,
     "image": image_name,
+    "train": _command,
     "mode": _mode,
     "channels": _channels,
     "rate": _rate,

@@ -1,10 +1,8 @@
-"""Small detectors, EEG for them, and sandboxes of the tests' own. No test pulls an image."""
+"""Small detectors, EEG for them, and sandboxes of the tests' own."""
 
 import io
 import json
 import os
-import shutil
-import subprocess
 import tempfile
 import textwrap
 import zipfile
@@ -19,13 +17,12 @@ from runner.limits import RunLimits
 from runner.outcomes import SiteFault
 from runner.package import read_package
 from runner.sandboxes.bubblewrap import Bubblewrap
-from runner.sandboxes.containers import installed_engine
 from runner.sandboxes.runtime import runtime_of
-from runner.sandboxes.usage import process_ids
+from runner.sandboxes.watcher import process_ids
 from signals.edf import open_edf
 from signals.simulation import SimulatedEeg
 from signals.writing import write_edf
-from tests.support.services import need
+from tests.support.engines import Podman as Podman
 
 ELECTRODES = ("C3", "P3", "C4", "P4")
 CHANNELS = ["C3-P3", "C4-P4"]
@@ -112,40 +109,3 @@ def ordinary_user():
         for path in (path for path in paths if closed.intersection(path.parents)):
             view += ["--dir", str(path.parent), "--ro-bind", str(path), str(path)]
         yield Path(name), [*view, "setpriv", "--reuid=54321", "--regid=54321", "--clear-groups"]
-
-
-class Podman:
-    """Podman with a store of its own, so that tests see no image of the machine's and leave none."""
-
-    def __enter__(self):
-        need(shutil.which("podman"), "Podman")
-        busybox = need(shutil.which("busybox"), "busybox-static")
-        # Podman wants a short path.
-        self.folder = Path(tempfile.mkdtemp(prefix="szb-"))
-        store = ["--root", f"{self.folder}/root", "--runroot", f"{self.folder}/run", "--storage-driver=vfs"]
-        self.engine = (*installed_engine(), *store, "--tmpdir", f"{self.folder}/tmp", "--events-backend=file")
-        files = self.folder / "files"
-        (files / "bin").mkdir(parents=True)
-        shutil.copy(busybox, files / "bin")
-        for name in subprocess.check_output([busybox, "--list"], text=True).split():
-            if name != "busybox":
-                (files / "bin" / name).symlink_to("busybox")
-        self.archive = shutil.make_archive(str(files), "tar", files)
-        self.images = 0
-        return self
-
-    def __exit__(self, *_):
-        self.run("rm", "--all", "--force", "--time=0")
-        self.run("rmi", "--all", "--force")
-        shutil.rmtree(self.folder)
-
-    def run(self, *arguments):
-        return subprocess.run([*self.engine, *arguments], check=True, capture_output=True, text=True).stdout
-
-    def image(self, script, *changes):
-        """The name, by digest, of a new image whose command is this shell script."""
-        self.images += 1
-        name = f"localhost/detector{self.images}"
-        changes = ("ENV PATH=/bin", f"CMD {json.dumps(['/bin/sh', '-c', script])}", *changes)
-        self.run("import", *(word for change in changes for word in ("--change", change)), self.archive, name)
-        return f"{name}@{self.run('image', 'inspect', '--format', '{{.Digest}}', name).strip()}"

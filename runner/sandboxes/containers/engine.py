@@ -1,0 +1,105 @@
+"""Podman or Docker, through its command line."""
+
+import json
+import shutil
+import subprocess
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from runner.outcomes import SandboxAway, SiteFault
+
+ANSWER_SECONDS = 120
+
+
+def installed_engine() -> tuple[str, ...]:
+    if shutil.which("podman"):
+        # Podman's default, crun, does not start where both versions of cgroups are mounted.
+        return ("podman", "--runtime", "runc") if shutil.which("runc") else ("podman",)
+    if shutil.which("docker"):
+        return ("docker",)
+    raise SandboxAway("Neither Podman nor Docker is installed.")
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`controllers` are the cgroups that it can use. `store` is where containers' files lie."""
+
+    is_podman: bool
+    controllers: frozenset[str]
+    store: Path
+    knows_cdi: bool
+
+
+@dataclass(frozen=True)
+class Engine:
+    """`chosen` is a command with its options, or empty for whichever is installed."""
+
+    chosen: tuple[str, ...] = ()
+
+    @property
+    def command(self) -> tuple[str, ...]:
+        return self.chosen or installed_engine()
+
+    @property
+    def name(self) -> str:
+        return Path(self.command[0]).name
+
+    @cached_property
+    def facts(self) -> Facts:
+        return self.check()
+
+    def check(self) -> Facts:
+        """Raises `SandboxAway` unless it answers now."""
+        answer, found = self.run("info", "--format", "{{json .}}"), {}
+        with suppress(ValueError):
+            found = json.loads(answer.stdout)
+        # Some of Docker's clients exit with 0 when no daemon answers.
+        if answer.returncode or not found or found.get("ServerErrors"):
+            reason = " ".join(found.get("ServerErrors") or ()) or complaint(answer.stderr)
+            raise SandboxAway(f"The container engine, {self.name}, is down or closed to this user: {reason}")
+        if "host" in found:
+            controllers = found["host"].get("cgroupControllers") or ()
+            return Facts(True, frozenset(controllers), Path(found["store"]["graphRoot"]), knows_cdi=True)
+        keys = {"memory": "MemoryLimit", "cpuset": "CPUSet", "cpu": "CpuCfsQuota"}
+        controllers = frozenset(name for name, key in keys.items() if found.get(key))
+        return Facts(
+            False, controllers, Path(found.get("DockerRootDir", "/")), bool(found.get("CDISpecDirs"))
+        )
+
+    def run(
+        self, *arguments: str, seconds: float = ANSWER_SECONDS, given: bytes = b""
+    ) -> "subprocess.CompletedProcess[bytes]":
+        try:
+            return subprocess.run(
+                [*self.command, *arguments], input=given, capture_output=True, timeout=seconds
+            )
+        except OSError as error:
+            raise SandboxAway(f"The container engine, {self.name}, cannot be started: {error}") from error
+        except subprocess.TimeoutExpired:
+            fault = SandboxAway if arguments[0] == "info" else SiteFault
+            raise fault(f"{self.name} {arguments[0]} did not end within {seconds:,g} s.") from None
+
+    def ask(self, *arguments: str) -> str:
+        answer = self.run(*arguments)
+        if answer.returncode:
+            raise self.fault(f"{self.name} {arguments[0]} failed: {complaint(answer.stderr)}")
+        return answer.stdout.decode(errors="replace")
+
+    def inspect(self, *arguments: str) -> dict[str, Any]:
+        found: dict[str, Any] = json.loads(self.ask("container", "inspect", *arguments))[0]
+        return found
+
+    def fault(self, message: str) -> SiteFault:
+        """Whatever went wrong, an engine that is down is the better explanation."""
+        try:
+            self.check()
+        except SandboxAway as away:
+            return away
+        return SiteFault(message)
+
+
+def complaint(printed: bytes) -> str:
+    return printed.decode(errors="replace").strip()[-1000:]

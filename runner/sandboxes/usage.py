@@ -1,1 +1,0 @@
-from runner.sandboxes.watcher import process_ids as process_ids
