@@ -17,8 +17,8 @@ from detectors.interface import Progress, silent
 from detectors.model import Model
 from scoring.detections import Detections
 from scoring.problems import Problem, Refused
-from signals.edf import EdfFile, refusal
-from signals.finding import find_edfs
+from signals.files import SignalFile, refusal
+from signals.finding import find_recordings
 
 # Less EEG than this is done before a second process has started.
 _SECONDS_A_PROCESS = 1200
@@ -32,10 +32,10 @@ def detect_all(
     folder: Path, signals: Path, *, raw: bool = False, jobs: int | None = None, progress: Progress = silent
 ) -> tuple[dict[str, Detections], list[Problem]]:
     """The detections of the model in `folder` by recording name, and what is wrong with the other files."""
-    model, found = load_model(folder), find_edfs(signals)
+    model, found = load_model(folder), find_recordings(signals)
     if not found.names:
         raise refusal(signals, "There is no EDF or BDF file in this folder, at any depth.")
-    files: dict[str, EdfFile] = {}
+    files: dict[str, SignalFile] = {}
     problems: list[Problem] = []
     for name in found.names:
         try:
@@ -57,7 +57,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _attempt(model: Model, file: EdfFile, raw: bool, progress: Progress) -> Detections | Problem:
+def _attempt(model: Model, file: SignalFile, raw: bool, progress: Progress) -> Detections | Problem:
     try:
         return model.detect(model.eeg(file), raw=raw, progress=progress)
     except Refused as error:
@@ -65,7 +65,7 @@ def _attempt(model: Model, file: EdfFile, raw: bool, progress: Progress) -> Dete
 
 
 def _in_turn(
-    model: Model, files: Mapping[str, EdfFile], raw: bool, total: int, progress: Progress
+    model: Model, files: Mapping[str, SignalFile], raw: bool, total: int, progress: Progress
 ) -> dict[str, Detections | Problem]:
     outcomes, before = {}, 0
 
@@ -79,7 +79,7 @@ def _in_turn(
 
 
 def _in_processes(
-    folder: Path, files: Mapping[str, EdfFile], raw: bool, processes: int, total: int, progress: Progress
+    folder: Path, files: Mapping[str, SignalFile], raw: bool, processes: int, total: int, progress: Progress
 ) -> dict[str, Detections | Problem]:
     with _pool(folder, processes) as (pool, seconds):
         longest_first = sorted(files, key=lambda name: -files[name].duration)
@@ -123,7 +123,7 @@ def _start_worker(folder: Path, seconds: Any, watched: connection.Connection) ->
     _worker.update(model=load_model(folder), seconds=seconds)
 
 
-def _work(file: EdfFile, raw: bool) -> Detections | Problem:
+def _work(file: SignalFile, raw: bool) -> Detections | Problem:
     counted = 0
 
     def advance(stage: str, done: int, of: int) -> None:

@@ -18,7 +18,7 @@ from detectors.registry import find_detector, refusal
 from detectors.rows import predict, tiling
 from scoring.analysis.postprocessing import Steps, select, shape
 from scoring.detections import Detections
-from signals.edf import EdfFile
+from signals.files import SignalFile
 from signals.montage import electrodes_of
 from signals.reading import FileEeg
 from signals.samples import Eeg
@@ -51,7 +51,7 @@ class Model:
         detector = self.detector
         return detector.causal and not detector.finish and replace(self.steps, threshold=None) == Steps()
 
-    def eeg(self, file: EdfFile) -> Eeg:
+    def eeg(self, file: SignalFile) -> Eeg:
         """The file as this model reads it."""
         return FileEeg(file, self.channels, self.detector.rate, causal=self.detector.causal)
 

@@ -10,16 +10,16 @@ from detectors.registry import refusal
 from scoring.annotations import Reference
 from scoring.problems import Problem, Refused
 from scoring.timeline import SECOND
-from signals.edf import EdfFile
-from signals.finding import find_edfs
+from signals.files import SignalFile
+from signals.finding import find_recordings
 from signals.montage import TCP
 from signals.reading import FileEeg, contents, supplied
 
 
 def gather(plan: Plan, reference: Reference, signals: Path) -> tuple[list[Recording], list[Problem]]:
     """The recordings that can be used, and what is wrong with the others. Only headers are read."""
-    folder, listed = find_edfs(signals), reference.recordings
-    files: dict[int, EdfFile] = {}
+    folder, listed = find_recordings(signals), reference.recordings
+    files: dict[int, SignalFile] = {}
     problems: list[Problem] = []
     channels = plan.channels or TCP
     for position, name in enumerate(listed.names):
@@ -43,7 +43,7 @@ def gather(plan: Plan, reference: Reference, signals: Path) -> tuple[list[Record
     return recordings, problems
 
 
-def _narrowed(plan: Plan, channels: tuple[str, ...], file: EdfFile) -> tuple[str, ...]:
+def _narrowed(plan: Plan, channels: tuple[str, ...], file: SignalFile) -> tuple[str, ...]:
     if plan.channels:
         return FileEeg(file, channels, plan.detector.rate).channels
     if shared := supplied(file, channels):

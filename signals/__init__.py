@@ -1,4 +1,5 @@
-"""EEG: finding and reading EDF files, electrode names, montages and resampling.
+"""EEG and the signals beside it: finding and reading their files, labels, montages and resampling.
 
-Samples are float32 microvolts, a row a channel. A file that cannot be used raises `scoring.Refused`.
+Samples are float32, a row a channel, and in microvolts unless they are no voltage. A file that cannot be used
+raises `scoring.Refused`.
 """

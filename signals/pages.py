@@ -14,9 +14,9 @@ from scoring.annotations import Recordings
 from scoring.charts.eeg import PAGE_SECONDS, EegPage, clock_time
 from scoring.problems import Refused, counted
 from scoring.timeline import SECOND
-from signals.edf import EdfFile, refusal
 from signals.electrodes import derivation
-from signals.finding import find_edfs
+from signals.files import SignalFile, refusal
+from signals.finding import find_recordings
 from signals.montage import channel_names
 from signals.reading import FileEeg, contents, supplied
 from signals.samples import Eeg, Samples
@@ -40,7 +40,7 @@ def legible(eeg: Eeg, start: int, stop: int) -> Samples:
     return np.asarray(filtered[:, margin:-margin], dtype=np.float32)
 
 
-def viewing_montage(file: EdfFile) -> tuple[str, ...]:
+def viewing_montage(file: SignalFile) -> tuple[str, ...]:
     """What the file has of the longitudinal bipolar montage; failing most of that, any pairs it gives."""
     chains = supplied(file, DOUBLE_BANANA)
     if len(chains) > len(DOUBLE_BANANA) // 2:
@@ -52,7 +52,7 @@ def viewing_montage(file: EdfFile) -> tuple[str, ...]:
     raise refusal(file.path, f"The file has no pair of electrodes to draw. {contents(file)}")
 
 
-def _pairs(file: EdfFile, ends: list[tuple[str, str]]) -> tuple[str, ...]:
+def _pairs(file: SignalFile, ends: list[tuple[str, str]]) -> tuple[str, ...]:
     channels: list[str] = []
     for pair in ends:
         with suppress(ValueError):
@@ -64,7 +64,7 @@ def report_pages(
     signals: Path, recordings: Recordings, outcomes: Outcomes, most: int
 ) -> tuple[list[EegPage], list[str]]:
     """Up to `most` misses and false alarms each, and half as many hits; and notices of files left out."""
-    folder, notices = find_edfs(signals), dict[int, str]()
+    folder, notices = find_recordings(signals), dict[int, str]()
     absent = {at for at, name in enumerate(recordings.names) if name not in folder}
     if len(absent) == len(recordings):
         raise refusal(
@@ -93,7 +93,7 @@ def report_pages(
     return drawn, list(notices.values())
 
 
-def _page(episode: Episode, file: EdfFile, recordings: Recordings, outcomes: Outcomes) -> EegPage:
+def _page(episode: Episode, file: SignalFile, recordings: Recordings, outcomes: Outcomes) -> EegPage:
     eeg, at = FileEeg(file, viewing_montage(file), VIEWING_RATE), episode.recording
     start = int(max(0, min(_opening(episode), eeg.seconds - PAGE_SECONDS)))
     stop = min(start + PAGE_SECONDS, eeg.duration)

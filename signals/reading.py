@@ -4,32 +4,58 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
-from signals.edf import EdfFile, Signal, refusal
 from signals.electrodes import derivation
-from signals.montage import TCP, channel_names, mix, recipes
-from signals.resampling import resample
-from signals.samples import Eeg, Samples
+from signals.files import Signal, SignalFile, refusal
+from signals.labels import labels_in, layout_entry
+from signals.montage import TCP, ends_of, listed_channels, mix, recipes, scalp_name
+from signals.resampling import SLOWEST_WAVE, resample
+from signals.samples import MICROVOLTS, Eeg, Samples
+from signals.supply import is_near_miss, missing, scalp_channels, some
 
-_RATES = (16, 100_000)
-# In µV. Outside these a header's range is a mistake, such as volts written without their unit.
-_SPANS = (0.1, 1e12)
-_LISTED_LABELS = 40
+_RATES = (0.001, 100_000)
+# More would overflow the samples' type.
+_LARGEST_SPAN = 1e30
+_UNIT_ADVICE = "Give the right unit with --unit, or in a BIDS channels.tsv."
 
 
 class FileEeg(Eeg):
-    """Refuses a file that cannot supply every channel. If `causal`, it looks at most 0.1 s ahead."""
+    """Refuses a file that cannot supply every channel. If `causal`, it looks at most 0.1 s ahead.
 
-    def __init__(self, file: EdfFile, channels: Sequence[str], rate: int, *, causal: bool = False) -> None:
-        self.file, self.channels, self.rate, self.causal = file, channel_names(channels), rate, causal
-        self.duration = file.duration
-        made = recipes(usable_labels(file), self.channels)
-        if missing := [channel for channel, recipe in zip(self.channels, made, strict=True) if not recipe]:
-            raise refusal(file.path, f"The file cannot supply {', '.join(missing)}. {contents(file)}")
-        self._recipes = [recipe for recipe in made if recipe]
-        used = {term for recipe in self._recipes for term in (recipe.plus, *recipe.minus) if term is not None}
+    `notices` say what was assumed about the file and its labels.
+    """
+
+    def __init__(self, file: SignalFile, channels: Sequence[str], rate: int, *, causal: bool = False) -> None:
+        self.file, self.rate, self.causal, self.duration = file, rate, causal, file.duration
+        asked, layout = listed_channels(channels), usable_labels(file)
+        self._recipes = [recipe for recipe in recipes(layout, asked) if recipe]
+        if len(self._recipes) < len(asked):
+            raise refusal(file.path, f"The file cannot supply {why_lacking(file, asked)}")
+        labels = labels_in(layout)
+        first = [recipe.positions[0] if recipe.positions else 0 for recipe in self._recipes]
+        self._units = tuple(labels.units[at] or MICROVOLTS for at in first)
+        self.channels = tuple(
+            channel if labels.is_contact[at] else scalp_name(channel)
+            for channel, at in zip(asked, first, strict=True)
+        )
+        used = sorted({position for recipe in self._recipes for position in recipe.positions})
         self._by_rate: dict[Fraction, list[int]] = {}
-        for position in sorted(used):
+        for position in used:
             self._by_rate.setdefault(file.signals[position].rate, []).append(position)
+        assumed = [
+            f"The label {labels.written[at]!r} is read as {labels.meant[at]!r}."
+            for at in used
+            if labels.written[at] != labels.meant[at]
+        ]
+        deep = [scalp_name(each) for each, at in zip(asked, first, strict=True) if labels.is_contact[at]]
+        if across := [
+            channel for channel in deep if channel in TCP and channel[0] != channel.split("-")[1][0]
+        ]:
+            assumed.append(f"These are depth contacts, not scalp electrodes: {some(across)}.")
+        self.notices = (*file.notices, *(f"{file.path}: {each}" for each in assumed))
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return self._units
 
     def read(self, start: int, stop: int) -> Samples:
         signals: dict[int, Samples] = {}
@@ -40,39 +66,59 @@ class FileEeg(Eeg):
         return mix(signals, self._recipes)
 
 
-def supplied(file: EdfFile, channels: Sequence[str] = TCP) -> tuple[str, ...]:
-    """Those of the channels that the file can supply."""
-    made = recipes(usable_labels(file), channels)
-    return tuple(channel for channel, recipe in zip(channels, made, strict=True) if recipe)
+def supplied(file: SignalFile, channels: Sequence[str] = TCP) -> tuple[str, ...]:
+    """Those of the scalp channels that the file can supply."""
+    return tuple(scalp_channels([usable_labels(file)], channels))
 
 
-def contents(file: EdfFile) -> str:
-    """A sentence on what the file does have."""
-    listed = [
-        f"{signal.label} (unusable: {fault})"
-        if derivation(signal.label) and (fault := _fault(signal))
-        else signal.label
-        for signal in file.signals
-        if signal.label.strip("-. ")
+def why_lacking(file: SignalFile, channels: Sequence[str]) -> str:
+    """What is missing, and then the faults of those signals, or what the file has instead."""
+    causes = missing([usable_labels(file)], channels)
+    everything = labels_in(file.labels)
+    wanted = [everything.find(name) for cause in causes for name in (cause, *ends_of(cause))]
+    wanted += [
+        recipe.positions[0] for recipe in recipes(file.labels, channels) if recipe and recipe.positions
     ]
-    more = f" and {len(listed) - _LISTED_LABELS} more" if len(listed) > _LISTED_LABELS else ""
-    return f"It has {', '.join(listed[:_LISTED_LABELS]) or 'no labelled signal'}{more}."
+    if faults := _faults([file.signals[at] for at in dict.fromkeys(wanted) if at is not None]):
+        return f"{some(causes)}. {faults}"
+    rest = [] if is_near_miss(causes, channels) else [contents(file)]
+    return " ".join([f"{some(causes)}.", *rest, *(each for each in file.notices if "left out" in each)])
 
 
-def usable_labels(file: EdfFile) -> tuple[str, ...]:
-    """Empty for a signal that cannot be read as EEG."""
-    return tuple("" if _fault(signal) else signal.label for signal in file.signals)
+def contents(file: SignalFile) -> str:
+    """What the file does have, and what is wrong with its other signals."""
+    labelled = [signal for signal in file.signals if signal.label.strip("-. ")]
+    usable = some([signal.label for signal in labelled if not _fault(signal)])
+    return f"It has {usable or 'no usable signal'}. {_faults(labelled)}".strip()
+
+
+def _faults(signals: Sequence[Signal]) -> str:
+    by_fault: dict[str, list[str]] = {}
+    for signal in signals:
+        if fault := _fault(signal):
+            by_fault.setdefault(fault, []).append(signal.label)
+    sentences = [f"Unusable: {some(labels)} ({fault})." for fault, labels in list(by_fault.items())[:3]]
+    return " ".join(sentences + [_UNIT_ADVICE] * any(signal.has_wrong_unit for signal in signals))
+
+
+def usable_labels(file: SignalFile) -> tuple[str, ...]:
+    """Its layout, as `labels` describes it."""
+    return tuple(
+        "" if _fault(each) else layout_entry(each.label, each.kind if each.microvolts else f"in {each.unit}")
+        for each in file.signals
+    )
 
 
 def _fault(signal: Signal) -> str | None:
-    if signal.microvolts is None:
+    if signal.fault:
+        return signal.fault
+    is_electrode = not signal.kind and derivation(signal.label)
+    if is_electrode and signal.microvolts is None:
         return f"its unit {signal.unit} is no voltage"
-    if not _RATES[0] <= signal.rate <= _RATES[1]:
+    if not (SLOWEST_WAVE if is_electrode else _RATES[0]) <= signal.rate <= _RATES[1]:
         return f"sampled at {float(signal.rate):g} Hz"
-    if not signal.span > 0:
-        return "the header gives it no range"
-    if not signal.unit and signal.span < _SPANS[0]:
-        return f"it has no unit, and a range of {signal.span:g} cannot be µV"
-    if signal.span * signal.microvolts > _SPANS[1]:
-        return f"a range of {signal.span:g} {signal.unit} is no EEG"
+    if signal.has_wrong_unit and not signal.unit:
+        return f"it has no unit, and a range of {signal.span:.3g} cannot be µV"
+    if signal.has_wrong_unit or signal.span > _LARGEST_SPAN:
+        return f"a range of {signal.span:.3g} {signal.unit} cannot be right"
     return None

@@ -2,6 +2,7 @@
 
 The filter is flat to 80% of the lower rate's Nyquist frequency and 60 dB down from 100%: at 32 Hz, that is a
 12.8 Hz low-pass. A causal filter is cut to 0.1 s a side, which makes it less steep at rates under 200 Hz.
+A signal of under 16 Hz, such as a pulse rate, is no wave: each of its values holds until the next.
 """
 
 import math
@@ -15,6 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from signals.samples import Samples
 
 LOOK_AHEAD = Fraction(1, 10)
+SLOWEST_WAVE = 16
 
 _CUTOFF = 0.9
 _KAISER_BETA = 6.0
@@ -37,6 +39,9 @@ def resample(
     if source_rate == rate:
         return read(start, stop)
     step = source_rate / rate
+    if source_rate < SLOWEST_WAVE:
+        held, first = np.arange(start, stop) * step.numerator // step.denominator, math.floor(start * step)
+        return read(first, math.floor(stop * step) + 1).take(held - first, axis=1)
     reach = _SAMPLES_A_SIDE * max(step, Fraction(1))
     if causal:
         reach = min(reach, LOOK_AHEAD * source_rate)

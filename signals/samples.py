@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float32]
 
 BLOCK_SECONDS = 120
+MICROVOLTS = "uV"
 
 
 class Eeg(ABC):
@@ -21,13 +22,17 @@ class Eeg(ABC):
     duration: float
 
     @property
+    def units(self) -> tuple[str, ...]:
+        return (MICROVOLTS,) * len(self.channels)
+
+    @property
     def seconds(self) -> int:
         """The duration in whole seconds, counting a last one that is only begun."""
         return math.ceil(round(self.duration, 6))
 
     @abstractmethod
     def read(self, start: int, stop: int) -> Samples:
-        """Samples `start` to `stop` in µV, a row a channel. Beyond either end the signal holds its value.
+        """Samples `start` to `stop` in `units`, a row a channel. Beyond either end a signal holds its value.
 
         A sample does not depend on the stretch that it is read in.
         """

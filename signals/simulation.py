@@ -16,7 +16,7 @@ from scoring import make_reference
 from scoring.annotations import Reference
 from scoring.formats.names import patient_of
 from scoring.timeline import SECOND, Floats
-from signals.electrodes import electrode
+from signals.electrodes import derivation, names_no_eeg
 from signals.montage import SZCORE_ELECTRODES
 from signals.samples import Eeg, Samples
 from signals.writing import write_edf
@@ -45,8 +45,15 @@ class _Seizure:
     microvolts: float
 
 
+def _place(label: str, position: int) -> tuple[float, float]:
+    """Other EEG lies along a line behind the left ear, and what is no EEG far from the head."""
+    if (found := derivation(label)) and found[0] in _PLACES:
+        return _PLACES[found[0]]
+    return (0, -20 - position) if names_no_eeg(label) else (-2.4 + 0.6 * position, -0.6)
+
+
 class SimulatedEeg(Eeg):
-    """Referential electrodes, with seizures from (start, stop) in seconds. The name seeds it with `seed`."""
+    """Signals of any labels, with seizures from (start, stop) in seconds. The name seeds it with `seed`."""
 
     def __init__(
         self,
@@ -59,11 +66,12 @@ class SimulatedEeg(Eeg):
         seed: int = 0,
     ) -> None:
         self.channels, self.rate, self.duration = tuple(electrodes), rate, duration
-        self._places = np.array([_PLACES[electrode(label) or label] for label in electrodes])
+        self._places = np.array([_place(label, at) for at, label in enumerate(electrodes)])
         self._seed = [seed, zlib.crc32(name.encode())]
         patient = np.random.default_rng([seed, zlib.crc32(patient_of(name).encode()), 0])
         self._microvolts, self._alpha = patient.uniform(12, 22), patient.uniform(8.5, 11)
-        focus, hertz = int(patient.integers(len(electrodes))), patient.uniform(4, 7)
+        brain = [at for at, label in enumerate(electrodes) if not names_no_eeg(label)] or [0]
+        focus, hertz = brain[int(patient.integers(len(brain)))], patient.uniform(4, 7)
         draw = np.random.default_rng([*self._seed, 1]).uniform
         self._seizures = [
             _Seizure(start, stop, focus, hertz * draw(0.9, 1.1), self._microvolts * draw(4, 8))

@@ -7,31 +7,33 @@ import edfio
 import numpy as np
 
 from signals.edf import with_record_count
-from signals.samples import Eeg
+from signals.labels import edf_text
+from signals.samples import MICROVOLTS, Eeg
 
 # The range is symmetric, so that zero is stored exactly.
 _DIGITAL = 32_767
 # The largest that the header's eight characters hold with a sign.
 _LARGEST_PEAK = 9_999_999
+_SMALLEST_PEAK = 1e-4
 
 
 def write_edf(path: Path, eeg: Eeg, *, peak: int | None = None, note: str = "X") -> None:
-    """Plain EDF in µV, in records of a second; a last second that is only begun is filled up.
+    """Plain EDF, in records of a second; a last second that is only begun is filled up.
 
-    The EEG is read twice, first for each channel's range, unless a `peak` in µV is given to clip it at.
+    The EEG is read twice, first for each channel's range, unless a `peak` is given to clip it at.
     `note` is one word that stands for the patient and the equipment.
     """
-    peaks = [peak] * len(eeg.channels) if peak else _peaks(eeg)
+    peaks: list[float] = [peak] * len(eeg.channels) if peak else _peaks(eeg)
     signals = [
         edfio.EdfSignal(
             np.zeros(eeg.rate),
             eeg.rate,
-            label=channel,
-            physical_dimension="uV",
+            label=edf_text(channel),
+            physical_dimension=edf_text(unit, 8),
             physical_range=(-largest, largest),
             digital_range=(-_DIGITAL, _DIGITAL),
         )
-        for channel, largest in zip(eeg.channels, peaks, strict=True)
+        for channel, unit, largest in zip(eeg.channels, eeg.units, peaks, strict=True)
     ]
     template = edfio.Edf(
         signals,
@@ -48,8 +50,11 @@ def write_edf(path: Path, eeg: Eeg, *, peak: int | None = None, note: str = "X")
             file.write(digital.reshape(len(peaks), -1, eeg.rate).transpose(1, 0, 2).tobytes())
 
 
-def _peaks(eeg: Eeg) -> list[int]:
-    peaks = np.ones(len(eeg.channels))
+def _peaks(eeg: Eeg) -> list[float]:
+    peaks = np.array([1 if unit == MICROVOLTS else _SMALLEST_PEAK for unit in eeg.units], dtype=float)
     for block in eeg.blocks():
         peaks = np.maximum(peaks, np.maximum(block.max(axis=1), -block.min(axis=1)))
-    return [min(math.ceil(largest), _LARGEST_PEAK) for largest in peaks]
+    return [
+        min(math.ceil(each), _LARGEST_PEAK) if each >= 1 else float(f"1e{math.ceil(math.log10(each))}")
+        for each in peaks
+    ]

@@ -9,7 +9,7 @@ from detectors.model import Model
 from detectors.rows import predict
 from scoring.detections import Detections
 from scoring.timeline import SECOND, Events, Floats, is_overlapped
-from signals.edf import EdfFile
+from signals.files import SignalFile
 from signals.pages import VIEWING_RATE, legible
 from signals.reading import FileEeg
 from signals.samples import BLOCK_SECONDS, Samples
@@ -24,7 +24,7 @@ class Answer:
 class Replay:
     """A model that streams gets each second only when it is due. Any other has read them all first."""
 
-    def __init__(self, model: Model, file: EdfFile, progress: Progress = silent) -> None:
+    def __init__(self, model: Model, file: SignalFile, progress: Progress = silent) -> None:
         self.model, self.eeg = model, model.eeg(file)
         self.view = FileEeg(file, model.channels, VIEWING_RATE)
         self._answers: list[Answer] = []

@@ -220,6 +220,6 @@ def _read_plain(name: str, data: bytes, intake: Intake, *, alone: bool) -> bool:
         return bids.read_sidecar(text, file, intake)
     if alone and data.startswith((b"{", b"[{", b"[[", b"[\n", b"[\r")):
         raise Unreadable("This is JSON, which is not read. Give the rows as text, CSV or .xlsx.")
-    if alone and is_list_file(text):
+    if alone and not intake.read_table and is_list_file(text):
         raise Unreadable("This is a list file, which only names other files. Zip the files themselves.")
     return read_text(text, file, intake, alone=alone)

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -121,11 +121,15 @@ class Intake:
         options: ReadingOptions | None = None,
         *,
         is_reference: bool = False,
+        read_table: Callable[[Any], None] | None = None,
     ) -> None:
+        # Takes every `Text` in place of the readers of events, for a task with tables of its own.
+        self.read_table = read_table
         self.limits, self.options, self.is_reference = limits, options or ReadingOptions(), is_reference
         self.labels = Labels(self.options)
         self.name: str | None = None
         self.sources: list[Source] = []
+        self._source_sets: dict[int, str] = {}
         self.mentions: list[Mention] = []
         self.columns = Columns()
         # By recording name without case.
@@ -171,7 +175,13 @@ class Intake:
         return ", ".join(sorted({source.format for source in self.sources} - {""})) or "empty"
 
     def recording_name(self, written: str) -> str:
-        return recording_name(written, legacy=self.options.is_legacy)
+        name = recording_name(written, legacy=self.options.is_legacy)
+        return self._set_of(written) + name if self.options.sets else name
+
+    def _set_of(self, path: str) -> str:
+        """`set/` for the innermost folder that is named after one of the data sets, or else nothing."""
+        folders = bare(path).replace("\\", "/").casefold().split("/")[:-1]
+        return next((f"{folder}/" for folder in reversed(folders) if folder in self.options.sets), "")
 
     def meaning(self, label: str, own: Mapping[str, int], column: str = "") -> int:
         """An unknown label is not refused here, so that its rows can be counted first."""
@@ -207,6 +217,8 @@ class Intake:
         self.check_clock()
 
     def add_source(self, source: Source) -> int:
+        if self.options.sets:
+            self._source_sets[len(self.sources)] = self._set_of(source.name)
         self.sources.append(Source(shortened(source.name), source.format, source.spans))
         return len(self.sources) - 1
 
@@ -216,6 +228,8 @@ class Intake:
         if len(self.mentions) >= most:
             message = f"There are more recordings than the limit of {most:,}. Is this the right column?"
             raise Refused([self.about(mention, message)])
+        if self.options.sets and "/" not in mention.name:
+            mention.name = self._source_sets[mention.source] + mention.name
         self.mentions.append(mention)
         return len(self.mentions) - 1
 

@@ -38,7 +38,7 @@ def gather(path: Path, intake: Intake) -> list[Member] | Member:
         return _member(str(path), intake)
     data, name = load(path, intake), shortened(str(path))
     text = Text(data[:8192], name, intake.limits)
-    if not text.is_binary and _is_list(text):
+    if not (text.is_binary or intake.read_table) and _is_list(text):
         return list(_listed(Text(data, name, intake.limits), path, intake))
     return Member(str(path), lambda: data, len(data))
 

@@ -16,6 +16,10 @@ _LATER_SUFFIXES = ("-annot", ".hyp")
 _LATER_SUFFIX = re.compile(r"[-.][^-.]*$")
 # Nearly every name is of this kind, and needs no mending.
 _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
+_OTHER_SIGNALS = re.compile(r"(sub-.*?)(?:_recording-[^_]+)?_(?:ecg|emg|eog|mov)", re.IGNORECASE)
+_OTHER_FORMAT = re.compile(
+    r"(?<=.)(?:(?:_split-0*1(?:_[a-z]+)?|[-_]raw)?\.fif(?:\.gz)?|\.lay|\.data)$", re.IGNORECASE
+)
 # An apostrophe is also how a spreadsheet marks a cell as text.
 _WRAPPING = " \t\xa0\"'“”‘’"
 
@@ -40,6 +44,17 @@ def recording_name(written: str, *, legacy: bool = False) -> str:
     while not legacy and name.lower().endswith(_LATER_SUFFIXES) and (stem := _LATER_SUFFIX.sub("", name)):
         name = _without_suffixes(stem)
     return name
+
+
+def recording_in(file: str) -> str:
+    """The name of the recording in a signal file of any format."""
+    return recording_name(_OTHER_FORMAT.sub("", base_name(file)))
+
+
+def run_of(name: str) -> str | None:
+    """The BIDS run that this is the ECG, EMG or movement of."""
+    found = _OTHER_SIGNALS.fullmatch(name)
+    return found[1] if found else None
 
 
 def _without_suffixes(written: str) -> str:

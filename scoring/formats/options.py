@@ -53,6 +53,8 @@ class ReadingOptions:
     step: float | None = None
     recordings: tuple[Listed, ...] = ()
     version: int = VERSION
+    # A challenge's further data sets, in lower case. A recording in a folder of that name is `set/name`.
+    sets: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", dict(self.labels))
@@ -87,6 +89,7 @@ class ReadingOptions:
             "annotator": self.annotator,
             "step": self.step and float(self.step),
             "recordings": [list(each) for each in self.recordings],
+            "sets": list(self.sets),
         }
         return {"version": self.version, **{name: value for name, value in given.items() if value}}
 
@@ -102,6 +105,7 @@ class ReadingOptions:
             stored.get("step"),
             tuple(listed),
             stored.get("version", 1),
+            tuple(stored.get("sets", ())),
         )
 
 

@@ -46,12 +46,12 @@ def watch(
     from detectors.staging import staged
     from scoring.formats.writers import hypothesis_text
     from signals.edf import open_edf
-    from signals.finding import find_edfs
+    from signals.finding import find_recordings
 
     if math.isnan(speed):
         raise typer.BadParameter("give a number, such as 10", param_hint="--speed")
     file = open_edf(edf)
-    (name,) = find_edfs(edf).names
+    (name,) = find_recordings(edf).names
     target = output or Path(f"{name}-detections.txt")
     refuse_output(target, [edf, *model.glob("*")])
     with stages() as progress:

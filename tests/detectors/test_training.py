@@ -161,7 +161,7 @@ def test_settings_take_their_types():
         ({"loud": "maybe"}, "true or false"),
         ({"collar": "-1"}, "collar must be from 0"),
         ({"threshold": "50"}, "threshold must be from 0 to 1"),
-        ({"channels": "C3"}, "is no channel"),
+        ({"channels": "C3-C3"}, "is no channel"),
         ({"tune_for": "luck"}, "cannot rank by"),
     ],
 )

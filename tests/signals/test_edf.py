@@ -52,9 +52,9 @@ def patched(data, at, text):
         (lambda data: b"onset,duration\n" * 99, "no EDF or BDF"),
         (lambda data: data[:100], "cut short inside its header"),
         (lambda data: data[:600], "cut short inside its header"),
-        (lambda data: data[:-1], "holds 9 of 10 data records"),
-        (lambda data: patched(data, 236, b"-1")[:-1], "holds 9 of 10 data records"),
-        (lambda data: patched(data, 236, b"0 "), "no data records"),
+        (lambda data: data[:-600], "holds 8 of 10 data records"),
+        (lambda data: patched(data, 236, b"0 ")[:800], "no data records"),
+        (lambda data: patched(data, 184, b"1024") + b" " * 256, "length does not fit"),
         (lambda data: patched(data, 244, b"0"), "header is damaged"),
         (lambda data: patched(data, 252, b"two"), "header is damaged"),
         (
@@ -85,6 +85,18 @@ def test_harmless_faults_change_nothing(path, change):
     path.write_bytes(change(path.read_bytes()))
     assert open_edf(path).duration == 10
     assert np.array_equal(open_edf(path).read([0], 0, 2560), expected)
+
+
+@pytest.mark.parametrize(
+    ("count", "cut", "seconds"),
+    [(b"4 ", 0, 10), (b"0 ", 0, 10), (b"  ", 0, 10), (b"-1", 9, 9), (b"10", 9, 9)],
+)
+def test_a_file_that_was_never_closed_lasts_as_long_as_its_whole_records(path, count, cut, seconds):
+    expected = open_edf(path).read([0], 0, seconds * 256)
+    path.write_bytes(patched(path.read_bytes(), 236, count)[: -cut or None])
+    file = open_edf(path)
+    assert file.duration == seconds and f"taken to last {seconds} s" in file.notices[0]
+    assert np.array_equal(file.read([0], 0, seconds * 256), expected)
 
 
 def test_a_file_that_shrinks_while_it_is_read_is_refused(path):

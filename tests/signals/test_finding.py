@@ -1,7 +1,7 @@
 import pytest
 
 from scoring import Refused
-from signals.finding import find_edfs
+from signals.finding import find_recordings
 from tests.signals.files import noise, write
 
 
@@ -22,15 +22,15 @@ def root(tmp_path):
 
 
 def test_files_are_found_at_any_depth_by_recording_name(root):
-    assert find_edfs(root).names == ["open", "P1_s1", "sub-2_run-1"]
-    assert find_edfs(root, skip=["trial"]).names == ["P1_s1", "sub-2_run-1"]
-    assert find_edfs(root).path("p1_S1") == root / "a/b/P1_s1.EDF"
-    assert find_edfs(root / "trial/open.edf").names == ["open"]
+    assert find_recordings(root).names == ["open", "P1_s1", "sub-2_run-1"]
+    assert find_recordings(root, skip=["trial"]).names == ["P1_s1", "sub-2_run-1"]
+    assert find_recordings(root).path("p1_S1") == root / "a/b/P1_s1.EDF"
+    assert find_recordings(root / "trial/open.edf").names == ["open"]
 
 
 def test_every_missing_doubled_or_wrong_length_file_is_named(root):
     write(root, {"C3-P3": noise(1)[0]}, name="open.edf")
-    folder = find_edfs(root)
+    folder = find_recordings(root)
     for name, seconds, cause in (
         ("gone", 10, "no EDF for the recording gone"),
         ("open", 10, "is also named open"),

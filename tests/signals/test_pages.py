@@ -90,7 +90,7 @@ def test_the_montage_is_what_the_file_can_give(tmp_path, labels, montage):
     ("damage", "words"),
     [
         (lambda path: path.unlink(), "1 recording without an EDF (first a_1)"),
-        (lambda path: path.write_bytes(path.read_bytes()[:-9]), "cut short"),
+        (lambda path: path.write_bytes(path.read_bytes()[:-9000]), "cut short"),
         (lambda path: write(path.parent, {"C3-P3": noise(1)[0]}, name=path.name), "lasts 10 s"),
         (lambda path: write(path.parent, {"ECG": RHYTHM}, name=path.name), "no pair of electrodes"),
     ],

@@ -46,6 +46,9 @@ _ROW_START = re.compile(r"\n[^\n#]")
 
 def read_text(text: Text, file: str, intake: Intake, *, alone: bool) -> bool:
     """Whether the text is an annotation file. One given `alone` is, or else is refused."""
+    if intake.read_table:
+        intake.read_table(text)
+        return True
     _count_lines(text, intake)
     head = head_of(text, file, alone=alone, legacy=intake.options.is_legacy)
     headed = headed_layout(head)

@@ -84,7 +84,7 @@ def _read(head: Head, shape: Shape, text: Text, intake: Intake) -> None:
         name, patient = names[owner[rows[0]]] if names else (stem, "")
         for at, (recording, annotator) in values.items():
             own = _up_to_the_end(table[at], rows) if len(values) > 1 else rows
-            mention = Mention(recording_name(recording or name), source, int(lines[rows[0]]))
+            mention = Mention(intake.recording_name(recording or name), source, int(lines[rows[0]]))
             mention.annotator = shortened(annotator or (_annotator(stem, head) if recording else ""))
             if not is_missing(patient):
                 mention.declare_patient(patient)
@@ -128,7 +128,7 @@ def _table(
         for column, role in roles.items():
             if role == "recording":
                 patients = columns[at["patient"]] if "patient" in at else [""] * len(texts)
-                parts[column].append(_positions(columns[column], patients, names))
+                parts[column].append(_positions(columns[column], patients, names, intake))
             else:
                 parts[column].append(_numbers(columns[column], lines, role, numbers, shape.scale))
     if numbers.assumed_minutes:
@@ -146,11 +146,11 @@ def _columns(texts: list[str], lines: Ints, shape: Shape, wanted: Iterable[int])
 
 
 def _positions(
-    cells: Sequence[str], patients: Sequence[str], names: dict[str, tuple[int, str, str]]
+    cells: Sequence[str], patients: Sequence[str], names: dict[str, tuple[int, str, str]], intake: Intake
 ) -> Floats:
     known = {}
     for cell, patient in dict(zip(cells, patients, strict=True)).items():
-        name = recording_name(cell)
+        name = intake.recording_name(cell)
         known[cell] = names.setdefault(name.casefold(), (len(names), name, patient))[0]
     return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
 

@@ -29,7 +29,7 @@ def add_block(reader: RowReader, block: str, first: int) -> int | None:
     layout = reader.layout
     if block.count("\n") + 1 < FEWEST_LINES or "recording start" in layout.columns:
         return None
-    if '"' in block and not _is_plainly_quoted(block, layout.delimiter):
+    if '"' in block and not is_plainly_quoted(block, layout.delimiter):
         return None
     texts = block.removesuffix("\n").split("\n")
     skipped = max(0, layout.after + 1 - first)
@@ -51,7 +51,7 @@ def add_block(reader: RowReader, block: str, first: int) -> int | None:
     return len(texts)
 
 
-def _is_plainly_quoted(block: str, delimiter: str | None) -> bool:
+def is_plainly_quoted(block: str, delimiter: str | None) -> bool:
     """NumPy makes something of any quotes, so it only gets those that enclose a whole cell."""
     edge = re.escape(delimiter or " \t") + "\n"
     return 2 * len(re.findall(f'"(?<![^{edge}]")[^"\n]*"(?![^{edge}])', block)) == block.count('"')

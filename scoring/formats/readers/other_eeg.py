@@ -1,0 +1,106 @@
+"""Recordings in other formats than EDF, opened by MNE, which is loaded only when such a file is met.
+
+MNE follows the paths in a header, so only files on this machine come here, and never an upload.
+"""
+
+import io
+import re
+import threading
+import warnings
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scoring.problems import Unreadable, shortened
+
+
+class Format(NamedTuple):
+    name: str
+    # MNE's `read_raw_…`.
+    reader: str
+    options: tuple[tuple[str, str], ...] = ()
+    # Whether MNE knows the signals' units and kinds. If not, it scales each as a voltage.
+    has_units: bool = False
+
+
+BRAINVISION = Format("BrainVision", "brainvision", has_units=True)
+_FIF = Format("FIF", "fif", has_units=True)
+_NIHON_KOHDEN, _NICOLET = Format("Nihon Kohden", "nihon"), Format("Nicolet", "nicolet", (("ch_type", "eeg"),))
+# Where a recording is there in several formats, the first counts.
+FORMATS = {
+    ".vhdr": BRAINVISION,
+    ".fif": _FIF,
+    ".fif.gz": _FIF,
+    ".set": Format("EEGLAB", "eeglab"),
+    ".lay": Format("Persyst", "persyst"),
+    ".eeg": _NIHON_KOHDEN,
+    ".data": _NICOLET,
+}
+SUFFIXES = tuple(FORMATS)
+_NOT_READ = {
+    **{".trc": "Micromed", ".e": "Nicolet .e", ".erd": "Natus", ".gdf": "GDF", ".cnt": "Neuroscan or ANT"},
+    **{".mff": "EGI", ".mefd": "MEF", ".mef": "MEF", ".nwb": "NWB", ".ncs": "Neuralynx", ".xdf": "XDF"},
+    **{".smr": "Spike2", ".smrx": "Spike2", ".abf": "Axon", ".rhd": "Intan", ".cdt": "Curry", ".hea": "WFDB"},
+    **{".acq": "Biopac", ".adicht": "LabChart", ".plx": "Plexon", ".nedf": "Neuroelectrics"},
+    **{f".ns{rate}": "Blackrock" for rate in range(1, 7)},
+    **dict.fromkeys((".edf.gz", ".bdf.gz", ".edfz", ".edf.zip"), "compressed EDF"),
+    **{".eeg": "BrainVision without its .vhdr, or another .eeg", ".fdt": "EEGLAB without its .set"},
+}
+NOT_READ_SUFFIXES = tuple(_NOT_READ)
+_NIHON_KOHDEN_START = (b"EEG-", b"QI-4", b"DAE-")
+# MNE's other files, and the later parts of a long recording, which it finds from the first.
+_OTHER_FIF = re.compile(
+    r"(?:[-_](?:epo|ave|cov|ica|proj|trans|fwd|inv|src|bem|sol|eve|annot|head|fiducials)|(?:raw|[im]?eeg|meg)-\d+"
+    r"|_split-0*(?:[2-9]|[1-9]\d+)_\w+)\.fif"
+)
+# Warnings and standard output belong to the whole process.
+_OPENING = threading.Lock()
+
+
+def format_of(path: Path) -> Format | None:
+    """Of the one file that stands for a recording: its header, where that is a file of its own."""
+    name = path.name.lower()
+    found = next((each for suffix, each in FORMATS.items() if name.endswith(suffix)), None)
+    if found is _NIHON_KOHDEN:
+        try:
+            with path.open("rb") as file:
+                return found if file.read(4) in _NIHON_KOHDEN_START else None
+        except OSError:
+            return None
+    if (found is _NICOLET and not path.with_suffix(".head").exists()) or _OTHER_FIF.search(name):
+        return None
+    return found
+
+
+def why_not_read(name: str) -> str | None:
+    """For a file that looks like a recording, and has no `format_of`."""
+    kind = next((kind for suffix, kind in _NOT_READ.items() if name.lower().endswith(suffix)), None)
+    return kind and f"This looks like a recording ({kind}), which is not read. Export it as EDF."
+
+
+def open_raw(path: Path, format: Format) -> Any:
+    """MNE's `Raw`. No sample is loaded, unless an EEGLAB file holds them in itself."""
+    import mne
+
+    read = getattr(mne.io, f"read_raw_{format.reader}")
+    with _OPENING, warnings.catch_warnings(record=True) as heard, redirect_stdout(io.StringIO()):
+        warnings.simplefilter("always")
+        try:
+            raw = read(path, **dict(format.options), verbose="warning")
+        except Exception as error:
+            raise unreadable(format, error) from None
+    if any(re.match(r"Omitted \d+ annotation", str(each.message)) for each in heard):
+        raise Unreadable("The file has markers beyond its samples, so it seems cut short. Copy it again.")
+    if format == _NIHON_KOHDEN and "EDGE boundary" in raw.annotations.description:
+        raise Unreadable("The recording has gaps. Export each continuous part as a file of its own.")
+    if not raw.n_times:
+        raise Unreadable("The file holds no samples.")
+    return raw
+
+
+def unreadable(format: Format, error: Exception) -> Unreadable:
+    """MNE raises whatever a damaged file happens to cause."""
+    cause = shortened(" ".join(str(error).split()).rstrip(".")) or type(error).__name__
+    return Unreadable(
+        f"This {format.name} file cannot be read ({cause}). Copy it again, or export it as EDF."
+    )
