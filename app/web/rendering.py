@@ -15,6 +15,7 @@ from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
 from scoring.rules import lower_is_better, ranking_metric
+from scoring.wording import spelled_out
 
 _markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
@@ -70,6 +71,7 @@ templates.filters.update(
     relative_time=relative_time,
     figure=figure,
     ranking_name=ranking_name,
+    spelled_out=spelled_out,
     counted=counted,
     factor=factor_text,
     delay=delay_text,

@@ -17,11 +17,14 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         (metric, name) for metric, values in (baseline.metrics if baseline else {}).items() for name in values
     ]
 
+    terms = list(baseline.terms if baseline else ())
+
     def figures(row: Figures) -> list[object]:
         return [
             *(getattr(row, name) for name in _FIGURES),
             *(row.metrics[metric][name] for metric, name in measures),
             *(getattr(row, name) for name in _LATER),
+            *(row.terms[term] for term in terms),
         ]
 
     def entry(row: Row) -> list[object]:
@@ -34,4 +37,6 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         rows.append(
             [None, f"Baseline: {name}", None, each.score, *[None] * (len(_HEADER) - 4), *figures(each)]
         )
-    return to_csv([*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), *_LATER], rows)
+    return to_csv(
+        [*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), *_LATER, *terms], rows
+    )

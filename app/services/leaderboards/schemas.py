@@ -11,6 +11,9 @@ Kind = Literal["public", "blind", "final"]
 
 class Figures(Output):
     score: float | None = Field(description="By the board's ranking rule.")
+    terms: dict[str, float | None] = Field(
+        {}, description="What is behind the score and the tie-breaks, averaged as they rank."
+    )
     sensitivity: float | None = Field(description="By the ranking rule's metric; TAES for the Neureka score.")
     fa_per_24h: float | None
     channels: float

@@ -11,7 +11,7 @@ from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
 from scoring.annotations import Reference
-from scoring.ranking import Entry, merit, rank
+from scoring.ranking import Entry, merits, rank
 from scoring.report import evaluate, ranking_value
 
 # The organizer is waiting: this many take a few seconds.
@@ -22,37 +22,39 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
     rules, old_rules = store.target(session, challenge).rules, store.live(session, challenge).rules
-    before = {placed.team_id: placed for placed in standings.ranked(session, challenge, split)}
-    shown = Submission.id.in_([placed.submission for placed in before.values()])
+    each, placed = entries.lists_each(challenge, split), standings.ranked(session, challenge, split)
+    shown = Submission.id.in_([row.submission for row in placed])
     candidates, caveats = entries.eligible(challenge), []
-    if split == "blind" and before:
-        candidates &= shown | Submission.final
+    if split == "blind":
+        candidates &= Submission.id.in_(entries.blind_candidates(challenge))
     elif session.scalars(select(func.count()).where(candidates)).one() > _MOST_SCORED:
         candidates &= shown
         caveats = [
             "Ranks are previewed with each team's present entry; another of its entries may become its best."
         ]
-    elif split == "blind":
-        return [], []
     values, names, tried = {}, {}, []
     for submission, team in session.execute(
         select(Submission, Team.name).join(Team).where(candidates, ~Team.is_baseline)
     ).all():
-        scored = evaluate(reference, load_hypothesis(session, submission), rules, **submission.options)
-        values[submission.id], names[submission.team_id] = ranking_value(scored.report, rules.ranking), team
-        worth = merit(values[submission.id], rules.ranking)
-        tried.append(Entry(submission.id, submission.team_id, worth, submission.received_at))
-    standing = figures.of_scores(session, [placed.score_key for placed in before.values()], old_rules)
-    old_scores = {team: shown["score"] for team, shown in zip(before, standing, strict=True)}
+        report = evaluate(reference, load_hypothesis(session, submission), rules, **submission.options).report
+        values[submission.id] = ranking_value(report, rules.ranking)
+        names[submission.id] = f"{team}: {submission.name}" if each else team
+        merit, *ties = merits(report, rules)
+        tried.append(Entry(submission.id, submission.team_id, merit, submission.received_at, ties))
+    old_figures = figures.of_scores(session, [row.score_key for row in placed], old_rules)
+    before = {
+        row.submission if each else row.team_id: (row.rank, its["score"])
+        for row, its in zip(placed, old_figures, strict=True)
+    }
     moves = [
         RankMove(
-            team=names[entry.team],
-            rank_before=old.rank if old else None,
+            team=names[entry.submission],
+            rank_before=old_rank,
             rank_after=place,
-            score_before=old_scores.get(entry.team),
+            score_before=old_score,
             score_after=values[entry.submission],
         )
-        for place, entry in rank(tried)
-        for old in [before.get(entry.team)]
+        for place, entry in rank(tried, each=each)
+        for old_rank, old_score in [before.get(entry.submission if each else entry.team, (None, None))]
     ]
     return moves, caveats

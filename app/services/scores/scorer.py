@@ -15,7 +15,7 @@ from app.core.values import SPLITS, Split
 from app.models.base import upsert
 from app.models.challenges import Challenge
 from app.models.submissions import DetectionsDigest, Result, Score, Submission
-from app.services.leaderboards.entries import as_of_deadline
+from app.services.leaderboards.entries import as_of_deadline, tie_order
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
@@ -24,8 +24,8 @@ from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.copies import detections_digest
 from scoring.detections import losses
 from scoring.packing import pack_tally
-from scoring.ranking import merit
-from scoring.report import Report, evaluate, ranking_value
+from scoring.ranking import merits
+from scoring.report import Report, evaluate
 from scoring.rules import SCORER_VERSION, Rules
 from scoring.sets import in_full, part_for, taken_names
 
@@ -119,7 +119,7 @@ class Scorer:
                 scoring.scores.append(
                     {"key": key, "report": scored.report, "tally": tally, "seconds": seconds}
                 )
-            ranking = yardstick.rules.ranking
+            merit, *ties = merits(reports[key], yardstick.rules)
             scoring.results.append(
                 {
                     "submission_id": number,
@@ -127,7 +127,8 @@ class Scorer:
                     "split": yardstick.split,
                     "score_key": key,
                     "first_score_key": key,
-                    "merit": merit(ranking_value(reports[key], ranking), ranking),
+                    "merit": merit,
+                    "tie_order": tie_order(ties),
                     "delay": yardstick.delay(submission, part),
                     # What a detector found in blind EEG is not for its team.
                     "notices": [] if submission.mode else notices[yardstick.revision],

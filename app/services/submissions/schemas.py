@@ -57,6 +57,8 @@ class Neureka(Output):
 class Report(Output):
     """Rates are fractions. A value with no meaning is null."""
 
+    score: float | None = Field(description="By the ranking rule.")
+    terms: dict[str, float | None] = Field({}, description="Those of a formula, or of tie-breaks.")
     signature: str
     recordings: int
     duration: float

@@ -19,7 +19,7 @@ from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
-from scoring.report import Report, ranking_value, reference_notices
+from scoring.report import Report, completed, ranking_value, reference_notices
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 
@@ -127,7 +127,8 @@ def _summaries(
         visit.challenge,
         [submission.id for submission in submissions],
     )
-    ranking = store.live(session, challenge).rules.ranking
+    rules = store.live(session, challenge).rules
+    ranking = rules.ranking
     reports: dict[int, dict[Split, Report]] = defaultdict(dict)
     revised: dict[int, list[str]] = {}
     cards = {submission.id: submission.card for submission in submissions}
@@ -139,7 +140,7 @@ def _summaries(
     ):
         revised[number] = notices
         if not is_masked(cards[number], split):
-            reports[number][split] = report
+            reports[number][split] = completed(report, rules)
     about = (
         select(Job, Team, User.name)
         .join(Submission, Submission.id == Job.submission_id)

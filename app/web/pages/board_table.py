@@ -9,9 +9,13 @@ from typing import Literal
 from app.services.leaderboards.schemas import Board, Figures, Row
 from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.formulas import parse
 from scoring.ranking import merit
 from scoring.rules import FIVE_METRICS, ranking_metric
+from scoring.vocabulary import measure_of
+from scoring.wording import term_about
 
+_ALWAYS_SHOWN = ("neureka", "channels")
 _ABOUT = {
     "atwv": "Term-weighted value: 1 is perfect, and false alarms can push it below 0.",
     "dpalign": "F1 when the sequences of labels are aligned and times are ignored.",
@@ -38,11 +42,10 @@ class Column:
 
     @property
     def best_first(self) -> Literal["asc", "desc"]:
-        return (
-            "asc"
-            if self.key in ("fa_per_24h", "channels", "flagged", "real_time_factor", "delay")
-            else "desc"
+        is_cost = (
+            self.key in ("flagged", "real_time_factor", "delay") or measure_of(self.measure).lower_is_better
         )
+        return "asc" if is_cost else "desc"
 
 
 _MEASURED = (
@@ -69,8 +72,23 @@ _MEASURED = (
 )
 
 
+def _of_term(term: str) -> Column:
+    parsed = parse(term).terms[0]
+    title, metric = measure_of(parsed.name).title, METRIC_NAMES.get(parsed.name.partition(".")[0], "")
+    averaged = parsed.average.replace("_", " ") or "mean" * (".mean_" in term)
+    unit = ", ".join(filter(None, (metric, averaged)))
+    return Column(
+        term, title[:1].upper() + title[1:], unit, term_about(term), parsed.name, lambda row: row.terms[term]
+    )
+
+
 def columns(board: Board, metric: str | None, *, has_code: bool = False) -> list[Column]:
     """The figures after the score. `metric` chooses whose sensitivity and false alarms are shown."""
+    # An edition that an earlier release froze has no terms.
+    terms = [term for term in (board.baseline.terms if board.baseline else ()) if term not in _ALWAYS_SHOWN]
+    if board.rules.ranking == "neureka":
+        terms = [term for term in terms if term in board.rules.tie_break or not term.startswith("taes.")]
+    has_rates = metric or board.rules.ranking == "neureka" or not terms
     metric = metric or ranking_metric(board.rules.ranking)
     name = METRIC_NAMES[metric]
 
@@ -85,7 +103,7 @@ def columns(board: Board, metric: str | None, *, has_code: bool = False) -> list
         "neureka",
         lambda row: row.neureka,
     )
-    return [
+    rates = [
         of(
             "sensitivity",
             "Sensitivity",
@@ -102,6 +120,10 @@ def columns(board: Board, metric: str | None, *, has_code: bool = False) -> list
             metric,
             "fa_per_24h",
         ),
+    ]
+    return [
+        *map(_of_term, terms),
+        *(rates if has_rates else ()),
         Column(
             "channels",
             "Channels",

@@ -15,7 +15,7 @@ from app.web.etags import Body, cached_body
 from app.web.exports import Format, export
 from app.web.pages import board_table
 from app.web.parameters import Slug
-from scoring.rules import METRICS, ranking_metric
+from scoring.rules import METRICS
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards")
 # Ages and the challenge's state follow the clock, which no stamp does.
@@ -102,7 +102,6 @@ def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -
             view=view,
             only=only,
             has_code=has_code,
-            metric=view.metric or ranking_metric(board.rules.ranking),
             columns=columns,
             rows=shown,
             baselines=board_table.baselines_by_position(narrowed, shown.items),
