@@ -45,7 +45,8 @@ AnyPath = str | os.PathLike[str]
 class Reading(TypedDict, total=False):
     """The keywords of every function that reads. The others override what `options` holds.
 
-    `recordings` is a recording list, a folder of EDFs, or seconds by recording.
+    `recordings` is a recording list, a folder of EDFs, or seconds by recording. With `nan_is_none`, a
+    confidence of `nan` is none even in rows without a header.
     """
 
     limits: Limits
@@ -54,6 +55,7 @@ class Reading(TypedDict, total=False):
     annotator: str | None
     step: float | None
     recordings: AnyPath | Mapping[str, float] | None
+    nan_is_none: bool
 
 
 def parse_reference(data: bytes, filename: str, **reading: Unpack[Reading]) -> Reference:
@@ -144,5 +146,8 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
 
 def _intake(reading: Reading, *, is_reference: bool = False) -> Intake:
     return Intake(
-        reading.get("limits", DEFAULT_LIMITS), reading_options(**reading), is_reference=is_reference
+        reading.get("limits", DEFAULT_LIMITS),
+        reading_options(**reading),
+        is_reference=is_reference,
+        nan_is_none=reading.get("nan_is_none", False),
     )

@@ -121,8 +121,10 @@ class Intake:
         options: ReadingOptions | None = None,
         *,
         is_reference: bool = False,
+        nan_is_none: bool = False,
         read_table: Callable[[Any], None] | None = None,
     ) -> None:
+        self.nan_is_none = nan_is_none
         # Takes every `Text` in place of the readers of events, for a task with tables of its own.
         self.read_table = read_table
         self.limits, self.options, self.is_reference = limits, options or ReadingOptions(), is_reference

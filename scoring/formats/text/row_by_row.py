@@ -141,7 +141,7 @@ class RowReader:
             meaning = self.meaning(cells[at["label"]])
             # Background needs an end only where that gives the recording's duration.
             return meaning == OTHER or (meaning == BACKGROUND and not (has_start and self.layout.spans))
-        return not has_start and ("confidence" not in at or is_missing(cells[at["confidence"]]))
+        return not has_start and ("confidence" not in at or self._is_no_confidence(cells[at["confidence"]]))
 
     def _time(self, cell: str, role: Role) -> float:
         return self.numbers.read(cell, role, self.layout.scales.get(role, 1))
@@ -151,7 +151,17 @@ class RowReader:
         return self._time(cell, role) if elapsed is None else elapsed
 
     def confidence(self, cell: str) -> float:
-        return 1 if not cell or is_missing(cell) else self.numbers.read(cell, "confidence")
+        return 1 if self._is_no_confidence(cell) else self.numbers.read(cell, "confidence")
+
+    def _is_no_confidence(self, cell: str) -> bool:
+        """Under a heading, `nan` is how pandas and epilepsy2bids write an empty cell."""
+        if not cell or is_missing(cell):
+            return True
+        if cell[0].isdigit() or bare(cell).lower() not in ("nan", "-nan"):
+            return False
+        if is_none := bool(self.layout.headings or self.intake.nan_is_none):
+            self.intake.notice("A confidence of nan was taken as none.")
+        return is_none
 
     def channels(self, cell: str) -> float:
         if not cell or is_missing(cell):

@@ -155,3 +155,11 @@ def test_cells_with_line_breaks_stay_whole_in_a_long_file():
 def test_words_that_may_say_what_a_row_is_are_its_label(text, name):
     assert "in the column" in refusal(hypothesis, text, name)
     assert rows(hypothesis(text, name, labels={"*": "background"})) == []
+
+
+@pytest.mark.parametrize("count", [1, 50])
+def test_a_confidence_of_nan_is_none_under_a_heading_or_when_asked(count):
+    text = "".join(f"a {at} {at + 1} nan\n" for at in range(count))
+    for read in (hypothesis(f"file start stop confidence\n{text}"), hypothesis(text, nan_is_none=True)):
+        assert rows(read) == [("a", at, at + 1, 1, 0) for at in range(count)]
+        assert read.notices == ("A confidence of nan was taken as none.",)
