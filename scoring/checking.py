@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from scoring.annotations import Hypothesis, Recordings
+from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.detections import MOST_CHANNELS, default_threshold_notice, place
 from scoring.formats.row_rules import outside_message
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
@@ -113,6 +113,20 @@ def refuse_faults(
         if not ignore_unknown and problems[first_row:]:
             problems[first_row] = _with_verdict(problems[first_row], hypothesis.names, splits, removed)
         raise Refused(problems, total - len(problems))
+
+
+def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
+    """What only someone who holds the reference may be told: its own notices, and what it does not cover."""
+    notices = [*reference.warnings, *(f"Reference: {notice}" for notice in reference.notices)]
+    unknown = reference.recordings.locate(hypothesis.names) < 0
+    if unknown.any():
+        notices.append(
+            f"Ignored {counted(int(unknown[hypothesis.recording].sum()), 'row')} in "
+            f"{counted(int(unknown.sum()), 'recording')} that the reference lacks "
+            f"(first {hypothesis.names[unknown.argmax()]})."
+        )
+        notices += [NONE_MATCHES] if unknown.all() else []
+    return notices
 
 
 @contextmanager

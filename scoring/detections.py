@@ -73,10 +73,10 @@ def default_threshold_notice(threshold: float) -> str:
     return f"No threshold was given for a series of probabilities, so {threshold:g} is used."
 
 
-def losses(hypothesis: Hypothesis, splits: Sequence[Recordings]) -> list[str]:
+def losses(hypothesis: Hypothesis, listings: Sequence[Recordings]) -> list[str]:
     """Notices of the rows that these recording lists drop or clip, as they may after a revision."""
     notices, listed = [], np.zeros(len(hypothesis), dtype=np.bool_)
-    for recordings in splits:
+    for recordings in listings:
         recording = recordings.locate(hypothesis.names)[hypothesis.recording]
         rows = Events(recording, hypothesis.start, hypothesis.stop)[recording >= 0]
         notices += _fit(rows, recordings.duration[rows.recording], recordings.names)[1]

@@ -21,23 +21,26 @@ def pack_reference(reference: Reference) -> bytes:
     header = {"names": recordings.names, "patients": recordings.patient_of}
     if reference.ending_with_seizure:
         header["ending_with_seizure"] = reference.ending_with_seizure
-    return _pack(header, [recordings.duration, seizures.recording, seizures.start, seizures.stop])
+    return pack(header, [recordings.duration, seizures.recording, seizures.start, seizures.stop])
 
 
 def unpack_reference(data: bytes) -> Reference:
-    header, (duration, recording, start, stop) = _unpack(data)
+    header, (duration, recording, start, stop) = unpack(data)
     recordings = Recordings(tuple(header["names"]), tuple(header["patients"]), duration)
     ending = tuple(header.get("ending_with_seizure", ()))
     return Reference(recordings, Events(recording, start, stop), ending_with_seizure=ending)
 
 
-def pack_hypothesis(rows: Hypothesis) -> bytes:
-    header = {"names": rows.names, "notices": rows.notices} | ({"series": rows.series} if rows.series else {})
-    return _pack(header, [rows.recording, rows.start, rows.stop, rows.confidence, rows.channels])
+def pack_hypothesis(hypothesis: Hypothesis) -> bytes:
+    header: dict[str, Any] = {"names": hypothesis.names, "notices": hypothesis.notices}
+    if hypothesis.series:
+        header["series"] = hypothesis.series
+    rows = [hypothesis.recording, hypothesis.start, hypothesis.stop]
+    return pack(header, [*rows, hypothesis.confidence, hypothesis.channels])
 
 
 def unpack_hypothesis(data: bytes) -> Hypothesis:
-    header, (recording, start, stop, confidence, channels) = _unpack(data)
+    header, (recording, start, stop, confidence, channels) = unpack(data)
     names, notices = tuple(header["names"]), tuple(header["notices"])
     return Hypothesis(
         names, recording, start, stop, confidence, channels, notices=notices, series=header.get("series")
@@ -50,17 +53,17 @@ def pack_tally(tally: Tally) -> bytes:
         "names": list(tally.columns),
         "channels": tally.channels_without_detections,
     }
-    return _pack(header, list(tally.columns.values()))
+    return pack(header, list(tally.columns.values()))
 
 
 def unpack_tally(data: bytes) -> Tally:
-    header, columns = _unpack(data)
+    header, columns = unpack(data)
     return Tally(
         tuple(header["patients"]), dict(zip(header["names"], columns, strict=True)), header["channels"]
     )
 
 
-def _pack(header: dict[str, Any], columns: Sequence[NDArray[Any]]) -> bytes:
+def pack(header: dict[str, Any], columns: Sequence[NDArray[Any]]) -> bytes:
     shapes = [(f"<{column.dtype.kind}8", len(column)) for column in columns]
     line = json.dumps({"format": 1, **header, "columns": shapes}).encode()
     # Padding keeps the columns aligned, which NumPy needs to be quick.
@@ -71,7 +74,7 @@ def _pack(header: dict[str, Any], columns: Sequence[NDArray[Any]]) -> bytes:
     return b"".join([line, *body])
 
 
-def _unpack(data: bytes) -> tuple[dict[str, Any], list[NDArray[Any]]]:
+def unpack(data: bytes) -> tuple[dict[str, Any], list[NDArray[Any]]]:
     offset = data.index(b"\n") + 1
     header, columns = json.loads(data[:offset]), []
     for kind, length in header["columns"]:

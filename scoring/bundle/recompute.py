@@ -4,21 +4,21 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any
 
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.annotations import Hypothesis, Reference
 from scoring.bundle.layout import Manifest, read_with
 from scoring.bundle.percentiles import percentile_uncertainty
-from scoring.formats import Limits, parse_hypothesis, parse_reference
+from scoring.formats import Limits, ReadingOptions
 from scoring.ranking import Entry, merits, rank
-from scoring.report import Scored, evaluate, ranking_value
+from scoring.report import Scored, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
+from scoring.tasks import task_of
+from scoring.tasks.interface import Progress
 from scoring.timeline import DAY, LONGEST_RECORDING
 
-T = TypeVar("T")
-Progress = Callable[[int, int], None]
 # The site accepted these files under limits of its own, which may have been raised.
 _ANY_SITES_LIMITS = Limits(
     10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY, upload_seconds=10**9
@@ -30,24 +30,25 @@ _SCORE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-9, 2e-6
 def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Progress) -> Iterator[str]:
     """`member` gives a file by its path in the bundle."""
     rules = Rules(**manifest["rules"])
+    task = task_of(rules)
 
-    def read(parse: Callable[..., T], file: dict[str, Any]) -> T:
-        return parse(
-            member(file["path"]), file["filename"], limits=_ANY_SITES_LIMITS, options=read_with(file)
-        )
+    def given(file: dict[str, Any]) -> tuple[bytes, str, Limits, ReadingOptions]:
+        return member(file["path"]), file["filename"], _ANY_SITES_LIMITS, read_with(file)
 
     references = {
-        split: read(parse_reference, each["file"]) for split, each in manifest["references"].items()
+        split: task.read_reference(*given(each["file"]), split)
+        for split, each in manifest["references"].items()
     }
     # Wording may change between releases, and the digest already covers it.
     skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
     competing: dict[int, tuple[dict[str, Any], Scored[Any]]] = {}
     for done, entry in enumerate(manifest["entries"]):
         progress(done, len(manifest["entries"]))
-        hypothesis = read(parse_hypothesis, entry["file"])
+        hypothesis = task.read_hypothesis(*given(entry["file"]))
         who = f"Submission {entry['submission']} ({entry.get('baseline') or entry['team']})"
         scores = {
-            split: evaluate(each, hypothesis, rules, **entry["options"]) for split, each in references.items()
+            split: task.evaluate(each, hypothesis, rules, **entry["options"])
+            for split, each in references.items()
         }
         for split, scored in scores.items():
             frozen = {name: value for name, value in entry["reports"][split].items() if name not in skipped}

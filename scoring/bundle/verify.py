@@ -19,8 +19,9 @@ from scoring.bundle.layout import (
     ranking_csv,
     sha256,
 )
-from scoring.bundle.recompute import Progress, recompute
+from scoring.bundle.recompute import recompute
 from scoring.problems import Problem, Refused
+from scoring.tasks.interface import Progress
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from scoring.analysis.overview import Analysis
 from scoring.charts import clinical, curves, segmentation
@@ -12,7 +13,10 @@ from scoring.charts.canvas import Axes, render
 class Chart:
     title: str
     description: str
-    paint: Callable[[Axes, Analysis], None]
+    paint: Callable[[Axes, Any], None]
+
+    def draw(self, analysis: Any) -> bytes:
+        return render(self.title, lambda axes: self.paint(axes, analysis))
 
 
 CHARTS = {
@@ -73,5 +77,4 @@ CHARTS = {
 
 
 def draw_chart(name: str, analysis: Analysis) -> bytes:
-    chart = CHARTS[name]
-    return render(chart.title, lambda axes: chart.paint(axes, analysis))
+    return CHARTS[name].draw(analysis)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -58,11 +58,9 @@ def report(
     rules: Rules,
 ) -> None:
     """Explain a score in one HTML file: curves, patients, latency and timelines."""
-    from scoring.analysis.overview import analyse
-    from scoring.analysis.timelines import recording_timeline
-    from scoring.charts.document import report_html
-    from scoring.charts.eeg import EegPage
-
+    reader = reader.under(rules)
+    if signals:
+        reader.require_eeg("--signals")
     output = output or (None if as_json else Path("report.html"))
     if signals and not output:
         raise typer.BadParameter(
@@ -70,12 +68,12 @@ def report(
         )
     refuse_overwriting([output], [reference, hypothesis, signals, reader.recordings_path])
     truth = reader.reference(reference)
-    found = reader.hypothesis(hypothesis, [] if ignore_unknown else [truth.recordings])
+    found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     scores = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
     )
-    analysis = analyse(truth, found, rules, channels=channels, threshold=threshold)
-    eeg_pages: list[EegPage] = []
+    analysis = reader.task.analyse(truth, found, rules, channels=channels, threshold=threshold)
+    eeg_pages: list[Any] = []
     if signals:
         from scoring.analysis.outcomes import match
         from scoring.detections import place
@@ -86,17 +84,15 @@ def report(
         scores["notices"] += passed_over
     if output:
         with progress("Drawing") as advance:
-            worst = (
-                recording_timeline(truth, found, each.name, rules, threshold=threshold)
-                for each in analysis.recordings[:timelines]
-            )
-            page = report_html(
+            page = reader.task.document(
+                truth,
+                found,
+                rules,
                 scores,
                 analysis,
-                [timeline for timeline in worst if timeline],
+                timelines=timelines,
                 reference_name=reference.resolve().name,
                 hypothesis_name=hypothesis.resolve().name,
-                warnings=truth.warnings,
                 eeg_pages=eeg_pages,
                 on_progress=advance,
             )

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from scoring.annotations import Reference
-from scoring.api import input_notices
 from scoring.detections import MOST_CHANNELS
 from scoring.formats.annotators import CONSENSUS
 from scoring.problems import Refused
-from scoring.report import Scored, evaluate, ranking_value
+from scoring.report import Scored, ranking_value
 from scoring.rules import Rules
 from szboard.commands.inputs import (
     Channels,
@@ -68,10 +67,11 @@ def compare(
     rules: Rules,
 ) -> None:
     """Rank several sets of detections and test whether the best really won, or compare annotators."""
-    paths, annotators = hypotheses or [], {}
+    reader, paths, annotators = reader.under(rules), hypotheses or [], {}
     if as_annotators:
+        reader.require_eeg("--as-annotators")
         paths, annotators = [], _one_each([reference, *paths], reader)
-    elif len(paths) < 2 or reader.options.annotator:
+    elif reader.task.takes_code and (len(paths) < 2 or reader.options.annotator):
         annotators = reader.annotators(reference)
     if len(paths) < 2 and len(annotators) < 2:
         message = "give at least two to compare, or a reference with several annotators"
@@ -83,13 +83,12 @@ def compare(
         findings.warnings += truth.warnings
         for name, path in zip(_names(paths), paths, strict=True):
             try:
-                found = reader.hypothesis_for(
-                    truth, path, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
+                found = reader.hypothesis_for(truth, path, ignore_unknown=ignore_unknown)
+                scored = reader.task.score(
+                    truth, found, rules, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
                 )
             except Refused as refusal:
                 raise Failure(f"Cannot score {path}.\n{refusal}") from None
-            scored = evaluate(truth, found, rules, channels=channels, threshold=threshold)
-            scored.report["notices"] += input_notices(truth, found)
             tell_notices(
                 [f"{name}: {each}" for each in scored.report["notices"] if each not in truth.warnings]
             )

@@ -9,11 +9,11 @@ import typer
 import scoring
 from scoring import checking
 from scoring.annotations import Hypothesis, Reference
-from scoring.display import METRIC_NAMES, figure, ranking_name
+from scoring.display import figure, ranking_name
 from scoring.formulas import parse
-from scoring.problems import counted
 from scoring.report import Report, ranking_value
 from scoring.rules import Rules
+from scoring.tasks import task_ranked_by
 from scoring.wording import spelled_out
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
@@ -32,17 +32,6 @@ commands = typer.Typer()
 
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
 
-_COLUMNS = {
-    "tp": "hits",
-    "fn": "misses",
-    "fp": "false alarms",
-    "sensitivity": "sensitivity",
-    "specificity": "specificity",
-    "precision": "precision",
-    "f1": "F1",
-    "fa_per_24h": "FA/24 h",
-}
-
 
 @commands.command()
 @shared_options
@@ -58,14 +47,11 @@ def score(
     rules: Rules,
 ) -> None:
     """Score detections against annotations, on every metric."""
+    reader = reader.under(rules)
     truth = reader.reference(reference)
+    found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     report = scoring.score(
-        truth,
-        reader.hypothesis(hypothesis, [] if ignore_unknown else [truth.recordings]),
-        channels=channels,
-        threshold=threshold,
-        rules=rules,
-        ignore_unknown=ignore_unknown,
+        truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
     )
     if as_json:
         say_json(report)
@@ -90,20 +76,21 @@ def check(
     threshold: Threshold = None,
     *,
     reader: Reader,
+    rules: Rules,
 ) -> None:
     """Check detections before you submit them. No labels are needed."""
     if challenge:
-        from scoring.formats.readers.recording_list import splits_from_items
-
         with connected(url) as client:
-            splits = splits_from_items(client.recordings(challenge))
-            labels = {**client.challenge(challenge)["labels"], **reader.options.labels}
-        reader = replace(reader, options=replace(reader.options, labels=labels))
+            items, details = client.recordings(challenge), client.challenge(challenge)
+        rules = Rules(**details["rules"])
+        labels = {**details["labels"], **reader.given.labels}
+        reader = replace(reader.under(rules), given=replace(reader.given, labels=labels))
+        splits = reader.task.listings_from(items)
     else:
+        reader = reader.under(rules)
         splits = reader.splits
-    receipt = checking.check(
-        reader.hypothesis(file, splits.values()), splits, channels=channels, threshold=threshold
-    )
+    found = reader.hypothesis(file, splits.values())
+    receipt = reader.task.check(found, splits, rules, channels=channels, threshold=threshold)
     if as_json:
         say_json(receipt)
     else:
@@ -171,16 +158,18 @@ def convert(
 
 def _as_reference(file: Path, reader: Reader) -> Reference | None:
     try:
-        return reader.reference(file)
+        reference: Reference = reader.reference(file)
     except scoring.Refused:
         return None
+    return reference
 
 
 def say_receipt(receipt: checking.Receipt) -> None:
     say(f"Format: {receipt['format']}")
     if not receipt["format"].startswith("detector package"):
         say(f"Rows: {receipt['rows']:,}")
-    say(f"Channels: {figure(receipt['channels'], 'channels')}")
+    if receipt["channels"] is not None:
+        say(f"Channels: {figure(receipt['channels'], 'channels')}")
     if receipt["splits"]:
         counts = ("recordings", "recordings_with_detections", "rows", "detections")
         rows = [
@@ -191,18 +180,12 @@ def say_receipt(receipt: checking.Receipt) -> None:
 
 
 def say_report(report: Report, ranking: str = "neureka") -> None:
-    say(f"{counted(report['recordings'], 'recording')}, {report['duration'] / 3600:,.2f} h\n")
-    rows = [
-        [METRIC_NAMES[metric], *(figure(values.get(name), name) for name in _COLUMNS)]
-        for metric, values in report["metrics"].items()
-    ]
-    say_table(["metric", *_COLUMNS.values()], rows)
+    summary = task_ranked_by(ranking).summary(report)
+    say(f"{summary.extent}\n")
+    say_table(summary.header, summary.rows)
     say()
-    for headline in dict.fromkeys(
-        ("atwv.atwv", "szcore_event.mean_f1", "neureka", *report.get("terms", ()), ranking)
-    ):
+    for headline in dict.fromkeys((*summary.headlines, *report.get("terms", ()), ranking)):
         formula = "" if parse(headline).lone_term else f" = {spelled_out(headline)}"
         say(f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}{formula}")
-    neureka = report["neureka"]
-    say(f"Channels: {figure(neureka['channels'], 'channels')} (penalty {figure(neureka['channel_penalty'])})")
-    say(f"Signature: {report['signature']}")
+    for note in (*summary.notes, f"Signature: {report['signature']}"):
+        say(note)

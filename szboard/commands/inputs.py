@@ -7,21 +7,22 @@ all the options of that kind. A new one is added to `_reader`, `_reading_options
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import wraps
+from functools import cached_property, wraps
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring import Limits, Refused, Rules, read_annotators, read_hypothesis, read_reference
-from scoring.annotations import NO_SEIZURES, Hypothesis, Recordings, Reference
-from scoring.checking import in_one_round, refuse_faults
-from scoring.formats import ReadingOptions, listed_recordings, read_recording_list
+from scoring import Limits, Refused, Rules, read_annotators
+from scoring.annotations import NO_SEIZURES, Reference
+from scoring.formats import ReadingOptions
 from scoring.formats.options import CLASSES
 from scoring.presets import PRESETS
 from scoring.presets import preset as named_preset
-from szboard.terminal import tell
+from scoring.rules import DEFAULT_RULES
+from scoring.tasks import AnyTask, task_of
+from szboard.terminal import Failure, tell
 
 if TYPE_CHECKING:
     from szboard.client import Reading
@@ -53,40 +54,43 @@ IgnoreUnknown = Annotated[
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads files as the options ask. `splits` is what `--recordings` lists."""
+    """Reads a task's files as the options ask. `splits` is what `--recordings` lists."""
 
-    options: ReadingOptions
+    given: ReadingOptions
     limits: Limits
-    splits: dict[str, Recordings] = field(default_factory=dict)
     recordings_path: Path | None = None
+    task: AnyTask = field(default_factory=lambda: task_of(DEFAULT_RULES))
 
-    def reference(self, path: Path) -> Reference:
-        return read_reference(path, limits=self.limits, options=self.options)
+    def under(self, rules: Rules) -> "Reader":
+        return replace(self, task=task_of(rules))
+
+    @cached_property
+    def splits(self) -> dict[str, Any]:
+        path = self.recordings_path
+        return self.task.open_listings(path, self.limits, self.given) if path else {}
+
+    @cached_property
+    def options(self) -> ReadingOptions:
+        return self.task.reading_with(self.splits, self.given)
+
+    def reference(self, path: Path, split: str | None = None) -> Any:
+        return self.task.open_reference(path, self.limits, self.options, split)
 
     def annotators(self, path: Path) -> dict[str, Reference]:
         return read_annotators(path, limits=self.limits, options=self.options)
 
-    def hypothesis(self, path: Path, known: Iterable[Recordings] = ()) -> Hypothesis:
+    def hypothesis(self, path: Path, known: Iterable[Any] = ()) -> Any:
         """If it is refused, the recordings that are not among those `known` are reported too."""
-        with in_one_round(list(known)):
-            return read_hypothesis(path, limits=self.limits, options=self.options)
+        return self.task.open_hypothesis(path, self.limits, self.options, list(known))
 
-    def hypothesis_for(
-        self,
-        reference: Reference,
-        path: Path,
-        *,
-        channels: int | None = None,
-        threshold: float | None = None,
-        ignore_unknown: bool = False,
-    ) -> Hypothesis:
-        """A hypothesis that has been checked against the reference, as `szboard score` checks it."""
-        splits = [reference.recordings]
-        hypothesis = self.hypothesis(path, [] if ignore_unknown else splits)
-        refuse_faults(
-            hypothesis, splits, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
-        )
-        return hypothesis
+    def hypothesis_for(self, reference: Any, path: Path, *, ignore_unknown: bool = False) -> Any:
+        return self.hypothesis(path, [] if ignore_unknown else [self.task.listing(reference)])
+
+    def require_eeg(self, what: str) -> None:
+        if not self.task.takes_code:
+            raise Failure(
+                f"{what} is for seizures marked in recordings, and means nothing for {self.task.name}."
+            )
 
 
 def _reading_options(
@@ -125,9 +129,7 @@ def _reader(
         typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
     ] = None,
 ) -> Reader:
-    limits = _configured(Limits, limit, "--limit", {})
-    splits = read_recording_list(recordings, limits=limits, options=options) if recordings else {}
-    return Reader(replace(options, recordings=listed_recordings(splits)), limits, splits, recordings)
+    return Reader(options, _configured(Limits, limit, "--limit", {}), recordings)
 
 
 def _rules(

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.api import input_notices
-from scoring.checking import refuse_faults
+from scoring.checking import input_notices, refuse_faults
 from scoring.detections import default_threshold_notice
 from scoring.display import figure, ranking_name
 from scoring.formats import ReadingOptions
@@ -113,6 +112,7 @@ def tune(
     from scoring.analysis import tuning
     from scoring.charts.delay import draw_delay
 
+    reader.under(rules).require_eeg("szboard tune")
     lists = {
         "smooth": smooth,
         "threshold": threshold,
@@ -130,10 +130,9 @@ def tune(
         raise typer.BadParameter("the chart is SVG, so end its name in .svg", param_hint="--plot")
     refuse_overwriting([plot], [reference, hypothesis])
     truth = reader.reference(reference)
+    raw = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     # Thresholds are searched, so a series needs none.
-    raw = reader.hypothesis_for(
-        truth, hypothesis, channels=channels, threshold=0, ignore_unknown=ignore_unknown
-    )
+    refuse_faults(raw, [truth.recordings], channels=channels, threshold=0, ignore_unknown=ignore_unknown)
     with progress("Searching") as advance:
         result = tuning.tune(truth, raw, rules, grid, channels=channels, on_progress=advance)
     if as_json:

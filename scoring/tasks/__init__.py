@@ -1,0 +1,35 @@
+"""What a kind of challenge is. Sites, commands and bundles ask a `Task`, and never which task it is.
+
+A new one is a folder here, a line in `_MODULES`, and its terms in `scoring.vocabulary`.
+"""
+
+from importlib import import_module
+
+from scoring.formulas import parse
+from scoring.rules import Rules
+from scoring.tasks.interface import AnyTask, Task
+from scoring.vocabulary import VOCABULARIES
+
+__all__ = ["AnyTask", "Task", "task_named", "task_of", "task_ranked_by"]
+
+# Each is loaded when it is first asked for, so that nobody pays for another's task.
+_MODULES = {
+    "events": "scoring.tasks.events.task",
+}
+
+
+def task_named(name: str) -> AnyTask:
+    task: AnyTask = import_module(_MODULES[name]).TASK
+    return task
+
+
+def task_of(rules: Rules) -> AnyTask:
+    return task_named(rules.task)
+
+
+def task_ranked_by(ranking: str) -> AnyTask:
+    """No two tasks share a term."""
+    term = parse(ranking).terms[0].name
+    return task_named(
+        next(name for name, own in VOCABULARIES.items() if term in (*own.rankings, *own.others))
+    )

@@ -1,0 +1,1 @@
+"""Marking seizures in recordings. The floors below `tasks` do the work."""

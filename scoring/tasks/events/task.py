@@ -1,0 +1,195 @@
+"""Events as a task. Analysis and charts are imported when used, so that scoring starts at once."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from scoring import checking, detections, formats, packing
+from scoring.annotations import Hypothesis, Recordings, Reference
+from scoring.checking import Receipt, in_one_round
+from scoring.formats import Limits, ReadingOptions
+from scoring.formats.readers.recording_list import splits_from_items
+from scoring.problems import Problem, Refused
+from scoring.report import Report, Scored, baseline_report, evaluate
+from scoring.rules import Rules
+from scoring.tally import Tally
+from scoring.tasks.events import texts
+from scoring.tasks.interface import AnyPath, Task
+
+if TYPE_CHECKING:
+    from scoring.analysis.overview import Analysis
+    from scoring.analysis.presentation import Section, Table
+    from scoring.charts import Chart
+    from scoring.differences import Differences
+
+
+class Events(Task[Reference, Hypothesis, Recordings, Tally]):
+    name, item, takes_code = "events", "recording", True
+    options = frozenset(("channels", "threshold", "labels", "annotator", "step", "recordings"))
+
+    pack_reference = staticmethod(packing.pack_reference)
+    unpack_reference = staticmethod(packing.unpack_reference)
+    pack_hypothesis = staticmethod(packing.pack_hypothesis)
+    unpack_hypothesis = staticmethod(packing.unpack_hypothesis)
+    pack_tally = staticmethod(packing.pack_tally)
+    unpack_tally = staticmethod(packing.unpack_tally)
+    losses = staticmethod(detections.losses)
+    sample = staticmethod(texts.sample)
+    summary = staticmethod(texts.summary)
+
+    def read_reference(
+        self, data: bytes, filename: str, limits: Limits, options: ReadingOptions, split: str | None = None
+    ) -> Reference:
+        return formats.parse_reference(data, filename, limits=limits, options=options)
+
+    def read_hypothesis(
+        self,
+        data: bytes,
+        filename: str,
+        limits: Limits,
+        options: ReadingOptions,
+        listings: Sequence[Recordings] = (),
+        removed: Collection[str] = (),
+    ) -> Hypothesis:
+        with in_one_round(listings, removed):
+            return formats.parse_hypothesis(data, filename, limits=limits, options=options)
+
+    def listing(self, reference: Reference) -> Recordings:
+        return reference.recordings
+
+    def check(
+        self,
+        hypothesis: Hypothesis,
+        listings: Mapping[str, Recordings],
+        rules: Rules,
+        *,
+        channels: int | None = None,
+        threshold: float | None = None,
+        removed: Collection[str] = (),
+    ) -> Receipt:
+        return checking.check(hypothesis, listings, channels=channels, threshold=threshold, removed=removed)
+
+    def open_reference(
+        self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
+    ) -> Reference:
+        if split:
+            raise Refused([Problem("A reference of events is one split, so leave out --split.")])
+        return formats.read_reference(path, limits=limits, options=options)
+
+    def open_hypothesis(
+        self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[Recordings] = ()
+    ) -> Hypothesis:
+        with in_one_round(listings):
+            return formats.read_hypothesis(path, limits=limits, options=options)
+
+    def open_listings(self, path: AnyPath, limits: Limits, options: ReadingOptions) -> dict[str, Recordings]:
+        return formats.read_recording_list(path, limits=limits, options=options)
+
+    def listings_from(self, items: Iterable[Mapping[str, Any]]) -> dict[str, Recordings]:
+        return splits_from_items(items)
+
+    def reading_with(self, listings: Mapping[str, Recordings], options: ReadingOptions) -> ReadingOptions:
+        return replace(options, recordings=formats.listed_recordings(listings))
+
+    def evaluate(
+        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
+    ) -> Scored[Tally]:
+        return evaluate(reference, hypothesis, rules, **options)
+
+    def score(
+        self,
+        reference: Reference,
+        hypothesis: Hypothesis,
+        rules: Rules,
+        *,
+        channels: int | None = None,
+        threshold: float | None = None,
+        ignore_unknown: bool = False,
+    ) -> Scored[Tally]:
+        checking.refuse_faults(
+            hypothesis,
+            [reference.recordings],
+            channels=channels,
+            threshold=threshold,
+            ignore_unknown=ignore_unknown,
+        )
+        scored = evaluate(reference, hypothesis, rules, channels=channels, threshold=threshold)
+        notices = scored.report["notices"] + checking.input_notices(reference, hypothesis)
+        scored.report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)
+        return scored
+
+    def digest(
+        self, hypothesis: Hypothesis, listing: Recordings, threshold: float | None = None
+    ) -> str | None:
+        from scoring.copies import detections_digest
+
+        return detections_digest(hypothesis, listing, threshold=threshold)
+
+    def baselines(self, reference: Reference, rules: Rules) -> dict[str, Report]:
+        from scoring.baselines import flags_everything_report
+
+        return {
+            "detects nothing": baseline_report(reference, rules),
+            "flags everything": flags_everything_report(reference, rules),
+        }
+
+    def warning(self, reference: Reference, rules: Rules) -> str | None:
+        from scoring.baselines import flagging_warning
+
+        return flagging_warning(reference, rules)
+
+    def differences(self, old: Reference | None, new: Reference) -> "Differences":
+        from scoring.differences import compare_references
+
+        return compare_references(old, new)
+
+    def reference_text(self, reference: Reference) -> str:
+        from scoring.formats.writers import reference_text
+
+        return reference_text(reference)
+
+    def report_table(self, report: Report) -> "Table":
+        from scoring.analysis.presentation import report_table
+
+        return report_table(report)
+
+    def analyse(
+        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
+    ) -> "Analysis":
+        from scoring.analysis.overview import analyse
+
+        return analyse(reference, hypothesis, rules, **options)
+
+    def sections(self, analysis: "Analysis") -> list["Section"]:
+        from scoring.analysis.presentation import analysis_sections
+
+        return analysis_sections(analysis)
+
+    @property
+    def charts(self) -> Mapping[str, "Chart"]:
+        from scoring.charts import CHARTS
+
+        return CHARTS
+
+    def document(
+        self,
+        reference: Reference,
+        hypothesis: Hypothesis,
+        rules: Rules,
+        report: Report,
+        analysis: "Analysis",
+        *,
+        timelines: int = 0,
+        **page: Any,
+    ) -> str:
+        from scoring.analysis.timelines import recording_timeline
+        from scoring.charts.document import report_html
+
+        worst = (
+            recording_timeline(reference, hypothesis, each.name, rules, threshold=analysis.threshold)
+            for each in analysis.recordings[:timelines]
+        )
+        return report_html(report, analysis, list(filter(None, worst)), warnings=reference.warnings, **page)
+
+
+TASK = Events()
