@@ -12,7 +12,7 @@ from scoring.report import ranking_value
 from scoring.spreadsheet import to_csv
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
-# 3 counts a delay from the seconds flagged in the seizure alone.
+# 3 adds tasks, tie-breaks, `lists` and further sets. Its delays leave out flags before the onset.
 FORMAT = 3
 MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
 Manifest = dict[str, Any]

@@ -15,6 +15,7 @@ from scoring.formats import Limits, ReadingOptions
 from scoring.ranking import Entry, merits, rank
 from scoring.report import Scored, ranking_value
 from scoring.rules import SCORER_VERSION, Rules
+from scoring.sets import RANKED
 from scoring.tasks import task_of
 from scoring.tasks.interface import Progress
 from scoring.timeline import DAY, LONGEST_RECORDING
@@ -39,6 +40,7 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
         split: task.read_reference(*given(each["file"]), split)
         for split, each in manifest["references"].items()
     }
+    listings = {split: task.listing(reference) for split, reference in references.items()}
     # Wording may change between releases, and the digest already covers it.
     skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
     competing: dict[int, tuple[dict[str, Any], Scored[Any]]] = {}
@@ -47,9 +49,13 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
         hypothesis = task.read_hypothesis(*given(entry["file"]))
         who = f"Submission {entry['submission']} ({entry.get('baseline') or entry['team']})"
         scores = {
-            split: task.evaluate(each, hypothesis, rules, **entry["options"])
-            for split, each in references.items()
+            split: task.evaluate(reference, part, rules, **entry["options"])
+            for split, reference in references.items()
+            if (split in RANKED or split in entry["reports"])
+            and (part := task.part_for(hypothesis, split, listings)) is not None
         }
+        for split in sorted(entry["reports"].keys() - scores.keys()):
+            yield f"{who}, {split}: the bundle has a score, but the files give none."
         for split, scored in scores.items():
             frozen = {name: value for name, value in entry["reports"][split].items() if name not in skipped}
             yield from _compare(f"{who}, {split}", frozen, scored.report)

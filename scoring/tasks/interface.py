@@ -164,6 +164,10 @@ class Task(ABC, Generic[R, H, L, T]):
 
     # Scoring
 
+    def part_for(self, hypothesis: H, split: str, listings: Mapping[str, L]) -> H | None:
+        """What is scored against that split. `None` for a further set that it does not cover."""
+        return hypothesis
+
     @abstractmethod
     def evaluate(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> Scored[T]:
         """It never refuses, since the reference may have been revised. Its team may see the report."""

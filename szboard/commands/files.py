@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, cast
 
 import typer
 
@@ -82,7 +82,7 @@ def check(
     if challenge:
         with connected(url) as client:
             items, details = client.recordings(challenge), client.challenge(challenge)
-        rules = Rules(**details["rules"])
+        rules = Rules(**cast("dict[str, Any]", details)["rules"])
         labels = {**details["labels"], **reader.given.labels}
         reader = replace(reader.under(rules), given=replace(reader.given, labels=labels))
         splits = reader.task.listings_from(items)

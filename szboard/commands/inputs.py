@@ -192,7 +192,7 @@ def for_the_site(options: ReadingOptions) -> "Reading":
     return {"labels": options.labels, "annotator": options.annotator, "step": options.step}
 
 
-def tell_notices(notices: Sequence[str]) -> None:
+def tell_notices(notices: Iterable[str]) -> None:
     for notice in notices:
         tell(f"{'Warning' if NO_SEIZURES in notice else 'Notice'}: {notice}")
 

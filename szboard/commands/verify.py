@@ -43,6 +43,6 @@ def verify(
             for row in (*manifest["ranking"], *baseline_rows(manifest))
         ]
         say_table(("rank", "team", ranking_name(ranking)), rows, left=(1,))
-        teams = counted(len(manifest["ranking"]), "team")
+        teams = counted(len({row["team"] for row in manifest["ranking"]}), "team")
         say(f"\nVerified edition {manifest['edition']} of {manifest['challenge']['title']}: {teams}.")
         say(f"Digest: {verdict.digest}")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from scoring import checking, detections, formats, packing
+from scoring import checking, detections, formats, packing, sets
 from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.checking import Receipt, in_one_round
 from scoring.formats import Limits, ReadingOptions
@@ -51,7 +51,9 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
         listings: Sequence[Recordings] = (),
         removed: Collection[str] = (),
     ) -> Hypothesis:
-        with in_one_round(listings, removed):
+        with in_one_round(
+            [*listings, *map(sets.with_bare_names, filter(_has_full_names, listings))], removed
+        ):
             return formats.parse_hypothesis(data, filename, limits=limits, options=options)
 
     def listing(self, reference: Reference) -> Recordings:
@@ -67,6 +69,11 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
         threshold: float | None = None,
         removed: Collection[str] = (),
     ) -> Receipt:
+        # The parts of a list of one's own, such as `dev` and `eval`, are not a challenge's further sets.
+        if listings.keys() & sets.RANKED or any(map(_has_full_names, listings.values())):
+            listings = sets.with_full_names(listings)
+            sets.refuse_ambiguous(hypothesis, listings)
+            hypothesis = sets.in_full(hypothesis, listings)
         return checking.check(hypothesis, listings, channels=channels, threshold=threshold, removed=removed)
 
     def open_reference(
@@ -90,6 +97,11 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
 
     def reading_with(self, listings: Mapping[str, Recordings], options: ReadingOptions) -> ReadingOptions:
         return replace(options, recordings=formats.listed_recordings(listings))
+
+    def part_for(
+        self, hypothesis: Hypothesis, split: str, listings: Mapping[str, Recordings]
+    ) -> Hypothesis | None:
+        return sets.part_for(hypothesis, split, listings)
 
     def evaluate(
         self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
@@ -190,6 +202,10 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
             for each in analysis.recordings[:timelines]
         )
         return report_html(report, analysis, list(filter(None, worst)), warnings=reference.warnings, **page)
+
+
+def _has_full_names(listing: Recordings) -> bool:
+    return any("/" in name for name in listing.names[:1])
 
 
 TASK = Events()

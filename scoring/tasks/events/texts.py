@@ -15,7 +15,7 @@ _EXAMPLES_PER_SPLIT = 5
 
 
 def summary(report: Report) -> Summary:
-    neureka = report["neureka"]
+    channels, penalty = report["neureka"]["channels"], report["neureka"]["channel_penalty"]
     return Summary(
         f"{counted(report['recordings'], 'recording')}, {report['duration'] / 3600:,.2f} h",
         ["metric", *(measure_of(name).title for name in _COLUMNS)],
@@ -24,9 +24,7 @@ def summary(report: Report) -> Summary:
             for metric, values in report["metrics"].items()
         ],
         ("atwv.atwv", "szcore_event.mean_f1", "neureka"),
-        (
-            f"Channels: {figure(neureka['channels'], 'channels')} (penalty {figure(neureka['channel_penalty'])})",
-        ),
+        (f"Channels: {figure(channels, 'channels')} (penalty {figure(penalty)})",),
     )
 
 

@@ -157,3 +157,27 @@ def test_a_runs_other_facts_are_carried_and_covered_by_the_digest(edition):
     edition.manifest["entries"][1]["run"]["environment"] = {"numpy": "2.0.1"}
     edition.differences()
     assert "not the given" in verify(edition.path, digest=verdict.digest).differences[0]
+
+
+def test_a_board_of_entries_has_a_row_for_each_of_a_teams(edition):
+    edition.manifest["entries"][2].update(team_id=2, team="Team 2")
+    edition.manifest["ranking"][1]["team"] = "Team 2"
+    assert "has 2 rows, but the entries give 1" in edition.differences()[0]
+    edition.manifest["lists"] = "entries"
+    assert edition.differences() == []
+
+
+def test_a_further_set_is_recomputed_for_the_entries_that_have_a_score_on_it(edition):
+    ward, entry = scoring.make_reference({"w1": 600}, [("w1", 10, 20)]), edition.manifest["entries"][2]
+    edition.manifest["references"]["ward"] = {"file": edition.file("references/ward", reference_text(ward))}
+    assert edition.differences() == []
+    found = scoring.make_hypothesis([("w1", 10, 15)])
+    entry["reports"]["ward"] = scoring.score(ward, found, rules=RULES, channels=4)
+    assert edition.differences() == [
+        "Submission 3 (Team 3), ward: the bundle has a score, but the files give none."
+    ]
+    rows = edition.files[entry["file"]["sha256"]].decode()
+    entry["file"] = edition.file("uploads/3", f"{rows}w1 10 15 1\n")
+    assert edition.differences() == []
+    entry["file"] = edition.file("uploads/3", f"{rows}w1 10 16 1\n")
+    assert "(Team 3), ward, score" in edition.differences()[0]
