@@ -29,10 +29,10 @@ def is_device_file(name: str) -> bool:
 
 def devices_of(names: Sequence[str]) -> Devices:
     """Raises `SiteFault` for one that is not there. A specification's hooks are not run."""
-    nodes, mounts, environment = {}, {}, {}
+    nodes, mounts, environment = dict[str, str](), dict[str, str](), dict[str, str]()
     for name in names:
         try:
-            for edits in [{"deviceNodes": [{"path": name}]}] if is_device_file(name) else _edits(name):
+            for edits in _edits(name):
                 for node in edits.get("deviceNodes") or ():
                     nodes[node["path"]] = node.get("hostPath") or node["path"]
                 mounts |= {each["containerPath"]: each["hostPath"] for each in edits.get("mounts") or ()}
@@ -47,6 +47,8 @@ def devices_of(names: Sequence[str]) -> Devices:
 
 def _edits(name: str) -> list[Any]:
     """Those for every device of its kind, and its own."""
+    if is_device_file(name):
+        return [{"deviceNodes": [{"path": name}]}]
     kind, _, wanted = name.partition("=")
     for specification in _specifications():
         for device in specification["devices"] if specification.get("kind") == kind else ():

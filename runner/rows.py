@@ -14,12 +14,14 @@ class Spans(NamedTuple):
     """All that is taken from a detector's output. Times are ticks.
 
     A stream, or a series of probabilities, has a span for every moment, and so a `default_threshold`.
+    `notices` say what was passed over.
     """
 
     start: Ints
     stop: Ints
     confidence: Floats
     default_threshold: float | None = None
+    notices: tuple[str, ...] = ()
 
 
 NO_SPANS = Spans(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
