@@ -29,6 +29,10 @@ class _Spooled(Eeg):
         self.channels, self.rate, self.duration = eeg.channels, eeg.rate, eeg.duration
         self._eeg, self._spool, self._places = eeg, spool, dict[tuple[int, int], int]()
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return self._eeg.units
+
     def read(self, start: int, stop: int) -> Samples:
         if (start, stop) in self._places:
             self._spool.seek(self._places[start, stop])
@@ -53,7 +57,9 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
     program.wait()
     data = _untrusted_file(output, limits.output_bytes)
     try:
-        rows = parse_hypothesis(data, OUTPUT, limits=Limits(limits.output_bytes, limits.output_bytes))
+        rows = parse_hypothesis(
+            data, OUTPUT, limits=Limits(limits.output_bytes, limits.output_bytes), nan_is_none=True
+        )
         if len(rows.names) == 1:
             refuse_faults(rows, [Recordings(rows.names, rows.names, np.array([eeg.seconds * SECOND]))])
     except Refused as error:

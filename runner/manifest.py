@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from runner.card import CARD_READERS, Card
 from scoring.problems import Problem, Refused
-from signals.montage import SZCORE, channel_names, electrodes_of
+from signals.montage import SZCORE, electrodes_of, is_always_zero, listed_channels
 
 MANIFEST = "detector.toml"
 FORMAT = 1
@@ -121,8 +121,8 @@ def _channels(value: object) -> tuple[str, ...]:
     words = _words(value, '["C3-P3", "C4-P4"]')
     if len(words) > _MOST_CHANNELS:
         raise ValueError(f"Name at most {_MOST_CHANNELS}.")
-    names = channel_names(words)
-    if len(electrodes_of(names)) == 1:
+    names = listed_channels(words)
+    if is_always_zero(names):
         raise ValueError(f"{names[0]} alone is always zero, as the mean is of the electrodes listed here.")
     return names
 

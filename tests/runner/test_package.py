@@ -59,7 +59,7 @@ def test_a_manifest_saved_on_windows(encoding):
         (GOOD + manifest(chanels=["C3-P3"]), "Did you mean channels"),
         (GOOD + manifest(mode="live"), '"file" or "stream"'),
         (GOOD + manifest(channels=[]), "list of quoted words"),
-        (GOOD + manifest(channels=["ECG"]), "no channel"),
+        (GOOD + manifest(channels=["C3-C3"]), "no channel"),
         (GOOD + manifest(channels=["C3-P3", "c3-p3"]), "twice"),
         (GOOD + manifest(channels=["C3-Avg"]), "always zero"),
         *(
