@@ -11,6 +11,9 @@ class Challenge(TypedDict):
     closes_at: str | None
     teams: int
     labels: NotRequired[dict[str, str]]
+    preset: NotRequired[str | None]
+    rules: NotRequired[dict[str, Any]]
+    sets: NotRequired[dict[str, str]]
     rescoring: NotRequired[dict[str, int] | None]
     terms: NotRequired[str]
     timezone: NotRequired[str]
@@ -53,6 +56,15 @@ class Run(TypedDict):
     trial: dict[str, Any] | None
 
 
+class Card(TypedDict, total=False):
+    description: str
+    authors: list[str]
+    license: str
+    repository: str
+    citation: str
+    trained_on: list[str]
+
+
 class Submission(TypedDict):
     id: int
     challenge: str
@@ -68,6 +80,7 @@ class Submission(TypedDict):
     withdrawn_at: str | None
     uploaded_by: str
     notices: list[str]
+    card: NotRequired[Card]
     receipt: NotRequired[Receipt]
     public: NotRequired[dict[str, Any] | None]
     blind: NotRequired[dict[str, Any] | None]
@@ -85,11 +98,13 @@ class Figures(TypedDict):
     flagged: float | None
     neureka: float | None
     metrics: dict[str, dict[str, float | None]]
+    terms: dict[str, float | None]
 
 
 class Row(Figures):
     rank: int
     team: str
+    name: str
     submission: int
     entries: int
     interval: list[float] | None
@@ -107,6 +122,7 @@ class Board(TypedDict):
     reference_version: int | None
     signature: str | None
     rules: dict[str, Any]
+    lists: Literal["teams", "entries"]
     edition: int | None
     digest: str | None
     baseline: Figures | None
@@ -114,6 +130,20 @@ class Board(TypedDict):
     baselines: list[Baseline]
     notices: list[str]
     rows: list[Row]
+
+
+class SetsRow(TypedDict):
+    team: str
+    name: str
+    submission: int
+    is_baseline: bool
+    scores: dict[str, dict[str, Any]]
+
+
+class SetsTable(TypedDict):
+    ranking: str
+    sets: list[str]
+    rows: list[SetsRow]
 
 
 class Push(TypedDict):

@@ -13,7 +13,7 @@ from szboard.terminal import Failure, escape_what_cannot_be_encoded, tell
 # The modules of `szboard.commands`, in the order of the help.
 _ON_FILES = ("files", "analysis", "postprocessing", "verify")
 _ON_EEG = ("detectors", "monitor", "runs")
-_ON_A_SITE = ("participant", "downloads", "organizer", "site", "admin")
+_ON_A_SITE = ("participant", "boards", "downloads", "organizer", "site", "admin")
 
 
 def build(arguments: Sequence[str] = ()) -> typer.Typer:

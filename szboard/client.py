@@ -18,7 +18,19 @@ from urllib.parse import quote
 import httpx
 from socksio import SOCKSError
 
-from szboard.answers import Board, Challenge, Edition, OfferedFile, Push, Receipt, Recording, Submission, Team
+from szboard.answers import (
+    Board,
+    Card,
+    Challenge,
+    Edition,
+    OfferedFile,
+    Push,
+    Receipt,
+    Recording,
+    SetsTable,
+    Submission,
+    Team,
+)
 from szboard.receiving import Damaged, Outcome, place_of, receive
 from szboard.sending import Progress, open_upload
 
@@ -175,12 +187,13 @@ class Client:
         threshold: float | None = None,
         progress: Progress | None = None,
         baseline: bool = False,
+        card: Card | None = None,
         **reading: Unpack[Reading],
     ) -> Submission:
         """A folder or a list file is sent as a zip of its annotation files, and a folder with `detector.toml`
-        as a package. Organizers send a `baseline`."""
+        or SzCORE's YAML as a package. Organizers send a `baseline`."""
         route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
-        fields = {"name": name, "channels": channels, "threshold": threshold, **reading}
+        fields = {"name": name, "channels": channels, "threshold": threshold, **(card or {}), **reading}
         return cast(Submission, self._upload(route, path, progress, **fields))
 
     def submission(self, number: int) -> Submission:
@@ -205,22 +218,25 @@ class Client:
     def choose_final(self, number: int, *, final: bool = True) -> Submission:
         return cast(Submission, self._json("PUT" if final else "DELETE", f"/submissions/{number}/final"))
 
+    def edit_card(self, number: int, card: Card) -> Submission:
+        """Only the fields that are given change."""
+        return cast(Submission, self._json("PATCH", f"/submissions/{number}/card", json=card))
+
     def withdraw(self, number: int) -> Submission:
         return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))
 
     def leaderboard(self, challenge: str, board: Literal["public", "blind", "final"] = "public") -> Board:
         """With all its rows."""
-        route = f"{_at(challenge)}/leaderboards/{board}"
-        whole = self._json("GET", route, params={"limit": 1000})
-        while whole["next_offset"]:
-            more = self._json("GET", route, params={"limit": 1000, "offset": whole["next_offset"]})
-            whole |= {"rows": whole["rows"] + more["rows"], "next_offset": more["next_offset"]}
-        return cast(Board, whole)
+        return cast(Board, self._all_rows(f"{_at(challenge)}/leaderboards/{board}"))
+
+    def sets(self, challenge: str, *, sort: str | None = None) -> SetsTable:
+        """Each entry's score on each data set. `sort` names a set."""
+        return cast(SetsTable, self._all_rows(f"{_at(challenge)}/sets", **({"sort": sort} if sort else {})))
 
     def push_reference(
         self,
         challenge: str,
-        split: Literal["public", "blind"],
+        split: str,
         path: FilePath,
         *,
         note: str | None = None,
@@ -229,7 +245,8 @@ class Client:
         recordings: FilePath | None = None,
         **reading: Unpack[Reading],
     ) -> Push:
-        """`recordings` gives durations for a list of seizures. Of an EDF, no samples are sent."""
+        """`split` is `public`, `blind` or a further set's name. `recordings` gives durations for a list of
+        seizures. Of an EDF, no samples are sent."""
         fields = {"split": split, "note": note, "dry_run": dry_run, **reading}
         return cast(Push, self._upload(f"{_at(challenge)}/references", path, progress, recordings, **fields))
 
@@ -271,6 +288,13 @@ class Client:
             offset = page["next_offset"]
         return items
 
+    def _all_rows(self, route: str, **query: str) -> Any:
+        whole = self._json("GET", route, params={**query, "limit": 1000})
+        while whole["next_offset"]:
+            more = self._json("GET", route, params={**query, "limit": 1000, "offset": whole["next_offset"]})
+            whole |= {"rows": whole["rows"] + more["rows"], "next_offset": more["next_offset"]}
+        return whole
+
     def _upload(
         self,
         route: str,
@@ -280,11 +304,7 @@ class Client:
         /,
         **fields: object,
     ) -> Any:
-        data = {
-            name: json.dumps(dict(value)) if isinstance(value, Mapping) else str(value)
-            for name, value in fields.items()
-            if value not in (None, {})
-        }
+        data = {name: _field(value) for name, value in fields.items() if value not in (None, {}, [])}
         files = {"file": open_upload(Path(path), progress, as_reference="split" in fields)}
         if recordings:
             files["recordings"] = open_upload(Path(recordings), None, as_reference=True)
@@ -330,6 +350,12 @@ class Client:
 
 def _at(challenge: str) -> str:
     return f"/challenges/{quote(challenge, safe='')}"
+
+
+def _field(value: object) -> str:
+    if isinstance(value, Mapping):
+        return json.dumps(dict(value))
+    return "\n".join(value) if isinstance(value, list | tuple) else str(value)
 
 
 def _picks(name: str, file: OfferedFile) -> bool:

@@ -28,6 +28,8 @@ def open_upload(path: Path, progress: Progress | None, *, as_reference: bool) ->
         from runner.package import pack
 
         return f"{path.resolve().name}.zip", _Reporting(pack(path), progress)
+    if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
+        return path.name, _Reporting(path.read_bytes(), progress)
     upload = make_upload(path, as_reference=as_reference)
     for notice in upload.notices:
         logging.getLogger(__name__).warning("Notice: %s", notice)

@@ -13,7 +13,7 @@ from app.web.api import operations
 # Routes are tried in order, so resources are listed by how often they are asked for.
 _API = [
     *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams"),
-    *("references", "editions", "roster", "rulings", "organizers", "runs", "downloads"),
+    *("references", "editions", "roster", "rulings", "organizers", "runs", "downloads", "entries", "sets"),
 ]
 _PAGES = [*_API, "console"]
 

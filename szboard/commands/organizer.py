@@ -5,12 +5,13 @@ import sys
 import tomllib
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from scoring.display import figure
 from scoring.formats import ReadingOptions
+from scoring.presets import PRESETS
 from scoring.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
@@ -43,15 +44,25 @@ def list_challenges(url: Url = None, as_json: AsJson = False) -> None:
 
 
 @challenges.command()
-def create(file: SettingsFile, url: Url = None, as_json: AsJson = False) -> None:
+def create(
+    file: SettingsFile,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"Fills in what the file leaves out: {', '.join(PRESETS)}."),
+    ] = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
     """Create a challenge from a TOML file."""
     with connected(url) as client:
-        made = client.create_challenge(_settings(file))
+        made = client.create_challenge(_settings(file) | ({"preset": preset} if preset else {}))
     if as_json:
         say_json(made)
     else:
         say(f"Created {client.url}/challenges/{made['slug']}")
-        say(f"Next, for each split: szboard reference push FILE --split public -c {made['slug']}")
+        start = PRESETS.get(made.get("preset") or "")
+        split = "blind" if start and start.blind_only else "public"
+        say(f"Next, for each split: szboard reference push FILE --split {split} -c {made['slug']}")
     tell_notices(made.get("warnings", ()))
 
 
@@ -92,7 +103,7 @@ def update(
 @shared_options
 def push(
     file: Annotated[Path, typer.Argument(help="The annotations: a file, folder, archive or list file.")],
-    split: Annotated[Literal["public", "blind"], typer.Option(help="Which split they are.")],
+    split: Annotated[str, typer.Option(help="public, blind, train, or the name of a further data set.")],
     reading: ReadingOptions,
     recordings: RecordingsPath = None,
     note: Annotated[str | None, typer.Option(help="What changed. Teams read it.")] = None,

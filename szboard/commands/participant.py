@@ -3,12 +3,13 @@
 import socket
 import sys
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from scoring.display import figure, ranking_name
+from scoring.display import figure
 from scoring.formats import ReadingOptions
 from szboard.commands.connection import (
     ChallengeName,
@@ -24,12 +25,21 @@ from szboard.commands.runs import follow_run, say_run
 from szboard.terminal import AsJson, Failure, progress, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
-    from szboard.answers import Figures, Row, Submission, Team
+    from szboard.answers import Card, Submission, Team
 
 commands = typer.Typer()
 team = typer.Typer(help="Make, join or rename a team.", no_args_is_help=True)
 PANEL = "Take part"
 SubmissionId = Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")]
+_card_option = partial(typer.Option, rich_help_panel="The entry's public card")
+Description = Annotated[str | None, _card_option(help="What it does.")]
+Authors = Annotated[list[str] | None, _card_option("--author", "--authors", help="Once for each.")]
+License = Annotated[str | None, _card_option(help="Such as MIT.")]
+Repository = Annotated[str | None, _card_option(help="A link to its code.")]
+Citation = Annotated[str | None, _card_option(help="How to cite it.")]
+TrainedOn = Annotated[
+    list[str] | None, _card_option(help="A data set that it was trained on. Once for each.")
+]
 commands.add_typer(team, name="team", rich_help_panel=PANEL)
 
 
@@ -107,7 +117,7 @@ def submit(
     file: Annotated[
         Path,
         typer.Argument(
-            help="Detections (a file, folder, archive or list file), or a detector's folder or zip."
+            help="Detections (a file, folder, archive or list file), or a detector (a folder, zip or YAML)."
         ),
     ],
     reading: ReadingOptions,
@@ -118,6 +128,12 @@ def submit(
     ] = False,
     channels: Channels = None,
     threshold: Threshold = None,
+    description: Description = None,
+    authors: Authors = None,
+    license: License = None,
+    repository: Repository = None,
+    citation: Citation = None,
+    trained_on: TrainedOn = None,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -134,6 +150,7 @@ def submit(
                 threshold=threshold,
                 progress=advance,
                 baseline=baseline,
+                card=_card(description, authors, license, repository, citation, trained_on),
                 **for_the_site(reading),
             )
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
@@ -186,56 +203,26 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
 
 
 @commands.command(rich_help_panel=PANEL)
-def leaderboard(
-    board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
-    challenge: ChallengeName = None,
+def card(
+    submission: SubmissionId,
+    description: Description = None,
+    authors: Authors = None,
+    license: License = None,
+    repository: Repository = None,
+    citation: Citation = None,
+    trained_on: TrainedOn = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show a board."""
+    """Show an entry's public card, or change it until the freeze. An empty value clears a field."""
+    changes = _card(description, authors, license, repository, citation, trained_on)
     with connected(url) as client:
-        found = client.leaderboard(chosen_challenge(client, challenge), board)
+        found = client.edit_card(submission, changes) if changes else client.submission(submission)
     if as_json:
-        say_json(found)
+        say_json(found["card"])
         return
-    ranking = found["rules"]["ranking"]
-
-    def figures(row: "Figures", interval: str = "") -> list[str]:
-        rest = (
-            figure(row["sensitivity"], "sensitivity"),
-            figure(row["fa_per_24h"]),
-            figure(row["channels"], "channels"),
-            figure(row["flagged"], "sensitivity"),
-        )
-        return [figure(row["score"], ranking), interval, *rest]
-
-    def entry(row: "Row") -> list[object]:
-        interval = " to ".join(figure(edge, ranking) for edge in row["interval"] or ())
-        return [row["rank"], row["team"], *figures(row, interval), row["entries"]]
-
-    rows = [entry(row) for row in found["rows"]]
-    fixed = (("flags everything", found["flags_everything"]), ("detects nothing", found["baseline"]))
-    for name, baseline in (*((each["name"], each) for each in found["baselines"]), *fixed):
-        if baseline:
-            rows.append(["", f"Baseline: {name}", *figures(baseline), ""])
-    say_table(
-        (
-            "rank",
-            "team",
-            ranking_name(ranking),
-            "95% interval",
-            "sensitivity",
-            "FA/24 h",
-            "channels",
-            "flagged",
-            "entries",
-        ),
-        rows,
-        left=(1,),
-    )
-    if found["edition"]:
-        say(f"\nEdition {found['edition']}, digest {found['digest']}")
-    tell_notices(found.get("notices", ()))
+    for name, value in found["card"].items():
+        say(f"{name}: {'; '.join(value) if isinstance(value, list) else value or ''}".rstrip())
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -260,6 +247,13 @@ def withdraw(submission: SubmissionId, url: Url = None, as_json: AsJson = False)
     with connected(url) as client:
         gone = client.withdraw(submission)
     say_json(gone) if as_json else say(f"{gone['name']} is withdrawn. Sending it again brings it back.")
+
+
+def _card(*values: str | list[str] | None) -> "Card":
+    fields = ("description", "authors", "license", "repository", "citation", "trained_on")
+    return cast(
+        "Card", {name: value for name, value in zip(fields, values, strict=True) if value is not None}
+    )
 
 
 def _say_team(joined: "Team", as_json: bool) -> None:

@@ -6,18 +6,18 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from app.core.values import Input, Justified, Markdown, Name, Note, Output, Split
+from app.core.values import SPLITS, TRAIN, Input, Justified, Markdown, Name, Note, Output, Ranked, Split
 from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import Limits
 from app.services.storage.reading import Labels
-from scoring.rules import RANKINGS, Rules
+from scoring import presets
+from scoring.rules import Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
 State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
 Lists = Literal["teams", "entries"]
-SeenAs = Literal["public", "blind"]
 # A data set's name stands beside these in addresses and folders.
-_TAKEN_NAMES = ("public", "blind", "final", "train", "trial", "sets")
+_TAKEN_NAMES = (*SPLITS, TRAIN, "final", "trial", "sets")
 
 
 @cache
@@ -45,6 +45,11 @@ def _set_name(name: str) -> str:
     return name
 
 
+def _preset_name(name: str) -> str:
+    presets.preset(name)
+    return name
+
+
 Moment = Annotated[datetime, AfterValidator(_plausible), Field(examples=["2030-05-31T23:59:00+02:00"])]
 Quota = Annotated[int, Field(ge=1, le=1_000_000)]
 Accepts = Annotated[
@@ -57,7 +62,13 @@ Accepts = Annotated[
 class RuleChanges(Input):
     """Rules that are left out keep their value."""
 
-    ranking: str | None = Field(None, json_schema_extra={"enum": [*RANKINGS, None]})
+    task: str | None = Field(None, description="The kind of challenge. It is fixed by the first reference.")
+    ranking: str | None = Field(
+        None,
+        description="`neureka`, a `metric.measure`, or a formula of these in which higher wins.",
+        examples=["100 * ovlp.sensitivity - 0.4 * epoch.fa_per_24h / 24"],
+    )
+    tie_break: list[str] | None = Field(None, description="Further rankings, for entries that are level.")
     false_alarm_weight: float | None = Field(None, description="Neureka points lost per false alarm a day.")
     channel_weight: float | None = Field(None, description="Neureka points lost for a full montage.")
     full_montage: float | None = Field(None, description="The channels in a full montage.")
@@ -86,10 +97,10 @@ class _Settings(Input):
         False, description="A team that chose fewer final entries than it may gets its best public ones."
     )
     lists: Lists = Field("teams", description="What the blind board has a row for.")
-    sets: dict[Annotated[str, AfterValidator(_set_name)], SeenAs | None] = Field(
+    sets: dict[Annotated[str, AfterValidator(_set_name)], Ranked | None] = Field(
         default_factory=dict,
         description="Further data sets, each seen as the public or the blind split is. They decide no rank. "
-        "Those left out stay, and null removes one that has no reference.",
+        "Those left out stay, and null removes one.",
         examples=[{"siena": "public"}],
     )
     labels: Labels = Field(
@@ -129,12 +140,18 @@ class NewChallenge(_Settings):
         examples=["wearable-2030"]
     )
     title: Name = Field(examples=["Wearable seizure detection"])
+    preset: Annotated[str, AfterValidator(_preset_name)] | None = Field(
+        None,
+        description="A challenge that was held. It fills in the rules and settings that are left out.",
+        json_schema_extra={"enum": [*presets.PRESETS, None]},
+    )
 
 
 class ChallengeChanges(_Settings):
     """Only the fields that are sent change."""
 
     title: Name = Field("Untitled", examples=["Wearable seizure detection"])
+    preset: str | None = Field(None, description="Only the one that it has, as its settings file repeats it.")
     public_labels_released: bool = False
     blind_labels_released: bool = Field(False, description="Possible once the final ranking is published.")
     reopen: bool = Field(
@@ -173,7 +190,7 @@ class ChallengeDetails(ChallengeSummary):
     max_final_entries: int
     fills_final_entries: bool
     lists: Lists
-    sets: dict[str, SeenAs]
+    sets: dict[str, Ranked]
     preset: str | None = Field(description="What it started from. Any setting may have changed since.")
     labels: dict[str, str]
     rules: Rules

@@ -20,6 +20,7 @@ from app.services.references import store
 from app.services.revisions import rescoring
 from app.services.site import Site
 from scoring.formats import changed_labels
+from scoring.presets import PRESETS, preset_rules
 from scoring.problems import quoted
 from scoring.rules import DEFAULT_RULES, Rules
 
@@ -39,10 +40,10 @@ def require_creator(caller: Caller) -> User:
 
 def create(caller: Caller, form: NewChallenge) -> None:
     user = require_creator(caller)
+    form, rules = _with_preset(form)
     challenge = Challenge(**form.model_dump(exclude={"rules", "sets"}), sets=_merged_sets({}, form.sets))
     _check(challenge)
     _require_mail(caller.site, form.requires_verified_email)
-    rules = _changed_rules(DEFAULT_RULES, form.rules)
     with caller.site.database.writing() as session:
         session.add(challenge)
         try:
@@ -55,6 +56,16 @@ def create(caller: Caller, form: NewChallenge) -> None:
         audit.record(
             Visit(caller.site, session, user, challenge, caller.at), Action.CHALLENGE_CREATED, **settings
         )
+
+
+def _with_preset(form: NewChallenge) -> tuple[NewChallenge, Rules]:
+    """What was sent wins over the preset, limit by limit and rule by rule."""
+    if form.preset is None:
+        return form, _changed_rules(DEFAULT_RULES, form.rules)
+    settings, sent = PRESETS[form.preset].site_settings, form.model_dump(exclude_unset=True)
+    limits = settings.get("limits", {}) | sent.get("limits", {})
+    filled = NewChallenge.model_validate(settings | sent | {"limits": limits})
+    return filled, _changed_rules(preset_rules(form.preset), form.rules)
 
 
 def update(visit: Visit, form: ChallengeChanges) -> list[str]:
@@ -71,8 +82,12 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     }
     if challenge.frozen and changes.keys() & {"opens_at", "closes_at"}:
         raise Conflict("The ranking is frozen, so the dates can no longer change.")
+    if "preset" in changes:
+        raise Invalid.field(
+            "preset", "is chosen when a challenge is made. Change its rules and settings instead"
+        )
     if "sets" in changes:
-        _require_same_sets(visit, sent["sets"])
+        _require_same_sight(visit, sent["sets"])
     if "labels" in changes:
         _require_same_meaning(visit, form.labels)
     _require_mail(visit.site, "requires_verified_email" in changes and form.requires_verified_email)
@@ -80,6 +95,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     for name, (_, value) in changes.items():
         setattr(challenge, name, value)
     _check(challenge)
+    if "sets" in changes:
+        rescoring.drop_sets(session, challenge)
     if "max_final_entries" in changes:
         _check_final_entries(visit)
     if changes.keys() & {"max_final_entries", "fills_final_entries", "lists"}:
@@ -95,12 +112,14 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
 
     old = store.target(session, challenge).rules
     new = _changed_rules(old, form.rules)
+    if new.task != old.task and store.target(session, challenge).versions:
+        raise Conflict("The challenge has a reference, so its task can no longer change.")
     rule_changes = {
         name: (before, vars(new)[name]) for name, before in vars(old).items() if before != vars(new)[name]
     }
     if rule_changes:
         listed = ", ".join(
-            f"{name} from {before} to {after}".replace("None", "unset")
+            f"{name} from {_worded(before)} to {_worded(after)}"
             for name, (before, after) in rule_changes.items()
         )
         rescoring.revise(session, challenge, f"The rules changed: {listed}. {form.reason}".strip(), rules=new)
@@ -110,6 +129,10 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         }
         audit.record(visit, Action.SETTINGS_CHANGED, form.reason, **details)
     return warnings
+
+
+def _worded(rule: object) -> str:
+    return "unset" if rule in (None, ()) else ", ".join(rule) if isinstance(rule, tuple) else str(rule)
 
 
 def _check(challenge: Challenge) -> None:
@@ -144,12 +167,13 @@ def _merged_sets(sets: Mapping[str, str], changes: Mapping[str, str | None]) -> 
     return merged
 
 
-def _require_same_sets(visit: Visit, sets: Mapping[str, str]) -> None:
+def _require_same_sight(visit: Visit, sets: Mapping[str, str]) -> None:
     """Scores that were shown cannot be hidden again, and hidden ones are shown only by publishing."""
-    pushed = store.target(visit.session, visit.challenge).versions
-    for name, seen_as in visit.challenge.sets.items():
-        if name in pushed and sets.get(name) != seen_as:
-            raise Conflict(f"The data set '{name}' has a reference, so it stays, and stays {seen_as}.")
+    session, challenge = visit.session, visit.challenge
+    scored = store.live(session, challenge).versions | store.target(session, challenge).versions
+    for name, seen_as in sets.items():
+        if name in scored and challenge.sets.get(name) != seen_as:
+            raise Conflict(f"The data set '{name}' has a reference, so who sees it can no longer change.")
 
 
 def _check_final_entries(visit: Visit) -> None:
@@ -169,6 +193,7 @@ def _changed_rules(rules: Rules, changes: RuleChanges) -> Rules:
         include={"longest_detection"}, exclude_unset=True
     )
     try:
-        return replace(rules, **sent)
+        # One task's rules mean nothing to another.
+        return replace(rules, **sent) if sent.get("task", rules.task) == rules.task else Rules(**sent)
     except ValueError as error:
         raise Invalid.field("rules", str(error)) from None

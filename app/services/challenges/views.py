@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import exists, func, select
 
 from app.core import clock
-from app.core.values import SPLITS, Paged, Window
+from app.core.values import SPLITS, TRAIN, Paged, Window
 from app.models.challenges import Challenge, Organizer
 from app.models.jobs import Job
 from app.models.references import ReferenceVersion, Revision
@@ -33,7 +33,9 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
     """Newest first. A draft is listed only for its organizers."""
-    has_reference = exists().where(ReferenceVersion.challenge_id == Challenge.id)
+    has_reference = exists().where(
+        ReferenceVersion.challenge_id == Challenge.id, ReferenceVersion.split != TRAIN
+    )
     user_id = caller.user.id if caller.user else None
     listed = has_reference | exists().where(
         Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id

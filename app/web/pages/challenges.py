@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 from fastapi import APIRouter, Response
 
 from app.core.values import Window
@@ -11,6 +13,8 @@ from app.web.browser import AnyPage, Posted, SignedIn
 from app.web.downloads import download
 from app.web.pages import settings_form
 from app.web.parameters import Offset, SiteAddress, Slug
+from scoring.presets import PRESETS
+from scoring.wording import ranking_in_words
 
 router = APIRouter()
 
@@ -22,14 +26,24 @@ def home(page: AnyPage, offset: Offset = 0) -> Response:
 
 
 @router.get("/new-challenge")
-def new_challenge_page(page: SignedIn) -> Response:
+def new_challenge_page(page: SignedIn, preset: str = "") -> Response:
     service.require_creator(page.caller)
-    return page.render("challenges/new.html", values=settings_form.NEW_CHALLENGE, **settings_form.choices())
+    by_task = defaultdict(list)
+    for name, each in PRESETS.items():
+        by_task[each.task].append((name, each))
+    chosen = PRESETS.get(preset)
+    return page.render(
+        "challenges/new.html",
+        presets=by_task,
+        preset=chosen,
+        preset_name=preset,
+        **settings_form.for_new(chosen),
+    )
 
 
 @router.post("/new-challenge")
 def create_challenge(page: Posted) -> Response:
-    page.on_error(new_challenge_page)
+    page.on_error(new_challenge_page, page.form.get("preset", ""))
     form = settings_form.parse(NewChallenge, page.form)
     service.create(page.caller, form)
     return page.redirect(
@@ -40,11 +54,13 @@ def create_challenge(page: Posted) -> Response:
 @router.get("/challenges/{slug}")
 def overview(page: AnyPage, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
+        revision = store.target(visit.session, visit.challenge)
         return page.render(
             "challenges/overview.html",
             visit,
-            splits=splits,
+            splits=store.recordings(visit.session, revision),
+            ranking=ranking_in_words(revision.rules),
+            preset=PRESETS.get(visit.challenge.preset or ""),
             offer=offer(visit),
             has_downloads=any_offered(visit),
         )

@@ -15,6 +15,7 @@ from app.services.submissions.service import retry_failed
 from app.services.teams.service import awaiting_approval
 from app.web.browser import Posted, SignedIn
 from app.web.parameters import Offset, SiteAddress, Slug
+from scoring.presets import PRESETS
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
 
@@ -27,6 +28,7 @@ def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
             visit,
             queue=health(visit),
             address=address,
+            preset=PRESETS.get(visit.challenge.preset or ""),
             eeg=offer.checks(visit),
             runs=runs.queue(visit),
             copies=copies(visit),

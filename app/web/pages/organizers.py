@@ -20,8 +20,7 @@ def _settings(page: Page, slug: str, link: str | None = None) -> Response:
             organizers=organizers.listing(visit),
             invitations=organizers.invitations(visit),
             link=link,
-            values=settings_form.as_fields(views.details(visit)),
-            **settings_form.choices(),
+            **settings_form.for_changing(views.details(visit)),
         )
 
 

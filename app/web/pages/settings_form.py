@@ -16,11 +16,14 @@ from app.services.challenges.schemas import (
 )
 from app.services.runs.schemas import Limits
 from scoring.display import ranking_name
-from scoring.rules import DEFAULT_RULES, RANKINGS, USUAL_LONGEST_DETECTION
+from scoring.presets import Preset
+from scoring.rules import USUAL_LONGEST_DETECTION, Rules
+from scoring.vocabulary import NAMED_RANKINGS, VOCABULARIES
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
 _MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota")
+_FORMULA = "formula"
 _ACCEPTS = {
     "files": "Files of detections",
     "code": "Detectors",
@@ -28,58 +31,90 @@ _ACCEPTS = {
     "code files": "Files, or detectors",
     "files stream": "Files, or streamed detectors",
 }
-NEW_CHALLENGE = {
-    "accepts": "files",
-    **Limits.model_validate({}).model_dump(),
+_SUGGESTED = {
+    "accepts": ["files"],
     "timezone": "UTC",
     "daily_quota": 5,
     "max_team_size": 10,
     "max_final_entries": 1,
-    **asdict(DEFAULT_RULES),
-    "longest_detection": f"{USUAL_LONGEST_DETECTION:g}",
+    "fills_final_entries": True,
+    "lists": "teams",
     "requires_verified_email": True,
 }
+# Published networks take about 5 GB for an hour of EEG, load slowly, and start threads by the hundred.
+_SUGGESTED_LIMITS = {"memory_mb": 8000, "startup_seconds": 120, "processes": 1024}
 
 
-def choices() -> dict[str, Any]:
-    return {
-        "zones": [(zone, zone.replace("_", " ")) for zone in time_zones()],
-        "kinds": list(_ACCEPTS.items()),
-        "rankings": [(ranking, ranking_name(ranking)) for ranking in RANKINGS],
-    }
+def for_new(preset: Preset | None) -> dict[str, Any]:
+    """What the form's template needs."""
+    rules = Rules(**preset.rules) if preset else Rules(longest_detection=USUAL_LONGEST_DETECTION)
+    settings = _SUGGESTED | (preset.site_settings if preset else {})
+    limits = Limits.model_validate(_SUGGESTED_LIMITS | settings.pop("limits", {}))
+    return _context(settings, rules, limits)
 
 
-def as_fields(challenge: ChallengeDetails) -> dict[str, str]:
+def for_changing(challenge: ChallengeDetails) -> dict[str, Any]:
     zone = ZoneInfo(challenge.timezone)
     moments = {name: getattr(challenge, name) for name in _DATES}
-    values = {
+    settings = {
         **{
             name: value
             for name, value in challenge
-            if name in ChallengeChanges.model_fields and name not in ("rules", "limits")
+            if name in ChallengeChanges.model_fields and name not in ("rules", "limits", "sets", "preset")
         },
-        **asdict(challenge.rules),
-        **challenge.limits.model_dump(),
-        "accepts": " ".join(
-            sorted({*challenge.accepts} - ({"stream"} if "code" in challenge.accepts else set()))
-        ),
         **{
             name: at and f"{at.astimezone(zone):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
             for name, at in moments.items()
         },
         "labels": "\n".join(f"{label} = {meaning}" for label, meaning in challenge.labels.items()),
     }
-    return {name: "" if value is None else str(value) for name, value in values.items()}
+    return _context(settings, challenge.rules, challenge.limits)
+
+
+def _context(settings: dict[str, Any], rules: Rules, limits: Limits) -> dict[str, Any]:
+    vocabulary, accepts, is_named = (
+        VOCABULARIES[rules.task],
+        settings["accepts"],
+        rules.ranking in NAMED_RANKINGS,
+    )
+    values = {
+        **settings,
+        **limits.model_dump(),
+        **{name: value for name, value in asdict(rules).items() if name in vocabulary.constants},
+        "ranking": rules.ranking if is_named else _FORMULA,
+        "formula": "" if is_named else rules.ranking,
+        "tie_break": ", ".join(rules.tie_break),
+        "accepts": " ".join(sorted({*accepts} - ({"stream"} if "code" in accepts else set()))),
+    }
+    example = next(name for name in vocabulary.rankings if name.endswith(".sensitivity"))
+    return {
+        "values": {name: _text(value) for name, value in values.items()},
+        "choices": {
+            "zones": [(zone, zone.replace("_", " ")) for zone in time_zones()],
+            "examples": [example, f"{vocabulary.averages[0]}({example})"],
+            "kinds": list(_ACCEPTS.items()),
+            "rankings": [
+                (_FORMULA, "A formula"),
+                *((name, ranking_name(name)) for name in vocabulary.rankings),
+            ],
+        },
+    }
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
 
 
 def edited(form: dict[str, str]) -> dict[str, str]:
     """The fields that differ from how the page showed them, so that a stale tab undoes no one's change."""
     changed = {name: text for name, text in form.items() if text != form.get(f"shown {name}")}
+    together = {"ranking", "formula"} if changed.keys() & {"ranking", "formula"} else set()
     # A date means nothing without its zone, and a new zone moves the dates.
-    together = ("timezone", *_DATES) if "timezone" in changed else ("timezone",)
     if changed.keys() & {"timezone", *_DATES}:
-        changed |= {name: form[name] for name in together if name in form}
-    return changed
+        together |= {"timezone", *_DATES} if "timezone" in changed else {"timezone"}
+    return changed | {name: form[name] for name in together if name in form}
 
 
 def parse(model: type[Settings], form: dict[str, str]) -> Settings:
@@ -94,9 +129,23 @@ def parse(model: type[Settings], form: dict[str, str]) -> Settings:
 def _from_fields(form: dict[str, str]) -> dict[str, object]:
     """The settings that are not simply a field's text. Those the form lacks are left as they are."""
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
-    settings["rules"] = {name: form[name] or None for name in RuleChanges.model_fields if name in form}
+    settings["rules"] = _rules(form)
     settings |= {name: form[name] for name in ("description", "terms", "labels") if name in form}
-    settings["limits"] = {name: form[name] for name in Limits.model_fields if form.get(name)}
+    settings["limits"] = {name: form[name] or None for name in Limits.model_fields if name in form}
     if "accepts" in form:
         settings["accepts"] = form["accepts"].split()
     return settings
+
+
+def _rules(form: dict[str, str]) -> dict[str, object]:
+    rules: dict[str, object] = {name: form[name] or None for name in RuleChanges.model_fields if name in form}
+    formula = form.get("formula", "").strip()
+    if form.get("ranking") == _FORMULA:
+        if not formula:
+            raise Invalid.field("formula", "write one, or choose another ranking")
+        rules["ranking"] = formula
+    elif formula:
+        raise Invalid.field("formula", "to rank by it, choose “A formula” under Rank by. Otherwise clear it.")
+    if "tie_break" in form:
+        rules["tie_break"] = [each for each in form["tie_break"].split(",") if each.strip()]
+    return rules

@@ -7,6 +7,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy.exc import IntegrityError
 
+from scoring.presets import PRESETS, preset_rules
+from scoring.rules import Rules
+from tests.support.forms import fields_of
 from tests.support.people import AT, PUBLIC, SLUG, hypothesis, ok
 from tests.support.stack import szboard
 
@@ -37,6 +40,9 @@ def test_it_opens_once_it_has_a_reference_and_its_time_has_come(portal, clock):
         ({"rules": {"ranking": "taes.luck"}}, "cannot rank by"),
         ({"rules": {"epoch_length": 0}}, "epoch_length"),
         ({"daily_qouta": 3}, "daily_qouta"),
+        ({"rules": {"ranking": "2 * ovlp.sensitivty"}}, "character 5, there is no term"),
+        ({"rules": {"tie_break": ["taes.luck"]}}, "taes.luck"),
+        ({"preset": "icassp-2023"}, "when a challenge is made"),
         ({"lists": "people"}, "lists"),
         ({"sets": {"blind": "public"}}, "another name"),
         ({"sets": {"../ward": "public"}}, "small letters"),
@@ -70,6 +76,65 @@ def test_further_sets_are_added_and_removed_one_at_a_time(portal):
     changed = organizer.change(sets={"siena": None})
     assert changed["sets"] == {"ward": "blind"}
     assert (changed["lists"], changed["fills_final_entries"]) == ("entries", True)
+
+
+def test_a_set_with_a_reference_can_be_removed_but_not_seen_otherwise(lite):
+    organizer = lite.challenge(sets={"ward": "blind"})
+    ok(organizer.push("ward", PUBLIC))
+
+    ok(organizer.patch(AT, json={"sets": {"ward": "public"}}), 409)
+    assert organizer.change(sets={"ward": None})["splits"] == ["public", "blind"]
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_makes_the_same_challenge_over_rest_and_in_the_browser(lite, name):
+    organizer, preset = lite.organizer(), PRESETS[name]
+    browser = lite.browser(organizer)
+    fields = fields_of(browser.get("/new-challenge", params={"preset": name}).text, "/new-challenge")
+
+    made = ok(organizer.post("/challenges", json={"slug": "rest", "title": "Same", "preset": name}))
+    assert browser.post("/new-challenge", data=fields | {"slug": SLUG, "title": "Same"}).status_code == 303
+
+    for challenge in (made, ok(organizer.get(AT))):
+        assert (challenge["preset"], Rules(**challenge["rules"])) == (name, preset_rules(name))
+        for setting, value in preset.site_settings.items():
+            assert challenge[setting] == (challenge["limits"] | value if setting == "limits" else value)
+    overview = browser.get(AT).text
+    assert preset.title in overview and ("costs 2.5 points" in overview) == (name == "neureka-2020")
+
+
+def test_what_is_sent_wins_over_the_preset_and_its_file_can_be_applied_again(lite):
+    organizer = lite.organizer()
+    sent = {"preset": "szcore-2025", "lists": "teams", "limits": {"gpus": 0}, "rules": {"tie_break": []}}
+
+    made = ok(organizer.post("/challenges", json={"slug": SLUG, "title": "Ours", **sent}))
+
+    assert (made["lists"], made["max_final_entries"]) == ("teams", 3)
+    assert (made["limits"]["gpus"], made["limits"]["cores"]) == (0, 10)
+    assert (made["rules"]["ranking"], made["rules"]["tie_break"]) == ("szcore_event.mean_f1", [])
+    assert organizer.change(**sent) == made
+    refused = organizer.post("/challenges", json={"slug": "x", "title": "X", "preset": "szcore"})
+    assert "szcore-2025" in ok(refused, 422)["detail"]
+
+
+def test_the_settings_page_takes_a_formula_and_never_guesses_between_it_and_a_name(lite):
+    organizer, page = lite.challenge(limits={"cores": 2}), f"{AT}/organize/settings"
+    browser = lite.browser(organizer)
+
+    def save(**typed):
+        return browser.post(page, data=fields_of(browser.get(page).text, page) | typed)
+
+    assert "Otherwise clear it" in save(formula="2 * ovlp.f1").text
+    assert "at character 5" in save(ranking="formula", formula="2 * ovlp.f2").text
+    save(ranking="formula", formula="2 * ovlp.f1", tie_break="taes.f1, -channels", cores="")
+    save(daily_quota="3")
+
+    saved = ok(organizer.get(AT))
+    assert (saved["rules"]["ranking"], saved["rules"]["tie_break"]) == (
+        "2 * ovlp.f1",
+        ["taes.f1", "-channels"],
+    )
+    assert (saved["limits"]["cores"], saved["daily_quota"]) == (None, 3)
 
 
 def test_a_slug_is_taken_once(portal):

@@ -1,0 +1,112 @@
+"""Commands that show a challenge's boards."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from scoring.display import figure, ranking_name
+from scoring.formulas import parse
+from scoring.wording import spelled_out
+from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.inputs import tell_notices
+from szboard.commands.participant import PANEL
+from szboard.terminal import AsJson, say, say_json, say_table
+
+if TYPE_CHECKING:
+    from szboard.answers import Board, Figures
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=PANEL)
+def leaderboard(
+    board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show a board."""
+    with connected(url) as client:
+        found = client.leaderboard(chosen_challenge(client, challenge), board)
+    say_json(found) if as_json else _say_board(found)
+
+
+@commands.command(rich_help_panel=PANEL)
+def sets(
+    sort: Annotated[str | None, typer.Option(metavar="SET", help="The default is the first.")] = None,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show each entry's score on each of a challenge's data sets."""
+    with connected(url) as client:
+        table = client.sets(chosen_challenge(client, challenge), sort=sort)
+    if as_json:
+        say_json(table)
+    elif not table["rows"]:
+        say("No entry has a score on a further data set that you may see.")
+    else:
+        rows = [
+            [
+                "Baseline" if row["is_baseline"] else row["team"],
+                row["name"],
+                *(_cell(row["scores"].get(name), table["ranking"]) for name in table["sets"]),
+            ]
+            for row in table["rows"]
+        ]
+        say_table(("team", "entry", *table["sets"]), rows, left=(0, 1))
+        say(f"\n{spelled_out(table['ranking'])}, with 95% intervals.")
+
+
+def _say_board(board: "Board") -> None:
+    ranking, by_entry = board["rules"]["ranking"], board.get("lists") == "entries"
+    fixed = (("flags everything", board["flags_everything"]), ("detects nothing", board["baseline"]))
+    baselines = [
+        (name, each)
+        for name, each in (*((each["name"], each) for each in board["baselines"]), *fixed)
+        if each
+    ]
+    ranked = [
+        {
+            "rank": row["rank"],
+            "team": f"{row['team']}: {row['name']}" if by_entry else row["team"],
+            **_figures(row, ranking, _interval(row["interval"], ranking)),
+            "entries": row["entries"],
+        }
+        for row in board["rows"]
+    ]
+    unranked = [
+        {"rank": "", "team": f"Baseline: {name}", **_figures(each, ranking, ""), "entries": ""}
+        for name, each in baselines
+    ]
+    rows = [*ranked, *unranked]
+    header = list(rows[0]) if rows else ["rank", "team", ranking_name(ranking)]
+    say_table(header, [[row.get(column, "") for column in header] for row in rows], left=(1,))
+    if not parse(ranking).lone_term:
+        say(f"\nScore = {spelled_out(ranking)}")
+    if ties := board["rules"].get("tie_break"):
+        say(f"\nTies are broken by {', then by '.join(map(spelled_out, ties))}.")
+    if board["edition"]:
+        say(f"\nEdition {board['edition']}, digest {board['digest']}")
+    tell_notices(board.get("notices", ()))
+
+
+def _figures(row: "Figures", ranking: str, interval: str) -> dict[str, object]:
+    """By heading. A site of an earlier release sends no terms."""
+    pooled = {"sensitivity": row["sensitivity"], "fa_per_24h": row["fa_per_24h"], "channels": row["channels"]}
+    return {
+        ranking_name(ranking): figure(row["score"], ranking),
+        "95% interval": interval,
+        **{ranking_name(term): figure(value, term) for term, value in row.get("terms", pooled).items()},
+        **({} if row["flagged"] is None else {"flagged": figure(row["flagged"], "sensitivity")}),
+    }
+
+
+def _cell(its: dict[str, Any] | None, ranking: str) -> str:
+    if its is None or its["trained_on"]:
+        return "trained on it" if its else ""
+    return figure(its["score"], ranking) + f" ({_interval(its['interval'], ranking)})" * bool(its["interval"])
+
+
+def _interval(edges: list[float] | None, ranking: str) -> str:
+    return " to ".join(figure(edge, ranking) for edge in edges or ())
