@@ -1,4 +1,4 @@
-"""Two sites that differ only in their blind labels must look the same to all but the organizers.
+"""Two sites that differ only in their blind labels, a further set's too, look the same to all but organizers.
 
 The clock stands still and secrets are counted out, so even ids, times and ETags have to match.
 """
@@ -15,13 +15,15 @@ from tests.support.portal import Portal
 
 # The late detections are right on the second site, so there the blind board is the other way round.
 BLIND_LABELS = ((100, 200), (1000, 1500))
+SETS = {"ward": "blind", "home": "public"}
 
 
 def play(portal, clock, labels, phase):
-    organizer = portal.challenge(blind=reference("bld", *labels), max_final_entries=2)
+    organizer = portal.challenge(blind=reference("bld", *labels), max_final_entries=2, sets=SETS)
+    ok(organizer.push("ward", reference("wrd", *labels))), ok(organizer.push("home", reference("hom")))
     alpha, beta = portal.team("Alpha"), portal.team("Beta")
-    first = alpha.submit(hypothesis(5, 6))
-    beta.submit(hypothesis(4, 0) + hypothesis(0, 5, start=1000, stop=1500))
+    first = alpha.submit(hypothesis(5, 6) + "wrd0_r1 100 200\nhom0_r1 100 200\n")
+    beta.submit(hypothesis(4, 0) + hypothesis(0, 5, start=1000, stop=1500) + "wrd0_r1 1000 1500\n")
     second = alpha.submit(hypothesis(3, 0) + hypothesis(0, 2, start=1000, stop=1500))
     for number in (first, second):
         ok(alpha.put(f"/submissions/{number}/final"))
@@ -33,6 +35,8 @@ def play(portal, clock, labels, phase):
                 "blind", reference("bld", labels[0], labels[1] + labels[0]), note=f"Onsets at {labels[0]}"
             )
         )
+        # On the first site this changes nothing.
+        ok(organizer.push("ward", reference("wrd", 100, labels[1]), note=f"Ends at {labels[1]}"))
     if phase == "frozen":
         portal.work()
         organizer.close_challenge()
@@ -41,10 +45,10 @@ def play(portal, clock, labels, phase):
     return organizer, alpha
 
 
-def answers_to(portal, organizer, member, wanted=lambda route: True):
+def answers_to(portal, organizer, member, wanted=lambda route: True, sets=()):
     values = usual_values(portal, organizer, member) | {
         "id": [1, 2, 3],
-        "split": ["public", "blind"],
+        "split": ["public", "blind", *sets],
         "board": ["public", "blind", "final"],
         "version": [1, 2],
         "chart": ["tradeoff", "progress", "timeline", next(iter(CHARTS))],
@@ -84,8 +88,8 @@ def everything_seen(tmp_path, monkeypatch, clock, labels, phase):
     monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
     with Portal(tmp_path / str(labels[0]), public_url="http://board.test", secret="same") as portal:
         organizer, member = play(portal, clock, labels, phase)
-        seen = answers_to(portal, organizer, member)
-        blind_board = organizer.ranks("blind")
+        seen = answers_to(portal, organizer, member, sets=["ward"])
+        blind_board = organizer.ranks("blind"), ok(organizer.get(f"{AT}/sets?sort=ward"))["rows"][0]["team"]
     clock.at = began
     return seen, blind_board
 
@@ -96,7 +100,7 @@ def test_nothing_outside_the_organizers_depends_on_a_blind_label(tmp_path, monke
         everything_seen(tmp_path, monkeypatch, clock, labels, phase) for labels in BLIND_LABELS
     )
 
-    assert its_board != other_board
+    assert all(ours != theirs for ours, theirs in zip(its_board, other_board, strict=True))
     assert one.keys() == other.keys()
     assert [request for request in one if one[request] != other[request]] == []
     assert sum(status == 200 for status, _, _ in one.values()) > 100

@@ -7,6 +7,8 @@ from typing import Any
 
 from sqlalchemy import select
 
+from app.core.values import SPLITS, TRAIN
+from app.models.references import ReferenceVersion
 from app.models.runs import Run
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
@@ -99,6 +101,9 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
 def _of_a_run(visit: Visit, entry: Submission) -> dict[str, Any]:
     """The file is what the detector found. The package is named by its hash alone."""
     run = visit.session.get_one(Run, entry.id)
+    # Its output may hold recordings of a set that was removed since.
+    pushed = select(ReferenceVersion.split).filter_by(challenge_id=visit.challenge.id).distinct()
+    sets = tuple(sorted(set(visit.session.scalars(pushed)) - {*SPLITS, TRAIN}))
     measured = run_entry(
         package=entry.original,
         runtime=run.runtime or "",
@@ -108,6 +113,8 @@ def _of_a_run(visit: Visit, entry: Submission) -> dict[str, Any]:
         delay=visit.session.get_one(Result, (entry.id, visit.challenge.live_revision, "blind")).delay,
     )
     return {
-        "file": file_entry(f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", ReadingOptions()),
+        "file": file_entry(
+            f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", ReadingOptions(sets=sets)
+        ),
         "run": measured | {"peak_memory": run.peak_memory, "limits": run.limits},
     }

@@ -32,6 +32,8 @@ from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOpt
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
 from scoring.annotations import Recordings
+from scoring.formats import ReadingOptions
+from scoring.sets import further
 
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
@@ -50,6 +52,11 @@ class Ticket:
     door: packages.Door
     # Set for an upload that began in time.
     arrival: str | None = None
+
+    def reading(self, options: UploadOptions) -> ReadingOptions:
+        """A removed set's name still counts, so that its rows are refused and not taken for another's."""
+        removed = {name.partition("/")[0] for name in self.removed if "/" in name}
+        return replace(options.reading(self.labels), sets=tuple(sorted({*further(self.splits), *removed})))
 
 
 @dataclass(frozen=True)
@@ -170,7 +177,8 @@ def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Seque
     return [
         each
         for each in visit.session.scalars(own.where(alike | Submission.mode.is_not(None)))
-        if each.read_with == replace(options.reading(each.labels), version=each.read_with.version)
+        if each.read_with
+        == replace(options.reading(each.labels), version=each.read_with.version, sets=each.read_with.sets)
     ]
 
 
@@ -200,7 +208,7 @@ def _store(
         filename=file.name,
         original=parsed.original.sha256,
         packed=parsed.packed.sha256,
-        read_with=options.reading(ticket.labels),
+        read_with=ticket.reading(options),
         revision=ticket.revision,
         channels=options.channels,
         threshold=options.threshold,
@@ -225,7 +233,7 @@ def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     limits = caller.site.settings.limits
     if packages.is_for_running(file, ticket.door):
         return packages.read(file, ticket.door, limits, options.channels)
-    against = options.reading(ticket.labels), ticket.splits, ticket.removed
+    against = ticket.reading(options), ticket.splits, ticket.removed
     with packages.explaining(file):
         return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold)
 
