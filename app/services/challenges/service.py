@@ -10,6 +10,7 @@ from app.core.errors import Conflict, Forbidden, Invalid
 from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge, Organizer
+from app.models.references import ReferenceVersion
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
@@ -23,6 +24,7 @@ from scoring.formats import changed_labels
 from scoring.presets import PRESETS, preset_rules
 from scoring.problems import quoted
 from scoring.rules import DEFAULT_RULES, Rules
+from scoring.tasks import task_of
 
 # Each is a column of one table, and every entry is scored on each.
 _MOST_SETS = 20
@@ -43,6 +45,7 @@ def create(caller: Caller, form: NewChallenge) -> None:
     form, rules = _with_preset(form)
     challenge = Challenge(**form.model_dump(exclude={"rules", "sets"}), sets=_merged_sets({}, form.sets))
     _check(challenge)
+    _check_task(challenge, rules)
     _require_mail(caller.site, form.requires_verified_email)
     with caller.site.database.writing() as session:
         session.add(challenge)
@@ -112,7 +115,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
 
     old = store.target(session, challenge).rules
     new = _changed_rules(old, form.rules)
-    if new.task != old.task and store.target(session, challenge).versions:
+    _check_task(challenge, new)
+    if new.task != old.task and _has_had_a_reference(visit):
         raise Conflict("The challenge has a reference, so its task can no longer change.")
     rule_changes = {
         name: (before, vars(new)[name]) for name, before in vars(old).items() if before != vars(new)[name]
@@ -140,6 +144,20 @@ def _check(challenge: Challenge) -> None:
         raise Invalid.field("closes_at", "must be after the opening")
     if challenge.blind_labels_released and not challenge.published:
         raise Invalid.field("blind_labels_released", "is possible only once the final ranking is published")
+
+
+def _check_task(challenge: Challenge, rules: Rules) -> None:
+    task = task_of(rules)
+    if challenge.takes_code and not task.takes_code:
+        raise Invalid.field("accepts", f"a challenge on {task.name} takes files, and no code")
+    if challenge.labels and "labels" not in task.options:
+        raise Invalid.field("labels", f"mean nothing to a challenge on {task.name}")
+
+
+def _has_had_a_reference(visit: Visit) -> bool:
+    """Training labels and a removed set's count too: they are stored as the task read them."""
+    its = exists().where(ReferenceVersion.challenge_id == visit.challenge.id)
+    return bool(visit.session.scalar(select(its)))
 
 
 def _require_mail(site: Site, needs_mail: bool) -> None:

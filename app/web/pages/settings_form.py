@@ -18,6 +18,7 @@ from app.services.runs.schemas import Limits
 from scoring.display import ranking_name
 from scoring.presets import Preset
 from scoring.rules import USUAL_LONGEST_DETECTION, Rules
+from scoring.tasks import task_of
 from scoring.vocabulary import NAMED_RANKINGS, VOCABULARIES
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
@@ -31,7 +32,7 @@ _ACCEPTS = {
     "code files": "Files, or detectors",
     "files stream": "Files, or streamed detectors",
 }
-_SUGGESTED = {
+_SUGGESTED: dict[str, Any] = {
     "accepts": ["files"],
     "timezone": "UTC",
     "daily_quota": 5,
@@ -92,7 +93,7 @@ def _context(settings: dict[str, Any], rules: Rules, limits: Limits) -> dict[str
         "choices": {
             "zones": [(zone, zone.replace("_", " ")) for zone in time_zones()],
             "examples": [example, f"{vocabulary.averages[0]}({example})"],
-            "kinds": list(_ACCEPTS.items()),
+            "kinds": list(_ACCEPTS.items()) if task_of(rules).takes_code else [],
             "rankings": [
                 (_FORMULA, "A formula"),
                 *((name, ranking_name(name)) for name in vocabulary.rankings),

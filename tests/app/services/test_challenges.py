@@ -86,20 +86,25 @@ def test_a_set_with_a_reference_can_be_removed_but_not_seen_otherwise(lite):
     assert organizer.change(sets={"ward": None})["splits"] == ["public", "blind"]
 
 
-@pytest.mark.parametrize("name", PRESETS)
-def test_a_preset_makes_the_same_challenge_over_rest_and_in_the_browser(lite, name):
-    organizer, preset = lite.organizer(), PRESETS[name]
+def test_each_preset_makes_the_same_challenge_over_rest_and_in_the_browser(lite):
+    organizer = lite.organizer()
     browser = lite.browser(organizer)
+    for name, preset in PRESETS.items():
+        makes_the_same(organizer, browser, name, preset)
+
+
+def makes_the_same(organizer, browser, name, preset):
+    at = f"/challenges/{name}"
     fields = fields_of(browser.get("/new-challenge", params={"preset": name}).text, "/new-challenge")
 
-    made = ok(organizer.post("/challenges", json={"slug": "rest", "title": "Same", "preset": name}))
-    assert browser.post("/new-challenge", data=fields | {"slug": SLUG, "title": "Same"}).status_code == 303
+    made = ok(organizer.post("/challenges", json={"slug": f"{name}-rest", "title": "Same", "preset": name}))
+    assert browser.post("/new-challenge", data=fields | {"slug": name, "title": "Same"}).status_code == 303
 
-    for challenge in (made, ok(organizer.get(AT))):
+    for challenge in (made, ok(organizer.get(at))):
         assert (challenge["preset"], Rules(**challenge["rules"])) == (name, preset_rules(name))
         for setting, value in preset.site_settings.items():
             assert challenge[setting] == (challenge["limits"] | value if setting == "limits" else value)
-    overview = browser.get(AT).text
+    overview = browser.get(at).text
     assert preset.title in overview and ("costs 2.5 points" in overview) == (name == "neureka-2020")
 
 
