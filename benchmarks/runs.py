@@ -13,7 +13,8 @@ from benchmarks.measuring import judge, medians, ms
 from runner.detector import unpacked
 from runner.package import read_package
 from runner.sandboxes.bubblewrap import Bubblewrap
-from signals.edf import EdfFile, open_edf
+from signals.edf import open_edf
+from signals.files import SignalFile
 from signals.montage import SZCORE, SZCORE_ELECTRODES
 from signals.reading import FileEeg
 from signals.simulation import SimulatedEeg
@@ -50,7 +51,7 @@ def main() -> None:
         _two_workers(Path(name))
 
 
-def _recording(folder: Path, hours: int) -> EdfFile:
+def _recording(folder: Path, hours: int) -> SignalFile:
     eeg = SimulatedEeg("sim01", hours * HOUR, electrodes=SZCORE_ELECTRODES, rate=RECORDED_RATE)
     write_edf(folder / f"{hours}h.edf", eeg, peak=1000)
     return open_edf(folder / f"{hours}h.edf")
@@ -60,7 +61,7 @@ def _idle(mode: str) -> bytes:
     return bytes(package(IDLE[mode], mode=mode, channels=SZCORE))
 
 
-def _run(file: EdfFile, mode: str) -> None:
+def _run(file: SignalFile, mode: str) -> None:
     with unpacked(read_package(_idle(mode)), Bubblewrap()) as detector:
         if (outcome := detector.run("sim01", file)).cause:
             raise RuntimeError(outcome.detail)
@@ -76,7 +77,7 @@ def _cpu(work: Callable[[], object]) -> float:
     return used() - before
 
 
-def _overhead(file: EdfFile) -> None:
+def _overhead(file: SignalFile) -> None:
     def read() -> None:
         for _ in FileEeg(file, SZCORE, 256).blocks():
             pass
@@ -89,14 +90,14 @@ def _overhead(file: EdfFile) -> None:
     )
 
 
-def _streaming(file: EdfFile) -> None:
+def _streaming(file: SignalFile) -> None:
     run = partial(_run, file, "stream")
     [taken] = medians(run, repeats=3)
     figures = f"{ms(taken)} for an hour; in CPU time {ms(_cpu(run))}"
     judge("streaming, times faster than real time", figures, HOUR / taken, at_least=2000)
 
 
-def _peak_memory(file: EdfFile, mode: str) -> float:
+def _peak_memory(file: SignalFile, mode: str) -> float:
     archive = file.path.with_name("idle.zip")
     archive.write_bytes(_idle(mode))
     arguments: list[str | Path] = ["run", archive, "--signals", file.path, "-o", archive.with_suffix(".txt")]

@@ -25,7 +25,7 @@ class KeptFolders:
         self, key: str, make: Callable[[Path], object], pulse: Callable[[], None] = lambda: None
     ) -> Iterator[Path]:
         """`make` creates the folder that it is given. `pulse` may raise to stop waiting for another maker."""
-        folder = self._folder(key)
+        folder = self.root / hashlib.sha256(key.encode()).hexdigest()[:32]
         lock, note = folder.with_suffix(".lock"), folder.with_suffix(".size")
         self.root.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.root.mkdir(mode=0o700, exist_ok=True)
@@ -45,13 +45,6 @@ class KeptFolders:
                     continue
             pulse()
             time.sleep(_LOOK_SECONDS)
-
-    def forget(self, key: str) -> None:
-        """Unless it is in use."""
-        _remove(self._folder(key))
-
-    def _folder(self, key: str) -> Path:
-        return self.root / hashlib.sha256(key.encode()).hexdigest()[:32]
 
     def _trim(self) -> None:
         """The longest unused go first. Half of the room on the disk is left to others."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 MB = 10**6
+# What a worker may keep of each: packages with their models, environments, images, and training files.
+KEPT_MB = 20_000
 
 
 @dataclass(frozen=True)

@@ -59,20 +59,31 @@ def total(usages: Iterable[Usage]) -> Usage:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Ending:
+    """`detail` explains the `cause`. Without one, it says what was passed over in the output."""
+
+    usage: Usage
+    messages: str
+    cause: Cause | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Outcome(Ending):
     """`rows` names just this recording. With a `cause` it is empty.
 
     Where no threshold is given, only the rows that reach `default_threshold` count.
     """
 
     rows: Hypothesis
-    usage: Usage
-    messages: str
-    cause: Cause | None = None
-    detail: str = ""
-    default_threshold: float | None = None
-    # What was passed over in its output. They are as secret as its messages.
-    notices: tuple[str, ...] = ()
+    default_threshold: float | None
+
+
+@dataclass(frozen=True)
+class Trained(Ending):
+    """`model` is a zip. With a `cause` it is empty."""
+
+    model: bytes
 
 
 def factor_text(factor: float | None) -> str:

@@ -24,6 +24,11 @@ def usable_cores() -> tuple[int, ...]:
     return tuple(range(os.cpu_count() or 1))
 
 
+def cores_of_a_slot(limits: RunLimits, cores: int, slots: int) -> int:
+    """A machine with fewer than the limit gives all that it has."""
+    return min(limits.cores or max(1, cores // slots), cores)
+
+
 @dataclass(frozen=True)
 class Slot:
     """Where one detector runs."""
@@ -41,10 +46,6 @@ class Slots:
     gpus: tuple[str, ...] = ()
     cores: tuple[int, ...] = field(default_factory=usable_cores)
 
-    def cores_for(self, limits: RunLimits) -> int:
-        """A machine with fewer than the limit gives all that it has."""
-        return min(limits.cores or max(1, len(self.cores) // self.count), len(self.cores))
-
     @contextmanager
     def take(self, limits: RunLimits, pulse: Callable[[], None] = lambda: None) -> Iterator[Slot]:
         """Waits until enough are free. `pulse` may raise to give up."""
@@ -55,7 +56,9 @@ class Slots:
             with ExitStack() as gathering:
                 self._gather(gathering, "gathering", [None], 1, pulse)
                 gpus = self._gather(held, "gpu", self.gpus, limits.gpus, pulse)
-                cores = self._gather(held, "core", self.cores, self.cores_for(limits), pulse)
+                cores = self._gather(
+                    held, "core", self.cores, cores_of_a_slot(limits, len(self.cores), self.count), pulse
+                )
             yield Slot(tuple(self.cores[at] for at in cores), tuple(self.gpus[at] for at in gpus))
 
     def try_lock(self, stack: ExitStack, name: str) -> bool:

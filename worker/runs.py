@@ -6,7 +6,7 @@ never waits for a run. The processes count themselves with file locks, which a k
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,22 +47,6 @@ class Shift:
     def is_over(self) -> bool:
         return (self.folder / "over").exists()
 
-    @contextmanager
-    def one_of(self, *locks: str) -> Iterator[bool]:
-        import fcntl
-
-        # A cleaner of /tmp may have taken it.
-        self.folder.mkdir(mode=0o700, exist_ok=True)
-        for name in locks:
-            with (self.folder / name).open("w") as file:
-                try:
-                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    continue
-                yield True
-                return
-        yield False
-
 
 @contextmanager
 def shift(settings: Settings) -> Iterator[Shift]:
@@ -73,13 +57,14 @@ def shift(settings: Settings) -> Iterator[Shift]:
 def _run_detectors(task: Task) -> None:
     site, ours = site_of(task.app), task.app.conf.szboard_shift
     host = this_host(site.settings)
+    slots = host.slots_in(ours.folder)
     try:
-        with ours.one_of("survey") as is_free:
-            if is_free:
+        with ExitStack() as held:
+            if slots.try_lock(held, "survey"):
                 survey_due(site, host)
-        with ours.one_of(*(f"slot {number}" for number in range(ours.slots))) as is_free:
-            if is_free:
-                work(site, host, ours.is_over)
+        with ExitStack() as held:
+            if any(slots.try_lock(held, f"slot {number}") for number in range(ours.slots)):
+                work(site, host, ours.folder, ours.is_over)
         # A run has ended, and its score need not wait for the next sweep.
         if site.database.jobs_waiting.is_set():
             site.database.jobs_waiting.clear()

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from runner.limits import KEPT_MB
 from scoring.formats import Limits
 
 _LIMITS = Limits()
@@ -54,8 +55,9 @@ class Settings(BaseSettings):
     runtime: Path | None = None
     container_engine: str = ""
     registries: str = ""
-    wheels: str = ""
+    wheels: str = Field(default="", repr=False)
     gpus: str = ""
+    kept_mb: PositiveInt = KEPT_MB
 
     job_attempts: PositiveInt = 5
     # A dead worker's job waits this long, so recovery stays well inside a minute.

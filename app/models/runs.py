@@ -1,16 +1,18 @@
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, UniqueConstraint
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, UniqueConstraint, false
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from app.core import clock
 from app.models.base import Base, ChallengeId, Key
 
 # `rejected` is the detector's fault, at its trial. `failed` is the site's.
 RunState = Literal["running", "done", "rejected", "cancelled", "failed"]
-StepKind = Literal["trial", "recording", "join"]
+StepKind = Literal["trial", "train", "recording", "join"]
 StepState = Literal["queued", "running", "done", "failed"]
+# No recording has this key, so a survey can list it among those that its machine lacks.
+TRAINING_KEY = "/training"
 # So long after a survey was due, its machine is taken to be gone.
 _SILENCE = timedelta(minutes=2)
 
@@ -29,13 +31,32 @@ class Run(Base):
     state: Mapped[RunState] = mapped_column(Text)
     # Why it was rejected or cancelled. Its team may read this.
     reason: Mapped[str | None]
-    # Rises with each step that is begun, on the whole site. The team with the lowest is next.
+    trains: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # What its package leaves open is settled once, so that every machine runs the same.
+    pinned: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    pinned_at: Mapped[datetime | None]
+    # The slot time that it has used, as it counted at `slot_at`. It counts for less as it ages.
+    slot_seconds: Mapped[float] = mapped_column(default=0, server_default="0")
+    slot_at: Mapped[datetime | None] = mapped_column(index=True)
+    # Rises with each step that is begun, on the whole site. Of equal teams, the one with the lowest is next.
     turn: Mapped[int] = mapped_column(BigInteger, default=0)
-    # The rest is set by the join. The figures are of the public recordings alone.
+    # The rest is set by the join.
     hypothesis: Mapped[str | None] = mapped_column(ForeignKey("blobs.sha256"))
     runtime: Mapped[str | None]
-    real_time_factor: Mapped[float | None]
-    peak_memory: Mapped[int | None] = mapped_column(BigInteger)
+    # The blob of the model that made the hypothesis, if it was trained here.
+    model: Mapped[str | None]
+    # By split: `real_time_factor`, `peak_memory` and `measured_by`.
+    figures: Mapped[dict[str, Any]] = mapped_column(JSON, default=dict, server_default="{}")
+
+    real_time_factor = column_property(figures["public"]["real_time_factor"].as_float())
+    peak_memory = column_property(figures["public"]["peak_memory"].as_float())
+
+    @property
+    def has_a_tag(self) -> bool:
+        return bool(self.image) and "@" not in str(self.image)
+
+    def figure(self, split: str, name: str) -> Any:
+        return self.figures.get(split, {}).get(name)
 
 
 class RunStep(Base):
@@ -50,14 +71,15 @@ class RunStep(Base):
     id: Mapped[Key]
     submission_id: Mapped[int] = mapped_column(ForeignKey("runs.submission_id"))
     kind: Mapped[StepKind] = mapped_column(Text)
-    # The recording's name without letter case. Empty for the other kinds.
+    # The recording's name without letter case. Empty for the trial and the join.
     key: Mapped[str] = mapped_column(default="")
     recording: Mapped[str] = mapped_column(default="")
     seconds: Mapped[float] = mapped_column(default=0)
-    state: Mapped[StepState] = mapped_column(Text, default="queued")
+    state: Mapped[StepState] = mapped_column(Text, default="queued", index=True)
     attempts: Mapped[int] = mapped_column(default=0)
     # As for a job: its turn, or the end of its lease.
     due_at: Mapped[datetime | None]
+    begun_at: Mapped[datetime | None]
     lease: Mapped[str | None]
     machine: Mapped[str | None]
     # The site's last fault.
@@ -66,7 +88,11 @@ class RunStep(Base):
     runtime: Mapped[str | None]
     cpu_seconds: Mapped[float | None]
     peak_memory: Mapped[int | None] = mapped_column(BigInteger)
+    # None from 0.2.0, whose watcher could count too much.
+    measured_by: Mapped[str | None]
     cause: Mapped[str | None]
+    # The blob that training left.
+    model: Mapped[str | None]
     # The detector wrote or chose these three, so after held-out EEG they are for organizers only.
     detail: Mapped[str] = mapped_column(default="")
     messages: Mapped[str] = mapped_column(default="", deferred=True)
@@ -87,6 +113,8 @@ class Survey(Base):
     # The keys of the steps that it cannot take.
     missing: Mapped[list[str]]
     problems: Mapped[list[str]]
+    # What was assumed about a file, or passed over.
+    notices: Mapped[list[str]] = mapped_column(server_default="[]")
     trial: Mapped[str | None]
     # Each different list of signal labels among the public recordings and the trial.
     layouts: Mapped[list[list[str]]] = mapped_column(JSON)
@@ -96,10 +124,26 @@ class Survey(Base):
     python: Mapped[str | None]
     packages: Mapped[list[str]] = mapped_column(deferred=True)
     registries: Mapped[list[str]]
+    # Whether it installs a package's requirements.
+    installs: Mapped[bool] = mapped_column(server_default=false())
+    cores: Mapped[int] = mapped_column(server_default="0")
+    slots: Mapped[int] = mapped_column(server_default="0")
+    memory_mb: Mapped[int] = mapped_column(server_default="0")
+    gpus: Mapped[int] = mapped_column(server_default="0")
 
     @property
     def is_alive(self) -> bool:
         return clock.now() < self.due_at + _SILENCE
 
-    def why_unable(self, *, for_image: bool) -> str | None:
+    def why_unable(self, *, for_image: bool, gpus: int = 0, needs_wheels: bool = False) -> str | None:
+        if gpus > self.gpus:
+            return "No machine that holds this challenge's EEG has the GPUs that its limits promise."
+        if needs_wheels and not self.installs:
+            return "No machine that holds this challenge's EEG installs requirements."
         return self.no_images if for_image else self.no_commands
+
+    def why_unable_to_run(self, run: Run) -> str | None:
+        needs_wheels = bool(run.pinned and run.pinned["requirements"])
+        return self.why_unable(
+            for_image=bool(run.image), gpus=run.limits.get("gpus", 0), needs_wheels=needs_wheels
+        )

@@ -17,13 +17,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from runner.gpus import devices_of
 from runner.leftovers import scratch_folder
 from runner.limits import DEFAULT_RUN_LIMITS, MB
 from runner.manifest import Manifest
 from runner.outcomes import SiteFault
 from runner.sandboxes.cgroups import cgroup_for, remove_abandoned_groups
 from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Task, opened_folder, spawned
-from runner.sandboxes.runtime import runtime_of
+from runner.sandboxes.runtime import Runtime, runtime_of
 from runner.sandboxes.seccomp import system_call_filter
 from runner.sandboxes.watcher import Watcher
 
@@ -53,8 +54,12 @@ Mounts = list[tuple[Path, Path]]
 class Bubblewrap:
     """The `hidden` folders stay out of sight even if they lie inside the runtime."""
 
-    python: Path | None = None
+    python: Runtime | Path | None = None
     hidden: tuple[Path, ...] = ()
+
+    @property
+    def _runtime(self) -> Runtime:
+        return self.python if isinstance(self.python, Runtime) else runtime_of(self.python)
 
     def check(self) -> None:
         _program("bwrap")
@@ -70,7 +75,7 @@ class Bubblewrap:
         remove_abandoned_groups()
 
     def prepare(self, manifest: Manifest) -> str:
-        return runtime_of(self.python).name
+        return self._runtime.name
 
     @contextmanager
     def start(self, task: Task) -> Iterator[Confined]:
@@ -104,13 +109,15 @@ class Bubblewrap:
             )
 
     def _launch(self, task: Task, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
-        bwrap, runtime, limits = _program("bwrap"), runtime_of(self.python), task.limits
+        bwrap, runtime, limits = _program("bwrap"), self._runtime, task.limits
         mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
         mounts += [(folder, Path(place)) for place, folder in task.read_only.items()]
         mounts += [(_PROCESSORS, _PROCESSORS)] * _PROCESSORS.is_dir()
+        gpus = devices_of(task.slot.gpus)
+        mounts += [(Path(source), Path(place)) for place, source in gpus.mounts.items()]
         masks = [f"{folder}" for folder in self._masks(runtime.paths)]
         outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
-        environment = {**task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
+        environment = {**gpus.environment, **task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
         etc = {name: _readable(text.encode(), stack) for name, text in _ETC.items()}
         # So `os.cpu_count()` is the slot's, and a pool of processes fits it.
         online = _readable(",".join(map(str, task.slot.cores)).encode() + b"\n", stack)
@@ -124,6 +131,7 @@ class Bubblewrap:
             *("--uid", _NOBODY, "--gid", _NOBODY, "--cap-drop", "ALL", "--hostname", "sandbox"),
             *("--as-pid-1", "--seccomp", str(rules), "--info-fd", str(info_end)),
             *("--proc", "/proc", "--dev", "/dev", *temporary, "/dev/shm", *temporary, "/tmp"),
+            *(word for place, source in gpus.nodes.items() for word in ("--dev-bind", source, place)),
             *("--size", str(task.writes_mb * MB + _SPARE_BYTES), "--tmpfs", task.writes_to),
             *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
             *(word for name, text in etc.items() for word in ("--file", str(text), name)),

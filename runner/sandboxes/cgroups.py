@@ -127,6 +127,18 @@ def cgroup_for(pid: int, limits: RunLimits) -> Iterator[Cgroup | None]:
         yield group
 
 
+def machine_memory() -> int:
+    """In bytes: the machine's, or less where a cgroup limits this process."""
+    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    with suppress(OSError):
+        own = folders_of("self")["memory"]
+        for folder in (own, *own.parents):
+            for name in ("memory.max", "memory.limit_in_bytes"):
+                with suppress(OSError, ValueError):
+                    sizes.append(int((folder / name).read_text()))
+    return min(sizes)
+
+
 def remove_abandoned_groups() -> None:
     with suppress(OSError):
         for parent in set(_parents().values()):

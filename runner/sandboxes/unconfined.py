@@ -7,6 +7,7 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
 
 from runner.leftovers import scratch_folder
@@ -14,11 +15,14 @@ from runner.limits import MB
 from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
 from runner.sandboxes.interface import INPUT, OUTPUT, Confined, Task, folder_bytes, opened_folder, spawned
-from runner.sandboxes.runtime import runtime_of
+from runner.sandboxes.runtime import Runtime, runtime_of
 from runner.sandboxes.watcher import Watcher
 
 
+@dataclass(frozen=True)
 class Unconfined:
+    runtime: Runtime | None = None
+
     def check(self) -> None:
         runtime_of()
 
@@ -26,7 +30,7 @@ class Unconfined:
         """It has none but its scratch folder."""
 
     def prepare(self, manifest: Manifest) -> str:
-        return f"{runtime_of().name}, unconfined"
+        return f"{(self.runtime or runtime_of()).name}, unconfined"
 
     @contextmanager
     def start(self, task: Task) -> Iterator[Confined]:
@@ -39,7 +43,7 @@ class Unconfined:
                 "MODEL": task.model or output,
             }
             files = {name: str(path) for name, path in places.items() if path and name in task.environment}
-            command = runtime_of().command(task.command)
+            command = (self.runtime or runtime_of()).command(task.command)
             environment = {**os.environ, **task.environment, **files}
             try:
                 process = stack.enter_context(spawned(command, env=environment, cwd=task.package))

@@ -1,22 +1,29 @@
 """Run a detector package as a site would, and follow a run on a site."""
 
 import math
-import os
 import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from scoring.problems import Problem, Refused, counted
+from szboard.commands.inputs import Reader, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, tell
 
 if TYPE_CHECKING:
+    from runner.detector import Detector
+    from runner.limits import RunLimits
+    from runner.machine import Machine
     from runner.manifest import Manifest
     from runner.outcomes import Outcome
-    from runner.sandboxes.interface import Sandbox
-    from signals.edf import EdfFile
+    from runner.slots import Slot
+    from runner.training import Labelled
+    from signals.files import SignalFile
     from szboard.answers import Run, Submission
     from szboard.client import Client
 
@@ -24,12 +31,13 @@ commands = typer.Typer()
 
 
 def _limit(text: str, least: float) -> Any:
-    return typer.Option(help=text, min=least, rich_help_panel="Limits for each recording", show_default=False)
+    return typer.Option(help=text, min=least, rich_help_panel="Limits", show_default=False)
 
 
 @commands.command()
+@shared_options
 def run(
-    package: Annotated[Path, typer.Argument(help="A folder or zip with detector.toml.")],
+    package: Annotated[Path, typer.Argument(help="A folder or zip with detector.toml, or SzCORE's YAML.")],
     signals: Annotated[Path, typer.Option(help="A folder with EDFs at any depth, or one EDF.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The hypothesis to write.")],
     threshold: Annotated[
@@ -40,23 +48,40 @@ def run(
     unconfined: Annotated[
         bool, typer.Option("--unconfined", help="Use no sandbox. Only for code that you trust.")
     ] = False,
+    train: Annotated[
+        Path | None, typer.Option(metavar="REF", help="Annotations for the package's train command.")
+    ] = None,
+    train_signals: Annotated[Path | None, typer.Option(help="The folder with their EEG.")] = None,
     time_share: Annotated[float | None, _limit("Wall time as a share of the EEG's length.", 0)] = None,
     startup_seconds: Annotated[float | None, _limit("Wall time on top of that.", 0)] = None,
     answer_seconds: Annotated[float | None, _limit("Time to answer a streamed second.", 0.01)] = None,
     memory_mb: Annotated[int | None, _limit("Memory, with the files in /tmp.", 16)] = None,
     processes: Annotated[int | None, _limit("Processes and threads.", 1)] = None,
     output_mb: Annotated[int | None, _limit("Size of the output.", 1)] = None,
+    cores: Annotated[int | None, _limit("Cores. By default all.", 1)] = None,
+    gpus: Annotated[int | None, _limit("GPUs, of those in SZBOARD_GPUS.", 0)] = None,
+    train_seconds: Annotated[float | None, _limit("Wall time to train.", 0)] = None,
+    model_mb: Annotated[int | None, _limit("Size of the trained model.", 1)] = None,
+    unit: Annotated[str | None, typer.Option(help="The true unit of voltages.")] = None,
     as_json: AsJson = False,
+    *,
+    reader: Reader,
 ) -> None:
     """Run a detector package on EEG in a sandbox, as a site would, and write its detections."""
     if sys.platform == "win32":
         raise Failure("Running a package needs Linux or macOS. On Windows, use WSL.")
     from runner.detector import unpacked
+    from runner.leftovers import scratch_folder
     from runner.limits import RunLimits
+    from runner.machine import machine_from_environment
     from runner.outcomes import SiteFault
     from runner.package import load_package
     from runner.rows import at_least, joined
+    from runner.slots import Slots
+    from runner.training import labelled
     from scoring.formats.writers import hypothesis_text
+    from signals.finding import find_recordings
+    from signals.reading import usable_labels
 
     if raw and threshold is not None:
         raise Failure("Give --raw or --threshold, not both.")
@@ -67,21 +92,48 @@ def run(
         "memory_mb": memory_mb,
         "processes": processes,
         "output_mb": output_mb,
+        "cores": cores,
+        "gpus": gpus,
+        "train_seconds": train_seconds,
+        "model_mb": model_mb,
     }
     chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     limits = RunLimits(**chosen)
-    loaded = load_package(package, without=(signals, output))
-    manifest = loaded.manifest
-    files = _recordings(signals, manifest)
-    refuse_overwriting([output], [package, *(file.path for file in files.values())])
-    outcomes = []
+    inputs = [path for path in (signals, train, train_signals) if path]
+    loaded = load_package(package, without=(*inputs, output))
+    if not bool(loaded.manifest.train) == bool(train) == bool(train_signals):
+        raise Failure(
+            "A package with a train command needs --train and --train-signals. Others take neither."
+        )
+    if unconfined and loaded.manifest.image:
+        raise Failure("An image always runs in a container. Leave out --unconfined.")
+    machine = replace(machine_from_environment(tuple(inputs)), is_confined=not unconfined)
+    files, outcomes = _recordings(signals, unit), []
+    training_set = (
+        labelled(reader.reference(train), find_recordings(train_signals, unit=unit))
+        if train and train_signals
+        else []
+    )
+    read = [*files.values(), *(each.file for each in training_set)]
+    refuse_overwriting([output], [package, *inputs, *(file.path for file in read)])
     try:
-        with unpacked(loaded, _sandbox(manifest, signals, unconfined)) as detector:
+        with ExitStack() as stack:
+            _check_sandbox(machine, loaded.manifest)
+            pinned = machine.pin(loaded, [usable_labels(file) for file in read])
+            manifest = pinned.manifest
+            tell_notices((*manifest.notices, *pinned.notices))
+            _refuse_lacking(read, manifest)
+            sandbox = stack.enter_context(machine.sandbox_for(pinned))
+            scratch = stack.enter_context(scratch_folder())
+            slot = stack.enter_context(Slots(scratch, gpus=machine.gpus).take(limits))
+            detector = stack.enter_context(unpacked(loaded, sandbox, manifest))
+            if training_set:
+                detector = _trained(detector, training_set, limits, slot, scratch)
             for number, (name, file) in enumerate(files.items(), 1):
                 tell(f"[{number}/{len(files)}] {name}")
-                outcomes.append(outcome := detector.run(name, file, limits, show=_show))
-                if outcome.cause:
-                    tell(f"{name} failed ({outcome.cause}). {outcome.detail}")
+                outcomes.append(outcome := detector.run(name, file, limits, slot, show=_show))
+                if outcome.detail:
+                    tell(f"{name}{f' failed ({outcome.cause}).' if outcome.cause else ':'} {outcome.detail}")
     except SiteFault as error:
         raise Failure(str(error)) from None
     rows = joined(
@@ -98,20 +150,20 @@ def run(
         raise Failure("The detector failed on every recording.")
 
 
-def _recordings(signals: Path, manifest: "Manifest") -> dict[str, "EdfFile"]:
+def _recordings(signals: Path, unit: str | None) -> dict[str, "SignalFile"]:
     """All are checked first, rather than the last one failing after hours."""
-    from runner.detector import eeg_for
     from runner.machine import TRIAL
-    from signals.finding import find_edfs
+    from signals.finding import find_recordings
 
-    folder, files, problems = find_edfs(signals, skip=[TRIAL]), {}, list[Problem]()
+    folder, files, problems = find_recordings(signals, skip=[TRIAL], unit=unit), {}, list[Problem]()
     if not folder.names:
-        folder = find_edfs(signals)
+        folder = find_recordings(signals, unit=unit)
     elif (signals / TRIAL).is_dir():
         tell(f"{signals / TRIAL} is left out, as it is from a site's hypothesis.")
+    tell_notices(folder.notices)
     for name in folder.names:
         try:
-            files[name] = eeg_for(manifest, folder.open(name)).file
+            files[name] = folder.open(name)
         except Refused as error:
             problems += error.problems
     if problems or not files:
@@ -119,26 +171,45 @@ def _recordings(signals: Path, manifest: "Manifest") -> dict[str, "EdfFile"]:
     return files
 
 
-def _sandbox(manifest: "Manifest", signals: Path, unconfined: bool) -> "Sandbox":
-    from runner.machine import machine_from
-    from runner.outcomes import SiteFault
-    from runner.sandboxes.unconfined import Unconfined
+def _refuse_lacking(files: Sequence["SignalFile"], manifest: "Manifest") -> None:
+    from runner.detector import eeg_for
 
-    if unconfined and manifest.image:
-        raise Failure("An image always runs in a container. Leave out --unconfined.")
-    if unconfined:
-        return Unconfined()
-    settings = [
-        os.environ.get(f"SZBOARD_{name}", "") for name in ("RUNTIME", "CONTAINER_ENGINE", "REGISTRIES")
-    ]
-    machine = machine_from(settings[0], settings[1], settings[2], hidden=(signals,))
+    problems = list[Problem]()
+    for file in files:
+        try:
+            tell_notices(eeg_for(manifest, file).notices)
+        except Refused as error:
+            problems += error.problems
+    if problems:
+        raise Refused(problems)
+
+
+def _check_sandbox(machine: "Machine", manifest: "Manifest") -> None:
+    from runner.machine import remove_leftovers
+    from runner.outcomes import SiteFault
+
     sandbox = machine.sandbox(for_image=bool(manifest.image))
     try:
         sandbox.check()
     except SiteFault as error:
         advice = "" if manifest.image else " For code that you trust, --unconfined needs no sandbox."
         raise Failure(f"{error}{advice}") from None
-    return sandbox
+    remove_leftovers([sandbox])
+
+
+def _trained(
+    detector: "Detector", training_set: Sequence["Labelled"], limits: "RunLimits", slot: "Slot", scratch: Path
+) -> "Detector":
+    from runner.training import unpack_model, write_training_files
+
+    with progress("Training files") as advance:
+        write_training_files(training_set, detector.manifest, scratch / "data", advance)
+    tell(f"Training on {counted(len(training_set), 'recording')}")
+    trained = detector.train(scratch / "data", limits, slot, show=_show)
+    if trained.cause:
+        raise Failure(f"Training failed ({trained.cause}). {trained.detail}")
+    unpack_model(trained.model, scratch / "model")
+    return replace(detector, model=scratch / "model")
 
 
 def _show(text: str) -> None:
@@ -155,21 +226,27 @@ def _report(manifest: "Manifest", outcomes: list["Outcome"], written: str, as_js
         if each.cause
     ]
     if as_json:
-        figures = {"real_time_factor": usage.real_time_factor, "peak_memory": usage.peak_memory}
-        say_json({"mode": manifest.mode, "channels": manifest.channel_count, **figures, "failed": failed})
+        figures = {
+            "real_time_factor": usage.real_time_factor,
+            "peak_memory": usage.peak_memory,
+        }
+        given = {"mode": manifest.mode, "channels": manifest.channel_count}
+        say_json({**given, **figures, "failed": failed, "measured_by": usage.measured_by})
         return
     say(f"{counted(len(outcomes), 'recording')} in {manifest.mode} mode, {len(failed) or 'none'} failed.")
-    _say_figures(manifest.channel_count, usage.real_time_factor, usage.peak_memory)
+    _say_figures(manifest.channel_count, usage.real_time_factor, usage.peak_memory, usage.measured_by)
     say(written)
 
 
-def _say_figures(channels: int, factor: float | None, peak_memory: int, delay: float | None = None) -> None:
+def _say_figures(
+    channels: int, factor: float | None, peak_memory: int, by: str, delay: float | None = None
+) -> None:
     from runner.outcomes import delay_text, factor_text
 
     late = "" if delay is None else f", median delay {delay_text(delay)}"
     say(
         f"Measured: {counted(channels, 'channel')}, real-time factor {factor_text(factor)}, "
-        f"peak memory {peak_memory / 1e6:,.0f} MB{late}."
+        f"peak memory {peak_memory / 1e6:,.0f} MB{f' (by {by})' if by else ''}{late}."
     )
 
 
@@ -186,10 +263,15 @@ def follow_run(client: "Client", number: int) -> "Submission":
             printed = (
                 trial and trial["messages"] and f"At its trial it printed:\n{trial['messages'].rstrip()}"
             )
+            training = run.get("training")
+            trained = training and training["messages"] and f"In training it printed:\n{training['messages']}"
             count = (
                 not sys.stderr.isatty() and f"{run['done']:,} of {counted(run['total'], 'recording')} done."
             )
-            for news in filter(None, (printed, run["doing"], count)):
+            for news in filter(
+                None,
+                (trained, printed, trial and not trial["cause"] and trial["detail"], run["doing"], count),
+            ):
                 if news not in told:
                     told.add(news)
                     tell(news)
@@ -199,6 +281,8 @@ def follow_run(client: "Client", number: int) -> "Submission":
 
 def say_run(run: "Run") -> None:
     if run["peak_memory"] is not None:
-        _say_figures(run["channels"], run["real_time_factor"], run["peak_memory"], run["delay"])
+        # A site of 0.2.0 has no `figures`.
+        by = run.get("figures", {}).get("public", {}).get("measured_by", "watcher")
+        _say_figures(run["channels"], run["real_time_factor"], run["peak_memory"], by, run["delay"])
     for each in run["failed"]:
         tell(f"{each['recording']} failed ({each['cause']}), and counts as having no detections.")

@@ -123,7 +123,6 @@ def test_nothing_is_kept_for_the_next_recording(run):
         ("os.mkdir(OUT)", Cause.BAD_OUTPUT, "a folder"),
         ("pass", Cause.BAD_OUTPUT, "no such file"),
         ("open(OUT, 'wb').write(bytes(range(256)))", Cause.BAD_OUTPUT, "cannot be read"),
-        ("write((5000, 10))", Cause.BAD_OUTPUT, "milliseconds"),
         ("open(OUT, 'w').write('a 1 2\\nb 3 4\\n')", Cause.BAD_OUTPUT, "2 recordings"),
         ("write((1, 2)); sys.exit(3)", Cause.CRASH, "status 3"),
         ("os.kill(0, 15)", Cause.CRASH, "SIGTERM"),

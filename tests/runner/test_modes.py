@@ -171,15 +171,17 @@ def test_a_file_that_went_bad_is_the_sites_fault(run, eeg, mode):
         run("time.sleep(20)", mode)
 
 
-def test_the_caller_can_end_a_run(sandbox, eeg):
+def test_the_caller_can_end_a_run(sandbox, eeg, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
     def pulse():
         raise KeyboardInterrupt
 
     with unpacked(read_package(package("time.sleep(20)")), sandbox) as detector:
         with pytest.raises(KeyboardInterrupt):
             detector.run("a", eeg, pulse=pulse)
-        assert list((detector.scratch / "data").iterdir()) == []
-    assert not detector.scratch.exists()
+        assert list(tmp_path.rglob("*.edf")) == [eeg.path]
+    assert list(tmp_path.glob("szboard-*")) == []
 
 
 @pytest.mark.parametrize("mode", ["file", "stream"])

@@ -1,13 +1,16 @@
 """A small challenge that takes detectors. Each recording lasts a different time, so a detector can tell which
 it is on: the trial 9 s, the public ones 10 and 11 s, the blind ones 12 and 13 s."""
 
+import textwrap
+
 from app.services.runs.host import this_host
 from app.services.runs.survey import survey_due
 from app.services.runs.working import work
 from tests.support.people import AT, SLUG, ok
-from tests.support.sandboxes import need_bubblewrap, package, write_eeg
+from tests.support.sandboxes import CHANNELS, PRELUDE, manifest, need_bubblewrap, package, write_eeg, zipped
 
 LENGTHS = {"pub0_r1": 10, "pub1_r1": 11, "bld0_r1": 12, "bld1_r1": 13}
+TRAINING = {"trn0_r1": 14, "trn1_r1": 15}
 EXACT = package("print('on', length()); write((3, 4))")
 # Two seconds after the onset; with the second that it takes to see it, the delay is 3 s.
 LATE_STREAM = package("for n, _ in enumerate(seconds()): print(0.9 if 5 <= n < 7 else 0.1)", mode="stream")
@@ -46,9 +49,44 @@ def run_steps(portal, most=1000):
     survey_due(portal.site, host)
     last = portal.sql(begun)[0][0] + most
     idle = "SELECT count(*) FROM run_steps WHERE state = 'running' AND lease <> 'dead'"
-    work(portal.site, host, lambda: portal.sql(begun)[0][0] >= last and not portal.sql(idle)[0][0])
+    folder = portal.settings.data_dir.with_name("worker")
+    work(portal.site, host, folder, lambda: portal.sql(begun)[0][0] >= last and not portal.sql(idle)[0][0])
     portal.work()
 
 
 def quota_left(member):
     return ok(member.get(f"{AT}/team"))["quota"]["left"]
+
+
+def training_labels(**times):
+    return labels("trn", TRAINING, **times)
+
+
+def open_for_training(site, signals, seed=0, onset=3, **settings):
+    for name, seconds in TRAINING.items():
+        write_eeg(signals / SLUG / "train" / f"{name}.edf", seconds, seed=seed)
+    organizer = open_challenge(site, **settings)
+    ok(organizer.push("train", training_labels(start=onset)))
+    return organizer
+
+
+def learner(in_training="", in_detecting="", mode="file"):
+    """It learns the onset of the first seizure and the lengths of its recordings, and flags that second."""
+    train = f"""
+import glob
+edfs = sorted(glob.glob(os.environ["DATA"] + "/*/*.edf"))
+lengths = [int(open(path, "rb").read(244)[236:]) for path in edfs]
+onset = float(open(min(glob.glob(os.environ["DATA"] + "/*/*.tsv"))).read().split()[3])
+{textwrap.dedent(in_training)}
+print("learnt from", lengths)
+json.dump([onset, lengths], open(os.environ["MODEL"] + "/learnt", "w"))
+"""
+    detect = f"""
+{in_detecting}
+onset, lengths = json.load(open(os.environ["MODEL"] + "/learnt"))
+print("knows", lengths, file=sys.stderr)
+{"write((onset, 1))" if mode == "file" else "for n, _ in enumerate(seconds()): print(int(n == onset))"}
+"""
+    commands = {"command": ["python", "-S", "detect.py"], "train": ["python", "-S", "train.py"]}
+    keys = manifest(**commands, channels=CHANNELS, mode=mode)
+    return zipped({"detector.toml": keys, "train.py": PRELUDE + train, "detect.py": PRELUDE + detect})

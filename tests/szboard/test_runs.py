@@ -26,7 +26,7 @@ def run(szboard, tmp_path, monkeypatch):  # noqa: F811
 def test_figures_messages_and_a_failed_recording(run, tmp_path):
     result = run(package("print('hello \\x1b[2J'); assert length() == 4; write((1, 2))"), "--json")
     told = json.loads(result.out)
-    assert list(told) == ["mode", "channels", "real_time_factor", "peak_memory", "failed"]
+    assert list(told) == ["mode", "channels", "real_time_factor", "peak_memory", "failed", "measured_by"]
     assert (result.status, told["mode"], told["channels"]) == (0, "file", 4)
     assert told["real_time_factor"] > 0 and told["peak_memory"] > 10**6
     assert [(each["recording"], each["cause"]) for each in told["failed"]] == [("b_1", "crash")]

@@ -1,6 +1,6 @@
 """Cancel a run, run it again, or retry it after a fault of the site."""
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import exists, select
 
 from app.core.errors import Conflict
 from app.models.audit import Action
@@ -8,8 +8,18 @@ from app.models.runs import Run, RunStep
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
+from app.services.leaderboards.entries import IN_PLAY
 from app.services.runs import plan
 from app.services.runs.schemas import Rerun
+from runner.outcomes import Cause
+
+# Training again would give the other recordings another model than the one that they were run with.
+_FAILED = RunStep.cause.is_not(None) & RunStep.model.is_(None)
+_DOUBTFUL = (
+    RunStep.measured_by.is_(None)
+    & (RunStep.state == "done")
+    & (RunStep.cause.in_((Cause.MEMORY, Cause.TIME)) | RunStep.cause.is_not(None) & Run.image.is_not(None))
+)
 
 
 def run_of(visit: Visit, submission: Submission) -> Run:
@@ -25,13 +35,10 @@ def cancel(visit: Visit, submission: Submission, reason: str) -> None:
     session, run = visit.session, run_of(visit, submission)
     if run.state not in ("running", "failed"):
         raise Conflict("This run has ended already.")
-    unfinished = (RunStep.submission_id == submission.id) & (RunStep.state != "done")
-    session.execute(delete(RunStep).where(unfinished, RunStep.rows.is_(None)))
-    session.execute(update(RunStep).where(unfinished).values(state="done", due_at=None, lease=None))
     if submission.status == "scored":
-        plan.score(session, run)
-        run.reason = f"An organizer cancelled a further run, so it keeps the detections it had: {reason}"
+        plan.keep_detections(session, run, f"An organizer cancelled a further run: {reason.rstrip('.')}.")
     else:
+        plan.drop_open_steps(session, run)
         plan.stop(session, run, "cancelled", f"An organizer cancelled the run: {reason}")
     audit.record(visit, Action.RUN_CANCELLED, reason, submission=submission.id)
 
@@ -40,16 +47,43 @@ def rerun(visit: Visit, submission: Submission, form: Rerun) -> None:
     """Under the challenge's present limits. A score stands until the new one is there."""
     session, run = visit.session, run_of(visit, submission)
     its = RunStep.submission_id == submission.id
-    again = its & (RunStep.cause.is_not(None) if form.only_failed else RunStep.kind == "recording")
-    if not plan.requeue(session, again) and form.only_failed:
+    if form.retrain and (form.only_failed or not run.trains):
+        raise Conflict("Only a detector that was trained here can be trained again, for all recordings.")
+    again = its & RunStep.kind.in_(["recording", *["train"] * form.retrain])
+    if not plan.requeue(session, its & _FAILED if form.only_failed else again) and form.only_failed:
         raise Conflict("The detector failed on no recording.")
-    if not session.scalar(select(RunStep.id).where(its, RunStep.kind == "recording").limit(1)):
-        plan.from_the_trial(session, run)
     run.limits = visit.challenge.limits
+    if not session.scalar(select(RunStep.id).where(its, RunStep.kind == "recording").limit(1)):
+        plan.from_the_start(session, visit.challenge, run)
     plan.resume(session, visit.challenge, run)
     audit.record(
-        visit, Action.RUN_REPEATED, form.reason, submission=submission.id, only_failed=form.only_failed
+        visit,
+        Action.RUN_REPEATED,
+        form.reason,
+        submission=submission.id,
+        **form.model_dump(exclude={"reason"}),
     )
+
+
+def doubtful(visit: Visit) -> list[Run]:
+    """Those with a failure that 0.2.0 recorded and may have caused: see docs/code.md."""
+    visit.require_organizer()
+    ours = (Run.challenge_id == visit.challenge.id) & (Run.state != "cancelled")
+    has_one = exists().where(RunStep.submission_id == Run.submission_id, _DOUBTFUL)
+    query = select(Run).join(Submission).where(ours, IN_PLAY, has_one)
+    return list(visit.session.scalars(query.order_by(Run.submission_id)))
+
+
+def rerun_doubtful(visit: Visit) -> list[int]:
+    """Only those failures are run again, under the limits that each run had."""
+    session, runs = visit.session, doubtful(visit)
+    for run in runs:
+        its = select(RunStep.id).join(Run).where(RunStep.submission_id == run.submission_id, _DOUBTFUL)
+        plan.requeue(session, RunStep.id.in_(session.scalars(its).all()))
+        plan.resume(session, visit.challenge, run)
+        reason = "An earlier release may have caused the failure."
+        audit.record(visit, Action.RUN_REPEATED, reason, submission=run.submission_id, only_failed=True)
+    return [run.submission_id for run in runs]
 
 
 def retry_failed(visit: Visit, submission: Submission | None) -> list[int]:

@@ -20,6 +20,7 @@ def running(site: Site) -> Iterator[None]:
     from app.services.runs.host import this_host
     from app.services.runs.survey import survey_due
     from app.services.runs.working import work
+    from runner.leftovers import scratch_folder
 
     host, stop = this_host(site.settings), threading.Event()
 
@@ -28,16 +29,14 @@ def running(site: Site) -> Iterator[None]:
             with carrying_on("runs"):
                 act()
 
-    acts = [
-        lambda: survey_due(site, host),
-        *[lambda: work(site, host, stop.is_set)] * site.settings.run_slots,
-    ]
-    threads = [threading.Thread(target=repeat, args=(act,), name="runs", daemon=True) for act in acts]
-    for thread in threads:
-        thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
+    with scratch_folder() as folder:
+        acts = [lambda: survey_due(site, host), *[lambda: work(site, host, folder, stop.is_set)] * host.slots]
+        threads = [threading.Thread(target=repeat, args=(act,), name="runs", daemon=True) for act in acts]
         for thread in threads:
-            thread.join(_SHUTDOWN_SECONDS)
+            thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            for thread in threads:
+                thread.join(_SHUTDOWN_SECONDS)

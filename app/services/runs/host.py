@@ -1,12 +1,13 @@
-"""This machine as a runner of detectors: its name, its EEG and its sandboxes."""
+"""This machine as a runner of detectors: its name, its EEG, its sandboxes and its slots."""
 
 import socket
 from dataclasses import dataclass
 from pathlib import Path
 
 from app.core.settings import Settings
-from runner.machine import TRIAL, Machine, machine_from
-from signals.finding import EdfFolder, find_edfs
+from app.services.runs.challenge_eeg import ChallengeEeg, Listed
+from runner.machine import Machine, machine_from
+from runner.slots import Slots
 
 
 @dataclass(frozen=True)
@@ -14,22 +15,23 @@ class Host:
     name: str
     signals: Path
     machine: Machine
+    slots: int
+
+    def slots_in(self, folder: Path) -> Slots:
+        return Slots(folder, self.slots, self.machine.gpus)
 
     def holds(self, slug: str) -> bool:
         return (self.signals / slug).is_dir()
 
-    def recordings(self, slug: str) -> EdfFolder:
-        return find_edfs(self.signals / slug, skip=[TRIAL])
-
-    def trial(self, slug: str) -> EdfFolder | None:
-        folder = self.signals / slug / TRIAL
-        return found if folder.is_dir() and (found := find_edfs(folder)).paths else None
+    def eeg(self, listed: Listed) -> ChallengeEeg:
+        return ChallengeEeg(self.signals / listed.slug, listed.sets)
 
 
 def this_host(settings: Settings) -> Host:
     assert settings.signals_dir
     signals = settings.signals_dir.absolute()
     machine = machine_from(
-        settings.runtime, settings.container_engine, settings.registries, hidden=(settings.data_dir, signals)
+        settings.model_dump(), settings.data_dir.absolute(), hidden=(settings.data_dir, signals)
     )
-    return Host(f"{socket.gethostname()}:{signals}", signals, machine)
+    name = f"{socket.gethostname()}:{signals}"
+    return Host(name, signals, machine, settings.run_slots)

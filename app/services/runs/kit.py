@@ -8,8 +8,9 @@ from app.services.access import Visit
 from app.services.runs import offer
 from runner.manifest import Mode
 from runner.starter_kit import starter_files
-from signals.montage import AVERAGE, SZCORE, SZCORE_ELECTRODES, TCP, electrodes_of
+from signals.montage import electrodes_of
 from signals.simulation import MARK, SimulatedEeg
+from signals.supply import starter_channels
 from signals.writing import write_edf
 
 _SAMPLE_SECONDS, _SAMPLE_SEIZURE = 90, (45, 75)
@@ -23,9 +24,7 @@ def modes(visit: Visit) -> list[Mode]:
 def members(visit: Visit) -> dict[str, bytes]:
     if not modes(visit):
         return {}
-    electrodes, pairs = offer.supply(offer.known_layouts(visit))
-    averaged = [f"{name}-{AVERAGE}" for name in SZCORE_ELECTRODES if name in electrodes]
-    channels = averaged if len(averaged) > 1 else [pair for pair in pairs if pair in TCP] or SZCORE
+    channels = starter_channels(offer.known_layouts(visit))
     detectors = {
         f"{mode}-detector/{name}": content
         for mode in modes(visit)

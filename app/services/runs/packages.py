@@ -12,10 +12,12 @@ from app.services.storage.parsing import File, Parsed, parse
 from runner.limits import PackageLimits
 from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
 from runner.package import is_package, read_package
+from runner.pinning import why_unsupplied
 from runner.rows import NO_SPANS, recording_rows
 from scoring.formats import Limits
 from scoring.packing import pack_hypothesis
 from scoring.problems import Problem, Refused
+from signals.supply import Layouts
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class Door:
     """What an upload must be to get in."""
 
     accepts: frozenset[str]
-    layouts: offer.Layouts
+    layouts: Layouts
+    has_training_data: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,17 +39,17 @@ def door(visit: Visit, *, is_baseline: bool) -> Door:
     challenge = visit.challenge
     if not challenge.takes_code:
         return Door(frozenset(challenge.accepts), [])
-    return Door(
-        frozenset(("files", "code") if is_baseline else challenge.accepts), offer.known_layouts(visit)
-    )
+    accepts = frozenset(("files", "code") if is_baseline else challenge.accepts)
+    return Door(accepts, offer.known_layouts(visit), offer.has_training_data(visit))
 
 
 def is_for_running(file: File, door: Door) -> bool:
     if "files" in door.accepts:
         return len(door.accepts) > 1 and is_package(file.data)
-    if not file.data.startswith(b"PK"):
+    if not (file.data.startswith(b"PK") or is_package(file.data)):
         message = (
-            f"This challenge takes detectors, not files of detections. Send a zip with {MANIFEST} in it."
+            f"This challenge takes detectors, not files of detections. "
+            f"Send a zip with {MANIFEST} in it, or SzCORE's YAML file."
         )
         raise Invalid.file(Refused([Problem(message, file.name)]))
     return True
@@ -71,12 +74,14 @@ def read(file: File, door: Door, limits: Limits, declared_channels: int | None) 
     manifest = parsed.manifest
     if manifest.mode == "file" and "code" not in door.accepts:
         raise _refusal('This challenge takes only streamed detectors. Write one with mode = "stream".')
-    if reason := offer.channel_refusal(door.layouts, manifest.channels):
+    if manifest.train and not door.has_training_data:
+        raise _refusal("This challenge has no training data. Send a detector that is trained already.")
+    if reason := why_unsupplied(manifest, door.layouts):
         raise _refusal(reason)
     if declared_channels in (None, manifest.channel_count):
         return parsed
     notice = f"The declared channel count is not used: the detector is given {manifest.channel_count}."
-    return replace(parsed, receipt=parsed.receipt | {"notices": [notice]})
+    return replace(parsed, receipt=parsed.receipt | {"notices": [*manifest.notices, notice]})
 
 
 def scoring_options(manifest: Manifest, threshold: float | None) -> dict[str, float | None]:
@@ -92,7 +97,7 @@ def _as_package(file: File, limits: PackageLimits) -> ParsedPackage:
         "rows": 0,
         "channels": manifest.channel_count,
         "splits": {},
-        "notices": [],
+        "notices": list(manifest.notices),
     }
     nothing = pack_hypothesis(recording_rows(NO_SPANS, name="none", seconds=0, channels=0))
     return ParsedPackage(seal(file.data), seal(nothing), receipt, (), manifest=manifest)

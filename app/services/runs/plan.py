@@ -1,4 +1,4 @@
-"""What is left to do in a run: first its trial, then each recording, then the join of their rows.
+"""What is left to do in a run: its trial and its training, then each recording, then the join of their rows.
 
 Whoever calls these holds the challenge's lock.
 """
@@ -10,11 +10,12 @@ from app.core import clock
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
 from app.models.references import Revision
-from app.models.runs import Run, RunState, RunStep, StepKind
+from app.models.runs import TRAINING_KEY, Run, RunState, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.jobs import queue
-from app.services.leaderboards.entries import IN_PLAY
+from app.services.leaderboards.entries import IN_PLAY, standing
 from app.services.references import store
+from app.services.runs import figures
 from runner.manifest import Manifest
 from scoring.timeline import SECOND
 from signals.finding import LENGTH_TOLERANCE
@@ -32,14 +33,15 @@ def begin(session: Session, challenge: Challenge, submission: Submission, manife
     """For a submission that has just got its job."""
     run = Run(submission_id=submission.id, challenge_id=challenge.id, limits=challenge.limits)
     run.state, run.image, submission.mode = "running", manifest.image, manifest.mode
+    run.trains = bool(manifest.train)
     session.add(run)
     reopen(session, run)
-    from_the_trial(session, run)
+    from_the_start(session, challenge, run)
 
 
-def from_the_trial(session: Session, run: Run) -> None:
+def from_the_start(session: Session, challenge: Challenge, run: Run) -> None:
     session.execute(delete(RunStep).filter_by(submission_id=run.submission_id))
-    _add(session, run, "trial")
+    advance(session, challenge, run)
 
 
 def reopen(session: Session, run: Run) -> None:
@@ -54,9 +56,19 @@ def reopen(session: Session, run: Run) -> None:
 def advance(session: Session, challenge: Challenge, run: Run) -> None:
     """Queue whatever comes next, if nothing is open."""
     its = RunStep.submission_id == run.submission_id
-    is_busy = session.scalar(select(exists().where(its, RunStep.state != "done")))
-    if not (is_busy or _cover(session, challenge, run)):
+    if session.scalar(select(exists().where(its, RunStep.state != "done"))):
+        return
+    # Private training data is held out, so the trial comes before it.
+    first: list[StepKind] = ["train", "trial"] if challenge.shares_training_data else ["trial", "train"]
+    done = set(session.scalars(select(RunStep.kind).where(its, RunStep.kind.in_(first))))
+    if owing := [kind for kind in first if kind not in done and (run.trains or kind == "trial")]:
+        _add(session, run, owing[0])
+    elif not _cover(session, challenge, run):
         _add(session, run, "join")
+
+
+def trained_model(session: Session, submission: int) -> str | None:
+    return session.scalar(select(RunStep.model).filter_by(submission_id=submission, kind="train"))
 
 
 def resume(session: Session, challenge: Challenge, run: Run) -> None:
@@ -82,6 +94,25 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
         if _cover(session, challenge, run) or run.state != "done":
             # The revision may be what mends a failed run: a wrong length, or a recording without a file.
             resume(session, challenge, run)
+        else:
+            # Recordings may have gone, or moved to another split.
+            renew_figures(session, challenge, run)
+
+
+def follow_standings(session: Session, challenge: Challenge, team_id: int | None = None) -> None:
+    """Run a detector that has come to stand on the further sets that it was spared."""
+    if not challenge.sets:
+        return
+    ended = select(Run).join(Submission).where(Run.challenge_id == challenge.id, Run.state == "done")
+    ended = ended.where(standing(challenge), *([Submission.team_id == team_id] if team_id else []))
+    for run in session.scalars(ended).all():
+        if _cover(session, challenge, run):
+            resume(session, challenge, run)
+
+
+def renew_figures(session: Session, challenge: Challenge, run: Run) -> None:
+    listed = _listing(session, store.target(session, challenge))
+    figures.renew(session, run, {key: split for key, (_, _, split) in listed.items()})
 
 
 def requeue(session: Session, which: ColumnElement[bool]) -> int:
@@ -94,16 +125,35 @@ def score(session: Session, run: Run) -> None:
     """From here on it is an upload like any other."""
     submission = session.get_one(Submission, run.submission_id)
     run.state = "done"
+    if run.has_a_tag:
+        # The tag may name another image by the time that the same file is sent again.
+        submission.fingerprint = f"pinned {submission.id}"
     submission.status = "scored" if submission.status == "scored" else "queued"
     queue.requeue(session, Job.submission_id == submission.id, Priority.UPLOAD)
 
 
-def stop(session: Session, run: Run, state: RunState, reason: str | None = None) -> None:
-    """Without a score it costs no quota. An entry that is already ranked keeps its place."""
+def drop_open_steps(session: Session, run: Run) -> None:
+    """One that was being done again gets its earlier result back."""
+    unfinished = (RunStep.submission_id == run.submission_id) & (RunStep.state != "done")
+    session.execute(delete(RunStep).where(unfinished, RunStep.rows.is_(None), RunStep.model.is_(None)))
+    session.execute(update(RunStep).where(unfinished).values(state="done", due_at=None, lease=None))
+
+
+def keep_detections(session: Session, run: Run, reason: str) -> None:
+    """Give up a further run of an entry that has a score."""
+    drop_open_steps(session, run)
+    score(session, run)
+    run.reason = f"{reason} It keeps the detections it had."
+
+
+def stop(
+    session: Session, run: Run, state: RunState, reason: str | None = None, *, is_free: bool = True
+) -> None:
+    """An entry that is already ranked keeps its place."""
     submission = session.get_one(Submission, run.submission_id)
     run.state, run.reason = state, reason
     if submission.status != "scored":
-        submission.status, submission.charge = "failed", "refunded"
+        submission.status, submission.charge = "failed", "refunded" if is_free else submission.charge
     if state != "failed":
         # Sent again, the package is a new submission, and pays like one.
         submission.fingerprint, submission.final = f"{state} {submission.id}", False
@@ -113,8 +163,13 @@ def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
     """Bring its steps in line with the recordings. Says whether that made new work."""
     listed = _listing(session, store.target(session, challenge))
     its = (RunStep.submission_id == run.submission_id) & (RunStep.kind == "recording")
-    covered, outdated = set(), []
-    for step in session.scalars(select(RunStep).where(its)):
+    covered, outdated, steps = set(), [], session.scalars(select(RunStep).where(its)).all()
+    # A further set that came after a run had ended is for the entries that stand.
+    stands = select(exists().where(Submission.id == run.submission_id, standing(challenge)))
+    if challenge.sets and run.hypothesis and not session.scalar(stands):
+        begun = {"", *(step.key.rpartition("/")[0] for step in steps)}
+        listed = {key: each for key, each in listed.items() if key.rpartition("/")[0] in begun}
+    for step in steps:
         # What is done stays, since the boards may still show the revision before.
         if step.key not in listed and step.state == "done":
             continue
@@ -136,7 +191,8 @@ def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
 
 def _add(session: Session, run: Run, kind: StepKind) -> None:
     session.flush()
-    session.execute(insert(RunStep).values(submission_id=run.submission_id, kind=kind, due_at=clock.now()))
+    step = {"submission_id": run.submission_id, "kind": kind, "key": TRAINING_KEY * (kind == "train")}
+    session.execute(insert(RunStep).values(**step, due_at=clock.now()))
 
 
 def _rest_jobs(session: Session, of_runs: ColumnElement[bool]) -> None:

@@ -32,6 +32,11 @@ class Limits(Input):
 
 class Rerun(Justified):
     only_failed: bool = Field(False, description="Just the recordings on which the detector failed.")
+    retrain: bool = Field(False, description="Train it again first, on the present training labels.")
+
+
+class Repeated(Output):
+    submissions: list[int]
 
 
 class Failure(Output):
@@ -48,8 +53,25 @@ class Trial(Output):
     messages: str
 
 
+class Training(Output):
+    """Where the training data is private, a team gets only the cause."""
+
+    cause: Cause | None
+    detail: str = ""
+    messages: str = ""
+    model: str | None = Field(None, description="Its SHA-256.")
+    download: str | None = Field(None, description="The model's path, on the site and under /api/v1.")
+
+
+class RunFigures(Output):
+    real_time_factor: float | None = Field(description="CPU seconds for each second of EEG.")
+    peak_memory: int | None = Field(description="Bytes.")
+    measured_by: str = Field(description="`cgroup` is the kernel's account; `watcher` may count too little.")
+    delay: float | None = Field(description="If streamed: median seconds from an onset to the alarm.")
+
+
 class RunDetails(Output):
-    """For a team, all of this is about the public recordings alone."""
+    """For a team, all of this but `figures` is about the public recordings alone."""
 
     state: RunState = Field(description="`rejected`: it failed its trial. `failed`: the site did.")
     mode: Mode
@@ -61,8 +83,12 @@ class RunDetails(Output):
     real_time_factor: float | None = Field(description="CPU seconds for each second of public EEG.")
     peak_memory: int | None = Field(description="Bytes.")
     delay: float | None = Field(description="If streamed: median seconds from a public onset to the alarm.")
+    figures: dict[str, RunFigures] = Field(description="For each split whose scores the caller may see.")
     failed: list[Failure] = Field(description="They count as recordings without detections.")
     trial: Trial | None
+    training: Training | None
+    image: str | None = Field(description="The image that runs, once it is pinned.")
+    requirements: list[str] = Field(description="What its own environment holds.")
 
 
 class RecordingRun(Output):
@@ -74,6 +100,7 @@ class RecordingRun(Output):
     seconds: float
     cpu_seconds: float | None
     peak_memory: int | None
+    measured_by: str | None
     cause: Cause | None
     detail: str
     messages: str
@@ -101,8 +128,10 @@ class EegCheck(Output):
     usable: int = Field(description="Those with a readable file of the right length.")
     trial: str | None
     problems: list[str]
+    notices: list[str] = Field(description="What was assumed about a file, or passed over.")
     no_commands: str | None = Field(description="Why it cannot run a package with a `command`.")
     no_images: str | None
+    shortfalls: list[str] = Field(description="Where it has less than the limits promise.")
 
     @property
     def is_ready(self) -> bool:
@@ -116,7 +145,10 @@ class Offer(Output):
     packages: list[str]
     electrodes: list[str] = Field(description="Any pair of these can be asked for, or each with -Avg.")
     pairs: list[str] = Field(description="Pairs that every public recording supplies.")
+    signals: list[str] = Field(description="Other signals that they all have, asked for by label.")
     registries: list[str] = Field(description="Where an image may come from.")
+    trains: bool = Field(description="Whether there is data for a package's `train` command.")
+    installs_requirements: bool = Field(description="Whether a `requirements.txt` is installed.")
     has_trial: bool
     unavailable: str | None = Field(description="Why no `command` can be run at present. Packages wait.")
     images_unavailable: str | None

@@ -3,62 +3,77 @@
 So a server needs no EEG to show the check, and a machine is given only steps that it can do.
 """
 
+import math
 import time
 from datetime import timedelta
-from functools import lru_cache
 
-from sqlalchemy import delete, exists, select
+from sqlalchemy import delete, exists, select, update
+from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.models.challenges import Challenge
-from app.models.runs import Run, Survey
-from app.services.references import store
-from app.services.runs import offer
+from app.models.runs import TRAINING_KEY, Run, Survey
+from app.services.runs.challenge_eeg import ChallengeEeg, Listed
 from app.services.runs.host import Host
 from app.services.site import Site
-from runner.machine import Machine
+from runner.gpus import devices_of
+from runner.limits import MB
+from runner.machine import remove_leftovers
 from runner.outcomes import SiteFault
-from runner.sandboxes.containers import installed_engine
+from runner.sandboxes.cgroups import machine_memory
+from runner.sandboxes.interface import Sandbox
 from runner.sandboxes.runtime import runtime_of
+from runner.slots import usable_cores
 from scoring.annotations import Recordings
 from scoring.problems import LISTED_PROBLEMS, Refused
-from scoring.timeline import SECOND
-from signals.edf import EdfFile, refusal
-from signals.montage import AVERAGE
+from signals.files import SignalFile
 from signals.reading import usable_labels
+from signals.supply import Layouts, shortfall, supply
 
 # An organizer who has just mended a file is waiting. A large folder takes at most a fiftieth of a core.
 _LEAST_PAUSE, _PAUSE_TO_WORK = 5, 50
-_SANDBOX_SECONDS = 120
+# An engine is slow to ask, so one that worked is not asked again for a while.
+_SANDBOX_SECONDS, _LEFTOVERS_SECONDS = 30, 120
 _FORGOTTEN = timedelta(days=1)
+_worked_at: dict[Sandbox, float] = {}
+_tidied_at: dict[tuple[str, ...], float] = {}
 
 
 def survey_due(site: Site, host: Host) -> None:
+    if time.monotonic() - _tidied_at.get(host.machine.engine, -math.inf) > _LEFTOVERS_SECONDS:
+        remove_leftovers([host.machine.sandbox(for_image=for_image) for for_image in (False, True)])
+        _tidied_at[host.machine.engine] = time.monotonic()
     with site.database.reading() as session:
         mine = select(Survey.challenge_id, Survey.revision, Survey.due_at).filter_by(machine=host.name)
         known = {number: (revision, due_at) for number, revision, due_at in session.execute(mine)}
         has_runs = exists().where(Run.challenge_id == Challenge.id)
         held = {
-            challenge.id: (challenge.slug, challenge.target_revision)
+            challenge.id: challenge.target_revision
             for challenge, needed in session.execute(select(Challenge, has_runs))
             if (needed or challenge.takes_code) and host.holds(challenge.slug)
         }
     if gone := known.keys() - held.keys():
         with site.database.writing() as session:
             session.execute(delete(Survey).where(Survey.machine == host.name, Survey.challenge_id.in_(gone)))
-    for number, (slug, revision) in held.items():
+    for number, revision in held.items():
         if number not in known or known[number][0] != revision or known[number][1] <= clock.now():
-            _renew(site, host, number, slug)
+            _renew(site, host, number)
 
 
-def _renew(site: Site, host: Host, challenge_id: int, slug: str) -> None:
+def _renew(site: Site, host: Host, challenge_id: int) -> None:
     with site.database.reading() as session:
-        revision = store.target(session, session.get_one(Challenge, challenge_id))
-        survey = Survey(challenge_id=challenge_id, machine=host.name, revision=revision.number)
-        splits = store.recordings(session, revision)
-    _try_sandboxes(survey, host.machine)
+        challenge = session.get_one(Challenge, challenge_id)
+        survey = Survey(challenge_id=challenge_id, machine=host.name, revision=challenge.target_revision)
+        listed = Listed.of(session, challenge)
+        before = session.get(Survey, (challenge_id, host.name))
+    _check_machine(survey, host, before)
     began = time.monotonic()
-    _check_eeg(survey, host, slug, splits)
+    _check_eeg(survey, host, listed)
+    try:
+        devices_of(host.machine.gpus)
+        survey.gpus = len(host.machine.gpus)
+    except SiteFault as fault:
+        survey.gpus, survey.problems = 0, [str(fault), *survey.problems]
     survey.made_at = clock.now()
     pause = max(_LEAST_PAUSE, _PAUSE_TO_WORK * (time.monotonic() - began))
     survey.due_at = survey.made_at + timedelta(seconds=pause)
@@ -70,84 +85,90 @@ def _renew(site: Site, host: Host, challenge_id: int, slug: str) -> None:
         session.execute(delete(Survey).where(old))
 
 
-def _try_sandboxes(survey: Survey, machine: Machine) -> None:
-    survey.no_commands = _why_no_commands(machine, time.monotonic() // _SANDBOX_SECONDS)
+def note_away(session: Session, host: Host, run: Run, reason: str) -> None:
+    """Until the next survey finds the sandbox back, this machine takes no run that needs it."""
+    away = {"no_images" if run.image else "no_commands": reason}
+    session.execute(update(Survey).filter_by(machine=host.name).values(away))
+
+
+def _check_machine(survey: Survey, host: Host, before: Survey | None) -> None:
+    machine = host.machine
+    survey.no_commands, survey.no_images = (
+        _why_away(machine.sandbox(for_image=for_image), was_away=bool(reason))
+        for for_image, reason in ((False, before and before.no_commands), (True, before and before.no_images))
+    )
     runtime = None if survey.no_commands else runtime_of(machine.python)
     survey.python, survey.packages = (runtime.version, list(runtime.packages)) if runtime else (None, [])
-    survey.registries, survey.no_images = list(machine.registries), None
-    # An engine is slow to ask, and most sites get no image. It is tried when one comes.
-    try:
-        _ = machine.engine or installed_engine()
-    except SiteFault as fault:
-        survey.no_images = str(fault)
+    survey.registries, survey.installs = list(machine.registries), bool(machine.wheels)
+    survey.cores, survey.slots, survey.memory_mb = len(usable_cores()), host.slots, machine_memory() // MB
 
 
-@lru_cache(maxsize=1)
-def _why_no_commands(machine: Machine, period: float) -> str | None:
-    try:
-        machine.sandbox(for_image=False).check()
-    except (SiteFault, OSError) as fault:
-        return str(fault)
+def _why_away(sandbox: Sandbox, *, was_away: bool) -> str | None:
+    if was_away or time.monotonic() - _worked_at.get(sandbox, -math.inf) > _SANDBOX_SECONDS:
+        try:
+            sandbox.check()
+        except (SiteFault, OSError) as fault:
+            return str(fault)
+        _worked_at[sandbox] = time.monotonic()
     return None
 
 
-def _check_eeg(survey: Survey, host: Host, slug: str, splits: dict[str, Recordings]) -> None:
-    files: dict[str, dict[str, EdfFile]] = {"public": {}, "blind": {}}
-    problems, trial, trial_is_unusable = [], None, False
+def _check_eeg(survey: Survey, host: Host, listed: Listed) -> None:
+    eeg, problems, trial = host.eeg(listed), list[str](), None
+    files = {split: _usable(eeg, recordings, problems) for split, recordings in listed.splits.items()}
+    survey.recordings = sum(len(recordings.names) for recordings in listed.splits.values())
+    survey.missing = [
+        key for split, each in listed.splits.items() for key in each.index.keys() - files[split]
+    ]
+    training = _usable(eeg, listed.training.recordings, problems) if listed.training else {}
+    if not listed.training or len(training) < len(listed.training.recordings.names):
+        survey.missing.append(TRAINING_KEY)
     try:
-        folder = host.recordings(slug)
-        for split, recordings in splits.items():
-            for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True):
-                try:
-                    files[split][name.casefold()] = folder.open(name, ticks / SECOND)
-                except Refused as error:
-                    problems.append(str(error))
-    except Refused as error:
-        problems.append(str(error))
-    try:
-        trial = open_trial(host, slug, splits)
+        trial = eeg.trial(listed.held_out)
     except Refused as error:
         problems.insert(0, f"No run can begin until the trial recording is mended or removed. {error}")
-        trial_is_unusable = True
-    keys = [key for recordings in splits.values() for key in recordings.index]
-    survey.recordings = len(keys)
-    survey.missing = [key for key in keys if key not in files["public"] and key not in files["blind"]]
-    survey.missing += [""] * trial_is_unusable
+        survey.missing.append("")
     survey.trial = trial[0] if trial else None
-    shown = [*files["public"].values(), *(trial[1:] if trial else ())]
+    shown = [*files.get("public", {}).values(), *(trial[1:] if trial else ())]
     survey.layouts = [list(labels) for labels in dict.fromkeys(map(usable_labels, shown))]
-    problems += _shortfalls(survey.layouts, list(files["blind"].values()))
-    more = len(problems) - LISTED_PROBLEMS
-    listed = problems[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
+    problems += _shortfalls(survey.layouts, [*files.get("blind", {}).values(), *training.values()])
+    notices = [
+        notice for each in (*files.values(), training) for file in each.values() for notice in file.notices
+    ]
+    survey.problems, survey.notices = (
+        _for_the_console(problems, host),
+        _for_the_console(notices + eeg.notices, host),
+    )
+
+
+def _for_the_console(texts: list[str], host: Host) -> list[str]:
+    more = len(texts) - LISTED_PROBLEMS
+    first = texts[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
     # The machine's name holds the folder already. A file's name need not be text.
-    listed = [problem.replace(f"{host.signals}/", "") for problem in listed]
-    survey.problems = [problem.encode(errors="replace").decode() for problem in listed]
+    return [text.replace(f"{host.signals}/", "").encode(errors="replace").decode() for text in first]
 
 
-def open_trial(host: Host, slug: str, splits: dict[str, Recordings]) -> tuple[str, EdfFile] | None:
-    """The first by name. Refuses a blind recording, since a detector may print all that it is given."""
-    if not (folder := host.trial(slug)):
-        return None
-    name = folder.names[0]
-    file = folder.open(name)
-    if (
-        "blind" in splits
-        and {name.casefold(), file.path.resolve().stem.casefold()} & splits["blind"].index.keys()
-    ):
-        raise refusal(file.path, "This recording is in the blind split, and a trial is open to every team.")
-    return name, file
+def _usable(eeg: ChallengeEeg, recordings: Recordings, problems: list[str]) -> dict[str, SignalFile]:
+    """By key. What is wrong with the others is added to `problems`."""
+    files = {}
+    try:
+        eeg.folder(recordings.names[0].rpartition("/")[0])
+    except Refused as error:
+        problems.append(str(error))
+        return {}
+    for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True):
+        try:
+            files[name.casefold()] = eeg.open(name, ticks)
+        except Refused as error:
+            problems.append(str(error))
+    return files
 
 
-def _shortfalls(layouts: offer.Layouts, blind: list[EdfFile]) -> list[str]:
-    electrodes, pairs = offer.supply(layouts)
-    if layouts and not (electrodes or pairs):
+def _shortfalls(layouts: Layouts, held_out: list[SignalFile]) -> list[str]:
+    if layouts and not any(supply(layouts)):
         return ["The public recordings and the trial have no EEG channel in common."]
-    offered = [f"{name}-{AVERAGE}" for name in electrodes]
-    labels_of = {file.path: usable_labels(file) for file in blind}
-    absent = {
-        labels: offer.lacking([labels], pairs) or offer.lacking([labels], offered)
-        for labels in set(labels_of.values())
-    }
+    labels_of = {file.path: usable_labels(file) for file in held_out}
+    absent = {labels: shortfall(layouts, labels) for labels in set(labels_of.values())}
     return [
         f"{path}: It cannot supply {', '.join(absent[labels])}, as the public recordings can. "
         "A run that asks for them will stop here."

@@ -1,23 +1,36 @@
 """Runs as the caller may see them. For a team, no step on a blind recording is looked at."""
 
+import math
 from collections import Counter
+from datetime import timedelta
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import undefer
 
-from app.core.errors import Conflict
+from app.core import clock
+from app.core.errors import Conflict, Forbidden
 from app.core.values import Paged, Window
 from app.models.runs import Run, RunStep
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
-from app.services.access import Visit
+from app.services.access import Visit, seen_as
 from app.services.leaderboards.entries import IN_PLAY
 from app.services.references import store
 from app.services.runs import offer, plan
 from app.services.runs.control import run_of
-from app.services.runs.schemas import Failure, QueuedRun, RecordingRun, RunDetails, Trial
+from app.services.runs.schemas import (
+    Failure,
+    QueuedRun,
+    RecordingRun,
+    RunDetails,
+    RunFigures,
+    Training,
+    Trial,
+)
 from app.services.storage import blobs
 from app.services.storage.parsing import File
+from runner.limits import RunLimits
+from scoring.sets import RANKED
 
 HYPOTHESIS = "hypothesis.txt"
 _OUR_FAULT = "Running it failed on our side. It cost no quota, and it can be retried."
@@ -27,34 +40,77 @@ def details(visit: Visit, submission: Submission) -> RunDetails | None:
     if submission.mode is None:
         return None
     session, run = visit.session, visit.session.get_one(Run, submission.id)
-    seen = {key for key, split in _splits(visit).items() if split == "public" or visit.is_organizer}
     its = RunStep.submission_id == submission.id
     query = select(RunStep.key, RunStep.recording, RunStep.state, RunStep.cause).where(its)
-    steps = [step for step in session.execute(query.order_by(RunStep.id)) if step.key in seen]
+    steps = session.execute(query.order_by(RunStep.id)).all()
+    splits = _splits(visit)
+    # An entry that has ended may have been spared a further set.
+    covered = {*RANKED, *(splits.get(step.key) for step in steps)} if run.hypothesis else set(splits.values())
+    shown = {
+        split for split in covered if visit.is_organizer or seen_as(visit.challenge, split or "") == "public"
+    }
+    seen = {key for key, split in splits.items() if split in shown}
+    steps = [step for step in steps if step.key in seen]
     done = [step for step in steps if step.state == "done"]
     trial = session.scalar(select(RunStep).where(its, RunStep.kind == "trial"))
+    training = session.scalar(select(RunStep).where(its, RunStep.kind == "train")) if run.trains else None
     state = run.state
     if submission.status == "scored" and state in ("running", "failed") and not visit.is_organizer:
         # A further run on blind recordings would tell that it failed there. The score stands meanwhile.
         state = "running" if len(done) < len(seen) else "done"
-    result = session.get(Result, (submission.id, visit.challenge.live_revision, "public"))
+    figures = _figures(visit, run)
     return RunDetails(
         state=state,
         mode=submission.mode,
         channels=submission.channels or 0,
         done=len(done),
         total=len(seen),
-        doing=_doing(visit, run, trial, len(seen) - len(done)) if state == "running" else None,
+        doing=_doing(visit, run, trial, training, len(seen) - len(done)) if state == "running" else None,
         runtime=run.runtime,
-        real_time_factor=run.real_time_factor,
-        peak_memory=run.peak_memory,
-        delay=result.delay if result else None,
+        real_time_factor=run.figure("public", "real_time_factor"),
+        peak_memory=run.figure("public", "peak_memory"),
+        delay=figures["public"].delay if "public" in figures else None,
+        figures=figures,
         # A run that may still be refunded must not tell anything of held-out EEG.
         failed=[Failure.model_validate(step) for step in done if step.cause]
         if run.hypothesis or visit.is_organizer
         else [],
         trial=Trial.model_validate(trial) if trial and trial.recording and trial.state == "done" else None,
+        training=_training(visit, training) if training and training.state == "done" else None,
+        image=run.pinned["image"] if run.pinned else None,
+        requirements=run.pinned["requirements"] if run.pinned else [],
     )
+
+
+def _sees_training(visit: Visit) -> bool:
+    return visit.is_organizer or visit.challenge.shares_training_data
+
+
+def _training(visit: Visit, step: RunStep) -> Training:
+    if not _sees_training(visit):
+        return Training.model_validate({"cause": step.cause})
+    download = step.model and f"/submissions/{step.submission_id}/model"
+    return Training.model_validate(step).model_copy(update={"download": download})
+
+
+def model(visit: Visit, submission: Submission) -> File:
+    if not _sees_training(visit):
+        raise Forbidden("This challenge's training data is private, and so are the models made from it.")
+    if not (digest := plan.trained_model(visit.session, submission.id)):
+        raise Conflict("No model has been trained for this submission.")
+    return File(f"submission-{submission.id}-model.zip", blobs.load(visit.session, digest))
+
+
+def _figures(visit: Visit, run: Run) -> dict[str, RunFigures]:
+    live = select(Result.split, Result.delay).filter_by(
+        submission_id=run.submission_id, revision=visit.challenge.live_revision
+    )
+    delays = dict(visit.session.execute(live).all())
+    return {
+        split: RunFigures(**run.figures[split], delay=delays.get(split))
+        for split in dict.fromkeys(_splits(visit).values())
+        if split in run.figures and visit.sees(split).scores
+    }
 
 
 def error(visit: Visit, submission: Submission) -> str | None:
@@ -64,12 +120,33 @@ def error(visit: Visit, submission: Submission) -> str | None:
         return f"{_OUR_FAULT} {_fault(visit, run)}"
     if run is None or submission.status != "failed" or run.state == "done":
         return None
-    return _OUR_FAULT if run.state == "failed" else f"{run.reason} It cost no quota."
+    cost = "It cost no quota." if submission.charge == "refunded" else "It counts towards the quota."
+    return _OUR_FAULT if run.state == "failed" else f"{run.reason} {cost}"
 
 
 def notices(visit: Visit, submission: Submission) -> list[str]:
     run = visit.session.get_one(Run, submission.id)
-    return [run.reason] if run.state == "done" and run.reason else []
+    found = [run.reason] if run.state == "done" and run.reason else []
+    if visit.is_organizer and _was_pinned_late(visit, run):
+        found.append(
+            f"Its image's tag was pinned at {run.pinned_at:%Y-%m-%d %H:%M} UTC, after the deadline. "
+            "The team could have changed the image until then."
+        )
+    return found + (run.pinned["notices"] if run.pinned else [])
+
+
+def pinned_late(visit: Visit) -> list[Submission]:
+    visit.require_organizer()
+    images = select(Run, Submission).join(Submission).where(Run.image.is_not(None), IN_PLAY)
+    found = visit.session.execute(
+        images.where(Run.challenge_id == visit.challenge.id).order_by(Submission.id)
+    )
+    return [submission for run, submission in found if _was_pinned_late(visit, run)]
+
+
+def _was_pinned_late(visit: Visit, run: Run) -> bool:
+    deadline = visit.challenge.closes_at
+    return bool(run.has_a_tag and deadline and run.pinned_at and run.pinned_at > deadline)
 
 
 def recordings(visit: Visit, submission: Submission, window: Window) -> Paged[RecordingRun]:
@@ -126,13 +203,20 @@ def queue(visit: Visit) -> list[QueuedRun]:
     ]
 
 
-def _doing(visit: Visit, run: Run, trial: RunStep | None, left: int) -> str:
+def _doing(visit: Visit, run: Run, trial: RunStep | None, training: RunStep | None, left: int) -> str:
     if not visit.session.scalar(select(IN_PLAY).where(Submission.id == run.submission_id)):
         return "It is paused while the entry is withdrawn or disqualified."
-    if reason := offer.why_unavailable(visit, for_image=bool(run.image)):
+    if reason := offer.why_waiting(visit, run):
         return f"It is safely stored, and waits: {reason}"
     if trial and trial.state != "done":
         return "It is starting." if trial.state == "running" else "It waits for its turn."
+    if training and training.state == "running" and training.begun_at:
+        minutes = (clock.now() - training.begun_at) // timedelta(minutes=1)
+        most = math.ceil(RunLimits(**run.limits).train_seconds / 60)
+        latest = training.detail if _sees_training(visit) else ""
+        return f"It is training: minute {minutes + 1:,} of at most {most:,}. {latest}".strip()
+    if training and training.state != "done":
+        return "It waits for its turn to train."
     return "It is running; teams take turns." if left else "It is running on the remaining recordings."
 
 

@@ -2,7 +2,7 @@ from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Paged
 from app.services.runs import control, offer, views
-from app.services.runs.schemas import EegCheck, Offer, QueuedRun, RecordingRun, Rerun
+from app.services.runs.schemas import EegCheck, Offer, QueuedRun, RecordingRun, Repeated, Rerun
 from app.services.submissions.schemas import SubmissionDetails
 from app.services.submissions.views import details
 from app.web.downloads import download, file_answer
@@ -32,6 +32,13 @@ def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]
         return window.of(views.queue(visit))
 
 
+@router.post("/challenges/{slug}/runs/rerun-doubtful")
+def rerun_doubtful(caller: TokenHolder, slug: Slug) -> Repeated:
+    """Run again the failures that release 0.2.0 recorded and may itself have caused."""
+    with caller.writing(slug) as visit:
+        return Repeated(submissions=control.rerun_doubtful(visit))
+
+
 @router.get("/submissions/{id}/run/recordings")
 def list_recording_runs(caller: TokenHolder, id: Number, window: Part) -> Paged[RecordingRun]:
     """For organizers only: a detector's messages may hold the EEG that it was given."""
@@ -44,6 +51,13 @@ def download_hypothesis(caller: TokenHolder, id: Number) -> Response:
     """The detector's joined output. For organizers only."""
     with caller.at_submission(id) as (visit, submission):
         return download(views.hypothesis(visit, submission), "text/plain")
+
+
+@router.get("/submissions/{id}/model", **file_answer("application/zip"))
+def download_model(caller: TokenHolder, id: Number) -> Response:
+    """What its training left. Its team may fetch it where the training data is shared."""
+    with caller.at_submission(id) as (visit, submission):
+        return download(views.model(visit, submission), "application/zip")
 
 
 @router.post("/submissions/{id}/run/cancel")

@@ -20,7 +20,15 @@ def runtime_page(page: AnyPage, slug: Slug) -> Response:
 @router.get("/challenges/{slug}/organize/runs")
 def runs_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        return page.render("runs/console.html", visit, checks=offer.checks(visit), runs=views.queue(visit))
+        shown = {"checks": offer.checks(visit), "runs": views.queue(visit), "late": views.pinned_late(visit)}
+        return page.render("runs/console.html", visit, **shown, doubtful=len(control.doubtful(visit)))
+
+
+@router.post("/challenges/{slug}/organize/runs/rerun-doubtful")
+def rerun_doubtful(page: Posted, slug: Slug) -> Response:
+    with page.caller.writing(slug) as visit:
+        control.rerun_doubtful(visit)
+    return page.redirect(f"/challenges/{slug}/organize/runs", "They are run again.")
 
 
 @router.get("/submissions/{id}/run")
@@ -37,6 +45,12 @@ def run_page(page: SignedIn, id: Number, offset: Offset = 0) -> Response:
 def download_hypothesis(page: SignedIn, id: Number) -> Response:
     with page.caller.at_submission(id) as (visit, submission):
         return download(views.hypothesis(visit, submission))
+
+
+@router.get("/submissions/{id}/model")
+def download_model(page: SignedIn, id: Number) -> Response:
+    with page.caller.at_submission(id) as (visit, submission):
+        return download(views.model(visit, submission), "application/zip")
 
 
 @router.post("/submissions/{id}/run/cancel")

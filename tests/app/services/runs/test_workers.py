@@ -9,6 +9,7 @@ import pytest
 from app.services.operations import backup
 from app.services.runs import turns, working
 from app.services.runs.host import this_host
+from app.services.runs.leases import Lease
 from app.services.runs.survey import survey_due
 from runner.outcomes import SiteFault
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
@@ -21,12 +22,13 @@ from tests.support.code_challenge import (
     survey,
     write_signals,
 )
+from tests.support.engines import Podman
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
-from tests.support.sandboxes import CHANNELS, ELECTRODES, Podman, manifest, write_eeg, zipped
+from tests.support.sandboxes import CHANNELS, ELECTRODES, manifest, write_eeg, zipped
 
 
-def test_teams_take_turns_however_much_one_has_sent(site):
+def test_teams_take_turns_however_much_one_has_sent(site, clock):
     _, alpha, beta = open_challenge(site), site.team("Alpha"), site.team("Beta")
     for threshold in (0.1, 0.2, 0.3):
         alpha.submit(EXACT, threshold=threshold)
@@ -43,13 +45,13 @@ def test_the_check_names_each_bad_file_and_runs_wait_until_it_is_mended(site, si
     assert "No machine" in member.submission(number)["run"]["doing"]
     (signals / SLUG / "pub" / "pub0_r1.edf").unlink()
     (signals / SLUG / "pub" / "pub1_r1.edf").write_text("not EEG")
-    write_eeg(signals / SLUG / "bld" / "bld0_r1.edf", 30)
+    write_eeg(signals / SLUG / "bld" / "bld0_r1.edf", 90)
     write_eeg(signals / SLUG / "bld" / "bld1_r1.edf", 13, electrodes=("C3", "P3"))
     (signals / SLUG / "trial" / "a.edf").symlink_to(signals / SLUG / "bld" / "bld0_r1.edf")
     run_steps(site)
 
     [check] = ok(organizer.get(f"{AT}/eeg"))["items"]
-    causes = ("in the blind split", "no EDF for the recording pub0_r1", "no EDF or BDF", "lasts 30 s")
+    causes = ("in the blind split", "no EDF for the recording pub0_r1", "no EDF or BDF", "lasts 90 s")
     assert all(cause in problem for cause, problem in zip(causes, check["problems"], strict=True))
     assert (check["usable"], check["recordings"], steps_begun(site)) == (1, 4, 0)
     (signals / SLUG / "trial" / "a.edf").unlink()
@@ -71,7 +73,7 @@ def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
     run_steps(site)
     assert steps_begun(site) == 0
 
-    working.work(site.site, other)
+    working.work(site.site, other, tmp_path)
     assert (member.submission(number)["run"]["trial"]["messages"], steps_begun(site)) == ("on 9\n", 1)
     run_steps(site)
     assert sensitivity(organizer.submission(number), "blind") == 1
@@ -131,8 +133,9 @@ def test_a_worker_that_lost_its_lease_records_nothing(site, clock):
     lost = turns.claim(site.site, host.name)
     clock.at += timedelta(seconds=site.settings.job_lease_seconds)
     run_steps(site)
-    working._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"))
-    assert not turns.renew(site.site, lost)
+    working._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"), 0)
+    (lease := Lease(lost)).renew(site.site)
+    assert lease.is_lost
     assert organizer.get(f"/submissions/{number}/run/hypothesis").text.count("\n") == 4
 
 
