@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -29,20 +29,32 @@ _worker: dict[str, Any] = {}
 
 
 def detect_all(
-    folder: Path, signals: Path, *, raw: bool = False, jobs: int | None = None, progress: Progress = silent
+    folder: Path,
+    signals: Path,
+    *,
+    raw: bool = False,
+    jobs: int | None = None,
+    unit: str | None = None,
+    progress: Progress = silent,
+    notify: Callable[[str], None] = lambda notice: None,
 ) -> tuple[dict[str, Detections], list[Problem]]:
     """The detections of the model in `folder` by recording name, and what is wrong with the other files."""
-    model, found = load_model(folder), find_recordings(signals)
+    model, found = load_model(folder), find_recordings(signals, unit=unit)
+    for notice in found.notices:
+        notify(notice)
     if not found.names:
-        raise refusal(signals, "There is no EDF or BDF file in this folder, at any depth.")
+        raise refusal(signals, "There is no EDF or BDF file in this folder, nor another that is read.")
     files: dict[str, SignalFile] = {}
     problems: list[Problem] = []
     for name in found.names:
         try:
-            model.eeg(file := found.open(name))
-            files[name] = file
+            eeg = model.eeg(found.open(name))
         except Refused as error:
             problems += error.problems
+            continue
+        files[name] = eeg.file
+        for notice in eeg.notices:
+            notify(notice)
     total = sum(int(file.duration) for file in files.values())
     processes = min(jobs or min(_cores(), total // _SECONDS_A_PROCESS), len(files))
     if processes > 1:

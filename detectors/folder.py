@@ -21,7 +21,7 @@ from detectors.registry import find_detector, refusal
 from detectors.staging import staged
 from scoring.analysis.postprocessing import Steps
 from scoring.problems import Refused
-from signals.montage import channel_names
+from signals.montage import listed_channels
 
 FORMAT = 1
 DESCRIPTION, WEIGHTS, MANIFEST = "model.toml", "weights.npz", "detector.toml"
@@ -69,7 +69,7 @@ def load_model(folder: Path) -> Model:
             )
         settings = settings_from(find_detector(stored["detector"]), stored["settings"])
         steps = Steps(**steps_from({"threshold": None, **stored["postprocessing"]}))
-        channels = channel_names(stored["channels"])
+        channels = listed_channels(stored["channels"])
         model = Model(
             stored["detector"], settings, channels, _weights(folder / WEIGHTS), steps, stored["seed"]
         )

@@ -51,7 +51,7 @@ class Model:
         detector = self.detector
         return detector.causal and not detector.finish and replace(self.steps, threshold=None) == Steps()
 
-    def eeg(self, file: SignalFile) -> Eeg:
+    def eeg(self, file: SignalFile) -> FileEeg:
         """The file as this model reads it."""
         return FileEeg(file, self.channels, self.detector.rate, causal=self.detector.causal)
 

@@ -9,7 +9,7 @@ from detectors.interface import Detector
 from detectors.registry import find_detector, refusal
 from scoring.analysis.postprocessing import TIMED_STEPS, Steps
 from scoring.rules import Rules
-from signals.montage import channel_names
+from signals.montage import listed_channels, written_channels
 
 STEPS = tuple(field.name for field in fields(Steps))
 # Unlike a count of events, it cannot be raised by a long collar, and it means the same on clips as on days.
@@ -24,7 +24,7 @@ class Plan:
     name: str
     detector: Detector[Any]
     settings: Any
-    # Empty for those of the TCP montage that every recording has.
+    # Empty for the usual ones that every recording has.
     channels: tuple[str, ...]
     # The post-processing that is fixed. The rest is picked for the best `tune_for` on held-out patients.
     steps: Mapping[str, float]
@@ -69,7 +69,7 @@ def steps_from(values: Mapping[str, object]) -> dict[str, float]:
 
 
 def _channels(value: object) -> tuple[str, ...]:
-    return channel_names(value if isinstance(value, list | tuple) else str(value).replace(",", " ").split())
+    return listed_channels(value) if isinstance(value, list | tuple) else written_channels(str(value))
 
 
 def _typed(name: str, value: object, kind: type) -> Any:

@@ -62,6 +62,15 @@ def listed_channels(written: Iterable[str]) -> tuple[str, ...]:
     return channels
 
 
+def written_channels(text: str) -> tuple[str, ...]:
+    """From a command line: with commas between them, since a label may hold spaces. Pairs need none."""
+    channels: list[str] = []
+    for part in filter(str.strip, text.split(",")):
+        words = part.split()
+        channels += words if all(len(ends_of(word)) == 2 or scalp_ends(word) for word in words) else [part]
+    return listed_channels(channels)
+
+
 def channel_names(written: Iterable[str]) -> tuple[str, ...]:
     """`listed_channels`, with each scalp channel in its one spelling."""
     return _spelled(listed_channels(written))

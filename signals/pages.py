@@ -1,7 +1,6 @@
 """EEG made ready for the eye, and the pages of it that a report shows."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -12,14 +11,16 @@ from scoring.analysis.outcomes import Outcomes
 from scoring.analysis.timelines import Outcome
 from scoring.annotations import Recordings
 from scoring.charts.eeg import PAGE_SECONDS, EegPage, clock_time
-from scoring.problems import Refused, counted
+from scoring.problems import Problem, Refused, counted
 from scoring.timeline import SECOND
-from signals.electrodes import derivation
+from signals.electrodes import electrode
 from signals.files import SignalFile, refusal
 from signals.finding import find_recordings
-from signals.montage import channel_names
-from signals.reading import FileEeg, contents, supplied
+from signals.labels import labels_in
+from signals.montage import written_channels
+from signals.reading import FileEeg, contents, supplied, usable_labels
 from signals.samples import Eeg, Samples
+from signals.supply import as_recorded, supply
 
 # Resampling to this passes up to 40 Hz, and leaves out the mains at 50 and 60.
 VIEWING_RATE = 100
@@ -27,6 +28,7 @@ _HIGH_PASS, _SETTLING_SECONDS = 0.5, 4
 _CHAINS = ("Fp1 F7 T3 T5 O1", "Fp2 F8 T4 T6 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz")
 DOUBLE_BANANA = tuple("-".join(pair) for chain in _CHAINS for pair in pairwise(chain.split()))
 _LEAD_IN = 4
+_MOST_TRACES = 48
 _NAMES: dict[Outcome, str] = {"miss": "Miss", "false_alarm": "False alarm", "hit": "Hit"}
 
 
@@ -41,35 +43,48 @@ def legible(eeg: Eeg, start: int, stop: int) -> Samples:
 
 
 def viewing_montage(file: SignalFile) -> tuple[str, ...]:
-    """What the file has of the longitudinal bipolar montage; failing most of that, any pairs it gives."""
-    chains = supplied(file, DOUBLE_BANANA)
+    """What the file has of the longitudinal bipolar montage; failing most of that, any pairs it gives; and
+    without any, its signals as recorded, the EEG first."""
+    chains, layout = supplied(file, DOUBLE_BANANA), usable_labels(file)
     if len(chains) > len(DOUBLE_BANANA) // 2:
         return chains
-    found = list(filter(None, map(derivation, file.labels)))
+    found = list(labels_in(layout).scalp.values())
     neighbours = [(first, second) for (first, _), (second, _) in pairwise(found)]
     if channels := tuple(dict.fromkeys([*chains, *_pairs(file, found)])) or _pairs(file, neighbours):
         return channels
-    raise refusal(file.path, f"The file has no pair of electrodes to draw. {contents(file)}")
+    if recorded := tuple(dict.fromkeys([*as_recorded([layout]), *supply([layout]).signals])):
+        return recorded
+    raise refusal(file.path, f"The file has no signal to draw. {contents(file)}")
 
 
 def _pairs(file: SignalFile, ends: list[tuple[str, str]]) -> tuple[str, ...]:
-    channels: list[str] = []
-    for pair in ends:
-        with suppress(ValueError):
-            channels += channel_names(["-".join(pair)])
-    return supplied(file, channels) if channels else ()
+    return supplied(file, [f"{first}-{second}" for first, second in ends if electrode(second)])
 
 
 def report_pages(
-    signals: Path, recordings: Recordings, outcomes: Outcomes, most: int
+    signals: Path,
+    recordings: Recordings,
+    outcomes: Outcomes,
+    most: int,
+    *,
+    channels: str | None = None,
+    unit: str | None = None,
 ) -> tuple[list[EegPage], list[str]]:
-    """Up to `most` misses and false alarms each, and half as many hits; and notices of files left out."""
-    folder, notices = find_recordings(signals), dict[int, str]()
+    """Up to `most` misses and false alarms each, and half as many hits; and notices about the files.
+
+    `channels` are as a command line gives them.
+    """
+    try:
+        chosen = () if channels is None else written_channels(channels)
+    except ValueError as error:
+        raise Refused([Problem(str(error))]) from None
+    folder, notices, assumed = find_recordings(signals, unit=unit), dict[int, str](), list[str]()
     absent = {at for at, name in enumerate(recordings.names) if name not in folder}
     if len(absent) == len(recordings):
         raise refusal(
             signals,
-            f"No EDF here is named after a recording of the reference, such as {recordings.names[0]}.edf.",
+            f"No EDF here is named after a recording of the reference, such as {recordings.names[0]}.edf. "
+            + " ".join(folder.notices[:1]),
         )
 
     def pages(outcome: Outcome) -> Iterator[EegPage]:
@@ -79,7 +94,14 @@ def report_pages(
                 continue
             try:
                 file = folder.open(recordings.names[at], int(recordings.duration[at]) / SECOND)
-                yield _page(episode, file, recordings, outcomes)
+                usual = chosen or viewing_montage(file)
+                eeg = FileEeg(file, chosen or usual[:_MOST_TRACES], VIEWING_RATE)
+                assumed.extend(eeg.notices)
+                if len(usual) > len(eeg.channels):
+                    assumed.append(
+                        f"Only the first {_MOST_TRACES} signals are drawn. Name others with --draw."
+                    )
+                yield _page(episode, eeg, recordings, outcomes)
             except Refused as error:
                 notices[at] = f"No EEG is drawn for {recordings.names[at]}. {error}"
 
@@ -90,11 +112,11 @@ def report_pages(
             f"No EEG is drawn for {counted(len(absent), 'recording')} without an EDF "
             f"(first {recordings.names[min(absent)]})."
         )
-    return drawn, list(notices.values())
+    return drawn, [*notices.values(), *dict.fromkeys(assumed), *folder.notices]
 
 
-def _page(episode: Episode, file: SignalFile, recordings: Recordings, outcomes: Outcomes) -> EegPage:
-    eeg, at = FileEeg(file, viewing_montage(file), VIEWING_RATE), episode.recording
+def _page(episode: Episode, eeg: FileEeg, recordings: Recordings, outcomes: Outcomes) -> EegPage:
+    at = episode.recording
     start = int(max(0, min(_opening(episode), eeg.seconds - PAGE_SECONDS)))
     stop = min(start + PAGE_SECONDS, eeg.duration)
     return EegPage(
@@ -106,6 +128,7 @@ def _page(episode: Episode, file: SignalFile, recordings: Recordings, outcomes: 
         samples=legible(eeg, start * eeg.rate, max(round(stop * eeg.rate), 1)),
         seizures=spans_within(outcomes.seizures, at, start, stop),
         detections=spans_within(outcomes.detections, at, start, stop),
+        own_units={row: eeg.units[row] for row in eeg.not_eeg},
     )
 
 

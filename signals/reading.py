@@ -37,6 +37,8 @@ class FileEeg(Eeg):
             channel if labels.is_contact[at] else scalp_name(channel)
             for channel, at in zip(asked, first, strict=True)
         )
+        # The positions of the channels that are an ECG, a sensor or the like.
+        self.not_eeg = tuple(row for row, at in enumerate(first) if at not in labels.eeg)
         used = sorted({position for recipe in self._recipes for position in recipe.positions})
         self._by_rate: dict[Fraction, list[int]] = {}
         for position in used:
@@ -76,9 +78,7 @@ def why_lacking(file: SignalFile, channels: Sequence[str]) -> str:
     causes = missing([usable_labels(file)], channels)
     everything = labels_in(file.labels)
     wanted = [everything.find(name) for cause in causes for name in (cause, *ends_of(cause))]
-    wanted += [
-        recipe.positions[0] for recipe in recipes(file.labels, channels) if recipe and recipe.positions
-    ]
+    wanted += [at for recipe in recipes(file.labels, channels) if recipe for at in recipe.positions]
     if faults := _faults([file.signals[at] for at in dict.fromkeys(wanted) if at is not None]):
         return f"{some(causes)}. {faults}"
     rest = [] if is_near_miss(causes, channels) else [contents(file)]
@@ -118,7 +118,7 @@ def _fault(signal: Signal) -> str | None:
     if not (SLOWEST_WAVE if is_electrode else _RATES[0]) <= signal.rate <= _RATES[1]:
         return f"sampled at {float(signal.rate):g} Hz"
     if signal.has_wrong_unit and not signal.unit:
-        return f"it has no unit, and a range of {signal.span:.3g} cannot be µV"
+        return f"it has no unit, and a range of {signal.span:,.5g} cannot be µV"
     if signal.has_wrong_unit or signal.span > _LARGEST_SPAN:
-        return f"a range of {signal.span:.3g} {signal.unit} cannot be right"
+        return f"a range of {signal.span:,.5g} {signal.unit} cannot be right"
     return None

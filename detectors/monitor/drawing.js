@@ -53,9 +53,10 @@ export function drawTraces(canvas, view) {
   }
   replay.channels.forEach((_, at) => {
     const points = [];
+    const scale = replay.ownSpacings[at] ?? spacing;
     for (let second = first; second < now; second++) {
       traces.get(second)?.[at].forEach((tenths, sample) => {
-        points.push([x(second + sample / replay.rate), row * (at + 1 + tenths / 10 / spacing)]);
+        points.push([x(second + sample / replay.rate), row * (at + 1 + tenths / 10 / scale)]);
       });
     }
     stroke(pen, "ink", 0.8, points);

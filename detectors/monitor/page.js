@@ -110,6 +110,9 @@ async function start() {
     speed.add(new Option(`${each}×`, each, false, each === replay.speed));
   }
   for (const each of replay.spacings) spacing.add(new Option(`${each} µV`, each, false, each === replay.spacing));
+  // Labels longer than a pair's need a wider margin, at about 6.5 px a character.
+  const widest = 12 + 6.5 * Math.max(...replay.channels.map((name) => name.length));
+  document.documentElement.style.setProperty("--margin", `${Math.max(margin(), Math.min(widest, innerWidth / 3))}px`);
   now = answers.length;
   if (now) await load(Math.max(0, now - LONGEST_SPAN), now);
 

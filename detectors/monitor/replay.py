@@ -7,12 +7,16 @@ import numpy as np
 from detectors.interface import Progress, silent
 from detectors.model import Model
 from detectors.rows import predict
+from scoring.charts.eeg import own_spacing
 from scoring.detections import Detections
 from scoring.timeline import SECOND, Events, Floats, is_overlapped
 from signals.files import SignalFile
 from signals.pages import VIEWING_RATE, legible
 from signals.reading import FileEeg
 from signals.samples import BLOCK_SECONDS, Samples
+
+# A trace that is no EEG is scaled so that this much lies between it and the next, whatever its unit.
+OWN_SPACING = 100
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Replay:
     def __init__(self, model: Model, file: SignalFile, progress: Progress = silent) -> None:
         self.model, self.eeg = model, model.eeg(file)
         self.view = FileEeg(file, model.channels, VIEWING_RATE)
+        opening = legible(self.view, 0, min(self.eeg.seconds, BLOCK_SECONDS) * VIEWING_RATE)
+        self.own_spacings = {at: own_spacing(opening[at]) for at in self.view.not_eeg}
         self._answers: list[Answer] = []
         if model.streams:
             self._stream, self._probabilities = model.stream(), np.zeros(self.eeg.seconds)
@@ -46,7 +52,10 @@ class Replay:
         return self._answers[first:end]
 
     def traces(self, first: int, end: int) -> Samples:
-        return legible(self.view, first * VIEWING_RATE, end * VIEWING_RATE)
+        traces = legible(self.view, first * VIEWING_RATE, end * VIEWING_RATE)
+        for at, spacing in self.own_spacings.items():
+            traces[at] *= OWN_SPACING / spacing
+        return traces
 
     def detections(self) -> Detections:
         """Of the whole recording: what `szboard detect` gives."""

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from detectors.monitor.replay import Replay
-from scoring.charts.eeg import SPACINGS, spacing_for
+from detectors.monitor.replay import OWN_SPACING, Replay
+from scoring.charts.eeg import SPACINGS, scale_text, spacing_for
 from scoring.detections import Detections
 
 _STATIC = {
@@ -60,16 +60,21 @@ class Monitor(ThreadingHTTPServer):
         opening = replay.traces(0, min(replay.eeg.seconds, _MOST_SECONDS))
         # Where few channels share the screen, there is room to spare for a seizure's larger waves.
         headroom = max(1, _CROWDED_CHANNELS // len(opening))
+        own, eeg = replay.own_spacings, np.delete(opening, replay.view.not_eeg, axis=0)
         return {
             "recording": self.name,
             "detector": model.name,
             "streams": model.streams,
             "threshold": model.steps.threshold,
             "seconds": replay.eeg.seconds,
-            "channels": replay.view.channels,
+            "channels": [
+                f"{name} ({scale_text(own[at], replay.view.units[at])})" if at in own else name
+                for at, name in enumerate(replay.view.channels)
+            ],
+            "ownSpacings": dict.fromkeys(own, -OWN_SPACING),
             "rate": replay.view.rate,
             "spacings": SPACINGS,
-            "spacing": spacing_for(headroom * opening, replay.view.rate),
+            "spacing": spacing_for(headroom * (eeg if len(eeg) else opening), replay.view.rate),
             "speed": self.speed,
             "mostSeconds": _MOST_SECONDS,
             "answers": list(map(vars, replay.answers(0, self.reached))),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -31,6 +31,8 @@ class EegPage:
     samples: NDArray[np.float32]
     seizures: list[tuple[float, float]]
     detections: list[tuple[float, float]]
+    # By row, the unit of each trace that is no EEG. It is drawn with up positive, at a scale of its own.
+    own_units: dict[int, str] = field(default_factory=dict)
 
 
 def spacing_for(samples: NDArray[np.float32], rate: int) -> int:
@@ -38,6 +40,17 @@ def spacing_for(samples: NDArray[np.float32], rate: int) -> int:
     peaks = np.maximum.reduceat(np.abs(samples), np.arange(0, samples.shape[1], rate), axis=1)
     swing = 2.2 * np.quantile(np.quantile(peaks, 0.6, axis=1), 0.7)
     return next((spacing for spacing in SPACINGS if spacing >= swing), SPACINGS[-1])
+
+
+def own_spacing(trace: NDArray[np.float32]) -> float:
+    """The round number within which the whole of a trace fits."""
+    swing = 1.5 * float(np.abs(trace).max()) or 1
+    power = 10.0 ** math.floor(math.log10(swing))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= swing)
+
+
+def scale_text(spacing: float, unit: str) -> str:
+    return f"{spacing:,g} {'µV' if unit == 'uV' else unit}"
 
 
 def clock_time(seconds: float) -> str:
@@ -51,13 +64,17 @@ def draw_eeg(page: EegPage) -> bytes:
     levels = -np.cumsum([0, *(1 + _CHAIN_GAP * (broken and not all(breaks)) for broken in breaks)])
     row = min(0.9, max(0.3, 3 / len(levels)))
     # The annotations and the scale keep their size on paper, however tall a trace is.
-    line, spacing, end = 0.2 / row, spacing_for(page.samples, page.rate), page.start + PAGE_SECONDS
+    line, end = 0.2 / row, page.start + PAGE_SECONDS
+    eeg = [at for at in range(len(page.channels)) if at not in page.own_units]
+    spacing = spacing_for(page.samples[eeg], page.rate) if eeg else 0
+    own = {at: own_spacing(page.samples[at]) for at in page.own_units}
     bands, bottom = (1 + 1.7 * line, 1 + 0.6 * line), levels[-1] - 1
 
     def paint(axes: Axes) -> None:
         time = page.start + np.arange(page.samples.shape[1]) / page.rate
-        for level, trace in zip(levels, page.samples, strict=True):
-            axes.plot(time, np.minimum(level - trace / spacing, 1), color=INK, linewidth=0.55)
+        for at, (level, trace) in enumerate(zip(levels, page.samples, strict=True)):
+            height = trace / own[at] if at in own else -trace / spacing
+            axes.plot(time, np.minimum(level + height, 1), color=INK, linewidth=0.55)
         _band(axes, page, page.seizures, bands[0], line, GREEN, "seizure")
         _band(axes, page, page.detections, bands[1], line, PURPLE, "detection")
         if end - time[-1] > 2:
@@ -73,10 +90,13 @@ def draw_eeg(page: EegPage) -> bytes:
         axes.tick_params(axis="y", length=0)
         axes.spines.left.set_visible(False)
         axes.grid(visible=False, axis="y")
-        axes.plot(
-            [end + 0.12] * 2, [bottom + 0.5, bottom + 1.5], color=INK, clip_on=False, solid_capstyle="butt"
-        )
-        axes.text(end + 0.2, bottom + 1, f"{spacing:,} µV", va="center")
+        scales = {at: scale_text(own[at], short(unit, 8)) for at, unit in page.own_units.items()}
+        for at, text in (scales | dict.fromkeys(eeg[-1:], f"{spacing:,} µV")).items():
+            # Neighbouring bars would run into one.
+            across = end + 0.12 - 0.06 * (at % 2 if own else 0)
+            bar = [levels[at] - 0.5, levels[at] + 0.5]
+            axes.plot([across] * 2, bar, color=INK, clip_on=False, solid_capstyle="butt")
+            axes.text(end + 0.2, levels[at], text, va="center", parse_math=False)
 
     svg = render(short(page.title, 100), paint, width=12, height=1.4 + row * (1 - bottom))
     return _LINE_TO.sub(rb"L\1 \2", svg)

@@ -1,7 +1,8 @@
 """Train and run reference detectors."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,7 +30,7 @@ DetectorName = Annotated[
 ]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")]
 Signals = Annotated[
-    Path, typer.Option("--signals", metavar="DIR", help="An EDF named after each recording, at any depth.")
+    Path, typer.Option("--signals", metavar="DIR", help="A file named after each recording, at any depth.")
 ]
 SetOptions = Annotated[
     list[str] | None,
@@ -46,6 +47,14 @@ HypothesisOutput = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="The Neureka file to write.")
 ]
 Raw = Annotated[bool, typer.Option("--raw", help="Write every epoch's probability, for `report` and `tune`.")]
+Unit = Annotated[
+    str | None,
+    typer.Option("--unit", metavar="uV|mV|V", help="The true unit of voltages whose own cannot be right."),
+]
+Draw = Annotated[
+    str | None,
+    typer.Option("--draw", metavar="CHANNELS", help="With --signals: pairs or labels, with commas between."),
+]
 
 
 @commands.command()
@@ -57,6 +66,7 @@ def train(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The new folder to write.")],
     settings: SetOptions = None,
     seed: Seed = 0,
+    unit: Unit = None,
     *,
     reader: Reader,
 ) -> None:
@@ -69,7 +79,8 @@ def train(
     refuse_taken(output)
     _refuse_unwritable(output)
     truth = reader.reference(reference)
-    recordings, problems = gather(plan, truth, signals)
+    with _told_notices() as notify:
+        recordings, problems = gather(plan, truth, signals, unit=unit, notify=notify)
     if problems:
         raise Refused(problems)
     notices = list(truth.notices)
@@ -97,13 +108,16 @@ def detect(
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Files to work on at once. By default, one a core.")
     ] = None,
+    unit: Unit = None,
 ) -> None:
     """Find seizures with a trained model."""
     from detectors.batch import detect_all
 
     refuse_output(output, [signals, *model.glob("*.toml"), *model.glob("*.npz")])
-    with stages() as progress:
-        results, problems = detect_all(model, signals, raw=raw, jobs=jobs, progress=progress)
+    with _told_notices() as notify, stages() as progress:
+        results, problems = detect_all(
+            model, signals, raw=raw, jobs=jobs, unit=unit, progress=progress, notify=notify
+        )
     _write(output, results, problems, raw)
 
 
@@ -120,6 +134,7 @@ def crossval(
     raw: Raw = False,
     settings: SetOptions = None,
     seed: Seed = 0,
+    unit: Unit = None,
     *,
     reader: Reader,
 ) -> None:
@@ -131,7 +146,8 @@ def crossval(
     plan = _plan(detector, settings, seed)
     refuse_output(output, [reference, reader.recordings_path])
     truth = reader.reference(reference)
-    recordings, problems = gather(plan, truth, signals)
+    with _told_notices() as notify:
+        recordings, problems = gather(plan, truth, signals, unit=unit, notify=notify)
     if not recordings:
         raise Refused(problems)
     if problems:
@@ -147,6 +163,16 @@ def crossval(
     _write(output, results, [], raw)
     if problems:
         raise Failure(f"Left out {counted(len(problems), 'recording')}, named above.")
+
+
+@contextmanager
+def _told_notices() -> Iterator[Callable[[str], None]]:
+    """Gather notices, and tell them whatever happens."""
+    notices: list[str] = []
+    try:
+        yield notices.append
+    finally:
+        tell_notices(notices)
 
 
 def _plan(detector: str, settings: Sequence[str] | None, seed: int) -> "Plan":

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from scoring.problems import counted
-from szboard.commands.detectors import ModelPath, refuse_output
+from szboard.commands.detectors import ModelPath, Unit, refuse_output
+from szboard.commands.inputs import tell_notices
 from szboard.progress import stages
 from szboard.terminal import Failure, say, tell
 
@@ -37,6 +38,7 @@ def watch(
         int, typer.Option(metavar="N", min=0, max=65_535, help="On 127.0.0.1. 0 takes a free one.")
     ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page, when run from a terminal.")] = True,
+    unit: Unit = None,
 ) -> None:
     """Replay a recording through a model on a local page, and save its detections at the end."""
     from detectors.folder import load_model
@@ -45,17 +47,20 @@ def watch(
     from detectors.rows import as_hypothesis
     from detectors.staging import staged
     from scoring.formats.writers import hypothesis_text
-    from signals.edf import open_edf
     from signals.finding import find_recordings
 
     if math.isnan(speed):
         raise typer.BadParameter("give a number, such as 10", param_hint="--speed")
-    file = open_edf(edf)
-    (name,) = find_recordings(edf).names
+    if edf.is_dir():
+        raise Failure(f"{edf} is a folder. Give one recording.")
+    found = find_recordings(edf, unit=unit)
+    (name,) = found.names
+    file = found.open(name)
     target = output or Path(f"{name}-detections.txt")
     refuse_output(target, [edf, *model.glob("*")])
     with stages() as progress:
         replay = Replay(load_model(model), file, progress)
+    tell_notices(replay.eeg.notices)
 
     def save(detections: "Detections") -> str:
         with staged(target) as draft:

@@ -79,6 +79,8 @@ def test_a_burst_or_a_bad_electrode_does_not_flatten_the_rest():
         (SZCORE_ELECTRODES, DOUBLE_BANANA),
         (("T7-T8", "C3-P3", "ECG"), ("C3-P3", "T3-T4")),
         (("C3", "C4", "ECG"), ("C3-C4",)),
+        (("ECG", "BTEleft SD", "-"), ("BTEleft SD", "ECG")),
+        (("A1", "A2", "A3", "C3", "P3"), ("A1", "A2", "A3", "C3", "P3")),
     ],
 )
 def test_the_montage_is_what_the_file_can_give(tmp_path, labels, montage):
@@ -92,7 +94,7 @@ def test_the_montage_is_what_the_file_can_give(tmp_path, labels, montage):
         (lambda path: path.unlink(), "1 recording without an EDF (first a_1)"),
         (lambda path: path.write_bytes(path.read_bytes()[:-9000]), "cut short"),
         (lambda path: write(path.parent, {"C3-P3": noise(1)[0]}, name=path.name), "lasts 10 s"),
-        (lambda path: write(path.parent, {"ECG": RHYTHM}, name=path.name), "no pair of electrodes"),
+        (lambda path: write(path.parent, {"-": RHYTHM}, name=path.name), "no signal to draw"),
     ],
 )
 def test_a_bad_file_is_named_once_and_costs_no_other_page(edfs, damage, words):

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import tomllib
+from base64 import b64decode
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,6 +21,7 @@ from signals.edf import open_edf, with_record_count
 from signals.simulation import simulated_reference, write_simulated
 from szboard import progress
 from szboard.cli import main
+from tests.signals.seizeit2 import CROSS, LEFT, RIGHT, write_seizeit2
 from tests.support.sandboxes import need_bubblewrap
 from tests.support.services import wait_until
 
@@ -74,6 +76,52 @@ def test_from_a_folder_of_edfs_to_a_score(szboard, work):
     )
     assert hits_and_false_alarms("new.txt", "found.txt") == (3, 0)
     assert set(scoring.read_hypothesis("found.txt").channels) == {5}
+
+
+def test_a_wearables_tree_is_trained_on_detected_in_and_drawn(szboard, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sides = [(LEFT, CROSS), (RIGHT, CROSS), (LEFT, RIGHT)]
+    write_seizeit2(Path("known"), sides=sides)
+    write_seizeit2(Path("new"), patients=(5, 6, 7), sides=sides)
+    status, told = szboard("train", "svm", "known", "--signals", "known", "-o", "model")
+    assert status == 0 and f"2 electrodes: {LEFT}|{RIGHT}, {RIGHT}|{CROSS}." in told
+    assert szboard("detect", "model", "new", "-o", "found.txt")[1].endswith("3 recordings to found.txt.\n")
+    assert hits_and_false_alarms("new", "found.txt") == (3, 0)
+    assert szboard("report", "new", "found.txt", "--signals", "new", "--pages", 1, "--timelines", 0)[0] == 0
+    page = b64decode(re.findall(r"svg\+xml;base64,([^\"]+)", Path("report.html").read_text())[-1]).decode()
+    assert [text for text in ("BTE", "ECG SD", "EEG SD ACC Z", " g<") if text not in page] == []
+
+
+def test_a_model_of_labels_runs_in_the_sandbox(szboard, tmp_path, monkeypatch):
+    need_bubblewrap()
+    monkeypatch.chdir(tmp_path)
+    write_seizeit2(Path("set"), patients=(1, 2))
+    channels = f"channels={LEFT}-{CROSS}, ECG,EEG SD ACC X"
+    assert (
+        "4 electrodes" in szboard("train", "svm", "set", "--signals", "set", "-o", "m", "--set", channels)[1]
+    )
+    status, told = szboard("run", "m", "--signals", "set", "-o", "run.txt")
+    assert status == 0, told
+    assert hits_and_false_alarms("set", "run.txt") == (2, 0)
+
+
+def test_the_file_that_costs_every_patient_a_pair_is_named(szboard, work):
+    path = Path("train/deep/train02_r01.edf")
+    path.write_bytes(path.read_bytes().replace(b"P7  ", b"P77 ", 1))
+    told = szboard("train", "svm", "train.txt", "--signals", "train", "-o", "m", "--set", "examples=30")[1]
+    assert f"T3-T5 is left out for all recordings, since {path} cannot supply T5. It has F7, T7, P77" in told
+
+
+def test_a_wrong_unit_is_refused_until_the_right_one_is_given(szboard, work):
+    szboard("detect", "model", "new", "-o", "expected.txt")
+    for path in Path("new/deep").iterdir():
+        path.write_bytes(path.read_bytes().replace(b"uV      ", b"V       ", len(ELECTRODES)))
+    Path("new/night.TRC").touch()
+    status, told = szboard("detect", "model", "new", "-o", "found.txt")
+    assert status == 1 and "a range of 2,000 V cannot be right" in told and "--unit" in told
+    status, told = szboard("detect", "model", "new", "-o", "found.txt", "--unit", "uV")
+    assert status == 0 and "taken to be uV" in told and "night.TRC: This looks like a recording" in told
+    assert Path("found.txt").read_text() == Path("expected.txt").read_text()
 
 
 def test_postprocessing_the_raw_rows_gives_the_detections(szboard, work):
@@ -203,7 +251,11 @@ def test_an_interrupted_detect_leaves_the_earlier_file_and_no_process(work, endi
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "szboard", "detect", "model", "new", "-o", "found.txt", "--jobs", "2"]
     environment = {**os.environ, "TERM": "xterm", "TTY_INTERACTIVE": "1"}
-    with subprocess.Popen(command, stderr=terminal, start_new_session=True, env=environment) as process:
+    # A shell's background job ignores SIGINT and hands that on, but a handler is reset in the child.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(command, stderr=terminal, start_new_session=True, env=environment)
+    signal.signal(signal.SIGINT, earlier)
+    with process:
         os.close(terminal)
         try:
             shown = b""
@@ -234,7 +286,6 @@ def test_detecting_loads_no_heavy_library_and_scoring_no_detector(work):
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
         return {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
 
-    assert loaded("detect", "model", "new", "-o", "found.txt") & {"edfio", "sklearn", "scipy", "torch"} == {
-        "edfio"
-    }
+    heavy = {"edfio", "mne", "sklearn", "scipy", "torch"}
+    assert loaded("detect", "model", "new", "-o", "found.txt") & {"signals", *heavy} == {"signals"}
     assert not loaded("score", "new.txt", "found.txt") & {"detectors", "signals", "pywt", "edfio"}
