@@ -13,6 +13,8 @@ from scoring.annotations import Hypothesis, Recordings
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, quoted
 
 RANKED = ("public", "blind")
+# Labels that detectors are trained on. They are never scored, and are part of no revision.
+TRAIN = "train"
 Splits = Mapping[str, Recordings]
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Generic, Literal, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
 
 from app.core.errors import Invalid
+from scoring.sets import TRAIN as TRAIN
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=BaseModel)
@@ -15,8 +16,6 @@ Ranked = Literal["public", "blind"]
 SPLITS: tuple[Ranked, ...] = get_args(Ranked)
 # One of those, or a further data set.
 Split = str
-# Labels that detectors are trained on. They are never scored, and are part of no revision.
-TRAIN = "train"
 SplitName = Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=32)]
 # Postgres's integer.
 LARGEST_ID = 2**31 - 1
@@ -66,6 +65,11 @@ class Input(BaseModel):
 
 class Output(BaseModel):
     model_config = ConfigDict(from_attributes=True, json_schema_serialization_defaults_required=True)
+
+
+class OfAnyTask(Output):
+    # The fields that are declared are those of events. Another task leaves them null, and adds its own.
+    model_config = ConfigDict(extra="allow")
 
 
 class Justified(Input):

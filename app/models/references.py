@@ -7,6 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.core.values import Split
 from app.models.base import Base, BlobHash, ChallengeId, Created, ReadFile
 from scoring.rules import Rules
+from scoring.tasks import AnyTask, task_named
 
 
 class ReferenceVersion(ReadFile, Base):
@@ -35,11 +36,11 @@ class Revision(Base):
     number: Mapped[int] = mapped_column(primary_key=True)
     # Split to reference version, for the splits that have one.
     versions: Mapped[dict[str, Any]]
-    # Split to the report of detecting nothing.
+    # Split to the report of the task's first baseline, such as detecting nothing.
     baselines: Mapped[dict[str, Any]]
-    # Split to the report of flagging everything. None only until a start has filled in an earlier release's.
+    # The same of its second, if it has one. None only until a start has filled in an earlier release's.
     flags_everything: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
-    # Split to the organizers' warning: it has no seizures, or flagging everything beats detecting nothing.
+    # Split to the organizers' warning: the labels, or the rules on them, make a poor contest.
     warnings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
     # The recordings that earlier revisions had and this one lacks.
     removed: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
@@ -54,3 +55,7 @@ class Revision(Base):
     @property
     def rules(self) -> Rules:
         return Rules(**self.rule_values)
+
+    @property
+    def task(self) -> AnyTask:
+        return task_named(self.rule_values.get("task", Rules.task))

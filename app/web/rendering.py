@@ -14,7 +14,10 @@ from app.core.resources import STATIC, TEMPLATES
 from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
 from scoring.problems import counted
+from scoring.report import ranking_value
 from scoring.rules import lower_is_better, ranking_metric
+from scoring.tasks import task_of
+from scoring.tasks.presenter import presenter_of
 from scoring.wording import spelled_out
 
 _markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
@@ -82,4 +85,8 @@ templates.globals.update(
     METRIC_NAMES=METRIC_NAMES,
     lower_is_better=lower_is_better,
     ranking_metric=ranking_metric,
+    task_of=task_of,
+    presenter_of=presenter_of,
+    ranking_value=ranking_value,
+    vars=vars,
 )

@@ -21,6 +21,7 @@ from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
 from scoring.charts.sets import Mark, draw_sets
 from scoring.report import ranking_value
 from scoring.rules import Rules
+from scoring.tasks import task_of
 
 BoardChart = Literal["tradeoff", "progress"]
 # More points than this hide each other.
@@ -51,8 +52,8 @@ def compare(caller: Caller, slug: str, split: Split, first: int, second: int) ->
     with caller.reading(slug) as visit:
         visit.require_scores(split)
         (one, one_key), (other, other_key) = (_contender(visit, split, n) for n in (first, second))
-        tallies = statistics.tallies(visit.session, [one_key, other_key])
         rules, sees_labels = store.live(visit.session, visit.challenge).rules, visit.sees(split).labels
+        tallies = statistics.tallies(visit.session, [one_key, other_key], rules)
     result = analyses.run(head_to_head, tallies[0], tallies[1], rules)
     return Comparison(first=one, second=other, result=result if sees_labels else replace(result, patients=[]))
 
@@ -61,8 +62,9 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
     def build(visit: Visit) -> Agreement:
         visit.require_scores(split)
         placed = standings.ranked(visit.session, visit.challenge, split)
-        tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed])
-        result = analyses.run(metric_agreement, tallies, store.live(visit.session, visit.challenge).rules)
+        rules = store.live(visit.session, visit.challenge).rules
+        tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed], rules)
+        result = analyses.run(metric_agreement, tallies, rules)
         return Agreement(teams=[entry.team for entry in placed], result=result)
 
     return caller.cached(slug, ("agreement", split), build)
@@ -72,8 +74,11 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bo
     """Kept under what it shows, not under the stamp: most uploads change neither chart."""
     if name == "tradeoff":
         board = boards.board(caller, slug, kind, _CHARTED)
+        if not task_of(board.rules).takes_code:
+            raise NotFound("This challenge counts no false alarms, so it has no such chart.")
         points = tuple(
-            TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels) for row in board.rows
+            TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels or 0)
+            for row in board.rows
         )
         key = (name, narrow, points, board.rules)
         return caller.site.derived.kept(

@@ -12,13 +12,10 @@ from app.services.access import Caller
 from app.services.references import store
 from app.services.references.service import live_reference
 from app.services.storage import blobs
-from scoring.analysis.overview import Analysis, analyse
 from scoring.analysis.timelines import RecordingTimeline, recording_timeline
-from scoring.annotations import Hypothesis, Recordings, Reference
-from scoring.charts import CHARTS, draw_chart, draw_timeline, fitted
-from scoring.packing import unpack_hypothesis
+from scoring.charts import draw_timeline, fitted
 from scoring.rules import Rules
-from scoring.sets import part_for
+from scoring.tasks import AnyTask, task_of
 
 T = TypeVar("T")
 
@@ -27,31 +24,37 @@ T = TypeVar("T")
 class _Subject:
     caller: Caller
     score_key: str
-    reference: Reference
+    reference: Any
     packed: str
     rules: Rules
     options: dict[str, Any]
     split: Split
-    splits: dict[str, Recordings]
+    splits: dict[str, Any]
 
-    def hypothesis(self) -> Hypothesis:
+    @property
+    def task(self) -> AnyTask:
+        return task_of(self.rules)
+
+    def hypothesis(self) -> Any:
         with self.caller.site.database.reading() as session:
-            whole = unpack_hypothesis(blobs.load(session, self.packed))
-        part = part_for(whole, self.split, self.splits)
-        assert part is not None, "it has a score there"
-        return part
+            whole = self.task.unpack_hypothesis(blobs.load(session, self.packed))
+        return self.task.part_for(whole, self.split, self.splits)
 
     def kept(self, what: Hashable, build: Callable[[], T]) -> T:
         """A score never changes, so neither does what is derived under its key."""
         return self.caller.site.derived.kept((self.score_key, what), build)
 
-    def analysis(self) -> Analysis:
+    def analysis(self) -> Any:
         return self.kept(
             "analysis",
-            lambda: analyses.run(analyse, self.reference, self.hypothesis(), self.rules, **self.options),
+            lambda: analyses.run(
+                self.task.analyse, self.reference, self.hypothesis(), self.rules, **self.options
+            ),
         )
 
     def timeline(self, recording: str) -> RecordingTimeline:
+        if not self.task.takes_code:
+            raise NotFound("This challenge has no recordings, and so no timelines.")
         threshold = self.options["threshold"]
         found = recording_timeline(
             self.reference, self.hypothesis(), recording, self.rules, threshold=threshold
@@ -61,7 +64,8 @@ class _Subject:
         return found
 
 
-def analysis(caller: Caller, number: int, split: Split) -> Analysis:
+def analysis(caller: Caller, number: int, split: Split) -> Any:
+    """The task's own dataclass."""
     return _subject(caller, number, split).analysis()
 
 
@@ -72,17 +76,18 @@ def timeline(caller: Caller, number: int, split: Split, recording: str) -> Recor
 def chart(
     caller: Caller, number: int, split: Split, name: str, recording: str = "", *, narrow: bool = False
 ) -> bytes:
-    """One of `CHARTS`, or `timeline` with a recording."""
+    """One of the task's charts, or `timeline` with a recording."""
     subject = _subject(caller, number, split)
     if name == "timeline":
         return subject.kept(
             (name, narrow, recording),
             lambda: analyses.run(fitted, narrow, draw_timeline, subject.timeline(recording)),
         )
-    if name not in CHARTS:
-        raise NotFound(f"There is no such chart. Choose from: timeline, {', '.join(CHARTS)}.")
+    if name not in subject.task.charts:
+        names = ["timeline"] * subject.task.takes_code + [*subject.task.charts]
+        raise NotFound(f"There is no such chart. Choose from: {', '.join(names)}.")
     return subject.kept(
-        (name, narrow), lambda: analyses.run(fitted, narrow, draw_chart, name, subject.analysis())
+        (name, narrow), lambda: analyses.run(fitted, narrow, subject.task.draw, name, subject.analysis())
     )
 
 
@@ -97,4 +102,4 @@ def _subject(caller: Caller, number: int, split: Split) -> _Subject:
             raise Conflict("This submission has not been scored yet.")
         live = store.live(visit.session, visit.challenge)
         inputs = reference, submission.packed, live.rules, submission.options
-        return _Subject(caller, result.score_key, *inputs, split, store.recordings(visit.session, live))
+        return _Subject(caller, result.score_key, *inputs, split, store.listings(visit.session, live))

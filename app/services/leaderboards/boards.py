@@ -10,7 +10,7 @@ from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Ro
 from app.services.leaderboards.standings import Placed
 from app.services.leaderboards.statistics import Spread
 from app.services.references import store
-from scoring.report import reference_notices
+from scoring.tasks.presenter import presenter_of
 
 # The first pages, the JSON and the chart share one build of these rows.
 _TOP = Window(limit=100)
@@ -93,7 +93,7 @@ def assemble(
         else "too_few_patients",
         baseline=nothing and Figures(**figures.of_report(nothing, rules)),
         flags_everything=everything and Figures(**figures.of_report(everything, rules)),
-        notices=reference_notices(nothing),
+        notices=presenter_of(rules).notices(nothing) if nothing else [],
         baselines=[
             Baseline(**its, name=entry.team, submission=entry.submission)
             for entry, its in zip(named, shown[len(placed) :], strict=True)

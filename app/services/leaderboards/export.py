@@ -2,7 +2,9 @@
 
 from app.services.leaderboards.schemas import Board, Figures, Row
 from scoring.spreadsheet import to_csv
+from scoring.tasks import task_of
 
+# Of detections in EEG.
 _FIGURES = ("sensitivity", "fa_per_24h", "channels", "neureka")
 _LATER = ("flagged", "mode", "channels_measured", "real_time_factor", "delay")
 _HEADER = (
@@ -17,13 +19,14 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         (metric, name) for metric, values in (baseline.metrics if baseline else {}).items() for name in values
     ]
 
+    first, later = (_FIGURES, _LATER) if task_of(board.rules).takes_code else ((), ())
     terms = list(baseline.terms if baseline else ())
 
     def figures(row: Figures) -> list[object]:
         return [
-            *(getattr(row, name) for name in _FIGURES),
+            *(getattr(row, name) for name in first),
             *(row.metrics[metric][name] for metric, name in measures),
-            *(getattr(row, name) for name in _LATER),
+            *(getattr(row, name) for name in later),
             *(row.terms[term] for term in terms),
         ]
 
@@ -38,5 +41,5 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
             [None, f"Baseline: {name}", None, each.score, *[None] * (len(_HEADER) - 4), *figures(each)]
         )
     return to_csv(
-        [*_HEADER, *_FIGURES, *(f"{metric}_{name}" for metric, name in measures), *_LATER, *terms], rows
+        [*_HEADER, *first, *(f"{metric}_{name}" for metric, name in measures), *later, *terms], rows
     )

@@ -8,11 +8,11 @@ from sqlalchemy.orm import Session
 
 from app.models.submissions import Score
 from app.services.leaderboards.derived import ByScore
-from scoring.report import Report, flagged_share, ranking_value
-from scoring.rules import Rules, trade_off
+from scoring.report import Report, ranking_value
+from scoring.rules import Rules
+from scoring.tasks.presenter import presenter_of
 from scoring.wording import shown_terms
 
-_MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
 _kept = ByScore[dict[str, Any]]()
 
 
@@ -28,18 +28,8 @@ def of_scores(session: Session, keys: Sequence[str], rules: Rules) -> list[dict[
 
 
 def of_report(report: Report, rules: Rules) -> dict[str, Any]:
-    ranking = rules.ranking
-    sensitivity, alarms = trade_off(ranking)
     return {
-        "score": ranking_value(report, ranking),
+        "score": ranking_value(report, rules.ranking),
         "terms": {term: ranking_value(report, term) for term in shown_terms(rules)},
-        "sensitivity": ranking_value(report, sensitivity),
-        "fa_per_24h": ranking_value(report, alarms),
-        "channels": report["neureka"]["channels"],
-        "flagged": flagged_share(report),
-        "neureka": report["neureka"]["score"],
-        "metrics": {
-            metric: {name: values[name] for name in _MAIN_MEASURES if name in values}
-            for metric, values in report["metrics"].items()
-        },
+        **presenter_of(rules).figures(report, rules),
     }

@@ -5,6 +5,7 @@ from pydantic import Field
 
 from app.core.values import Output
 from scoring.rules import Rules
+from scoring.tasks.presenter import presenter_of
 
 Kind = Literal["public", "blind", "final"]
 
@@ -14,11 +15,13 @@ class Figures(Output):
     terms: dict[str, float | None] = Field(
         {}, description="What is behind the score and the tie-breaks, averaged as they rank."
     )
-    sensitivity: float | None = Field(description="By the ranking rule's metric; TAES for the Neureka score.")
-    fa_per_24h: float | None
-    channels: float
+    sensitivity: float | None = Field(
+        None, description="By the ranking rule's metric; TAES for the Neureka score."
+    )
+    fa_per_24h: float | None = None
+    channels: float | None = None
     flagged: float | None = Field(None, description="The share of all time that it calls seizure.")
-    neureka: float | None
+    neureka: float | None = None
     metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
     mode: Literal["file", "stream"] | None = Field(None, description="How the site ran it. Null for a file.")
     channels_measured: bool = Field(False, description="False where the count is declared, or ruled.")
@@ -78,9 +81,9 @@ class Board(Output):
     next_offset: int | None = None
 
     def unranked(self) -> list[tuple[str, Figures]]:
-        """Every baseline by name, ending with the one that detects nothing."""
-        fixed = (("flags everything", self.flags_everything), ("detects nothing", self.baseline))
+        """Every baseline by name, ending with the task's plainest."""
+        fixed = zip(presenter_of(self.rules).baselines, (self.baseline, self.flags_everything), strict=False)
         return [
             *((each.name, each) for each in self.baselines),
-            *((name, each) for name, each in fixed if each),
+            *((name, each) for name, each in reversed([*fixed]) if each),
         ]

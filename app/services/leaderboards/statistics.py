@@ -16,9 +16,9 @@ from app.services.access import Visit
 from app.services.leaderboards.derived import ByScore
 from scoring.analysis.intervals import score_interval
 from scoring.analysis.uncertainty import board_uncertainty
-from scoring.packing import unpack_tally
+from scoring.evidence import Evidence
 from scoring.rules import Rules
-from scoring.tally import Tally
+from scoring.tasks import task_of
 
 _intervals = ByScore[tuple[float, float] | None]()
 
@@ -42,7 +42,7 @@ class Spread:
 
 
 def compute(keys: list[str], packed: Sequence[bytes], rules: Rules) -> Spread:
-    found = board_uncertainty(map(_unpacked, packed), rules) if keys else None
+    found = board_uncertainty(_unpacked(packed, rules), rules) if keys else None
     return Spread(keys, [asdict(each) for each in found or ()])
 
 
@@ -64,8 +64,8 @@ def intervals(session: Session, keys: Sequence[str], rules: Rules) -> dict[str, 
     """Each score's own interval, which needs no board."""
 
     def derive(missing: list[str]) -> Iterator[tuple[str, tuple[float, float] | None]]:
-        for key, packed in zip(missing, packed_tallies(session, missing), strict=True):
-            yield key, score_interval(_unpacked(packed), rules)
+        for key, tally in zip(missing, _unpacked(packed_tallies(session, missing), rules), strict=True):
+            yield key, score_interval(tally, rules)
 
     return _intervals.get(keys, derive)
 
@@ -75,9 +75,9 @@ def packed_tallies(session: Session, keys: Sequence[str]) -> list[bytes]:
     return [found[key] for key in keys]
 
 
-def tallies(session: Session, keys: Sequence[str]) -> list[Tally]:
-    return list(map(_unpacked, packed_tallies(session, keys)))
+def tallies(session: Session, keys: Sequence[str], rules: Rules) -> list[Evidence]:
+    return list(_unpacked(packed_tallies(session, keys), rules))
 
 
-def _unpacked(packed: bytes) -> Tally:
-    return unpack_tally(zlib.decompress(packed))
+def _unpacked(packed: Sequence[bytes], rules: Rules) -> Iterator[Evidence]:
+    return map(task_of(rules).unpack_tally, map(zlib.decompress, packed))

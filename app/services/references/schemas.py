@@ -1,8 +1,9 @@
 from datetime import datetime
+from typing import Any
 
 from pydantic import Field
 
-from app.core.values import Note, Output, Split, SplitName
+from app.core.values import Note, OfAnyTask, Output, Split, SplitName
 from app.services.storage.reading import ReadingFields
 from scoring.differences import Differences
 
@@ -15,12 +16,12 @@ class ReferenceOptions(ReadingFields):
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
 
 
-class Contents(Output):
+class Contents(OfAnyTask):
     format: str
-    recordings: int
-    patients: int
-    seizures: int
-    duration: float
+    recordings: int | None = None
+    patients: int | None = None
+    seizures: int | None = None
+    duration: float | None = None
 
 
 class RankMove(Output):
@@ -48,14 +49,14 @@ class Push(Output):
     dry_run: bool
     digest: str
     contents: Contents
-    changes: Differences
+    changes: Differences | dict[str, Any]
     ranking: str
     ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
     warnings: list[str]
 
 
-class Recording(Output):
+class Recording(OfAnyTask):
     name: str
-    split: Split
-    patient: str
-    duration: float = Field(description="Seconds.")
+    split: Split | None = None
+    patient: str | None = None
+    duration: float | None = Field(None, description="Seconds.")

@@ -1,18 +1,18 @@
 """List and download reference versions and their recordings."""
 
+from typing import Any
+
 from sqlalchemy import select
 
 from app.core.errors import NotFound
-from app.core.values import SPLITS, TRAIN, Split
+from app.core.values import SPLITS, TRAIN, Paged, Split, Window
 from app.models.references import ReferenceVersion
 from app.services.access import Visit
 from app.services.references import store
 from app.services.references.schemas import Recording, Version
 from app.services.storage import blobs
 from app.services.storage.parsing import File
-from scoring.annotations import Reference
-from scoring.formats.writers import reference_text
-from scoring.timeline import SECOND
+from scoring.tasks.presenter import presenter_of
 
 
 def history(visit: Visit) -> list[Version]:
@@ -33,25 +33,24 @@ def original_file(visit: Visit, split: Split, number: int) -> File:
 def released_labels(visit: Visit, split: Split) -> File:
     """Written afresh: the uploaded archive may hold more than this split's labels."""
     visit.require_labels(split)
-    return File(
-        f"{visit.challenge.slug}-{split}-reference.txt", reference_text(live_reference(visit, split)).encode()
-    )
+    text = store.live(visit.session, visit.challenge).task.reference_text(live_reference(visit, split))
+    return File(f"{visit.challenge.slug}-{split}-reference.txt", text.encode())
 
 
-def live_reference(visit: Visit, split: Split) -> Reference:
+def live_reference(visit: Visit, split: Split) -> Any:
     reference = store.references(visit.session, store.live(visit.session, visit.challenge)).get(split)
     if reference is None:
         raise NotFound(f"This challenge has no {split} reference yet.")
     return reference
 
 
-def recordings(visit: Visit) -> list[Recording]:
-    splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
-    return [
-        Recording(name=name, split=split, patient=patient, duration=ticks / SECOND)
-        for split, each in splits.items()
-        for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
-    ]
+def recordings(visit: Visit, window: Window) -> Paged[Recording]:
+    target = store.target(visit.session, visit.challenge)
+    items = visit.site.derived.kept(
+        ("items", target.challenge_id, target.number),
+        lambda: presenter_of(target.rules).items(store.listings(visit.session, target)),
+    )
+    return window.holding([Recording(**item) for item in window.of(items).items], len(items))
 
 
 def stored_version(visit: Visit, split: Split, number: int) -> ReferenceVersion:

@@ -1,6 +1,7 @@
 """Load revisions and their references. Each process unpacks a reference once."""
 
 import threading
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -10,11 +11,11 @@ from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
 from app.services.storage import blobs
 from scoring.annotations import Recordings, Reference
-from scoring.packing import unpack_reference
 from scoring.sets import further, with_full_names
+from scoring.tasks import AnyTask
 
 _MOST_KEPT = 16
-_kept: dict[str, Reference] = {}
+_kept: dict[str, Any] = {}
 _lock = threading.Lock()
 
 
@@ -39,13 +40,21 @@ def versions(session: Session, revision: Revision) -> dict[Split, ReferenceVersi
     }
 
 
-def references(session: Session, revision: Revision) -> dict[Split, Reference]:
-    return {split: load(session, version) for split, version in versions(session, revision).items()}
+def references(session: Session, revision: Revision) -> dict[Split, Any]:
+    return {
+        split: load(session, revision.task, version) for split, version in versions(session, revision).items()
+    }
 
 
-def recordings(session: Session, revision: Revision) -> dict[str, Recordings]:
-    """A further set's are named `set/recording`."""
-    return with_full_names({split: each.recordings for split, each in references(session, revision).items()})
+def listings(session: Session, revision: Revision) -> dict[Split, Any]:
+    """What uploads are checked against. It holds no label. A further set's names are `set/recording`."""
+    found = references(session, revision)
+    return with_full_names({split: revision.task.listing(each) for split, each in found.items()})
+
+
+def recordings(session: Session, revision: Revision) -> dict[Split, Recordings]:
+    """Those that detectors can be run on."""
+    return listings(session, revision) if revision.task.takes_code else {}
 
 
 def newest(session: Session, challenge_id: int, split: Split) -> ReferenceVersion | None:
@@ -56,19 +65,19 @@ def newest(session: Session, challenge_id: int, split: Split) -> ReferenceVersio
 def training(session: Session, revision: Revision) -> Reference | None:
     """The newest, whatever the revision: no score depends on it."""
     version = newest(session, revision.challenge_id, TRAIN)
-    return load(session, version) if version else None
+    return load(session, revision.task, version) if version else None
 
 
-def with_training(session: Session, revision: Revision) -> dict[Split, Reference]:
+def with_training(session: Session, revision: Revision) -> dict[Split, Any]:
     labels = training(session, revision)
     return references(session, revision) | ({TRAIN: labels} if labels else {})
 
 
-def load(session: Session, version: ReferenceVersion) -> Reference:
+def load(session: Session, task: AnyTask, version: ReferenceVersion) -> Any:
     with _lock:
         reference = _kept.get(version.packed)
     if reference is None:
-        reference = unpack_reference(blobs.load(session, version.packed))
+        reference = task.unpack_reference(blobs.load(session, version.packed))
         with _lock:
             _kept[version.packed] = reference
             if len(_kept) > _MOST_KEPT:

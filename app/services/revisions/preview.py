@@ -1,5 +1,7 @@
 """How a board would move under a reference that is not stored yet."""
 
+from typing import Any
+
 from sqlalchemy import func, select
 
 from app.core.values import Split
@@ -10,15 +12,15 @@ from app.services.leaderboards import entries, figures, standings
 from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
-from scoring.annotations import Reference
 from scoring.ranking import Entry, merits, rank
-from scoring.report import evaluate, ranking_value
+from scoring.report import ranking_value
+from scoring.tasks import task_of
 
 # The organizer is waiting: this many take a few seconds.
 _MOST_SCORED = 500
 
 
-def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[list[RankMove], list[str]]:
+def preview_ranks(visit: Visit, split: Split, reference: Any) -> tuple[list[RankMove], list[str]]:
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
     rules, old_rules = store.target(session, challenge).rules, store.live(session, challenge).rules
@@ -32,11 +34,13 @@ def preview_ranks(visit: Visit, split: Split, reference: Reference) -> tuple[lis
         caveats = [
             "Ranks are previewed with each team's present entry; another of its entries may become its best."
         ]
-    values, names, tried = {}, {}, []
+    task, values, names, tried = task_of(rules), {}, {}, []
     for submission, team in session.execute(
         select(Submission, Team.name).join(Team).where(candidates, ~Team.is_baseline)
     ).all():
-        report = evaluate(reference, load_hypothesis(session, submission), rules, **submission.options).report
+        report = task.evaluate(
+            reference, load_hypothesis(session, task, submission), rules, **submission.options
+        ).report
         values[submission.id] = ranking_value(report, rules.ranking)
         names[submission.id] = f"{team}: {submission.name}" if each else team
         merit, *ties = merits(report, rules)

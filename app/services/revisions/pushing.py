@@ -1,8 +1,10 @@
 """Upload and restore reference versions."""
 
 import zlib
+from dataclasses import asdict
+from typing import Any
 
-from app.core.errors import Invalid
+from app.core.errors import Conflict, Invalid
 from app.core.values import SPLITS, TRAIN, Split
 from app.models.audit import Action
 from app.models.references import ReferenceVersion
@@ -16,28 +18,33 @@ from app.services.revisions.preview import preview_ranks
 from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
 from app.services.storage.parsing import File, as_reference, parse, with_recordings
-from scoring.annotations import Reference
-from scoring.differences import compare_references
-from scoring.packing import unpack_reference
+from scoring.tasks import AnyTask
+from scoring.tasks.presenter import presenter_of
 
 
-def admit(caller: Caller, slug: str) -> dict[str, str]:
-    """Refuse before the body is read. Gives the challenge's label mapping."""
+def admit(caller: Caller, slug: str) -> tuple[dict[str, str], AnyTask]:
+    """Refuse before the body is read. Gives the challenge's label mapping, and its task."""
     with caller.reading(slug) as visit:
         visit.require_organizer()
-        return visit.challenge.labels
+        return visit.challenge.labels, store.target(visit.session, visit.challenge).task
 
 
 def push(
     caller: Caller, slug: str, file: File, options: ReferenceOptions, recordings: File | None = None
 ) -> Push:
     """`recordings` gives the durations for a file that lists only seizures."""
-    reading, limits = options.reading(admit(caller, slug)), caller.site.settings.limits
+    (labels, task), limits = admit(caller, slug), caller.site.settings.limits
+    options.require_meaning(task)
+    if recordings and "recordings" not in task.options:
+        raise Invalid.field("recordings", f"means nothing for {task.name}, so leave it out")
+    reading = options.reading(labels)
     if recordings:
         reading = parse(with_recordings, recordings, limits, reading, options.split)
-    parsed = parse(as_reference, file, limits, reading)
-    reference = unpack_reference(zlib.decompress(parsed.packed.compressed))
+    parsed = parse(as_reference, file, limits, reading, options.split, task)
+    reference = task.unpack_reference(zlib.decompress(parsed.packed.compressed))
     with caller.reading(slug) if options.dry_run else caller.writing(slug) as visit:
+        if store.target(visit.session, visit.challenge).task is not task:
+            raise Conflict("The challenge's task changed while this file was read. Send it again.")
         outcome = _assess(visit, options.split, reference, parsed.receipt["format"])
         outcome.warnings[:0], outcome.dry_run = parsed.receipt["notices"], options.dry_run
         if options.dry_run and options.split in SPLITS:
@@ -58,13 +65,14 @@ def push(
 def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
     """The old content becomes a new version, so that history only grows."""
     old = stored_version(visit, split, number)
-    outcome = _assess(visit, split, store.load(visit.session, old), old.contents["format"])
+    task = store.target(visit.session, visit.challenge).task
+    outcome = _assess(visit, split, store.load(visit.session, task, old), old.contents["format"])
     if outcome.changed:
         _adopt(visit, old, outcome, f"Restored version {number}. {reason}", Action.REFERENCE_RESTORED)
     return outcome
 
 
-def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Push:
+def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
     visit.require_organizer()
     if split not in (known := [*SPLITS, TRAIN, *visit.challenge.sets]):
         raise Invalid.field(
@@ -73,6 +81,8 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
         )
     revision = store.target(visit.session, visit.challenge)
     # A set that was removed and added again goes on counting.
+    if split not in SPLITS and not revision.task.takes_code:
+        raise Invalid.field("split", f"must be public or blind: {revision.task.name} have no other splits")
     newest = store.newest(visit.session, visit.challenge.id, split)
     current = store.with_training(visit.session, revision).get(split)
     changed = current is None or current.digest != reference.digest
@@ -82,14 +92,10 @@ def _assess(visit: Visit, split: Split, reference: Reference, format: str) -> Pu
         changed=changed,
         dry_run=False,
         digest=reference.digest,
-        contents=Contents(
-            format=format,
-            recordings=len(reference.recordings),
-            patients=len(reference.recordings.patients),
-            seizures=len(reference.seizures),
-            duration=reference.recordings.seconds,
+        contents=Contents.model_validate(
+            {"format": format, **presenter_of(revision.rules).contents(reference)}
         ),
-        changes=compare_references(current, reference),
+        changes=asdict(revision.task.differences(current, reference)),
         ranking=revision.rules.ranking,
         ranks=[],
         warnings=about_push(visit, split, reference),
@@ -109,7 +115,7 @@ def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, act
             read_with=source.read_with,
             digest=outcome.digest,
             note=note,
-            contents=outcome.contents.model_dump(),
+            contents=outcome.contents.model_dump(exclude_unset=True),
         )
     )
     visit.session.flush()

@@ -21,10 +21,9 @@ from app.services.references import store
 from app.services.runs import plan
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.baselines import flagging_warning, flags_everything_report
-from scoring.report import baseline_report
 from scoring.rules import SCORER_VERSION, Rules
 from scoring.sets import further
+from scoring.tasks.presenter import presenter_of
 
 # Set by the migration of a site that has streamed entries.
 _OLD_DELAYS = "old delays"
@@ -152,7 +151,7 @@ def _renew_delays(session: Session) -> None:
             revision = store.revision(session, challenge, result.revision)
             result.delay = median_alarm_delay(
                 store.references(session, revision)[result.split],
-                load_hypothesis(session, entry),
+                load_hypothesis(session, revision.task, entry),
                 revision.rules,
                 threshold=entry.threshold,
                 lag=STREAM_LAG,
@@ -163,19 +162,18 @@ def _describe(session: Session, revision: Revision, earlier: Sequence[Revision])
     references = {
         split: each for split, each in store.references(session, revision).items() if split in SPLITS
     }
-    rules = revision.rules
-    revision.baselines = {split: baseline_report(each, rules) for split, each in references.items()}
-    revision.flags_everything = {
-        split: flags_everything_report(each, rules) for split, each in references.items()
-    }
+    rules, task, presenter = revision.rules, revision.task, presenter_of(revision.rules)
+    reports = {split: [*task.baselines(each, rules).values()] for split, each in references.items()}
+    revision.baselines = {split: its[0] for split, its in reports.items()}
+    revision.flags_everything = {split: its[1] for split, its in reports.items() if its[1:]}
     revision.warnings = {
         split: text
         for split, each in references.items()
-        if (text := " ".join(each.warnings) or flagging_warning(each, rules))
+        if (text := " ".join(each.warnings) or task.warning(each, rules))
     }
 
     def names(of: Revision) -> set[str]:
-        return {name for recordings in store.recordings(session, of).values() for name in recordings.index}
+        return {name for listing in store.listings(session, of).values() for name in presenter.names(listing)}
 
     once_listed = {name for each in earlier for name in (*each.removed, *names(each))}
     revision.removed = sorted(once_listed - names(revision))

@@ -20,14 +20,11 @@ from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.annotations import Hypothesis, Recordings, Reference
-from scoring.copies import detections_digest
-from scoring.detections import losses
-from scoring.packing import pack_tally
 from scoring.ranking import merits
-from scoring.report import Report, evaluate
+from scoring.report import Report
 from scoring.rules import SCORER_VERSION, Rules
-from scoring.sets import in_full, part_for, taken_names
+from scoring.sets import in_full, taken_names
+from scoring.tasks import task_of
 
 
 @dataclass(frozen=True)
@@ -35,10 +32,10 @@ class _Yardstick:
     revision: int
     split: Split
     packed: str
-    reference: Reference
+    reference: Any
     rules: Rules
-    # The recordings of all the revision's splits.
-    splits: dict[str, Recordings]
+    # The listings of all the revision's splits.
+    splits: dict[str, Any]
 
     @cached_property
     def _taken(self) -> list[str]:
@@ -55,7 +52,7 @@ class _Yardstick:
         ]
         return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
 
-    def delay(self, submission: Submission, hypothesis: Hypothesis) -> float | None:
+    def delay(self, submission: Submission, hypothesis: Any) -> float | None:
         if submission.mode != "stream":
             return None
         return median_alarm_delay(
@@ -91,7 +88,7 @@ class Scorer:
             if (key := self._missing(submission, yardstick))
         ]
         undigested = {
-            yardstick.split: yardstick.reference.recordings
+            yardstick.split: yardstick.splits[yardstick.split]
             for yardstick in self._yardsticks
             if yardstick.revision == self.challenge.target_revision
             and yardstick.split in SPLITS
@@ -99,23 +96,24 @@ class Scorer:
         }
         if not (stale or undigested):
             return scoring
-        hypothesis = load_hypothesis(self.session, submission)
-        for split, recordings in undigested.items():
-            digest = detections_digest(hypothesis, recordings, threshold=submission.threshold)
+        task = task_of(self._yardsticks[0].rules)
+        hypothesis = load_hypothesis(self.session, task, submission)
+        for split, listing in undigested.items():
+            digest = task.digest(hypothesis, listing, submission.threshold)
             scoring.digests.append({"submission_id": number, "split": split, "digest": digest})
         notices = {
-            revision: losses(in_full(hypothesis, splits), list(splits.values()))
+            revision: task.losses(in_full(hypothesis, splits), list(splits.values()))
             for revision, splits in {each.revision: each.splits for each, _ in stale}.items()
         }
         reports = dict(self._reports)
         for yardstick, key in stale:
-            if (part := part_for(hypothesis, yardstick.split, yardstick.splits)) is None:
+            if (part := task.part_for(hypothesis, yardstick.split, yardstick.splits)) is None:
                 continue
             if key not in reports:
                 began = time.perf_counter()
-                scored = evaluate(yardstick.reference, part, yardstick.rules, **submission.options)
+                scored = task.evaluate(yardstick.reference, part, yardstick.rules, **submission.options)
                 reports[key], seconds = scored.report, time.perf_counter() - began
-                tally = blobs.compress(pack_tally(scored.tally))
+                tally = blobs.compress(task.pack_tally(scored.tally))
                 scoring.scores.append(
                     {"key": key, "report": scored.report, "tally": tally, "seconds": seconds}
                 )
@@ -158,12 +156,12 @@ class Scorer:
                 revision.number,
                 split,
                 version.packed,
-                store.load(self.session, version),
+                store.load(self.session, revision.task, version),
                 revision.rules,
                 splits,
             )
             for revision in revisions
-            for splits in [store.recordings(self.session, revision)]
+            for splits in [store.listings(self.session, revision)]
             for split, version in store.versions(self.session, revision).items()
         ]
 

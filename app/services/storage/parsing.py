@@ -11,19 +11,15 @@ from app.core.lanes import Lane, large_files, ordinary_files
 from app.models.submissions import Submission
 from app.services.storage import blobs
 from app.services.storage.blobs import Sealed, seal
-from scoring.annotations import Hypothesis, Recordings
-from scoring.checking import check, in_one_round
 from scoring.formats import (
     Limits,
     ReadingOptions,
     listed_recordings,
-    parse_hypothesis,
     parse_recordings,
-    parse_reference,
 )
-from scoring.packing import pack_hypothesis, pack_reference, unpack_hypothesis
 from scoring.problems import Refused
-from scoring.sets import further, in_full, refuse_ambiguous, with_bare_names
+from scoring.rules import Rules
+from scoring.tasks import AnyTask, task_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -67,26 +63,24 @@ def as_hypothesis(
     file: File,
     limits: Limits,
     reading: ReadingOptions,
-    splits: Mapping[str, Recordings],
+    listings: Mapping[str, Any],
     removed: Collection[str],
     channels: int | None,
     threshold: float | None,
+    rules: Rules,
 ) -> Parsed:
-    with in_one_round(
-        [*splits.values(), *(with_bare_names(splits[name]) for name in further(splits))], removed
-    ):
-        hypothesis = parse_hypothesis(file.data, file.name, limits=limits, options=reading)
-    refuse_ambiguous(hypothesis, splits)
-    receipt = check(
-        in_full(hypothesis, splits), splits, channels=channels, threshold=threshold, removed=removed
+    task = task_of(rules)
+    hypothesis, receipt = task.read_upload(
+        file.data, file.name, limits, reading, listings, removed, channels, threshold, rules
     )
-    return Parsed(seal(file.data), seal(pack_hypothesis(hypothesis)), receipt, hypothesis.names)
+    names = hypothesis.names if task.takes_code else ()
+    return Parsed(seal(file.data), seal(task.pack_hypothesis(hypothesis)), receipt, names)
 
 
-def as_reference(file: File, limits: Limits, reading: ReadingOptions) -> Parsed:
-    reference = parse_reference(file.data, file.name, limits=limits, options=reading)
+def as_reference(file: File, limits: Limits, reading: ReadingOptions, split: str, task: AnyTask) -> Parsed:
+    reference = task.read_reference(file.data, file.name, limits, reading, split)
     receipt = {"format": reference.format, "notices": list(reference.notices)}
-    return Parsed(seal(file.data), seal(pack_reference(reference)), receipt, reference.recordings.names)
+    return Parsed(seal(file.data), seal(task.pack_reference(reference)), receipt, ())
 
 
 def with_recordings(file: File, limits: Limits, reading: ReadingOptions, split: str) -> ReadingOptions:
@@ -97,5 +91,5 @@ def with_recordings(file: File, limits: Limits, reading: ReadingOptions, split: 
     )
 
 
-def load_hypothesis(session: Session, submission: Submission) -> Hypothesis:
-    return unpack_hypothesis(blobs.load(session, submission.packed))
+def load_hypothesis(session: Session, task: AnyTask, submission: Submission) -> Any:
+    return task.unpack_hypothesis(blobs.load(session, submission.packed))

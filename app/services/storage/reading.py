@@ -10,6 +10,9 @@ from app.core.errors import Invalid
 from app.core.values import Input, Name
 from scoring.formats import ReadingOptions
 from scoring.problems import Refused
+from scoring.tasks import AnyTask
+
+_OF_SOME_TASKS = {"labels", "annotator", "step", "channels", "threshold"}
 
 
 def _from_text(labels: object) -> object:
@@ -48,6 +51,11 @@ class ReadingFields(Input):
     )
     annotator: Name | None = Field(None, description="One of several, or `any`, `majority` or `all`.")
     step: float | None = Field(None, description="Seconds between the values of a series without times.")
+
+    def require_meaning(self, task: AnyTask) -> None:
+        """An option that the task has no use for is refused, so that nobody relies on it."""
+        for name in sorted(self.model_fields_set & _OF_SOME_TASKS - task.options):
+            raise Invalid.field(name, f"means nothing for {task.name}, so leave it out")
 
     def reading(self, challenge_labels: Mapping[str, str]) -> ReadingOptions:
         try:

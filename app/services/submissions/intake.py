@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from sqlalchemy import exists, select
 
@@ -31,9 +31,10 @@ from app.services.submissions import arrivals, service
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
-from scoring.annotations import Recordings
 from scoring.formats import ReadingOptions
+from scoring.rules import Rules
 from scoring.sets import further
+from scoring.tasks import task_of
 
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
@@ -47,7 +48,8 @@ class Ticket:
     challenge_id: int
     labels: dict[str, str]
     revision: int
-    splits: dict[str, Recordings]
+    rules: Rules
+    splits: dict[str, Any]
     removed: frozenset[str]
     door: packages.Door
     # Set for an upload that began in time.
@@ -72,14 +74,14 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         throttle.require_unspent(session, _checks(caller) if purpose == "check" else _refusals(caller))
         if purpose == "baseline":
             visit.require_organizer()
-        splits, removed = caller.site.derived.kept(
-            ("recordings", challenge.id, challenge.target_revision), lambda: _recordings(visit)
+        rules, splits, removed = caller.site.derived.kept(
+            ("listings", challenge.id, challenge.target_revision), lambda: _listings(visit)
         )
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
         door = packages.door(visit, is_baseline=purpose == "baseline")
         ticket = Ticket(
-            slug, challenge.id, challenge.labels, challenge.target_revision, splits, removed, door
+            slug, challenge.id, challenge.labels, challenge.target_revision, rules, splits, removed, door
         )
         if purpose != "entry":
             return ticket
@@ -152,9 +154,9 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
         return Accepted(entry.id, repeated=same is not None)
 
 
-def _recordings(visit: Visit) -> tuple[dict[str, Recordings], frozenset[str]]:
+def _listings(visit: Visit) -> tuple[Rules, dict[str, Any], frozenset[str]]:
     target = store.target(visit.session, visit.challenge)
-    return store.recordings(visit.session, target), frozenset(target.removed)
+    return target.rules, store.listings(visit.session, target), frozenset(target.removed)
 
 
 def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
@@ -231,11 +233,12 @@ def _store(
 
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:
     limits = caller.site.settings.limits
+    options.require_meaning(task_of(ticket.rules))
     if packages.is_for_running(file, ticket.door):
         return packages.read(file, ticket.door, limits, options.channels)
     against = ticket.reading(options), ticket.splits, ticket.removed
     with packages.explaining(file):
-        return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold)
+        return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold, ticket.rules)
 
 
 def _as_run(parsed: Parsed, options: Options) -> Options:

@@ -14,6 +14,7 @@ from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.jobs import queue
 from app.services.leaderboards import standings
+from app.services.references import store
 from app.services.revisions.rescoring import switch_if_ready
 from app.services.submissions.schemas import ChannelOverride
 
@@ -46,6 +47,9 @@ def reinstate(visit: Visit, subject: Submission | Team, reason: str) -> None:
 
 def override_channels(visit: Visit, subject: Submission | Team, form: ChannelOverride) -> None:
     """The later ruling holds. Lifting an entry's goes back to its team's, and a team's lifts them all."""
+    visit.require_organizer()
+    if "channels" not in store.target(visit.session, visit.challenge).task.options:
+        raise Conflict("This challenge counts no channels.")
     audit.record(visit, Action.CHANNELS_OVERRIDDEN, form.reason, **_named(subject), channels=form.channels)
     team, ruling = (
         visit.session.get_one(Team, _team_id(subject)),

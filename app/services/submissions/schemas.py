@@ -3,7 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.core.values import Justified, Name, Note, Output, Split
+from app.core.values import Justified, Name, Note, OfAnyTask, Output, Split
 from app.services.runs.schemas import RunDetails
 from app.services.storage.reading import ReadingFields
 from app.services.submissions.card import Card, CardFields
@@ -38,12 +38,12 @@ class SplitReceipt(Output):
     detections: int
 
 
-class Receipt(Output):
+class Receipt(OfAnyTask):
     """How the file was understood."""
 
     format: str
     rows: int
-    channels: float
+    channels: float | None
     splits: dict[str, SplitReceipt]
     notices: list[str]
 
@@ -54,16 +54,16 @@ class Neureka(Output):
     channel_penalty: float
 
 
-class Report(Output):
+class Report(OfAnyTask):
     """Rates are fractions. A value with no meaning is null."""
 
     score: float | None = Field(description="By the ranking rule.")
     terms: dict[str, float | None] = Field({}, description="Those of a formula, or of tie-breaks.")
     signature: str
-    recordings: int
-    duration: float
+    recordings: int | None = None
+    duration: float | None = None
     metrics: Metrics = Field(examples=[{"taes": {"tp": 11.5, "fn": 3.5, "fp": 2.25, "sensitivity": 0.7667}}])
-    neureka: Neureka
+    neureka: Neureka | None = None
     notices: list[str]
 
 

@@ -19,7 +19,8 @@ from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
-from scoring.report import Report, completed, ranking_value, reference_notices
+from scoring.report import Report, completed, ranking_value
+from scoring.tasks.presenter import presenter_of
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 
@@ -98,13 +99,15 @@ def alerts(visit: Visit) -> list[str]:
         return [
             f"Your team is disqualified, so none of its entries is ranked: {visit.team.disqualified_reason}"
         ]
-    has_blind, found = "blind" in store.target(visit.session, visit.challenge).versions, []
-    remedy = "" if visit.is_late else " Upload a file that covers every recording, and choose it as final."
+    target, found = store.target(visit.session, visit.challenge), []
+    remedy = f" Upload a file that covers every {target.task.item}, and choose it as final." * (
+        not visit.is_late
+    )
     # A detector is run on every recording, and what it finds in the blind ones is a secret.
     for entry in (each for each in blind_candidates(visit) if not each.mode):
         gaps = uncovered(visit, entry.revision)
-        if has_blind and not gaps and not entry.receipt["splits"].get("blind", {}).get("detections"):
-            gaps = ["It has no detections in the blind split, so there it scores as detecting nothing."]
+        if "blind" in target.versions and not gaps:
+            gaps = presenter_of(target.rules).blind_gaps(entry.receipt)
         if gaps:
             found.append(f"{entry.name} stands for your team on the blind board. {' '.join(gaps)}{remedy}")
     return found
@@ -156,7 +159,9 @@ def _summaries(
         its, (job, team, uploader) = reports[submission.id], jobs[submission.id]
         values = {split: ranking_value(report, ranking) for split, report in its.items()}
         notices = [
-            f"{split.capitalize()} split: {text}" for split in its for text in reference_notices(its[split])
+            f"{split.capitalize()} split: {text}"
+            for split in its
+            for text in presenter_of(rules).notices(its[split])
         ]
         notices += [*submission.receipt["notices"], *revised.get(submission.id, [])]
         notices += (

@@ -1,4 +1,7 @@
+from typing import Any
+
 from fastapi import APIRouter, Request, Response
+from pydantic_core import to_json
 
 from app.core.values import Ranked, SplitName
 from app.services.insight import contest, entry
@@ -13,10 +16,11 @@ from scoring.analysis.timelines import RecordingTimeline
 router = APIRouter(tags=["Analysis"], dependencies=[ANALYSIS_TURN])
 
 
-@router.get("/submissions/{id}/analysis/{split}")
-def read_analysis(caller: TokenHolder, id: Number, split: SplitName) -> Analysis:
+@router.get("/submissions/{id}/analysis/{split}", response_model=Analysis | dict[str, Any])
+def read_analysis(caller: TokenHolder, id: Number, split: SplitName) -> Response:
     """Clinical view, curves, segmentation and worst recordings. Needs released labels, or an organizer."""
-    return entry.analysis(caller, id, split)
+    analysis = entry.analysis(caller, id, split)
+    return Response(to_json(analysis, inf_nan_mode="null"), media_type="application/json")
 
 
 @router.get("/submissions/{id}/analysis/{split}/timeline")

@@ -62,4 +62,4 @@ def list_recordings(
     caller: Anyone, slug: Slug, limit: Annotated[int, Query(ge=1, le=10_000)] = 10_000, offset: Offset = 0
 ) -> Paged[Recording]:
     with caller.reading(slug) as visit:
-        return Window(limit=limit, offset=offset).of(service.recordings(visit))
+        return service.recordings(visit, Window(limit=limit, offset=offset))

@@ -4,13 +4,13 @@ from app.core.values import Ranked, SplitName, Window
 from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
 from app.services.leaderboards.schemas import Kind
+from app.services.references import store
 from app.services.submissions import views as submissions
 from app.web.browser import AnyPage, SignedIn
 from app.web.etags import Body
 from app.web.parameters import Code, Number, OptionalNumber, Slug
 from app.web.turns import ANALYSIS_TURN
-from scoring.analysis.presentation import agreement_sections, analysis_sections, head_to_head_sections
-from scoring.charts import CHARTS
+from scoring.analysis.presentation import agreement_sections, head_to_head_sections
 
 router = APIRouter(dependencies=[ANALYSIS_TURN])
 _WORST_SHOWN = 5
@@ -19,21 +19,23 @@ _WORST_SHOWN = 5
 @router.get("/submissions/{id}/analysis/{split}")
 def analysis_page(page: SignedIn, id: Number, split: SplitName, recording: str = "") -> Response:
     analysis, submission = entry.analysis(page.caller, id, split), submissions.details(page.caller, id)
-    names = [each.name for each in analysis.recordings]
-    shown = (
-        [name for name in names if name.casefold() == recording.strip().casefold()]
-        if recording
-        else names[:_WORST_SHOWN]
-    )
     with page.caller.reading(submission.challenge) as visit:
+        task = store.live(visit.session, visit.challenge).task
+        recordings = analysis.recordings if task.takes_code else []
+        names = [each.name for each in recordings]
+        shown = (
+            [name for name in names if name.casefold() == recording.strip().casefold()]
+            if recording
+            else names[:_WORST_SHOWN]
+        )
         return page.render(
             "insight/analysis.html",
             visit,
             submission=submission,
             split=split,
-            sections=analysis_sections(analysis),
-            charts=CHARTS,
-            recordings=analysis.recordings,
+            sections=task.sections(analysis),
+            charts=task.charts,
+            recordings=recordings,
             timelines=shown,
             recording=recording,
         )

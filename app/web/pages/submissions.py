@@ -3,6 +3,7 @@ from fastapi import APIRouter, Response
 from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import Window
+from app.services.references import store
 from app.services.runs.offer import offer
 from app.services.submissions import service, views
 from app.services.submissions.archive import write_archive
@@ -15,7 +16,7 @@ from app.web.downloads import download, zip_download
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
 from app.web.submitting import AT_THE_DOOR, check_upload, submit_baseline, submit_upload
 from app.web.uploads import in_thread
-from scoring.analysis.presentation import report_table
+from scoring.tasks.presenter import presenter_of
 
 router = APIRouter()
 
@@ -29,10 +30,13 @@ def _upload(page: Page, slug: str, number: int | None = None, checked: Receipt |
     if submission and submission.challenge != slug:
         raise NotFound("That submission belongs to another challenge.")
     with page.caller.reading(slug) as visit:
+        target = store.target(visit.session, visit.challenge)
         left = visit.team and quota(visit.session, visit.challenge, visit.team, clock.now())
         return page.render(
             "submissions/upload.html",
             visit,
+            rules=store.live(visit.session, visit.challenge).rules,
+            help=presenter_of(target.rules).help(store.listings(visit.session, target)),
             quota=left,
             submission=submission,
             checked=checked,
@@ -61,22 +65,15 @@ async def upload(page: SignedIn, slug: Slug, check: bool = False) -> Response:
 @router.get("/submissions/{id}")
 def submission_page(page: SignedIn, id: Number) -> Response:
     submission = views.details(page.caller, id)
-    reports = {
-        split: report
-        for split, report in (
-            {"public": submission.public, "blind": submission.blind} | submission.sets
-        ).items()
-        if report
-    }
-    tables = {split: report_table(report.model_dump()) for split, report in reports.items()}
+    visible = {"public": submission.public, "blind": submission.blind} | submission.sets
     with page.caller.at_submission(id) as (visit, stored):
         is_own = visit.team is not None and visit.team.id == stored.team_id
         return page.render(
             "submissions/submission.html",
             visit,
             submission=submission,
-            reports=reports,
-            tables=tables,
+            reports={split: report.model_dump() for split, report in visible.items() if report},
+            rules=store.live(visit.session, visit.challenge).rules,
             is_own=is_own,
             copies=copies(visit, stored) if visit.is_organizer else [],
         )

@@ -4,7 +4,8 @@ from datetime import timedelta
 import pytest
 
 from app.services.jobs import queue
-from app.services.scores import batches, scorer
+from app.services.scores import batches
+from scoring.tasks.events import task as events
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 
@@ -12,14 +13,14 @@ from tests.support.portal import Portal
 @pytest.fixture
 def poison(monkeypatch):
     """Scoring fails for whatever declares 13 channels, until the set is emptied."""
-    counts, evaluate = {13}, scorer.evaluate
+    counts, evaluate = {13}, events.evaluate
 
     def failing(*arguments, channels, **options):
         if channels in counts:
             raise RuntimeError("a detail for organizers")
         return evaluate(*arguments, channels=channels, **options)
 
-    monkeypatch.setattr(scorer, "evaluate", failing)
+    monkeypatch.setattr(events, "evaluate", failing)
     return counts
 
 
@@ -78,14 +79,14 @@ def test_a_failed_rescoring_holds_the_switch_and_the_freeze_until_it_is_ruled_on
 
 
 def test_a_job_has_a_time_limit(tmp_path, monkeypatch):
-    released, evaluate = threading.Event(), scorer.evaluate
+    released, evaluate = threading.Event(), events.evaluate
 
     def hanging(*arguments, channels, **options):
         if channels == 13:
             released.wait()
         return evaluate(*arguments, channels=channels, **options)
 
-    monkeypatch.setattr(scorer, "evaluate", hanging)
+    monkeypatch.setattr(events, "evaluate", hanging)
     with Portal(tmp_path, job_time_limit_seconds=3, job_attempts=1) as portal:
         organizer, team = portal.challenge(), portal.team("Alpha")
         before, slow, after = (team.submit(hypothesis(), channels=channels) for channels in (1, 13, 2))
