@@ -109,12 +109,19 @@ def _of_a_run(visit: Visit, entry: Submission) -> dict[str, Any]:
         runtime=run.runtime or "",
         mode=entry.mode or "",
         channels=entry.channels or 0,
-        real_time_factor=run.real_time_factor,
+        real_time_factor=run.figure("blind", "real_time_factor"),
         delay=visit.session.get_one(Result, (entry.id, visit.challenge.live_revision, "blind")).delay,
     )
     return {
         "file": file_entry(
             f"uploads/{entry.id}", HYPOTHESIS, run.hypothesis or "", ReadingOptions(sets=sets)
         ),
-        "run": measured | {"peak_memory": run.peak_memory, "limits": run.limits},
+        "run": measured
+        | {
+            "peak_memory": run.figure("blind", "peak_memory"),
+            "figures": run.figures,
+            "limits": run.limits,
+            "model": run.model,
+            "requirements": run.pinned["requirements"] if run.pinned else [],
+        },
     }

@@ -41,8 +41,9 @@ NO_FILTERS = Filters.model_validate({})
 def of_entries(visit: Visit, split: Split, numbers: Sequence[int]) -> dict[int, dict[str, Any]]:
     """For those of them that are detectors."""
     is_measured = Submission.channels_override.is_(None).label("channels_measured")
+    factor = Run.figures[split]["real_time_factor"].as_float().label("real_time_factor")
     query = (
-        select(Submission.id, Submission.mode, is_measured, Run.real_time_factor, Result.delay)
+        select(Submission.id, Submission.mode, is_measured, factor, Result.delay)
         .join(Run, Run.submission_id == Submission.id)
         .join(Result, live_result(visit.challenge, split))
         .where(Submission.id.in_(numbers))

@@ -25,7 +25,9 @@ class Figures(Output):
     metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
     mode: Literal["file", "stream"] | None = Field(None, description="How the site ran it. Null for a file.")
     channels_measured: bool = Field(False, description="False where the count is declared, or ruled.")
-    real_time_factor: float | None = Field(None, description="CPU seconds for each second of public EEG.")
+    real_time_factor: float | None = Field(
+        None, description="CPU seconds for each second of the split's EEG."
+    )
     delay: float | None = Field(None, description="If streamed: median seconds from onset to alarm.")
 
 

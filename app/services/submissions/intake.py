@@ -21,7 +21,6 @@ from app.services.accounts import throttle
 from app.services.audit import service as audit
 from app.services.challenges.views import state
 from app.services.jobs import queue
-from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.runs import packages, plan
 from app.services.runs.packages import ParsedPackage
@@ -149,7 +148,7 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
         entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")
         for each in visit.session.scalars(select(Submission).filter_by(team_id=holder.id)):
             each.withdrawn_at = None if each is entry else each.withdrawn_at or visit.at
-        standings.update(visit.session, visit.challenge, [holder.id])
+        service.follow_change(visit, holder.id)
         audit.record(visit, Action.BASELINE_UPLOADED, name=options.name, submission=entry.id)
         return Accepted(entry.id, repeated=same is not None)
 

@@ -13,10 +13,10 @@ from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.jobs import queue
-from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions.rescoring import switch_if_ready
 from app.services.submissions.schemas import ChannelOverride
+from app.services.submissions.service import follow_change
 
 
 def disqualify(visit: Visit, subject: Submission | Team, reason: str) -> None:
@@ -24,7 +24,7 @@ def disqualify(visit: Visit, subject: Submission | Team, reason: str) -> None:
     action = Action.TEAM_DISQUALIFIED if isinstance(subject, Team) else Action.ENTRY_DISQUALIFIED
     audit.record(visit, action, reason, **_named(subject))
     subject.disqualified_reason = reason
-    standings.update(visit.session, visit.challenge, [_team_id(subject)])
+    follow_change(visit, _team_id(subject))
     switch_if_ready(visit.session, visit.challenge)
 
 
@@ -42,7 +42,7 @@ def reinstate(visit: Visit, subject: Submission | Team, reason: str) -> None:
     audit.record(visit, action, reason, **_named(subject))
     subject.disqualified_reason = None
     _rescore(visit, _entries(visit, subject))
-    standings.update(visit.session, visit.challenge, [_team_id(subject)])
+    follow_change(visit, _team_id(subject))
 
 
 def override_channels(visit: Visit, subject: Submission | Team, form: ChannelOverride) -> None:

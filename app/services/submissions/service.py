@@ -13,6 +13,7 @@ from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
 from app.services.runs import control as runs
+from app.services.runs import plan
 from app.services.storage import blobs
 from app.services.storage.parsing import File
 
@@ -34,13 +35,13 @@ def choose_final(visit: Visit, submission: Submission) -> None:
     elif len(chosen) >= most and not submission.final:
         raise Conflict(f"Your team already has {most} final entries. Take one back first.")
     submission.final = True
-    standings.update(visit.session, visit.challenge, [submission.team_id])
+    follow_change(visit, submission.team_id)
 
 
 def undo_final(visit: Visit, submission: Submission) -> None:
     _require_choosing(visit, submission)
     submission.final = False
-    standings.update(visit.session, visit.challenge, [submission.team_id])
+    follow_change(visit, submission.team_id)
 
 
 def withdraw(visit: Visit, submission: Submission) -> None:
@@ -51,7 +52,7 @@ def withdraw(visit: Visit, submission: Submission) -> None:
     else:
         _require_choosing(visit, submission)
     submission.withdrawn_at, submission.final = submission.withdrawn_at or visit.at, False
-    standings.update(visit.session, visit.challenge, [team.id])
+    follow_change(visit, team.id)
     switch_if_ready(visit.session, visit.challenge)
 
 
@@ -62,7 +63,13 @@ def bring_back(visit: Visit, submission: Submission) -> None:
     # An upload leaves the stamp alone, but this one changes the boards at once.
     visit.challenge.stamp += 1
     submission.withdrawn_at = None
-    standings.update(visit.session, visit.challenge, [submission.team_id])
+    follow_change(visit, submission.team_id)
+
+
+def follow_change(visit: Visit, team_id: int) -> None:
+    """Another of the team's entries may stand now, and a detector is then owed its further data sets."""
+    standings.update(visit.session, visit.challenge, [team_id])
+    plan.follow_standings(visit.session, visit.challenge, team_id)
 
 
 def original_file(visit: Visit, submission: Submission) -> File:

@@ -14,8 +14,8 @@ _MEASURED = (
         "real_time_factor",
         "CPU time",
         "× real time",
-        "The real-time factor of a detector that the site ran: CPU seconds for each second of public EEG. "
-        "Streamed, it got a second at a time and could not look ahead.",
+        "The real-time factor of a detector that the site ran: CPU seconds for each second of this board’s "
+        "EEG. Streamed, it got a second at a time and could not look ahead.",
         "",
         lambda row: row["real_time_factor"],
         factor_text,
