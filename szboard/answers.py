@@ -54,6 +54,18 @@ class Run(TypedDict):
     delay: float | None
     failed: list[dict[str, str]]
     trial: dict[str, Any] | None
+    figures: NotRequired[dict[str, dict[str, Any]]]
+    training: NotRequired[dict[str, Any] | None]
+    image: NotRequired[str | None]
+    requirements: NotRequired[list[str]]
+
+
+class Runtime(TypedDict):
+    packages: list[str]
+    electrodes: list[str]
+    pairs: list[str]
+    signals: list[str]
+    trains: bool
 
 
 class Card(TypedDict, total=False):

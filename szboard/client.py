@@ -27,6 +27,7 @@ from szboard.answers import (
     Push,
     Receipt,
     Recording,
+    Runtime,
     SetsTable,
     Submission,
     Team,
@@ -112,6 +113,10 @@ class Client:
 
     def recordings(self, challenge: str) -> list[Recording]:
         return self._all(f"{_at(challenge)}/recordings")
+
+    def runtime(self, challenge: str) -> Runtime:
+        """What a detector finds there."""
+        return cast(Runtime, self._json("GET", f"{_at(challenge)}/runtime"))
 
     def create_team(self, challenge: str, name: str) -> Team:
         return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json={"name": name}))
@@ -221,6 +226,10 @@ class Client:
     def edit_card(self, number: int, card: Card) -> Submission:
         """Only the fields that are given change."""
         return cast(Submission, self._json("PATCH", f"/submissions/{number}/card", json=card))
+
+    def save_model(self, number: int, path: FilePath) -> None:
+        """The zip of what the site's training left."""
+        Path(path).write_bytes(self._send("GET", f"/submissions/{number}/model").content)
 
     def withdraw(self, number: int) -> Submission:
         return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))

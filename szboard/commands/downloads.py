@@ -9,9 +9,10 @@ import typer
 from scoring.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
-from szboard.commands.participant import PANEL
+from szboard.commands.outputs import refuse_overwriting
+from szboard.commands.participant import PANEL, SubmissionId
 from szboard.progress import stages
-from szboard.terminal import AsJson, say, say_json, say_table
+from szboard.terminal import AsJson, progress, say, say_json, say_table
 
 commands = typer.Typer()
 
@@ -55,3 +56,17 @@ def download(
         for name, outcome in outcomes.items()
         if outcome == "replaced"
     )
+
+
+@commands.command(rich_help_panel=PANEL)
+def download_model(
+    submission: SubmissionId,
+    file: Annotated[Path, typer.Argument(help="The zip to write.")],
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fetch the model that the site trained for an entry, where the training data is shared."""
+    refuse_overwriting([file], ())
+    with connected(url) as client, progress("Downloading"):
+        client.save_model(submission, file)
+    say_json({"file": str(file)}) if as_json else say(f"Saved {file}.")

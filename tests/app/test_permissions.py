@@ -20,7 +20,7 @@ RULES = [
     (r".* /challenges/{slug}/(folder.*|fetches)", ORGANIZER),
     (r"GET /challenges/{slug}/downloads/.*", IN_A_TEAM | ORGANIZER),
     (r"GET /challenges/{slug}/downloads", SIGNED_IN),
-    (r"GET /challenges/{slug}/(eeg|runs)|.* /submissions/{id}/run(/.*)?", ORGANIZER),
+    (r".* /challenges/{slug}/(eeg|runs.*)|.* /submissions/{id}/(run(/.*)?|model)", ORGANIZER),
     (r".* /challenges/{slug}/(audit|baselines|bundle|copies|participants|editions|freeze).*", ORGANIZER),
     (r".* /challenges/{slug}/(organizers|publish|queue|references|reset-links).*", ORGANIZER),
     (r"GET /challenges/{slug}/(teams|labels/{split})|.* /challenges/{slug}/teams/{team}.*", ORGANIZER),

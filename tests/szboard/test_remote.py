@@ -220,3 +220,21 @@ def test_a_proxy_that_is_away_or_unknown_is_one_clear_line(scheme, cause):
     done = szboard("challenge", "list", "--url", f"http://127.0.0.1:{free_port()}", env=proxies, status=1)
 
     assert cause in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_card_goes_with_the_upload_and_masks_a_further_set_until_it_is_edited(site, tmp_path):
+    team, labels, run = as_(site.team("Alpha")), tmp_path / "siena.txt", tmp_path / "run.txt"
+    site.host.change(sets={"siena": "public"})
+    labels.write_text(PUBLIC)
+    run.write_text(hypothesis() + "siena/pub0_r1 100 200 0.9 19\n")
+    szboard("reference", "push", labels, "--split", "siena", env=as_(site.host))
+    card = "--author", "Doe, Jane", "--author", "Roe", "--license", "MIT", "--trained-on", "Siena"
+
+    szboard("submit", run, *card, "--wait", env=team)
+
+    assert "trained on it" in szboard("sets", env=team).stdout
+    shown = szboard("card", 1, "--trained-on", "", env=team).stdout
+    assert "authors: Doe, Jane; Roe\nlicense: MIT" in shown and "Siena" not in shown
+    with Client(site.address) as client:
+        [row] = client.sets(SLUG, sort="siena")["rows"]
+    assert row["scores"]["siena"]["score"] == pytest.approx(neureka(1))

@@ -19,6 +19,7 @@ from app.services.challenges.schemas import ChallengeChanges, NewChallenge, Rule
 from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions import rescoring
+from app.services.runs import plan
 from app.services.site import Site
 from scoring.formats import changed_labels
 from scoring.presets import PRESETS, preset_rules
@@ -104,6 +105,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         _check_final_entries(visit)
     if changes.keys() & {"max_final_entries", "fills_final_entries", "lists"}:
         standings.update(session, challenge)
+        plan.follow_standings(session, challenge)
     if was_closed and not challenge.is_closed():
         if not form.reopen:
             raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
