@@ -2,6 +2,7 @@
 detector does all it can to tell. Only the measured speed and memory are made equal: they are timing."""
 
 import itertools
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from runner.detector import Detector
 from signals.samples import ArrayEeg
 from signals.writing import write_edf
 from tests.app.test_secrecy import answers_to
-from tests.support.code_challenge import LENGTHS, labels, run_steps, write_signals
+from tests.support.code_challenge import LENGTHS, labels, learner, open_for_training, run_steps, write_signals
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
 from tests.support.sandboxes import ELECTRODES, package, write_eeg
@@ -31,7 +32,8 @@ def is_about_entries(route):
     return "/submissions" in route.path or (route.method == "GET" and "/charts/" not in route.path)
 
 
-def seen_by_a_team(folder, monkeypatch, *, blind_seed=0, onset=3):
+@contextmanager
+def evenly_timed_site(folder, monkeypatch, signals):
     serial, run = itertools.count(), Detector.run
 
     def evenly(*arguments, **options):
@@ -44,15 +46,20 @@ def seen_by_a_team(folder, monkeypatch, *, blind_seed=0, onset=3):
             else replace(outcome, usage=replace(outcome.usage, cpu_seconds=1, peak_memory=1))
         )
 
-    signals = write_signals(folder / "signals", blind_seed=blind_seed)
-    if blind_seed:
-        write_edf(signals / SLUG / "bld" / "bld0_r1.edf", ArrayEeg(np.zeros((4, 12 * 256)), ELECTRODES, 256))
     with (
         monkeypatch.context() as patch,
         Portal(folder / "site", public_url="http://board.test", secret="same", signals_dir=signals) as portal,
     ):
         patch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
         patch.setattr(Detector, "run", evenly)
+        yield portal
+
+
+def seen_by_a_team(folder, monkeypatch, *, blind_seed=0, onset=3):
+    signals = write_signals(folder / "signals", blind_seed=blind_seed)
+    if blind_seed:
+        write_edf(signals / SLUG / "bld" / "bld0_r1.edf", ArrayEeg(np.zeros((4, 12 * 256)), ELECTRODES, 256))
+    with evenly_timed_site(folder, monkeypatch, signals) as portal:
         organizer = portal.challenge(
             labels("pub"), labels("bld", start=onset), accepts=["code"], total_quota=5
         )
@@ -87,3 +94,28 @@ def test_nothing_that_a_team_gets_depends_on_blind_eeg_or_labels(tmp_path, monke
     assert [failed for _, failed in its_secrets] != [failed for _, failed in other_secrets]
     assert [request for request in usual if usual[request] != other[request]] == []
     assert usual.keys() == other.keys() and sum(status == 200 for status, _, _ in usual.values()) > 100
+
+
+def seen_of_training(folder, monkeypatch, seed):
+    """Its training prints the EEG and the labels, and puts them in a model that its detector prints."""
+    telltale = (
+        "import zlib; lengths = [onset, *(zlib.crc32(open(path, 'rb').read()) for path in edfs)]; onset = 3"
+    )
+    signals = write_signals(folder / "signals")
+    with evenly_timed_site(folder, monkeypatch, signals) as portal:
+        organizer, member = open_for_training(portal, signals, seed, onset=1 + seed), portal.team("Alpha")
+        member.submit(learner(telltale))
+        member.submit(learner(f"is_real = 14 in lengths; {telltale}; assert not is_real, lengths"))
+        run_steps(portal)
+        hidden = [organizer.submission(number)["run"]["training"] for number in (1, 2)]
+        return answers_to(portal, organizer, member, lambda route: "/submissions" in route.path), hidden
+
+
+def test_nothing_but_scores_and_causes_depends_on_private_training_data(tmp_path, monkeypatch, clock):
+    (usual, its_secrets), (other, other_secrets) = (
+        seen_of_training(tmp_path / str(seed), monkeypatch, seed) for seed in (0, 1)
+    )
+
+    assert all(ours != theirs for ours, theirs in zip(its_secrets, other_secrets, strict=True))
+    assert [request for request in usual if usual[request] != other[request]] == []
+    assert usual.keys() == other.keys() and sum(status == 200 for status, _, _ in usual.values()) > 10
