@@ -53,7 +53,7 @@ def _references(signals: Path, recordings: int) -> tuple[str, str]:
 
 
 def _beside_a_neighbour(folder: Path) -> None:
-    """On Postgres, Redis and Celery, in two slots. Its limits leave it less than it would need on a shared core."""
+    """On Postgres, Redis and Celery, in two slots. On a shared core it would run out of time."""
     references, limits = (
         _references(folder / "signals", 2),
         {"memory_mb": 400, "startup_seconds": 4, "time_share": 0},

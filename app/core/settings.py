@@ -49,7 +49,7 @@ class Settings(BaseSettings):
     # Files for teams, a folder a challenge. By default `downloads` in the data folder.
     downloads_dir: Path | None = None
 
-    # docs/code.md explains these.
+    # docs/runs.md explains these.
     signals_dir: Path | None = None
     run_slots: PositiveInt = 1
     runtime: Path | None = None

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sqlalchemy import JSON, BigInteger, ForeignKey, Index, Text, UniqueConstraint, false
-from sqlalchemy.orm import Mapped, column_property, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
 from app.models.base import Base, ChallengeId, Key
@@ -46,10 +46,7 @@ class Run(Base):
     # The blob of the model that made the hypothesis, if it was trained here.
     model: Mapped[str | None]
     # By split: `real_time_factor`, `peak_memory` and `measured_by`.
-    figures: Mapped[dict[str, Any]] = mapped_column(JSON, default=dict, server_default="{}")
-
-    real_time_factor = column_property(figures["public"]["real_time_factor"].as_float())
-    peak_memory = column_property(figures["public"]["peak_memory"].as_float())
+    figures: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
 
     @property
     def has_a_tag(self) -> bool:

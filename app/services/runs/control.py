@@ -66,7 +66,7 @@ def rerun(visit: Visit, submission: Submission, form: Rerun) -> None:
 
 
 def doubtful(visit: Visit) -> list[Run]:
-    """Those with a failure that 0.2.0 recorded and may have caused: see docs/code.md."""
+    """Those with a failure that 0.2.0 recorded and may have caused: see docs/runs.md."""
     visit.require_organizer()
     ours = (Run.challenge_id == visit.challenge.id) & (Run.state != "cancelled")
     has_one = exists().where(RunStep.submission_id == Run.submission_id, _DOUBTFUL)
