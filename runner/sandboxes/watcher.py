@@ -6,6 +6,7 @@ It may count too little, but never too much. Like a cgroup's figure, memory leav
 import os
 import re
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _KILOBYTES = re.compile(rb"^(\w+):\s+(\d+) kB", re.MULTILINE)
 _FORKED_WITHOUT_EXEC = 0x40
+_REST_TO_WORK = 5
 
 
 class _Process(NamedTuple):
@@ -54,6 +56,7 @@ class Watcher(Meter):
         self._first_process, self._limits, self._temporary_bytes = first_process, limits, temporary_bytes
         self._members: set[int] | None = None
         self._strangers: set[int] = set()
+        self._next_weighing = 0.0
         self._ticks: dict[tuple[int, int], int] = {}
 
     def look(self) -> None:
@@ -77,8 +80,12 @@ class Watcher(Meter):
             self.peak_memory = used.ru_maxrss
 
     def _weigh(self, alive: dict[int, _Process], threads: dict[int, set[int]]) -> None:
-        files = self._temporary_bytes()
-        if _total([_whole(each) for each in threads.values()], files) <= self.peak_memory:
+        files, began = self._temporary_bytes(), time.monotonic()
+        whole = _total([_whole(each) for each in threads.values()], files)
+        # Beside the sandbox's own, one process shares with nobody.
+        if len(alive) <= 2 and not any(each.is_fork and each.parent in alive for each in alive.values()):
+            self.peak_memory = max(self.peak_memory, whole)
+        if whole <= self.peak_memory or began < self._next_weighing:
             return
         # Between vfork and exec a child has its parent's very memory, and the parent cannot be woken.
         waiting = {pid for pid, each in threads.items() if "D" in map(thread_state, each)}
@@ -89,6 +96,8 @@ class Watcher(Meter):
         first, second = ([_share(each) for each in owners] for _ in range(2))
         least = [_Memory(*map(min, one, other)) for one, other in zip(first, second, strict=True)]
         self.peak_memory = max(self.peak_memory, _total(least, min(files, self._temporary_bytes())))
+        # The kernel walks every page for this, on some detector's core.
+        self._next_weighing = began + _REST_TO_WORK * (time.monotonic() - began)
 
     def _alive(self) -> dict[int, _Process]:
         if self._members is None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from scoring.problems import Problem, Refused, counted
+from szboard.commands.detectors import Unit
 from szboard.commands.inputs import Reader, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, tell
@@ -62,7 +63,7 @@ def run(
     gpus: Annotated[int | None, _limit("GPUs, of those in SZBOARD_GPUS.", 0)] = None,
     train_seconds: Annotated[float | None, _limit("Wall time to train.", 0)] = None,
     model_mb: Annotated[int | None, _limit("Size of the trained model.", 1)] = None,
-    unit: Annotated[str | None, typer.Option(help="The true unit of voltages.")] = None,
+    unit: Unit = None,
     as_json: AsJson = False,
     *,
     reader: Reader,
