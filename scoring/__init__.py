@@ -9,7 +9,7 @@
 The names in `__all__` are the public interface. The modules below this one may change in any release.
 """
 
-from scoring.api import score
+from scoring.api import read_key, read_predictions, score
 from scoring.formats import (
     Limits,
     make_hypothesis,
@@ -33,6 +33,8 @@ __all__ = [
     "preset_rules",
     "read_annotators",
     "read_hypothesis",
+    "read_key",
+    "read_predictions",
     "read_reference",
     "score",
 ]

@@ -4,11 +4,12 @@ import os
 from dataclasses import replace
 from typing import Any, Unpack
 
-from scoring.formats import Limits, Reading, reading_options
+from scoring.formats import Limits, Reading, ReadingOptions, reading_options
+from scoring.formats.limits import DEFAULT_LIMITS
 from scoring.presets import preset_rules
 from scoring.report import Report
 from scoring.rules import DEFAULT_RULES, Rules
-from scoring.tasks import task_of
+from scoring.tasks import task_named, task_of
 
 
 def score(
@@ -35,6 +36,8 @@ def score(
         if rules is not DEFAULT_RULES:
             raise TypeError("give preset or rules, not both. preset_rules(name, …) changes a preset's rules")
         rules = preset_rules(preset)
+    if rules is DEFAULT_RULES and hasattr(reference, "task"):
+        rules = Rules(task=reference.task)
     if longest_detection is not None:
         rules = replace(rules, longest_detection=longest_detection)
     task, limits, options = task_of(rules), reading.get("limits", Limits()), reading_options(**reading)
@@ -46,3 +49,15 @@ def score(
     return task.score(
         reference, hypothesis, rules, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
     ).report
+
+
+def read_key(
+    path: str | os.PathLike[str], *, split: str | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Any:
+    """The labels of clips. `split` takes only those whose usage is public, or blind."""
+    return task_named("clips").open_reference(path, limits, ReadingOptions(), split)
+
+
+def read_predictions(path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS) -> Any:
+    """A team's answers for clips."""
+    return task_named("clips").open_hypothesis(path, limits, ReadingOptions())

@@ -97,7 +97,7 @@ def refuse_faults(
         with_rows, first = np.unique(hypothesis.recording[strays], return_index=True)
         faulty = np.union1d(faulty, strays[first])
         rowless = np.setdiff1d(np.flatnonzero(duration == 0), with_rows).tolist()
-    problems = _setting_problems(channels, threshold)
+    problems = setting_problems(channels, threshold)
     if hypothesis.series == "scores" and threshold is None:
         problems.append(
             Problem(
@@ -163,7 +163,7 @@ def _with_verdict(
     return replace(problem, message=f"{problem.message} {NONE_MATCHES}")
 
 
-def _setting_problems(channels: object, threshold: object) -> list[Problem]:
+def setting_problems(channels: object, threshold: object) -> list[Problem]:
     problems = []
     if channels is not None and (isinstance(channels, bool) or channels not in range(1, MOST_CHANNELS + 1)):
         message = (

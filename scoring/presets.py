@@ -29,7 +29,7 @@ class Preset:
 
     @property
     def site_settings(self) -> dict[str, Any]:
-        """In every one of them, a team that chose no final entries stood with those it had sent."""
+        """With what all presets share: a team that chose too few final entries gets its best others."""
         return {"fills_final_entries": True, **self.settings}
 
 
@@ -76,6 +76,52 @@ PRESETS = {
             "epoch_length": 1.0,
         },
         differences=(_ONE_HIT,),
+    ),
+    "upenn-2014": Preset(
+        "UPenn and Mayo 2014",
+        "Give each clip two probabilities: that it is a seizure, and that it is early in one.",
+        "UPenn and Mayo Clinic's Seizure Detection Challenge, 2014",
+        {"task": "clips", "ranking": "clips.auc"},
+    ),
+    "aes-2014": Preset(
+        "American Epilepsy Society 2014",
+        "Give each clip the probability that a seizure follows.",
+        "The American Epilepsy Society Seizure Prediction Challenge, 2014",
+        {"task": "clips", "ranking": "clips.auc"},
+    ),
+    "melbourne-2016": Preset(
+        "Melbourne 2016",
+        "Give each clip of a long recording the probability that a seizure follows.",
+        "The Melbourne University Seizure Prediction challenge, 2016",
+        {"task": "clips", "ranking": "clips.auc"},
+    ),
+    "seizure-gauge-2022": Preset(
+        "My Seizure Gauge 2022",
+        "Forecast seizures from wearables, with a probability a clip. Every patient counts equally.",
+        "The My Seizure Gauge forecasting challenge, 2022",
+        {"task": "clips", "ranking": "by_patient(clips.auc)"},
+        differences=("A file that lacks a clip is refused. The official scorer drops missing rows.",),
+    ),
+    "infant-2022": Preset(
+        "INFANT 2022",
+        "Grade each hour of a newborn's EEG from 1 to 4. A larger error weighs more.",
+        "The INFANT challenge on grading newborns' EEG, 2022 (fabiom91/AI_Competition_Platform)",
+        {"task": "clips", "ranking": "clips.weighted_mcc"},
+        {"daily_quota": 5},
+    ),
+    "hms-2024": Preset(
+        "HMS 2024",
+        "Give each clip the probabilities of six patterns, as close as possible to the experts' votes.",
+        "HMS Harmful Brain Activity Classification, 2024",
+        {"task": "clips", "ranking": "clips.kl"},
+    ),
+    "video-2026": Preset(
+        "Video 2026",
+        "Say whether each video clip shows a seizure.",
+        "The challenge on seizure detection in video, 2026",
+        {"task": "clips", "ranking": "clips.f1", "tie_break": ("clips.sensitivity",)},
+        _THREE_LISTED,
+        blind_only=True,
     ),
 }
 

@@ -17,6 +17,10 @@ MEASURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(SZCORE_METRICS, _SZCORE),
 }
 RANKINGS = ("neureka", *(f"{metric}.{measure}" for metric in METRICS for measure in MEASURES[metric]))
+_OF_CLIPS = (
+    *("auc", "average_precision", "log_loss", "brier", "f1", "sensitivity", "specificity", "precision"),
+    *("accuracy", "mcc", "macro_f1", "macro_precision", "macro_recall", "kappa", "weighted_mcc", "kl"),
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,21 @@ _KNOWN = {
         written="points",
     ),
     "channels": Measure("Channels", "the mean number of channels behind a detection", _COUNT, True, "count"),
+    "auc": Measure("AUC", "the chance that a positive clip has a higher number than a negative one"),
+    "average_precision": Measure("average precision", "the area under the curve of precision against recall"),
+    "log_loss": Measure("log loss", "the mean surprise at the truth, given the probabilities", _COUNT, True),
+    "brier": Measure("Brier score", "the mean squared error of the probabilities", lower_is_better=True),
+    "macro_f1": Measure("macro F1", "the mean of the classes' F1", written="percent"),
+    "macro_precision": Measure("macro precision", "the mean of the classes' precision", written="percent"),
+    "macro_recall": Measure("macro recall", "the mean of the classes' sensitivity", written="percent"),
+    "weighted_mcc": Measure(
+        "weighted MCC",
+        "the correlation of given and true grades, in which a larger error weighs more",
+        _SIGNED,
+    ),
+    "kl": Measure(
+        "KL divergence", "how far the probabilities lie from the shares of the votes", _COUNT, True
+    ),
 }
 _UNKNOWN = Measure("", "", (-math.inf, math.inf), written="points")
 
@@ -86,5 +105,6 @@ VOCABULARIES = {
             *("atwv_collar", "atwv_beta", "longest_detection"),
         ),
     ),
+    "clips": Vocabulary(tuple(f"clips.{name}" for name in _OF_CLIPS), averages=("by_patient",)),
 }
 NAMED_RANKINGS = frozenset(name for each in VOCABULARIES.values() for name in each.rankings)

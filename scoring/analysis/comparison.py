@@ -56,7 +56,10 @@ class PatientPair:
 
 @dataclass(frozen=True)
 class HeadToHead:
-    """Differences are first minus second. Only `patients` holds anything about a single patient."""
+    """Differences are first minus second. Only `patients` holds anything about a single patient.
+
+    `behind` names the sensitivity and false alarms in `patients`. `caveat` qualifies the interval.
+    """
 
     ranking: str
     first: float | None
@@ -67,6 +70,8 @@ class HeadToHead:
     p: float | None
     tests: list[MeasureTest]
     patients: list[PatientPair]
+    behind: tuple[str, ...] = ()
+    caveat: str | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,8 @@ def head_to_head(first: Evidence, second: Evidence, rules: Rules) -> HeadToHead:
         p=difference.p_value() if difference else None,
         tests=_measure_tests(first, second, rules) if enough else [],
         patients=_patient_pairs(first, second, rules),
+        behind=first.behind(rules.ranking),
+        caveat=first.caveat,
     )
 
 

@@ -3,37 +3,64 @@
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from itertools import count
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scoring.analysis.overview import Analysis
-from scoring.analysis.presentation import Table, analysis_sections, report_table
+from scoring.analysis.presentation import Section, Table, analysis_sections, report_table
 from scoring.analysis.presentation.layout import TOO_FEW_PATIENTS, decimals, interval_text, percent
 from scoring.analysis.timelines import RecordingTimeline
-from scoring.charts.catalogue import CHARTS, draw_chart
+from scoring.charts.catalogue import CHARTS, Chart, draw_chart
 from scoring.charts.eeg import EegPage, draw_eeg
 from scoring.charts.recording import draw_timeline
 from scoring.display import figure, ranking_name
+from scoring.formulas import parse
 from scoring.problems import counted
 from scoring.report import Report, flagged_share, ranking_value
 from scoring.rules import trade_off
+from scoring.wording import spelled_out
+
+# A name, a figure and a note.
+Headline = tuple[str, str, str]
 
 _LISTED_RECORDINGS = 100
 _SUMMARIES = ("neureka", "atwv.atwv", "szcore_event.mean_f1")
 
 
 def report_html(
+    report: Report, analysis: Analysis, timelines: Sequence[RecordingTimeline], **page: Any
+) -> str:
+    return page_html(
+        report,
+        analysis_sections(analysis),
+        lambda name: (CHARTS[name], draw_chart(name, analysis)),
+        extent=_extent(report, analysis),
+        headlines=_headlines(report, analysis),
+        tables=[report_table(report), _summaries(report)],
+        timelines=timelines,
+        recordings=_recordings(analysis),
+        **page,
+    )
+
+
+def page_html(
     report: Report,
-    analysis: Analysis,
-    timelines: Sequence[RecordingTimeline],
+    sections: Sequence[Section],
+    chart: Callable[[str], tuple[Chart, bytes]],
     *,
     reference_name: str,
     hypothesis_name: str,
+    extent: str,
+    headlines: Sequence[Headline],
+    tables: Sequence[Table],
     warnings: Sequence[str] = (),
+    timelines: Sequence[RecordingTimeline] = (),
+    recordings: Table | None = None,
     eeg_pages: Sequence[EegPage] = (),
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> str:
-    sections = analysis_sections(analysis)
+    """For any task. `chart` draws one that a section names."""
     names = [name for section in sections for name in section.charts]
     drawn = count(1)
 
@@ -51,17 +78,25 @@ def report_html(
     return environment.get_template("report.html").render(
         hypothesis_name=hypothesis_name,
         reference_name=reference_name,
-        extent=_extent(report, analysis),
-        headlines=_headlines(report, analysis),
+        extent=extent,
+        headlines=headlines,
         report=report,
         warnings=warnings,
-        tables=[report_table(report), _summaries(report)],
+        tables=tables,
         sections=sections,
-        charts={name: (CHARTS[name], embedded(draw_chart(name, analysis))) for name in names},
+        charts={name: (about, embedded(svg)) for name in names for about, svg in [chart(name)]},
         timelines=[(timeline, embedded(draw_timeline(timeline))) for timeline in timelines],
         eeg_pages=[(page, embedded(draw_eeg(page))) for page in eeg_pages],
-        recordings=_recordings(analysis),
+        recordings=recordings,
     )
+
+
+def score_headline(
+    ranking: str, score: float | None, interval: tuple[float, float] | None, enough_patients: bool
+) -> Headline:
+    note = f"95% interval {interval_text(interval, ranking)}" if enough_patients else TOO_FEW_PATIENTS
+    formula = "" if parse(ranking).lone_term else f"{spelled_out(ranking)}. "
+    return ranking_name(ranking), figure(score, ranking), formula + note
 
 
 def _extent(report: Report, analysis: Analysis) -> str:
@@ -75,17 +110,11 @@ def _extent(report: Report, analysis: Analysis) -> str:
     return ", ".join(parts) + ("" if analysis.threshold is None else f"; threshold {analysis.threshold:g}")
 
 
-def _headlines(report: Report, analysis: Analysis) -> list[tuple[str, str, str]]:
-    """A name, a figure and a note each."""
+def _headlines(report: Report, analysis: Analysis) -> list[Headline]:
     ranking, neureka = analysis.ranking, report["neureka"]
-    interval = f"95% interval {interval_text(analysis.interval, ranking)}"
     behind = zip(("Sensitivity", "False alarms per 24 h"), trade_off(ranking), strict=True)
     return [
-        (
-            ranking_name(ranking),
-            figure(analysis.score, ranking),
-            interval if analysis.enough_patients else TOO_FEW_PATIENTS,
-        ),
+        score_headline(ranking, analysis.score, analysis.interval, analysis.enough_patients),
         *((title, figure(ranking_value(report, term), term), ranking_name(term)) for title, term in behind),
         ("Time flagged", percent(flagged_share(report)), "Of all recordings"),
         (

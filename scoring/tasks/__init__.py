@@ -15,6 +15,7 @@ __all__ = ["AnyTask", "Task", "task_named", "task_of", "task_ranked_by"]
 # Each is loaded when it is first asked for, so that nobody pays for another's task.
 _MODULES = {
     "events": "scoring.tasks.events.task",
+    "clips": "scoring.tasks.clips.task",
 }
 
 

@@ -9,12 +9,14 @@ import typer
 import scoring
 from scoring.rules import Rules
 from szboard.commands.comparing import compare
+from szboard.commands.detectors import Draw, Unit
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
     IgnoreUnknown,
     Reader,
     ReferencePath,
+    Split,
     Threshold,
     shared_options,
     tell_notices,
@@ -39,7 +41,9 @@ def report(
     ] = 10,
     signals: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Draw the EEG of misses, false alarms and hits, from these EDFs."),
+        typer.Option(
+            metavar="DIR", help="Draw the EEG of misses, false alarms and hits, from these recordings."
+        ),
     ] = None,
     pages: Annotated[
         int,
@@ -49,10 +53,13 @@ def report(
             help="With --signals: this many misses and false alarms, and half as many hits.",
         ),
     ] = 4,
+    draw: Draw = None,
+    unit: Unit = None,
     as_json: AsJson = False,
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
+    split: Split = None,
     *,
     reader: Reader,
     rules: Rules,
@@ -67,7 +74,7 @@ def report(
             "the EEG is drawn on the page, so give -o with --json", param_hint="--signals"
         )
     refuse_overwriting([output], [reference, hypothesis, signals, reader.recordings_path])
-    truth = reader.reference(reference)
+    truth = reader.reference(reference, split)
     found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     scores = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
@@ -80,7 +87,9 @@ def report(
         from signals.pages import report_pages
 
         outcomes = match(truth.timeline, place(found, truth.recordings).at(threshold).timeline, rules)
-        eeg_pages, passed_over = report_pages(signals, truth.recordings, outcomes, pages)
+        eeg_pages, passed_over = report_pages(
+            signals, truth.recordings, outcomes, pages, channels=draw, unit=unit
+        )
         scores["notices"] += passed_over
     if output:
         with progress("Drawing") as advance:

@@ -19,6 +19,7 @@ from szboard.commands.inputs import (
     IgnoreUnknown,
     Reader,
     ReferencePath,
+    Split,
     Threshold,
     shared_options,
     tell_notices,
@@ -62,6 +63,7 @@ def compare(
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
+    split: Split = None,
     *,
     reader: Reader,
     rules: Rules,
@@ -79,7 +81,7 @@ def compare(
 
     findings = _Findings({"ranking": rules.ranking})
     if paths:
-        truth, entries = reader.reference(reference), []
+        truth, entries = reader.reference(reference, split), []
         findings.warnings += truth.warnings
         for name, path in zip(_names(paths), paths, strict=True):
             try:

@@ -22,6 +22,7 @@ from szboard.commands.inputs import (
     IgnoreUnknown,
     Reader,
     ReferencePath,
+    Split,
     Threshold,
     shared_options,
     tell_notices,
@@ -42,13 +43,14 @@ def score(
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
+    split: Split = None,
     *,
     reader: Reader,
     rules: Rules,
 ) -> None:
     """Score detections against annotations, on every metric."""
     reader = reader.under(rules)
-    truth = reader.reference(reference)
+    truth = reader.reference(reference, split)
     found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     report = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
@@ -97,7 +99,8 @@ def check(
         say_receipt(receipt)
     tell_notices(receipt["notices"])
     if not splits:
-        tell_notices(["Names and durations were not checked. Add --recordings or --challenge."])
+        unchecked = "Names and durations" if reader.task.takes_code else "Names"
+        tell_notices([f"{unchecked} were not checked. Add --recordings or --challenge."])
 
 
 @commands.command()

@@ -44,6 +44,10 @@ RecordingsPath = Annotated[
         help="The recordings and their durations: a recording list, a folder of EDFs, or a reference.",
     ),
 ]
+Split = Annotated[
+    str | None,
+    typer.Option("--split", metavar="NAME", help="Only public or blind, of a key with a usage column."),
+]
 IgnoreUnknown = Annotated[
     bool,
     typer.Option(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pytest
 
 import scoring
+from scoring.tasks.clips import simulation
 from szboard.cli import main
 from tests.scoring.cases import INPUTS, REAL_DATA, ROOT, needs_real_data
 
@@ -174,3 +175,21 @@ def test_a_preset_gives_rules_that_can_be_changed(szboard):
     assert f"Score: {report['score']:,.2f} = 100 × OVLP sensitivity" in szboard(*arguments).out
     refused = szboard("score", REFERENCE, CLEAN, "--preset", "icassp")
     assert refused.status == 2 and "icassp-2023" in refused.err
+
+
+def test_clips_are_scored_checked_compared_and_reported(szboard, tmp_path):
+    cohort = simulation.cohort()
+    key, good, poor, page = (tmp_path / name for name in ("key.csv", "good.csv", "poor.csv", "page.html"))
+    key.write_text(simulation.key_file(cohort, with_patients=True))
+    good.write_text(simulation.forecast_file(cohort, 2))
+    poor.write_text(simulation.forecast_file(cohort, 0))
+    preset = ("--preset", "melbourne-2016")
+    report = json.loads(szboard("score", key, good, *preset, "--split", "blind", "--json").out)
+    assert report == scoring.score(scoring.read_key(key, split="blind"), scoring.read_predictions(good))
+    assert report["clips"] == cohort.usage.count("Private")
+    assert "Rows: 600" in szboard("check", good, *preset, "--recordings", poor).out
+    compared = szboard("compare", key, poor, good, *preset, "--details").out
+    assert "good.csv beats poor.csv" in compared and "are by clip" in " ".join(compared.split())
+    assert szboard("report", key, good, *preset, "-o", page).status == 0
+    assert all(word in page.read_text() for word in ("roc.svg", "calibration.svg", "3 patients"))
+    assert "means nothing for clips" in szboard("tune", key, good, *preset).err

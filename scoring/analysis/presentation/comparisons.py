@@ -18,14 +18,14 @@ from scoring.analysis.uncertainty import Uncertainty
 from scoring.display import METRIC_NAMES, UNDEFINED, figure, ranking_name
 from scoring.problems import counted
 from scoring.ranking import merit
-from scoring.rules import ranking_metric, trade_off
+from scoring.rules import ranking_metric
 
 
 def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Section]:
     ranking = result.ranking
     scores = [figure(value, ranking) for value in (result.first, result.second, result.difference)]
     difference = Table(
-        "Paired over patients",
+        "Paired over clips" if result.caveat else "Paired over patients",
         ["Measure", *names, "Difference", "95% interval", "p"],
         [[ranking_name(ranking), *scores, interval_text(result.interval, ranking), p_text(result.p)]],
     )
@@ -102,11 +102,14 @@ def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
     lead = merit(result.difference, result.ranking)
     if lead is None or result.p is None:
         return "A score is undefined, so the two cannot be compared."
-    method = "The difference is the first minus the second, on the same patients."
+    units = "clips" if result.caveat else "patients"
+    method = (
+        f"The difference is the first minus the second, on the same {units}. {result.caveat or ''}".rstrip()
+    )
     if result.p > SIGNIFICANCE:
         return f"{names[0]} and {names[1]} cannot be told apart: the lead could be luck of the draw. {method}"
     winner, loser = names if lead > 0 else names[::-1]
-    return f"{winner} beats {loser} by more than the choice of patients explains. {method}"
+    return f"{winner} beats {loser} by more than the choice of {units} explains. {method}"
 
 
 def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
@@ -148,23 +151,26 @@ def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
 
 
 def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
-    ranking, behind = result.ranking, " and ".join(map(ranking_name, trade_off(result.ranking)))
+    ranking = result.ranking
     leads = [lead for pair in result.patients if (lead := merit(pair.difference, ranking)) is not None]
     won, lost = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
     text = (
         f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are level on "
-        f"{len(leads) - won - lost:,}. Beside the scores are {behind}."
+        f"{len(leads) - won - lost:,}."
     )
+    if result.behind:
+        text += f" Beside the scores are {' and '.join(map(ranking_name, result.behind))}."
     if unscored := len(result.patients) - len(leads):
         text += f" A score is undefined for {counted(unscored, 'patient')}."
-    header = [f"{name}: {column}" for column in ("score", "sensitivity", "FA/24 h") for name in names]
+    columns = ("score", "sensitivity", "FA/24 h")[: 1 + len(result.behind)]
+    header = [f"{name}: {column}" for column in columns for name in names]
     rows = [
         [
             pair.patient,
             *(figure(value, ranking) for value in (pair.difference, pair.first.score, pair.second.score)),
             *(percent(side.sensitivity) for side in (pair.first, pair.second)),
             *(figure(side.fa_per_24h) for side in (pair.first, pair.second)),
-        ]
+        ][: 2 + len(header)]
         for pair in result.patients
     ]
     table = listing(f"{ranking_name(ranking)} by patient", ["Patient", "Difference", *header], rows)

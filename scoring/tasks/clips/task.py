@@ -1,0 +1,179 @@
+"""Clips as a task. Analysis and charts are imported when used, so that scoring starts at once."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from scoring.checking import Receipt
+from scoring.formats import Limits, ReadingOptions
+from scoring.formats.collection import read_upload
+from scoring.formats.local import read_path
+from scoring.problems import Problem, Refused, quoted
+from scoring.report import Report, Scored
+from scoring.rules import Rules
+from scoring.tasks.clips import checking, packing, reading, reports, texts
+from scoring.tasks.clips.differences import ClipDifferences, compare_keys, predictions_digest
+from scoring.tasks.clips.pairs import base_rate
+from scoring.tasks.clips.tables import ClipList, Key, Predictions
+from scoring.tasks.clips.tally import ClipTally
+from scoring.tasks.interface import AnyPath, Task
+
+if TYPE_CHECKING:
+    from scoring.analysis.presentation import Section, Table
+    from scoring.charts import Chart
+    from scoring.tasks.clips.analysis import ClipAnalysis
+
+_SPLITS = {"public": "public", "blind": "blind", "private": "blind"}
+
+
+class Clips(Task[Key, Predictions, ClipList, ClipTally]):
+    name, item, takes_code = "clips", "clip", False
+    options = frozenset(("threshold",))
+
+    pack_reference = staticmethod(packing.pack_key)
+    unpack_reference = staticmethod(packing.unpack_key)
+    pack_hypothesis = staticmethod(packing.pack_predictions)
+    unpack_hypothesis = staticmethod(packing.unpack_predictions)
+    pack_tally = staticmethod(packing.pack_tally)
+    unpack_tally = staticmethod(packing.unpack_tally)
+    reference_text = staticmethod(texts.key_text)
+    summary = staticmethod(texts.summary)
+
+    def read_reference(
+        self, data: bytes, filename: str, limits: Limits, options: ReadingOptions, split: str | None = None
+    ) -> Key:
+        return reading.read_key(partial(read_upload, data, filename), limits, options, _split(split))
+
+    def read_hypothesis(
+        self,
+        data: bytes,
+        filename: str,
+        limits: Limits,
+        options: ReadingOptions,
+        listings: Sequence[ClipList] = (),
+        removed: Collection[str] = (),
+    ) -> Predictions:
+        return reading.read_predictions(partial(read_upload, data, filename), limits, options)
+
+    def listing(self, reference: Key) -> ClipList:
+        return reference.listing
+
+    def check(
+        self,
+        hypothesis: Predictions,
+        listings: Mapping[str, ClipList],
+        rules: Rules,
+        *,
+        channels: int | None = None,
+        threshold: float | None = None,
+        removed: Collection[str] = (),
+    ) -> Receipt:
+        listing = checking.joined(listings.values()) if listings else ClipList(hypothesis.clips)
+        return checking.check(
+            hypothesis, listing, rules, channels=channels, threshold=threshold, removed=removed
+        )
+
+    def open_reference(
+        self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
+    ) -> Key:
+        key = reading.read_key(partial(read_path, path), limits, options, _split(split))
+        if split and not key.by_usage:
+            raise Refused(
+                [Problem("The key has no usage column, so it has no splits. Leave out --split.", str(path))]
+            )
+        return key
+
+    def open_hypothesis(
+        self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[ClipList] = ()
+    ) -> Predictions:
+        return reading.read_predictions(partial(read_path, path), limits, options)
+
+    def open_listings(self, path: AnyPath, limits: Limits, options: ReadingOptions) -> dict[str, ClipList]:
+        """A sample file serves as well as a key."""
+        table = self.open_hypothesis(path, limits, options)
+        return {"all": ClipList(table.clips, tuple(column.heading for column in table.columns))}
+
+    def listings_from(self, items: Iterable[Mapping[str, Any]]) -> dict[str, ClipList]:
+        listing = reading.clip_list(item["name"] for item in items)
+        return {"all": listing} if len(listing) else {}
+
+    def evaluate(
+        self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
+    ) -> Scored[ClipTally]:
+        return reports.evaluate(reference, hypothesis, rules, options.get("threshold"))
+
+    def score(
+        self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
+    ) -> Scored[ClipTally]:
+        return reports.score(reference, hypothesis, rules, **options)
+
+    def losses(self, hypothesis: Predictions, listings: Sequence[ClipList]) -> list[str]:
+        return checking.losses(hypothesis, checking.joined(listings)) if listings else []
+
+    def digest(
+        self, hypothesis: Predictions, listing: ClipList, threshold: float | None = None
+    ) -> str | None:
+        return predictions_digest(hypothesis, listing)
+
+    def baselines(self, reference: Key, rules: Rules) -> dict[str, Report]:
+        return {
+            "guesses the base rate": reports.report_of(
+                reference, base_rate(reference, rules), rules, []
+            ).report
+        }
+
+    def warning(self, reference: Key, rules: Rules) -> str | None:
+        return reports.warning(reference, rules)
+
+    def differences(self, old: Key | None, new: Key) -> ClipDifferences:
+        return compare_keys(old, new)
+
+    def sample(self, listings: Mapping[str, ClipList]) -> dict[str, str]:
+        return {"example.csv": texts.sample_text(checking.joined(listings.values()))}
+
+    def report_table(self, report: Report) -> "Table":
+        from scoring.tasks.clips.presentation import report_table
+
+        return report_table(report)
+
+    def analyse(
+        self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
+    ) -> "ClipAnalysis":
+        from scoring.tasks.clips.analysis import analyse
+
+        return analyse(reference, hypothesis, rules, options.get("threshold"))
+
+    def sections(self, analysis: "ClipAnalysis") -> list["Section"]:
+        from scoring.tasks.clips.presentation import sections
+
+        return sections(analysis)
+
+    @property
+    def charts(self) -> Mapping[str, "Chart"]:
+        from scoring.tasks.clips.presentation import CHARTS
+
+        return CHARTS
+
+    def document(
+        self,
+        reference: Key,
+        hypothesis: Predictions,
+        rules: Rules,
+        report: Report,
+        analysis: "ClipAnalysis",
+        *,
+        timelines: int = 0,
+        **page: Any,
+    ) -> str:
+        from scoring.tasks.clips.presentation import document
+
+        return document(report, analysis, **page)
+
+
+def _split(name: str | None) -> str | None:
+    if name is not None and name.casefold() not in _SPLITS:
+        raise Refused([Problem(f"A key has the splits public and blind, and no {quoted(name)}.")])
+    return name and _SPLITS[name.casefold()]
+
+
+TASK = Clips()
