@@ -17,7 +17,7 @@ LENGTHS = {"pub0_r1": 10, "bld0_r1": 12}
 # It writes to its own file system, gives no confidence, and runs past the end.
 IMAGE = """
     mkdir /mnt && cp "/data/$INPUT" /mnt/copy
-    printf "onset,duration,eventType,confidence\\n3,4,sz,nan\\n90,1,sz,nan\\n" | tr , '\\t' > "/output/$OUTPUT"
+    printf "onset,duration,eventType,confidence\\n3,4,sz,nan\\n90,1,sz,nan\\n" | tr , '\\t' >"/output/$OUTPUT"
 """
 DESCRIPTION = """\
 title: "A <b>simulated</b> detector"
