@@ -175,7 +175,7 @@ def _walk(folder: Path, skip: Collection[str], seen: set[Path]) -> Iterator[Path
         if entry.is_dir() and not entry.name.lower().endswith(_FOLDER_FORMATS):
             if entry.name not in skip and entry.resolve() not in seen:
                 yield from _walk(entry, (), seen)
-        elif entry.name.lower().endswith((*SUFFIXES, *other_eeg.NOT_READ_SUFFIXES, *_ARRAYS)):
+        elif entry.name.lower().endswith((*_EDF_SUFFIXES, *other_eeg.ALL_SUFFIXES, *_ARRAYS)):
             yield entry
 
 

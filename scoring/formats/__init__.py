@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from scoring.annotations import Hypothesis, Recordings, Reference
-from scoring.formats.archives.members import holds_samples
 from scoring.formats.collection import read_upload
 from scoring.formats.hypotheses import finish_hypothesis
 from scoring.formats.intake import Intake
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.local import load, read_path
+from scoring.formats.local import is_recording, load, read_path
 from scoring.formats.options import ReadingOptions, changed_labels, listed_recordings
 from scoring.formats.readers.in_memory import take_detections, take_seizures
 from scoring.formats.readers.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
+from scoring.formats.recording_files import one_a_recording
 from scoring.formats.references import finish_annotators, finish_reference
 
 __all__ = [
@@ -103,10 +103,14 @@ def make_reference(
 
 def read_recording_list(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Recordings]:
     """The splits of a recording list. A folder of EDFs, or else a reference, gives one split."""
-    intake = _intake(reading, is_reference=True)
-    if os.path.isfile(path) and not holds_samples(str(path)):  # noqa: PTH113 (Path's raises on a long name)
+    return _recording_list(path, _intake(reading, is_reference=True))
+
+
+def _recording_list(path: AnyPath, intake: Intake) -> dict[str, Recordings]:
+    if os.path.isfile(path) and not is_recording(Path(path), intake):  # noqa: PTH113 (Path's raises on a long name)
         with intake.faults_in(str(path)):
-            if splits := parse_recording_list(load(Path(path), intake), str(path), limits=intake.limits):
+            data = load(Path(path), intake)
+            if splits := parse_recording_list(data, str(path), limits=intake.limits, notify=intake.notice):
                 return splits
         intake.refuse_problems()
     return _one_split(read_path(path, intake))
@@ -121,7 +125,14 @@ def parse_recordings(data: bytes, filename: str, **reading: Unpack[Reading]) -> 
 
 
 def _one_split(intake: Intake) -> dict[str, Recordings]:
-    return splits_from_edfs(intake) if intake.edf_files else {ONE_SPLIT: finish_reference(intake).recordings}
+    if not intake.recording_files:
+        splits = {ONE_SPLIT: finish_reference(intake).recordings}
+        # Only its recordings are wanted, so what was assumed of its seizures is of no interest.
+        intake.notices.clear()
+        return splits
+    intake.notices.clear()
+    intake.notice_unread_recordings()
+    return splits_from_edfs(one_a_recording(intake), intake)
 
 
 def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
@@ -138,9 +149,9 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
     if isinstance(recordings, Mapping):
         splits = {ONE_SPLIT: make_reference(recordings, []).recordings}
     else:
-        splits = read_recording_list(
-            recordings, limits=reading.get("limits", DEFAULT_LIMITS), options=options
-        )
+        intake = Intake(reading.get("limits", DEFAULT_LIMITS), options, is_reference=True)
+        splits = _recording_list(recordings, intake)
+        options = replace(options, notices=tuple(intake.notices))
     return replace(options, recordings=listed_recordings(splits))
 
 

@@ -17,8 +17,9 @@ from scoring.formats.archives.members import (
 from scoring.formats.archives.streams import damage_refused, decompressing, is_compressed, measured, whole
 from scoring.formats.intake import Intake
 from scoring.formats.names import base_name
-from scoring.formats.readers import BINARY_FORMATS, bids, read_text
+from scoring.formats.readers import BINARY_FORMATS, bids, other_eeg, read_text
 from scoring.formats.readers.list_file import is_list_file
+from scoring.formats.recording_files import one_a_recording
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.lines import ONE_RECORDING
 from scoring.problems import Problem, Unreadable, listed, shortened
@@ -55,8 +56,12 @@ def is_wanted(name: str, intake: Intake) -> bool:
     """Whether a file of this name may have something to say."""
     if not is_passed_over(name):
         return True
-    is_special = name.lower().endswith(_BINARY_SUFFIXES) or bids.is_sidecar(name)
+    is_special = name.lower().endswith(_BINARY_SUFFIXES) or bids.is_sidecar(name) or _may_be_eeg(name, intake)
     return is_special and not (intake.options.is_legacy or is_hidden(name))
+
+
+def _may_be_eeg(name: str, intake: Intake) -> bool:
+    return name.lower().endswith(other_eeg.ALL_SUFFIXES) and not intake.options.is_before(3)
 
 
 def without_side_folders(members: Sequence[Member], intake: Intake) -> list[Member]:
@@ -86,6 +91,8 @@ def read_collection(members: Sequence[Member], name: str, intake: Intake, *, pac
 
 def read_member(member: Member, intake: Intake, *, alone: bool, packed: bool = False) -> None:
     with intake.faults_in(member.name):
+        if _may_be_eeg(member.name, intake) and other_eeg.take(member, intake, alone=alone):
+            return
         if intake.options.is_legacy or not member.name.lower().endswith(_BINARY_SUFFIXES):
             _read(member.name, member.load(), intake, alone=alone, packed=packed)
             return
@@ -101,6 +108,10 @@ def read_member(member: Member, intake: Intake, *, alone: bool, packed: bool = F
 
 def read_postponed(intake: Intake) -> None:
     """Beside files of events, a series is the raw output that they were made of, or something else."""
+    files = {each.recording.casefold(): each for each in reversed(one_a_recording(intake))}
+    for name, finish in intake.awaiting_files:
+        with intake.faults_in(name):
+            finish(files)
     for postponed in (intake.postponed, intake.postponed_truth):
         has_rows = intake.has_annotations
         for name, read in postponed:
@@ -118,6 +129,10 @@ def account_for_files(intake: Intake) -> None:
             f"Passed over {listed(intake.superseded)}, since other files give the rows. Series, arrays and a "
             "data set's own lists are read when given alone."
         )
+    if intake.unread_recordings and not (intake.has_annotations or intake.recording_files):
+        intake.add_problem(next(iter(intake.unread_recordings.values())))
+    elif intake.unread_recordings and (intake.is_reference or intake.recording_files):
+        intake.notice_unread_recordings()
     described = {mention.name.casefold() for mention in intake.mentions} if intake.unread else set()
     unread = [problem for name, problem in intake.unread.items() if name not in described]
     if unread and not intake.has_annotations:
@@ -214,7 +229,10 @@ def _read_plain(name: str, data: bytes, intake: Intake, *, alone: bool) -> bool:
             return False
     if text.is_binary:
         if alone or file.lower().endswith(_TABLES):
-            raise Unreadable("This is not text. Give the rows as text, CSV or .xlsx, or a zip of such files.")
+            raise Unreadable(
+                other_eeg.why_not_read(file)
+                or "This is not text. Give the rows as text, CSV or .xlsx, or a zip of such files."
+            )
         return False
     if bids.is_sidecar(file):
         return bids.read_sidecar(text, file, intake)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from scoring.formats.collection import account_for_files, read_postponed
-from scoring.formats.intake import EdfFile, Intake, Mention, Source
-from scoring.formats.names import folder_name
+from scoring.formats.intake import Intake, Mention, RecordingFile, Source
+from scoring.formats.names import enumerated, folder_name
 from scoring.formats.options import BACKGROUND
 from scoring.formats.readers import bids, edf, siena
 from scoring.formats.readers.recording_list import FORMAT as LIST_FORMAT
+from scoring.formats.recording_files import add_recording, one_a_recording
 from scoring.formats.row_rules import (
     Rows,
     checked_rows,
@@ -44,18 +45,21 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
     recording, the recording list's, the EDF's, an inherited sidecar's, and the last stop in a file that has
     background rows.
     """
+    siena.match_slips(
+        intake,
+        [
+            *(each.name for each in intake.options.recordings),
+            *(each.recording for each in intake.recording_files),
+        ],
+    )
     read_postponed(intake)
     rows = checked_rows(intake)
     _add_sidecars(intake)
-    siena.match_slips(
-        intake,
-        [*(each.name for each in intake.options.recordings), *(each.recording for each in intake.edf_files)],
-    )
     last_stop, has_gaps, is_complete, may_end = _coverage(intake, rows)
     open_ended = [each for each, complete in zip(intake.mentions, is_complete, strict=True) if not complete]
     if intake.options.recordings:
         _take_listed(intake, open_ended)
-    if intake.edf_files:
+    if intake.recording_files:
         _take_edfs(intake, open_ended)
         rows += checked_rows(intake)
     if intake.options.recordings:
@@ -163,9 +167,10 @@ def _take_edfs(intake: Intake, open_ended: list[Mention]) -> None:
     lacking = [each for each in open_ended if each.duration is None]
     described = {each.name.casefold() for each in intake.mentions}
     only_edfs, are_needed = not intake.has_annotations, bool(lacking or not intake.mentions)
-    files: dict[str, EdfFile] = {}
+    files: dict[str, RecordingFile] = {}
     seconds, left_out = {}, []
-    for file in intake.edf_files:
+    unknown = {each.name.casefold() for each in lacking}
+    for file in one_a_recording(intake):
         intake.check_clock()
         name = file.recording.casefold()
         # BIDS needs no events file for a recording without events.
@@ -179,10 +184,12 @@ def _take_edfs(intake: Intake, open_ended: list[Mention]) -> None:
                         f"{shortened(twin.file)} has the same name. Give each recording its own."
                     )
             elif name in described:
-                seconds[name] = file.duration()
+                # Other formats are slow to open, and are not opened only to compare.
+                if file.format == edf.FORMAT or name in unknown:
+                    seconds[name] = file.duration()
             elif is_recording and name in intake.unread:
                 intake.add_problem(intake.unread[name])
-            elif not edf.add_recording(file, intake, only_with_seizures=not is_recording):
+            elif not add_recording(file, intake, only_with_seizures=not is_recording):
                 left_out.append(file.recording)
         except Unreadable as error:
             if are_needed:
@@ -207,14 +214,21 @@ def _take_edfs(intake: Intake, open_ended: list[Mention]) -> None:
 
 
 def _notice_other_durations(intake: Intake, seconds: Mapping[str, float | None], where: str) -> None:
-    for mention in intake.mentions:
-        other = seconds.get(mention.name.casefold())
-        if mention.duration and other and abs(mention.duration - other) > _NOTABLE_SECONDS:
-            intake.notice(
-                f"{mention.name} lasts {number(mention.duration)} s by its annotations, which is kept, but "
-                f"{number(other)} s by {where}. Check it and the others."
-            )
-            return
+    differing = {
+        mention.name: (mention.duration, other)
+        for mention in intake.mentions
+        if mention.duration
+        and (other := seconds.get(mention.name.casefold()))
+        and abs(mention.duration - other) > _NOTABLE_SECONDS
+    }
+    if not differing:
+        return
+    (name, (own, other)), *rest = differing.items()
+    also = [f"{name} ({number(own)} s and {number(other)} s)" for name, (own, other) in rest]
+    intake.notice(
+        f"{name} lasts {number(own)} s by its annotations, which is kept, but {number(other)} s by {where}. "
+        + (f"These differ too: {enumerated(also)}." if also else "Check it.")
+    )
 
 
 def _share_among_annotators(intake: Intake, inferred: Bools) -> None:
@@ -245,7 +259,9 @@ def _check_durations(intake: Intake) -> None:
     for mention in intake.mentions:
         if mention.duration is not None:
             fault = intake.limits.duration_fault(mention.name, mention.duration)
-        elif intake.edf_files or intake.options.recordings:
+        elif unread := intake.unread_recordings.get(mention.name.casefold()):
+            fault = f"The recording {quoted(mention.name)} has no duration. {unread}"
+        elif intake.recording_files or intake.options.recordings:
             fault = (
                 f"The recording {quoted(mention.name)} has no duration: no EDF or listed recording of "
                 "that name gives one."

@@ -6,7 +6,7 @@ from scoring.annotations import Hypothesis, Origins
 from scoring.formats.annotators import one_annotator
 from scoring.formats.collection import account_for_files, read_postponed
 from scoring.formats.intake import Intake
-from scoring.formats.readers import edf
+from scoring.formats.recording_files import add_recording, one_a_recording
 from scoring.formats.row_rules import Rows, checked_rows, one_account_each, seizure_rows
 
 
@@ -14,10 +14,10 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
     read_postponed(intake)
     # Beside a team's detections, an EDF's own annotations are the truth, and no detections.
     if not intake.sources:
-        for file in intake.edf_files:
+        for file in one_a_recording(intake):
             if file.recording.casefold() not in intake.unread:
                 with intake.faults_in(file.file):
-                    edf.add_recording(file, intake)
+                    add_recording(file, intake)
     rows = checked_rows(intake)
     account_for_files(intake)
     accounts = one_account_each(intake, seizure_rows(intake, rows), _content)

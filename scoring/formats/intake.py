@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 
 from scoring.annotations import Series
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.names import bare, patient_name, recording_name
+from scoring.formats.names import bare, base_name, enumerated, patient_name, recording_name
 from scoring.formats.options import SEIZURE, UNKNOWN, Labels, ReadingOptions
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
 from scoring.timeline import SECOND, Ints
 
 _MOST_NOTICES = 20
 _MOST_UNKNOWN_LABELS = 10_000
+# Onset, duration and text.
+Annotation = tuple[float, float, str]
 
 
 class Source(NamedTuple):
@@ -104,14 +106,16 @@ class Columns:
             column.frombytes(np.full(count, values, dtype=column.typecode).tobytes())
 
 
-class EdfFile(NamedTuple):
-    """An EDF that was found. It is opened only once the other files have been read."""
+class RecordingFile(NamedTuple):
+    """An EDF or other file of samples. It is opened only once the other files have been read."""
 
     recording: str
     file: str
+    format: str
     duration: Callable[[], float | None]
-    # Onset, duration and text.
-    annotations: Callable[[], list[tuple[float, float, str]]]
+    annotations: Callable[[], list[Annotation]]
+    # The time of day, in seconds.
+    start: Callable[[], float | None] = lambda: None
 
 
 class Intake:
@@ -138,7 +142,11 @@ class Intake:
         self.sidecars: dict[str, Mention] = {}
         # The durations in sidecars that several recordings inherit, by their BIDS entities.
         self.inherited: dict[frozenset[str], float] = {}
-        self.edf_files: list[EdfFile] = []
+        self.recording_files: list[RecordingFile] = []
+        # Files that look like recordings and cannot be read, with the reason, by recording name without case.
+        self.unread_recordings: dict[str, Problem] = {}
+        # Readings that need the recordings' files, which they are given by recording name without case.
+        self.awaiting_files: list[tuple[str, Callable[[Mapping[str, RecordingFile]], object]]] = []
         # Annotation files of kinds that are not read, by recording name without case.
         self.unread: dict[str, Problem] = {}
         # Series are read last, and only if there are no events. Each is a file's name and its reading.
@@ -153,7 +161,7 @@ class Intake:
         self.superseded: list[str] = []
         # See `Refused.named`.
         self.named: dict[str, tuple[str, int | None]] = {}
-        self.notices: list[str] = []
+        self.notices = list(self.options.notices if is_reference else ())
         self._problems: list[Problem] = []
         self._unlisted = 0
         self.lines = 0
@@ -241,6 +249,14 @@ class Intake:
     def notice(self, text: str) -> None:
         if text not in self.notices and len(self.notices) < _MOST_NOTICES:
             self.notices.append(text)
+
+    def notice_unread_recordings(self) -> None:
+        """Those of which no other file tells."""
+        known = {each.recording.casefold() for each in self.recording_files}
+        known |= {each.name.casefold() for each in self.mentions if each.duration is not None}
+        if unread := [problem for name, problem in self.unread_recordings.items() if name not in known]:
+            files = enumerated([base_name(each.file or "") for each in unread])
+            self.notice(f"Passed over {files}. {unread[0].message}")
 
     def add_problem(self, problem: Problem) -> None:
         if len(self._problems) < LISTED_PROBLEMS:

@@ -12,6 +12,7 @@ from scoring.formats.archives.streams import whole
 from scoring.formats.collection import is_wanted, read_collection, read_member
 from scoring.formats.intake import Intake
 from scoring.formats.names import base_name
+from scoring.formats.readers import other_eeg
 from scoring.formats.readers.list_file import entries, is_list_file
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.lines import ONE_RECORDING
@@ -34,7 +35,7 @@ def gather(path: Path, intake: Intake) -> list[Member] | Member:
     """The files of a folder or a list file, or else this one."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return _in_folder(path, intake)
-    if holds_samples(path.name) and os.path.isfile(path):  # noqa: PTH113
+    if is_recording(path, intake) and os.path.isfile(path):  # noqa: PTH113
         return _member(str(path), intake)
     data, name = load(path, intake), shortened(str(path))
     text = Text(data[:8192], name, intake.limits)
@@ -43,8 +44,12 @@ def gather(path: Path, intake: Intake) -> list[Member] | Member:
     return Member(str(path), lambda: data, len(data))
 
 
+def is_recording(path: Path, intake: Intake) -> bool:
+    return holds_samples(path.name) or (not intake.options.is_before(3) and bool(other_eeg.format_of(path)))
+
+
 def _member(path: str, intake: Intake) -> Member:
-    return Member(path, partial(load, path, intake), os.path.getsize(path), partial(_open, path))  # noqa: PTH202
+    return Member(path, partial(load, path, intake), os.path.getsize(path), partial(_open, path), True)  # noqa: PTH202
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from scoring.problems import Unreadable, quoted
 
 # What most file systems allow, so that any recording can be written as a file of its own.
 LONGEST_NAME = 200
+_MOST_NAMED = 100
 _SUFFIXES = (
     *(".edf", ".edf+", ".bdf", ".eeg", ".vhdr", ".set", ".fif", ".rec", ".mat", ".npy", ".npz", ".h5"),
     *(".hdf5", ".pkl", ".csv_bi", ".csv", ".tse_bi", ".tse", ".lbl_bi", ".lbl", ".tsv", ".txt", ".json"),
@@ -69,6 +71,12 @@ def _without_suffixes(written: str) -> str:
 def _without_last_suffix(name: str) -> str:
     end = len(name) - len("_bi") * name.lower().endswith("_bi")
     return name[: max(name.rfind(".", 0, end), name.rfind("_", 0, end))]
+
+
+def enumerated(texts: Sequence[str]) -> str:
+    """All that a notice has room for."""
+    more = len(texts) - _MOST_NAMED
+    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def patient_name(written: str) -> str:

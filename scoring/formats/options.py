@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from scoring.timeline import SECOND
 
 # Raise this when a file that was accepted would be read differently, and keep the old way under its number:
 # a frozen edition is verified by reading its files again.
-VERSION = 2
+VERSION = 3
 ANY_OTHER_LABEL = "*"
 _LONGEST_STEP = 86_400
 
@@ -31,6 +32,11 @@ _WORDS = {
 DIGITS = {
     **dict.fromkeys(("1", "1.0", "1,0"), SEIZURE),
     **dict.fromkeys(("0", "0.0", "0,0"), BACKGROUND),
+}
+ANSWERS = {
+    **DIGITS,
+    **dict.fromkeys(("true", "yes", "y", "wahr", "vrai", "ja", "oui"), SEIZURE),
+    **dict.fromkeys(("false", "no", "n", "falsch", "faux", "nein", "non"), BACKGROUND),
 }
 SEIZEIT1_TYPES = dict.fromkeys(("fia", "fa", "f-btc"), SEIZURE)
 _MARKER = re.compile(r"(?:sz|seiz|seizure)[\s_:.-]*(?:(onset|start)|offset|end)")
@@ -55,6 +61,8 @@ class ReadingOptions:
     version: int = VERSION
     # A challenge's further data sets, in lower case. A recording in a folder of that name is `set/name`.
     sets: tuple[str, ...] = ()
+    # What was assumed in reading `recordings`. It is told with the result, and not stored.
+    notices: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", dict(self.labels))
@@ -81,6 +89,10 @@ class ReadingOptions:
     def is_legacy(self) -> bool:
         """Whether to read as szboard 0.1.0 did, misreadings included."""
         return self.version == 1
+
+    def is_before(self, version: int) -> bool:
+        """Whether to read without what that version mended. szboard 0.2.0 read by version 2."""
+        return self.version < version
 
     def to_json(self) -> dict[str, Any]:
         """Only what is set, so that equal options give equal JSON whatever options are added later."""
@@ -126,13 +138,23 @@ def standard_meaning(label: str) -> bool | None:
 
 class Labels:
     def __init__(self, options: ReadingOptions) -> None:
-        self._is_legacy = options.is_legacy
-        self.mapped = {bare(label).casefold(): CLASSES[meaning] for label, meaning in options.labels.items()}
+        self._is_legacy, self._joins_accents = options.is_legacy, not options.is_before(3)
+        self.mapped = {self._key(label): CLASSES[meaning] for label, meaning in options.labels.items()}
         self.used: set[str] = set()
+
+    def _key(self, written: str) -> str:
+        # macOS writes accents as separate characters.
+        label = bare(written).casefold()
+        return unicodedata.normalize("NFC", label) if self._joins_accents else label
+
+    def knows(self, written: str) -> bool:
+        """Whether the label has a meaning of its own, which `*` does not give it."""
+        label = self._key(written)
+        return label in self.mapped or bool(_MARKER.fullmatch(label)) or standard_meaning(label) is not None
 
     def meaning(self, written: str, own: Mapping[str, int]) -> int:
         """`own` has the labels that only this kind of file knows."""
-        label = bare(written).casefold()
+        label = self._key(written)
         if label in self.mapped:
             self.used.add(label)
             return self.mapped[label]
@@ -158,4 +180,4 @@ def changed_labels(before: Mapping[str, str], after: Mapping[str, str]) -> list[
         return was not in (UNKNOWN, now)
 
     labels = sorted({*old.mapped, *new.mapped})
-    return [label for label in labels if changes(label, {}) or changes(label, DIGITS | SEIZEIT1_TYPES)]
+    return [label for label in labels if changes(label, {}) or changes(label, ANSWERS | SEIZEIT1_TYPES)]

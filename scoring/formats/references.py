@@ -10,8 +10,8 @@ from scoring.formats.annotators import annotator_names, one_annotator
 from scoring.formats.durations import with_durations
 from scoring.formats.intake import Intake, Mention
 from scoring.formats.names import patient_of
-from scoring.formats.readers import edf
 from scoring.formats.readers.recording_list import FORMAT as LIST_FORMAT
+from scoring.formats.recording_files import FORMATS
 from scoring.formats.row_rules import (
     Rows,
     notice_rows,
@@ -96,7 +96,7 @@ def _patients(intake: Intake) -> list[str]:
 
     def by_name(mention: Mention) -> str:
         # PN00-3 is of PN00 if other recordings are, though only its EDF tells of it.
-        if known and intake.sources[mention.source].format in (edf.FORMAT, LIST_FORMAT):
+        if known and intake.sources[mention.source].format in (*FORMATS, LIST_FORMAT):
             name = mention.name.casefold()
             starts = (name[:end] for end in range(len(name) - 1, 0, -1) if not name[end].isdigit())
             if start := next((start for start in starts if start in known), None):

@@ -37,6 +37,8 @@ class Member(NamedTuple):
     size: int = 0
     # For reading parts of a file that is too large to load.
     open: Callable[[], AbstractContextManager[ReadAt]] | None = None
+    # Whether the name is a path on this machine, and so may be opened after all.
+    is_local: bool = False
 
     def opened(self) -> AbstractContextManager[ReadAt]:
         return self.open() if self.open else nullcontext(read_at(io.BytesIO(self.load())))

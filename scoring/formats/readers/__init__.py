@@ -6,14 +6,18 @@ A binary format has `SUFFIXES`, a `SIGNATURE` for files of other names, and `rea
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
-from scoring.formats.intake import Intake, Mention, Source
+from scoring.formats.intake import Intake, Mention, RecordingFile, Source
+from scoring.formats.names import recording_name
 from scoring.formats.readers import (
     bids,
     chbmit,
+    clip_table,
     edf,
+    edfbrowser,
     matlab,
     neureka,
     not_read,
@@ -21,12 +25,14 @@ from scoring.formats.readers import (
     seizeit1,
     series_table,
     siena,
+    start_stop,
+    summaries,
     table,
     tusz_csv,
     tusz_tse,
 )
 from scoring.formats.text import bulk
-from scoring.formats.text.cells import Numbers, decimal_mark
+from scoring.formats.text.cells import Numbers, clock_text, decimal_mark
 from scoring.formats.text.decoding import SPARE_LINES, Text, most_lines
 from scoring.formats.text.header_row import headed_layout, with_other_columns
 from scoring.formats.text.headings import TIMES
@@ -36,8 +42,11 @@ from scoring.formats.text.row_by_row import RowReader
 from scoring.problems import Unreadable
 
 # The first to answer wins.
-TEXT_FORMATS = (not_read, tusz_csv, bids, table, chbmit, siena, seizeit1, tusz_tse, series_table, neureka)
-BINARY_FORMATS = (edf, npy, matlab, not_read)
+TEXT_FORMATS = (
+    *(not_read, tusz_csv, bids, edfbrowser, table, chbmit, siena, seizeit1, tusz_tse),
+    *(clip_table, start_stop, series_table, neureka),
+)
+BINARY_FORMATS = (edf, summaries, npy, matlab, not_read)
 # Beside a team's detections, these are the truth and no detections.
 _DATA_SETS = (chbmit, siena, seizeit1)
 _LEGACY_FORMATS = (tusz_csv, bids, table, tusz_tse, neureka)
@@ -50,14 +59,19 @@ def read_text(text: Text, file: str, intake: Intake, *, alone: bool) -> bool:
         intake.read_table(text)
         return True
     _count_lines(text, intake)
-    head = head_of(text, file, alone=alone, legacy=intake.options.is_legacy)
+    head = head_of(text, file, alone=alone, version=intake.options.version)
     headed = headed_layout(head)
     if headed and not head.is_legacy:
         headed = with_other_columns(headed, head)
     formats = _LEGACY_FORMATS if head.is_legacy else TEXT_FORMATS
     answers = ((each, each.recognise(head, headed)) for each in formats)
     format, found = next(((each, answer) for each, answer in answers if answer), (None, None))
-    if isinstance(found, Layout):
+    if isinstance(found, Layout) and found.needs_start:
+        intake.awaiting_files.append((text.name, partial(_read_by_the_clock, text, head, found, intake)))
+    elif isinstance(found, Layout) and format is start_stop:
+        # Beside other rows or series, two columns of numbers may be anything.
+        intake.postponed_truth.append((text.name, partial(_read_layout, text, head, found, intake)))
+    elif isinstance(found, Layout):
         _read_layout(text, head, found, intake)
     elif found and format in _DATA_SETS and not intake.is_reference:
         intake.postponed_truth.append((text.name, partial(found, text, intake)))
@@ -80,6 +94,19 @@ def _read_layout(text: Text, head: Head, layout: Layout, intake: Intake) -> None
         intake.notice("Times such as 01:40 were read as minutes and seconds.")
     if text.is_guessed and not all(mention.name.isascii() for mention in intake.mentions[known:]):
         intake.notice(f"The text is not clean UTF-8. Check its names, which were read as {text.encoding}.")
+
+
+def _read_by_the_clock(
+    text: Text, head: Head, layout: Layout, intake: Intake, files: Mapping[str, RecordingFile]
+) -> None:
+    name = recording_name(layout.recording or head.file)
+    file = files.get(name.casefold())
+    if not file or (start := file.start()) is None:
+        raise Unreadable(
+            f"The onsets are by the clock, and no {name}.edf beside this file says when the recording "
+            "started. Give the folder with both, or export the onsets as seconds from the start."
+        )
+    _read_layout(text, head, replace(layout, start=clock_text(start), duration=file.duration()), intake)
 
 
 def _count_lines(text: Text, intake: Intake) -> None:

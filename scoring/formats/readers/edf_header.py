@@ -126,7 +126,7 @@ def read_header(read_at: ReadAt, file_size: int) -> Header:
     count = int(_number(data[_SIGNALS], "number of signals")) if len(data) == _BLOCK else 0
     data += read_at(_BLOCK, min(_BLOCK * count, file_size)).replace(b"\0", b" ")
     if len(data) < _BLOCK * (count + 1):
-        raise Unreadable("The file is cut short inside its header. Copy it again.")
+        raise Unreadable("The file is cut short inside its header, or the header is damaged. Copy it again.")
     width, record_bytes, places = 3 if data.startswith(BDF) else 2, 0, []
     for samples in _column(data, *_SAMPLES):
         places.append((record_bytes, size := width * int(_number(samples, "number of samples"))))

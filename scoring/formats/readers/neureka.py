@@ -16,7 +16,7 @@ from scoring.formats.text.cells import Numbers, is_missing, is_named_row, is_num
 from scoring.formats.text.headings import TIMES, heading
 from scoring.formats.text.layout import Layout, Role
 from scoring.formats.text.lines import DELIMITERS, Delimiter, Head, Line, split
-from scoring.problems import Unreadable, quoted
+from scoring.problems import Unreadable, listed, quoted
 
 FORMAT = "Neureka"
 _DETECTION: tuple[Role, ...] = ("recording", "start", "stop", "confidence", "channels")
@@ -99,9 +99,11 @@ def _is_title(line: Line, delimiter: Delimiter, rows: dict[Line, list[str]]) -> 
 def _check_not_a_header(line: Line, cells: list[str], delimiter: Delimiter) -> None:
     roles = [found.role for cell in cells[1:] if (found := heading(cell)) and not found.is_vague]
     if any(role in TIMES for role in roles) or (delimiter and len(cells) >= 3):
+        unknown = [cell for cell in cells if cell.strip() and not heading(bare(cell))]
+        cause = f" Not recognised: {listed(unknown)}." if unknown else ""
         raise Unreadable(
-            f"The header {quoted(line.text)} does not name the columns needed. Call them recording, start, "
-            "and stop or duration.",
+            f"The header {quoted(line.text)} does not name the columns needed.{cause} Call them recording, "
+            "start, and stop or duration.",
             line.number,
         )
 

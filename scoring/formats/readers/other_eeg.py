@@ -8,10 +8,14 @@ import re
 import threading
 import warnings
 from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scoring.problems import Unreadable, shortened
+from scoring.formats.archives.members import Member
+from scoring.formats.intake import Annotation, Intake, RecordingFile
+from scoring.formats.names import base_name, recording_in
+from scoring.problems import Problem, Unreadable, shortened
 
 
 class Format(NamedTuple):
@@ -43,10 +47,11 @@ _NOT_READ = {
     **{".smr": "Spike2", ".smrx": "Spike2", ".abf": "Axon", ".rhd": "Intan", ".cdt": "Curry", ".hea": "WFDB"},
     **{".acq": "Biopac", ".adicht": "LabChart", ".plx": "Plexon", ".nedf": "Neuroelectrics"},
     **{f".ns{rate}": "Blackrock" for rate in range(1, 7)},
-    **dict.fromkeys((".edf.gz", ".bdf.gz", ".edfz", ".edf.zip"), "compressed EDF"),
+    **dict.fromkeys((".edf.gz", ".bdf.gz", ".edfz"), "compressed EDF"),
     **{".eeg": "BrainVision without its .vhdr, or another .eeg", ".fdt": "EEGLAB without its .set"},
 }
-NOT_READ_SUFFIXES = tuple(_NOT_READ)
+ALL_SUFFIXES = (*SUFFIXES, *_NOT_READ)
+_ABOUT_THE_FILE = re.compile(r"\s*|New Segment/.*|(?:BAD |EDGE )?boundary|BAD_ACQ_SKIP")
 _NIHON_KOHDEN_START = (b"EEG-", b"QI-4", b"DAE-")
 # MNE's other files, and the later parts of a long recording, which it finds from the first.
 _OTHER_FIF = re.compile(
@@ -59,17 +64,62 @@ _OPENING = threading.Lock()
 
 def format_of(path: Path) -> Format | None:
     """Of the one file that stands for a recording: its header, where that is a file of its own."""
-    name = path.name.lower()
-    found = next((each for suffix, each in FORMATS.items() if name.endswith(suffix)), None)
+    found = format_named(path.name)
     if found is _NIHON_KOHDEN:
         try:
             with path.open("rb") as file:
                 return found if file.read(4) in _NIHON_KOHDEN_START else None
         except OSError:
             return None
-    if (found is _NICOLET and not path.with_suffix(".head").exists()) or _OTHER_FIF.search(name):
-        return None
-    return found
+    return None if found is _NICOLET and not path.with_suffix(".head").exists() else found
+
+
+def format_named(name: str) -> Format | None:
+    found = next((each for suffix, each in FORMATS.items() if name.lower().endswith(suffix)), None)
+    return None if found is _FIF and _OTHER_FIF.search(name.lower()) else found
+
+
+def take(member: Member, intake: Intake, *, alone: bool) -> bool:
+    """Whether the file is a recording, or a part of one. If so it is noted, as read or as not read."""
+    if member.is_local and (format := format_of(Path(member.name))):
+        intake.recording_files.append(recording_file(member, format))
+        return True
+    format = format_named(member.name)
+    # These suffixes are also those of other things, and a .lay is refused as annotations.
+    if format and format.reader in ("persyst", "nicolet"):
+        return False
+    reason = why_not_read(member.name)
+    if format and format is not _NIHON_KOHDEN:
+        reason = (
+            f"This is a {format.name} recording, which is not read in an archive or an upload. Give its "
+            "folder to szboard convert or szboard reference push."
+        )
+        if alone:
+            raise Unreadable(reason)
+    if reason and not alone:
+        name = recording_in(Path(base_name(member.name)).stem).casefold()
+        # A header's reason is better than that of the samples beside it.
+        if name not in intake.unread_recordings or (format and format is not _NIHON_KOHDEN):
+            intake.unread_recordings[name] = Problem(reason, shortened(member.name))
+    return not alone
+
+
+def recording_file(member: Member, format: Format) -> RecordingFile:
+    @cache
+    def contents() -> tuple[float, list[Annotation]]:
+        raw = open_raw(Path(member.name), format)
+        rate, markers = float(raw.info["sfreq"]), raw.annotations
+        rows = zip(markers.onset - raw.first_time, markers.duration, markers.description, strict=True)
+        # A moment is stored as one sample.
+        return float(raw.n_times / rate), [
+            (float(onset), float(length) if length > 1.5 / rate else 0, str(text))
+            for onset, length, text in rows
+            if not _ABOUT_THE_FILE.fullmatch(text)
+        ]
+
+    return RecordingFile(
+        recording_in(member.name), member.name, format.name, lambda: contents()[0], lambda: contents()[1]
+    )
 
 
 def why_not_read(name: str) -> str | None:

@@ -1,16 +1,17 @@
 """A challenge's published recordings: all that is needed to check a hypothesis, and no labels."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from scoring.annotations import Recordings
-from scoring.formats.intake import Intake
+from scoring.formats.intake import Intake, RecordingFile
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
 from scoring.formats.names import bare, patient_name, patient_of, recording_name
 from scoring.formats.text.cells import Numbers, decimal_mark
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.headings import heading
 from scoring.formats.text.lines import DELIMITERS, Line, is_comment, lines_of, split
+from scoring.formats.text.sums import names_a_sum
 from scoring.problems import Unreadable, quoted, shortened
 from scoring.timeline import to_ticks
 
@@ -27,10 +28,10 @@ def splits_from_items(items: Iterable[Mapping[str, Any]]) -> dict[str, Recording
     return _splits(rows, "recording list", Intake(), Numbers())
 
 
-def splits_from_edfs(found: Intake) -> dict[str, Recordings]:
+def splits_from_edfs(files: Iterable[RecordingFile], found: Intake) -> dict[str, Recordings]:
     """From the headers alone. Whatever else was found beside them plays no part."""
     intake, rows = Intake(found.limits), []
-    for file in found.edf_files:
+    for file in files:
         found.check_clock()
         with intake.faults_in(file.file):
             # A file of annotations alone has no duration, and is no recording.
@@ -40,7 +41,11 @@ def splits_from_edfs(found: Intake) -> dict[str, Recordings]:
 
 
 def parse_recording_list(
-    data: bytes, filename: str, *, limits: Limits = DEFAULT_LIMITS
+    data: bytes,
+    filename: str,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    notify: Callable[[str], None] = lambda notice: None,
 ) -> dict[str, Recordings] | None:
     """The splits of a recording list, or `None` if the file does not begin like one."""
     text = Text(data, filename, limits)
@@ -56,6 +61,9 @@ def parse_recording_list(
             if {"recording", "duration"} <= set(headings) and not any(map(_is_start, headings)):
                 cells = ((n, dict(zip(headings, split(row, delimiter), strict=False))) for n, row in lines)
                 rows = [(n, [row.get(name, "") for name in HEADER]) for n, row in cells]
+                if sums := [each for each in rows if names_a_sum(each[1][0], as_recording=True)]:
+                    rows = [each for each in rows if each not in sums]
+                    notify(f"Passed over line {sums[0][0]} of {filename}, which is a row of sums.")
                 mark = decimal_mark((row[-1] for _, row in rows), semicolons=delimiter == ";")
                 return _splits(rows, filename, Intake(limits), Numbers(mark))
     except Unreadable:

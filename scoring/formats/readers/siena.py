@@ -7,16 +7,17 @@
     Seizure start time: 19.58.36
     Seizure end time: 19.59.46
 
-A file name holds until the next one, and a file's registration times may be given only once.
+A file name holds until the next one, and a file's registration times may be given only once. Where a
+list and the EDF beside it disagree, the EDF counts.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from scoring.formats.intake import Intake, Mention, Source
-from scoring.formats.names import base_name, recording_name
-from scoring.formats.text.cells import A_DAY, time_of_day
+from scoring.formats.intake import Intake, Mention, RecordingFile, Source
+from scoring.formats.names import base_name, enumerated, recording_name
+from scoring.formats.text.cells import A_DAY, clock_text, time_of_day
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.layout import Layout, Read
 from scoring.formats.text.lines import Field, Head, field_of, rows_of
@@ -30,12 +31,15 @@ _HEADING = re.compile(r"\W*seizure\s*(?:n\W*|no\W*)?\d", re.IGNORECASE)
 _TIME = re.compile(r"(?<!\d)\d ?\d? ?[.:] ?\d ?\d ?[.:] ?\d ?\d(?!\d)")
 _PATIENT = re.compile(r"seizures?.list.(\w+)", re.IGNORECASE)
 _MOST_FILES_A_PATIENT = 50
+# Many EDFs run on for 20 s after the listed end.
+_LARGEST_OVERRUN = 60
 
 
 @dataclass
 class _File:
     name: str
     line: int
+    mention: int = 0
     registration: dict[str, float] = field(default_factory=dict)
     # Line, whether it is a start, and the time of day.
     edges: list[tuple[int, bool, float]] = field(default_factory=list)
@@ -69,10 +73,22 @@ def _read(text: Text, intake: Intake) -> None:
     if awaiting:
         raise Unreadable("This seizure has no line 'Seizure start time'. Add it.", awaiting)
     for file in files.values():
-        try:
-            _add(file, source, intake)
-        except Unreadable as error:
-            intake.add_unreadable(error, text.name, file.line)
+        file.mention = intake.add_mention(Mention(file.name, source, file.line, None, _patient(file.name)))
+
+    def finish(edfs: Mapping[str, RecordingFile]) -> None:
+        changes: list[str] = []
+        for file in files.values():
+            try:
+                _add(file, edfs.get(intake.mentions[file.mention].name.casefold()), changes, intake)
+            except Unreadable as error:
+                intake.add_unreadable(error, text.name, file.line)
+        if changes:
+            intake.notice(f"{base_name(text.name)} yields to the EDFs: {enumerated(changes)}.")
+
+    if intake.is_reference and not intake.options.is_before(3):
+        intake.awaiting_files.append((text.name, finish))
+    else:
+        finish({})
 
 
 def _take(file: _File, entry: Field, intake: Intake) -> None:
@@ -87,14 +103,23 @@ def _take(file: _File, entry: Field, intake: Intake) -> None:
         raise Unreadable(f"An earlier line gives {quoted(file.name)} another registration time.", entry.line)
 
 
-def _add(file: _File, source: int, intake: Intake) -> None:
+def _add(file: _File, edf: RecordingFile | None, changes: list[str], intake: Intake) -> None:
     zero, end = map(file.registration.get, _REGISTRATION)
     if zero is None:
         raise Unreadable(f"{quoted(file.name)} has no 'Registration start time', from which its times count.")
     if [is_start for _, is_start, _ in file.edges] != [True, False] * (len(file.edges) // 2):
         raise Unreadable(f"The seizure times of {quoted(file.name)} are not pairs of a start and an end.")
     duration = None if end is None else (end - zero) % A_DAY or None
-    at = intake.add_mention(Mention(file.name, source, file.line, duration, _patient(file.name)))
+    at = file.mention
+    name = intake.mentions[at].name
+    if edf and (length := _length(edf, intake)):
+        if end is not None and (start := edf.start()) is not None and _fits_better(start, zero, end - length):
+            changes.append(f"{name} starts at {clock_text(start)} (listed {clock_text(zero)})")
+            zero = start
+        if duration and length != duration:
+            changes.append(f"{name} lasts {number(length)} s (listed {number(duration)} s)")
+        duration = length
+    intake.mentions[at].duration = duration
     for (line, _, first), (_, _, last) in zip(file.edges[::2], file.edges[1::2], strict=True):
         start, stop = (first - zero) % A_DAY, (last - zero) % A_DAY
         if stop < start or (duration and start >= duration):
@@ -110,6 +135,20 @@ def _add(file: _File, source: int, intake: Intake) -> None:
                 f"looks like a typo (line {line}). It was clipped."
             )
         intake.columns.append(at, line, start, min(stop, duration or stop))
+
+
+def _length(edf: RecordingFile, intake: Intake) -> float | None:
+    try:
+        return edf.duration()
+    except Unreadable as error:
+        intake.notice(f"The list's own times are kept for {edf.recording}. {base_name(edf.file)}: {error}")
+        return None
+
+
+def _fits_better(start: float, listed: float, needed: float) -> bool:
+    """Whether the EDF's start is the one from which its length leads to the listed end."""
+    own, other = (abs((each - needed + A_DAY / 2) % A_DAY - A_DAY / 2) for each in (start, listed))
+    return own <= _LARGEST_OVERRUN and own < other
 
 
 def _patient(name: str) -> str:

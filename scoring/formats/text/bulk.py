@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.formats.options import SEIZURE
+from scoring.formats.options import BACKGROUND, OTHER, SEIZURE
 from scoring.formats.text.cells import is_missing
 from scoring.formats.text.columns import columns_of, numbers_of
 from scoring.formats.text.lines import is_comment, split
 from scoring.formats.text.row_by_row import RowReader, is_term
+from scoring.formats.text.sums import names_a_sum
 from scoring.problems import Unreadable
 from scoring.timeline import Ints
 
@@ -27,7 +28,7 @@ Table = dict[str, NDArray[Any]]
 def add_block(reader: RowReader, block: str, first: int) -> int | None:
     """How many rows were added, or `None` if the block needs a closer look."""
     layout = reader.layout
-    if block.count("\n") + 1 < FEWEST_LINES or "recording start" in layout.columns:
+    if block.count("\n") + 1 < FEWEST_LINES or "recording start" in layout.columns or layout.start:
         return None
     if '"' in block and not is_plainly_quoted(block, layout.delimiter):
         return None
@@ -42,6 +43,8 @@ def add_block(reader: RowReader, block: str, first: int) -> int | None:
     if len(texts) < FEWEST_LINES:
         return None
     try:
+        if reader.only is not None and _has_a_sum(reader, texts):
+            return None
         table = (None if has_remarks else _plain(reader, texts)) or _styled(reader, texts)
         if table is None:
             return None
@@ -49,6 +52,12 @@ def add_block(reader: RowReader, block: str, first: int) -> int | None:
     except Unreadable:
         return None
     return len(texts)
+
+
+def _has_a_sum(reader: RowReader, texts: list[str]) -> bool:
+    """In a table of one recording. In another, it shows as a new recording's name."""
+    columns = columns_of(texts, reader.layout.delimiter, reader.sum_columns)[0] if reader.sum_columns else {}
+    return any(names_a_sum(cell) for cells in columns.values() for cell in set(cells))
 
 
 def is_plainly_quoted(block: str, delimiter: str | None) -> bool:
@@ -132,6 +141,11 @@ def _add(reader: RowReader, table: Table, lines: Ints) -> None:
         return reader.mention(written, line, "" if is_missing(annotator) else annotator)
 
     meaning = each("label", lambda label, _: reader.meaning(label), reader.labels, SEIZURE)
+    if "present" in reader.layout.columns:
+        if "present" not in table:
+            raise Unreadable("The rows are too short.")
+        presence = each("present", lambda answer, _: reader.presence(answer), {}, SEIZURE)
+        meaning = np.where(presence == SEIZURE, meaning, np.where(presence == BACKGROUND, OTHER, presence))
     if "annotator" in table:
         table["recording"] = table.get("recording", reader.file) + ("\n" + table["annotator"])
     named = annotators_mention if "annotator" in table else reader.mention

@@ -130,6 +130,11 @@ def time_of_day(cell: str) -> float | None:
     return (hours * 60 + int(clock[2])) * 60 + seconds
 
 
+def clock_text(seconds: float) -> str:
+    minutes, second = divmod(int(seconds) % A_DAY, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
 def _figures(cell: str) -> str:
     text = _SECONDS.sub("", bare(cell).lower().replace("−", "-"))
     return printed[1] if (printed := _NUMPY.fullmatch(text)) else text

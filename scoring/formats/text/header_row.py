@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import lru_cache
 
 from scoring.formats.names import bare
-from scoring.formats.options import standard_meaning
+from scoring.formats.options import ANSWERS, SEIZURE, standard_meaning
 from scoring.formats.text.cells import is_missing, is_named_row, is_number
-from scoring.formats.text.headings import choose, heading, key, other_role, regrouped
+from scoring.formats.text.headings import choose, heading, key, other_role, regrouped, says_whether
 from scoring.formats.text.layout import Layout
 from scoring.formats.text.lines import DELIMITERS, Head, Line, split
-from scoring.problems import Unreadable, listed
+from scoring.problems import Unreadable, listed, quoted
 
 FORMAT = "table"
 _MOST_TITLE_LINES = 30
@@ -152,6 +152,8 @@ def _fits(layout: Layout, rows: list[Line]) -> bool:
 def with_other_columns(layout: Layout, head: Head) -> Layout:
     """Also the columns that change what the usual ones mean: annotators, a clock's zero, unusual labels."""
     layout = _with_other_roles(layout)
+    if head.version >= 3:
+        layout = _with_presence(layout, head)
     if "label" in layout.columns:
         return layout
     free = {at: text for at, text in enumerate(layout.headings) if at not in layout.columns.values()}
@@ -170,6 +172,37 @@ def with_other_columns(layout: Layout, head: Head) -> Layout:
     )
 
 
+def cells_under(layout: Layout, head: Head, at: int) -> set[str]:
+    """What a column holds at the top of the file."""
+    rows = (split(line.text, layout.delimiter) for line in head.lines if line.number > layout.after)
+    return {bare(row[at]) for row in rows if at < len(row) and not is_missing(row[at])} - {
+        layout.headings[at]
+    }
+
+
+def _with_presence(layout: Layout, head: Head) -> Layout:
+    """Left unread, a column of True and False would make every row a seizure."""
+    for at, says_present in _whether_columns(layout):
+        cells = {cell.casefold() for cell in cells_under(layout, head, at)}
+        if not cells & ANSWERS.keys() or any(is_number(cell) for cell in cells - ANSWERS.keys()):
+            continue
+        if says_present:
+            return replace(layout, columns={**layout.columns, "present": at})
+        if "label" not in layout.columns and any(ANSWERS.get(cell) == SEIZURE for cell in cells):
+            raise Unreadable(
+                f"The column {quoted(layout.headings[at])} seems to say that some rows are no seizures. "
+                "Remove those rows, or write seiz and bckg under the heading 'label'.",
+                layout.after,
+            )
+    return layout
+
+
+@lru_cache(maxsize=16)
+def _whether_columns(layout: Layout) -> list[tuple[int, bool]]:
+    free = ((at, text) for at, text in enumerate(layout.headings) if at not in layout.columns.values())
+    return [(at, says) for at, text in free if (says := says_whether(text)) is not None]
+
+
 @lru_cache(maxsize=16)
 def _with_other_roles(layout: Layout) -> Layout:
     columns = dict(layout.columns)
@@ -186,11 +219,9 @@ def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:
     is_events = head.file.lower().endswith("_events.tsv") or (
         "recording" not in layout.columns and {"onset", "duration"} <= set(map(key, layout.headings))
     )
-    rows = [split(line.text, layout.delimiter) for line in head.lines if line.number > layout.after]
     found = []
     for at, text in free.items():
-        cells = {bare(row[at]) for row in rows if at < len(row)} - {text}
-        words = [cell for cell in cells if _WORD.search(cell) and not (is_missing(cell) or is_number(cell))]
+        words = [cell for cell in cells_under(layout, head, at) if _WORD.search(cell) and not is_number(cell)]
         if words and not heading(text) and not _ABOUT_THE_SOURCE.search(key(text)):
             is_likely = _SAYS_A_KIND.search(key(text)) or any(map(_ARTIFACT.fullmatch, words))
             found += [(bool(is_likely), at)] if is_likely or is_events else []

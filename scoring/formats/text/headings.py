@@ -47,6 +47,15 @@ _OTHERS: dict[Role, str] = {
     "recording end": f"{_WHOLE}(?:end|stop)(?:date)?(?:time)?|end(?:time)?of{_WHOLE}",
     "annotator": f"{ANNOTATOR}(?:id|name)?|annotatedby",
 }
+_SEIZURE = "(?:an?)?(?:seizures?|seiz|sz|ictal|event|detection|alarm|positive)"
+_PRESENT = re.compile(
+    f"(?:is|has|had|have|was|contains?|any|with|detected|predicted|pred)?{_SEIZURE}"
+    "(?:is)?(?:present|presence|detected|found|occurred|exists|observed|seen|predicted|flag|yn|yesno|bool)?"
+    f"|(?:is)?(?:present|detected)|presenceof{_SEIZURE}"
+)
+_ABSENT = re.compile(
+    f"(?:is|has)?(?:(?:no|non|not|without){_SEIZURE}|{_SEIZURE}(?:free|absent)|interictal|background|bckg)"
+)
 TIMES: tuple[Role, ...] = ("start", "stop", "duration", "recording duration")
 # Choosing the wrong one of two such columns would change the score without a sign.
 _ONLY_ONE = (*TIMES, "label", "confidence")
@@ -87,6 +96,12 @@ def heading(text: str) -> Heading | None:
             if stem in _MEANING and _MEANING[stem][0] in TIMES:
                 return Heading(text, *_MEANING[stem], _UNITS.get(unit))
     return None
+
+
+def says_whether(text: str) -> bool | None:
+    """True for a heading such as `seizure_present`, False for one such as `seizure_free`."""
+    name = key(_BRACKETS.sub("", text[:_LONGEST_HEADING]))
+    return False if _ABSENT.fullmatch(name) else True if _PRESENT.fullmatch(name) else None
 
 
 def other_role(text: str) -> Role | None:

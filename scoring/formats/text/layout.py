@@ -23,6 +23,8 @@ Role = Literal[
     "recording start",
     "recording end",
     "annotator",
+    # Whether the row holds a seizure at all.
+    "present",
 ]
 # A row on this channel speaks for the whole recording.
 WHOLE_RECORDING = "TERM"
@@ -44,6 +46,9 @@ class Layout:
     # What a file of one recording says about it.
     recording: str | None = None
     duration: float | None = None
+    # Whether its times are of the day, and the time of day from which they count.
+    needs_start: bool = False
+    start: str = ""
     # Whether rows describe the background too, so that the last stop is the duration.
     spans: bool = False
     notices: tuple[str, ...] = ()

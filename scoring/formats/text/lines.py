@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scoring.formats.intake import Intake
+from scoring.formats.options import VERSION
 from scoring.formats.text.cells import is_number
 from scoring.formats.text.decoding import Text
 
@@ -104,17 +105,22 @@ class Head:
 
     file: str
     is_alone: bool
-    is_legacy: bool
+    # Of the reading options.
+    version: int
     lines: list[Line]
     comments: list[Line]
+
+    @property
+    def is_legacy(self) -> bool:
+        return self.version == 1
 
     @property
     def must_be_read(self) -> bool:
         return self.is_alone or self.file.lower().endswith(ONE_RECORDING)
 
 
-def head_of(text: Text, file: str, *, alone: bool, legacy: bool) -> Head:
-    head = Head(file, alone, legacy, [], [])
+def head_of(text: Text, file: str, *, alone: bool, legacy: bool = False, version: int = VERSION) -> Head:
+    head = Head(file, alone, 1 if legacy else version, [], [])
     for first, block in text.blocks():
         for line in lines_of(block, first):
             if not is_comment(line.text):

@@ -4,10 +4,11 @@ import math
 
 from scoring.formats.intake import Intake, Mention, Source
 from scoring.formats.names import bare, folder_name
-from scoring.formats.options import BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
+from scoring.formats.options import ANSWERS, BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
 from scoring.formats.text.cells import Numbers, is_missing, is_number
 from scoring.formats.text.layout import WHOLE_RECORDING, Layout, Role
 from scoring.formats.text.lines import DELIMITERS, split
+from scoring.formats.text.sums import names_a_sum
 from scoring.formats.text.wall_clock import WallClock
 from scoring.problems import Unreadable, counted, quoted, shortened
 
@@ -20,6 +21,7 @@ class RowReader:
     def __init__(self, intake: Intake, source: str, layout: Layout, numbers: Numbers, file: str) -> None:
         self.intake, self.layout, self.numbers = intake, layout, numbers
         self.source = intake.add_source(Source(source, layout.format, layout.spans))
+        self._name = shortened(source)
         self.end: Role = "stop" if "stop" in layout.columns else "duration"
         self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
         self.width = 1 + max(layout.columns.values())
@@ -27,7 +29,18 @@ class RowReader:
         self.spellings: dict[str, int] = {}
         self.labels: dict[str, int] = {}
         self.file = layout.recording or file
-        self._clock = WallClock(intake, layout) if "recording start" in layout.columns else None
+        self._clock = (
+            WallClock(intake, layout) if layout.start or "recording start" in layout.columns else None
+        )
+        is_new = not intake.options.is_before(3)
+        # Under a heading that was only guessed, "yes" may answer anything.
+        self._own_labels = (
+            {} if not layout.headings else ANSWERS if is_new and not layout.label_is_guessed else DIGITS
+        )
+        # Where a row of sums says so: as its recording or patient, or in a first column that is not read.
+        places = [layout.columns.get("recording"), layout.columns.get("patient")]
+        places += [0] * (0 not in layout.columns.values())
+        self.sum_columns = [at for at in places if at is not None and is_new]
         self.only: int | None = None
         if "recording" not in layout.columns:
             self.only = self.mention(self.file, None)
@@ -37,6 +50,8 @@ class RowReader:
         spelling = f"{written}\n{annotator}" if annotator else written
         if (known := self.spellings.get(spelling)) is not None:
             return known
+        if line and self.sum_columns and self.only is None and names_a_sum(written, as_recording=True):
+            raise Unreadable("This is a row of sums.")
         name, annotator = self.intake.recording_name(written), shortened(bare(annotator))
         if (key := (name.casefold(), annotator.casefold())) not in self._by_name:
             self._by_name[key] = self.intake.add_mention(
@@ -58,10 +73,16 @@ class RowReader:
         if (meaning := self.labels.get(label)) is None:
             layout = self.layout
             column = layout.headings[layout.columns["label"]] if layout.label_is_guessed else ""
-            meaning = self.intake.meaning(label, DIGITS if layout.headings else {}, column)
+            meaning = self.intake.meaning(label, self._own_labels, column)
             if len(self.labels) < _MOST_SPELLINGS:
                 self.labels[label] = meaning
         return meaning
+
+    def presence(self, answer: str) -> int:
+        column = self.layout.headings[self.layout.columns["present"]]
+        if is_missing(answer):
+            raise Unreadable(f"The cell under {quoted(column)} is empty. Write True or False.")
+        return self.intake.meaning(answer, ANSWERS, column)
 
     def declare(self, mention: int, role: Role, cell: str) -> None:
         """Take note of a row's patient or recording duration."""
@@ -76,6 +97,9 @@ class RowReader:
         at, columns = self.layout.columns, self.intake.columns
         if self.layout.headings and self._is_header(cells):
             return
+        if self.sum_columns and self._is_sum(cells):
+            self.intake.notice(f"Passed over line {line} of {self._name}, which is a row of sums.")
+            return
         if len(cells) < self.needed:
             raise Unreadable(self._too_short(cells))
         cells += [""] * (self.width - len(cells))
@@ -88,6 +112,10 @@ class RowReader:
         if self._clock:
             self._clock.declare(mention, cells)
         if self.layout.headings and self._has_no_event(cells):
+            return
+        if (presence := self.presence(cells[at["present"]]) if "present" in at else SEIZURE) != SEIZURE:
+            # Its times mean nothing, but an unknown answer is counted and refused as a label is.
+            columns.append(mention, line, 0, 0, OTHER if presence == BACKGROUND else presence)
             return
         start = self._edge(mention, cells[at["start"]], "start")
         meaning = self.meaning(cells[at["label"]]) if "label" in at else SEIZURE
@@ -102,6 +130,12 @@ class RowReader:
         channels = self.channels(cells[at["channels"]]) if "channels" in at else math.nan
         term = "channel" in at and is_term(cells[at["channel"]])
         columns.append(mention, line, start, stop, meaning, confidence, channels, term)
+
+    def _is_sum(self, cells: list[str]) -> bool:
+        at = self.layout.columns.get("recording", len(cells))
+        if at < len(cells) and not is_missing(cells[at]):
+            return cells[at] not in self.spellings and names_a_sum(cells[at], as_recording=True)
+        return any(names_a_sum(cells[column]) for column in self.sum_columns if column < len(cells))
 
     def _too_short(self, cells: list[str]) -> str:
         text = (self.layout.delimiter or " ").join(cells)

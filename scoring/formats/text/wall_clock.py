@@ -10,11 +10,14 @@ from scoring.problems import Unreadable, quoted
 class WallClock:
     def __init__(self, intake: Intake, layout: Layout) -> None:
         self._intake, self._at = intake, layout.columns
+        self._only_start = layout.start
         # By recording, since a table may give it on a recording's first row only.
         self._starts: dict[str, str] = {}
 
     def declare(self, mention: int, cells: list[str]) -> None:
         """Take note of when a row's recording started and ended."""
+        if "recording start" not in self._at:
+            return
         recording, start = self._intake.mentions[mention], cells[self._at["recording start"]]
         if not is_missing(start):
             self._starts[recording.name.casefold()] = start
@@ -26,7 +29,7 @@ class WallClock:
     def elapsed(self, mention: int, cell: str, what: str) -> float | None:
         """Seconds from the recording's start, or `None` if the cell is no time of day or date."""
         recording = self._intake.mentions[mention]
-        start = self._starts.get(recording.name.casefold(), "")
+        start = self._starts.get(recording.name.casefold(), self._only_start)
         if time_of_day(cell) is None and date_and_time(cell) is None:
             _check_elapsed(start, cell, what)
             return None

@@ -7,13 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from scoring.formats.archives.members import Member, holds_samples
+from scoring.formats.archives.members import Member
 from scoring.formats.collection import read_collection, without_side_folders
-from scoring.formats.intake import Intake
+from scoring.formats.intake import Intake, RecordingFile
 from scoring.formats.limits import DEFAULT_LIMITS, Limits
-from scoring.formats.local import gather
-from scoring.formats.readers import edf, matlab, not_read, npy
+from scoring.formats.local import gather, is_recording
+from scoring.formats.readers import edf, matlab, not_read, npy, other_eeg, summaries
 from scoring.problems import Refused
+
+# A .data file may be a table.
+_SAMPLES = tuple(suffix for suffix in other_eeg.ALL_SUFFIXES if suffix != ".data")
 
 
 class Upload(NamedTuple):
@@ -29,7 +32,7 @@ def make_upload(path: Path, *, as_reference: bool = True, limits: Limits = DEFAU
     intake, name, data = Intake(limits), path.name, b""
     with intake.faults_in(str(path)):
         found = gather(path, intake)
-        if isinstance(found, Member) and not holds_samples(name):
+        if isinstance(found, Member) and not (found.is_local and is_recording(path, intake)):
             data = found.load()
         else:
             members = [found] if isinstance(found, Member) else without_side_folders(found, intake)
@@ -45,23 +48,28 @@ def _zipped(members: list[Member], intake: Intake, as_reference: bool) -> bytes:
     # Beside a list of events, arrays are not read, and may well be EEG. Nor are EDFs, beside detections.
     arrays = npy.SUFFIXES + matlab.SUFFIXES
     in_doubt = any(
-        member.name.lower().endswith(arrays) or (holds_samples(member.name) and not as_reference)
-        for member in members
+        member.name.lower().endswith(arrays) or (not as_reference and is_recording(path, intake))
+        for path, member in paths.items()
     )
     has_events = in_doubt and _list_events(members, intake.limits)
-    only_named = not_read.SUFFIXES + arrays * has_events
+    only_named = not_read.SUFFIXES + _SAMPLES + arrays * has_events
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, member in paths.items():
             name = path.relative_to(top).as_posix()
-            if holds_samples(name):
+            if is_recording(path, intake):
                 if has_events and not as_reference:
                     continue
-                name, content = name + edf.SUMMARY_SUFFIX, edf.summary(member, intake)
+                name, content = name + summaries.SUFFIX, summaries.summary(_recording_file(member, intake))
             else:
                 content = b"" if name.lower().endswith(only_named) else member.load()
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def _recording_file(member: Member, intake: Intake) -> RecordingFile:
+    format = other_eeg.format_of(Path(member.name))
+    return other_eeg.recording_file(member, format) if format else edf.recording_file(member, intake)
 
 
 def _list_events(members: list[Member], limits: Limits) -> bool:

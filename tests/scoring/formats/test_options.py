@@ -30,12 +30,12 @@ def test_options_survive_json_and_pickle():
     options = reading_options(labels={"*": "background"}, annotator="B", step=0.5, recordings={"a_1": 9.5})
     assert ReadingOptions.from_json(json.loads(json.dumps(options.to_json()))) == options
     assert {pickle.loads(pickle.dumps(options)), options} == {options}
-    assert ReadingOptions().to_json() == {"version": 2}
+    assert ReadingOptions().to_json() == {"version": 3}
 
 
 @pytest.mark.parametrize(
     "bad",
-    [{"step": 0}, {"step": float("nan")}, {"annotator": " "}, {"labels": {"*": "onset"}}, {"version": 3}],
+    [{"step": 0}, {"step": float("nan")}, {"annotator": " "}, {"labels": {"*": "onset"}}, {"version": 4}],
 )
 def test_bad_options_are_refused(bad):
     with pytest.raises(Refused):
