@@ -1,4 +1,4 @@
-"""A board of 500 teams and 20,000 submissions, against one ten times as large."""
+"""A board of 500 teams and 20,000 submissions, against one ten times as large; and clips against events."""
 
 import itertools
 import statistics
@@ -21,6 +21,7 @@ from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, production
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text
 from scoring.simulation import Detector, simulate_detections, simulate_reference
+from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
 
 TEAMS, ENTRIES, TIMES, READS = 500, 40, 10, 21
 _COPY = func.generate_series(1, text(":copies")).table_valued("value").render_derived()
@@ -51,26 +52,26 @@ def entry_copies(shift: ColumnElement[int], **submission: object) -> dict[type[B
     }
 
 
-def fill(bench: Bench, uploads: Iterator[str], times: int) -> list[Any]:
-    """500 teams upload once. All else is copied in the database, with lower merits."""
-    members = [bench.stack.person(token) for token in bench.add_teams(TEAMS)]
+def fill(bench: Bench, uploads: Iterator[str], times: int, teams: int = TEAMS) -> list[Any]:
+    """That many teams upload once. All else is copied in the database, with lower merits."""
+    members = [bench.stack.person(token) for token in bench.add_teams(teams)]
     for member, file in zip(members, uploads, strict=False):
         member.submit(file)
     bench.wait_for_scores()
     with bench.site.database.writing() as session:
-        shift = TEAMS * _COPY.c.value
+        shift = teams * _COPY.c.value
         unique = {
             name: func.concat(getattr(Team, name), "+", shift) for name in ("name", "name_key", "invite_code")
         }
-        teams: dict[type[Base], dict[str, Any]] = {Team: {"id": Team.id + shift, **unique}}
-        copy_rows(session, times - 1, teams | entry_copies(shift, team_id=Submission.team_id + shift))
+        copied: dict[type[Base], dict[str, Any]] = {Team: {"id": Team.id + shift, **unique}}
+        copy_rows(session, times - 1, copied | entry_copies(shift, team_id=Submission.team_id + shift))
         copy_rows(session, ENTRIES - 1, entry_copies(times * shift, fingerprint=func.concat("copy ", shift)))
         for table in ("submissions", "jobs"):
             session.execute(text(f"SELECT setval('{table}_id_seq', max(id)) FROM {table}"))
     with bench.site.database.writing() as session:
         standings.update(session, session.scalars(select(Challenge)).one())
         session.execute(text("ANALYZE"))
-    assert bench.organizer.board()["total"] == TEAMS * times
+    assert bench.organizer.board()["total"] == teams * times
     return members
 
 
@@ -107,23 +108,46 @@ def during_intervals(bench: Bench, members: list[Any]) -> None:
     judge("MB in the server meanwhile", "with its other processes", max(memory), at_most=500)
 
 
-def main() -> None:
-    reference = simulate_reference("sub-", patients=125, recordings=250, hours=500, seizures=400, seed=1)
+def medians(sites: list[tuple[Bench, list[Any], Iterator[str]]]) -> Iterator[tuple[str, float, float]]:
+    """Of each step, on the first site and on the second. They take turns."""
+    rounds = [
+        [score_and_read(bench, members[at], next(uploads)) for bench, members, uploads in sites]
+        for at in range(READS)
+    ]
+    first, second = (
+        [statistics.median(times) for times in zip(*site, strict=True)] for site in zip(*rounds, strict=True)
+    )
+    return zip(("upload to score", "first page", "first JSON"), first, second, strict=True)
+
+
+def sizes(reference: Reference) -> None:
     with ExitStack() as exits:
         sites = []
         for times in (1, TIMES):
             bench, uploads = exits.enter_context(production(reference)), files(reference)
             sites.append((bench, fill(bench, uploads, times), uploads))
-        rounds = [
-            [score_and_read(bench, members[at], next(uploads)) for bench, members, uploads in sites]
-            for at in range(READS)
-        ]
-        small, large = (
-            [statistics.median(times) for times in zip(*site, strict=True)]
-            for site in zip(*rounds, strict=True)
-        )
-        for what, few, many in zip(
-            ("upload to score", "first page", "first JSON"), small, large, strict=True
-        ):
+        for what, few, many in medians(sites):
             judge(f"{what}, at ten times the size", f"{ms(many)} against {ms(few)}", many / few, at_most=2)
         during_intervals(*sites[1][:2])
+
+
+def tasks(reference: Reference) -> None:
+    """3,000 teams on each board. A hundred of them upload, so that a page holds scores of its own."""
+    clips = cohort(patients=125, clips=2000)
+    forecasts = (forecast_file(clips, 0.5 + number % 100 / 100, number) for number in itertools.count())
+    key = key_file(clips, with_patients=True)
+    with (
+        production(reference) as of_events,
+        production(public=key, blind=key, rules={"task": "clips"}) as of_clips,
+    ):
+        pairs = ((of_events, files(reference)), (of_clips, forecasts))
+        sites = [(bench, fill(bench, uploads, times=30, teams=100), uploads) for bench, uploads in pairs]
+        for what, events, of_it in list(medians(sites))[1:]:
+            figures = f"{ms(of_it)} against {ms(events)}"
+            judge(f"{what} of 3,000 teams, clips over events", figures, of_it / events, at_most=1.1)
+
+
+def main() -> None:
+    reference = simulate_reference("sub-", patients=125, recordings=250, hours=500, seizures=400, seed=1)
+    sizes(reference)
+    tasks(reference)

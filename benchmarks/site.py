@@ -63,8 +63,11 @@ class Bench:
 
 
 @contextmanager
-def production(reference: Reference) -> Iterator[Bench]:
-    """One server and two workers of one process each. Postgres syncs to disk, as it would in earnest."""
+def production(reference: Reference | None = None, **challenge: Any) -> Iterator[Bench]:
+    """One server and two workers of one process each. Postgres syncs to disk, as it would in earnest.
+
+    Without a public `reference`, `challenge` gives the files of both splits and the settings.
+    """
     with (
         tempfile.TemporaryDirectory() as scratch,
         Postgres() as postgres,
@@ -72,7 +75,7 @@ def production(reference: Reference) -> Iterator[Bench]:
     ):
         stack.start_server()
         workers = [stack.start_worker() for _ in range(2)]
-        yield _opened(stack, reference, workers)
+        yield _opened(stack, reference, workers, **challenge)
 
 
 @contextmanager
@@ -82,12 +85,13 @@ def embedded(reference: Reference) -> Iterator[Bench]:
         yield _opened(stack, reference, [])
 
 
-def _opened(stack: Any, reference: Reference, workers: list[Any]) -> Bench:
+def _opened(stack: Any, reference: Reference | None, workers: list[Any], **challenge: Any) -> Bench:
     given = stack.environment
     settings = Settings(data_dir=given["SZBOARD_DATA_DIR"], database_url=given.get("SZBOARD_DATABASE_URL"))
     site = Site(settings, Database(settings))
     stack.exits.callback(site.database.close)
-    return Bench(stack, stack.challenge(public=reference_text(reference)), site, workers)
+    public = {"public": reference_text(reference)} if reference else {}
+    return Bench(stack, stack.challenge(**public, **challenge), site, workers)
 
 
 @dataclass

@@ -3,18 +3,23 @@
 The clock stands still and secrets are counted out, so even ids, times and ETags have to match.
 """
 
+import io
 import itertools
+import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
 from scoring.charts import CHARTS
+from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
 from tests.support.every_route import Asker, addresses, routes, usual_values
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 
 # The late detections are right on the second site, so there the blind board is the other way round.
 BLIND_LABELS = ((100, 200), (1000, 1500))
+CLIPS = cohort(patients=6, clips=120)
 SETS = {"ward": "blind", "home": "public"}
 
 
@@ -104,3 +109,59 @@ def test_nothing_outside_the_organizers_depends_on_a_blind_label(tmp_path, monke
     assert one.keys() == other.keys()
     assert [request for request in one if one[request] != other[request]] == []
     assert sum(status == 200 for status, _, _ in one.values()) > 100
+
+
+def seen_of_clips(folder, monkeypatch, clips):
+    serial = itertools.count()
+    monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
+    with Portal(folder, public_url="http://board.test", secret="same") as portal:
+        key = key_file(clips, with_patients=True)
+        organizer, alpha = portal.challenge(key, key, preset="melbourne-2016"), portal.team("Alpha")
+        alpha.submit(forecast_file(CLIPS, 2)), portal.team("Beta").submit(forecast_file(CLIPS, 1))
+        portal.work()
+        return answers_to(portal, organizer, alpha, is_about_scores), organizer.board("blind")["rows"]
+
+
+def is_about_scores(route):
+    return route.method == "GET" and route.path.removeprefix("/api/v1").startswith(
+        ("/challenges", "/submissions")
+    )
+
+
+def test_nothing_outside_the_organizers_depends_on_a_blind_clips_label(tmp_path, monkeypatch, clock):
+    is_hidden = [usage != "Public" for usage in CLIPS.usage]
+    turned = replace(CLIPS, is_preictal=CLIPS.is_preictal ^ is_hidden)
+
+    one, its_board = seen_of_clips(tmp_path / "one", monkeypatch, CLIPS)
+    other, other_board = seen_of_clips(tmp_path / "other", monkeypatch, turned)
+
+    assert its_board[0]["team"] != other_board[0]["team"]
+    assert [request for request in one if one[request] != other[request]] == []
+    assert sum(status == 200 for status, _, _ in one.values()) > 50
+
+
+def test_no_list_receipt_or_refusal_tells_a_clips_split(tmp_path, clock):
+    header, *rows = forecast_file(CLIPS, 1).splitlines(keepends=True)
+    faulty = [
+        rows[1:],
+        rows[:1],
+        [*rows, "stray,1\n"],
+        [*rows, rows[0]],
+        [f"{CLIPS.names[0]},nan\n", *rows[1:]],
+    ]
+
+    def told(name, public, blind):
+        with Portal(tmp_path / name, public_url="http://board.test") as portal:
+            portal.challenge(public, blind, preset="melbourne-2016")
+            alpha, visitor = portal.team("Alpha"), portal.browser()
+            answers = [alpha.upload(header + "".join(each)) for each in (*faulty, rows)]
+            assert [answer.status_code for answer in answers] == [422] * len(faulty) + [202]
+            answers += [alpha.get(AT), alpha.get(f"{AT}/recordings"), visitor.get(AT)]
+            kit = zipfile.ZipFile(io.BytesIO(alpha.get(f"{AT}/starter-kit").content))
+            return [answer.text for answer in answers] + [kit.read(member) for member in kit.namelist()]
+
+    key, turned = key_file(CLIPS), key_file(replace(CLIPS, usage=CLIPS.usage[::-1]))
+    heading, *labels = (line.rpartition(",")[0] + "\n" for line in key.splitlines())
+    apart = heading + "".join(labels[:20]), heading + "".join(labels[20:])
+
+    assert told("one", key, key) == told("turned", turned, turned) == told("apart", *apart)

@@ -91,6 +91,7 @@ def assemble(
         else "ready"
         if spread.entries
         else "too_few_patients",
+        caveat=statistics.caveat(visit, split),
         baseline=nothing and Figures(**figures.of_report(nothing, rules)),
         flags_everything=everything and Figures(**figures.of_report(everything, rules)),
         notices=presenter_of(rules).notices(nothing) if nothing else [],

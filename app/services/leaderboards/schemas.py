@@ -70,6 +70,7 @@ class Board(Output):
     rules: Rules
     lists: Literal["teams", "entries"] = Field("teams", description="What has a row.")
     uncertainty: Literal["ready", "pending", "too_few_patients"]
+    caveat: str | None = Field(None, description="What a reader of the intervals should know.")
     edition: int | None = None
     digest: str | None = None
     baseline: Figures | None = Field(description="What detecting nothing scores.")

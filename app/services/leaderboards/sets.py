@@ -22,6 +22,7 @@ Card = Mapping[str, Any]
 
 class SetScore(Output):
     score: float | None = Field(description="By the challenge's ranking rule. Null if masked.")
+    terms: dict[str, float | None] = Field({}, description="What is behind the score, as on a board.")
     interval: tuple[float, float] | None = Field(description="95% interval of the score.")
     trained_on: bool = Field(description="Its card names this set, so the score is masked.")
 
@@ -130,7 +131,12 @@ def scores_of(visit: Visit, cards: Mapping[int, Card]) -> dict[int, dict[Split, 
         if is_masked(cards[number], split):
             return SetScore(score=None, interval=None, trained_on=True)
         if key := key_of.get((number, split)):
-            return SetScore(score=values[key]["score"], interval=intervals[key], trained_on=False)
+            return SetScore(
+                score=values[key]["score"],
+                terms=values[key]["terms"],
+                interval=intervals[key],
+                trained_on=False,
+            )
         return None
 
     return {number: {split: its for split in sets if (its := cell(number, split))} for number in cards}

@@ -14,11 +14,13 @@ from app.models.leaderboards import BoardStatistics
 from app.models.submissions import Score
 from app.services.access import Visit
 from app.services.leaderboards.derived import ByScore
+from app.services.references import store
 from scoring.analysis.intervals import score_interval
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.evidence import Evidence
 from scoring.rules import Rules
 from scoring.tasks import task_of
+from scoring.tasks.presenter import presenter_of
 
 _intervals = ByScore[tuple[float, float] | None]()
 
@@ -58,6 +60,16 @@ def stored(visit: Visit, split: Split) -> tuple[Spread, bool]:
         key, age + 1, lambda: (age + 1, (age, Spread(row.score_keys, row.statistics["entries"])))
     )
     return spread, max(held_age, 0) == challenge.board_changes.get(split, 0)
+
+
+def caveat(visit: Visit, split: Split) -> str | None:
+    live = store.live(visit.session, visit.challenge)
+
+    def of_reference() -> str | None:
+        reference = store.references(visit.session, live).get(split)
+        return None if reference is None else presenter_of(live.rules).caveat(reference)
+
+    return visit.site.cache.kept(("caveat", live.challenge_id, live.number, split), of_reference)
 
 
 def intervals(session: Session, keys: Sequence[str], rules: Rules) -> dict[str, tuple[float, float] | None]:

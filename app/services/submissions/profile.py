@@ -13,7 +13,7 @@ from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
-from app.services.leaderboards import entries, sets
+from app.services.leaderboards import entries, sets, statistics
 from app.services.leaderboards.frozen import visible_editions
 from app.services.leaderboards.sets import SetScore
 from app.services.references import store
@@ -29,6 +29,7 @@ class Profile(Output):
     card: Card
     ranking: str
     scores: dict[str, SetScore] = Field(description="By split or further data set.")
+    caveats: list[str] = Field(description="What a reader of the intervals should know.")
 
 
 def profile(visit: Visit, number: int) -> Profile:
@@ -38,7 +39,7 @@ def profile(visit: Visit, number: int) -> Profile:
         entry and entry.challenge_id == challenge.id and (visit.may_open(entry) or _is_shown(visit, entry))
     ):
         raise NotFound(f"No board of this challenge shows an entry {number}.")
-    team = session.get_one(Team, entry.team_id)
+    team, scores = session.get_one(Team, entry.team_id), sets.scores_of(visit, {number: entry.card})[number]
     return Profile(
         submission=number,
         team=team.name,
@@ -47,7 +48,8 @@ def profile(visit: Visit, number: int) -> Profile:
         received_at=entry.received_at,
         card=Card.model_validate(entry.card),
         ranking=store.live(session, challenge).rules.ranking,
-        scores=sets.scores_of(visit, {number: entry.card})[number],
+        scores=scores,
+        caveats=sorted({text for split in scores if (text := statistics.caveat(visit, split))}),
     )
 
 

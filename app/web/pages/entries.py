@@ -2,10 +2,13 @@ from fastapi import APIRouter, Response
 
 from app.core.values import validated
 from app.models.submissions import Submission
+from app.services.references import store
 from app.services.submissions.card import CardFields
 from app.services.submissions.profile import edit_card, profile
 from app.web.browser import AnyPage, Posted
 from app.web.parameters import Number, Slug
+from scoring.tasks.presenter import term_column
+from scoring.wording import shown_terms
 
 router = APIRouter()
 
@@ -15,7 +18,8 @@ def entry_page(page: AnyPage, slug: Slug, id: Number) -> Response:
     with page.caller.reading(slug) as visit:
         entry = profile(visit, id)
         may_open = visit.may_open(visit.session.get_one(Submission, id))
-        return page.render("submissions/entry.html", visit, entry=entry, may_open=may_open)
+        columns = [*map(term_column, shown_terms(store.live(visit.session, visit.challenge).rules))]
+        return page.render("submissions/entry.html", visit, entry=entry, columns=columns, may_open=may_open)
 
 
 @router.post("/submissions/{id}/card")

@@ -1,0 +1,158 @@
+"""Clips, as a site shows them. What teams read is made of all splits' clips together, so it tells no split."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scoring.checking import Receipt
+from scoring.display import ranking_name
+from scoring.problems import Problem, Refused, counted, listed
+from scoring.report import Report
+from scoring.rules import Rules
+from scoring.tasks.clips.checking import joined, losses
+from scoring.tasks.clips.names import Texts, decoded, locate
+from scoring.tasks.clips.tables import ClipList, Key, Predictions
+from scoring.tasks.presenter import Column, Figures, Help, Moment, Presenter, Stat, term_column, term_stats
+from scoring.wording import shown_terms, term_about
+
+_HEADLINES = 3
+_ASKED = {
+    "binary": "a number that is higher for 1, best a probability",
+    "grades": "its class, a whole number",
+    "classes": "the name of its class",
+    "votes": "probabilities that sum to 1",
+}
+
+
+class ClipsPresenter(Presenter[Key, ClipList]):
+    answers, coverage = "answers", "One table, with a row for every clip."
+    reference_help = (
+        "A key: a table with a row a clip, and its name first. With a column usage (Public, Private or "
+        "Ignored), upload the same file for each split. A column patient gives intervals by patient."
+    )
+    threshold_help = "From which a value counts as a 1; else 0.5."
+    baselines = ("guesses the base rate",)
+    counts = ("patients", "clips")
+
+    def figures(self, report: Report, rules: Rules) -> dict[str, Any]:
+        return {"metrics": report["metrics"]}
+
+    def columns(self, rules: Rules, sample: Figures, metric: str, measured: Sequence[Column]) -> list[Column]:
+        terms = shown_terms(rules)
+        return [
+            *map(term_column, terms),
+            *(_pooled(term) for term in _others(sample, rules) if term not in terms),
+        ]
+
+    def headline(self, report: Report, rules: Rules) -> list[Stat]:
+        terms = dict.fromkeys([*shown_terms(rules), *_others(report, rules)])
+        return term_stats(report, list(terms)[:_HEADLINES])
+
+    def caveat(self, reference: Key) -> str | None:
+        return reference.caveat
+
+    def also_scored(self, rules: Rules) -> str:
+        return "One file answers for every clip. Teams are not told which are public, blind or not scored."
+
+    def help(self, listings: Mapping[str, ClipList]) -> Help:
+        listing = joined(listings.values()) if listings else None
+        targets = [target or "value" for target in listing.targets] if listing else ["value"]
+        return Help(
+            f"A row for every clip: its name, then {_ASKED[listing.kind or 'binary'] if listing else 'its answer'}.",
+            f"{','.join(['clip', *targets])}\n{','.join([*decoded(listing.clips[:1]), *'…' * len(targets)])}"
+            if listing
+            else "",
+            "It may be CSV, TSV or xlsx, alone or in a zip. The order of the rows does not matter.",
+        )
+
+    def receipt(self, receipt: Receipt) -> list[str]:
+        return [f"{counted(receipt['rows'], 'clip')}."]
+
+    def gaps(self, now: Mapping[str, ClipList], before: Sequence[ClipList]) -> list[str]:
+        listing = joined(now.values())
+        return losses(Predictions(_among(listing.clips, before), ()), listing)
+
+    def names(self, listing: ClipList) -> Sequence[str]:
+        return decoded(listing.clips)
+
+    def items(self, listings: Mapping[str, ClipList]) -> list[dict[str, Any]]:
+        return [{"name": name} for name in joined(listings.values()).names] if listings else []
+
+    def inventory(self, listings: Mapping[str, ClipList]) -> dict[str, dict[str, float]]:
+        return {"": {"Clips": len(joined(listings.values()))}} if listings else {}
+
+    def contents(self, reference: Key) -> dict[str, float]:
+        return {
+            "clips": len(reference),
+            "listed": len(reference.listing),
+            "patients": len(reference.patients),
+        }
+
+    def extent(self, contents: Mapping[str, Any]) -> str:
+        patients = f", of {counted(contents['patients'], 'patient')}" if contents["patients"] else ""
+        return (
+            f"{contents['clips']:,} of its {counted(contents['listed'], 'clip')} are this split's{patients}"
+        )
+
+    def changes(self, differences: Mapping[str, Any]) -> list[Stat]:
+        return [
+            Stat(f"Clips {kind}", f"{differences[f'clips_{kind}']:,}")
+            for kind in ("added", "removed", "relabelled")
+        ]
+
+    def about_push(self, split: str, reference: Key, before: Mapping[str, Key], moment: Moment) -> list[str]:
+        warnings = [
+            warning
+            for name, other in before.items()
+            if name != split
+            for warning in _check_beside(reference, other, name)
+        ]
+        clips = reference.listing.clips
+        added = len(clips) - len(_among(clips, [each.listing for each in before.values()]))
+        if added and moment.uploads:
+            warnings.append(
+                f"This adds {counted(added, 'clip')} that the {counted(moment.uploads, 'earlier upload')} could "
+                f"not cover. An upload that lacks a scored clip has no score. {moment.remedy}"
+            )
+        if reference.by_usage and split in before:
+            warnings.append(
+                f"Only the key's {split} rows are taken. If others changed, upload it for their split too."
+            )
+        return warnings
+
+
+def _others(figures: Figures, rules: Rules) -> list[str]:
+    """The measures that a report or a row has, but for the ranking."""
+    terms = (f"clips.{name}" for name in figures.get("metrics", {}).get("clips", ()))
+    return [term for term in terms if term != rules.ranking]
+
+
+def _pooled(term: str) -> Column:
+    name = term.removeprefix("clips.")
+    return Column(
+        term, ranking_name(term), "", term_about(term), term, lambda row: row["metrics"]["clips"].get(name)
+    )
+
+
+def _among(clips: Texts, listings: Sequence[ClipList]) -> Texts:
+    return clips[locate(clips, joined(listings).clips) >= 0] if listings else clips[:0]
+
+
+def _check_beside(key: Key, other: Key, its_name: str) -> list[str]:
+    """A key with usages is revised one split at a time, so for a while a clip may be in both."""
+    ours, theirs = (sorted(target.casefold() for target in each.listing.targets) for each in (key, other))
+    warnings = []
+    if ours != theirs and len(ours + theirs) > 2:
+        warnings.append(
+            f"The {its_name} key has other targets: {listed(other.listing.targets)}. No file can suit both "
+            "until they agree."
+        )
+    scored = key.listing.clips[key.scored]
+    if not len(both := scored[locate(scored, other.listing.clips[other.scored]) >= 0]):
+        return warnings
+    shared = f"{counted(len(both), 'clip')} would be in both splits: {listed(sorted(decoded(both)))}."
+    if not key.by_usage:
+        raise Refused([Problem(f"{shared} Give the key a column usage, or each split a key of its own.")])
+    return [*warnings, f"{shared} Upload this key for the {its_name} split too."]
+
+
+PRESENTER = ClipsPresenter()

@@ -1,0 +1,72 @@
+"""A simulated challenge in Melbourne's formats, from its preset through a revised key to a verified bundle."""
+
+from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
+from tests.support.people import AT
+from tests.support.stack import szboard
+
+CLIPS = cohort()
+OF_EVENTS = ("Neureka", "FA/24 h", "hannels", "etections", "ecording", "imeline")
+
+
+def is_of_clips_alone(tab):
+    text = tab.locator("main").text_content()
+    return [word for word in OF_EVENTS if word in text] == []
+
+
+def test_melbourne_from_its_preset_to_a_bundle_that_verifies(embedded, open_tab):
+    organizer, console = embedded.organizer(), open_tab()
+    console.sign_in(organizer)
+    console.goto("/new-challenge")
+    console.get_by_text("Challenges on clips").click()
+    console.follow("Melbourne 2016")
+    console.fill_in(title="Trial")
+    console.press("Create challenge")
+    console.follow("Upload public reference")
+    for split in ("public", "blind"):
+        console.choose_file(key_file(CLIPS), "key.csv")
+        console.press("Upload reference")
+        console.shows(f"The {split} reference is now version 1")
+
+    beta, tab = embedded.team("Beta"), open_tab()
+    beta.scored(beta.submit(forecast_file(CLIPS, 1, seed=1)))
+    tab.sign_in(embedded.team("Alpha"))
+    tab.goto(f"{AT}/upload")
+    tab.choose_file(forecast_file(CLIPS, 2), "forecast.csv")
+    tab.press("Submit")
+    tab.shows("with this entry")
+    tab.inspect("clips-upload")
+    assert is_of_clips_alone(tab)
+    tab.follow("See the leaderboard")
+    tab.shows("guesses the base rate")
+    tab.shows("intervals are by clip")
+    tab.inspect("clips-board")
+    assert is_of_clips_alone(tab)
+
+    console.get_by_label("Split").select_option("public")
+    console.choose_file(key_file(CLIPS, relabelled=30), "key.csv")
+    console.fill_in(note="Some clips were mislabelled.")
+    console.press("Preview changes")
+    console.shows(f"Clips relabelled{CLIPS.usage[:30].count('Public')}")
+    console.shows("How ranks would move")
+    console.inspect("clips-preview")
+    assert is_of_clips_alone(console)
+    console.press("Upload this version")
+    console.shows("The public reference is now version 2")
+    console.get_by_label("Split").select_option("blind")
+    console.press("Upload reference")
+    console.shows("The blind reference is now version 2")
+    organizer.settle()
+    console.goto("/submissions/2")
+    console.shows("Some clips were mislabelled.")
+    assert is_of_clips_alone(console)
+    console.follow("Charts and patients")
+    console.inspect("clips-analysis")
+
+    console.goto(f"{AT}/organize/freeze")
+    console.get_by_text("Close the challenge now").click()
+    console.press("Close now")
+    console.get_by_label("I have checked the blind board").check()
+    console.press("Freeze edition 1")
+    with console.expect_download() as bundle:
+        console.follow("Download the bundle")
+    assert "Verified" in szboard("verify", bundle.value.path()).stdout
