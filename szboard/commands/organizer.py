@@ -12,7 +12,8 @@ import typer
 from scoring.display import figure
 from scoring.formats import ReadingOptions
 from scoring.presets import PRESETS
-from scoring.problems import counted
+from scoring.rules import Rules
+from scoring.tasks import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
 from szboard.terminal import AsJson, Failure, Yes, confirm, printable, progress, say, say_json, say_table
@@ -102,7 +103,7 @@ def update(
 @references.command()
 @shared_options
 def push(
-    file: Annotated[Path, typer.Argument(help="The annotations: a file, folder, archive or list file.")],
+    file: Annotated[Path, typer.Argument(help="The labels: a file, folder, archive or list file.")],
     split: Annotated[str, typer.Option(help="public, blind, train, or the name of a further data set.")],
     reading: ReadingOptions,
     recordings: RecordingsPath = None,
@@ -197,22 +198,18 @@ def _settings(file: Path) -> dict[str, Any]:
 
 
 def _say_push(pushed: "Push") -> None:
+    from scoring.tasks.presenter import presenter_of
+
     what, changes, contents = f"The {pushed['split']} reference", pushed["changes"], pushed["contents"]
     if not pushed["changed"]:
         say(f"{what} is unchanged, at version {pushed['version']}.")
         return
-    sizes = ", ".join(counted(contents[f"{noun}s"], noun) for noun in ("patient", "recording", "seizure"))
-    say(f"{what} {'would become' if pushed['dry_run'] else 'is now'} version {pushed['version']}: {sizes}.")
+    presenter = presenter_of(Rules(task=task_ranked_by(pushed["ranking"]).name))
+    becomes = "would become" if pushed["dry_run"] else "is now"
+    say(f"{what} {becomes} version {pushed['version']}: {presenter.extent(contents)}.")
     if pushed["version"] > 1:
-        for noun, kinds in (
-            ("recordings", ("added", "removed", "changed")),
-            ("seizures", ("added", "removed", "moved")),
-        ):
-            say(
-                f"{noun.capitalize()}: "
-                + ", ".join(f"{changes[f'{noun}_{kind}']:,} {kind}" for kind in kinds)
-            )
-        say(f"Agreement on the recordings in both: kappa {figure(changes['kappa'], 'kappa')}")
+        for label, value, note in presenter.changes(changes):
+            say(f"{label}: {value}" + f" ({note})" * bool(note))
     if pushed["ranks"]:
         rows = [
             (

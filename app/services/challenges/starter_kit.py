@@ -8,10 +8,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from app.core.errors import NotFound
 from app.core.resources import TEMPLATES
 from app.services.access import Visit
+from app.services.challenges import notebook
 from app.services.references import store
-from app.services.runs import kit
+from app.services.runs import kit, offer
 from app.services.storage.parsing import File
-from scoring.tasks import task_of
+from signals.supply import starter_channels
 
 # These are text files, not pages, so nothing is escaped for HTML.
 _templates = Environment(
@@ -21,18 +22,23 @@ _templates = Environment(
 
 def starter_kit(visit: Visit, address: str) -> File:
     slug, revision = visit.challenge.slug, store.target(visit.session, visit.challenge)
-    task, listings = task_of(revision.rules), store.recordings(visit.session, revision)
+    task, listings = revision.task, store.listings(visit.session, revision)
     if not listings:
         raise NotFound(f"This challenge has no {task.item}s yet.")
-    takes_files = "files" in visit.challenge.accepts
-    facts = {"slug": slug, "address": address, "takes_files": takes_files, "modes": kit.modes(visit)}
+    takes_files, modes = "files" in visit.challenge.accepts, kit.modes(visit)
+
+    def render(name: str, **facts: object) -> str:
+        return _templates.get_template(f"{name}.jinja").render(facts, slug=slug, address=address)
+
     members: dict[str, str | bytes] = {
-        "README.txt": _templates.get_template(f"{task.name}/README.txt.jinja").render(facts),
+        "README.txt": render(f"{task.name}/README.txt", takes_files=takes_files, modes=modes),
         **task.sample(listings),
         **kit.members(visit),
     }
+    if modes:
+        members |= notebook.members(render, modes[0], tuple(starter_channels(offer.known_layouts(visit))))
     if takes_files:
-        members["submit.py"] = _templates.get_template("submit.py.jinja").render(facts, task=task.name)
+        members["submit.py"] = render("submit.py", task=task.name)
     else:
         del members["example.csv"]
     buffer = io.BytesIO()

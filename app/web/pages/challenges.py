@@ -14,6 +14,7 @@ from app.web.downloads import download
 from app.web.pages import settings_form
 from app.web.parameters import Offset, SiteAddress, Slug
 from scoring.presets import PRESETS
+from scoring.tasks.presenter import presenter_of
 from scoring.wording import ranking_in_words
 
 router = APIRouter()
@@ -55,10 +56,11 @@ def create_challenge(page: Posted) -> Response:
 def overview(page: AnyPage, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
         revision = store.target(visit.session, visit.challenge)
+        listings = store.listings(visit.session, revision)
         return page.render(
             "challenges/overview.html",
             visit,
-            splits=store.recordings(visit.session, revision),
+            inventory=presenter_of(revision.rules).inventory(listings) if listings else {},
             ranking=ranking_in_words(revision.rules),
             preset=PRESETS.get(visit.challenge.preset or ""),
             offer=offer(visit),
