@@ -20,5 +20,7 @@ ENV PATH=/opt/szboard/bin:$PATH
 
 USER 10001
 WORKDIR /home/szboard
+# So that a volume mounted here belongs to this user.
+RUN mkdir szboard-data
 EXPOSE 8000
 CMD ["szboard", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -42,6 +42,7 @@ x-szboard: &szboard
     SZBOARD_JOB_TIME_LIMIT_SECONDS:
     SZBOARD_JOB_RETRY_SECONDS:
     SZBOARD_SWEEP_SECONDS:
+    SZBOARD_WHEELS:
   depends_on:
     postgres:
       condition: service_healthy
@@ -52,6 +53,11 @@ services:
   server:
     <<: *szboard
     command: [szboard, serve, --host, 0.0.0.0, --port, "8000"]
+    environment:
+      <<: *settings
+      SZBOARD_DOWNLOADS_DIR: /downloads
+    volumes:
+      - ${SZBOARD_DOWNLOADS_DIR:-./downloads}:/downloads:ro
     ports:
       - "${SZBOARD_LISTEN:-127.0.0.1:8000}:8000"
     healthcheck:
@@ -81,8 +87,13 @@ services:
       <<: *settings
       SZBOARD_SIGNALS_DIR: /signals
       SZBOARD_RUN_SLOTS:
+      SZBOARD_GPUS:
+      SZBOARD_KEPT_MB:
     volumes:
       - ${SZBOARD_SIGNALS_DIR:-./eeg}:/signals:ro
+      - ${WHEELS_DIR:-./wheels}:/wheels:ro
+      # Packages and their environments, which outlive the container.
+      - kept:/home/szboard/szboard-data
     # bubblewrap makes namespaces and mounts a /proc of its own, which an engine's defaults forbid.
     security_opt:
       - seccomp=unconfined
@@ -114,5 +125,6 @@ services:
       interval: 5s
 
 volumes:
+  kept:
   postgres:
   redis:
