@@ -5,7 +5,6 @@ import shutil
 import subprocess
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +32,10 @@ class Facts:
     knows_cdi: bool
 
 
+# By command. Podman takes longer to tell them than to run a small container.
+_known: dict[tuple[str, ...], Facts] = {}
+
+
 @dataclass(frozen=True)
 class Engine:
     """`chosen` is a command with its options, or empty for whichever is installed."""
@@ -47,9 +50,9 @@ class Engine:
     def name(self) -> str:
         return Path(self.command[0]).name
 
-    @cached_property
+    @property
     def facts(self) -> Facts:
-        return self.check()
+        return _known.get(self.command) or self.check()
 
     def check(self) -> Facts:
         """Raises `SandboxAway` unless it answers now."""
@@ -60,14 +63,8 @@ class Engine:
         if answer.returncode or not found or found.get("ServerErrors"):
             reason = " ".join(found.get("ServerErrors") or ()) or complaint(answer.stderr)
             raise SandboxAway(f"The container engine, {self.name}, is down or closed to this user: {reason}")
-        if "host" in found:
-            controllers = found["host"].get("cgroupControllers") or ()
-            return Facts(True, frozenset(controllers), Path(found["store"]["graphRoot"]), knows_cdi=True)
-        keys = {"memory": "MemoryLimit", "cpuset": "CPUSet", "cpu": "CpuCfsQuota"}
-        controllers = frozenset(name for name, key in keys.items() if found.get(key))
-        return Facts(
-            False, controllers, Path(found.get("DockerRootDir", "/")), bool(found.get("CDISpecDirs"))
-        )
+        facts = _known[self.command] = _facts(found)
+        return facts
 
     def run(
         self, *arguments: str, seconds: float = ANSWER_SECONDS, given: bytes = b""
@@ -99,6 +96,15 @@ class Engine:
         except SandboxAway as away:
             return away
         return SiteFault(message)
+
+
+def _facts(info: dict[str, Any]) -> Facts:
+    if "host" in info:
+        controllers = info["host"].get("cgroupControllers") or ()
+        return Facts(True, frozenset(controllers), Path(info["store"]["graphRoot"]), knows_cdi=True)
+    keys = {"memory": "MemoryLimit", "cpuset": "CPUSet", "cpu": "CpuCfsQuota"}
+    controllers = frozenset(name for name, key in keys.items() if info.get(key))
+    return Facts(False, controllers, Path(info.get("DockerRootDir", "/")), bool(info.get("CDISpecDirs")))
 
 
 def complaint(printed: bytes) -> str:

@@ -47,6 +47,7 @@ def open_to_all(engine: Engine, container: str, folders: set[str]) -> str | None
 def copy_out(engine: Engine, container: str, folder: str, into: Path, *, enough: int) -> int:
     """From a container that has ended. Gives the size, as far as it is not past `enough`."""
     command, size = [*engine.command, "cp", f"{container}:{folder}", "-"], 0
+    sizes: dict[str, int] = {}
     with (
         tempfile.TemporaryFile() as said,
         subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=said) as client,
@@ -56,7 +57,8 @@ def copy_out(engine: Engine, container: str, folder: str, into: Path, *, enough:
         try:
             with suppress(tarfile.ReadError), tarfile.open(fileobj=client.stdout, mode="r|") as archive:
                 for entry in archive:
-                    if (size := size + ENTRY_BYTES + entry.size) > enough:
+                    sizes[entry.name] = sizes.get(entry.linkname, 0) if entry.islnk() else entry.size
+                    if (size := size + ENTRY_BYTES + sizes[entry.name]) > enough:
                         return size
                     _unpack(archive, entry, into)
             client.communicate()

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from pathlib import Path
 
 from runner.gpus import devices_of, is_device_file
@@ -40,7 +40,7 @@ class Containers:
     registries: tuple[str, ...] = ()
     pulled: Pulled | None = None
 
-    @cached_property
+    @property
     def _engine(self) -> Engine:
         return Engine(self.engine)
 
@@ -49,15 +49,19 @@ class Containers:
         return Images(self._engine, self.registries, self.pulled)
 
     def check(self) -> None:
+        self._engine.check()
+        self._check_limits()
+
+    def _check_limits(self) -> None:
         # Without the cgroup for it, both engines only warn, and run the container with no limit.
-        if "memory" not in self._engine.check().controllers:
+        if "memory" not in self._engine.facts.controllers:
             raise SiteFault(
                 f"{self._engine.name} cannot limit memory here. Without root it needs cgroups v2."
             )
 
     def pin(self, image: str) -> str:
         """The name, by digest, of what this name stands for now. Raises `Refused` if there is none."""
-        self.check()
+        self._check_limits()
         return self._images.pin(image)
 
     def prepare(self, manifest: Manifest) -> str:
