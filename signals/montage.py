@@ -120,8 +120,8 @@ def electrodes_of(channels: Iterable[str]) -> tuple[str, ...]:
     for at, (channel, contact) in enumerate(zip(listed, contacts(listed), strict=True)):
         if EITHER in channel:
             # Which signal it will be is not known, only that it is another than the other channels'.
-            choices = [ends_of(name) for name in channel.split(EITHER)]
-            found.update(((at, number), end) for number, end in enumerate(max(choices, key=len)))
+            widest = max((ends_of(name) for name in channel.split(EITHER)), key=len)
+            found.update(((at, number), end) for number, end in enumerate(widest))
             continue
         for end in ends_of(channel if contact else scalp_name(channel)):
             scalp = None if contact else derivation(end)

@@ -15,7 +15,8 @@ def one_a_recording(intake: Intake) -> list[RecordingFile]:
     """
     if intake.options.is_before(3):
         return intake.recording_files
-    described = {each.name.casefold() for each in (*intake.mentions, *intake.options.recordings)}
+    described = {each.name.casefold() for each in intake.mentions}
+    described |= {each.name.casefold() for each in intake.options.recordings}
     ranked = []
     for file in intake.recording_files:
         name, run = file.recording, run_of(file.recording)

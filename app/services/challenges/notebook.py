@@ -41,7 +41,7 @@ def members(render: Callable[..., str], mode: Mode, channels: tuple[str, ...]) -
 
 def _as_notebook(text: str) -> str:
     parts = _CELL.split(text)[1:]
-    cells = [
+    cells: list[dict[str, object]] = [
         {"id": f"cell-{number}", "cell_type": kind, "metadata": {}, "source": source.strip()}
         | ({"execution_count": None, "outputs": []} if kind == "code" else {})
         for number, (kind, source) in enumerate(zip(parts[::2], parts[1::2], strict=True))

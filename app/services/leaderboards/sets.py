@@ -22,7 +22,7 @@ Card = Mapping[str, Any]
 
 class SetScore(Output):
     score: float | None = Field(description="By the challenge's ranking rule. Null if masked.")
-    terms: dict[str, float | None] = Field({}, description="What is behind the score, as on a board.")
+    terms: dict[str, float | None] = Field(default={}, description="What is behind the score, as on a board.")
     interval: tuple[float, float] | None = Field(description="95% interval of the score.")
     trained_on: bool = Field(description="Its card names this set, so the score is masked.")
 

@@ -56,8 +56,9 @@ class ClipsPresenter(Presenter[Key, ClipList]):
     def help(self, listings: Mapping[str, ClipList]) -> Help:
         listing = joined(listings.values()) if listings else None
         targets = [target or "value" for target in listing.targets] if listing else ["value"]
+        asked = _ASKED[listing.kind or "binary"] if listing else "its answer"
         return Help(
-            f"A row for every clip: its name, then {_ASKED[listing.kind or 'binary'] if listing else 'its answer'}.",
+            f"A row for every clip: its name, then {asked}.",
             f"{','.join(['clip', *targets])}\n{','.join([*decoded(listing.clips[:1]), *'…' * len(targets)])}"
             if listing
             else "",
@@ -110,8 +111,8 @@ class ClipsPresenter(Presenter[Key, ClipList]):
         added = len(clips) - len(_among(clips, [each.listing for each in before.values()]))
         if added and moment.uploads:
             warnings.append(
-                f"This adds {counted(added, 'clip')} that the {counted(moment.uploads, 'earlier upload')} could "
-                f"not cover. An upload that lacks a scored clip has no score. {moment.remedy}"
+                f"This adds {counted(added, 'clip')} that the {counted(moment.uploads, 'earlier upload')} "
+                f"could not cover. An upload that lacks a scored clip has no score. {moment.remedy}"
             )
         if reference.by_usage and split in before:
             warnings.append(
