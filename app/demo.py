@@ -47,7 +47,7 @@ _TEAMS = {
     "Cautious": Detector(finds=0.45, false_alarms_a_day=0.3, channels=16),
     "Eager": Detector(finds=0.96, false_alarms_a_day=17, channels=12, delay=1.5),
     "Late": Detector(finds=0.85, false_alarms_a_day=2, channels=6, delay=30),
-    "Lingering": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
+    "DiscardUnreadBody": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
     "Newcomer": Detector(finds=0.40, false_alarms_a_day=9, channels=19),
 }
 _SAMPLE = Detector(finds=0.84, false_alarms_a_day=2, channels=4)
@@ -88,7 +88,7 @@ def fill_demo(site: Site) -> Demo:
 def _open(site: Site, splits: list[Reference]) -> None:
     organizer = _person(site, ORGANIZER, "Demo organizer")
     try:
-        organizer.outlook(SLUG)
+        organizer.cache_state(SLUG)
     except NotFound:
         settings = {
             "slug": SLUG,

@@ -16,13 +16,13 @@ from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
 from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
-from app.services.runs.host import this_host
+from app.services.runs.worker_machine import this_machine
 from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import BaselineOptions, UploadOptions
 from app.services.teams import service as teams
-from runner.machine import TRIAL
 from runner.package import pack
+from runner.sandbox_setup import TRIAL
 from runner.starter_kit import starter_files
 from scoring.annotations import Reference
 from scoring.formats.writers import reference_text
@@ -49,7 +49,7 @@ def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -
         if session.get(SiteValue, _FILLED):
             return
     try:
-        organizer.outlook(SLUG)
+        organizer.cache_state(SLUG)
     except NotFound:
         about = {"slug": SLUG, "title": "Demo code challenge (simulated)", "description": _DESCRIPTION}
         rules = {
@@ -70,7 +70,7 @@ def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -
 
 def _compete(organizer: Caller, member: Caller) -> None:
     site = organizer.site
-    svm, streamed = large_files.run(_make, this_host(site.settings).signals)
+    svm, streamed = large_files.run(_make, this_machine(site.settings).signals)
     organizer, member = (replace(each, at=clock.now()) for each in (organizer, member))
     with member.writing(SLUG) as visit:
         if visit.team is None:

@@ -11,12 +11,12 @@ import uvicorn
 from fastapi import FastAPI
 
 from app.core.lanes import LANES
-from app.services.runs.embedded import running
+from app.services.runs.embedded_worker import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes
-from app.web.middleware import Envelope, Forwarding, Lingering
-from app.web.turns import new_turns
+from app.web.lane_queue import new_turns
+from app.web.middleware import DiscardUnreadBody, Forwarding, RequestDefaults
 
 
 def create_app(site: Site) -> FastAPI:
@@ -39,9 +39,9 @@ def create_app(site: Site) -> FastAPI:
     # Read now, so that an error page can be made while the database is away.
     _ = site.secret
     app.state.site, app.state.turns = site, new_turns()
-    app.add_middleware(Envelope, site.settings)
+    app.add_middleware(RequestDefaults, site.settings)
     app.add_middleware(Forwarding, site.settings.trusted_proxies)
-    app.add_middleware(Lingering)
+    app.add_middleware(DiscardUnreadBody)
     problems.install(app)
     routes.install(app)
     openapi.describe(app)

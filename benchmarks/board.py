@@ -17,7 +17,7 @@ from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.leaderboards import standings
 from benchmarks.measuring import judge, megabytes, ms, seconds
-from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, production
+from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, production
 from scoring.annotations import Reference
 from scoring.formats.writers import hypothesis_text
 from scoring.simulation import Detector, simulate_detections, simulate_reference
@@ -52,7 +52,7 @@ def entry_copies(shift: ColumnElement[int], **submission: object) -> dict[type[B
     }
 
 
-def fill(bench: Bench, uploads: Iterator[str], times: int, teams: int = TEAMS) -> list[Any]:
+def fill(bench: BenchmarkSite, uploads: Iterator[str], times: int, teams: int = TEAMS) -> list[Any]:
     """That many teams upload once. All else is copied in the database, with lower merits."""
     members = [bench.stack.person(token) for token in bench.add_teams(teams)]
     for member, file in zip(members, uploads, strict=False):
@@ -75,7 +75,7 @@ def fill(bench: Bench, uploads: Iterator[str], times: int, teams: int = TEAMS) -
     return members
 
 
-def score_and_read(bench: Bench, member: Any, file: str) -> tuple[float, float, float]:
+def score_and_read(bench: BenchmarkSite, member: Any, file: str) -> tuple[float, float, float]:
     """The time to the score, and then of the first read of the page and of the JSON."""
     to_score = seconds(lambda: (member.submit(file), bench.wait_for_scores()))  # type: ignore[func-returns-value]
     page, rows = (
@@ -85,7 +85,7 @@ def score_and_read(bench: Bench, member: Any, file: str) -> tuple[float, float, 
     return to_score, page, rows
 
 
-def during_intervals(bench: Bench, members: list[Any]) -> None:
+def during_intervals(bench: BenchmarkSite, members: list[Any]) -> None:
     """Uploads and reads go on while the large board's intervals are computed, twice over."""
     state, times, memory = select(Job.state).where(Job.submission_id.is_(None)), [], []
     for member in members[:2]:
@@ -108,7 +108,9 @@ def during_intervals(bench: Bench, members: list[Any]) -> None:
     judge("MB in the server meanwhile", "with its other processes", max(memory), at_most=500)
 
 
-def medians(sites: list[tuple[Bench, list[Any], Iterator[str]]]) -> Iterator[tuple[str, float, float]]:
+def medians(
+    sites: list[tuple[BenchmarkSite, list[Any], Iterator[str]]],
+) -> Iterator[tuple[str, float, float]]:
     """Of each step, on the first site and on the second. They take turns."""
     rounds = [
         [score_and_read(bench, members[at], next(uploads)) for bench, members, uploads in sites]

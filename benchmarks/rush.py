@@ -10,7 +10,7 @@ from datetime import timedelta
 from app.core import clock
 from benchmarks.data import different_files, sets
 from benchmarks.measuring import judge, ms, percentile, seconds
-from benchmarks.site import BOARD_JSON, BOARD_PAGE, Bench, connect, embedded, production
+from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, connect, embedded, production
 from scoring.annotations import Reference
 from scoring.formats import parse_hypothesis
 from scoring.report import evaluate
@@ -19,7 +19,7 @@ AT_ONCE, ROUNDS = 100, 5
 TEAMS, VISITORS, RUSH_SECONDS, VISITOR_PAUSE = 200, 50, 10, 0.5
 
 
-async def send(bench: Bench, tokens: Sequence[str], files: Sequence[bytes], over: float = 0) -> int:
+async def send(bench: BenchmarkSite, tokens: Sequence[str], files: Sequence[bytes], over: float = 0) -> int:
     """How many were accepted."""
 
     async def upload(number: int) -> bool:
@@ -30,7 +30,7 @@ async def send(bench: Bench, tokens: Sequence[str], files: Sequence[bytes], over
     return sum(await asyncio.gather(*map(upload, range(len(files)))))
 
 
-async def visit(bench: Bench, goes_on: Callable[[], bool]) -> list[float]:
+async def visit(bench: BenchmarkSite, goes_on: Callable[[], bool]) -> list[float]:
     """The time of each read. Half the visitors read the page, and half the JSON."""
     reads = []
 
@@ -73,7 +73,9 @@ def all_at_once(reference: Reference, files: Iterator[bytes]) -> None:
         judge(f"refused of {AT_ONCE}", "all sent 0.3 s before the deadline", refused, at_most=0)
 
 
-async def rush(bench: Bench, tokens: Sequence[str], files: Sequence[bytes]) -> tuple[float, float, float]:
+async def rush(
+    bench: BenchmarkSite, tokens: Sequence[str], files: Sequence[bytes]
+) -> tuple[float, float, float]:
     """The seconds from the last upload to the last score, and the reads' 95th percentile, busy and quiet."""
     began = time.perf_counter()
     quiet = await visit(bench, lambda: time.perf_counter() < began + RUSH_SECONDS / 2)

@@ -30,7 +30,7 @@ BOARD_JSON = f"/api/v1{BOARD_PAGE}"
 
 
 @dataclass
-class Bench:
+class BenchmarkSite:
     """`stack` runs the processes, and `site` reaches the same database directly."""
 
     stack: Any
@@ -63,7 +63,7 @@ class Bench:
 
 
 @contextmanager
-def production(reference: Reference | None = None, **challenge: Any) -> Iterator[Bench]:
+def production(reference: Reference | None = None, **challenge: Any) -> Iterator[BenchmarkSite]:
     """One server and two workers of one process each. Postgres syncs to disk, as it would in earnest.
 
     Without a public `reference`, `challenge` gives the files of both splits and the settings.
@@ -79,19 +79,19 @@ def production(reference: Reference | None = None, **challenge: Any) -> Iterator
 
 
 @contextmanager
-def embedded(reference: Reference) -> Iterator[Bench]:
+def embedded(reference: Reference) -> Iterator[BenchmarkSite]:
     with tempfile.TemporaryDirectory() as scratch, Stack(Path(scratch)) as stack:
         stack.start_server()
         yield _opened(stack, reference, [])
 
 
-def _opened(stack: Any, reference: Reference | None, workers: list[Any], **challenge: Any) -> Bench:
+def _opened(stack: Any, reference: Reference | None, workers: list[Any], **challenge: Any) -> BenchmarkSite:
     given = stack.environment
     settings = Settings(data_dir=given["SZBOARD_DATA_DIR"], database_url=given.get("SZBOARD_DATABASE_URL"))
     site = Site(settings, Database(settings))
     stack.exits.callback(site.database.close)
     public = {"public": reference_text(reference)} if reference else {}
-    return Bench(stack, stack.challenge(**public, **challenge), site, workers)
+    return BenchmarkSite(stack, stack.challenge(**public, **challenge), site, workers)
 
 
 @dataclass

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from benchmarks.data import different_files, score_process, sets
 from benchmarks.measuring import judge, medians, megabytes, ms, percentile, seconds
-from benchmarks.site import Bench, production
+from benchmarks.site import BenchmarkSite, production
 from scoring.annotations import Hypothesis, Reference
 from scoring.formats.writers import reference_text
 from scoring.report import evaluate
@@ -18,7 +18,7 @@ from tests.support.people import AT, ok
 TEAMS, SUBMISSIONS = 200, 1000
 
 
-def time_to_board(bench: Bench, token: str, file: bytes) -> float:
+def time_to_board(bench: BenchmarkSite, token: str, file: bytes) -> float:
     def entries() -> int:
         return sum(row["entries"] for row in team.board()["rows"] if row["team"] == name)
 
@@ -33,7 +33,7 @@ def time_to_board(bench: Bench, token: str, file: bytes) -> float:
 
 
 def rescoring(
-    bench: Bench, reference: Reference, hypothesis: Hypothesis, token: str, files: Iterator[bytes]
+    bench: BenchmarkSite, reference: Reference, hypothesis: Hypothesis, token: str, files: Iterator[bytes]
 ) -> None:
     pure = SUBMISSIONS * medians(lambda: evaluate(reference, hypothesis), repeats=100)[0]
     times, delays, memory = [], [], []

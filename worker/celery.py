@@ -79,23 +79,23 @@ signals.worker_process_init.connect(_log_as_the_parent_does)
 
 def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = None) -> int:
     with ExitStack() as stack:
-        shift = stack.enter_context(runs.shift(settings)) if settings.signals_dir else None
-        return _run_worker(settings, concurrency, heartbeat, shift)
+        for_runs = stack.enter_context(runs.run_processes(settings)) if settings.signals_dir else None
+        return _run_worker(settings, concurrency, heartbeat, for_runs)
 
 
 def _run_worker(
-    settings: Settings, concurrency: int, heartbeat: Path | None, shift: runs.Shift | None
+    settings: Settings, concurrency: int, heartbeat: Path | None, for_runs: runs.RunProcesses | None
 ) -> int:
     celery, stop = build_worker(settings, heartbeat), threading.Event()
-    celery.conf.szboard_shift = shift
+    celery.conf.szboard_run_processes = for_runs
 
     def sweep() -> None:
         """A lost message, a lapsed lease and a retry that has come due all need only another look."""
         own = celery_app(settings)
         while not stop.is_set():
             wake_a_worker(own)
-            if shift:
-                wake_a_worker(own, runs.TASK, shift.queue)
+            if for_runs:
+                wake_a_worker(own, runs.TASK, for_runs.queue)
             stop.wait(settings.sweep_seconds)
 
     def start_sweeper(**_: object) -> None:
@@ -103,12 +103,12 @@ def _run_worker(
 
     signals.worker_ready.connect(start_sweeper, weak=False)
     signals.worker_shutting_down.connect(lambda **_: stop.set(), weak=False)
-    if shift:
-        signals.worker_shutting_down.connect(lambda **_: shift.end(), weak=False)
+    if for_runs:
+        signals.worker_shutting_down.connect(lambda **_: for_runs.end(), weak=False)
     worker = celery.Worker(
         hostname=f"szboard-{os.getpid()}@{socket.gethostname()}",
-        concurrency=concurrency + (shift.processes if shift else 0),
-        queues=[QUEUE, *([shift.queue] if shift else [])],
+        concurrency=concurrency + (for_runs.count if for_runs else 0),
+        queues=[QUEUE, *([for_runs.queue] if for_runs else [])],
         quiet=True,
         without_gossip=True,
         without_mingle=True,

@@ -15,9 +15,9 @@ from celery import Task, shared_task
 from app.core.database import OUTAGES
 from app.core.settings import Settings
 from app.services.jobs.broker import wake_a_worker
-from app.services.runs.host import this_host
-from app.services.runs.survey import survey_due
-from app.services.runs.working import work
+from app.services.runs.machine_survey import survey_due
+from app.services.runs.worker_loop import work
+from app.services.runs.worker_machine import this_machine
 from runner.leftovers import scratch_folder
 from worker.connection import site_of
 
@@ -28,15 +28,15 @@ _NO_TIME_LIMIT = 365 * 86_400
 
 
 @dataclass(frozen=True)
-class Shift:
-    """What a worker's processes share."""
+class RunProcesses:
+    """The processes that a worker starts for runs, and what they share."""
 
     queue: str
     slots: int
     folder: Path
 
     @property
-    def processes(self) -> int:
+    def count(self) -> int:
         """One more than the slots, for the survey."""
         return self.slots + 1
 
@@ -49,22 +49,22 @@ class Shift:
 
 
 @contextmanager
-def shift(settings: Settings) -> Iterator[Shift]:
+def run_processes(settings: Settings) -> Iterator[RunProcesses]:
     with scratch_folder() as folder:
-        yield Shift(f"szboard-runs {this_host(settings).name}", settings.run_slots, folder)
+        yield RunProcesses(f"szboard-runs {this_machine(settings).name}", settings.run_slots, folder)
 
 
 def _run_detectors(task: Task) -> None:
-    site, ours = site_of(task.app), task.app.conf.szboard_shift
-    host = this_host(site.settings)
-    slots = host.slots_in(ours.folder)
+    site, ours = site_of(task.app), task.app.conf.szboard_run_processes
+    machine = this_machine(site.settings)
+    slots = machine.slots_in(ours.folder)
     try:
         with ExitStack() as held:
             if slots.try_lock(held, "survey"):
-                survey_due(site, host)
+                survey_due(site, machine)
         with ExitStack() as held:
             if any(slots.try_lock(held, f"slot {number}") for number in range(ours.slots)):
-                work(site, host, ours.folder, ours.is_over)
+                work(site, machine, ours.folder, ours.is_over)
         # A run has ended, and its score need not wait for the next sweep.
         if site.database.jobs_waiting.is_set():
             site.database.jobs_waiting.clear()

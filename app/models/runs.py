@@ -96,7 +96,7 @@ class RunStep(Base):
     rows: Mapped[bytes | None] = mapped_column(deferred=True)
 
 
-class Survey(Base):
+class MachineSurvey(Base):
     """What one machine last found of a challenge's EEG, and whether it can run detectors."""
 
     __tablename__ = "surveys"

@@ -34,7 +34,7 @@ _OUTLOOK = select(
 
 
 @dataclass(frozen=True)
-class Sight:
+class Visibility:
     """`scores` are totals. `labels` also covers what reveals them: curves, per-patient rows, timelines."""
 
     scores: bool
@@ -46,13 +46,15 @@ def seen_as(challenge: Challenge, split: Split) -> Ranked:
     return "public" if challenge.sets.get(split, split) == "public" else "blind"
 
 
-def sight(challenge: Challenge, split: Split, *, is_organizer: bool) -> Sight:
+def visibility(challenge: Challenge, split: Split, *, is_organizer: bool) -> Visibility:
     """The one rule of secrecy."""
     if is_organizer:
-        return Sight(scores=True, labels=True)
+        return Visibility(scores=True, labels=True)
     if seen_as(challenge, split) == "public":
-        return Sight(scores=True, labels=challenge.public_labels_released)
-    return Sight(scores=challenge.published, labels=challenge.published and challenge.blind_labels_released)
+        return Visibility(scores=True, labels=challenge.public_labels_released)
+    return Visibility(
+        scores=challenge.published, labels=challenge.published and challenge.blind_labels_released
+    )
 
 
 def lock_challenge(
@@ -93,8 +95,8 @@ class Visit:
     def is_late(self) -> bool:
         return self.challenge.frozen or self.challenge.is_closed(self.at)
 
-    def sees(self, split: Split) -> Sight:
-        return sight(self.challenge, split, is_organizer=self.is_organizer)
+    def sees(self, split: Split) -> Visibility:
+        return visibility(self.challenge, split, is_organizer=self.is_organizer)
 
     def may_open(self, submission: Submission) -> bool:
         return (self.team is not None and self.team.id == submission.team_id) or self.is_organizer
@@ -133,7 +135,7 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CacheState:
     """What decides whether a cached answer may be given."""
 
     stamp: int
@@ -184,18 +186,18 @@ class Caller:
                     return
             raise NotFound(f"You have no submission {number}.")
 
-    def outlook(self, slug: str) -> Outlook:
+    def cache_state(self, slug: str) -> CacheState:
         with self.site.database.glancing() as session:
             row = session.execute(_OUTLOOK, {"slug": slug, "user": self.user and self.user.id}).first()
         if row is None:
             raise _no_challenge(slug)
-        return Outlook(*row)
+        return CacheState(*row)
 
     def cached(
-        self, slug: str, what: Hashable, build: Callable[[Visit], T], outlook: Outlook | None = None
+        self, slug: str, what: Hashable, build: Callable[[Visit], T], cache_state: CacheState | None = None
     ) -> T:
         """A value that depends only on the challenge and on whether the caller organizes it."""
-        known = outlook or self.outlook(slug)
+        known = cache_state or self.cache_state(slug)
 
         def build_now() -> tuple[int, T]:
             with self.reading(slug) as visit:

@@ -20,7 +20,7 @@ class Site:
     # Apart, so that one page of charts cannot push the boards out.
     derived: StampedCache = field(default_factory=StampedCache)
     # Uploads that this process has begun to receive and not yet noted in the database: slug and arrival.
-    at_the_door: dict[object, tuple[str, datetime]] = field(default_factory=dict)
+    unadmitted_uploads: dict[object, tuple[str, datetime]] = field(default_factory=dict)
 
     @cached_property
     def secret(self) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fastapi import Request, Response
 
-from app.services.access import Caller, Outlook
+from app.services.access import CacheState, Caller
 from app.web.downloads import SVG, attachment
 
 # A chart styles its own shapes, and may do nothing else.
@@ -45,8 +45,12 @@ class Body:
 
 
 def cached_body(
-    caller: Caller, slug: str, what: Hashable, build: Callable[[Outlook], Body], known: Outlook | None = None
+    caller: Caller,
+    slug: str,
+    what: Hashable,
+    build: Callable[[CacheState], Body],
+    known: CacheState | None = None,
 ) -> Body:
-    outlook = known or caller.outlook(slug)
-    key = (slug, outlook.is_organizer, what)
-    return caller.site.cache.get(key, outlook.stamp, lambda: (outlook.stamp, build(outlook)))
+    cache_state = known or caller.cache_state(slug)
+    key = (slug, cache_state.is_organizer, what)
+    return caller.site.cache.get(key, cache_state.stamp, lambda: (cache_state.stamp, build(cache_state)))

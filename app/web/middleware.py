@@ -53,7 +53,7 @@ _ORDINARY_BODY = BodyLimit(1_000_000, "The request is over the limit of 1 MB.")
 
 
 @dataclass
-class Envelope:
+class RequestDefaults:
     app: ASGIApp
     settings: Settings
 
@@ -149,7 +149,7 @@ def _is_forwarded(scope: Scope) -> bool:
 
 
 @dataclass
-class Lingering:
+class DiscardUnreadBody:
     """After an early answer, discard the rest of the request before closing its connection.
 
     Closing on unread data resets the connection, and a client that is still sending never sees why it was

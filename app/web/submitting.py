@@ -16,21 +16,21 @@ from app.web.uploads import Accept, in_thread, receive
 _RENEW_SECONDS = arrivals.LEASE.total_seconds() / 3
 
 
-async def _at_the_door(request: Request) -> AsyncIterator[None]:
+async def _note_arrival(request: Request) -> AsyncIterator[None]:
     """In a rush, a freeze could otherwise overtake an upload that is still waiting to be admitted."""
-    door = site_of(request).at_the_door
-    door[id(request.scope)] = request.path_params["slug"], request.scope[ARRIVED_AT]
+    unadmitted = site_of(request).unadmitted_uploads
+    unadmitted[id(request.scope)] = request.path_params["slug"], request.scope[ARRIVED_AT]
     try:
         yield
     finally:
-        door.pop(id(request.scope), None)
+        unadmitted.pop(id(request.scope), None)
 
 
-AT_THE_DOOR = Depends(_at_the_door, scope="function")
+NOTE_ARRIVAL = Depends(_note_arrival, scope="function")
 
 
 async def check_upload(request: Request, caller: Caller, slug: str, accept: Accept = dict) -> Receipt:
-    site_of(request).at_the_door.pop(id(request.scope), None)
+    site_of(request).unadmitted_uploads.pop(id(request.scope), None)
     ticket = await in_thread(intake.admit, caller, slug, "check")
     async with receive(request, UploadOptions, accept) as upload:
         return await upload.handle(lambda file: intake.check(caller, ticket, file, upload.options))
@@ -56,7 +56,7 @@ async def submit_upload(
     request: Request, caller: Caller, slug: str, accept: Accept = dict
 ) -> intake.Accepted:
     ticket, is_whole = await in_thread(intake.admit, caller, slug), False
-    site_of(request).at_the_door.pop(id(request.scope), None)
+    site_of(request).unadmitted_uploads.pop(id(request.scope), None)
 
     async def renew() -> None:
         if ticket.arrival:

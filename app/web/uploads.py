@@ -16,9 +16,9 @@ from app.core import clock
 from app.core.errors import Invalid
 from app.core.values import validated, without_controls
 from app.services.storage.parsing import File, lane_for
+from app.web.lane_queue import turn
 from app.web.middleware import BODY_LIMIT, BodyLimit
 from app.web.parameters import site_of
-from app.web.turns import turn
 
 Options = TypeVar("Options", bound=BaseModel)
 T = TypeVar("T")

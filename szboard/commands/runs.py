@@ -19,9 +19,9 @@ from szboard.terminal import AsJson, Failure, printable, progress, say, say_json
 if TYPE_CHECKING:
     from runner.detector import Detector
     from runner.limits import RunLimits
-    from runner.machine import Machine
     from runner.manifest import Manifest
     from runner.outcomes import Outcome
+    from runner.sandbox_setup import SandboxSetup
     from runner.slots import Slot
     from runner.training import Labelled
     from signals.files import SignalFile
@@ -74,10 +74,10 @@ def run(
     from runner.detector import unpacked
     from runner.leftovers import scratch_folder
     from runner.limits import RunLimits
-    from runner.machine import machine_from_environment
     from runner.outcomes import SiteFault
     from runner.package import load_package
     from runner.rows import at_least, joined
+    from runner.sandbox_setup import setup_from_environment
     from runner.slots import Slots
     from runner.training import labelled
     from scoring.formats.writers import hypothesis_text
@@ -108,7 +108,7 @@ def run(
         )
     if unconfined and loaded.manifest.image:
         raise Failure("An image always runs in a container. Leave out --unconfined.")
-    machine = replace(machine_from_environment(tuple(inputs)), is_confined=not unconfined)
+    setup = replace(setup_from_environment(tuple(inputs)), is_confined=not unconfined)
     files, outcomes = _recordings(signals, unit), []
     training_set = (
         labelled(reader.reference(train), find_recordings(train_signals, unit=unit))
@@ -119,14 +119,14 @@ def run(
     refuse_overwriting([output], [package, *inputs, *(file.path for file in read)])
     try:
         with ExitStack() as stack:
-            _check_sandbox(machine, loaded.manifest)
-            pinned = machine.pin(loaded, [usable_labels(file) for file in read])
+            _check_sandbox(setup, loaded.manifest)
+            pinned = setup.pin(loaded, [usable_labels(file) for file in read])
             manifest = pinned.manifest
             tell_notices((*manifest.notices, *pinned.notices))
             _refuse_lacking(read, manifest)
-            sandbox = stack.enter_context(machine.sandbox_for(pinned))
+            sandbox = stack.enter_context(setup.sandbox_for(pinned))
             scratch = stack.enter_context(scratch_folder())
-            slot = stack.enter_context(Slots(scratch, gpus=machine.gpus).take(limits))
+            slot = stack.enter_context(Slots(scratch, gpus=setup.gpus).take(limits))
             detector = stack.enter_context(unpacked(loaded, sandbox, manifest))
             if training_set:
                 detector = _trained(detector, training_set, limits, slot, scratch)
@@ -153,7 +153,7 @@ def run(
 
 def _recordings(signals: Path, unit: str | None) -> dict[str, "SignalFile"]:
     """All are checked first, rather than the last one failing after hours."""
-    from runner.machine import TRIAL
+    from runner.sandbox_setup import TRIAL
     from signals.finding import find_recordings
 
     folder, files, problems = find_recordings(signals, skip=[TRIAL], unit=unit), {}, list[Problem]()
@@ -185,11 +185,11 @@ def _refuse_lacking(files: Sequence["SignalFile"], manifest: "Manifest") -> None
         raise Refused(problems)
 
 
-def _check_sandbox(machine: "Machine", manifest: "Manifest") -> None:
-    from runner.machine import remove_leftovers
+def _check_sandbox(setup: "SandboxSetup", manifest: "Manifest") -> None:
     from runner.outcomes import SiteFault
+    from runner.sandbox_setup import remove_leftovers
 
-    sandbox = machine.sandbox(for_image=bool(manifest.image))
+    sandbox = setup.sandbox(for_image=bool(manifest.image))
     try:
         sandbox.check()
     except SiteFault as error:

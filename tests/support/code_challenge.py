@@ -3,9 +3,9 @@ it is on: the trial 9 s, the public ones 10 and 11 s, the blind ones 12 and 13 s
 
 import textwrap
 
-from app.services.runs.host import this_host
-from app.services.runs.survey import survey_due
-from app.services.runs.working import work
+from app.services.runs.machine_survey import survey_due
+from app.services.runs.worker_loop import work
+from app.services.runs.worker_machine import this_machine
 from tests.support.people import AT, SLUG, ok
 from tests.support.sandboxes import CHANNELS, PRELUDE, manifest, need_bubblewrap, package, write_eeg, zipped
 
@@ -40,12 +40,12 @@ def open_challenge(site, **settings):
 
 def survey(portal):
     portal.sql("DELETE FROM surveys")
-    survey_due(portal.site, this_host(portal.settings))
+    survey_due(portal.site, this_machine(portal.settings))
 
 
 def run_steps(portal, most=1000):
     """That many steps of runs, and then whatever can be scored."""
-    host, begun = this_host(portal.settings), "SELECT coalesce(max(turn), 0) FROM runs"
+    host, begun = this_machine(portal.settings), "SELECT coalesce(max(turn), 0) FROM runs"
     survey_due(portal.site, host)
     last = portal.sql(begun)[0][0] + most
     idle = "SELECT count(*) FROM run_steps WHERE state = 'running' AND lease <> 'dead'"

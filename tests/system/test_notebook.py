@@ -56,7 +56,9 @@ def run_notebook(stack, folder, monkeypatch):
 
 
 @pytest.mark.parametrize("clips", [real_clips if CLIPS.is_dir() else simulated_clips])
-def test_the_notebook_gets_a_model_that_the_site_trained_onto_the_board(tmp_path, postgres, monkeypatch, clips):
+def test_the_notebook_gets_a_model_that_the_site_trained_onto_the_board(
+    tmp_path, postgres, monkeypatch, clips
+):
     need_bubblewrap()
     labels = {split: clips(tmp_path / "signals" / SLUG / split, split) for split in PATIENTS}
     with Stack(tmp_path, postgres=postgres, SZBOARD_SWEEP_SECONDS="0.3") as stack:

@@ -10,7 +10,7 @@ from app.core.resources import TEMPLATES
 from app.services.access import Visit
 from app.services.challenges import notebook
 from app.services.references import store
-from app.services.runs import kit, offer
+from app.services.runs import availability, starter_detectors
 from app.services.storage.parsing import File
 from signals.supply import starter_channels
 
@@ -25,7 +25,7 @@ def starter_kit(visit: Visit, address: str) -> File:
     task, listings = revision.task, store.listings(visit.session, revision)
     if not listings:
         raise NotFound(f"This challenge has no {task.item}s yet.")
-    takes_files, modes = "files" in visit.challenge.accepts, kit.modes(visit)
+    takes_files, modes = "files" in visit.challenge.accepts, starter_detectors.modes(visit)
 
     def render(name: str, **facts: object) -> str:
         return _templates.get_template(f"{name}.jinja").render(facts, slug=slug, address=address)
@@ -33,10 +33,12 @@ def starter_kit(visit: Visit, address: str) -> File:
     members: dict[str, str | bytes] = {
         "README.txt": render(f"{task.name}/README.txt", takes_files=takes_files, modes=modes),
         **task.sample(listings),
-        **kit.members(visit),
+        **starter_detectors.members(visit),
     }
     if modes:
-        members |= notebook.members(render, modes[0], tuple(starter_channels(offer.known_layouts(visit))))
+        members |= notebook.members(
+            render, modes[0], tuple(starter_channels(availability.known_layouts(visit)))
+        )
     if takes_files:
         members["submit.py"] = render("submit.py", task=task.name)
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app.core.values import Ranked, Window
-from app.services.access import Caller, Outlook, Visit
+from app.services.access import CacheState, Caller, Visit
 from app.services.leaderboards import entries, figures, measured, standings, statistics
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
@@ -17,18 +17,18 @@ _TOP = Window(limit=100)
 
 
 def board(
-    caller: Caller, slug: str, kind: Kind, window: Window | None = None, outlook: Outlook | None = None
+    caller: Caller, slug: str, kind: Kind, window: Window | None = None, cache_state: CacheState | None = None
 ) -> Board:
     """Whole, or the rows in a window. Shared between requests: copy it before changing it."""
     if kind == "final":
         whole = caller.cached(
-            slug, "edition", lambda visit: Board.model_validate(visible_edition(visit).board), outlook
+            slug, "edition", lambda visit: Board.model_validate(visible_edition(visit).board), cache_state
         )
         return part_of(whole, window) if window else whole
     if window and window != _TOP and window.offset + window.limit <= _TOP.limit:
-        return part_of(board(caller, slug, kind, _TOP, outlook), window)
+        return part_of(board(caller, slug, kind, _TOP, cache_state), window)
     what = ("board", kind, window and (window.limit, window.offset))
-    return caller.cached(slug, what, lambda visit: _build(visit, kind, window), outlook)
+    return caller.cached(slug, what, lambda visit: _build(visit, kind, window), cache_state)
 
 
 def filtered(
@@ -37,11 +37,11 @@ def filtered(
     kind: Kind,
     only: measured.Filters,
     window: Window | None,
-    outlook: Outlook | None,
+    cache_state: CacheState | None,
 ) -> Board:
     if only == measured.NO_FILTERS:
-        return board(caller, slug, kind, window, outlook)
-    whole = only.of(board(caller, slug, kind, None, outlook))
+        return board(caller, slug, kind, window, cache_state)
+    whole = only.of(board(caller, slug, kind, None, cache_state))
     return part_of(whole, window) if window else whole
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.models.challenges import Challenge
 from app.services.access import seen_as
 from app.services.references import store
-from runner.machine import TRIAL
+from runner.sandbox_setup import TRIAL
 from scoring.annotations import Recordings, Reference
 from scoring.timeline import SECOND
 from signals.files import SignalFile, refusal

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from app.core.errors import Invalid
 from app.services.access import Visit
-from app.services.runs import offer
-from app.services.storage.blobs import seal
+from app.services.runs import availability
+from app.services.storage.blobs import blob_of
 from app.services.storage.parsing import File, Parsed, parse
 from runner.limits import PackageLimits
 from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
@@ -21,8 +21,8 @@ from signals.supply import Layouts
 
 
 @dataclass(frozen=True)
-class Door:
-    """What an upload must be to get in."""
+class PackageRules:
+    """What a challenge takes as a detector."""
 
     accepts: frozenset[str]
     layouts: Layouts
@@ -34,18 +34,18 @@ class ParsedPackage(Parsed):
     manifest: Manifest
 
 
-def door(visit: Visit, *, is_baseline: bool) -> Door:
+def package_rules(visit: Visit, *, is_baseline: bool) -> PackageRules:
     """A baseline may be of any kind, as long as there is EEG for a detector."""
     challenge = visit.challenge
     if not challenge.takes_code:
-        return Door(frozenset(challenge.accepts), [])
+        return PackageRules(frozenset(challenge.accepts), [])
     accepts = frozenset(("files", "code") if is_baseline else challenge.accepts)
-    return Door(accepts, offer.known_layouts(visit), offer.has_training_data(visit))
+    return PackageRules(accepts, availability.known_layouts(visit), availability.has_training_data(visit))
 
 
-def is_for_running(file: File, door: Door) -> bool:
-    if "files" in door.accepts:
-        return len(door.accepts) > 1 and is_package(file.data)
+def is_for_running(file: File, rules: PackageRules) -> bool:
+    if "files" in rules.accepts:
+        return len(rules.accepts) > 1 and is_package(file.data)
     if not (file.data.startswith(b"PK") or is_package(file.data)):
         message = (
             f"This challenge takes detectors, not files of detections. "
@@ -66,17 +66,17 @@ def explaining(file: File) -> Iterator[None]:
         raise
 
 
-def read(file: File, door: Door, limits: Limits, declared_channels: int | None) -> ParsedPackage:
+def read(file: File, rules: PackageRules, limits: Limits, declared_channels: int | None) -> ParsedPackage:
     parsed = parse(
         _as_package, file, PackageLimits(limits.unpacked_bytes, min(limits.files, PackageLimits.files))
     )
     assert isinstance(parsed, ParsedPackage)
     manifest = parsed.manifest
-    if manifest.mode == "file" and "code" not in door.accepts:
+    if manifest.mode == "file" and "code" not in rules.accepts:
         raise _refusal('This challenge takes only streamed detectors. Write one with mode = "stream".')
-    if manifest.train and not door.has_training_data:
+    if manifest.train and not rules.has_training_data:
         raise _refusal("This challenge has no training data. Send a detector that is trained already.")
-    if reason := why_unsupplied(manifest, door.layouts):
+    if reason := why_unsupplied(manifest, rules.layouts):
         raise _refusal(reason)
     if declared_channels in (None, manifest.channel_count):
         return parsed
@@ -100,7 +100,7 @@ def _as_package(file: File, limits: PackageLimits) -> ParsedPackage:
         "notices": list(manifest.notices),
     }
     nothing = pack_hypothesis(recording_rows(NO_SPANS, name="none", seconds=0, channels=0))
-    return ParsedPackage(seal(file.data), seal(nothing), receipt, (), manifest=manifest)
+    return ParsedPackage(blob_of(file.data), blob_of(nothing), receipt, (), manifest=manifest)
 
 
 def _refusal(message: str) -> Invalid:

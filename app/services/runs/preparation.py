@@ -10,11 +10,11 @@ from pathlib import Path
 from sqlalchemy import update
 
 from app.core import clock
-from app.models.runs import Run, RunStep, Survey
+from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import Submission
 from app.services.runs.challenge_eeg import ChallengeEeg, Listed
-from app.services.runs.host import Host
 from app.services.runs.leases import Lease
+from app.services.runs.worker_machine import WorkerMachine
 from app.services.site import Site
 from app.services.storage import blobs
 from runner.detector import Detector
@@ -39,7 +39,7 @@ class Assignment:
     submission: Submission
     run: Run
     step: RunStep
-    survey: Survey
+    survey: MachineSurvey
     model: str | None
     shares_training_data: bool
     slot: Slot
@@ -55,7 +55,7 @@ class Preparer:
     """`folder` is shared by a worker's slots, and goes with the worker."""
 
     site: Site
-    host: Host
+    machine: WorkerMachine
     folder: Path
     _runtimes: dict[int, str] = field(default_factory=dict)
     _listings: dict[str, tuple[datetime, ChallengeEeg]] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Preparer:
             return Pinned.from_json(given.run.pinned)
         # A run that 0.2.0 began has passed its trial with the site's own runtime.
         package, installs = self._package(given), given.step.kind != "recording"
-        found = self.host.machine.pin(package, given.survey.layouts, given.lease.pulse, installs=installs)
+        found = self.machine.setup.pin(package, given.survey.layouts, given.lease.pulse, installs=installs)
         with self.site.database.writing() as session:
             first = (Run.submission_id == given.run.submission_id) & Run.pinned.is_(None)
             session.execute(update(Run).where(first).values(pinned=found.to_json(), pinned_at=clock.now()))
@@ -81,7 +81,7 @@ class Preparer:
             def kept(key: str, make: Callable[[Path], None]) -> Path:
                 return stack.enter_context(self._kept("packages").use(key, make, pulse))
 
-            sandbox = stack.enter_context(self.host.machine.sandbox_for(pinned, pulse))
+            sandbox = stack.enter_context(self.machine.setup.sandbox_for(pinned, pulse))
             if number not in self._runtimes:
                 self._runtimes[number] = sandbox.prepare(pinned.manifest)
             package = kept(given.submission.original, lambda into: self._package(given).unpack(into))
@@ -112,7 +112,7 @@ class Preparer:
     def eeg(self, given: Assignment) -> ChallengeEeg:
         slug = given.listed.slug
         if slug not in self._listings or self._listings[slug][0] != given.survey.made_at:
-            self._listings[slug] = given.survey.made_at, self.host.eeg(given.listed)
+            self._listings[slug] = given.survey.made_at, self.machine.eeg(given.listed)
         return self._listings[slug][1]
 
     def forget(self, number: int) -> None:
@@ -120,7 +120,7 @@ class Preparer:
         self._runtimes.pop(number, None)
 
     def _kept(self, kind: str) -> KeptFolders:
-        return KeptFolders(self.folder / kind, self.host.machine.kept_bytes)
+        return KeptFolders(self.folder / kind, self.machine.setup.kept_bytes)
 
     def _package(self, given: Assignment) -> Package:
         return read_package(self._blob(given.submission.original), limits=_ANY_SIZE)

@@ -138,7 +138,7 @@ class EegCheck(Output):
         return self.is_current and 0 < self.recordings == self.usable and not self.problems
 
 
-class Offer(Output):
+class RuntimeDetails(Output):
     """What a detector finds here."""
 
     python: str | None

@@ -9,7 +9,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.models.challenges import Challenge
-from app.models.runs import Run, RunStep, Survey
+from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import DetectionsDigest, Submission
 from app.services.runs import plan
 from app.services.runs.challenge_eeg import Listed
@@ -44,7 +44,7 @@ def do(preparer: Preparer, lease: Lease, slot: Slot) -> Recorder:
             session.get_one(Submission, claim.submission_id),
             session.get_one(Run, claim.submission_id),
             session.get_one(RunStep, claim.step),
-            session.get_one(Survey, (challenge.id, preparer.host.name)),
+            session.get_one(MachineSurvey, (challenge.id, preparer.machine.name)),
             plan.trained_model(session, claim.submission_id),
             challenge.shares_training_data,
             slot,
@@ -126,7 +126,7 @@ def _train(preparer: Preparer, given: Assignment) -> Recorder:
         trained = detector.train(
             data, given.limits, given.slot, show=show, pulse=pulse, kept_characters=_OPEN_CHARACTERS
         )
-    model = blobs.seal(trained.model)
+    model = blobs.blob_of(trained.model)
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
         _note(step, trained, detector.runtime)
@@ -187,7 +187,10 @@ def _join(preparer: Preparer, given: Assignment) -> Recorder:
     left_out = {step.key.rpartition("/")[0] for step in steps if not step.rows}
     steps = [step for step in steps if step.key.rpartition("/")[0] not in left_out]
     hypothesis = joined([unpack_hypothesis(zlib.decompress(step.rows or b"")) for step in steps])
-    text, packed = blobs.seal(hypothesis_text(hypothesis).encode()), blobs.seal(pack_hypothesis(hypothesis))
+    text, packed = (
+        blobs.blob_of(hypothesis_text(hypothesis).encode()),
+        blobs.blob_of(pack_hypothesis(hypothesis)),
+    )
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
         blobs.store(session, text, packed)

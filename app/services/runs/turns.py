@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session, aliased
 from app.core import clock
 from app.core.settings import Settings
 from app.models.challenges import Challenge
-from app.models.runs import Run, RunStep, StepKind, Survey
+from app.models.runs import MachineSurvey, Run, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.leaderboards.entries import IN_PLAY
@@ -85,11 +85,15 @@ def charge(run: Run, seconds: float) -> None:
 def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int, Select[RunStep]] | None:
     # Within a team a new package goes first, so that its trial is answered at once. Then the oldest.
     waiting = session.execute(
-        select(Run, Survey, Submission.team_id)
+        select(Run, MachineSurvey, Submission.team_id)
         .join(Submission, Submission.id == Run.submission_id)
         .join(Challenge, Challenge.id == Run.challenge_id)
-        .join(Survey, (Survey.challenge_id == Challenge.id) & (Survey.revision == Challenge.target_revision))
-        .where(Survey.machine == machine, Run.state == "running", IN_PLAY)
+        .join(
+            MachineSurvey,
+            (MachineSurvey.challenge_id == Challenge.id)
+            & (MachineSurvey.revision == Challenge.target_revision),
+        )
+        .where(MachineSurvey.machine == machine, Run.state == "running", IN_PLAY)
         .order_by(Run.turn > 0, Run.submission_id)
     ).all()
     use = _recent_use(session) if waiting else {}
@@ -124,7 +128,9 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
 
 def _trial_is_elsewhere(session: Session, run: Run) -> bool:
     """A machine without the trial recording would pass the step, and the team would lose its free try."""
-    holders = select(Survey).where(Survey.challenge_id == run.challenge_id, Survey.trial.is_not(None))
+    holders = select(MachineSurvey).where(
+        MachineSurvey.challenge_id == run.challenge_id, MachineSurvey.trial.is_not(None)
+    )
     return any(each.is_alive and not each.why_unable_to_run(run) for each in session.scalars(holders))
 
 

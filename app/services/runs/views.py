@@ -16,8 +16,8 @@ from app.models.teams import Team
 from app.services.access import Visit, seen_as
 from app.services.leaderboards.entries import IN_PLAY
 from app.services.references import store
-from app.services.runs import offer, plan
-from app.services.runs.control import run_of
+from app.services.runs import availability, plan
+from app.services.runs.organizer_actions import run_of
 from app.services.runs.schemas import (
     Failure,
     QueuedRun,
@@ -206,7 +206,7 @@ def queue(visit: Visit) -> list[QueuedRun]:
 def _doing(visit: Visit, run: Run, trial: RunStep | None, training: RunStep | None, left: int) -> str:
     if not visit.session.scalar(select(IN_PLAY).where(Submission.id == run.submission_id)):
         return "It is paused while the entry is withdrawn or disqualified."
-    if reason := offer.why_waiting(visit, run):
+    if reason := availability.why_waiting(visit, run):
         return f"It is safely stored, and waits: {reason}"
     if trial and trial.state != "done":
         return "It is starting." if trial.state == "running" else "It waits for its turn."

@@ -28,7 +28,7 @@ from scoring.tasks import task_of
 
 
 @dataclass(frozen=True)
-class _Yardstick:
+class _ScoringBasis:
     revision: int
     split: Split
     packed: str
@@ -82,21 +82,17 @@ class Scorer:
     def score(self, number: int) -> Scoring:
         submission = self._submissions[number]
         scoring = Scoring(submission)
-        stale = [
-            (yardstick, key)
-            for yardstick in self._yardsticks
-            if (key := self._missing(submission, yardstick))
-        ]
+        stale = [(basis, key) for basis in self._bases if (key := self._missing(submission, basis))]
         undigested = {
-            yardstick.split: yardstick.splits[yardstick.split]
-            for yardstick in self._yardsticks
-            if yardstick.revision == self.challenge.target_revision
-            and yardstick.split in SPLITS
-            and (number, yardstick.split) not in self._digested
+            basis.split: basis.splits[basis.split]
+            for basis in self._bases
+            if basis.revision == self.challenge.target_revision
+            and basis.split in SPLITS
+            and (number, basis.split) not in self._digested
         }
         if not (stale or undigested):
             return scoring
-        task = task_of(self._yardsticks[0].rules)
+        task = task_of(self._bases[0].rules)
         hypothesis = load_hypothesis(self.session, task, submission)
         for split, listing in undigested.items():
             digest = task.digest(hypothesis, listing, submission.threshold)
@@ -106,39 +102,39 @@ class Scorer:
             for revision, splits in {each.revision: each.splits for each, _ in stale}.items()
         }
         reports = dict(self._reports)
-        for yardstick, key in stale:
-            if (part := task.part_for(hypothesis, yardstick.split, yardstick.splits)) is None:
+        for basis, key in stale:
+            if (part := task.part_for(hypothesis, basis.split, basis.splits)) is None:
                 continue
             if key not in reports:
                 began = time.perf_counter()
-                scored = task.evaluate(yardstick.reference, part, yardstick.rules, **submission.options)
+                scored = task.evaluate(basis.reference, part, basis.rules, **submission.options)
                 reports[key], seconds = scored.report, time.perf_counter() - began
                 tally = blobs.compress(task.pack_tally(scored.tally))
                 scoring.scores.append(
                     {"key": key, "report": scored.report, "tally": tally, "seconds": seconds}
                 )
-            merit, *ties = merits(reports[key], yardstick.rules)
+            merit, *ties = merits(reports[key], basis.rules)
             scoring.results.append(
                 {
                     "submission_id": number,
-                    "revision": yardstick.revision,
-                    "split": yardstick.split,
+                    "revision": basis.revision,
+                    "split": basis.split,
                     "score_key": key,
                     "first_score_key": key,
                     "merit": merit,
                     "tie_order": tie_order(ties),
-                    "delay": yardstick.delay(submission, part),
+                    "delay": basis.delay(submission, part),
                     # What a detector found in blind EEG is not for its team.
-                    "notices": [] if submission.mode else notices[yardstick.revision],
+                    "notices": [] if submission.mode else notices[basis.revision],
                 }
             )
-            scoring.changes_boards |= yardstick.revision == self.challenge.live_revision
+            scoring.changes_boards |= basis.revision == self.challenge.live_revision
         return scoring
 
-    def _missing(self, submission: Submission, yardstick: _Yardstick) -> str | None:
+    def _missing(self, submission: Submission, basis: _ScoringBasis) -> str | None:
         """The key of the score that the submission should have and lacks."""
-        key = yardstick.key(submission)
-        return None if self._linked.get((submission.id, yardstick.revision, yardstick.split)) == key else key
+        key = basis.key(submission)
+        return None if self._linked.get((submission.id, basis.revision, basis.split)) == key else key
 
     @cached_property
     def _revisions(self) -> set[int]:
@@ -149,10 +145,10 @@ class Scorer:
         return revisions
 
     @cached_property
-    def _yardsticks(self) -> list[_Yardstick]:
+    def _bases(self) -> list[_ScoringBasis]:
         revisions = [store.revision(self.session, self.challenge, number) for number in self._revisions]
         return [
-            _Yardstick(
+            _ScoringBasis(
                 revision.number,
                 split,
                 version.packed,
@@ -193,8 +189,8 @@ class Scorer:
         keys = {
             key
             for submission in self._submissions.values()
-            for yardstick in self._yardsticks
-            if (key := self._missing(submission, yardstick))
+            for basis in self._bases
+            if (key := self._missing(submission, basis))
         }
         return dict(self.session.execute(select(Score.key, Score.report).where(Score.key.in_(keys))).all())
 

@@ -12,7 +12,7 @@ from app.models.storage import Blob
 
 
 @dataclass(frozen=True)
-class Sealed:
+class CompressedBlob:
     """Hashed and compressed ahead, so that no lock is held for it."""
 
     sha256: str
@@ -24,11 +24,11 @@ def compress(data: bytes) -> bytes:
     return zlib.compress(data, 1)
 
 
-def seal(data: bytes) -> Sealed:
-    return Sealed(hashlib.sha256(data).hexdigest(), compress(data))
+def blob_of(data: bytes) -> CompressedBlob:
+    return CompressedBlob(hashlib.sha256(data).hexdigest(), compress(data))
 
 
-def store(session: Session, *files: Sealed) -> None:
+def store(session: Session, *files: CompressedBlob) -> None:
     rows = [{"sha256": file.sha256, "compressed": file.compressed} for file in files]
     session.execute(upsert(session, Blob).on_conflict_do_nothing(), rows)
 

@@ -10,7 +10,7 @@ from app.core.errors import Invalid
 from app.core.lanes import Lane, large_files, ordinary_files
 from app.models.submissions import Submission
 from app.services.storage import blobs
-from app.services.storage.blobs import Sealed, seal
+from app.services.storage.blobs import CompressedBlob, blob_of
 from scoring.formats import (
     Limits,
     ReadingOptions,
@@ -42,8 +42,8 @@ class File:
 
 @dataclass(frozen=True)
 class Parsed:
-    original: Sealed
-    packed: Sealed
+    original: CompressedBlob
+    packed: CompressedBlob
     receipt: dict[str, Any]
     # In some formats the file's own name is the recording's, so the bytes alone do not say what was read.
     recordings: tuple[str, ...]
@@ -74,13 +74,13 @@ def as_hypothesis(
         file.data, file.name, limits, reading, listings, removed, channels, threshold, rules
     )
     names = hypothesis.names if task.takes_code else ()
-    return Parsed(seal(file.data), seal(task.pack_hypothesis(hypothesis)), receipt, names)
+    return Parsed(blob_of(file.data), blob_of(task.pack_hypothesis(hypothesis)), receipt, names)
 
 
 def as_reference(file: File, limits: Limits, reading: ReadingOptions, split: str, task: AnyTask) -> Parsed:
     reference = task.read_reference(file.data, file.name, limits, reading, split)
     receipt = {"format": reference.format, "notices": list(reference.notices)}
-    return Parsed(seal(file.data), seal(task.pack_reference(reference)), receipt, ())
+    return Parsed(blob_of(file.data), blob_of(task.pack_reference(reference)), receipt, ())
 
 
 def with_recordings(file: File, limits: Limits, reading: ReadingOptions, split: str) -> ReadingOptions:

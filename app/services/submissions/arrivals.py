@@ -48,5 +48,7 @@ def under_way(visit: Visit) -> int:
     alive = (Arrival.challenge_id == challenge.id) & (Arrival.seen_at > now - LEASE)
     can_count = Arrival.is_whole if is_past_grace(challenge, now) else true()
     noted = visit.session.scalars(select(func.count()).where(alive, can_count)).one()
-    at_the_door = list(visit.site.at_the_door.values())
-    return noted + sum(slug == challenge.slug and not challenge.is_closed(at) for slug, at in at_the_door)
+    unadmitted_uploads = list(visit.site.unadmitted_uploads.values())
+    return noted + sum(
+        slug == challenge.slug and not challenge.is_closed(at) for slug, at in unadmitted_uploads
+    )

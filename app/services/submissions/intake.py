@@ -50,7 +50,7 @@ class Ticket:
     rules: Rules
     splits: dict[str, Any]
     removed: frozenset[str]
-    door: packages.Door
+    package_rules: packages.PackageRules
     # Set for an upload that began in time.
     arrival: str | None = None
 
@@ -78,9 +78,16 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         )
         if not splits:
             raise Conflict("This challenge is not open yet: it has no reference.")
-        door = packages.door(visit, is_baseline=purpose == "baseline")
+        package_rules = packages.package_rules(visit, is_baseline=purpose == "baseline")
         ticket = Ticket(
-            slug, challenge.id, challenge.labels, challenge.target_revision, rules, splits, removed, door
+            slug,
+            challenge.id,
+            challenge.labels,
+            challenge.target_revision,
+            rules,
+            splits,
+            removed,
+            package_rules,
         )
         if purpose != "entry":
             return ticket
@@ -233,8 +240,8 @@ def _store(
 def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Parsed:
     limits = caller.site.settings.limits
     options.require_meaning(task_of(ticket.rules))
-    if packages.is_for_running(file, ticket.door):
-        return packages.read(file, ticket.door, limits, options.channels)
+    if packages.is_for_running(file, ticket.package_rules):
+        return packages.read(file, ticket.package_rules, limits, options.channels)
     against = ticket.reading(options), ticket.splits, ticket.removed
     with packages.explaining(file):
         return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold, ticket.rules)

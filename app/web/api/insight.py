@@ -8,8 +8,8 @@ from app.services.insight import contest, entry
 from app.services.leaderboards.schemas import Kind
 from app.web.downloads import SVG, file_answer
 from app.web.etags import Body
+from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Anyone, Code, Number, QueryNumber, Slug, TokenHolder
-from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.overview import Analysis
 from scoring.analysis.timelines import RecordingTimeline
 

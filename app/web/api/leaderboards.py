@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.core.values import Window
-from app.services.access import Outlook
+from app.services.access import CacheState
 from app.services.leaderboards import boards
 from app.services.leaderboards.measured import Filters
 from app.services.leaderboards.schemas import Board, Kind
@@ -47,10 +47,12 @@ def read_board(
     scores; `all_baselines` puts the other baselines before that. The filters leave rows out, and change no
     rank."""
 
-    def build(outlook: Outlook) -> Body:
+    def build(cache_state: CacheState) -> Body:
         window = Window(limit=limit, offset=offset) if format == "json" else None
         return export(
-            boards.filtered(caller, slug, board, only, window, outlook), format, all_baselines=all_baselines
+            boards.filtered(caller, slug, board, only, window, cache_state),
+            format,
+            all_baselines=all_baselines,
         )
 
     return cached_body(

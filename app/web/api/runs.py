@@ -1,8 +1,8 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Paged
-from app.services.runs import control, offer, views
-from app.services.runs.schemas import EegCheck, Offer, QueuedRun, RecordingRun, Repeated, Rerun
+from app.services.runs import availability, organizer_actions, views
+from app.services.runs.schemas import EegCheck, QueuedRun, RecordingRun, Repeated, Rerun, RuntimeDetails
 from app.services.submissions.schemas import SubmissionDetails
 from app.services.submissions.views import details
 from app.web.downloads import download, file_answer
@@ -12,17 +12,17 @@ router = APIRouter(tags=["Runs"])
 
 
 @router.get("/challenges/{slug}/runtime")
-def read_runtime(caller: Anyone, slug: Slug) -> Offer:
+def read_runtime(caller: Anyone, slug: Slug) -> RuntimeDetails:
     """What a submitted detector finds: the Python packages, and the channels it can ask for."""
     with caller.reading(slug) as visit:
-        return offer.offer(visit)
+        return availability.runtime_details(visit)
 
 
 @router.get("/challenges/{slug}/eeg")
 def check_eeg(caller: TokenHolder, slug: Slug, window: Part) -> Paged[EegCheck]:
     """For each machine that holds the EEG: has every recording a readable file of the right length?"""
     with caller.reading(slug) as visit:
-        return window.of(offer.checks(visit))
+        return window.of(availability.checks(visit))
 
 
 @router.get("/challenges/{slug}/runs")
@@ -36,7 +36,7 @@ def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]
 def rerun_doubtful(caller: TokenHolder, slug: Slug) -> Repeated:
     """Run again the failures that release 0.2.0 recorded and may itself have caused."""
     with caller.writing(slug) as visit:
-        return Repeated(submissions=control.rerun_doubtful(visit))
+        return Repeated(submissions=organizer_actions.rerun_doubtful(visit))
 
 
 @router.get("/submissions/{id}/run/recordings")
@@ -64,7 +64,7 @@ def download_model(caller: TokenHolder, id: Number) -> Response:
 def cancel_run(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDetails:
     """An entry that has a score keeps it. Any other fails, and costs its team no quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
-        control.cancel(visit, submission, form.reason)
+        organizer_actions.cancel(visit, submission, form.reason)
     return details(caller, id)
 
 
@@ -72,5 +72,5 @@ def cancel_run(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDe
 def rerun(caller: TokenHolder, id: Number, form: Rerun) -> SubmissionDetails:
     """Under the challenge's present limits, and free of quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
-        control.rerun(visit, submission, form)
+        organizer_actions.rerun(visit, submission, form)
     return details(caller, id)

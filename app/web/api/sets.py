@@ -8,8 +8,8 @@ from app.services.leaderboards.sets import Order, SetsTable
 from app.web.downloads import SVG, file_answer
 from app.web.etags import Body
 from app.web.exports import Format, export_sets
+from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Anyone, Part, Slug
-from app.web.turns import ANALYSIS_TURN
 
 router = APIRouter(prefix="/challenges/{slug}/sets", tags=["Leaderboards"])
 Sort = Annotated[SplitName | None, Query(description="A set's name. The default is the first.")]

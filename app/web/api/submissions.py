@@ -13,7 +13,7 @@ from app.services.submissions.schemas import (
 from app.services.submissions.service import retry_failed
 from app.web.downloads import download, file_answer, zip_download
 from app.web.parameters import Number, Part, Slug, TokenHolder
-from app.web.submitting import AT_THE_DOOR, check_upload, submit_baseline, submit_upload
+from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
 from app.web.uploads import in_thread, multipart_body
 
 router = APIRouter(tags=["Submissions"])
@@ -23,7 +23,7 @@ router = APIRouter(tags=["Submissions"])
     "/challenges/{slug}/submissions",
     status_code=202,
     openapi_extra=multipart_body(UploadOptions),
-    dependencies=[AT_THE_DOOR],
+    dependencies=[NOTE_ARRIVAL],
 )
 async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
     """A bad file gets 422 with its problems by line, and is neither stored nor counted. Past the quota the

@@ -8,7 +8,7 @@ from app.services.challenges.schemas import NewChallenge
 from app.services.challenges.starter_kit import starter_kit
 from app.services.downloads.fetching import any_offered
 from app.services.references import store
-from app.services.runs.offer import offer
+from app.services.runs.availability import runtime_details
 from app.web.browser import AnyPage, Posted, SignedIn
 from app.web.downloads import download
 from app.web.pages import settings_form
@@ -63,7 +63,7 @@ def overview(page: AnyPage, slug: Slug) -> Response:
             inventory=presenter_of(revision.rules).inventory(listings) if listings else {},
             ranking=ranking_in_words(revision.rules),
             preset=PRESETS.get(visit.challenge.preset or ""),
-            offer=offer(visit),
+            runtime=runtime_details(visit),
             has_downloads=any_offered(visit),
         )
 

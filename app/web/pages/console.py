@@ -8,7 +8,7 @@ from app.services.audit import service as audit
 from app.services.challenges import service
 from app.services.challenges.schemas import ChallengeChanges
 from app.services.jobs.health import health
-from app.services.runs import offer
+from app.services.runs import availability
 from app.services.runs import views as runs
 from app.services.submissions.copies import copies
 from app.services.submissions.service import retry_failed
@@ -29,7 +29,7 @@ def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
             queue=health(visit),
             address=address,
             preset=PRESETS.get(visit.challenge.preset or ""),
-            eeg=offer.checks(visit),
+            eeg=availability.checks(visit),
             runs=runs.queue(visit),
             copies=copies(visit),
             awaiting=awaiting_approval(visit),

@@ -8,8 +8,8 @@ from app.services.references import store
 from app.services.submissions import views as submissions
 from app.web.browser import AnyPage, SignedIn
 from app.web.etags import Body
+from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Code, Number, OptionalNumber, Slug
-from app.web.turns import ANALYSIS_TURN
 from scoring.analysis.presentation import agreement_sections, head_to_head_sections
 
 router = APIRouter(dependencies=[ANALYSIS_TURN])

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from app.core.values import LARGEST_ID, Window, validated
-from app.services.access import Outlook, Visit
+from app.services.access import CacheState, Visit
 from app.services.editions import service as editions
 from app.services.leaderboards import boards, standings
 from app.services.leaderboards.measured import NO_FILTERS, Filters
@@ -36,8 +36,8 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
     if page.flash:
         return _render(page, slug, board)
 
-    def build(outlook: Outlook) -> Body:
-        return Body.of(bytes(_render(page, slug, board, outlook).body), "text/html")
+    def build(cache_state: CacheState) -> Body:
+        return Body.of(bytes(_render(page, slug, board, cache_state).body), "text/html")
 
     # Visitors share one page. A signed-in person's shows their name and team, so it is theirs alone.
     whose = page.caller.user and page.request.cookies[SESSION_COOKIE]
@@ -57,12 +57,12 @@ def board_version(page: AnyPage, slug: Slug, board: Kind) -> Response:
     return Response(_version(page, slug, board, part, None), media_type="text/plain")
 
 
-def _version(page: Page, slug: str, kind: Kind, part: Window | None, outlook: Outlook | None) -> str:
-    def build(outlook: Outlook) -> Body:
-        return export(boards.board(page.caller, slug, kind, part, outlook), "json", all_baselines=True)
+def _version(page: Page, slug: str, kind: Kind, part: Window | None, cache_state: CacheState | None) -> str:
+    def build(cache_state: CacheState) -> Body:
+        return export(boards.board(page.caller, slug, kind, part, cache_state), "json", all_baselines=True)
 
     what = ("version", kind, part and part.offset)
-    return cached_body(page.caller, slug, what, build, outlook).headers["ETag"].strip('"')
+    return cached_body(page.caller, slug, what, build, cache_state).headers["ETag"].strip('"')
 
 
 def _asked(page: Page, kind: Kind) -> tuple[View, Filters, Window | None]:
@@ -76,12 +76,15 @@ def _asked(page: Page, kind: Kind) -> tuple[View, Filters, Window | None]:
     return view, only, Window(limit=_ROWS, offset=view.offset) if as_ranked else None
 
 
-def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -> Response:
+def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = None) -> Response:
     view, only, part = _asked(page, kind)
-    window, outlook = Window(limit=_ROWS, offset=view.offset), outlook or page.caller.outlook(slug)
+    window, cache_state = (
+        Window(limit=_ROWS, offset=view.offset),
+        cache_state or page.caller.cache_state(slug),
+    )
     # Before the rows: a version newer than they are would hide a change.
-    version = _version(page, slug, kind, part, outlook) if kind != "final" else None
-    board = boards.board(page.caller, slug, kind, part, outlook)
+    version = _version(page, slug, kind, part, cache_state) if kind != "final" else None
+    board = boards.board(page.caller, slug, kind, part, cache_state)
     has_code = any(row.mode for row in (*board.rows, *board.baselines))
     columns = board_table.columns(board, view.metric, has_code=has_code)
     narrowed = board if part else only.of(board)
@@ -92,7 +95,7 @@ def _render(page: Page, slug: str, kind: Kind, outlook: Outlook | None = None) -
         shown = window.of(
             board_table.arrange(narrowed, columns, search=search, sort=view.sort, descending=descending)
         )
-    latest = boards.board(page.caller, slug, "blind", None, outlook) if kind == "final" else board
+    latest = boards.board(page.caller, slug, "blind", None, cache_state) if kind == "final" else board
     with page.caller.reading(slug) as visit:
         return page.render(
             "leaderboards/board.html",

@@ -1,7 +1,7 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Window
-from app.services.runs import control, offer, views
+from app.services.runs import availability, organizer_actions, views
 from app.services.runs.schemas import Rerun
 from app.services.submissions.views import details
 from app.web.browser import AnyPage, Posted, SignedIn
@@ -14,20 +14,26 @@ router = APIRouter()
 @router.get("/challenges/{slug}/runtime")
 def runtime_page(page: AnyPage, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        return page.render("runs/runtime.html", visit, offer=offer.offer(visit))
+        return page.render("runs/runtime.html", visit, runtime=availability.runtime_details(visit))
 
 
 @router.get("/challenges/{slug}/organize/runs")
 def runs_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        shown = {"checks": offer.checks(visit), "runs": views.queue(visit), "late": views.pinned_late(visit)}
-        return page.render("runs/console.html", visit, **shown, doubtful=len(control.doubtful(visit)))
+        shown = {
+            "checks": availability.checks(visit),
+            "runs": views.queue(visit),
+            "late": views.pinned_late(visit),
+        }
+        return page.render(
+            "runs/console.html", visit, **shown, doubtful=len(organizer_actions.doubtful(visit))
+        )
 
 
 @router.post("/challenges/{slug}/organize/runs/rerun-doubtful")
 def rerun_doubtful(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
-        control.rerun_doubtful(visit)
+        organizer_actions.rerun_doubtful(visit)
     return page.redirect(f"/challenges/{slug}/organize/runs", "They are run again.")
 
 
@@ -57,7 +63,7 @@ def download_model(page: SignedIn, id: Number) -> Response:
 def cancel_run(page: Posted, id: Number) -> Response:
     page.on_error(run_page, id)
     with page.caller.at_submission(id, writing=True) as (visit, submission):
-        control.cancel(visit, submission, page.parse(Justified).reason)
+        organizer_actions.cancel(visit, submission, page.parse(Justified).reason)
     return page.redirect(f"/submissions/{id}/run", "The run is cancelled.")
 
 
@@ -65,5 +71,5 @@ def cancel_run(page: Posted, id: Number) -> Response:
 def rerun(page: Posted, id: Number) -> Response:
     page.on_error(run_page, id)
     with page.caller.at_submission(id, writing=True) as (visit, submission):
-        control.rerun(visit, submission, page.parse(Rerun))
+        organizer_actions.rerun(visit, submission, page.parse(Rerun))
     return page.redirect(f"/submissions/{id}/run", "The detector is run again.")

@@ -9,8 +9,8 @@ from app.services.leaderboards.sets import Order
 from app.web.browser import AnyPage
 from app.web.etags import Body
 from app.web.exports import Format, export_sets
+from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Offset, Slug
-from app.web.turns import ANALYSIS_TURN
 
 router = APIRouter(prefix="/challenges/{slug}/sets")
 

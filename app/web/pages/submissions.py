@@ -4,7 +4,7 @@ from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import Window
 from app.services.references import store
-from app.services.runs.offer import offer
+from app.services.runs.availability import runtime_details
 from app.services.submissions import service, views
 from app.services.submissions.archive import write_archive
 from app.services.submissions.copies import copies
@@ -14,7 +14,7 @@ from app.services.teams.quota import quota
 from app.web.browser import Page, Posted, SignedIn
 from app.web.downloads import download, zip_download
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
-from app.web.submitting import AT_THE_DOOR, check_upload, submit_baseline, submit_upload
+from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
 from app.web.uploads import in_thread
 from scoring.tasks.presenter import presenter_of
 
@@ -40,7 +40,7 @@ def _upload(page: Page, slug: str, number: int | None = None, checked: Receipt |
             quota=left,
             submission=submission,
             checked=checked,
-            offer=offer(visit) if visit.challenge.takes_code else None,
+            runtime=runtime_details(visit) if visit.challenge.takes_code else None,
             alerts=views.alerts(visit),
         )
 
@@ -50,7 +50,7 @@ def upload_page(page: SignedIn, slug: Slug, submission: OptionalNumber = None) -
     return _upload(page, slug, submission)
 
 
-@router.post("/challenges/{slug}/upload", dependencies=[AT_THE_DOOR])
+@router.post("/challenges/{slug}/upload", dependencies=[NOTE_ARRIVAL])
 async def upload(page: SignedIn, slug: Slug, check: bool = False) -> Response:
     page.on_error(_upload, slug)
     if check:

@@ -1,4 +1,4 @@
-"""Clips, as a site shows them. What teams read is made of all splits' clips together, so it tells no split."""
+"""Clips, as a site shows them. What teams read is made of all splits together, so it tells no split."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

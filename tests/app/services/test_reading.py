@@ -1,4 +1,4 @@
-"""Reading options reach the readers by every door, and stay with the file."""
+"""Reading options reach the readers by every route, and stay with the file."""
 
 import io
 import json

@@ -1,9 +1,9 @@
 """Runs under revisions, rulings and an organizer's commands."""
 
-from app.services.runs import steps, turns, working
-from app.services.runs.host import this_host
+from app.services.runs import steps, turns, worker_loop
 from app.services.runs.leases import Lease
 from app.services.runs.preparation import Preparer
+from app.services.runs.worker_machine import this_machine
 from runner.slots import Slot
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
 from tests.support.code_challenge import (
@@ -44,13 +44,13 @@ def test_a_revision_runs_only_what_it_adds_and_the_board_waits(either, signals, 
 
 def test_a_revision_during_the_join_is_not_missed(site, signals, tmp_path):
     organizer, member = open_challenge(site), site.team("Alpha")
-    number, host = member.submit(EXACT), this_host(site.settings)
+    number, host = member.submit(EXACT), this_machine(site.settings)
     run_steps(site, 5)
     join = turns.claim(site.site, host.name)
     record = steps.do(Preparer(site.site, host, tmp_path), Lease(join), Slot())
     write_eeg(signals / SLUG / "bld2_r1.edf", 14)
     ok(organizer.push("blind", labels("bld", LENGTHS | {"bld2_r1": 14})))
-    working._settle(site.site, join, record, 0)
+    worker_loop._settle(site.site, join, record, 0)
     assert member.submission(number)["status"] == "running"
     run_steps(site)
     assert sensitivity(organizer.submission(number), "blind") == 1

@@ -4,9 +4,9 @@ import shlex
 from datetime import timedelta
 
 from app.services.operations.backup import restore
-from app.services.runs import turns, working
-from app.services.runs.host import this_host
+from app.services.runs import turns, worker_loop
 from app.services.runs.preparation import Preparer
+from app.services.runs.worker_machine import this_machine
 from runner.leftovers import PREFIX
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
 from tests.app.test_releases import KEPT, sign_in
@@ -20,11 +20,11 @@ WRITES = 'printf "onset\\tduration\\teventType\\n3\\t4\\tsz\\n" > "/output/$OUTP
 
 
 def claim(site):
-    return turns.claim(site.site, this_host(site.settings).name)
+    return turns.claim(site.site, this_machine(site.settings).name)
 
 
 def hand_back(site, held, seconds):
-    working._settle(site.site, held, lambda *arguments: turns.give_back(arguments[-1]), seconds)
+    worker_loop._settle(site.site, held, lambda *arguments: turns.give_back(arguments[-1]), seconds)
 
 
 def test_the_team_with_the_least_slot_time_lately_goes_first_and_none_takes_a_second_slot(either, clock):
@@ -85,7 +85,7 @@ def test_a_package_is_fetched_once_however_many_teams_go_round(site, monkeypatch
 
 def test_a_worker_removes_the_eeg_that_a_dead_one_left(site, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setattr("app.services.runs.survey._tidied_at", {})
+    monkeypatch.setattr("app.services.runs.machine_survey._tidied_at", {})
     (left := tmp_path / f"{PREFIX}dead" / "data").mkdir(parents=True)
     (left / "held-out.edf").touch()
     survey(site)

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import pytest
 
-from app.services.runs import turns, working
-from app.services.runs.host import this_host
+from app.services.runs import turns, worker_loop
 from app.services.runs.leases import Lease
-from app.services.runs.survey import survey_due
+from app.services.runs.machine_survey import survey_due
+from app.services.runs.worker_machine import this_machine
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
 from tests.support.code_challenge import (
     TRAINING,
@@ -33,9 +33,9 @@ def test_private_data_trains_a_model_that_its_team_never_sees(either, signals, t
     number = member.submit(LEARNER)
     run_steps(either, 2)
     # Another machine, which has kept nothing, runs the recordings.
-    other = replace(this_host(either.settings), name="other")
+    other = replace(this_machine(either.settings), name="other")
     survey_due(either.site, other)
-    working.work(either.site, other, tmp_path / "other")
+    worker_loop.work(either.site, other, tmp_path / "other")
     either.work()
 
     seen, theirs = member.submission(number), organizer.submission(number)
@@ -134,7 +134,7 @@ def test_progress_is_shown_but_of_private_data_no_message(site, signals, is_shar
     member = site.team("Alpha")
     number = member.submit(LEARNER)
     run_steps(site, int(not is_shared))
-    Lease(turns.claim(site.site, this_host(site.settings).name), status="epoch 3").renew(site.site)
+    Lease(turns.claim(site.site, this_machine(site.settings).name), status="epoch 3").renew(site.site)
     expected = "It is training: minute 1 of at most 60." + " epoch 3" * is_shared
     assert member.submission(number)["run"]["doing"] == expected
 

@@ -7,10 +7,10 @@ from datetime import timedelta
 import pytest
 
 from app.services.operations import backup
-from app.services.runs import turns, working
-from app.services.runs.host import this_host
+from app.services.runs import turns, worker_loop
 from app.services.runs.leases import Lease
-from app.services.runs.survey import survey_due
+from app.services.runs.machine_survey import survey_due
+from app.services.runs.worker_machine import this_machine
 from runner.outcomes import SiteFault
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
 from tests.signals.files import noise, write
@@ -65,7 +65,7 @@ def test_the_check_names_each_bad_file_and_runs_wait_until_it_is_mended(site, si
 
 def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
     organizer, member = open_challenge(site), site.team("Alpha")
-    other = replace(this_host(site.settings), name="other", signals=tmp_path / "other")
+    other = replace(this_machine(site.settings), name="other", signals=tmp_path / "other")
     (other.signals / SLUG).mkdir(parents=True)
     (signals / SLUG / "trial").rename(other.signals / SLUG / "trial")
     survey_due(site.site, other)
@@ -73,7 +73,7 @@ def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
     run_steps(site)
     assert steps_begun(site) == 0
 
-    working.work(site.site, other, tmp_path)
+    worker_loop.work(site.site, other, tmp_path)
     assert (member.submission(number)["run"]["trial"]["messages"], steps_begun(site)) == ("on 9\n", 1)
     run_steps(site)
     assert sensitivity(organizer.submission(number), "blind") == 1
@@ -128,12 +128,12 @@ def test_a_fault_of_the_site_is_retried_and_never_charged(site, monkeypatch):
 
 def test_a_worker_that_lost_its_lease_records_nothing(site, clock):
     organizer, member = open_challenge(site), site.team("Alpha")
-    number, host = member.submit(EXACT), this_host(site.settings)
+    number, host = member.submit(EXACT), this_machine(site.settings)
     run_steps(site, 1)
     lost = turns.claim(site.site, host.name)
     clock.at += timedelta(seconds=site.settings.job_lease_seconds)
     run_steps(site)
-    working._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"), 0)
+    worker_loop._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"), 0)
     (lease := Lease(lost)).renew(site.site)
     assert lease.is_lost
     assert organizer.get(f"/submissions/{number}/run/hypothesis").text.count("\n") == 4
@@ -152,7 +152,7 @@ def test_a_run_goes_on_after_a_restore_into_the_other_database(either, signals, 
     organizer, member = open_challenge(either), either.team("Alpha")
     number = member.submit(EXACT)
     run_steps(either, 3)
-    turns.claim(either.site, this_host(either.settings).name)
+    turns.claim(either.site, this_machine(either.settings).name)
     backup.back_up(either.site.database, tmp_path / "backup.zip")
     clock.at += timedelta(seconds=either.settings.job_lease_seconds)
 

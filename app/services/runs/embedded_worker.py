@@ -17,12 +17,12 @@ def running(site: Site) -> Iterator[None]:
         yield
         return
     # Only now, so that a site without EEG starts no slower.
-    from app.services.runs.host import this_host
-    from app.services.runs.survey import survey_due
-    from app.services.runs.working import work
+    from app.services.runs.machine_survey import survey_due
+    from app.services.runs.worker_loop import work
+    from app.services.runs.worker_machine import this_machine
     from runner.leftovers import scratch_folder
 
-    host, stop = this_host(site.settings), threading.Event()
+    machine, stop = this_machine(site.settings), threading.Event()
 
     def repeat(act: Callable[[], None]) -> None:
         while not stop.wait(_LOOK_SECONDS):
@@ -30,7 +30,10 @@ def running(site: Site) -> Iterator[None]:
                 act()
 
     with scratch_folder() as folder:
-        acts = [lambda: survey_due(site, host), *[lambda: work(site, host, folder, stop.is_set)] * host.slots]
+        acts = [
+            lambda: survey_due(site, machine),
+            *[lambda: work(site, machine, folder, stop.is_set)] * machine.slots,
+        ]
         threads = [threading.Thread(target=repeat, args=(act,), name="runs", daemon=True) for act in acts]
         for thread in threads:
             thread.start()

@@ -6,19 +6,19 @@ from pathlib import Path
 
 from app.core.settings import Settings
 from app.services.runs.challenge_eeg import ChallengeEeg, Listed
-from runner.machine import Machine, machine_from
+from runner.sandbox_setup import SandboxSetup, setup_from
 from runner.slots import Slots
 
 
 @dataclass(frozen=True)
-class Host:
+class WorkerMachine:
     name: str
     signals: Path
-    machine: Machine
+    setup: SandboxSetup
     slots: int
 
     def slots_in(self, folder: Path) -> Slots:
-        return Slots(folder, self.slots, self.machine.gpus)
+        return Slots(folder, self.slots, self.setup.gpus)
 
     def holds(self, slug: str) -> bool:
         return (self.signals / slug).is_dir()
@@ -27,11 +27,11 @@ class Host:
         return ChallengeEeg(self.signals / listed.slug, listed.sets)
 
 
-def this_host(settings: Settings) -> Host:
+def this_machine(settings: Settings) -> WorkerMachine:
     assert settings.signals_dir
     signals = settings.signals_dir.absolute()
-    machine = machine_from(
+    setup = setup_from(
         settings.model_dump(), settings.data_dir.absolute(), hidden=(settings.data_dir, signals)
     )
     name = f"{socket.gethostname()}:{signals}"
-    return Host(name, signals, machine, settings.run_slots)
+    return WorkerMachine(name, signals, setup, settings.run_slots)

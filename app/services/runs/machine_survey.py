@@ -12,14 +12,14 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.models.challenges import Challenge
-from app.models.runs import TRAINING_KEY, Run, Survey
+from app.models.runs import TRAINING_KEY, MachineSurvey, Run
 from app.services.runs.challenge_eeg import ChallengeEeg, Listed
-from app.services.runs.host import Host
+from app.services.runs.worker_machine import WorkerMachine
 from app.services.site import Site
 from runner.gpus import devices_of
 from runner.limits import MB
-from runner.machine import remove_leftovers
 from runner.outcomes import SiteFault
+from runner.sandbox_setup import remove_leftovers
 from runner.sandboxes.cgroups import machine_memory
 from runner.sandboxes.interface import Sandbox
 from runner.sandboxes.runtime import runtime_of
@@ -39,39 +39,47 @@ _worked_at: dict[Sandbox, float] = {}
 _tidied_at: dict[tuple[str, ...], float] = {}
 
 
-def survey_due(site: Site, host: Host) -> None:
-    if time.monotonic() - _tidied_at.get(host.machine.engine, -math.inf) > _LEFTOVERS_SECONDS:
-        remove_leftovers([host.machine.sandbox(for_image=for_image) for for_image in (False, True)])
-        _tidied_at[host.machine.engine] = time.monotonic()
+def survey_due(site: Site, machine: WorkerMachine) -> None:
+    if time.monotonic() - _tidied_at.get(machine.setup.engine, -math.inf) > _LEFTOVERS_SECONDS:
+        remove_leftovers([machine.setup.sandbox(for_image=for_image) for for_image in (False, True)])
+        _tidied_at[machine.setup.engine] = time.monotonic()
     with site.database.reading() as session:
-        mine = select(Survey.challenge_id, Survey.revision, Survey.due_at).filter_by(machine=host.name)
+        mine = select(MachineSurvey.challenge_id, MachineSurvey.revision, MachineSurvey.due_at).filter_by(
+            machine=machine.name
+        )
         known = {number: (revision, due_at) for number, revision, due_at in session.execute(mine)}
         has_runs = exists().where(Run.challenge_id == Challenge.id)
         held = {
             challenge.id: challenge.target_revision
             for challenge, needed in session.execute(select(Challenge, has_runs))
-            if (needed or challenge.takes_code) and host.holds(challenge.slug)
+            if (needed or challenge.takes_code) and machine.holds(challenge.slug)
         }
     if gone := known.keys() - held.keys():
         with site.database.writing() as session:
-            session.execute(delete(Survey).where(Survey.machine == host.name, Survey.challenge_id.in_(gone)))
+            session.execute(
+                delete(MachineSurvey).where(
+                    MachineSurvey.machine == machine.name, MachineSurvey.challenge_id.in_(gone)
+                )
+            )
     for number, revision in held.items():
         if number not in known or known[number][0] != revision or known[number][1] <= clock.now():
-            _renew(site, host, number)
+            _renew(site, machine, number)
 
 
-def _renew(site: Site, host: Host, challenge_id: int) -> None:
+def _renew(site: Site, machine: WorkerMachine, challenge_id: int) -> None:
     with site.database.reading() as session:
         challenge = session.get_one(Challenge, challenge_id)
-        survey = Survey(challenge_id=challenge_id, machine=host.name, revision=challenge.target_revision)
+        survey = MachineSurvey(
+            challenge_id=challenge_id, machine=machine.name, revision=challenge.target_revision
+        )
         listed = Listed.of(session, challenge)
-        before = session.get(Survey, (challenge_id, host.name))
-    _check_machine(survey, host, before)
+        before = session.get(MachineSurvey, (challenge_id, machine.name))
+    _check_machine(survey, machine, before)
     began = time.monotonic()
-    _check_eeg(survey, host, listed)
+    _check_eeg(survey, machine, listed)
     try:
-        devices_of(host.machine.gpus)
-        survey.gpus = len(host.machine.gpus)
+        devices_of(machine.setup.gpus)
+        survey.gpus = len(machine.setup.gpus)
     except SiteFault as fault:
         survey.gpus, survey.problems = 0, [str(fault), *survey.problems]
     survey.made_at = clock.now()
@@ -81,26 +89,28 @@ def _renew(site: Site, host: Host, challenge_id: int) -> None:
         # Two workers of one machine share the row.
         session.execute(select(Challenge.id).filter_by(id=challenge_id).with_for_update(key_share=True))
         session.merge(survey)
-        old = (Survey.challenge_id == challenge_id) & (Survey.due_at < survey.made_at - _FORGOTTEN)
-        session.execute(delete(Survey).where(old))
+        old = (MachineSurvey.challenge_id == challenge_id) & (
+            MachineSurvey.due_at < survey.made_at - _FORGOTTEN
+        )
+        session.execute(delete(MachineSurvey).where(old))
 
 
-def note_away(session: Session, host: Host, run: Run, reason: str) -> None:
+def note_away(session: Session, machine: WorkerMachine, run: Run, reason: str) -> None:
     """Until the next survey finds the sandbox back, this machine takes no run that needs it."""
     away = {"no_images" if run.image else "no_commands": reason}
-    session.execute(update(Survey).filter_by(machine=host.name).values(away))
+    session.execute(update(MachineSurvey).filter_by(machine=machine.name).values(away))
 
 
-def _check_machine(survey: Survey, host: Host, before: Survey | None) -> None:
-    machine = host.machine
+def _check_machine(survey: MachineSurvey, machine: WorkerMachine, before: MachineSurvey | None) -> None:
+    setup = machine.setup
     survey.no_commands, survey.no_images = (
-        _why_away(machine.sandbox(for_image=for_image), was_away=bool(reason))
+        _why_away(setup.sandbox(for_image=for_image), was_away=bool(reason))
         for for_image, reason in ((False, before and before.no_commands), (True, before and before.no_images))
     )
-    runtime = None if survey.no_commands else runtime_of(machine.python)
+    runtime = None if survey.no_commands else runtime_of(setup.python)
     survey.python, survey.packages = (runtime.version, list(runtime.packages)) if runtime else (None, [])
-    survey.registries, survey.installs = list(machine.registries), bool(machine.wheels)
-    survey.cores, survey.slots, survey.memory_mb = len(usable_cores()), host.slots, machine_memory() // MB
+    survey.registries, survey.installs = list(setup.registries), bool(setup.wheels)
+    survey.cores, survey.slots, survey.memory_mb = len(usable_cores()), machine.slots, machine_memory() // MB
 
 
 def _why_away(sandbox: Sandbox, *, was_away: bool) -> str | None:
@@ -113,8 +123,8 @@ def _why_away(sandbox: Sandbox, *, was_away: bool) -> str | None:
     return None
 
 
-def _check_eeg(survey: Survey, host: Host, listed: Listed) -> None:
-    eeg, problems, trial = host.eeg(listed), list[str](), None
+def _check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> None:
+    eeg, problems, trial = machine.eeg(listed), list[str](), None
     files = {split: _usable(eeg, recordings, problems) for split, recordings in listed.splits.items()}
     survey.recordings = sum(len(recordings.names) for recordings in listed.splits.values())
     survey.missing = [
@@ -136,16 +146,16 @@ def _check_eeg(survey: Survey, host: Host, listed: Listed) -> None:
         notice for each in (*files.values(), training) for file in each.values() for notice in file.notices
     ]
     survey.problems, survey.notices = (
-        _for_the_console(problems, host),
-        _for_the_console(notices + eeg.notices, host),
+        _for_the_console(problems, machine),
+        _for_the_console(notices + eeg.notices, machine),
     )
 
 
-def _for_the_console(texts: list[str], host: Host) -> list[str]:
+def _for_the_console(texts: list[str], machine: WorkerMachine) -> list[str]:
     more = len(texts) - LISTED_PROBLEMS
     first = texts[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
     # The machine's name holds the folder already. A file's name need not be text.
-    return [text.replace(f"{host.signals}/", "").encode(errors="replace").decode() for text in first]
+    return [text.replace(f"{machine.signals}/", "").encode(errors="replace").decode() for text in first]
 
 
 def _usable(eeg: ChallengeEeg, recordings: Recordings, problems: list[str]) -> dict[str, SignalFile]:

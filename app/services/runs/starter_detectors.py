@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from app.services.access import Visit
-from app.services.runs import offer
+from app.services.runs import availability
 from runner.manifest import Mode
 from runner.starter_kit import starter_files
 from signals.montage import electrodes_of
@@ -24,7 +24,7 @@ def modes(visit: Visit) -> list[Mode]:
 def members(visit: Visit) -> dict[str, bytes]:
     if not modes(visit):
         return {}
-    channels = starter_channels(offer.known_layouts(visit))
+    channels = starter_channels(availability.known_layouts(visit))
     detectors = {
         f"{mode}-detector/{name}": content
         for mode in modes(visit)

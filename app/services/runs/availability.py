@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from sqlalchemy import select
 
 from app.core.values import TRAIN
-from app.models.runs import TRAINING_KEY, Run, Survey
+from app.models.runs import TRAINING_KEY, MachineSurvey, Run
 from app.services.access import Visit
 from app.services.references import store
-from app.services.runs.schemas import EegCheck, Offer
+from app.services.runs.schemas import EegCheck, RuntimeDetails
 from runner.limits import RunLimits
 from runner.slots import cores_of_a_slot
 from scoring.problems import counted
@@ -17,11 +17,11 @@ from signals.supply import supply
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
 
 
-def offer(visit: Visit) -> Offer:
+def runtime_details(visit: Visit) -> RuntimeDetails:
     surveys = [survey for survey in _surveys(visit) if survey.is_alive]
     able = next((survey for survey in surveys if not survey.no_commands), None)
     electrodes, pairs, signals = supply(known_layouts(visit))
-    return Offer(
+    return RuntimeDetails(
         python=able.python if able else None,
         packages=able.packages if able else [],
         electrodes=electrodes,
@@ -49,7 +49,7 @@ def why_waiting(visit: Visit, run: Run) -> str | None:
     return _why_none(visit, lambda survey: survey.why_unable_to_run(run))
 
 
-def _why_none(visit: Visit, why_unable: Callable[[Survey], str | None]) -> str | None:
+def _why_none(visit: Visit, why_unable: Callable[[MachineSurvey], str | None]) -> str | None:
     reasons = [why_unable(each) for each in _surveys(visit) if each.is_alive]
     return _NO_MACHINE if not reasons else reasons[0] if all(reasons) else None
 
@@ -74,7 +74,7 @@ def checks(visit: Visit) -> list[EegCheck]:
     ]
 
 
-def _shortfalls(survey: Survey, limits: RunLimits) -> list[str]:
+def _shortfalls(survey: MachineSurvey, limits: RunLimits) -> list[str]:
     """Where the machine has less than the challenge promises."""
     found, cores = [], cores_of_a_slot(limits, survey.cores, survey.slots)
     at_once = min(survey.slots, survey.cores // cores)
@@ -96,6 +96,6 @@ def known_layouts(visit: Visit) -> list[list[str]]:
     return [layout for survey in _surveys(visit) if survey.is_alive for layout in survey.layouts]
 
 
-def _surveys(visit: Visit) -> Sequence[Survey]:
-    ours = select(Survey).filter_by(challenge_id=visit.challenge.id)
-    return visit.session.scalars(ours.order_by(Survey.machine)).all()
+def _surveys(visit: Visit) -> Sequence[MachineSurvey]:
+    ours = select(MachineSurvey).filter_by(challenge_id=visit.challenge.id)
+    return visit.session.scalars(ours.order_by(MachineSurvey.machine)).all()

@@ -15,12 +15,12 @@ from app.models.challenges import Challenge
 from app.models.runs import Run, RunStep
 from app.services.access import lock_challenge
 from app.services.runs import steps, turns
-from app.services.runs.host import Host
 from app.services.runs.leases import Interrupted, Lease, leased
+from app.services.runs.machine_survey import note_away
 from app.services.runs.preparation import Preparer
 from app.services.runs.steps import Recorder
-from app.services.runs.survey import note_away
 from app.services.runs.turns import Claim
+from app.services.runs.worker_machine import WorkerMachine
 from app.services.site import Site
 from runner.outcomes import SandboxAway, SiteFault
 from runner.slots import Slot
@@ -29,22 +29,24 @@ from scoring.problems import Refused
 log = logging.getLogger(__name__)
 
 
-def work(site: Site, host: Host, folder: Path, should_stop: Callable[[], bool] = lambda: False) -> None:
+def work(
+    site: Site, machine: WorkerMachine, folder: Path, should_stop: Callable[[], bool] = lambda: False
+) -> None:
     """Until there is no step for this machine. A worker's slots share the `folder`."""
-    preparer = Preparer(site, host, folder)
-    while not should_stop() and (claim := turns.claim(site, host.name)):
+    preparer = Preparer(site, machine, folder)
+    while not should_stop() and (claim := turns.claim(site, machine.name)):
         with leased(site, claim, should_stop) as lease:
             record = _attempt(preparer, lease)
         _settle(site, claim, record, (clock.now() - lease.in_slot_since).total_seconds())
 
 
 def _attempt(preparer: Preparer, lease: Lease) -> Recorder:
-    claim, host = lease.claim, preparer.host
+    claim, machine = lease.claim, preparer.machine
     failure = partial(_failure, preparer.site)
     if claim.attempt > preparer.site.settings.job_attempts:
         return failure("Its worker died on every attempt.")
     try:
-        slots = host.slots_in(preparer.folder)
+        slots = machine.slots_in(preparer.folder)
         with nullcontext(Slot()) if claim.kind == "join" else slots.take(claim.limits, lease.pulse) as slot:
             lease.in_slot_since = clock.now()
             record = steps.do(preparer, lease, slot)
@@ -54,7 +56,7 @@ def _attempt(preparer: Preparer, lease: Lease) -> Recorder:
     except (Interrupted, *OUTAGES):
         return lambda session, challenge, run, step: turns.give_back(step)
     except SandboxAway as away:
-        return partial(_wait, host, str(away))
+        return partial(_wait, machine, str(away))
     except Exception as error:
         is_foreseen = isinstance(error, SiteFault | Refused | OSError)
         fields = {"submission": claim.submission_id, "step": claim.step, "attempt": claim.attempt}
@@ -72,9 +74,11 @@ def _failure(site: Site, error: str) -> Recorder:
     return lambda session, challenge, run, step: turns.fail(session, step, error, site.settings)
 
 
-def _wait(host: Host, reason: str, session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
+def _wait(
+    machine: WorkerMachine, reason: str, session: Session, challenge: Challenge, run: Run, step: RunStep
+) -> None:
     turns.give_back(step)
-    note_away(session, host, run, reason)
+    note_away(session, machine, run, reason)
 
 
 def _settle(site: Site, claim: Claim, record: Recorder, slot_seconds: float) -> None:

@@ -28,7 +28,7 @@ Pulse = Callable[[], None]
 
 
 @dataclass(frozen=True)
-class Machine:
+class SandboxSetup:
     """`python` is the runtime, by default szboard's own. The `hidden` folders are never part of it."""
 
     python: Path | None = None
@@ -92,13 +92,13 @@ def remove_leftovers(sandboxes: Sequence[Sandbox]) -> None:
     remove_abandoned_scratch()
 
 
-def machine_from(settings: Mapping[str, Any], cache: Path, hidden: tuple[Path, ...]) -> Machine:
+def setup_from(settings: Mapping[str, Any], cache: Path, hidden: tuple[Path, ...]) -> SandboxSetup:
     """The settings are named as their variables are, in small letters and without SZBOARD_."""
 
     def listed(name: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(settings.get(name, "").replace(",", " ").split()))
 
-    return Machine(
+    return SandboxSetup(
         python=Path(settings["runtime"]) if settings.get("runtime") else None,
         hidden=hidden,
         engine=tuple(shlex.split(settings.get("container_engine", ""))),
@@ -110,8 +110,8 @@ def machine_from(settings: Mapping[str, Any], cache: Path, hidden: tuple[Path, .
     )
 
 
-def machine_from_environment(hidden: tuple[Path, ...]) -> Machine:
+def setup_from_environment(hidden: tuple[Path, ...]) -> SandboxSetup:
     ours = {name: value for name, value in os.environ.items() if name.startswith("SZBOARD_")}
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "szboard")
     settings = {name.removeprefix("SZBOARD_").lower(): value for name, value in ours.items()}
-    return replace(machine_from(settings, cache, hidden), removes_images=False)
+    return replace(setup_from(settings, cache, hidden), removes_images=False)
