@@ -13,10 +13,10 @@ from runner.outcomes import Cause, DetectorFailed
 from runner.program import Program
 from runner.rows import Spans
 from runner.sandboxes.interface import INPUT, OUTPUT
-from scoring.annotations import Recordings
 from scoring.checking import refuse_faults
 from scoring.formats import Limits, parse_hypothesis
-from scoring.problems import Refused
+from scoring.formats.intake import NAN_IS_NONE
+from scoring.problems import Refused, counted
 from scoring.timeline import SECOND
 from signals.samples import Eeg, Samples
 from signals.writing import write_edf
@@ -60,8 +60,7 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
         rows = parse_hypothesis(
             data, OUTPUT, limits=Limits(limits.output_bytes, limits.output_bytes), nan_is_none=True
         )
-        if len(rows.names) == 1:
-            refuse_faults(rows, [Recordings(rows.names, rows.names, np.array([eeg.seconds * SECOND]))])
+        refuse_faults(rows, [], ignore_unknown=True)
     except Refused as error:
         raise _bad(f"It cannot be read.\n{error}") from None
     except Exception as error:
@@ -69,7 +68,11 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
         raise _bad(f"It cannot be read: {type(error).__name__}.") from error
     if len(rows.names) > 1:
         raise _bad(f"It names {len(rows.names):,} recordings, but the detector was given one.")
-    return Spans(rows.start, rows.stop, rows.confidence, rows.default_threshold)
+    # A team cannot mend its output on held-out EEG, so such rows do not void the recording.
+    notices = [notice for notice in rows.notices if notice == NAN_IS_NONE]
+    if outside := int(np.count_nonzero((rows.start >= eeg.seconds * SECOND) | (rows.stop <= 0))):
+        notices.append(f"Outside the recording's {eeg.seconds:,} s, and so dropped: {counted(outside, 'row')}.")
+    return Spans(rows.start, rows.stop, rows.confidence, rows.default_threshold, tuple(notices))
 
 
 def _untrusted_file(folder: int, most_bytes: int) -> bytes:

@@ -18,6 +18,7 @@ from scoring.formats.options import SEIZURE, UNKNOWN, Labels, ReadingOptions
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
 from scoring.timeline import SECOND, Ints
 
+NAN_IS_NONE = "A confidence of nan was taken as none."
 _MOST_NOTICES = 20
 _MOST_UNKNOWN_LABELS = 10_000
 # Onset, duration and text.

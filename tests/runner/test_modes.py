@@ -72,6 +72,12 @@ def test_a_claim_of_fewer_channels_or_of_another_recording_changes_nothing(run):
     assert rows(outcome) == [(2, 4, 0.7, 4), (8, 10, 0.9, 4)]
 
 
+def test_rows_outside_the_recording_are_dropped_and_nan_is_no_confidence(run):
+    outcome = run("open(OUT, 'w').write('r 2 4 nan\\nr 10 12 0.9\\nr 500 501 0.9\\nr -4 -2 0.9\\n')")
+    assert (outcome.cause, rows(outcome)) == (None, [(2, 4, 1, 4)])
+    assert "nan was taken as none" in outcome.detail and "dropped: 3 rows" in outcome.detail
+
+
 def test_szcores_row_for_no_seizure_is_no_detection(run):
     heading = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
     text = heading + "0.00\t10.00\tbckg\tn/a\tn/a\t1985-01-01 00:00:00\t10.00\n"

@@ -2,7 +2,7 @@
 
 import math
 
-from scoring.formats.intake import Intake, Mention, Source
+from scoring.formats.intake import NAN_IS_NONE, Intake, Mention, Source
 from scoring.formats.names import bare, folder_name
 from scoring.formats.options import ANSWERS, BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
 from scoring.formats.text.cells import Numbers, is_missing, is_number
@@ -194,7 +194,7 @@ class RowReader:
         if cell[0].isdigit() or bare(cell).lower() not in ("nan", "-nan"):
             return False
         if is_none := bool(self.layout.headings or self.intake.nan_is_none):
-            self.intake.notice("A confidence of nan was taken as none.")
+            self.intake.notice(NAN_IS_NONE)
         return is_none
 
     def channels(self, cell: str) -> float:
