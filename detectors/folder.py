@@ -8,13 +8,15 @@ detector.toml   how a site runs it
 import tomllib
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
 
-from detectors.interface import Weights
+from detectors.interface import Detector, Weights
 from detectors.model import Model
 from detectors.plan import settings_from, steps_from
 from detectors.registry import find_detector, refusal
@@ -33,6 +35,15 @@ def refuse_taken(folder: Path) -> None:
         raise refusal("This exists already. Choose a new name for the model.", folder)
 
 
+def manifest_of(detector: Detector[Any], channels: Sequence[str], streams: bool) -> dict[str, Any]:
+    return {
+        "command": ["python", "-m", "detectors.program"],
+        "mode": "stream" if streams else "file",
+        "channels": channels,
+        "rate": detector.rate,
+    }
+
+
 def save_model(model: Model, folder: Path) -> None:
     """The folder appears whole or not at all."""
     description = {
@@ -43,12 +54,7 @@ def save_model(model: Model, folder: Path) -> None:
         "settings": asdict(model.settings),
         "postprocessing": asdict(model.steps),
     }
-    manifest = {
-        "command": ["python", "-m", "detectors.program"],
-        "mode": "stream" if model.streams else "file",
-        "channels": model.channels,
-        "rate": model.detector.rate,
-    }
+    manifest = manifest_of(model.detector, model.channels, model.streams)
     refuse_taken(folder)
     with staged(folder) as draft:
         draft.mkdir()

@@ -31,6 +31,12 @@ class Plan:
     tune_for: str
     seed: int
 
+    @property
+    def streams(self) -> bool:
+        """Whether its model will, whatever training picks."""
+        has_timed_step = any(self.steps.get(step) != 0 for step in TIMED_STEPS)
+        return self.detector.causal and not self.detector.finish and not has_timed_step
+
 
 def make_plan(name: str, options: Mapping[str, object] | None = None, *, seed: int = 0) -> Plan:
     """`options` are the detector's settings, `channels`, `tune_for` and the steps, as values or as text."""

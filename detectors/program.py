@@ -1,4 +1,4 @@
-"""What a model's detector.toml runs: the model in the current folder, in file mode or stream mode."""
+"""What a model's detector.toml runs, in file mode or stream mode."""
 
 import json
 import os
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from detectors.folder import load_model
+from detectors.folder import DESCRIPTION, load_model
 from detectors.model import Model
 from scoring.problems import Refused
 from scoring.timeline import SECOND
@@ -45,7 +45,8 @@ def confidence(probability: float, threshold: float) -> float:
 
 def main() -> None:
     try:
-        model = load_model(Path())
+        # A package that the site trains holds no model of its own.
+        model = load_model(Path() if Path(DESCRIPTION).exists() else min(Path(os.environ["MODEL"]).iterdir()))
         if "INPUT" in os.environ:
             answer_file(model, Path("/data", os.environ["INPUT"]), Path("/output", os.environ["OUTPUT"]))
         else:

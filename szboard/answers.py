@@ -65,7 +65,9 @@ class Runtime(TypedDict):
     electrodes: list[str]
     pairs: list[str]
     signals: list[str]
+    usual_channels: list[str]
     trains: bool
+    unavailable: str | None
 
 
 class Card(TypedDict, total=False):

@@ -27,7 +27,7 @@ _TEAM = (
     .join(Membership)
     .where(Membership.user_id == bindparam("user"), Membership.challenge_id == bindparam("challenge"))
 )
-_OUTLOOK = select(
+_CACHE_STATE = select(
     Challenge.stamp,
     exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user")),
 ).where(Challenge.slug == bindparam("slug"))
@@ -188,7 +188,7 @@ class Caller:
 
     def cache_state(self, slug: str) -> CacheState:
         with self.site.database.glancing() as session:
-            row = session.execute(_OUTLOOK, {"slug": slug, "user": self.user and self.user.id}).first()
+            row = session.execute(_CACHE_STATE, {"slug": slug, "user": self.user and self.user.id}).first()
         if row is None:
             raise _no_challenge(slug)
         return CacheState(*row)

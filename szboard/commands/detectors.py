@@ -17,6 +17,7 @@ from szboard.terminal import Failure, tell
 if TYPE_CHECKING:
     from detectors.plan import Plan
     from scoring.detections import Detections
+    from szboard.answers import Runtime
 
 commands = typer.Typer()
 
@@ -178,13 +179,34 @@ def _told_notices() -> Iterator[Callable[[str], None]]:
 def _plan(detector: str, settings: Sequence[str] | None, seed: int) -> "Plan":
     from detectors.plan import make_plan
 
-    options = {}
+    return make_plan(detector, _options(settings), seed=seed)
+
+
+def _options(settings: Sequence[str] | None) -> dict[str, object]:
+    options: dict[str, object] = {}
     for option in settings or ():
         name, equals, value = option.partition("=")
         if not (name and equals):
             raise typer.BadParameter(f"write NAME=VALUE, not {option!r}", param_hint="--set")
         options[name.strip()] = value.strip()
-    return make_plan(detector, options, seed=seed)
+    return options
+
+
+@contextmanager
+def untrained(detector: str, settings: Sequence[str] | None, seed: int, site: "Runtime") -> Iterator[Path]:
+    """A package for the site to train, by default on the channels that `train` would take there."""
+    import tempfile
+
+    from detectors.untrained import save_untrained
+
+    options = _options(settings)
+    if not site.get("trains"):
+        raise Failure("This challenge has no training data. Send a detector that is trained already.")
+    if not options.setdefault("channels", site["usual_channels"]):
+        raise Failure(f"{site['unavailable'] or 'Its recordings share no EEG channel.'} Try --set channels=…")
+    with tempfile.TemporaryDirectory() as scratch:
+        save_untrained(detector, options, seed, package := Path(scratch, "untrained"))
+        yield package
 
 
 def refuse_output(output: Path, inputs: Sequence[Path | None]) -> None:

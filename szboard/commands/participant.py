@@ -2,6 +2,7 @@
 
 import socket
 import sys
+from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from szboard.commands.connection import (
     login_file,
     save_login,
 )
+from szboard.commands.detectors import Seed, SetOptions, untrained
 from szboard.commands.files import say_receipt, say_report
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.runs import follow_run, say_run
@@ -115,12 +117,19 @@ def terms(
 @shared_options
 def submit(
     file: Annotated[
-        Path,
+        Path | None,
         typer.Argument(
             help="Detections (a file, folder, archive or list file), or a detector (a folder, zip or YAML)."
         ),
-    ],
+    ] = None,
+    *,
     reading: ReadingOptions,
+    train: Annotated[
+        str | None,
+        typer.Option(metavar="DETECTOR", help="Instead of a file: have the site train one of ours, as svm."),
+    ] = None,
+    settings: SetOptions = None,
+    seed: Seed = 0,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
     name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
     baseline: Annotated[
@@ -139,13 +148,16 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Upload detections or a detector. Sending the same file again is safe, and costs no quota."""
-    with connected(url) as client:
+    if bool(file) == bool(train) or (file and (settings or seed)):
+        raise typer.BadParameter("give a FILE, or --train DETECTOR, which may have --set and --seed")
+    with connected(url) as client, ExitStack() as stack:
         slug = chosen_challenge(client, challenge)
+        file = file or stack.enter_context(untrained(str(train), settings, seed, client.runtime(slug)))
         with progress("Uploading") as advance:
             sent = client.submit(
                 slug,
                 file,
-                name=name,
+                name=name or train,
                 channels=channels,
                 threshold=threshold,
                 progress=advance,

@@ -12,7 +12,7 @@ from app.services.runs.schemas import EegCheck, RuntimeDetails
 from runner.limits import RunLimits
 from runner.slots import cores_of_a_slot
 from scoring.problems import counted
-from signals.supply import supply
+from signals.supply import as_recorded, scalp_channels, supply
 
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
 
@@ -20,13 +20,14 @@ _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
 def runtime_details(visit: Visit) -> RuntimeDetails:
     surveys = [survey for survey in _surveys(visit) if survey.is_alive]
     able = next((survey for survey in surveys if not survey.no_commands), None)
-    electrodes, pairs, signals = supply(known_layouts(visit))
+    electrodes, pairs, signals = supply(layouts := known_layouts(visit))
     return RuntimeDetails(
         python=able.python if able else None,
         packages=able.packages if able else [],
         electrodes=electrodes,
         pairs=pairs,
         signals=signals,
+        usual_channels=(scalp_channels(layouts) or as_recorded(layouts)) if layouts else [],
         registries=sorted({name for survey in surveys for name in survey.registries}),
         trains=has_training_data(visit),
         installs_requirements=any(survey.installs for survey in surveys),

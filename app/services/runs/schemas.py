@@ -146,6 +146,7 @@ class RuntimeDetails(Output):
     electrodes: list[str] = Field(description="Any pair of these can be asked for, or each with -Avg.")
     pairs: list[str] = Field(description="Pairs that every public recording supplies.")
     signals: list[str] = Field(description="Other signals that they all have, asked for by label.")
+    usual_channels: list[str] = Field(description="What szboard's own detectors take unless told otherwise.")
     registries: list[str] = Field(description="Where an image may come from.")
     trains: bool = Field(description="Whether there is data for a package's `train` command.")
     installs_requirements: bool = Field(description="Whether a `requirements.txt` is installed.")
