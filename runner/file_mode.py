@@ -71,9 +71,7 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
     # A team cannot mend its output on held-out EEG, so such rows do not void the recording.
     notices = [notice for notice in rows.notices if notice == NAN_IS_NONE]
     if outside := int(np.count_nonzero((rows.start >= eeg.seconds * SECOND) | (rows.stop <= 0))):
-        notices.append(
-            f"Outside the recording's {eeg.seconds:,} s, and so dropped: {counted(outside, 'row')}."
-        )
+        notices.append(f"Outside its {eeg.seconds:,} s of EEG, and so dropped: {counted(outside, 'row')}.")
     return Spans(rows.start, rows.stop, rows.confidence, rows.default_threshold, tuple(notices))
 
 

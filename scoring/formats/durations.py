@@ -1,6 +1,6 @@
 """Which recordings a reference has, and how long each lasts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,10 @@ import numpy as np
 from scoring.formats.collection import account_for_files, read_postponed
 from scoring.formats.intake import Intake, Mention, RecordingFile, Source
 from scoring.formats.names import enumerated, folder_name
-from scoring.formats.options import BACKGROUND
+from scoring.formats.options import BACKGROUND, Listed
 from scoring.formats.readers import bids, edf, siena
 from scoring.formats.readers.recording_list import FORMAT as LIST_FORMAT
-from scoring.formats.recording_files import add_recording, one_a_recording
+from scoring.formats.recording_files import add_recording, as_described, one_a_recording
 from scoring.formats.row_rules import (
     Rows,
     checked_rows,
@@ -57,13 +57,13 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
     _add_sidecars(intake)
     last_stop, has_gaps, is_complete, may_end = _coverage(intake, rows)
     open_ended = [each for each, complete in zip(intake.mentions, is_complete, strict=True) if not complete]
-    if intake.options.recordings:
-        _take_listed(intake, open_ended)
+    if listing := _listing(intake):
+        _take_listed(intake, listing, open_ended)
     if intake.recording_files:
         _take_edfs(intake, open_ended)
         rows += checked_rows(intake)
-    if intake.options.recordings:
-        _add_listed(intake)
+    if listing:
+        _add_listed(intake, listing)
     account_for_files(intake)
     if not intake.mentions:
         raise Refused(
@@ -139,17 +139,25 @@ def _coverage(intake: Intake, rows: Rows) -> _Coverage:
     return _Coverage(last_stop, ~covered, is_complete, has_rows & (with_background | tiled))
 
 
-def _take_listed(intake: Intake, open_ended: list[Mention]) -> None:
-    seconds = {each.name.casefold(): each.seconds for each in intake.options.recordings}
+def _listing(intake: Intake) -> Sequence[Listed]:
+    if not intake.options.recordings or intake.options.is_before(3):
+        return intake.options.recordings
+    described = {each.name.casefold() for each in intake.mentions}
+    described -= {each.name.casefold() for each in intake.options.recordings}
+    return [each._replace(name=as_described(each.name, described)) for each in intake.options.recordings]
+
+
+def _take_listed(intake: Intake, listing: Sequence[Listed], open_ended: list[Mention]) -> None:
+    seconds = {each.name.casefold(): each.seconds for each in listing}
     _notice_other_durations(intake, seconds, "the recording list")
     for mention in open_ended:
         if mention.duration is None:
             mention.duration = seconds.get(mention.name.casefold())
 
 
-def _add_listed(intake: Intake) -> None:
+def _add_listed(intake: Intake, listing: Sequence[Listed]) -> None:
     described = {each.name.casefold() for each in intake.mentions}
-    if others := [each for each in intake.options.recordings if each.name.casefold() not in described]:
+    if others := [each for each in listing if each.name.casefold() not in described]:
         source = intake.add_source(Source("the recording list", LIST_FORMAT))
         for each in others:
             intake.add_mention(Mention(each.name, source, None, each.seconds))

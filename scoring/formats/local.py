@@ -136,7 +136,8 @@ def _walk(top: Path, intake: Intake) -> Iterator[str]:
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
         prefix = str(here / "_")[:-1]
-        yield from (prefix + name for name in sorted(files) if is_wanted(name, intake))
+        wanted = (prefix + name for name in sorted(files) if is_wanted(name, intake))
+        yield from (path for path in wanted if intake.options.is_before(3) or not other_eeg.is_part(path))
 
 
 def _listed(text: Text, list_path: Path, intake: Intake) -> Iterator[Member]:

@@ -1,5 +1,7 @@
 """The recordings that files of samples make, and the rows that their own annotations give."""
 
+from collections.abc import Collection
+
 from scoring.formats.intake import Intake, Mention, RecordingFile, Source
 from scoring.formats.names import run_of
 from scoring.formats.options import BACKGROUND, OTHER, UNKNOWN
@@ -19,13 +21,7 @@ def one_a_recording(intake: Intake) -> list[RecordingFile]:
     described |= {each.name.casefold() for each in intake.options.recordings}
     ranked = []
     for file in intake.recording_files:
-        name, run = file.recording, run_of(file.recording)
-        if (
-            f"{name.casefold()}_raw" in described
-            and name.casefold() not in described
-            and file.format == "FIF"
-        ):
-            name += "_raw"
+        name, run = as_described(file.recording, described), run_of(file.recording)
         is_part = run is not None and name.casefold() not in described
         rank = (name.casefold() if is_part else "", FORMATS.index(file.format))
         ranked.append((rank, file._replace(recording=run if run and is_part else name)))
@@ -34,6 +30,12 @@ def one_a_recording(intake: Intake) -> list[RecordingFile]:
         for rank, file in sorted(ranked, key=lambda each: each[0], reverse=True)
     }
     return [file for rank, file in ranked if rank == best[file.recording.casefold()]]
+
+
+def as_described(name: str, described: Collection[str]) -> str:
+    """MNE's `x_raw.fif` is the recording `x`, unless the annotations call it `x_raw`."""
+    is_raw = f"{name.casefold()}_raw" in described and name.casefold() not in described
+    return name + "_raw" * is_raw
 
 
 def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bool = False) -> bool:

@@ -3,6 +3,7 @@
 import json
 import sys
 import tomllib
+from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -208,8 +209,12 @@ def _say_push(pushed: "Push") -> None:
     becomes = "would become" if pushed["dry_run"] else "is now"
     say(f"{what} {becomes} version {pushed['version']}: {presenter.extent(contents)}.")
     if pushed["version"] > 1:
+        lines = defaultdict(list)
         for label, value, note in presenter.changes(changes):
-            say(f"{label}: {value}" + f" ({note})" * bool(note))
+            noun, _, kind = label.partition(" ")
+            lines[noun].append(f"{value} {kind or f'({note})'}")
+        for noun, parts in lines.items():
+            say(f"{noun}: {', '.join(parts)}")
     if pushed["ranks"]:
         rows = [
             (

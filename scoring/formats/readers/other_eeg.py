@@ -51,6 +51,12 @@ _NOT_READ = {
     **{".eeg": "BrainVision without its .vhdr, or another .eeg", ".fdt": "EEGLAB without its .set"},
 }
 ALL_SUFFIXES = (*SUFFIXES, *_NOT_READ)
+# Files that belong to a recording if its own file, of one of these suffixes, lies beside them.
+_PARTS = {
+    ".dat": (".lay", ".vhdr"),
+    ".head": (".data",),
+    **dict.fromkeys((".21e", ".pnt", ".cmt", ".evt"), (".eeg", ".EEG")),
+}
 _ABOUT_THE_FILE = re.compile(r"\s*|New Segment/.*|(?:BAD |EDGE )?boundary|BAD_ACQ_SKIP")
 _NIHON_KOHDEN_START = (b"EEG-", b"QI-4", b"DAE-")
 # MNE's other files, and the later parts of a long recording, which it finds from the first.
@@ -77,6 +83,11 @@ def format_of(path: Path) -> Format | None:
 def format_named(name: str) -> Format | None:
     found = next((each for suffix, each in FORMATS.items() if name.lower().endswith(suffix)), None)
     return None if found is _FIF and _OTHER_FIF.search(name.lower()) else found
+
+
+def is_part(path: str) -> bool:
+    stem, dot, suffix = path.rpartition(".")
+    return any(Path(stem + main).exists() for main in _PARTS.get(dot + suffix.lower(), ()))
 
 
 def take(member: Member, intake: Intake, *, alone: bool) -> bool:

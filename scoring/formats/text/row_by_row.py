@@ -40,7 +40,9 @@ class RowReader:
         # Where a row of sums says so: as its recording or patient, or in a first column that is not read.
         places = [layout.columns.get("recording"), layout.columns.get("patient")]
         places += [0] * (0 not in layout.columns.values())
-        self.sum_columns = [at for at in places if at is not None and is_new]
+        # Among bare rows of detections it is refused, as any unknown recording is.
+        may_sum = is_new and bool(layout.headings or intake.is_reference)
+        self.sum_columns = [at for at in places if at is not None and may_sum]
         self.only: int | None = None
         if "recording" not in layout.columns:
             self.only = self.mention(self.file, None)

@@ -127,7 +127,7 @@ class EventsPresenter(Presenter[Reference, Recordings]):
     def extent(self, contents: Mapping[str, Any]) -> str:
         return (
             f"{counted(contents['patients'], 'patient')}, {counted(contents['recordings'], 'recording')}, "
-            f"{round(contents['duration'] / 3600, 1):,.10g} h, {counted(contents['seizures'], 'seizure')}"
+            f"{counted(contents['seizures'], 'seizure')}, {round(contents['duration'] / 3600, 1):,.10g} h"
         )
 
     def changes(self, differences: Mapping[str, Any]) -> list[Stat]:

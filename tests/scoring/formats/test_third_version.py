@@ -90,9 +90,8 @@ def test_siena_was_read_by_its_list_alone():
 
 
 def test_every_recording_whose_edf_differs_is_named():
-    (notice,) = reference(
-        zipped({"r.txt": "a 0 50 bckg\nb 0 60 bckg", "a.edf": edf(9), "b.edf": edf(8)})
-    ).notices
+    table = "recording,start,stop,recording duration\na,1,2,50\nb,1,2,60"
+    (notice,) = reference(zipped({"r.csv": table, "a.edf": edf(9), "b.edf": edf(8)})).notices
     assert "a lasts 50 s" in notice and "b (60 s and 8 s)" in notice
 
 
@@ -115,7 +114,7 @@ def test_edfbrowsers_onsets_are_times_of_day():
         ("file,start,stop", "a,{},{}", "Average,30,31"),
         ("patient,file,start,stop", "p,a,{},{}", "Total,,900,999"),
         ("no.,start,stop", "1,{},{}", "Sum,900,999"),
-        ("", "a {} {}", "total 900 999"),
+        ("file start stop", "a {} {}", "total 900 999"),
     ],
 )
 def test_a_row_of_sums_is_passed_over(header, row, last, count):

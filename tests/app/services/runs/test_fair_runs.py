@@ -50,7 +50,7 @@ def test_the_team_with_the_least_slot_time_lately_goes_first_and_none_takes_a_se
 def test_each_board_has_the_figures_of_its_own_recordings(site, tmp_path):
     organizer, member = open_challenge(site), site.team("Alpha")
     two_faced = """
-        held = b"x" * 5 * 10**7 * (length() > 11)
+        held = b"x" * (5 * 10**7 * (length() > 11))
         while length() > 11 and time.process_time() < 0.3: pass
         time.sleep(0.1); write((3, 4))
     """
