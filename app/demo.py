@@ -8,6 +8,7 @@ from pathlib import Path
 from app.core import clock
 from app.core.errors import NotFound
 from app.core.values import SPLITS, validated
+from app.demo_clips import open_forecasting_challenge
 from app.demo_code import open_code_challenge
 from app.models.accounts import User
 from app.models.storage import SiteValue
@@ -47,7 +48,7 @@ _TEAMS = {
     "Cautious": Detector(finds=0.45, false_alarms_a_day=0.3, channels=16),
     "Eager": Detector(finds=0.96, false_alarms_a_day=17, channels=12, delay=1.5),
     "Late": Detector(finds=0.85, false_alarms_a_day=2, channels=6, delay=30),
-    "DiscardUnreadBody": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
+    "Lingering": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
     "Newcomer": Detector(finds=0.40, false_alarms_a_day=9, channels=19),
 }
 _SAMPLE = Detector(finds=0.84, false_alarms_a_day=2, channels=4)
@@ -74,12 +75,11 @@ def fill_demo(site: Site) -> Demo:
         run_all(site)
         with site.database.writing() as session:
             session.merge(SiteValue(name=_FILLED, value="yes"))
+    organizer = _person(site, ORGANIZER, "Demo organizer")
+    rivals = [_person(site, f"team{number}@example.org", "Demo participant") for number in (1, 2, 3)]
+    open_forecasting_challenge(organizer, rivals, _deadline())
     if site.settings.signals_dir:
-        organizer, rival = (
-            _person(site, ORGANIZER, "Demo organizer"),
-            _person(site, "team1@example.org", "Demo participant"),
-        )
-        open_code_challenge(organizer, rival, _deadline())
+        open_code_challenge(organizer, rivals[0], _deadline())
     sample = site.settings.data_dir.resolve() / "sample-submission.txt"
     sample.write_bytes(_detections(splits, _SAMPLE, seed=1000))
     return Demo({email: _password(site, email) for email in (ORGANIZER, PARTICIPANT)}, sample)

@@ -65,7 +65,7 @@ def demo(
     ] = None,
 ) -> None:
     """Serve a challenge with simulated patients and teams, to try everything out."""
-    from app import demo_code, server
+    from app import demo_clips, demo_code, server
     from app.demo import SLUG, fill_demo
 
     try:
@@ -89,7 +89,8 @@ def demo(
         filled = fill_demo(site)
         challenges = f"{server.address_of(listener)}/challenges"
         say(f"The simulated demo is at {challenges}/{SLUG}/leaderboards/public")
-        say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}\n")
+        say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}")
+        say(f"One that forecasts seizures is at {challenges}/{demo_clips.SLUG}\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
         server.serve(site, listener)

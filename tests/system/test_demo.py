@@ -34,7 +34,7 @@ def test_the_demo_serves_what_it_prints_and_may_be_started_again(tmp_path):
     assert all("simulated" in row["team"] for row in rows)
 
 
-def test_the_demos_code_challenge_fills_itself_while_it_serves(tmp_path):
+def test_the_demos_other_challenges_fill_themselves_while_it_serves(tmp_path):
     need_bubblewrap()
     with Stack(tmp_path) as stack:
         start_demo(stack)
@@ -46,6 +46,8 @@ def test_the_demos_code_challenge_fills_itself_while_it_serves(tmp_path):
 
         board = wait_until(full_board, "both detectors", 240)
         offered = ok(visitor.get("/challenges/demo-code/runtime"))
+        forecasts = ok(visitor.get("/challenges/demo-forecast/leaderboards/public"))["rows"]
+    assert len(forecasts) == 3 and forecasts[0]["score"] > 0.8 and "simulated" in forecasts[0]["team"]
     [streamed], [svm] = board["rows"], board["baselines"]
     assert (streamed["mode"], svm["mode"], svm["name"]) == ("stream", "file", "SVM")
     assert min(streamed["score"], svm["score"]) > board["baseline"]["score"]
