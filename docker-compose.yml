@@ -52,7 +52,7 @@ x-szboard: &szboard
 services:
   server:
     <<: *szboard
-    command: [szboard, serve, --host, 0.0.0.0, --port, "8000"]
+    command: [szboard, serve, --host, 0.0.0.0, --port, "8000", --processes, "${SERVER_PROCESSES:-2}"]
     environment:
       <<: *settings
       SZBOARD_DOWNLOADS_DIR: /downloads

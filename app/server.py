@@ -1,16 +1,22 @@
 """Put the web application together, and run it."""
 
 import gc
+import multiprocessing
 import socket
 import sys
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+import threading
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, nullcontext, suppress
 from importlib.metadata import version
+from multiprocessing.process import BaseProcess
 
 import uvicorn
 from fastapi import FastAPI
 
+from app.core.database import Database
 from app.core.lanes import LANES
+from app.core.logs import configure_logs
+from app.core.settings import Settings
 from app.services.runs.embedded_worker import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
@@ -19,10 +25,10 @@ from app.web.lane_queue import new_turns
 from app.web.middleware import DiscardUnreadBody, Forwarding, RequestDefaults
 
 
-def create_app(site: Site) -> FastAPI:
+def create_app(site: Site, *, runs_detectors: bool = True) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with dispatching(site), running(site):
+        with dispatching(site), running(site) if runs_detectors else nullcontext():
             yield
         for lane in LANES:
             lane.stop()
@@ -66,9 +72,22 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{host}:{port}"
 
 
-def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
+class _Server(uvicorn.Server):
+    """The `others` accept on the same socket, and stop when it does."""
+
+    others: Sequence[BaseProcess] = ()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        for process in self.others:
+            process.terminate()
+        await super().shutdown(sockets)
+        for process in self.others:
+            process.join()
+
+
+def web_server(site: Site, *, run_jobs: bool = True, runs_detectors: bool = True) -> _Server:
     config = uvicorn.Config(
-        create_app(site),
+        create_app(site, runs_detectors=runs_detectors),
         lifespan="on" if run_jobs else "off",
         log_config=None,
         access_log=False,
@@ -78,12 +97,36 @@ def web_server(site: Site, *, run_jobs: bool = True) -> uvicorn.Server:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=20,
     )
-    return uvicorn.Server(config)
+    return _Server(config)
 
 
-def serve(site: Site, listener: socket.socket) -> None:
+def serve(site: Site, listener: socket.socket, processes: int = 1) -> None:
     site.remember_address(address_of(listener))
-    server = web_server(site)
+    site.has_other_processes = processes > 1
+    server, spawn = web_server(site), multiprocessing.get_context("spawn")
+    server.others = [
+        spawn.Process(target=_join_in, args=(site.settings, listener)) for _ in range(processes - 1)
+    ]
+    for process in server.others:
+        process.start()
+    _run(server, listener)
+
+
+def _join_in(settings: Settings, listener: socket.socket) -> None:
+    """The machine's slots are the first process's, so the others run no detector."""
+    configure_logs(settings.log_level)
+    server = web_server(Site(settings, Database(settings), has_other_processes=True), runs_detectors=False)
+
+    def end_with_the_first() -> None:
+        if first := multiprocessing.parent_process():
+            first.join()
+            server.should_exit = True
+
+    threading.Thread(target=end_with_the_first, daemon=True).start()
+    _run(server, listener)
+
+
+def _run(server: _Server, listener: socket.socket) -> None:
     # What is loaded by now lives for good. Left in, it makes every full collection stall all requests.
     gc.freeze()
     # After each query a thread waits this long for a busy one to let go; the default is five times more.

@@ -6,7 +6,10 @@ import platform
 import signal
 import sys
 
-PARTS = ("scorer", "reading", "uploads", "downloads", "rush", "board", "intervals", "detectors", "runs")
+PARTS = (
+    *("scorer", "reading", "uploads", "downloads", "rush", "board", "intervals"),
+    *("detectors", "runs", "fairness"),
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

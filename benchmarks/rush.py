@@ -91,8 +91,9 @@ async def rush(
     return await uploading, percentile(busy, 0.95), percentile(quiet, 0.95)
 
 
-def with_visitors(reference: Reference, files: Iterator[bytes]) -> None:
-    with production(reference) as bench:
+def with_visitors(reference: Reference, files: Iterator[bytes], processes: int) -> None:
+    print(f"serve --processes {processes}")
+    with production(reference, processes=processes) as bench:
         tokens, rounds = bench.add_teams(TEAMS), []
         # The first round fills the board, so that the quiet one is as long as the busy one.
         for _ in range(4):
@@ -112,4 +113,5 @@ def main() -> None:
     print(f"The public split is {name}.")
     files = different_files(reference)
     all_at_once(reference, files)
-    with_visitors(reference, files)
+    for processes in (1, 2):
+        with_visitors(reference, files, processes)

@@ -63,7 +63,9 @@ class BenchmarkSite:
 
 
 @contextmanager
-def production(reference: Reference | None = None, **challenge: Any) -> Iterator[BenchmarkSite]:
+def production(
+    reference: Reference | None = None, *, processes: int = 1, **challenge: Any
+) -> Iterator[BenchmarkSite]:
     """One server and two workers of one process each. Postgres syncs to disk, as it would in earnest.
 
     Without a public `reference`, `challenge` gives the files of both splits and the settings.
@@ -73,7 +75,7 @@ def production(reference: Reference | None = None, **challenge: Any) -> Iterator
         Postgres() as postgres,
         Stack(Path(scratch), postgres) as stack,
     ):
-        stack.start_server()
+        stack.start_server("--processes", processes)
         workers = [stack.start_worker() for _ in range(2)]
         yield _opened(stack, reference, workers, **challenge)
 

@@ -1,6 +1,7 @@
 """Kinds of input and output that every domain uses."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Generic, Literal, TypeVar, get_args
 
@@ -26,6 +27,12 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udf
 
 def without_controls(text: str) -> str:
     return _CONTROL.sub("", text)
+
+
+def folded(name: str) -> str:
+    """Names that look alike are equal in this form."""
+    letters = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join("".join(c for c in letters if unicodedata.category(c) != "Cf").split())
 
 
 def _one_line(text: str) -> str:

@@ -21,16 +21,27 @@ from app.services.site import Site
 
 T = TypeVar("T")
 # Nearly every request asks these, and building a query costs more than running it.
-_CHALLENGE = select(Challenge).where(Challenge.slug == bindparam("slug"))
+_IS_ORGANIZER = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user"))
+_WITH_ROLES = (
+    select(Challenge, Team, _IS_ORGANIZER)
+    .select_from(Challenge)
+    .outerjoin(
+        Membership, (Membership.challenge_id == Challenge.id) & (Membership.user_id == bindparam("user"))
+    )
+    .outerjoin(Team, Team.id == Membership.team_id)
+)
+_BY_SLUG = _WITH_ROLES.where(Challenge.slug == bindparam("slug"))
+_BY_SUBMISSION = (
+    _WITH_ROLES.add_columns(Submission)
+    .join(Submission, Submission.challenge_id == Challenge.id)
+    .where(Submission.id == bindparam("number"))
+)
 _TEAM = (
     select(Team)
     .join(Membership)
     .where(Membership.user_id == bindparam("user"), Membership.challenge_id == bindparam("challenge"))
 )
-_CACHE_STATE = select(
-    Challenge.stamp,
-    exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user")),
-).where(Challenge.slug == bindparam("slug"))
+_CACHE_STATE = select(Challenge.stamp, _IS_ORGANIZER).where(Challenge.slug == bindparam("slug"))
 
 
 @dataclass(frozen=True)
@@ -157,30 +168,30 @@ class Caller:
     @contextmanager
     def reading(self, slug: str) -> Iterator[Visit]:
         with self.site.database.reading() as session:
-            yield self._visit(session, slug, session.scalar(_CHALLENGE, {"slug": slug}))
+            found = session.execute(_BY_SLUG, {"slug": slug, "user": self.user and self.user.id}).first()
+            if found is None:
+                raise _no_challenge(slug)
+            yield self._visit(session, *found)
 
     @contextmanager
     def writing(self, slug: str, *, outdates_caches: bool = True) -> Iterator[Visit]:
         self.require_user()
         with self.site.database.writing() as session:
             challenge = lock_challenge(session, Challenge.slug == slug, outdates_caches=outdates_caches)
-            yield self._visit(session, slug, challenge)
+            if challenge is None:
+                raise _no_challenge(slug)
+            yield Visit(self.site, session, self.user, challenge, self.at)
 
     @contextmanager
     def at_submission(self, number: int, *, writing: bool = False) -> Iterator[tuple[Visit, Submission]]:
         """A submission is open to its team and to the organizers. To others it does not exist."""
-        self.require_user()
-        database = self.site.database
+        user, database = self.require_user(), self.site.database
         with database.writing() if writing else database.reading() as session:
-            its = (
-                Challenge.id
-                == select(Submission.challenge_id).where(Submission.id == number).scalar_subquery()
-            )
-            challenge = (
-                lock_challenge(session, its) if writing else session.scalar(select(Challenge).where(its))
-            )
-            if challenge:
-                visit, submission = self._visit(session, "", challenge), session.get_one(Submission, number)
+            if writing:
+                its = select(Submission.challenge_id).where(Submission.id == number).scalar_subquery()
+                lock_challenge(session, Challenge.id == its)
+            if found := session.execute(_BY_SUBMISSION, {"number": number, "user": user.id}).first():
+                visit, submission = self._visit(session, *found[:3]), found[3]
                 if visit.may_open(submission):
                     yield visit, submission
                     return
@@ -207,10 +218,10 @@ class Caller:
 
         return self.site.cache.get((slug, known.is_organizer, what), known.stamp, build_now)
 
-    def _visit(self, session: Session, slug: str, challenge: Challenge | None) -> Visit:
-        if challenge is None:
-            raise _no_challenge(slug)
-        return Visit(self.site, session, self.user, challenge, self.at)
+    def _visit(self, session: Session, challenge: Challenge, team: Team | None, is_organizer: bool) -> Visit:
+        visit = Visit(self.site, session, self.user, challenge, self.at)
+        visit.team, visit.is_organizer = team, is_organizer
+        return visit
 
 
 def _no_challenge(slug: str) -> NotFound:

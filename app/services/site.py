@@ -21,6 +21,7 @@ class Site:
     derived: StampedCache = field(default_factory=StampedCache)
     # Uploads that this process has begun to receive and not yet noted in the database: slug and arrival.
     unadmitted_uploads: dict[object, tuple[str, datetime]] = field(default_factory=dict)
+    has_other_processes: bool = False
 
     @cached_property
     def secret(self) -> bytes:

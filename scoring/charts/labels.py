@@ -1,46 +1,56 @@
 """Names beside points, where there is room."""
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import product
 
 import numpy as np
 
-from scoring.charts.canvas import Axes
+from scoring.charts.canvas import GREY, Axes
 from scoring.timeline import Floats
 
-_SIDES: list[dict[str, Any]] = [
-    {"xytext": (-5, 3), "ha": "right", "va": "bottom"},
-    {"xytext": (5, -3), "ha": "left", "va": "top"},
-    {"xytext": (5, 3), "ha": "left", "va": "bottom"},
-    {"xytext": (-5, -3), "ha": "right", "va": "top"},
-    {"xytext": (0, 6), "ha": "center", "va": "bottom"},
-    {"xytext": (0, -6), "ha": "center", "va": "top"},
-]
+_SIDES = ((-1, 1), (1, -1), (1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+# In points. Beyond the first, a line leads from the name to its point.
+_DISTANCES = (5, 16, 28, 42)
+_POINT_RADIUS, _MARGIN = 4, 1
 _GROUND = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-_POINT_RADIUS = 5
+_LINE = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 3}
 
 
 def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
-    """Name the first points, each on the side where it hides fewest others. Call this last.
+    """Name the first points, each as near as it can be without covering a point or a text. Call this last.
 
-    A name that could only cover an earlier name, or leave the axes, is left out.
+    A name that finds no such place inside the axes is left out.
     """
-    if figure := axes.get_figure(root=True):
-        figure.draw_without_rendering()
-    frame, points = axes.get_window_extent(), axes.transData.transform(np.column_stack([x, y]))
-    taken: list[Any] = []
+    from matplotlib.transforms import Bbox
+
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.draw_without_rendering()
+    pixels, frame = figure.dpi / 72, axes.get_window_extent()
+    points = axes.transData.transform(np.column_stack([x, y]))
+    taken = [text.get_window_extent() for text in axes.texts]
     for at, name in enumerate(names):
-        options = []
-        for side in _SIDES:
-            label = axes.annotate(
-                name, (x[at], y[at]), textcoords="offset points", fontsize=8, zorder=6, bbox=_GROUND, **side
-            )
-            box = label.get_window_extent()
-            label.remove()
-            if all(frame.contains(*corner) for corner in box.corners()) and not box.count_overlaps(taken):
-                hidden = box.padded(_POINT_RADIUS).count_contains(np.delete(points, at, axis=0))
-                options.append((hidden, box, label))
-        if options:
-            _, box, label = min(options, key=lambda option: option[0])
-            taken.append(box)
-            axes.add_artist(label).set_in_layout(False)
+        sample = axes.text(0, 0, name, fontsize=8)
+        size = sample.get_window_extent().size
+        sample.remove()
+        for distance, side in product(_DISTANCES, map(np.array, _SIDES)):
+            offset = distance * side * pixels + (side - 1) * size / 2
+            box = Bbox.from_bounds(*(points[at] + offset), *size)
+            is_inside = all(frame.contains(*corner) for corner in box.corners())
+            covers = box.padded(_POINT_RADIUS * pixels).count_contains(points)
+            if is_inside and not covers and not box.padded(_MARGIN * pixels).count_overlaps(taken):
+                axes.annotate(
+                    name,
+                    (x[at], y[at]),
+                    tuple(offset / pixels),
+                    textcoords="offset points",
+                    va="bottom",
+                    fontsize=8,
+                    zorder=6,
+                    bbox=_GROUND,
+                    arrowprops={**_LINE, "relpos": tuple((1 - side) / 2)}
+                    if distance > _DISTANCES[0]
+                    else None,
+                ).set_in_layout(False)
+                taken.append(box)
+                break

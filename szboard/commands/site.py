@@ -100,16 +100,19 @@ def demo(
 def serve(
     host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
     port: Port = 8000,
+    processes: Annotated[int, typer.Option(min=1, max=64, help="On Postgres, up to one a core.")] = 1,
 ) -> None:
     """Bring the database up to date, then serve the portal."""
     from app import server
 
     with opened_site() as site, server.listen(host, port) as listener:
+        if processes > 1 and site.database.is_sqlite:
+            raise Failure("More than one process needs Postgres. Set SZBOARD_DATABASE_URL.")
         jobs = (
             "Workers score the uploads" if site.settings.broker_url else "Uploads are scored in this process"
         )
         tell(f"Serving at {server.address_of(listener)}. {jobs}.")
-        server.serve(site, listener)
+        server.serve(site, listener, processes)
 
 
 @commands.command(rich_help_panel=PANEL)

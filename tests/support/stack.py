@@ -72,8 +72,8 @@ class Stack(Cast):
         self.exits.callback(process.kill)
         return process
 
-    def start_server(self):
-        self.server = self.start("serve", "--port", self.port)
+    def start_server(self, *options):
+        self.server = self.start("serve", "--port", self.port, *options)
         self.server.wait_for_port(self.port)
 
     def start_worker(self, concurrency=1):

@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy import ColumnElement, bindparam, delete, or_, select
 from sqlalchemy.orm import Session
 
 from app.core import clock
@@ -36,8 +36,16 @@ def void_links(session: Session, user: User) -> None:
 
 
 def matching(secret: str, kind: CredentialKind) -> ColumnElement[bool]:
-    current = or_(Credential.expires_at.is_(None), Credential.expires_at > clock.now())
-    return (Credential.digest == digest(secret)) & (Credential.kind == kind) & current
+    return _matching(digest(secret), kind, clock.now())
+
+
+def _matching(its_digest: object, kind: object, now: object) -> ColumnElement[bool]:
+    current = or_(Credential.expires_at.is_(None), Credential.expires_at > now)
+    return (Credential.digest == its_digest) & (Credential.kind == kind) & current
+
+
+# Nearly every request asks this, and building a query costs more than running it.
+_HOLDER = select(User).join(Credential).where(_matching(*map(bindparam, ("digest", "kind", "now"))))
 
 
 def digest(secret: str) -> str:
@@ -47,4 +55,4 @@ def digest(secret: str) -> str:
 
 def holder(site: Site, secret: str, kind: CredentialKind) -> User | None:
     with site.database.glancing() as session:
-        return session.scalar(select(User).join(Credential).where(matching(secret, kind)))
+        return session.scalar(_HOLDER, {"digest": digest(secret), "kind": kind, "now": clock.now()})

@@ -46,6 +46,7 @@ def obstacles(visit: Visit) -> list[str]:
             not challenge.is_closed(),
             "The challenge has not closed yet. To close it early, move its deadline.",
         ),
+        (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
         (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
         (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),

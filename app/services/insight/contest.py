@@ -1,26 +1,24 @@
 """Whether the winner really won: entries head to head, metric against metric, and a board's charts."""
 
 from dataclasses import replace
-from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from app.core.errors import NotFound
 from app.core.lanes import analyses
 from app.core.values import Output, Split, Window
 from app.models.leaderboards import Standing
-from app.models.submissions import Result, Score, Submission
+from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
+from app.services.insight import records
 from app.services.leaderboards import boards, entries, sets, standings, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
 from scoring.charts.sets import Mark, draw_sets
-from scoring.report import ranking_value
-from scoring.rules import Rules
 from scoring.tasks import task_of
 
 BoardChart = Literal["tradeoff", "progress"]
@@ -85,7 +83,7 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bo
             key, lambda: analyses.run(fitted, narrow, draw_tradeoff, points, board.rules)
         )
     split: Split = "public" if kind == "public" else "blind"
-    history = caller.cached(slug, ("records", split), lambda visit: _records(visit, split))
+    history = caller.cached(slug, ("records", split), lambda visit: records.history(visit, split))
     return caller.site.derived.kept(
         (name, narrow, history), lambda: analyses.run(fitted, narrow, draw_progress, *history)
     )
@@ -104,42 +102,6 @@ def sets_chart(caller: Caller, slug: str, by: sets.Order, *, narrow: bool = Fals
     return caller.site.derived.kept(
         ("sets", narrow, drawn), lambda: analyses.run(fitted, narrow, draw_sets, *drawn)
     )
-
-
-def _records(visit: Visit, split: Split) -> tuple[tuple[tuple[datetime, float, str], ...], datetime, Rules]:
-    """Each upload that beat all before it, the hour of the last upload, and the rules."""
-    visit.require_scores(split)
-    session, challenge = visit.session, visit.challenge
-    of_teams = entries.eligible(challenge) & ~Team.is_baseline
-    best_before = func.max(Result.merit).over(
-        order_by=(Submission.received_at, Submission.id), rows=(None, -1)
-    )
-    scored = (
-        select(Submission.id, Result.merit, best_before.label("best"))
-        .join(Team)
-        .join(Result, entries.live_result(challenge, split))
-        .where(of_teams, Result.merit.is_not(None))
-        .subquery()
-    )
-    leaders = select(scored.c.id).where(scored.c.best.is_(None) | (scored.c.merit > scored.c.best))
-    until = (
-        session.scalar(select(func.max(Submission.received_at)).join(Team).where(of_teams))
-        or challenge.created_at
-    )
-    rules = store.live(session, challenge).rules
-    query = (
-        select(Submission.received_at, Score.report, Team.name)
-        .select_from(Submission)
-        .join(Team)
-        .join(Result, entries.live_result(challenge, split))
-        .join(Score)
-        .where(Submission.id.in_(leaders))
-        .order_by(Submission.received_at)
-    )
-    steps = tuple(
-        (at, ranking_value(report, rules.ranking) or 0.0, team) for at, report, team in session.execute(query)
-    )
-    return steps, max([until.replace(minute=0, second=0, microsecond=0), *(at for at, _, _ in steps)]), rules
 
 
 def _contender(visit: Visit, split: Split, number: int) -> tuple[Contender, str]:

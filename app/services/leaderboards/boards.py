@@ -6,6 +6,7 @@ from app.core.values import Ranked, Window
 from app.services.access import CacheState, Caller, Visit
 from app.services.leaderboards import entries, figures, measured, standings, statistics
 from app.services.leaderboards.frozen import visible_edition
+from app.services.leaderboards.measured import NO_FILTERS, Filters
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
 from app.services.leaderboards.standings import Placed
 from app.services.leaderboards.statistics import Spread
@@ -35,12 +36,15 @@ def filtered(
     caller: Caller,
     slug: str,
     kind: Kind,
-    only: measured.Filters,
+    only: Filters,
     window: Window | None,
     cache_state: CacheState | None,
 ) -> Board:
-    if only == measured.NO_FILTERS:
+    if only == NO_FILTERS:
         return board(caller, slug, kind, window, cache_state)
+    if window and kind != "final":
+        what = ("board", kind, window.limit, window.offset, only)
+        return caller.cached(slug, what, lambda visit: _build(visit, kind, window, only), cache_state)
     whole = only.of(board(caller, slug, kind, None, cache_state))
     return part_of(whole, window) if window else whole
 
@@ -51,11 +55,19 @@ def part_of(whole: Board, window: Window) -> Board:
     )
 
 
-def _build(visit: Visit, split: Ranked, window: Window | None) -> Board:
+def _build(visit: Visit, split: Ranked, window: Window | None, only: Filters = NO_FILTERS) -> Board:
     visit.require_scores(split)
-    placed = standings.ranked(visit.session, visit.challenge, split, window)
+    session, challenge = visit.session, visit.challenge
+    if window and only != NO_FILTERS:
+        placed, total = standings.matching(session, challenge, split, only.condition(visit, split), window)
+    else:
+        placed = standings.ranked(session, challenge, split, window)
+        total = standings.size(session, challenge, split) if window else len(placed)
     spread, is_current = statistics.stored(visit, split)
-    return assemble(visit, split, placed, spread, is_current=is_current, window=window)
+    built = assemble(visit, split, placed, spread, is_current=is_current, total=total)
+    built.baselines = [*filter(only.keep, built.baselines)]
+    built.next_offset = window.after(total) if window else None
+    return built
 
 
 def assemble(
@@ -65,12 +77,12 @@ def assemble(
     spread: Spread,
     *,
     is_current: bool = True,
-    window: Window | None = None,
+    total: int | None = None,
 ) -> Board:
+    """`total` is the number of rows, if `placed` are only some."""
     session, challenge = visit.session, visit.challenge
     revision, named = store.live(session, challenge), standings.baselines(session, challenge, split)
-    rules, skipped = revision.rules, window.offset if window else 0
-    total = standings.size(session, challenge, split) if window else len(placed)
+    rules, total = revision.rules, len(placed) if total is None else total
     shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], rules)
     runs = measured.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
     shown = [
@@ -100,9 +112,12 @@ def assemble(
             for entry, its in zip(named, shown[len(placed) :], strict=True)
         ],
         rows=[
-            Row(**shown[at], **spread.of(skipped + at, entry.score_key, is_current=is_current), **vars(entry))
+            Row(
+                **shown[at],
+                **spread.of(entry.position, entry.score_key, is_current=is_current),
+                **vars(entry),
+            )
             for at, entry in enumerate(placed)
         ],
         total=total,
-        next_offset=window.after(total) if window else None,
     )

@@ -1,14 +1,16 @@
-"""What the site measured of the detectors on a board, and the filters on it."""
+"""What the site measured of the detectors on a board, and the filters and the search on it."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field
-from sqlalchemy import select
+from pydantic import AfterValidator, BaseModel, Field
+from sqlalchemy import ColumnElement, Select, false, select
 
-from app.core.values import Split
+from app.core.values import Split, folded, without_controls
+from app.models.leaderboards import Standing
 from app.models.runs import Run
 from app.models.submissions import Result, Submission
+from app.models.teams import Team
 from app.services.access import Visit
 from app.services.leaderboards.entries import live_result
 from app.services.leaderboards.schemas import Board, Figures
@@ -19,6 +21,7 @@ class Filters(BaseModel, frozen=True):
     mode: Literal["file", "stream"] | None = None
     max_real_time_factor: float | None = Field(None, ge=0, allow_inf_nan=False)
     max_delay: float | None = Field(None, ge=0, allow_inf_nan=False)
+    search: Annotated[str, AfterValidator(without_controls), AfterValidator(folded)] = ""
 
     def keep(self, row: Figures) -> bool:
         """An uploaded file was made with the whole recording at hand."""
@@ -31,14 +34,25 @@ class Filters(BaseModel, frozen=True):
 
     def of(self, whole: Board) -> Board:
         """Ranks stay those of the whole board."""
-        rows, baselines = [*filter(self.keep, whole.rows)], [*filter(self.keep, whole.baselines)]
+        rows = [row for row in whole.rows if self.keep(row) and self.search in folded(row.team)]
+        baselines = [*filter(self.keep, whole.baselines)]
         return whole.model_copy(update={"rows": rows, "baselines": baselines, "total": len(rows)})
+
+    def condition(self, visit: Visit, split: Split) -> ColumnElement[bool]:
+        """The same, on a board's submissions and teams. Only its detectors' figures are read for it."""
+        on_board = select(Standing.submission_id).filter_by(challenge_id=visit.challenge.id, split=split)
+        kept = [number for number, its in of_entries(visit, split, on_board).items() if self._keeps(its)]
+        files = Submission.mode.is_(None) if self._keeps({}) else false()
+        return (Submission.id.in_(kept) | files) & Team.name_key.contains(self.search, autoescape=True)
+
+    def _keeps(self, measured: dict[str, Any]) -> bool:
+        return self.keep(Figures(score=None, metrics={}, **measured))
 
 
 NO_FILTERS = Filters.model_validate({})
 
 
-def of_entries(visit: Visit, split: Split, numbers: Sequence[int]) -> dict[int, dict[str, Any]]:
+def of_entries(visit: Visit, split: Split, numbers: Sequence[int] | Select[int]) -> dict[int, dict[str, Any]]:
     """For those of them that are detectors."""
     is_measured = Submission.channels_override.is_(None).label("channels_measured")
     factor = Run.figures[split]["real_time_factor"].as_float().label("real_time_factor")

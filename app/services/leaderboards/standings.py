@@ -20,12 +20,26 @@ from app.services.leaderboards import entries
 
 _UNDEFINED = sys.float_info.max
 _ORDER = (Standing.demerit, Standing.tie_order, Standing.received_at, Standing.submission_id)
+# The two columns that decide the rank, then the rest of a `Placed`.
+_ROWS = (
+    select(Standing.demerit, Standing.tie_order, Standing.team_id, Standing.submission_id)
+    .add_columns(Standing.received_at, Team.name, Submission.name, Standing.entries, Standing.score_key)
+    .select_from(Standing)
+    .join(Team, Team.id == Standing.team_id)
+    .join(Submission, Submission.id == Standing.submission_id)
+    .order_by(*_ORDER)
+)
 _TEAMS_PER_SECOND_OF_PAUSE = 100
+# Among a challenge's `board_changes`, the count of those that were more than entries getting their first score.
+EARLIER_ENTRIES = "earlier entries"
 
 
 @dataclass(frozen=True)
 class Placed:
+    """`position` counts the rows above it."""
+
     rank: int
+    position: int
     team_id: int
     submission: int
     received_at: datetime
@@ -35,11 +49,14 @@ class Placed:
     score_key: str
 
 
-def update(session: Session, challenge: Challenge, teams: Collection[int] | None = None) -> None:
+def update(
+    session: Session, challenge: Challenge, teams: Collection[int] | None = None, *, only_new: bool = False
+) -> None:
     """After any change to these teams' entries, or to everyone's. The caller holds the challenge's lock."""
-    if moved := rebuild(session, challenge, teams):
-        counts = challenge.board_changes
-        challenge.board_changes = counts | {split: counts.get(split, 0) + 1 for split in moved}
+    moved, counts = rebuild(session, challenge, teams), challenge.board_changes
+    changed = [*moved, *[EARLIER_ENTRIES] * (not only_new)]
+    challenge.board_changes = counts | {what: counts.get(what, 0) + 1 for what in changed}
+    if moved:
         ask_for_intervals(session, challenge.id)
 
 
@@ -84,21 +101,34 @@ def ranked(
             place = _rank_of(session, challenge, split, row) if skipped else 1
         elif row[:2] != rows[at - 1][:2]:
             place = skipped + at + 1
-        placed.append(Placed(place, *row[2:]))
+        placed.append(Placed(place, skipped + at, *row[2:]))
     return placed
 
 
-def of_team(session: Session, challenge: Challenge, split: Split, team_id: int) -> Placed | None:
-    """Its best row."""
+def matching(
+    session: Session, challenge: Challenge, split: Split, which: ColumnElement[bool], window: Window
+) -> tuple[list[Placed], int]:
+    """A part of the rows whose team and submission match, with their ranks among all; and how many do."""
+    places = (func.rank().over(order_by=_ORDER[:2]), func.row_number().over(order_by=_ORDER) - 1)
+    ours = _on(challenge, split)
+    numbered = select(Standing.submission_id, *(each.label(None) for each in places)).where(ours).subquery()
+    number, rank, position = numbered.c
+    found = _ROWS.join(numbered, number == Standing.submission_id).add_columns(rank, position)
+    rows = session.execute(found.where(ours, which).limit(window.limit).offset(window.offset))
+    total = _ROWS.where(ours, which).order_by(None).with_only_columns(func.count())
+    return [Placed(*row[-2:], *row[2:-2]) for row in rows], session.scalars(total).one()
+
+
+def of_team(session: Session, challenge: Challenge, split: Split, team_id: int) -> tuple[int, int] | None:
+    """The rank and the submission of its best row."""
     its = (Standing.team_id == team_id) & (Standing.split == split) & ~Standing.is_baseline
-    return next(
-        (Placed(_rank_of(session, challenge, split, row), *row[2:]) for row in _rows(session, its)), None
-    )
+    best = next(iter(_rows(session, its)), None)
+    return (_rank_of(session, challenge, split, best), best.submission_id) if best else None
 
 
 def baselines(session: Session, challenge: Challenge, split: Split) -> list[Placed]:
     """The organizers' entries, best first. They have no rank."""
-    return [Placed(0, *row[2:]) for row in _rows(session, _on(challenge, split, is_baseline=True))]
+    return [Placed(0, 0, *row[2:]) for row in _rows(session, _on(challenge, split, is_baseline=True))]
 
 
 def size(session: Session, challenge: Challenge, split: Split) -> int:
@@ -121,13 +151,5 @@ def _rank_of(session: Session, challenge: Challenge, split: Split, row: Row[*tup
 def _rows(
     session: Session, which: ColumnElement[bool], window: Window | None = None
 ) -> Sequence[Row[*tuple[Any, ...]]]:
-    """The two columns that decide the rank, then the rest of a `Placed`."""
-    query = (
-        select(Standing.demerit, Standing.tie_order, Standing.team_id, Standing.submission_id)
-        .add_columns(Standing.received_at, Team.name, Submission.name, Standing.entries, Standing.score_key)
-        .join(Team, Team.id == Standing.team_id)
-        .join(Submission, Submission.id == Standing.submission_id)
-        .where(which)
-        .order_by(*_ORDER)
-    )
+    query = _ROWS.where(which)
     return session.execute(query.limit(window.limit).offset(window.offset) if window else query).all()

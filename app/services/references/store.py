@@ -9,8 +9,10 @@ from sqlalchemy.orm import Session
 from app.core.values import SPLITS, TRAIN, Split
 from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
+from app.services.access import Visit
 from app.services.storage import blobs
 from scoring.annotations import Recordings, Reference
+from scoring.rules import Rules
 from scoring.sets import further, with_full_names
 from scoring.tasks import AnyTask
 
@@ -25,6 +27,11 @@ def revision(session: Session, challenge: Challenge, number: int) -> Revision:
 
 def live(session: Session, challenge: Challenge) -> Revision:
     return revision(session, challenge, challenge.live_revision)
+
+
+def live_rules(visit: Visit) -> Rules:
+    key = ("rules", visit.challenge.id, visit.challenge.live_revision)
+    return visit.site.derived.kept(key, lambda: live(visit.session, visit.challenge).rules)
 
 
 def target(session: Session, challenge: Challenge) -> Revision:

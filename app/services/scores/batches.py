@@ -60,7 +60,8 @@ def _record(site: Site, claim: Claim, outcome: Outcome[Scoring]) -> None:
             for scoring in scorings
             if scoring.changes_boards or scoring.submission.status != "scored"
         }:
-            standings.update(session, challenge, moved)
+            only_new = all(scoring.submission.status != "scored" for scoring in scorings)
+            standings.update(session, challenge, moved, only_new=only_new)
         switch_if_ready(session, challenge)
     if scorings:
         log.info("Scored", extra={"fields": {"submissions": [each.submission.id for each in scorings]}})

@@ -157,8 +157,10 @@ class Scorer:
                 splits,
             )
             for revision in revisions
+            # Read first, so that the listings find them in the session.
+            for versions in [store.versions(self.session, revision)]
             for splits in [store.listings(self.session, revision)]
-            for split, version in store.versions(self.session, revision).items()
+            for split, version in versions.items()
         ]
 
     @cached_property

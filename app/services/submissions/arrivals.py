@@ -17,6 +17,7 @@ from app.services.site import Site
 # How long after the deadline an upload that began before it may still be sending.
 GRACE = timedelta(minutes=1)
 LEASE = timedelta(seconds=45)
+_ADMISSION = timedelta(seconds=10)
 
 
 def is_past_grace(challenge: Challenge, at: datetime) -> bool:
@@ -41,6 +42,12 @@ def settle(session: Session, arrival: str) -> None:
 def give_up(site: Site, arrival: str) -> None:
     with suppress(*OUTAGES), site.database.writing() as session:
         settle(session, arrival)
+
+
+def may_be_unseen(visit: Visit) -> bool:
+    """Another process's upload is known here only once it is admitted, which in a rush takes seconds."""
+    is_just_closed = visit.challenge.is_closed() and not visit.challenge.is_closed(clock.now() - _ADMISSION)
+    return visit.site.has_other_processes and is_just_closed
 
 
 def under_way(visit: Visit) -> int:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, TypeVar
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, select
 
 from app.core.errors import Conflict, Invalid, TooMany
 from app.core.values import without_controls
@@ -37,6 +37,7 @@ from scoring.tasks import task_of
 
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
+_SAME = select(Submission).filter_by(team_id=bindparam("team"), fingerprint=bindparam("fingerprint"))
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,7 @@ def _fingerprint(parsed: Parsed, options: UploadOptions) -> str:
 
 
 def _same(visit: Visit, team: Team, fingerprint: str) -> Submission | None:
-    return visit.session.scalar(select(Submission).filter_by(team_id=team.id, fingerprint=fingerprint))
+    return visit.session.scalar(_SAME, {"team": team.id, "fingerprint": fingerprint})
 
 
 def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Sequence[Submission]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from app.core.values import SPLITS, Paged, Split, Window
 from app.models.accounts import User
@@ -23,6 +23,19 @@ from scoring.report import Report, completed, ranking_value
 from scoring.tasks.presenter import presenter_of
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
+_RESULTS = (
+    select(Result.submission_id, Result.split, Result.notices, Score.report)
+    .join(Score)
+    .where(Result.submission_id.in_(bindparam("numbers")), Result.revision == bindparam("revision"))
+    .where(Result.split.in_(bindparam("splits")))
+)
+_JOBS = (
+    select(Job, Team, User.name)
+    .join(Submission, Submission.id == Job.submission_id)
+    .join(Team)
+    .join(User, User.id == Submission.user_id)
+    .where(Submission.id.in_(bindparam("numbers")))
+)
 
 
 def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Paged[SubmissionSummary]:
@@ -73,9 +86,9 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
             }
         )
         if view.public and (
-            placed := standings.of_team(visit.session, visit.challenge, "public", submission.team_id)
+            best := standings.of_team(visit.session, visit.challenge, "public", submission.team_id)
         ):
-            view.team_rank, view.is_team_best = placed.rank, placed.submission == number
+            view.team_rank, view.is_team_best = best[0], best[1] == number
         if repeated and visit.is_late and not (view.disqualified_reason or view.is_baseline):
             view.notices.insert(
                 0, "The challenge has closed, but this file was received in time, and it counts."
@@ -130,29 +143,20 @@ def _summaries(
         visit.challenge,
         [submission.id for submission in submissions],
     )
-    rules = store.live(session, challenge).rules
+    rules = store.live_rules(visit)
     ranking = rules.ranking
     reports: dict[int, dict[Split, Report]] = defaultdict(dict)
     revised: dict[int, list[str]] = {}
-    cards = {submission.id: submission.card for submission in submissions}
-    for number, split, notices, report in session.execute(
-        select(Result.submission_id, Result.split, Result.notices, Score.report)
-        .join(Score)
-        .where(Result.submission_id.in_(numbers), Result.revision == challenge.live_revision)
-        .where(Result.split.in_(_visible(visit)))
-    ):
+    # The answer to an upload has no result to look for.
+    cards = {each.id: each.card for each in submissions if each.status != "queued"}
+    asked = {"numbers": [*cards], "revision": challenge.live_revision, "splits": _visible(visit)}
+    for number, split, notices, report in session.execute(_RESULTS, asked) if cards else ():
         revised[number] = notices
         if not is_masked(cards[number], split):
             reports[number][split] = completed(report, rules)
-    about = (
-        select(Job, Team, User.name)
-        .join(Submission, Submission.id == Job.submission_id)
-        .join(Team)
-        .join(User, User.id == Submission.user_id)
-    )
     jobs = {
         job.submission_id: (job, team, uploader)
-        for job, team, uploader in session.execute(about.where(Submission.id.in_(numbers)))
+        for job, team, uploader in session.execute(_JOBS, {"numbers": numbers})
     }
 
     def summary(submission: Submission) -> tuple[SubmissionSummary, dict[Split, Report], Job]:

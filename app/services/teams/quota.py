@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app.core.errors import TooMany
@@ -12,6 +12,14 @@ from app.models.submissions import Charge, Submission
 from app.models.teams import Team
 from app.services.teams.schemas import Quota
 
+_REGULAR = Submission.charge == "quota"
+_TODAY = (Submission.received_at >= bindparam("start")) & (Submission.received_at < bindparam("end"))
+_USED = select(
+    func.count().filter(_REGULAR, _TODAY),
+    func.count().filter(_REGULAR),
+    func.count().filter(Submission.charge == "extra"),
+).where(Submission.team_id == bindparam("team"))
+
 
 def quota(session: Session, challenge: Challenge, team: Team, at: datetime) -> Quota:
     zone = ZoneInfo(challenge.timezone)
@@ -19,14 +27,7 @@ def quota(session: Session, challenge: Challenge, team: Team, at: datetime) -> Q
     start, end = (
         datetime.combine(day, time(), zone).astimezone(UTC) for day in (today, today + timedelta(days=1))
     )
-    regular = Submission.charge == "quota"
-    used_today, used, extra_used = session.execute(
-        select(
-            func.count().filter(regular, Submission.received_at >= start, Submission.received_at < end),
-            func.count().filter(regular),
-            func.count().filter(Submission.charge == "extra"),
-        ).where(Submission.team_id == team.id)
-    ).one()
+    used_today, used, extra_used = session.execute(_USED, {"team": team.id, "start": start, "end": end}).one()
     daily = challenge.daily_quota and max(0, challenge.daily_quota - used_today)
     total = challenge.total_quota and max(0, challenge.total_quota - used)
     limits, extra = [left for left in (daily, total) if left is not None], team.extra_quota - extra_used

@@ -1,7 +1,6 @@
 """Make, join and leave teams, and what organizers do about them."""
 
 import secrets
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.errors import Conflict, Invalid, NotFound
-from app.core.values import Paged, Window
+from app.core.values import Paged, Window, folded
 from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge
@@ -46,7 +45,7 @@ def rename(visit: Visit, name: str, number: int | None = None) -> None:
 
 def baseline_holder(visit: Visit, name: str) -> Team:
     visit.require_organizer()
-    holder = _called(visit, _key(name))
+    holder = _called(visit, folded(name))
     return holder if holder and holder.is_baseline else _new(visit, name, is_baseline=True)
 
 
@@ -187,17 +186,12 @@ def _invite_code() -> str:
     return secrets.token_urlsafe(18)
 
 
-def _key(name: str) -> str:
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
-
-
 def _called(visit: Visit, key: str) -> Team | None:
     return visit.session.scalar(select(Team).filter_by(challenge_id=visit.challenge.id, name_key=key))
 
 
 def _free_key(visit: Visit, name: str, own: Team | None = None) -> str:
-    if not (key := _key(name)):
+    if not (key := folded(name)):
         raise Invalid.field("name", "must have a visible character")
     if (other := _called(visit, key)) and other is not own:
         if other.is_baseline:

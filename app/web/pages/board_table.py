@@ -41,11 +41,10 @@ def columns(board: Board, metric: str, *, has_code: bool) -> list[Column]:
     return presenter_of(board.rules).columns(board.rules, sample, metric, _MEASURED if has_code else ())
 
 
-def arrange(board: Board, shown: list[Column], *, search: str, sort: str, descending: bool) -> list[Row]:
+def arrange(board: Board, shown: list[Column], sort: str, *, descending: bool) -> list[Row]:
     """Undefined values stay last either way, and rank breaks ties."""
-    rows = [row for row in board.rows if search.casefold() in row.team.casefold()]
     if sort == "team":
-        return sorted(rows, key=lambda row: row.team.casefold(), reverse=descending)
+        return sorted(board.rows, key=lambda row: row.team.casefold(), reverse=descending)
     values: dict[str, Callable[[Row], float | None]] = {
         "score": lambda row: row.score,
         "entries": lambda row: row.entries,
@@ -54,7 +53,7 @@ def arrange(board: Board, shown: list[Column], *, search: str, sort: str, descen
     if column := next((each for each in shown if each.key == sort), None):
         values[sort] = lambda row: column.value(vars(row))
     value, sign = values.get(sort, lambda row: row.rank), -1 if descending else 1
-    return sorted(rows, key=lambda row: (value(row) is None, sign * (value(row) or 0)))
+    return sorted(board.rows, key=lambda row: (value(row) is None, sign * (value(row) or 0)))
 
 
 def baselines_by_position(board: Board, rows: list[Row]) -> dict[int, list[tuple[str, Figures]]]:

@@ -8,7 +8,7 @@ from app.core.values import LARGEST_ID, Window, validated
 from app.services.access import CacheState, Visit
 from app.services.editions import service as editions
 from app.services.leaderboards import boards, standings
-from app.services.leaderboards.measured import NO_FILTERS, Filters
+from app.services.leaderboards.measured import Filters
 from app.services.leaderboards.schemas import Board, Kind, Row
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.etags import Body, cached_body
@@ -53,26 +53,27 @@ def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv")
 @router.get("/{board}/version")
 def board_version(page: AnyPage, slug: Slug, board: Kind) -> Response:
     """An open page asks this, and fetches itself again only when the answer has changed."""
-    _, _, part = _asked(page, board)
-    return Response(_version(page, slug, board, part, None), media_type="text/plain")
+    _, only, part = _asked(page, board)
+    return Response(_version(page, slug, board, only, part, None), media_type="text/plain")
 
 
-def _version(page: Page, slug: str, kind: Kind, part: Window | None, cache_state: CacheState | None) -> str:
+def _version(
+    page: Page, slug: str, kind: Kind, only: Filters, part: Window | None, cache_state: CacheState | None
+) -> str:
     def build(cache_state: CacheState) -> Body:
-        return export(boards.board(page.caller, slug, kind, part, cache_state), "json", all_baselines=True)
+        shown = boards.filtered(page.caller, slug, kind, only, part, cache_state)
+        return export(shown, "json", all_baselines=True)
 
-    what = ("version", kind, part and part.offset)
+    what = ("version", kind, only, part and part.offset)
     return cached_body(page.caller, slug, what, build, cache_state).headers["ETag"].strip('"')
 
 
 def _asked(page: Page, kind: Kind) -> tuple[View, Filters, Window | None]:
-    """With the part of the board that it takes. Only a search, a filter or another order needs every row."""
+    """With the part of the board that it takes. Only another order needs every row."""
     # Read here, not by the route, so that a page served from memory skips it.
     view = validated(View, dict(page.request.query_params))
     only = validated(Filters, {name: text for name, text in page.request.query_params.items() if text})
-    as_ranked = (
-        view == View(metric=view.metric, offset=view.offset) and kind != "final" and only == NO_FILTERS
-    )
+    as_ranked = (view.sort, view.order) == ("rank", "asc") and kind != "final"
     return view, only, Window(limit=_ROWS, offset=view.offset) if as_ranked else None
 
 
@@ -83,18 +84,15 @@ def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = 
         cache_state or page.caller.cache_state(slug),
     )
     # Before the rows: a version newer than they are would hide a change.
-    version = _version(page, slug, kind, part, cache_state) if kind != "final" else None
-    board = boards.board(page.caller, slug, kind, part, cache_state)
-    has_code = any(row.mode for row in (*board.rows, *board.baselines))
+    version = _version(page, slug, kind, only, part, cache_state) if kind != "final" else None
+    board = boards.board(page.caller, slug, kind, part and Window(limit=_ROWS), cache_state)
+    narrowed = boards.filtered(page.caller, slug, kind, only, part, cache_state)
+    has_code = any(row.mode for row in (*board.rows, *board.baselines, *narrowed.rows))
     columns = board_table.columns(board, view.metric, has_code=has_code)
-    narrowed = board if part else only.of(board)
     if part:
-        shown = window.holding(board.rows, board.total)
+        shown = window.holding(narrowed.rows, narrowed.total)
     else:
-        search, descending = view.search.strip(), view.order == "desc"
-        shown = window.of(
-            board_table.arrange(narrowed, columns, search=search, sort=view.sort, descending=descending)
-        )
+        shown = window.of(board_table.arrange(narrowed, columns, view.sort, descending=view.order == "desc"))
     latest = boards.board(page.caller, slug, "blind", None, cache_state) if kind == "final" else board
     with page.caller.reading(slug) as visit:
         return page.render(
@@ -121,8 +119,8 @@ def _own_rank_elsewhere(visit: Visit, board: Board, shown: list[Row]) -> int | N
         return None
     if board.board == "final":
         return next((row.rank for row in board.rows if row.team_id == team.id), None)
-    placed = standings.of_team(visit.session, visit.challenge, board.board, team.id)
-    return placed.rank if placed else None
+    best = standings.of_team(visit.session, visit.challenge, board.board, team.id)
+    return best[0] if best else None
 
 
 def _since_freeze(frozen: Board, latest: Board) -> Board | None:

@@ -1,12 +1,18 @@
-"""Standings are kept as things happen. They must always be what a rebuild gives."""
+"""Standings and records are kept as things happen. They must always be what a rebuild gives."""
 
 import random
+from dataclasses import replace
 
 from sqlalchemy import select
 
+from app.core.cache import StampedCache
+from app.core.values import Window
 from app.models.challenges import Challenge
-from app.services.leaderboards import standings
-from tests.support.people import AT, hypothesis, ok, reference
+from app.services.access import Caller
+from app.services.insight import records
+from app.services.leaderboards import boards, standings
+from app.services.leaderboards.measured import Filters
+from tests.support.people import AT, SLUG, hypothesis, ok, reference
 
 TABLE = "SELECT * FROM standings ORDER BY team_id, split"
 
@@ -45,6 +51,9 @@ def test_kept_standings_equal_a_rebuild_after_every_step(portal):
         if draw.random() < 0.5:
             portal.work()
 
+        with Caller(portal.site, None).reading(SLUG) as visit:
+            afresh = replace(visit, site=replace(portal.site, derived=StampedCache()))
+            assert records.history(visit, "public") == records.history(afresh, "public"), step
         kept = portal.sql(TABLE)
         portal.sql("DELETE FROM standings")
         with portal.site.database.writing() as session:
@@ -71,3 +80,7 @@ def test_any_page_of_a_board_is_that_part_of_the_whole_ties_and_undefined_scores
     assert [page["rows"] for page in pages] == [whole[at : at + 2] for at in range(7)]
     assert {page["total"] for page in pages} == {6}
     assert [organizer.submission(row["submission"])["team_rank"] for row in whole] == [1, 2, 2, 2, 5, 5]
+    for search, found in (("4", whole[2:3]), ("%", []), (" ", whole)):
+        only, window = Filters(search=search, channels="declared"), Window(limit=9)
+        part = boards.filtered(Caller(portal.site, None), SLUG, "public", only, window, None)
+        assert (part.model_dump(mode="json")["rows"], part.total) == (found, len(found))
