@@ -20,7 +20,7 @@ Step = tuple[datetime, float, str]
 
 @dataclass(frozen=True)
 class _Read:
-    """Of the submissions up to `last`, only the `contenders` can be records: those that are, and the unscored."""
+    """Up to submission `last`, only the `contenders` can be records: those that are, and the unscored."""
 
     last: int = 0
     contenders: tuple[int, ...] = ()

@@ -30,7 +30,7 @@ _ROWS = (
     .order_by(*_ORDER)
 )
 _TEAMS_PER_SECOND_OF_PAUSE = 100
-# Among a challenge's `board_changes`, the count of those that were more than entries getting their first score.
+# Among a challenge's `board_changes`, those that were more than entries getting their first score.
 EARLIER_ENTRIES = "earlier entries"
 
 

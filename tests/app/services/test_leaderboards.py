@@ -191,6 +191,8 @@ def test_a_board_takes_the_same_few_queries_however_many_teams(portal):
         portal.site.database.engine, "before_cursor_execute", lambda *call: statements.append(call[2])
     )
     readers = [portal.person(), portal.browser(), portal.browser(organizer)]
+    # What a process loads only once.
+    readers[0].get(BOARD)
     for size in (1, 9):
         for number in range(size):
             team = portal.team(f"Team {size} {number}")
