@@ -116,6 +116,14 @@ STYLES: dict[str, Callable[[float, int], str]] = {
     "units and percentages": lambda at, row: f"{at:.2f}s {at + 5:.2f}s {row % 97}% 4",
     "missing cells": lambda at, row: f"{at:.4f} {at + 5:.4f} {'0.5' if row % 3 else 'n/a'} 4",
     "several widths": lambda at, row: f"{at:.4f} {at + 5:.4f}{' 0.5 4' * (row % 2)}",
+    "rows without an event": lambda at, row: (
+        f"{at:.4f} {at + 5:.4f} 0.5 4" if row % 50 else "n/a n/a n/a n/a"
+    ),
+    "a recording start": lambda at, row: f"{clock(at + 3600)} {clock(at + 3605)} 01:00:00",
+}
+HEADERS = {
+    "rows without an event": "recording start stop confidence channels\n",
+    "a recording start": "recording start stop recording_start\n",
 }
 
 
@@ -123,7 +131,7 @@ def styles(folder: Path) -> None:
     for style, cells in STYLES.items():
         places = (divmod(row, ROWS_A_RECORDING) for row in range(SIZES[-1]))
         lines = (f"pt{name:04}_s001_t000 {cells(10 * at + 0.25, at)}\n" for name, at in places)
-        (folder / style).write_text("".join(lines))
+        (folder / style).write_text(HEADERS.get(style, "") + "".join(lines))
     clean, *others = processor_seconds(*(partial(read_hypothesis, folder / style) for style in STYLES))
     for style, taken in zip(list(STYLES)[1:], others, strict=True):
         judge(

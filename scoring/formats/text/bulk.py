@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scoring.formats.options import BACKGROUND, OTHER, SEIZURE
 from scoring.formats.text.cells import is_missing
-from scoring.formats.text.columns import columns_of, numbers_of
+from scoring.formats.text.columns import column_of, columns_of, numbers_of
 from scoring.formats.text.lines import is_comment, split
 from scoring.formats.text.row_by_row import RowReader, is_term
 from scoring.formats.text.sums import names_a_sum
@@ -21,14 +21,24 @@ from scoring.timeline import Ints
 # Under this, setting NumPy up costs more than it saves.
 FEWEST_LINES = 30
 _NUMBERS = ("start", "stop", "duration", "confidence", "channels", "recording duration")
-# Each column by its role. Numbers are in seconds already.
+_OF_THE_RECORDING = (
+    "recording",
+    "annotator",
+    "patient",
+    "recording duration",
+    "recording start",
+    "recording end",
+)
+_PLAIN_NUMBERS = column_of(r"\d++(?:[.,]\d++)?+")
+# Each column by its role. Numbers are in seconds already, but times by the clock are not. If some rows only
+# list a recording, "has event" says which do more, and the events' columns hold just those.
 Table = dict[str, NDArray[Any]]
 
 
 def add_block(reader: RowReader, block: str, first: int) -> int | None:
     """How many rows were added, or `None` if the block needs a closer look."""
     layout = reader.layout
-    if block.count("\n") + 1 < FEWEST_LINES or "recording start" in layout.columns or layout.start:
+    if block.count("\n") + 1 < FEWEST_LINES:
         return None
     if '"' in block and not is_plainly_quoted(block, layout.delimiter):
         return None
@@ -80,21 +90,48 @@ def _plain(reader: RowReader, texts: list[str]) -> Table | None:
 
 
 def _styled(reader: RowReader, texts: list[str]) -> Table | None:
-    """Clock times, units, percentages, empty cells and rows of several widths."""
+    """Clock times, units, percentages, empty cells, rows without an event and rows of several widths."""
     layout = reader.layout
     columns, narrowest, widest = columns_of(texts, layout.delimiter, layout.columns.values())
     if narrowest < reader.needed or widest > (len(layout.headings) or widest):
         return None
     optional = {"confidence": reader.confidence, "channels": reader.channels}
     table: Table = {}
+    if (has_event := _with_events(reader, columns)) is not None:
+        table["has event"] = np.array(has_event)
     for role, at in layout.columns.items():
         cells = columns[at]
-        if role in _NUMBERS:
+        if has_event and role not in _OF_THE_RECORDING:
+            cells = list(compress(cells, has_event))
+        is_by_the_clock = reader.clock and role in ("start", "stop") and not _are_plain(cells)
+        if role in _NUMBERS and not is_by_the_clock:
             what, scale = "channel count" if role == "channels" else role, layout.scales.get(role, 1)
             table[role] = numbers_of(cells, reader.numbers, what, scale, read=optional.get(role))
         else:
             table[role] = np.array(cells, dtype=object)
     return table
+
+
+def _are_plain(cells: list[str]) -> bool:
+    return bool(_PLAIN_NUMBERS.fullmatch("\n".join(cells) + "\n"))
+
+
+def _with_events(reader: RowReader, columns: Mapping[int, list[str]]) -> list[bool] | None:
+    """Which rows have one, unless all do."""
+    at = reader.layout.columns
+    ends = columns[at[reader.end]]
+    blanks = {cell for cell in set(ends) if is_missing(cell)} if reader.layout.headings else set()
+    if not blanks:
+        return None
+    is_blank = list(map(blanks.__contains__, ends))
+    deciding = [at[role] for role in ("start", reader.end, "label", "confidence") if role in at]
+    for cells in dict.fromkeys(zip(*(compress(columns[each], is_blank) for each in deciding), strict=True)):
+        row = dict(zip(deciding, cells, strict=True))
+        if not reader.has_no_event([row.get(each, "") for each in range(reader.width)]):
+            raise Unreadable("A row has no end.")
+    if all(is_blank) or "annotator" in at:
+        raise Unreadable("The rows need a closer look.")
+    return [not each for each in is_blank]
 
 
 def _load(reader: RowReader, texts: list[str]) -> Table | None:
@@ -157,6 +194,15 @@ def _add(reader: RowReader, table: Table, lines: Ints) -> None:
                     reader.declare(owner, "patient", cell)
                 else:
                     reader.intake.mentions[owner].declare_duration(cell)
+    if reader.clock:
+        blank = np.full(len(lines), "")
+        starts, ends = (table.get(role, blank).tolist() for role in ("recording start", "recording end"))
+        reader.clock.declare_block(zip(mention.tolist(), starts, ends, strict=True))
+    if "has event" in table:
+        mention, lines = mention[table["has event"]], lines[table["has event"]]
+    for role in ("start", "stop"):
+        if reader.clock and role in table and table[role].dtype == object:
+            table[role] = reader.clock.elapsed_block(mention, table[role].tolist())
     with np.errstate(over="ignore"):
         stop = table["stop"] if reader.end == "stop" else table["start"] + table["duration"]
     reader.intake.columns.extend(

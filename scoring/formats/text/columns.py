@@ -11,15 +11,15 @@ from scoring.formats.text.lines import Delimiter, split
 from scoring.timeline import Floats
 
 
-def _column_of(cell: str) -> re.Pattern[str]:
+def column_of(cell: str) -> re.Pattern[str]:
     return re.compile(rf"(?:{cell}\n)*+", re.ASCII)
 
 
 _DECIMALS = r"(?:\.\d++)?+"
-_HOURS = _column_of(rf"\d{{1,5}}+:[0-5]\d:[0-5]\d{_DECIMALS}")
-_MINUTES = _column_of(rf"\d{{1,6}}+:[0-5]\d{_DECIMALS}")
-_SECONDS = _column_of(rf"\d++{_DECIMALS} ?s(?:ec)?")
-_PERCENT = _column_of(rf"\d++{_DECIMALS} ?%")
+_HOURS = column_of(rf"\d{{1,5}}+:[0-5]\d:[0-5]\d{_DECIMALS}")
+_MINUTES = column_of(rf"\d{{1,6}}+:[0-5]\d{_DECIMALS}")
+_SECONDS = column_of(rf"\d++{_DECIMALS} ?s(?:ec)?")
+_PERCENT = column_of(rf"\d++{_DECIMALS} ?%")
 
 
 def columns_of(

@@ -29,7 +29,7 @@ class RowReader:
         self.spellings: dict[str, int] = {}
         self.labels: dict[str, int] = {}
         self.file = layout.recording or file
-        self._clock = (
+        self.clock = (
             WallClock(intake, layout) if layout.start or "recording start" in layout.columns else None
         )
         is_new = not intake.options.is_before(3)
@@ -111,9 +111,10 @@ class RowReader:
         for role in ("patient", "recording duration"):
             if role in at:
                 self.declare(mention, role, cells[at[role]])
-        if self._clock:
-            self._clock.declare(mention, cells)
-        if self.layout.headings and self._has_no_event(cells):
+        if self.clock and "recording start" in at:
+            end = cells[at["recording end"]] if "recording end" in at else ""
+            self.clock.declare(mention, cells[at["recording start"]], end)
+        if self.layout.headings and self.has_no_event(cells):
             return
         if (presence := self.presence(cells[at["present"]]) if "present" in at else SEIZURE) != SEIZURE:
             # Its times mean nothing, but an unknown answer is counted and refused as a label is.
@@ -167,7 +168,7 @@ class RowReader:
             )
         return False
 
-    def _has_no_event(self, cells: list[str]) -> bool:
+    def has_no_event(self, cells: list[str]) -> bool:
         """A table lists a recording without seizures by leaving the event's cells empty."""
         at = self.layout.columns
         if not is_missing(cells[at[self.end]]):
@@ -183,7 +184,7 @@ class RowReader:
         return self.numbers.read(cell, role, self.layout.scales.get(role, 1))
 
     def _edge(self, mention: int, cell: str, role: Role) -> float:
-        elapsed = self._clock.elapsed(mention, cell, role) if self._clock else None
+        elapsed = self.clock.elapsed(mention, cell, role) if self.clock else None
         return self._time(cell, role) if elapsed is None else elapsed
 
     def confidence(self, cell: str) -> float:

@@ -41,6 +41,10 @@ TEXTS = {
     "units.txt": "a_1 1.5s 01:40 n/a 4\nb_1 30s 02:00\n",
     "raters.csv": "file,rater,start,stop,label,file duration\na_1,x,1,1,sz onset,9\na_1,x,3,3,sz end,9\n",
     "wall.csv": "file,recording start,recording end,start,stop\na_1,23:00:00,01:00:00,00:10:00,00:11:00\n",
+    "dates.csv": "file,recording start,start,stop\na_1,2024-05-17 23:00:00,2024-05-18 00:10:00.5,"
+    "2024-05-18T00:11:00\na_1,,2024-05-18 01:00:00,2024-05-18 01:00:09\nb_1,2024-05-17 09:00:00,,\n",
+    "begun.csv": "file,recording start,start,duration,file duration\na_1,19:00:00,1,2,9\nb_1,7:30,3,4.5,9\n",
+    "listed.csv": "file,start,stop,label,patient,file duration\nb_1,,,,b,9\na_1,1,2,sz,a,9\nc_1,,,bckg,c,9\n",
     "series.csv": "file,time,probability\na_1,0,0\na_1,1,1\na_1,2,1\nb_1,0,0\n",
     "annotations_2017_A.csv": "1,2,3\n0,1,0\n1,,0\n",
     "list.csv": "recording,split,patient,duration\na_1,public,a,60\n",
