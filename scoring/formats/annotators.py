@@ -26,8 +26,9 @@ def consensus(annotators: Sequence[Events], how: str) -> Events:
 
 
 def annotator_names(intake: Intake) -> list[str]:
-    spelling = {each.annotator.casefold(): each.annotator for each in reversed(intake.mentions)}
-    return [spelling[key] for key in sorted(spelling) if key]
+    written = [each.annotator for each in intake.mentions if each.annotator]
+    spelling = {name.casefold(): name for name in reversed(written)}
+    return [spelling[key] for key in sorted(spelling)]
 
 
 def one_annotator(

@@ -56,7 +56,9 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
     rows = checked_rows(intake)
     _add_sidecars(intake)
     last_stop, has_gaps, is_complete, may_end = _coverage(intake, rows)
-    open_ended = [each for each, complete in zip(intake.mentions, is_complete, strict=True) if not complete]
+    open_ended = [
+        each for each, complete in zip(intake.mentions, is_complete.tolist(), strict=True) if not complete
+    ]
     if listing := _listing(intake):
         _take_listed(intake, listing, open_ended)
     if intake.recording_files:
@@ -73,11 +75,12 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
         intake.notice(f"Nothing is written in {listed(empty)}. Check that no annotations were lost.")
     _check_folders(intake)
     inferred = np.zeros(len(intake.mentions), dtype=np.bool_)
+    ends = np.where(may_end, last_stop / SECOND, 0).tolist()
     for at, mention in enumerate(intake.mentions):
-        if mention.duration is None:
+        if mention.duration is None and intake.inherited:
             mention.duration = bids.inherited_duration(mention.name, intake)
-        if mention.duration is None and at < len(may_end) and may_end[at]:
-            mention.duration, inferred[at] = last_stop[at] / SECOND, True
+        if mention.duration is None and at < len(ends) and ends[at]:
+            mention.duration, inferred[at] = ends[at], True
     _share_among_annotators(intake, inferred)
     _check_durations(intake)
     has_background = np.bincount(rows.mention[~rows.is_seizure], minlength=len(inferred)) > 0

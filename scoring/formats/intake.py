@@ -233,10 +233,13 @@ class Intake:
         self.sources.append(Source(shortened(source.name), source.format, source.spans))
         return len(self.sources) - 1
 
+    @property
+    def most_mentions(self) -> int:
+        """A flat file may name as many recordings as a collection could hold."""
+        return max(self.limits.files, DEFAULT_LIMITS.files)
+
     def add_mention(self, mention: Mention) -> int:
-        # A flat file may name as many recordings as a collection could hold.
-        most = max(self.limits.files, DEFAULT_LIMITS.files)
-        if len(self.mentions) >= most:
+        if len(self.mentions) >= (most := self.most_mentions):
             message = f"There are more recordings than the limit of {most:,}. Is this the right column?"
             raise Refused([self.about(mention, message)])
         if self.options.sets and "/" not in mention.name:

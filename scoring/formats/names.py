@@ -18,6 +18,7 @@ _LATER_SUFFIXES = ("-annot", ".hyp")
 _LATER_SUFFIX = re.compile(r"[-.][^-.]*$")
 # Nearly every name is of this kind, and needs no mending.
 _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
+_NUMBERED = re.compile(rf"(?:[\w-]{{1,{LONGEST_NAME}}}+(?<=\d)\n)*+", re.ASCII)
 _OTHER_SIGNALS = re.compile(r"(sub-.*?)(?:_recording-[^_]+)?_(?:ecg|emg|eog|mov)", re.IGNORECASE)
 _OTHER_FORMAT = re.compile(
     r"(?<=.)(?:(?:_split-0*1(?:_[a-z]+)?|[-_]raw)?\.fif(?:\.gz)?|\.lay|\.data)$", re.IGNORECASE
@@ -46,6 +47,11 @@ def recording_name(written: str, *, legacy: bool = False) -> str:
     while not legacy and name.lower().endswith(_LATER_SUFFIXES) and (stem := _LATER_SUFFIX.sub("", name)):
         name = _without_suffixes(stem)
     return name
+
+
+def are_numbered(written: Sequence[str]) -> bool:
+    """Whether all are plain and end in a digit, and so have no folder or suffix and name no sum."""
+    return bool(_NUMBERED.fullmatch("\n".join(written) + "\n"))
 
 
 def recording_in(file: str) -> str:

@@ -84,7 +84,7 @@ def _seizures(intake: Intake, rows: Rows) -> Rows:
 def _patients(intake: Intake) -> list[str]:
     """What a file says, else the recording list, else the name."""
     mentions = intake.mentions
-    if intake.options.is_legacy:
+    if intake.options.is_legacy or not (intake.options.recordings or any(each.patient for each in mentions)):
         return [each.patient or patient_of(each.name) for each in mentions]
     listed = {
         name.casefold(): patient

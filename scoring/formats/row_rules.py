@@ -189,6 +189,8 @@ def one_account_each(
 
     Gives the mentions kept, each remaining row's position among those, and the remaining rows.
     """
+    if len({each.name.casefold() for each in intake.mentions}) == len(intake.mentions):
+        return list(range(len(intake.mentions))), rows.mention.astype(np.int64), rows
     first: dict[tuple[str, str], int] = {}
     keys = ((each.name.casefold(), each.annotator.casefold()) for each in intake.mentions)
     original = [first.setdefault(key, at) for at, key in enumerate(keys)]

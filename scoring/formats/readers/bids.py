@@ -68,7 +68,7 @@ def read_inherited(text: Text, file: str, intake: Intake) -> None:
 
 def inherited_duration(name: str, intake: Intake) -> float | None:
     """From the sidecar that shares the most entities with the recording, and has no others."""
-    entities = _entities(name) if intake.inherited else []
+    entities = _entities(name)
     subsets = (
         frozenset(some) for size in range(len(entities), 0, -1) for some in combinations(entities, size)
     )

@@ -6,7 +6,7 @@ from scoring.formats.text.cells import date_and_time, is_number
 from scoring.formats.text.decoding import Text
 from scoring.formats.text.headings import TIMES, heading
 from scoring.formats.text.layout import Layout, Read
-from scoring.formats.text.lines import DELIMITERS, Head, split
+from scoring.formats.text.lines import DELIMITERS, Delimiter, Head, Line, split
 from scoring.formats.text.series_shape import shapes, value_of
 from scoring.problems import Unreadable
 
@@ -19,19 +19,21 @@ _MESSAGE = (
 def recognise(head: Head, table: Layout | None) -> Read | None:
     if table or head.version < 3 or len(head.lines) < 2:
         return None
-    if not any(_are_clips([split(line.text, by) for line in head.lines]) for by in DELIMITERS):
+    if not any(_are_clips(head.lines, by) for by in DELIMITERS):
         return None
     # In a collection, only what would pass for a series is a fault.
     shape = next(shapes(head), None)
     return _postpone if ("time" not in shape.columns if shape else head.is_alone) else None
 
 
-def _are_clips(table: list[list[str]]) -> bool:
+def _are_clips(lines: list[Line], delimiter: Delimiter) -> bool:
     """Distinct names, beside one value or several probabilities."""
-    top = [bare(cell) for cell in table[0]]
+    top = [bare(cell) for cell in split(lines[0].text, delimiter)]
     has_header = not any(map(is_number, top))
-    rows = table[has_header:]
-    if len(top) < 2 or len(rows) < 2 or any(len(row) != len(top) for row in rows):
+    if len(top) < 2 or (len(top) > 2 and not has_header):
+        return False
+    rows = [split(line.text, delimiter) for line in lines[has_header:]]
+    if len(rows) < 2 or any(len(row) != len(top) for row in rows):
         return False
     if has_header and any((found := heading(text)) and found.role in TIMES for text in top):
         return False
@@ -49,7 +51,7 @@ def _are_clips(table: list[list[str]]) -> bool:
     numbers = numbers[bool(numbers) and numbers[0] == [*range(len(rows))] and len(numbers) > 1 :]
     are_probabilities = all(0 <= value <= 1 for column in numbers for value in column)
     if not has_header:
-        return has_names and len(top) == 2 and len(numbers) == 1 and are_probabilities
+        return has_names and len(numbers) == 1 and are_probabilities
     return has_names and (len(numbers) == 1 or (bool(numbers) and are_probabilities))
 
 

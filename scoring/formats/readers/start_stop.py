@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from scoring.formats.text.cells import Numbers
 from scoring.formats.text.layout import Layout
-from scoring.formats.text.lines import DELIMITERS, Head, split
+from scoring.formats.text.lines import DELIMITERS, Delimiter, Head, split
 from scoring.formats.text.series_shape import shapes
 from scoring.problems import Unreadable
 
@@ -16,11 +16,19 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
     if table or not head.lines or head.version < 3:
         return None
     for delimiter in DELIMITERS:
+        if not _may_be_a_pair(head, delimiter):
+            continue
         rows = [split(line.text, delimiter) for line in head.lines]
         # One row of `0,40` is no series of one value with a decimal comma.
         if _are_events(rows) and (len(rows) == 1 or not next(shapes(head), None)):
             return Layout(FORMAT, {"start": 0, "stop": 1}, delimiter, notices=(_NOTICE,))
     return None
+
+
+def _may_be_a_pair(head: Head, delimiter: Delimiter) -> bool:
+    """A quick look, since every file without a header comes here."""
+    is_used = delimiter is None or any(delimiter in line.text for line in head.lines)
+    return is_used and not "".join(split(head.lines[0].text, delimiter)[2:]).strip()
 
 
 def _are_events(rows: list[list[str]]) -> bool:

@@ -166,27 +166,30 @@ def _load(reader: RowReader, texts: list[str]) -> Table | None:
 
 
 def _add(reader: RowReader, table: Table, lines: Ints) -> None:
-    def each(
-        role: str, meaning: Callable[[str, int], int], known: Mapping[str, int], default: int | None
-    ) -> Any:
+    def each(role: str, meaning: Callable[[str], int], known: Mapping[str, int], default: int) -> Any:
         if role not in table:
             return default
-        return _per_run(table[role], lambda cell, row: meaning(cell, int(lines[row])), known)
+        return _per_run(table[role], lambda cells, _: list(map(meaning, cells)), known)
+
+    def mention_each(spellings: list[str], rows: Ints) -> list[int]:
+        if "annotator" in table:
+            return list(map(annotators_mention, spellings, lines[rows].tolist()))
+        return reader.mention_each(spellings, lines[rows].tolist())
 
     def annotators_mention(spelling: str, line: int) -> int:
         written, _, annotator = spelling.partition("\n")
         return reader.mention(written, line, "" if is_missing(annotator) else annotator)
 
-    meaning = each("label", lambda label, _: reader.meaning(label), reader.labels, SEIZURE)
+    meaning = each("label", reader.meaning, reader.labels, SEIZURE)
     if "present" in reader.layout.columns:
         if "present" not in table:
             raise Unreadable("The rows are too short.")
-        presence = each("present", lambda answer, _: reader.presence(answer), {}, SEIZURE)
+        presence = each("present", reader.presence, {}, SEIZURE)
         meaning = np.where(presence == SEIZURE, meaning, np.where(presence == BACKGROUND, OTHER, presence))
     if "annotator" in table:
         table["recording"] = table.get("recording", reader.file) + ("\n" + table["annotator"])
-    named = annotators_mention if "annotator" in table else reader.mention
-    mention = np.broadcast_to(each("recording", named, reader.spellings, reader.only), len(lines))
+    named = _per_run(table["recording"], mention_each, reader.spellings) if "recording" in table else None
+    mention = np.full(len(lines), reader.only) if named is None else named
     for role in ("patient", "recording duration"):
         if role in table:
             for owner, cell in dict.fromkeys(zip(mention.tolist(), table[role].tolist(), strict=True)):
@@ -212,18 +215,18 @@ def _add(reader: RowReader, table: Table, lines: Ints) -> None:
         start=table["start"],
         stop=stop,
         meaning=meaning,
-        is_term=each("channel", lambda channel, _: is_term(channel), {}, False),
+        is_term=each("channel", is_term, {}, False),
         **{role: table[role] for role in ("confidence", "channels") if role in table},
     )
 
 
-def _per_run(cells: NDArray[Any], meaning: Callable[[str, int], int], known: Mapping[str, int]) -> Ints:
+def _per_run(
+    cells: NDArray[Any], work_out: Callable[[list[str], Ints], list[int]], known: Mapping[str, int]
+) -> Ints:
     """The meaning of every cell. Equal neighbours share one look-up, and only new cells are worked out."""
     starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
     runs = cells[starts].tolist()
     meanings = np.fromiter(map(known.get, runs, repeat(-1)), np.int64, len(runs))
     new = np.flatnonzero(meanings < 0)
-    meanings[new] = [
-        meaning(runs[at], row) for at, row in zip(new.tolist(), starts[new].tolist(), strict=True)
-    ]
+    meanings[new] = work_out(cells[starts[new]].tolist(), starts[new])
     return np.repeat(meanings, np.diff(starts, append=len(cells)))

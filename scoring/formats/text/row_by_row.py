@@ -1,9 +1,10 @@
 """Read a file's rows one at a time. This defines what a row may look like; `bulk` is its short cut."""
 
 import math
+from itertools import repeat
 
 from scoring.formats.intake import NAN_IS_NONE, Intake, Mention, Source
-from scoring.formats.names import bare, folder_name
+from scoring.formats.names import are_numbered, bare, folder_name
 from scoring.formats.options import ANSWERS, BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
 from scoring.formats.text.cells import Numbers, is_missing, is_number
 from scoring.formats.text.layout import WHOLE_RECORDING, Layout, Role
@@ -64,6 +65,21 @@ class RowReader:
         if len(self.spellings) < _MOST_SPELLINGS:
             self.spellings[spelling] = self._by_name[key]
         return self._by_name[key]
+
+    def mention_each(self, written: list[str], lines: list[int]) -> list[int]:
+        """`mention` of each. Names that are new and need no mending are taken all at once."""
+        mentions, names = self.intake.mentions, list(dict.fromkeys(written))
+        keys = dict.fromkeys(zip(map(str.casefold, names), repeat("")))
+        numbers = range(len(mentions), len(mentions) + len(names))
+        are_new = len(keys) == len(names) and self._by_name.keys().isdisjoint(keys)
+        has_room = numbers.stop <= self.intake.most_mentions
+        if not (are_new and has_room and are_numbered(names)) or self.intake.options.sets:
+            return list(map(self.mention, written, lines))
+        first_lines = dict(zip(reversed(written), reversed(lines), strict=True))
+        mentions += map(Mention, names, repeat(self.source), map(first_lines.get, names))
+        self._by_name.update(zip(keys, numbers, strict=True))
+        self.spellings.update(zip(names, numbers, strict=True))
+        return list(map(self.spellings.__getitem__, written))
 
     def _mention_in(self, cells: list[str], line: int) -> int:
         at = self.layout.columns
