@@ -39,8 +39,9 @@ def ranking_in_words(rules: Rules) -> list[str]:
     sentences += [f"{term_name(term)} is {_about(term)}." for term in rules.terms]
     if Term("neureka") in rules.terms:
         sentences.append(
-            f"A false alarm a day costs {rules.false_alarm_weight:g} points, and {rules.full_montage:g} "
-            f"channels cost {rules.channel_weight:g}."
+            f"A false alarm a day costs {rules.false_alarm_weight:g} points: the score is sensitivity "
+            f"− {rules.false_alarm_weight:g} × false alarms per 24 h "
+            f"− {rules.channel_weight:g} × channels / {rules.full_montage:g}."
         )
     metrics = dict.fromkeys(term.name.replace("neureka", "taes").partition(".")[0] for term in rules.terms)
     sentences += [_COUNTING[metric].format(**rules.constants()) for metric in metrics if metric in _COUNTING]

@@ -71,11 +71,6 @@ def written_channels(text: str) -> tuple[str, ...]:
     return listed_channels(channels)
 
 
-def channel_names(written: Iterable[str]) -> tuple[str, ...]:
-    """`listed_channels`, with each scalp channel in its one spelling."""
-    return _spelled(listed_channels(written))
-
-
 def is_always_zero(channels: Sequence[str]) -> bool:
     """Whether an electrode is to be taken less the mean of itself alone."""
     return len(_averaged_over(channels)) == 1

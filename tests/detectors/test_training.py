@@ -148,7 +148,8 @@ def test_settings_take_their_types():
     assert (plan.settings, plan.steps, plan.channels) == (
         Settings(2.0, 3, True),
         {"min_gap": 5},
-        ("T3-T5", "C3-Avg"),
+        # As written: only a file shows whether T7 is on the scalp.
+        ("t7-p7", "C3-Avg"),
     )
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from signals.electrodes import derivation
-from signals.montage import SZCORE, TCP, Recipe, channel_names, electrodes_of, recipes
+from signals.montage import SZCORE, TCP, Recipe, electrodes_of, listed_channels, recipes, scalp_name
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ def test_other_signals_are_no_eeg(label):
 
 
 def test_newer_names_are_the_older_ones():
-    assert channel_names(["T7-P7", "t8-p8", "CZ-AVG"]) == ("T3-T5", "T4-T6", "Cz-Avg")
+    assert [*map(scalp_name, ["T7-P7", "t8-p8", "CZ-AVG"])] == ["T3-T5", "T4-T6", "Cz-Avg"]
 
 
 def test_the_first_of_a_repeated_label_counts():
@@ -37,7 +37,7 @@ def test_the_channel_count_is_of_distinct_electrodes():
 )
 def test_a_bad_list_is_refused(channels):
     with pytest.raises(ValueError, match="channel"):
-        channel_names(channels)
+        listed_channels(channels)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_a_bad_list_is_refused(channels):
     ],
 )
 def test_a_signal_counts_as_one_electrode_unless_its_label_names_two(channels, count):
-    assert len(electrodes_of(channel_names(channels))) == count
+    assert len(electrodes_of(listed_channels(channels))) == count
 
 
 SHAFT = [f"T{number}" for number in range(1, 13)]

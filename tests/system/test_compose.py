@@ -13,7 +13,15 @@ from tests.support.services import need, wait_until
 from tests.support.stack import Stack
 
 ROOT = Path(__file__).parents[2]
-FOR_RUNNING_CODE = {"signals_dir", "run_slots", "runtime", "container_engine", "registries"}
+FOR_RUNNING_CODE = {
+    "signals_dir",
+    "run_slots",
+    "runtime",
+    "container_engine",
+    "registries",
+    "gpus",
+    "kept_mb",
+}
 
 
 def compose_config(folder, *options, **environment):
@@ -53,10 +61,15 @@ def test_only_the_worker_that_runs_code_sees_the_eeg_and_may_make_sandboxes(tmp_
     services = yaml.safe_load(compose_config(tmp_path, "--profile", "code", **chosen).stdout)["services"]
     code, plain = services.pop("code-worker"), services["worker"]
 
-    assert (code["profiles"], code["volumes"]) == (["code"], ["/srv/eeg:/signals:ro"])
+    assert code["profiles"] == ["code"]
+    assert code["volumes"] == [
+        "/srv/eeg:/signals:ro",
+        f"{ROOT}/wheels:/wheels:ro",
+        "kept:/home/szboard/szboard-data:rw",
+    ]
     assert code["environment"] == plain["environment"] | {
         "SZBOARD_SIGNALS_DIR": "/signals",
-        "SZBOARD_RUN_SLOTS": None,
+        **dict.fromkeys(("SZBOARD_RUN_SLOTS", "SZBOARD_GPUS", "SZBOARD_KEPT_MB")),
     }
     assert (code["cap_drop"], code["build"]["args"]["BASE_IMAGE"]) == (["ALL"], "own:1")
     assert "no-new-privileges" in code["security_opt"] and "privileged" not in code
@@ -65,12 +78,12 @@ def test_only_the_worker_that_runs_code_sees_the_eeg_and_may_make_sandboxes(tmp_
 
 def test_its_commands_and_health_checks_work_as_plain_processes(tmp_path, postgres):
     """The port, the host and the heartbeat file are swapped for the test's own."""
-    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    services = yaml.safe_load(compose_config(tmp_path, POSTGRES_PASSWORD="chosen").stdout)["services"]
     with Stack(tmp_path, postgres=postgres) as stack:
 
         def here(words):
             swaps = {"8000": stack.port, "0.0.0.0": "127.0.0.1", "/tmp/heartbeat": tmp_path / "heartbeat"}
-            return [re.sub("|".join(swaps), lambda found: str(swaps[found[0]]), word) for word in words]
+            return [re.sub("|".join(swaps), lambda found: str(swaps[found[0]]), str(word)) for word in words]
 
         def is_healthy(name):
             kind, *words = here(services[name]["healthcheck"]["test"])

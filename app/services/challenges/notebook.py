@@ -7,8 +7,6 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
-import tomli_w
-
 from runner.file_mode import write_input
 from runner.manifest import FORMAT, MANIFEST, Mode
 from runner.sandboxes.interface import INPUT
@@ -30,10 +28,12 @@ def members(render: Callable[..., str], mode: Mode, channels: tuple[str, ...]) -
         "rate": _RATE,
         "channels": list(channels),
     }
+    # A line a key, so that `train` can be taken out where the site has no training data.
+    lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in manifest.items())
     return {
         "notebook.ipynb": _as_notebook(render("notebook/cells.py", rate=_RATE)),
         "notebook_tools.py": render("notebook/tools.py"),
-        f"notebook-detector/{MANIFEST}": tomli_w.dumps(manifest),
+        f"notebook-detector/{MANIFEST}": "".join(lines),
         "notebook-detector/main.py": render("notebook/main.py", mode=mode),
         **_practice(channels),
     }
