@@ -1,5 +1,6 @@
 """What running a detector costs beyond the detector itself."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -122,7 +123,9 @@ def _two_workers(folder: Path) -> None:
         taken = {}
         for workers in (1, 2):
             heartbeat = folder / f"worker {workers}"
-            stack.start("worker", "--concurrency", 1, "--heartbeat-file", heartbeat)
+            worker = stack.start("worker", "--concurrency", 1, "--heartbeat-file", heartbeat)
+            # As the manual asks of two workers on one machine.
+            os.sched_setaffinity(worker.popen.pid, [sorted(os.sched_getaffinity(0))[workers - 1]])
             wait_until(heartbeat.exists, "the worker")
             wait_until(lambda: organizer.get(f"{AT}/eeg").json()["items"], "its survey")
             for kind, code in _A_SECOND.items():

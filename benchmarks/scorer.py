@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from scoring.analysis.curves import trace_curves
 from scoring.analysis.uncertainty import board_uncertainty
 from scoring.annotations import Hypothesis, Recordings, Reference, build_reference
 from scoring.detections import place
+from scoring.presets import preset_rules
 from scoring.report import evaluate
 from scoring.rules import DEFAULT_RULES
 from scoring.simulation import simulate_detections
@@ -128,4 +130,10 @@ def main() -> None:
     found = sets()
     for name, (reference, hypothesis) in found.items():
         against_peer(name, reference, hypothesis)
+        by_recording = partial(evaluate, reference, hypothesis, preset_rules("una-europa-2025"))
+        pooled = partial(evaluate, reference, hypothesis, preset_rules("icassp-2023"))
+        compare(f"{name}, a formula by recording over a pooled one", by_recording, pooled, 1.3)
+        compare(
+            f"{name}, a formula by recording over Neureka", by_recording, ours(reference, hypothesis), 1.3
+        )
     scaling(*found["generated"])

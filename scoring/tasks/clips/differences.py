@@ -16,7 +16,7 @@ _EXAMPLES = 20
 
 @dataclass(frozen=True)
 class ClipDifferences:
-    """Among the scored clips. `examples` has up to 20 names under `added`, `removed` and `changed`."""
+    """Among the scored clips. `examples` has up to 20 names under `added`, `removed` and `relabelled`."""
 
     clips_added: int
     clips_removed: int
@@ -29,7 +29,7 @@ def compare_keys(old: Key | None, new: Key) -> ClipDifferences:
     found = {
         "added": sorted(after.keys() - before.keys()),
         "removed": sorted(before.keys() - after.keys()),
-        "changed": sorted(name for name, labels in after.items() if before.get(name, labels) != labels),
+        "relabelled": sorted(name for name, labels in after.items() if before.get(name, labels) != labels),
     }
     added, removed, changed = map(len, found.values())
     return ClipDifferences(added, removed, changed, {kind: some[:_EXAMPLES] for kind, some in found.items()})

@@ -15,6 +15,8 @@ from scoring.tasks.presenter import Column, Figures, Help, Moment, Presenter, St
 from scoring.wording import shown_terms, term_about
 
 _HEADLINES = 3
+# What fits a laptop's screen. The exports and an entry's page have every measure.
+_MOST_COLUMNS = 8
 _ASKED = {
     "binary": "a number that is higher for 1, best a probability",
     "grades": "its class, a whole number",
@@ -41,7 +43,7 @@ class ClipsPresenter(Presenter[Key, ClipList]):
         return [
             *map(term_column, terms),
             *(_pooled(term) for term in _others(sample, rules) if term not in terms),
-        ]
+        ][:_MOST_COLUMNS]
 
     def headline(self, report: Report, rules: Rules) -> list[Stat]:
         terms = dict.fromkeys([*shown_terms(rules), *_others(report, rules)])

@@ -84,7 +84,7 @@ def test_the_base_rate_is_the_best_constant_guess():
 def test_a_revised_key_lists_its_changes_and_never_fails_an_upload():
     revised = key_of(KEY.replace("a/1.mat,1", "a/1.mat,0").replace("b/2.mat", "b/4.mat"))
     changes = CLIPS.differences(key_of(), revised)
-    assert changes.examples == {"added": ["b/4.mat"], "removed": ["b/2.mat"], "changed": ["a/1.mat"]}
+    assert changes.examples == {"added": ["b/4.mat"], "removed": ["b/2.mat"], "relabelled": ["a/1.mat"]}
     result = CLIPS.evaluate(revised, sent(), RULES)
     assert result.report["score"] is None and "lacks clips" in result.report["notices"][0]
     assert CLIPS.unpack_tally(CLIPS.pack_tally(result.tally)).units == 4
