@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test neural lint bench wheel-check lowest
+.PHONY: demo test quick neural lint bench wheel-check lowest
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
@@ -11,6 +11,12 @@ demo: .venv/.product
 # They start hundreds of processes, which should not each compile the source again.
 test: .venv/.development
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal
+
+# What needs no site, service, browser, sandbox or PyTorch.
+quick: .venv/.development
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal tests/scoring tests/signals \
+		tests/detectors/svm tests/detectors/test_training.py tests/runner/test_package.py \
+		$(patsubst %,tests/szboard/test_%.py,analysis field files)
 
 # mypy reads PyTorch's types.
 lint: .venv/.neural

@@ -1,8 +1,10 @@
+import gc
 import os
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import pytest
+from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
 from tests.support.portal import Portal
@@ -13,6 +15,18 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is loaded by now, PyTorch included, would make every full collection take half a second."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(autouse=True)
+def cheap_passwords(monkeypatch):
+    """Only in this process. A site that is a process of its own hashes at full cost."""
+    monkeypatch.setattr("app.services.accounts.passwords._hasher", PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture(autouse=True)

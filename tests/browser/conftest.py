@@ -16,6 +16,8 @@ SCREENSHOTS = os.environ.get("SCREENSHOTS")
 # Asked until it holds, since an open board may fetch a chart anew at any moment.
 _IMAGES_FIT = """() => [...document.images].every(image => image.complete && image.naturalWidth
     && (!image.closest(".chart") || image.currentSrc.includes("narrow") == innerWidth < 500))"""
+_SERIOUS_FINDINGS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+    .filter(each => ["serious", "critical"].includes(each.impact)).map(each => [each.id, each.nodes[0].html])"""
 expect.set_options(timeout=30_000)
 
 
@@ -78,18 +80,13 @@ class Tab:
         """On a light desktop and a dark phone: no serious axe finding, broken image or overflow."""
         self.page.wait_for_load_state()
         self.page.evaluate("for (const image of document.images) image.loading = 'eager'")
+        self.page.evaluate(Axe().axe_script + ";0")
         for size, scheme in ((PHONE, "dark"), (DESKTOP, "light")):
             self.page.set_viewport_size(size)
             self.page.emulate_media(color_scheme=scheme)
             self.page.wait_for_function(_IMAGES_FIT)
             self.picture(f"{name}-{size['width']}", full_page=True)
-            findings = Axe().run(self.page).response["violations"]
-            serious = [
-                (each["id"], each["nodes"][0]["html"])
-                for each in findings
-                if each["impact"] in ("serious", "critical")
-            ]
-            assert serious == [], name
+            assert self.page.evaluate(_SERIOUS_FINDINGS) == [], name
             assert self.page.evaluate("document.documentElement.scrollWidth") <= size["width"], name
 
 

@@ -4,9 +4,13 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+from app.core.database import Database
+from app.core.settings import Settings
+from app.services.accounts.resets import appoint_organizer
+from app.services.site import Site
 from tests.support.people import Cast
 from tests.support.services import Redis, free_port, is_listening, wait_until
 
@@ -81,4 +85,11 @@ class Stack(Cast):
         return self.worker
 
     def appoint(self, email):
-        return szboard("admin", "add-organizer", email, env=self.environment).stdout.splitlines()
+        """In this process, which spares each test the start of another."""
+        given = self.environment
+        settings = Settings(
+            data_dir=given["SZBOARD_DATA_DIR"], database_url=given.get("SZBOARD_DATABASE_URL")
+        )
+        with closing(Database(settings)) as database:
+            appointment = appoint_organizer(Site(settings, database), email)
+        return appointment.link, appointment.token

@@ -1,4 +1,4 @@
-"""Whatever dies, every acknowledged upload ends scored once. Settings are the defaults throughout."""
+"""Whatever dies, every acknowledged upload ends scored once."""
 
 import sqlite3
 import threading
@@ -18,6 +18,12 @@ from tests.support.services import Postgres, free_port, wait_until
 from tests.support.stack import Stack
 
 REVISED = reference("pub", 100, 300)
+# So that a dead worker's job, and a retry, need not be waited for long.
+IMPATIENT = {
+    "SZBOARD_JOB_LEASE_SECONDS": "3",
+    "SZBOARD_JOB_RETRY_SECONDS": "0.1",
+    "SZBOARD_SWEEP_SECONDS": "0.5",
+}
 
 
 class Trial:
@@ -83,6 +89,14 @@ class Trial:
 
 
 @pytest.fixture
+def production(tmp_path, postgres):
+    with Stack(tmp_path, postgres=postgres, **IMPATIENT) as stack:
+        stack.start_worker()
+        stack.start_server()
+        yield stack
+
+
+@pytest.fixture
 def trial(production):
     made = Trial(production)
     made.organizer.settle()
@@ -126,7 +140,7 @@ def test_redis_restarts_empty_with_messages_in_it(trial, production):
 
 
 def test_postgres_crashes_under_the_server_and_a_job(tmp_path):
-    with Postgres() as postgres, Stack(tmp_path, postgres=postgres) as stack:
+    with Postgres() as postgres, Stack(tmp_path, postgres=postgres, **IMPATIENT) as stack:
         stack.start_server()
         trial, browser = Trial(stack), stack.browser()
         trial.upload()

@@ -25,7 +25,10 @@ def test_a_whole_challenge(production, tmp_path):
             for row in run(person, "leaderboard", "--board", board)["rows"]
         ]
 
-    organizer, alpha, beta = production.organizer(), production.user(), production.user()
+    printed = szboard("admin", "add-organizer", "organizer@example.org", env=production.environment).stdout
+    link, token = printed.splitlines()
+    assert link.startswith(production.address)
+    organizer, alpha, beta = production.person(token), production.user(), production.user()
     run(
         organizer,
         "challenge",
