@@ -17,7 +17,8 @@ SCREENSHOTS = os.environ.get("SCREENSHOTS")
 _IMAGES_FIT = """() => [...document.images].every(image => image.complete && image.naturalWidth
     && (!image.closest(".chart") || image.currentSrc.includes("narrow") == innerWidth < 500))"""
 _SERIOUS_FINDINGS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
-    .filter(each => ["serious", "critical"].includes(each.impact)).map(each => [each.id, each.nodes[0].html])"""
+    .filter(each => ["serious", "critical"].includes(each.impact))
+    .map(each => [each.id, each.nodes[0].html])"""
 expect.set_options(timeout=30_000)
 
 
