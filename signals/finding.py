@@ -13,7 +13,7 @@ from scoring.problems import LISTED_PROBLEMS, Unreadable
 from signals.files import SignalFile, microvolts_in, refusal
 from signals.opening import LARGEST_OVERRUN, LENGTH_TOLERANCE, open_recording
 
-__all__ = ["LENGTH_TOLERANCE", "SUFFIXES", "EdfFolder", "SignalFolder", "find_edfs", "find_recordings"]
+__all__ = ["LENGTH_TOLERANCE", "SUFFIXES", "SignalFolder", "find_recordings"]
 
 _EDF_SUFFIXES = (".edf", ".edf+", ".bdf", ".rec")
 SUFFIXES = (*_EDF_SUFFIXES, *other_eeg.SUFFIXES)
@@ -101,10 +101,6 @@ def find_recordings(root: Path, *, skip: Collection[str] = (), unit: str | None 
     stems = {_stem(path) for path in readable} | by_name.keys()
     found.unread.update((_stem(path), path) for path in rest if _stem(path) not in stems)
     return found
-
-
-EdfFolder = SignalFolder
-find_edfs = find_recordings
 
 
 def _files_in(root: Path, skip: Collection[str]) -> tuple[list[Path], list[Path]]:
