@@ -35,7 +35,7 @@ def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
         sample.remove()
         for distance, side in product(_DISTANCES, map(np.array, _SIDES)):
             offset = distance * side * pixels + (side - 1) * size / 2
-            box = Bbox.from_bounds(*(points[at] + offset), *size)
+            box = Bbox(np.array([points[at] + offset, points[at] + offset + size]))
             is_inside = all(frame.contains(*corner) for corner in box.corners())
             covers = box.padded(_POINT_RADIUS * pixels).count_contains(points)
             if is_inside and not covers and not box.padded(_MARGIN * pixels).count_overlaps(taken):

@@ -71,5 +71,5 @@ def _read_on(visit: Visit, split: Split, before: _Read) -> tuple[_Read, list[int
     unscored = session.scalars(select(Submission.id).where(unread, Submission.status != "scored")).all()
     ends = select(func.max(Submission.id), func.max(Submission.received_at).filter(counts)).join(Team)
     last, latest = session.execute(ends.where(unread)).one()
-    latest = max(filter(None, (latest, before.latest)), default=None)
-    return _Read(max(last or 0, before.last), (*records, *unscored), latest), records
+    times = [each for each in (latest, before.latest) if each]
+    return _Read(max(last or 0, before.last), (*records, *unscored), max(times, default=None)), records
