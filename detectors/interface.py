@@ -94,3 +94,5 @@ class Detector(Generic[Settings]):
     steps: Mapping[str, float] = field(default_factory=dict)
     # A last step of its own, on one recording's events.
     finish: Callable[[Detections, Settings], Detections] | None = None
+    # What to tell someone who trains it with these settings on so many hours.
+    warning: Callable[[Settings, float], str | None] | None = None

@@ -25,6 +25,9 @@ def train(
 ) -> Model:
     if missing := missing_class(recordings):
         raise refusal(f"The training recordings hold no {missing}. A detector learns from both classes.")
+    hours = sum(recording.eeg.duration for recording in recordings) / 3600
+    if plan.detector.warning and (warning := plan.detector.warning(plan.settings, hours)):
+        notify(warning)
     fit = plan.detector.fit(recordings, plan.settings, plan.seed, progress)
     steps = pick_steps(plan, fit, progress)
     if steps is None:

@@ -21,6 +21,8 @@ _REACH = 3 * RATE
 WINDOW = Window.trailing(9)
 # In µV. Below it a channel is flat, and what is left of rounding must not be blown up.
 _FLAT = 1e-3
+# In µV, about what a seizure reaches.
+_LARGE = 100
 
 
 def locally_scaled(windows: Tensor) -> Tensor:
@@ -29,6 +31,12 @@ def locally_scaled(windows: Tensor) -> Tensor:
     samples = samples - samples.mean(2, keepdims=True)
     largest = maximum_filter1d(abs(samples), 2 * _REACH + 1, mode="nearest")
     return torch.from_numpy(samples[..., -SAMPLES:] / largest[..., -SAMPLES:].clip(min=_FLAT))
+
+
+def with_amplitude(windows: Tensor) -> Tensor:
+    """As `locally_scaled`, but on one scale for all, so that a seizure still looks larger."""
+    samples = windows.transpose(1, 2).flatten(2)
+    return torch.tanh((samples - samples.mean(2, keepdim=True))[..., -SAMPLES:] / _LARGE)
 
 
 def resized(rows: Tensor, shape: tuple[int, int]) -> Tensor:

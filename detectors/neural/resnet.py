@@ -41,6 +41,7 @@ SIZES = {
     "paper": Size(256, 256, band=None, crop=224, kernels=64),
 }
 BACKGROUND_SHARE = 1 / 5
+_FEW_HOURS = 10
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class ResnetSettings(Settings):
     batches: int = 500
     epochs: int = 4
     weights: str = ""
+    amplitude: bool = False
     # In seconds.
     average: int = 8
     shortest_background: int = 2
@@ -61,7 +63,7 @@ class ResnetSettings(Settings):
 
 
 class ImageClassifier(nn.Module):
-    """From locally scaled rows to the log-odds of a seizure."""
+    """From scaled rows to the log-odds of a seizure."""
 
     def __init__(self, size: Size, channels: int) -> None:
         super().__init__()
@@ -81,6 +83,7 @@ class Resnet(System):
     def __init__(self, settings: ResnetSettings, channels: int) -> None:
         super().__init__(settings, channels)
         self.settings, self.classifier = settings, ImageClassifier(SIZES[settings.size], channels)
+        self.scaled = images.with_amplitude if settings.amplitude else images.locally_scaled
 
     def prepare(self) -> None:
         if self.settings.weights:
@@ -93,14 +96,14 @@ class Resnet(System):
             self.classifier,
             eeg,
             images.WINDOW,
-            prepare=images.locally_scaled,
+            prepare=self.scaled,
             augment=lambda rows: images.cropped_and_flipped(rows, band, crop),
             background_share=BACKGROUND_SHARE,
         )
 
     def stages(self) -> list[Stage]:
         return [
-            images.WINDOW.stage(lambda windows: self.classifier(images.locally_scaled(windows)).sigmoid()),
+            images.WINDOW.stage(lambda windows: self.classifier(self.scaled(windows)).sigmoid()),
             Window.trailing(self.settings.average).stage(lambda probabilities: probabilities.mean(1)),
             *shortest(self.settings.shortest_background, self.settings.shortest_seizure),
         ]
@@ -118,4 +121,13 @@ def shortest(background: int, seizure: int) -> list[Stage]:
     ]
 
 
-DETECTOR = detector(Resnet, ResnetSettings)
+def _warning(settings: ResnetSettings, hours: float) -> str | None:
+    if settings.amplitude or hours >= _FEW_HOURS:
+        return None
+    return (
+        "resnet's scaling removes amplitude, and a few hours of EEG are too little to learn seizures "
+        "without it. Expect it to do poorly on new patients. Try --set amplitude=true, or svm."
+    )
+
+
+DETECTOR = detector(Resnet, ResnetSettings, warning=_warning)

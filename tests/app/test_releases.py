@@ -15,7 +15,7 @@ from app.models.audit import Action
 from app.services.operations import backup
 from app.services.operations.backup import restore
 from app.services.teams.erasure import erase_account
-from scoring import read_hypothesis
+from scoring import read_hypothesis, score
 from tests.scoring.formats.files import rows
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
@@ -92,11 +92,36 @@ def test_its_bundle_verifies(release):
     assert "Verified" in szboard("verify", release / "bundle.zip", "--digest", digest).stdout
 
 
-@each("release", "*/code/backup.zip")
-def test_its_runs_restore(release, tmp_path, database_url):
+@each("release", "*/*/backup.zip")
+def test_its_other_challenges_restore(release, tmp_path, database_url):
     with Portal(tmp_path, database_url=database_url) as portal:
         restore(portal.site.database, release / "backup.zip")
-        check_answers(portal, release)
+        organizer = check_answers(portal, release)
+        for model in release.glob("model.zip"):
+            assert organizer.get("/submissions/1/model").content == model.read_bytes()
+
+
+@pytest.mark.parametrize("package", [*KEPT.glob("*/trained/package.zip"), *KEPT.glob("*/untrained")])
+def test_its_package_trains(package, tmp_path, monkeypatch):
+    need_bubblewrap()
+    monkeypatch.chdir(tmp_path)
+    write_eeg(tmp_path / "eeg" / "a.edf", 60, [(20, 45)])
+    Path("truth.txt").write_text("a 0 20 bckg\na 20 45 seiz\na 45 60 bckg\n")
+
+    szboard(
+        "run",
+        package,
+        "--train",
+        "truth.txt",
+        "--train-signals",
+        "eeg",
+        "--signals",
+        "eeg",
+        "-o",
+        "found.txt",
+    )
+
+    assert score("truth.txt", "found.txt")["metrics"]["ovlp"]["sensitivity"] == 1
 
 
 @each("release", "*/code/package.zip")

@@ -10,11 +10,23 @@ from importlib.metadata import version
 from pathlib import Path
 
 from app.services.operations.backup import back_up
+from detectors.untrained import save_untrained
 from scoring.formats.writers import reference_text
+from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
 from signals.simulation import simulated_reference, write_simulated
-from tests.support.code_challenge import EXACT, LATE_STREAM, open_challenge, run_steps, write_signals
-from tests.support.people import AT, hypothesis, ok, reference
+from tests.support.code_challenge import (
+    EXACT,
+    LATE_STREAM,
+    labels,
+    learner,
+    open_challenge,
+    open_for_training,
+    run_steps,
+    write_signals,
+)
+from tests.support.people import AT, SLUG, hypothesis, ok, reference
 from tests.support.portal import Portal
+from tests.support.sandboxes import write_eeg
 from tests.support.stack import szboard
 
 KEPT = [
@@ -42,6 +54,37 @@ def keep_code_challenge(target, scratch):
         ok(organizer.send_file(f"{AT}/baselines", "0.1\n0.9\n0.2\n0.1\n", **series))
         run_steps(portal)
         end_and_save(portal, organizer, target, ["/submissions/2", "/submissions/2/run/recordings"])
+
+
+def keep_trained(target, scratch):
+    """A package that the site trained, a formula with a tie-break, a card and a further set."""
+    target.mkdir()
+    (target / "package.zip").write_bytes(learner())
+    signals = write_signals(scratch / "signals")
+    write_eeg(signals / SLUG / "ward" / "wrd0_r1.edf", 10)
+    rules = {"ranking": "100 * by_recording(ovlp.sensitivity) - taes.fp", "tie_break": ["taes.f1"]}
+    with Portal(scratch / "site", signals_dir=signals) as portal:
+        settings = {"rules": rules, "sets": {"ward": "public"}, "shares_training_data": True}
+        organizer = open_for_training(portal, signals, **settings)
+        ok(organizer.push("ward", labels("wrd", {"wrd0_r1": 10})))
+        alpha, beta = map(portal.team, ("Alpha (simulated)", "Beta (simulated)"))
+        alpha.submit(learner(), license="MIT"), beta.submit(EXACT), beta.submit("pub0_r1 1 2")
+        run_steps(portal)
+        (target / "model.zip").write_bytes(organizer.get("/submissions/1/model").content)
+        end_and_save(portal, organizer, target, [f"{AT}/sets", f"{AT}/entries/1"])
+
+
+def keep_clips(target, scratch):
+    target.mkdir()
+    clips = cohort(patients=6, clips=120)
+    with Portal(scratch) as portal:
+        organizer = portal.challenge(*[key_file(clips, with_patients=True)] * 2, preset="melbourne-2016")
+        for skill in (1, 2, 3):
+            portal.team(f"Team {skill} (simulated)").submit(forecast_file(clips, skill, seed=skill))
+        portal.work()
+        ok(organizer.push("public", key_file(clips, relabelled=9, with_patients=True), note="Relabelled."))
+        portal.work()
+        end_and_save(portal, organizer, target, [])
 
 
 def keep_models(target, scratch):
@@ -95,4 +138,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         keep(folder, Path(temporary))
         keep_code_challenge(folder / "code", Path(temporary))
+        keep_trained(folder / "trained", Path(temporary, "trained"))
+        keep_clips(folder / "clips", Path(temporary, "clips"))
+        save_untrained("svm", {"channels": ["C3-P3"]}, 0, folder / "untrained")
         keep_models(folder / "models", Path(temporary))

@@ -14,6 +14,7 @@ from scoring.tasks.clips.reading import row_problems
 from scoring.tasks.clips.tables import LARGEST_GRADE, ClipList, Column, Kind, Predictions
 from scoring.timeline import Bools
 
+_NONE_MATCHES = " No clip matches the first column. Names are compared whole, with folders and suffix."
 _SUM_TOLERANCE = 1e-4 + 1e-12
 # Comparing a slip with every name would take minutes.
 _MOST_COMPARED = 2000
@@ -111,9 +112,7 @@ def check(
     faults = [] if ignore_unknown else list(_unknown(predictions.clips, unknown, missing, removed))
     if len(missing):
         names = listed(sorted(decoded(missing)))
-        whole = (
-            " No clip matches. Names are compared whole, with folders and suffix." if unknown.all() else ""
-        )
+        whole = _NONE_MATCHES if unknown.all() else ""
         message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
         problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
     faults += value_faults(columns or (), kind)

@@ -65,9 +65,6 @@ class Key:
     def __len__(self) -> int:
         return len(self.scored)
 
-    def scored_names(self) -> list[str]:
-        return sorted(decoded(self.listing.clips[self.scored]))
-
     @property
     def is_by_patient(self) -> bool:
         return len(self.patients) >= FEWEST_PATIENTS

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from safetensors.torch import save_file
 
-from detectors.neural.resnet import Resnet, ResnetSettings, shortest
+from detectors.neural.resnet import DETECTOR, Resnet, ResnetSettings, shortest
 from detectors.neural.resnet18 import ResNet18
 from detectors.neural.stages import chain
 from scoring import Refused
@@ -71,3 +71,11 @@ def test_short_gaps_are_filled_and_then_short_seizures_dropped(middle, backgroun
     found = torch.cat(list(chain(shortest(background, seizure), [torch.tensor([*map(float, decisions)])])))
     late = background + seizure - 2
     assert "".join(str(int(each)) for each in found) == "0" * late + expected[: len(expected) - late]
+
+
+@pytest.mark.parametrize("amplitude", [False, True])
+def test_only_with_amplitude_is_a_larger_signal_another_image_and_without_it_training_warns(amplitude):
+    settings, windows = ResnetSettings(size="tiny", amplitude=amplitude), 20 * torch.randn(2, 9, 4, 50)
+    scaled = Resnet(settings, 4).scaled
+    assert torch.allclose(scaled(windows), scaled(4 * windows), atol=1e-5) != amplitude
+    assert [bool(DETECTOR.warning(settings, hours)) for hours in (1, 100)] == [not amplitude, False]

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from scoring import Limits, Refused
 from scoring.formats import ReadingOptions
 from scoring.tasks.clips import names
+from scoring.tasks.clips.names import decoded
 from tests.scoring.tasks.clips.examples import CLIPS, KEY, RULES, SENT, key_of, measures, scored, sent, table
 
 HEADER, *ROWS = SENT.splitlines()
@@ -146,7 +147,8 @@ def test_values_that_do_not_fit_the_targets_are_refused(key, text, ranking, told
 
 
 def test_a_split_takes_the_rows_of_its_usage_and_knows_the_rest():
-    assert [key_of(split=split).scored_names() for split in ("public", "blind")] == [
+    parts = [key_of(split=split) for split in ("public", "blind")]
+    assert [sorted(decoded(key.listing.clips[key.scored])) for key in parts] == [
         ["a/1.mat", "a/2.mat"],
         ["b/1.mat", "b/2.mat"],
     ]
