@@ -23,6 +23,7 @@ from tests.support.services import need, wait_until
 
 LEAVING_FORKS = """
     held = b"x" * 6 * 10**7
+    time.sleep(0.3)  # Among leaving forks the watcher may count too little, so it first gets a steady look.
     for _ in range(6):
         for n in range(8):
             if not os.fork():
