@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import closing
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
@@ -7,6 +8,9 @@ import pytest
 from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
+from app.core.database import Database
+from app.core.migrations import migrate
+from app.core.settings import Settings
 from tests.support.portal import Portal
 from tests.support.services import Postgres
 from tests.support.stack import Stack
@@ -58,10 +62,20 @@ def database_url(request):
     return request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
 
 
-@pytest.fixture
-def portal(tmp_path, database_url):
+@pytest.fixture(scope="session")
+def migrated_postgres(postgres):
+    """Makes copies of one database, which is quicker than migrating each."""
+    url = postgres.new_database()
+    with closing(Database(Settings(database_url=url))) as database:
+        migrate(database)
+    return lambda: postgres.new_database(template=url.rpartition("/")[2])
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def portal(tmp_path, request):
     """A served site on each database. Jobs run only when the test calls `work()`."""
-    with Portal(tmp_path / "site", database_url=database_url) as running:
+    url = request.getfixturevalue("migrated_postgres")() if request.param == "postgres" else None
+    with Portal(tmp_path / "site", database_url=url) as running:
         yield running
 
 

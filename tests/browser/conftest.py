@@ -9,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.people import PASSWORD
 from tests.support.services import need
 
+# The first has no windows of its own to draw, so it is the quickest.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
 # Set SCREENSHOTS to a folder to get a picture of every page that is inspected.
@@ -24,8 +26,7 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="module")
 def chromium():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    path = need(found, "Chromium")
+    path = need(next(filter(None, map(shutil.which, BROWSERS)), None), "Chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser

@@ -1,10 +1,11 @@
 """A site served from a thread of the test's own process."""
 
+import sqlite3
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
-from sqlalchemy import text
+from sqlalchemy import inspect, text
 
 from app import server
 from app.core.database import Database
@@ -15,6 +16,20 @@ from app.services.scores.batches import run_all
 from app.services.site import Site
 from tests.support.people import Cast
 
+# Migrating and preparing the routes take longer than most tests, so later sites share the first one's.
+_migrated = sqlite3.connect(":memory:", check_same_thread=False)
+_routes = []
+
+
+def _prepare(site):
+    if not site.database.is_sqlite or inspect(site.database.engine).get_table_names():
+        return prepare(site)
+    with closing(site.database.engine.raw_connection()) as new:
+        if _migrated.execute("SELECT 1 FROM sqlite_master").fetchone():
+            return _migrated.backup(new.driver_connection)
+        prepare(site)
+        return new.driver_connection.backup(_migrated)
+
 
 class Portal(Cast):
     def __init__(self, folder, run_jobs=False, **settings):
@@ -24,12 +39,13 @@ class Portal(Cast):
         with ExitStack() as exits:
             self.site = Site(self.settings, Database(self.settings))
             exits.callback(self.site.database.close)
-            prepare(self.site)
+            _prepare(self.site)
             listener = exits.enter_context(server.listen("127.0.0.1", 0))
             self.address = server.address_of(listener)
             self.site.remember_address(self.address)
             running = server.web_server(self.site, run_jobs=self.run_jobs)
             self.app = running.config.app
+            _routes[:] = self.app.router.routes[:] = _routes or self.app.router.routes
             thread = threading.Thread(target=running.run, args=([listener],))
             thread.start()
             exits.callback(thread.join)

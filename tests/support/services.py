@@ -76,10 +76,10 @@ class Postgres:
     def url(self, database):
         return f"postgresql://szboard@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self, encoding="UTF8"):
+    def new_database(self, encoding="UTF8", template="template0"):
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0")
+            connection.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE {template}")
         return self.url(name)
 
     def _run(self, program, *arguments):

@@ -31,7 +31,7 @@ def everything(organizer):
 
 
 @pytest.mark.parametrize("target", ["sqlite", "postgres"])
-def test_a_running_site_moves_whole_between_either_database(portal, database_url, target, tmp_path, request):
+def test_a_running_site_moves_whole_between_either_database(portal, target, tmp_path, request):
     organizer, team = portal.challenge(), portal.team("Älpha")
     team.submit(hypothesis(4, 3), threshold=0.1)
     ok(organizer.push("public", reference("pub", 90)))
@@ -41,7 +41,7 @@ def test_a_running_site_moves_whole_between_either_database(portal, database_url
     url = request.getfixturevalue("postgres").new_database() if target == "postgres" else None
     file, new = tmp_path / "backup.zip", environment(tmp_path / "new", url)
 
-    szboard("admin", "backup", file, env=environment(portal.settings.data_dir, database_url))
+    szboard("admin", "backup", file, env=environment(portal.settings.data_dir, portal.settings.database_url))
     assert "1 submission" in szboard("admin", "restore", file, env=new).stdout
 
     assert file.stat().st_mode & 0o077 == 0
