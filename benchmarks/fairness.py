@@ -19,7 +19,8 @@ from tests.support.services import Postgres, wait_until
 from tests.support.stack import Stack
 
 _SENT, _TEAMS, _RECORDINGS = 20, 20, 40
-# 300 MB that eight forks share. They leave one by one.
+# 300 MB that eight forks share. They leave one by one. The cost of that varies from run to run,
+# so it then works on to 1.6 s by the kernel's clock.
 _HONEST = """
 held = b"x" * 3 * 10**8
 for _ in range(8):
@@ -27,6 +28,7 @@ for _ in range(8):
         while time.process_time() < 0.1: pass
         os._exit(0)
 for _ in range(8): os.wait()
+while sum(os.times()[:4]) < 1.6: pass
 """
 _BUSY = """
 end = time.time() + 2.5

@@ -72,10 +72,14 @@ def migrated_postgres(postgres):
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
-def portal(tmp_path, request):
+def migrated_url(request):
+    return request.getfixturevalue("migrated_postgres")() if request.param == "postgres" else None
+
+
+@pytest.fixture
+def portal(tmp_path, migrated_url):
     """A served site on each database. Jobs run only when the test calls `work()`."""
-    url = request.getfixturevalue("migrated_postgres")() if request.param == "postgres" else None
-    with Portal(tmp_path / "site", database_url=url) as running:
+    with Portal(tmp_path / "site", database_url=migrated_url) as running:
         yield running
 
 

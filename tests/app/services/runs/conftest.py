@@ -18,6 +18,6 @@ def site(tmp_path, signals):
 
 
 @pytest.fixture
-def either(tmp_path, signals, database_url):
-    with Portal(tmp_path / "site", signals_dir=signals, database_url=database_url) as portal:
+def either(tmp_path, signals, migrated_url):
+    with Portal(tmp_path / "site", signals_dir=signals, database_url=migrated_url) as portal:
         yield portal
