@@ -1,4 +1,4 @@
-"""Timing, and printing a figure against its bar."""
+"""Timing, and printing a figure against its target."""
 
 import statistics
 import time
