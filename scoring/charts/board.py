@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scoring.analysis.curves import TARGET_SENSITIVITY
+from scoring.analysis.curves import TARGET_FA_PER_24H, TARGET_SENSITIVITY
 from scoring.charts.canvas import (
     BLUE,
     GREY,
@@ -83,7 +83,8 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
         _equal_scores(axes, teams[0].channels, rules)
     legend_below(axes, 2)
     names = [f"{point.rank}. {short(point.team)}" for point in teams[: 3 if crowded else _NAMED_TEAMS]]
-    name_points(axes, x, y, names)
+    # The target comes last, so that it is neither named nor covered.
+    name_points(axes, np.append(x, TARGET_FA_PER_24H), np.append(y, 100 * TARGET_SENSITIVITY), names)
 
 
 def _equal_scores(axes: Axes, channels: float, rules: Rules) -> None:
