@@ -20,8 +20,8 @@ from scoring.problems import Problem, Refused, Unreadable, counted, listed, numb
 from scoring.timeline import LONGEST_RECORDING, SECOND, Bools, Events, Ints, join, to_ticks
 
 _HOW_TO_GIVE_DURATIONS = (
-    "A reference needs one: add bckg rows up to the recording's end, a 'recording duration' column, a "
-    "'# duration = … secs' line or a BIDS sidecar, or give a recording list or the EDFs with --recordings."
+    "Add a column 'recording duration', in seconds. Also read are bckg rows up to its end, a "
+    "'# duration = … secs' line, a BIDS sidecar, and a recording list or the EDFs with --recordings."
 )
 # Clocks in annotation files are a few seconds off from the EDF's, which is not worth a notice.
 _NOTABLE_SECONDS = 10

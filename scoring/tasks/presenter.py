@@ -60,7 +60,7 @@ class Help(NamedTuple):
 
 @dataclass(frozen=True)
 class Moment:
-    """When a reference is pushed: how many files came before it, and how the challenge stands."""
+    """When a reference is pushed: how many files could not cover it, and how the challenge stands."""
 
     uploads: int
     is_closed: bool

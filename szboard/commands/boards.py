@@ -10,7 +10,7 @@ from scoring.wording import spelled_out
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
 from szboard.commands.participant import PANEL
-from szboard.terminal import AsJson, say, say_json, say_table
+from szboard.terminal import AsJson, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from szboard.answers import Board, Figures
@@ -27,7 +27,10 @@ def leaderboard(
 ) -> None:
     """Show a board."""
     with connected(url) as client:
-        found = client.leaderboard(chosen_challenge(client, challenge), board)
+        slug = chosen_challenge(client, challenge)
+        found = client.leaderboard(slug, board)
+        if board == "public" and not as_json and client.challenge(slug)["state"] == "published":
+            tell("This is the public board. The final ranking is published: add --board final.")
     say_json(found) if as_json else _say_board(found)
 
 

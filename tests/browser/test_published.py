@@ -88,7 +88,7 @@ def test_a_description_with_a_tag_and_a_package_with_requirements(embedded, publ
     tab.goto(f"{AT}/leaderboards/public")
     tab.shows("Own library")
     tab.follow("Simulated image")
-    tab.follow("Its card")
+    tab.follow("Public card")
     tab.shows("Simulated Author")
     tab.inspect("published-card")
     assert "author@example.org" not in tab.content()

@@ -36,7 +36,10 @@ def back_up(database: Database, path: Path, progress: Progress = lambda done, to
         _allow_idling(connection)
         schema = MigrationContext.configure(connection).get_current_revision()
         if schema is None:
-            raise Conflict("This database holds no site. Check SZBOARD_DATA_DIR and SZBOARD_DATABASE_URL.")
+            raise Conflict(
+                "This database holds no site. Run this in the folder where the site is started, "
+                "with its SZBOARD_DATA_DIR and SZBOARD_DATABASE_URL."
+            )
         tables = _tables(connection)
         rows = {
             table.name: connection.scalars(select(func.count()).select_from(table)).one() for table in tables

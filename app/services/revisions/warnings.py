@@ -28,9 +28,9 @@ def about_push(visit: Visit, split: Split, reference: Any) -> list[str]:
     session, challenge = visit.session, visit.challenge
     revision, is_public = store.target(session, challenge), seen_as(challenge, split) == "public"
     presenter, before = presenter_of(revision.rules), store.with_training(session, revision)
-    files = select(func.count()).select_from(Submission).where(in_play(challenge), Submission.mode.is_(None))
     released = challenge.public_labels_released if is_public else challenge.blind_labels_released
-    moment = Moment(session.scalars(files).one(), is_closed=challenge.is_closed(), is_held_out=not released)
+    uploads = _files_that_predate(visit, revision, split, reference)
+    moment = Moment(uploads, is_closed=challenge.is_closed(), is_held_out=not released)
     try:
         found = presenter.about_push(split, reference, before, moment)
     except Refused as refusal:
@@ -39,6 +39,19 @@ def about_push(visit: Visit, split: Split, reference: Any) -> list[str]:
     if split in SPLITS and (ill_suited := revision.task.warning(reference, revision.rules)):
         warnings.append(ill_suited)
     return warnings + (_unlimited_probing(challenge) if is_public else [])
+
+
+def _files_that_predate(visit: Visit, target: Revision, split: Split, reference: Any) -> int:
+    """A file that was checked against an older version may cover what this one brings back."""
+    session, challenge = visit.session, visit.challenge
+    files = select(Submission.revision, func.count()).where(in_play(challenge), Submission.mode.is_(None))
+    now, gaps = {split: target.task.listing(reference)}, presenter_of(target.rules).gaps
+    return sum(
+        count
+        for number, count in session.execute(files.group_by(Submission.revision))
+        if split not in SPLITS
+        or gaps(now, [*store.listings(session, store.revision(session, challenge, number)).values()])
+    )
 
 
 def _unlimited_probing(challenge: Challenge) -> list[str]:

@@ -113,7 +113,7 @@ class ClipsPresenter(Presenter[Key, ClipList]):
         added = len(clips) - len(_among(clips, [each.listing for each in before.values()]))
         if added and moment.uploads:
             warnings.append(
-                f"This adds {counted(added, 'clip')} that the {counted(moment.uploads, 'earlier upload')} "
+                f"This adds {counted(added, 'clip')} that {counted(moment.uploads, 'earlier upload')} "
                 f"could not cover. An upload that lacks a scored clip has no score. {moment.remedy}"
             )
         if reference.by_usage and split in before:

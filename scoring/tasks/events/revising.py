@@ -65,7 +65,7 @@ def _new_misses(added: list[str], moment: Moment) -> list[str]:
     if not added:
         return []
     return [
-        f"This adds or lengthens {counted(len(added), 'recording')} ({some(added)}) that the "
+        f"This adds or lengthens {counted(len(added), 'recording')} ({some(added)}) that "
         f"{counted(moment.uploads, 'earlier upload')} could not cover, so the seizures there count as "
         f"misses. {moment.remedy}"
     ]

@@ -91,6 +91,17 @@ def test_recordings_that_earlier_uploads_could_not_cover_are_told_to_both_sides(
     assert "stands for your team" not in browser.get(f"{AT}/team").text
 
 
+def test_recordings_that_come_back_are_no_gap_in_uploads_that_covered_them(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
+    team.submit(hypothesis())
+    ok(organizer.push("public", reference("pub", patients=1)))
+    assert not mentioning("earlier upload", ok(organizer.push("public", PUBLIC, dry_run=True))["warnings"])
+
+    team.submit(hypothesis(1))
+
+    assert mentioning("1 earlier upload ", ok(organizer.push("public", PUBLIC))["warnings"])
+
+
 def test_a_revision_of_labels_alone_tells_of_no_gap(lite):
     organizer, team = lite.challenge(), lite.team("Alpha")
     number = team.submit(hypothesis())
