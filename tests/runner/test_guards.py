@@ -52,7 +52,8 @@ def test_it_sees_no_labels_no_other_recording_and_not_the_original(run, eeg, tmp
 def test_of_the_checkout_it_sees_only_the_libraries(run):
     checkout = str(Path(runner.__file__).parents[1])
     seen = told(run(f"print(json.dumps(os.listdir({checkout!r}))); write()"))
-    assert set(seen) - {Path(sys.prefix).name} == {"detectors", "runner", "scoring", "signals", "szboard"}
+    holds_runtime = {folder.name for folder in (Path(sys.prefix), *Path(sys.prefix).parents)}
+    assert set(seen) - holds_runtime == {"detectors", "runner", "scoring", "signals", "szboard"}
 
 
 def test_a_data_folder_inside_the_runtime_is_hidden(sandbox, eeg, tmp_path):
