@@ -2,19 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
+# The tests start hundreds of processes, which should not each compile the source again.
+# NumPy's idle threads would spin on the cores that the other tests need.
+TESTING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1
+
 .PHONY: demo test quick neural lint bench wheel-check lowest
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
 
 # The tests mostly wait for other processes, so three at a time suit even two cores.
-# They start hundreds of processes, which should not each compile the source again.
 test: .venv/.development
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(TESTING) $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # What needs no site, service, browser, sandbox or PyTorch.
 quick: .venv/.development
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal tests/scoring tests/signals \
+	$(TESTING) $(BIN)/pytest --numprocesses 2 --dist worksteal tests/scoring tests/signals \
 		tests/detectors/svm tests/detectors/test_training.py tests/runner/test_package.py \
 		$(patsubst %,tests/szboard/test_%.py,analysis field files)
 
@@ -44,7 +47,7 @@ lowest: | $(BIN)/pip
 	$(UV) --resolution lowest-direct --only-binary :all: --requirements pyproject.toml
 	$(LOW)/bin/pip freeze > $(LOW)/versions.txt
 	$(UV) --constraints $(LOW)/versions.txt --editable '.[dev]'
-	$(LOW)/bin/pytest --numprocesses $(or $(JOBS),3) --dist worksteal $(ONLY)
+	$(TESTING) $(LOW)/bin/pytest --numprocesses $(or $(JOBS),3) --dist worksteal $(ONLY)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("szboard needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -72,6 +72,10 @@ def test_a_whole_challenge(production, tmp_path):
     assert "hidden" in run(alpha, "leaderboard", "--board", "final", status=1)
     assert "--yes" in run(organizer, "publish", status=2)
     run(organizer, "publish", "--yes")
+    as_alpha = {"SZBOARD_URL": production.address, "SZBOARD_TOKEN": alpha.token}
+    assert "--board final" in szboard("leaderboard", env=as_alpha).stderr
+    overview = production.browser().get(AT).text
+    assert "final ranking</a> is published" in overview and "Upload detections" not in overview
     frozen = [("Beta", neureka(5)), ("Alpha", neureka(2))]
     assert standings(alpha, "final") == frozen
 
