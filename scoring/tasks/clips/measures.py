@@ -118,7 +118,7 @@ def weighted_mcc(truth: Ints, given: Ints) -> float:
 
 
 def kl(votes: Floats, given: Floats) -> float:
-    """Matthews' correlation of true and given classes, for any number of them; 0 if either is constant."""
+    """The mean of Σ y·ln(y/p): y is a class's share of the votes, and p its probability, kept off 0 and 1."""
     shares = votes / votes.sum(axis=1, keepdims=True)
     ratios = np.where(shares > 0, shares / np.clip(given, _KL_FLOOR, 1 - _KL_FLOOR), 1)
     return float((shares * np.log(ratios)).sum(axis=1).mean())
