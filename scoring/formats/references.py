@@ -57,9 +57,8 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
         notice_rows(intake, rows[order[1:][repeated]], "Joined {} repeating or overlapping another")
         names = tuple(intake.mentions[at].name for at in kept)
         recordings = Recordings(names, tuple(patient[at] for at in kept), duration[kept])
-        ends = np.unique(
-            recording[inferred[kept][recording] & (events.stop == recordings.duration[recording])]
-        )
+        # Not `np.unique`, which loads NumPy's masked arrays: a twentieth of a short run.
+        ends = set(recording[inferred[kept][recording] & (events.stop == recordings.duration[recording])])
         return replace(
             build_reference(recordings, events, format=intake.format, notices=intake.notices),
             ending_with_seizure=tuple(sorted((names[at] for at in ends), key=str.casefold)),

@@ -114,7 +114,7 @@ def test_score_loads_no_web_database_or_plotting_library():
     out = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     loaded = {module.partition(".")[0] for module in out.splitlines()[-1].split()}
     heavy = "app alembic celery charset_normalizer fastapi httpx jinja2 matplotlib openpyxl rich scipy"
-    assert "numpy" in loaded
+    assert "numpy" in loaded and "numpy.ma" not in out.split()
     assert not loaded & {*heavy.split(), "sqlalchemy", "sqlite3", "starlette", "tarfile", "uvicorn"}
 
 
