@@ -123,7 +123,9 @@ def _absent(labels: Labels, channel: str) -> list[str]:
         return [] if has or is_reference else [ends[0]]
     named = {end for each in labels.scalp.values() for end in each}
     absent = [end for end in ends_of(channel) if electrode(end) not in named and labels.find(end) is None]
-    return absent if len(absent) == 1 and EITHER not in channel else [channel]
+    # In a file of pairs, or with a label that has a dash of its own, it is the whole channel that is missing.
+    by_electrode = ends and any(not electrode(reference) for _, reference in labels.scalp.values())
+    return absent if absent and (by_electrode or len(absent) == 1) and EITHER not in channel else [channel]
 
 
 def is_near_miss(causes: Sequence[str], channels: Sequence[str]) -> bool:

@@ -258,9 +258,10 @@ class Intake:
         """Those of which no other file tells."""
         known = {each.recording.casefold() for each in self.recording_files}
         known |= {each.name.casefold() for each in self.mentions if each.duration is not None}
-        if unread := [problem for name, problem in self.unread_recordings.items() if name not in known]:
-            files = enumerated([base_name(each.file or "") for each in unread])
-            self.notice(f"Passed over {files}. {unread[0].message}")
+        unread = [problem for name, problem in self.unread_recordings.items() if name not in known]
+        for reason in dict.fromkeys(each.message for each in unread):
+            files = enumerated([base_name(each.file or "") for each in unread if each.message == reason])
+            self.notice(f"Passed over {files}. {reason}")
 
     def add_problem(self, problem: Problem) -> None:
         if len(self._problems) < LISTED_PROBLEMS:

@@ -94,7 +94,8 @@ def test_what_looks_like_a_recording_and_is_not_read_is_named(tmp_path):
     assert [path.name for path in found.unread.values()] == ["a.TRC", "b.eeg", "c.edf.gz", "d.mff"]
     assert "Micromed" in refusal(found.open, "a")
     for read in (read_reference(tmp_path), reference("rec 1 2", recordings=tmp_path)):
-        assert "Passed over a.TRC, b.eeg, c.edf.gz." in read.notices[0]
+        for name, kind in (("a.TRC", "Micromed"), ("b.eeg", "BrainVision"), ("c.edf.gz", "compressed")):
+            assert f"Passed over {name}. This looks like a recording ({kind}" in " ".join(read.notices)
     (tmp_path / "seizures.txt").write_text("a 1 2")
     assert "Micromed" in refusal(read_reference, tmp_path)
 

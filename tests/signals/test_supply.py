@@ -48,6 +48,12 @@ def test_a_refusal_names_only_the_electrodes_that_are_missing(channels):
     )
 
 
+def test_a_pair_is_named_as_its_electrodes_unless_the_file_has_only_pairs():
+    without = [label for label in SCALP if "O1" not in label and "T5" not in label]
+    assert channel_refusal([without], SZCORE_PAIRS, "It").startswith("It cannot supply O1, T5.")
+    assert channel_refusal([["C3-P3"]], ["C3-P3", "C4-P4"], "It").startswith("It cannot supply C4-P4.")
+
+
 def test_a_refusal_of_most_channels_says_what_there_is():
     assert f"It has the signals {LEFT}, {CROSS}, ECG SD" in channel_refusal([WEARABLE], SZCORE)
 

@@ -169,7 +169,7 @@ def test_a_bad_file_is_named_and_costs_no_other_result(szboard, work, jobs):
     assert status == 1
     assert "cut.edf: The file is cut short" in told
     assert "text.edf: This is no EDF" in told
-    assert "sim01_r01.edf: The file cannot supply F4-C4. It has F7, T3, T5." in told
+    assert "sim01_r01.edf: The file cannot supply F4, C4. It has F7, T3, T5." in told
     assert Path("found.txt").read_text() == Path("expected.txt").read_text()
 
 
@@ -209,7 +209,7 @@ def test_chosen_channels_set_the_count(szboard, work):
         ("train svm train.txt --signals train -o no/m", "There is no folder no"),
         ("train svm train.txt --signals nowhere -o m", "no such file or folder"),
         ("train svm train.txt --signals train -o m --set cost=0", "cost must be from"),
-        ("train svm train.txt --signals train -o m --set channels=O1-O2", "cannot supply O1-O2"),
+        ("train svm train.txt --signals train -o m --set channels=O1-O2", "cannot supply O1, O2."),
         ("detect new new -o d.txt", "This is no model"),
         ("detect model model -o d.txt", "no EDF or BDF file in this folder"),
         ("detect model new.txt -o d.txt", "Nothing was written"),

@@ -47,7 +47,7 @@ def test_failing_everywhere_is_a_failure(run):
 
 def test_channels_that_the_eeg_lacks_are_refused_before_anything_runs(run):
     result = run(package("print('ran')", channels=["Fp1-F7"]))
-    assert result.status == 1 and "cannot supply Fp1-F7" in result.err and "ran" not in result.err.split()
+    assert result.status == 1 and "cannot supply Fp1, F7." in result.err and "ran" not in result.err.split()
 
 
 def test_without_a_sandbox_nothing_runs_unless_asked(run, szboard, tmp_path, monkeypatch):  # noqa: F811

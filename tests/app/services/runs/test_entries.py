@@ -112,7 +112,7 @@ def test_a_failed_trial_is_shown_in_full_and_is_free_but_buys_no_free_run(site):
 @pytest.mark.parametrize(
     ("archive", "cause"),
     [
-        (package("write()", channels=["O1-O2"]), "cannot supply O1-O2"),
+        (package("write()", channels=["O1-O2"]), "cannot supply O1, O2."),
         (zipped({"detector.toml": manifest(image="other.example/x@sha256:" + "0" * 64)}), "no registry"),
     ],
     ids=["channels", "image"],

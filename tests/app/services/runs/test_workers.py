@@ -56,7 +56,7 @@ def test_the_check_names_each_bad_file_and_runs_wait_until_it_is_mended(site, si
     assert (check["usable"], check["recordings"], steps_begun(site)) == (1, 4, 0)
     (signals / SLUG / "trial" / "a.edf").unlink()
     survey(site)
-    assert "cannot supply C4-P4" in ok(organizer.get(f"{AT}/eeg"))["items"][0]["problems"][-1]
+    assert "cannot supply C4, P4," in ok(organizer.get(f"{AT}/eeg"))["items"][0]["problems"][-1]
     write_signals(signals)
     survey(site)
     run_steps(site)
