@@ -6,8 +6,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.people import PASSWORD
+from tests.support.people import AT, PASSWORD
 from tests.support.services import need
+from tests.support.stack import szboard
 
 # The first has no windows of its own to draw, so it is the quickest.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -73,6 +74,17 @@ class Tab:
         self.page.goto("/login")
         self.fill_in(email=person.email, password=PASSWORD)
         self.press("Sign in")
+
+    def freeze_and_verify(self):
+        """Gives what `szboard verify` says of the bundle."""
+        self.goto(f"{AT}/organize/freeze")
+        self.get_by_text("Close the challenge now").click()
+        self.press("Close now")
+        self.get_by_label("I have checked the blind board").check()
+        self.press("Freeze edition 1")
+        with self.expect_download() as bundle:
+            self.follow("Download the bundle")
+        return szboard("verify", bundle.value.path()).stdout
 
     def picture(self, name, **options):
         if SCREENSHOTS:

@@ -2,7 +2,6 @@
 
 from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
 from tests.support.people import AT
-from tests.support.stack import szboard
 
 CLIPS = cohort()
 OF_EVENTS = ("Neureka", "FA/24 h", "hannels", "etections", "ecording", "imeline")
@@ -62,11 +61,4 @@ def test_melbourne_from_its_preset_to_a_bundle_that_verifies(embedded, open_tab)
     console.follow("Charts and patients")
     console.inspect("clips-analysis")
 
-    console.goto(f"{AT}/organize/freeze")
-    console.get_by_text("Close the challenge now").click()
-    console.press("Close now")
-    console.get_by_label("I have checked the blind board").check()
-    console.press("Freeze edition 1")
-    with console.expect_download() as bundle:
-        console.follow("Download the bundle")
-    assert "Verified" in szboard("verify", bundle.value.path()).stdout
+    assert "Verified" in console.freeze_and_verify()

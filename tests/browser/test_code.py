@@ -130,14 +130,7 @@ def test_a_code_challenge_from_nothing_to_a_bundle_that_verifies(embedded, open_
     console.goto("/submissions/4")
     console.shows("Blind split")
 
-    console.goto(f"{AT}/organize/freeze")
-    console.get_by_text("Close the challenge now").click()
-    console.press("Close now")
-    console.get_by_label("I have checked the blind board").check()
-    console.press("Freeze edition 1")
-    with console.expect_download() as bundle:
-        console.follow("Download the bundle")
-    assert "SVM (baseline)" in szboard("verify", bundle.value.path()).stdout
+    assert "SVM (baseline)" in console.freeze_and_verify()
     console.goto(f"{AT}/leaderboards/final")
     console.shows("streamed")
     console.inspect("code-board")

@@ -5,7 +5,7 @@ import pytest
 from tests.support.code_challenge import labels
 from tests.support.people import AT, SLUG
 from tests.support.sandboxes import need_bubblewrap, package, write_eeg
-from tests.support.stack import Stack, szboard
+from tests.support.stack import Stack
 
 # Both sets have the same names. A detector tells their recordings apart by their lengths.
 BLIND = {f"sub-0{patient}_run-1": 10 + patient for patient in range(5)}
@@ -79,14 +79,7 @@ def test_szcore_with_a_further_data_set(embedded, open_tab, tmp_path):
     assert not any(secret in visitor.content() for secret in ("ada@", "40.00%"))
     visitor.inspect("sets-entry")
 
-    console.goto(f"{AT}/organize/freeze")
-    console.get_by_text("Close the challenge now").click()
-    console.press("Close now")
-    console.get_by_label("I have checked the blind board").check()
-    console.press("Freeze edition 1")
-    with console.expect_download() as bundle:
-        console.follow("Download the bundle")
-    assert "Verified" in szboard("verify", bundle.value.path()).stdout
+    assert "Verified" in console.freeze_and_verify()
     console.follow("See the ranking")
     console.shows("Precision")
     console.inspect("sets-final")
