@@ -112,7 +112,11 @@ class Client:
         return cast(Challenge, self._json("PATCH", _at(challenge), json=settings))
 
     def recordings(self, challenge: str) -> list[Recording]:
-        return self._all(f"{_at(challenge)}/recordings")
+        return cast(list[Recording], self.recording_list(challenge)["items"])
+
+    def recording_list(self, challenge: str) -> dict[str, Any]:
+        """The `items` of `recordings`, with what is `asked` of each."""
+        return cast(dict[str, Any], self._whole(f"{_at(challenge)}/recordings", "items"))
 
     def runtime(self, challenge: str) -> Runtime:
         """What a detector finds there."""
@@ -290,18 +294,18 @@ class Client:
         Path(path).write_bytes(answer.content)
 
     def _all(self, route: str) -> list[Any]:
-        items, offset = [], 0
-        while offset is not None:
-            page = self._json("GET", route, params={"offset": offset})
-            items += page["items"]
-            offset = page["next_offset"]
-        return items
+        return cast(list[Any], self._whole(route, "items")["items"])
 
     def _all_rows(self, route: str, **query: str) -> Any:
-        whole = self._json("GET", route, params={**query, "limit": 1000})
+        return self._whole(route, "rows", **query, limit=1000)
+
+    def _whole(self, route: str, listed: str, **query: object) -> Any:
+        """The first page, with those of all pages under `listed`."""
+        whole = self._json("GET", route, params=query)
         while whole["next_offset"]:
-            more = self._json("GET", route, params={**query, "limit": 1000, "offset": whole["next_offset"]})
-            whole |= {"rows": whole["rows"] + more["rows"], "next_offset": more["next_offset"]}
+            more = self._json("GET", route, params={**query, "offset": whole["next_offset"]})
+            whole[listed] += more[listed]
+            whole["next_offset"] = more["next_offset"]
         return whole
 
     def _upload(

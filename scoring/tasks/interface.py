@@ -135,8 +135,8 @@ class Task(ABC, Generic[R, H, L, T]):
         """From a starter kit's list, or from a reference."""
 
     @abstractmethod
-    def listings_from(self, items: Iterable[Mapping[str, Any]]) -> dict[str, L]:
-        """From the items that a site lists."""
+    def listings_from(self, items: Iterable[Mapping[str, Any]], asked: Mapping[str, Any]) -> dict[str, L]:
+        """From the items that a site lists, and what it asks of each."""
 
     def reading_with(self, listings: Mapping[str, L], options: ReadingOptions) -> ReadingOptions:
         """The options, with what these listings add to a file."""

@@ -137,6 +137,10 @@ class Presenter(ABC, Generic[R, L]):
     def items(self, listings: Mapping[str, L]) -> list[dict[str, Any]]:
         """The public list, which `Task.listings_from` reads."""
 
+    def asked(self, listings: Mapping[str, L]) -> dict[str, Any]:
+        """What else it needs to check a file as the site does."""
+        return {}
+
     @abstractmethod
     def inventory(self, listings: Mapping[str, L]) -> dict[str, dict[str, float]]:
         """Counts under their headings, for each split. Where the splits are a secret, under `""` for all."""

@@ -6,6 +6,7 @@ import typer
 
 from scoring.display import figure, ranking_name
 from scoring.formulas import parse
+from scoring.rules import Rules
 from scoring.wording import spelled_out
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
@@ -62,8 +63,11 @@ def sets(
 
 
 def _say_board(board: "Board") -> None:
+    from scoring.tasks.presenter import presenter_of
+
     ranking, by_entry = board["rules"]["ranking"], board.get("lists") == "entries"
-    fixed = (("flags everything", board["flags_everything"]), ("detects nothing", board["baseline"]))
+    names = presenter_of(Rules(task=board["rules"].get("task", Rules.task))).baselines
+    fixed = reversed([*zip(names, (board["baseline"], board["flags_everything"]), strict=False)])
     baselines = [
         (name, each)
         for name, each in (*((each["name"], each) for each in board["baselines"]), *fixed)

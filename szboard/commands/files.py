@@ -83,11 +83,11 @@ def check(
     """Check detections before you submit them. No labels are needed."""
     if challenge:
         with connected(url) as client:
-            items, details = client.recordings(challenge), client.challenge(challenge)
+            listed, details = client.recording_list(challenge), client.challenge(challenge)
         rules = Rules(**cast("dict[str, Any]", details)["rules"])
         labels = {**details["labels"], **reader.given.labels}
         reader = replace(reader.under(rules), given=replace(reader.given, labels=labels))
-        splits = reader.task.listings_from(items)
+        splits = reader.task.listings_from(listed["items"], listed.get("asked", {}))
     else:
         reader = reader.under(rules)
         splits = reader.splits

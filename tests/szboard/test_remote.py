@@ -238,3 +238,23 @@ def test_a_card_goes_with_the_upload_and_masks_a_further_set_until_it_is_edited(
     with Client(site.address) as client:
         [row] = client.sets(SLUG, sort="siena")["rows"]
     assert row["scores"]["siena"]["score"] == pytest.approx(neureka(1))
+
+
+@pytest.mark.parametrize(
+    "preset, key, bad, causes",
+    [
+        ("hms-2024", "id,a,b\n{0}1,3,0\n{0}2,1,2\n", "id,x,y\n{0}1,1,0\n{0}2,1,0\n", ["needs the columns"]),
+        ("hms-2024", "id,a,b\n{0}1,3,0\n{0}2,1,2\n", "id,a,b\n{0}1,1,0\n{0}2,1,1\n", ["sum to 1"] * 2),
+        ("infant-2022", "id,class\n{0}1,1\n{0}2,3\n", "id,class\n{0}1,1\n{0}2,0.7\n", ["not a class"] * 2),
+    ],
+)
+def test_check_refuses_the_clips_that_the_site_would(lite, tmp_path, preset, key, bad, causes):
+    lite.challenge(key.format("p"), key.format("b"), preset=preset)
+    team, file = lite.team("Alpha"), tmp_path / "ours.csv"
+    file.write_text(bad.format("p") + bad.format("b").partition("\n")[2])
+
+    told = szboard("check", file, "-c", SLUG, env=as_(team), status=1).stderr
+
+    problems = [each["message"] for each in ok(team.upload(file.read_text()), 422)["problems"]]
+    assert all(cause in problem and problem in told for cause, problem in zip(causes, problems, strict=True))
+    assert "Baseline: guesses the base rate" in szboard("leaderboard", env=as_(team)).stdout

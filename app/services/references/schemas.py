@@ -3,7 +3,7 @@ from typing import Any
 
 from pydantic import Field
 
-from app.core.values import Note, OfAnyTask, Output, Split, SplitName
+from app.core.values import Note, OfAnyTask, Output, Paged, Split, SplitName
 from app.services.storage.reading import ReadingFields
 from scoring.differences import Differences
 
@@ -60,3 +60,9 @@ class Recording(OfAnyTask):
     split: Split | None = None
     patient: str | None = None
     duration: float | None = Field(None, description="Seconds.")
+
+
+class RecordingList(Paged[Recording]):
+    asked: dict[str, Any] = Field(
+        description="What a file gives for each, where that depends on the reference."
+    )

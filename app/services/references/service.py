@@ -5,11 +5,11 @@ from typing import Any
 from sqlalchemy import select
 
 from app.core.errors import NotFound
-from app.core.values import SPLITS, TRAIN, Paged, Split, Window
+from app.core.values import SPLITS, TRAIN, Split, Window
 from app.models.references import ReferenceVersion
 from app.services.access import Visit
 from app.services.references import store
-from app.services.references.schemas import Recording, Version
+from app.services.references.schemas import RecordingList, Version
 from app.services.storage import blobs
 from app.services.storage.parsing import File
 from scoring.tasks.presenter import presenter_of
@@ -44,13 +44,15 @@ def live_reference(visit: Visit, split: Split) -> Any:
     return reference
 
 
-def recordings(visit: Visit, window: Window) -> Paged[Recording]:
+def recordings(visit: Visit, window: Window) -> RecordingList:
     target = store.target(visit.session, visit.challenge)
-    items = visit.site.derived.kept(
-        ("items", target.challenge_id, target.number),
-        lambda: presenter_of(target.rules).items(store.listings(visit.session, target)),
-    )
-    return window.holding([Recording(**item) for item in window.of(items).items], len(items))
+
+    def listed() -> tuple[list[dict[str, Any]], dict[str, Any]]:
+        presenter, listings = presenter_of(target.rules), store.listings(visit.session, target)
+        return presenter.items(listings), presenter.asked(listings)
+
+    items, asked = visit.site.derived.kept(("items", target.challenge_id, target.number), listed)
+    return RecordingList(**dict(window.of(items)), asked=asked)
 
 
 def stored_version(visit: Visit, split: Split, number: int) -> ReferenceVersion:

@@ -130,7 +130,9 @@ def _check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) ->
     survey.missing = [
         key for split, each in listed.splits.items() for key in each.index.keys() - files[split]
     ]
-    training = _usable(eeg, listed.training.recordings, problems) if listed.training else {}
+    of_training: list[str] = []
+    training = _usable(eeg, listed.training.recordings, of_training) if listed.training else {}
+    problems += (f"For training: {problem}" for problem in of_training)
     if not listed.training or len(training) < len(listed.training.recordings.names):
         survey.missing.append(TRAINING_KEY)
     try:

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.core.values import Justified, Paged, SplitName, Window
 from app.services.references import service
-from app.services.references.schemas import Push, Recording, ReferenceOptions, Version
+from app.services.references.schemas import Push, RecordingList, ReferenceOptions, Version
 from app.services.revisions import pushing
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
@@ -60,6 +60,6 @@ def download_labels(caller: Anyone, slug: Slug, split: SplitName) -> Response:
 @router.get("/recordings")
 def list_recordings(
     caller: Anyone, slug: Slug, limit: Annotated[int, Query(ge=1, le=10_000)] = 10_000, offset: Offset = 0
-) -> Paged[Recording]:
+) -> RecordingList:
     with caller.reading(slug) as visit:
         return service.recordings(visit, Window(limit=limit, offset=offset))

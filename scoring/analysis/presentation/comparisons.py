@@ -54,6 +54,7 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
     others = len(result.rankings) - 1
     kept = sum(any(ranks[0] == ranks[at] == 1 for ranks in result.ranks) for at in range(1, others + 1))
     text = f"The leader by {ranking_name(result.rankings[0])} also leads by {kept} of the other {others}."
+    text = text if others else "This challenge has only one measure."
     matrices = [
         _matrix("Scores, over entries", result.between_scores, by_metric=False),
         _matrix(

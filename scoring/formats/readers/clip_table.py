@@ -12,7 +12,8 @@ from scoring.problems import Unreadable
 
 _MESSAGE = (
     "This table has a row for each name and no times, so it looks like a clip task, not like events or a "
-    "series. Score it with the --preset of its challenge, or with --rule task=clips."
+    "series. Is it for another challenge? On your own machine, score it with that one's --preset, or with "
+    "--rule task=clips."
 )
 
 

@@ -115,7 +115,7 @@ def check(
         whole = _NONE_MATCHES if unknown.all() else ""
         message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
         problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
-    faults += value_faults(columns or (), kind)
+    faults += value_faults(columns, kind) if columns else ()
     if columns and kind == "binary" and (needing := _needing_probabilities(rules, threshold)):
         fault = f"The value of {{clip}} is outside 0 to 1, and {needing} needs probabilities."
         faults += [(np.isfinite(each.values) & _is_no_probability(each), fault) for each in columns]

@@ -31,7 +31,7 @@ class ClipsPresenter(Presenter[Key, ClipList]):
         "A key: a table with a row a clip, and its name first. With a column usage (Public, Private or "
         "Ignored), upload the same file for each split. A column patient gives intervals by patient."
     )
-    threshold_help = "From which a value counts as a 1; else 0.5."
+    threshold_help = "For labels of 0 and 1: from which a value counts as a 1; else 0.5."
     baselines = ("guesses the base rate",)
     counts = ("patients", "clips")
 
@@ -79,6 +79,12 @@ class ClipsPresenter(Presenter[Key, ClipList]):
 
     def items(self, listings: Mapping[str, ClipList]) -> list[dict[str, Any]]:
         return [{"name": name} for name in joined(listings.values()).names] if listings else []
+
+    def asked(self, listings: Mapping[str, ClipList]) -> dict[str, Any]:
+        if not listings:
+            return {}
+        listing = joined(listings.values())
+        return {"targets": listing.targets, "kind": listing.kind}
 
     def inventory(self, listings: Mapping[str, ClipList]) -> dict[str, dict[str, float]]:
         return {"": {"Clips": len(joined(listings.values()))}} if listings else {}
@@ -152,10 +158,11 @@ def _check_beside(key: Key, other: Key, its_name: str) -> list[str]:
     scored = key.listing.clips[key.scored]
     if not len(both := scored[locate(scored, other.listing.clips[other.scored]) >= 0]):
         return warnings
-    shared = f"{counted(len(both), 'clip')} would be in both splits: {listed(sorted(decoded(both)))}."
+    clips, names = counted(len(both), "clip"), listed(sorted(decoded(both)))
     if not key.by_usage:
-        raise Refused([Problem(f"{shared} Give the key a column usage, or each split a key of its own.")])
-    return [*warnings, f"{shared} Upload this key for the {its_name} split too."]
+        remedy = "Give the key a column usage, or each split a key of its own."
+        raise Refused([Problem(f"{clips} would be in both splits: {names}. {remedy}")])
+    return [*warnings, f"This puts {clips} in both splits: {names}. Upload it for the {its_name} split too."]
 
 
 PRESENTER = ClipsPresenter()

@@ -93,9 +93,11 @@ class Clips(Task[Key, Predictions, ClipList, ClipTally]):
         table = self.open_hypothesis(path, limits, options)
         return {"all": ClipList(table.clips, tuple(column.heading for column in table.columns))}
 
-    def listings_from(self, items: Iterable[Mapping[str, Any]]) -> dict[str, ClipList]:
-        listing = reading.clip_list(item["name"] for item in items)
-        return {"all": listing} if len(listing) else {}
+    def listings_from(
+        self, items: Iterable[Mapping[str, Any]], asked: Mapping[str, Any]
+    ) -> dict[str, ClipList]:
+        clips = reading.clip_list(item["name"] for item in items).clips
+        return {"all": ClipList(clips, tuple(asked["targets"]), asked["kind"])} if len(clips) else {}
 
     def evaluate(
         self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any

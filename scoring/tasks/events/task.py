@@ -92,7 +92,9 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
     def open_listings(self, path: AnyPath, limits: Limits, options: ReadingOptions) -> dict[str, Recordings]:
         return formats.read_recording_list(path, limits=limits, options=options)
 
-    def listings_from(self, items: Iterable[Mapping[str, Any]]) -> dict[str, Recordings]:
+    def listings_from(
+        self, items: Iterable[Mapping[str, Any]], asked: Mapping[str, Any]
+    ) -> dict[str, Recordings]:
         return splits_from_items(items)
 
     def reading_with(self, listings: Mapping[str, Recordings], options: ReadingOptions) -> ReadingOptions:

@@ -150,3 +150,4 @@ def test_training_needs_labels_and_waits_for_their_eeg(site, signals):
     survey(site)
     problems = ok(organizer.get(f"{AT}/eeg"))["items"][0]["problems"]
     assert "private data" in problems[0] and "trn0_r1" in problems[1]
+    assert problems[1].startswith("For training: ")
