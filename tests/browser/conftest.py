@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.people import AT, PASSWORD
+from tests.support.portal import Portal
 from tests.support.services import need
 from tests.support.stack import szboard
 
@@ -102,6 +103,14 @@ class Tab:
             self.picture(f"{name}-{size['width']}", full_page=True)
             assert self.page.evaluate(_SERIOUS_FINDINGS) == [], name
             assert self.page.evaluate("document.documentElement.scrollWidth") <= size["width"], name
+
+
+@pytest.fixture
+def embedded(tmp_path, monkeypatch):
+    """Served from this process, so that the tests share the routes and the processes that draw charts."""
+    monkeypatch.setattr("app.server.LANES", ())
+    with Portal(tmp_path / "site", run_jobs=True) as portal:
+        yield portal
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from tests.support.people import AT, SLUG
 def test_an_organizer_offers_eeg_after_a_warning_and_a_team_fetches_it(embedded, open_tab):
     organizer, team = embedded.challenge(accepts=["code"]), embedded.team("Alpha")
     organizer.change(terms="Do not identify anyone.")
-    folder = embedded.folder / "site" / "downloads" / SLUG
+    folder = embedded.settings.data_dir / "downloads" / SLUG
     (folder / "train").mkdir(parents=True)
     (folder / "train" / "<b>a.edf").write_bytes(b"0       simulated")
     (folder / "README.md").write_text("Simulated")
