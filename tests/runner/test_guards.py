@@ -50,9 +50,9 @@ def test_it_sees_no_labels_no_other_recording_and_not_the_original(run, eeg, tmp
 
 
 def test_of_the_checkout_it_sees_only_the_libraries(run):
-    checkout = str(Path(runner.__file__).parents[1])
-    seen = told(run(f"print(json.dumps(os.listdir({checkout!r}))); write()"))
-    holds_runtime = {folder.name for folder in (Path(sys.prefix), *Path(sys.prefix).parents)}
+    checkout, runtime = Path(runner.__file__).parents[1], Path(sys.prefix)
+    seen = told(run(f"print(json.dumps(os.listdir({str(checkout)!r}))); write()"))
+    holds_runtime = {folder.name for folder in (runtime, *runtime.parents) if folder.parent == checkout}
     assert set(seen) - holds_runtime == {"detectors", "runner", "scoring", "signals", "szboard"}
 
 
