@@ -15,8 +15,9 @@ from detectors.plan import STEPS, Plan
 from detectors.rows import as_hypothesis, predict, tiling
 from scoring import Rules, make_reference
 from scoring.analysis.postprocessing import Steps
-from scoring.analysis.tuning import Grid, tune
-from scoring.detections import Detections
+from scoring.analysis.tuning import Grid, thresholds_to_try, tune
+from scoring.annotations import Hypothesis, Reference
+from scoring.detections import Detections, place
 from scoring.timeline import SECOND
 
 # The seconds to try, up to Temko's 15 epochs and 40 s, and the most as a share of the median seizure.
@@ -30,6 +31,7 @@ _CHOICES = {
 _THRESHOLDS = sorted(
     [*(np.arange(1, 20) / 20).tolist(), 0.97, 0.98, 0.99], key=lambda value: abs(value - 0.5)
 )
+_OWN_THRESHOLDS = 25
 _WITHOUT_EVIDENCE = {"smooth": 12.0, "threshold": 0.5}
 # More would take long and change little.
 _MOST_SECONDS = 100 * 3600
@@ -48,7 +50,7 @@ def pick_steps(plan: Plan, fit: Fit, progress: Progress) -> Steps | None:
         step: [float(value) for value in values if value <= share * usual]
         for step, (values, share) in _CHOICES.items()
     }
-    choices |= {"threshold": _THRESHOLDS, **{step: [value] for step, value in plan.steps.items()}}
+    choices |= {step: [value] for step, value in plan.steps.items()}
 
     def rows(smooth: float) -> dict[str, Detections]:
         return {
@@ -67,14 +69,23 @@ def pick_steps(plan: Plan, fit: Fit, progress: Progress) -> Steps | None:
         ],
         patients={recording.name: recording.patient for recording in recordings},
     )
+    hypothesis = as_hypothesis(rows(smooth))
+    if "threshold" not in plan.steps:
+        choices["threshold"] = thresholds_for(reference, hypothesis)
     tuning = tune(
         reference,
-        as_hypothesis(rows(smooth)),
+        hypothesis,
         Rules(ranking=plan.tune_for),
         Grid((0,), choices["threshold"], choices["min_gap"], choices["min_length"], choices["collar"]),
         on_progress=lambda done, total: progress("Picking the post-processing", done, total),
     )
     return replace(tuning.best.steps, smooth=smooth)
+
+
+def thresholds_for(reference: Reference, hypothesis: Hypothesis) -> list[float]:
+    """The round ones, and then the model's own confidences, which may all lie between two of those."""
+    own = thresholds_to_try(reference, place(hypothesis, reference.recordings), _OWN_THRESHOLDS)
+    return [*_THRESHOLDS, *(each for each in own if each is not None and 0 < each < 1)]
 
 
 def default_steps(plan: Plan) -> Steps:

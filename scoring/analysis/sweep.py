@@ -1,80 +1,96 @@
-"""Summed counts at every threshold.
+"""Summed counts at many thresholds.
 
 Lowering the threshold a step changes only the recordings that gain a row. So each such *state* of a
 recording is scored once, as a recording of its own, and many states go through a metric in one call.
+A state costs as much as it has joined detections, however many rows those are made of.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
-from scoring.detections import Detections
+from scoring.analysis.levels import Levels
 from scoring.metrics.counts import Counter, Counts
 from scoring.rules import Rules
-from scoring.timeline import Events, Floats, Ints, Timeline, expand, join
+from scoring.timeline import Events, Floats, Ints, Timeline, expand
 
-MOST_THRESHOLDS = 101
 # Events scored in one call, which bounds memory when every recording changes at every threshold.
 _BATCH = 100_000
+# TAES's counts are fractions, whose running sums leave a trace where there should be nothing.
+_NOISE = 1e-9
 
 
-def thresholds_of(confidence: Floats) -> Floats:
-    """Highest first: every distinct confidence, or 101 quantiles when there are more."""
-    distinct = np.unique(confidence)
-    if len(distinct) > MOST_THRESHOLDS:
-        distinct = np.unique(np.quantile(confidence, np.linspace(0, 1, MOST_THRESHOLDS), method="nearest"))
-    return distinct[::-1]
+class Sweep:
+    """The states of all recordings at the `chosen` levels, ordered by recording and then by step."""
+
+    def __init__(self, reference: Timeline, levels: Levels, chosen: Ints) -> None:
+        self._reference, self._steps = reference, len(chosen) + 1
+        # Step 0 has no rows, and a stretch is present from the first step whose level reaches it.
+        step_of_level = np.searchsorted(chosen, np.arange(len(levels.thresholds))) + 1
+        present = np.flatnonzero(levels.level <= chosen.max(initial=-1))
+        self._stretches = stretches = levels.stretches[present]
+        empty = np.arange(reference.recordings + 1) * self._steps
+        entering = empty[stretches.recording] + step_of_level[levels.level[present]]
+        states = np.union1d(empty[:-1], entering)
+        self._recording, self._step = np.divmod(states, self._steps)
+        self._enters = np.searchsorted(states, entering)
+
+        # A stretch opens a detection until its left neighbour enters, and closes one until its right does.
+        never = np.searchsorted(states, empty[1:])[stretches.recording]
+        touching = np.flatnonzero(stretches.axis_stop[:-1] == stretches.axis_start[1:])
+        joined = np.maximum(self._enters[touching], self._enters[touching + 1])
+        self._opens_until, self._closes_until = never, never.copy()
+        self._opens_until[touching + 1] = self._closes_until[touching] = joined
+
+        self._seizures_from = np.searchsorted(reference.seizures.recording, np.arange(len(empty)))
+        opened, ended = (np.bincount(at, minlength=len(states) + 1) for at in (self._enters, never))
+        self._sizes = np.cumsum(opened - ended)[:-1] + np.diff(self._seizures_from)[self._recording] + 1
+
+    @property
+    def cost(self) -> int:
+        """The number of events that `counts` scores."""
+        return int(self._sizes.sum())
+
+    def counts(self, counters: Mapping[str, Counter], rules: Rules) -> dict[str, Counts]:
+        """Each counter's counts, summed over the recordings, with one value for each chosen level."""
+        gains: dict[str, dict[str, Floats]] = {name: {} for name in counters}
+        cuts = np.flatnonzero(np.diff(np.cumsum(self._sizes) // _BATCH)) + 1
+        for first, end in pairwise([0, *cuts.tolist(), len(self._sizes)]):
+            truth, found = self._timelines(first, end)
+            # A state's counts hold from its own step until the next state of its recording.
+            since, until = self._step[first:end], np.zeros(end - first, dtype=np.int64)
+            following = self._step[first + 1 : end + 1]
+            until[: len(following)] = following
+            until[until == 0] = self._steps
+            for name, counter in counters.items():
+                for count, values in counter(truth, found, rules).items():
+                    gain = gains[name].setdefault(count, np.zeros(self._steps + 1))
+                    np.add.at(gain, since, values)
+                    np.subtract.at(gain, until, values)
+        return {
+            name: {count: _running_sum(gain)[1:-1] for count, gain in counts.items()}
+            for name, counts in gains.items()
+        }
+
+    def _timelines(self, first: int, end: int) -> tuple[Timeline, Timeline]:
+        """The reference and the detections of these states, each state as a recording."""
+        which, seizures = self._recording[first:end], self._reference.seizures
+        duration = self._reference.duration[which]
+        state, seizure = expand(self._seizures_from[which], self._seizures_from[which + 1])
+        truth = Events(state, seizures.start[seizure], seizures.stop[seizure])
+        ours = slice(*np.searchsorted(self._stretches.recording, [which[0], which[-1] + 1]))
+
+        def edges(times: Ints, until: Ints) -> tuple[Ints, Ints]:
+            stretch, state = expand(self._enters[ours].clip(first, end), until[ours].clip(first, end))
+            order = np.argsort(state, kind="stable")
+            return state[order] - first, times[ours][stretch[order]]
+
+        state, start = edges(self._stretches.start, self._opens_until)
+        _, stop = edges(self._stretches.stop, self._closes_until)
+        return Timeline(truth, duration), Timeline(Events(state, start, stop), duration)
 
 
-def sweep(
-    reference: Timeline,
-    detections: Detections,
-    thresholds: Floats,
-    counters: Mapping[str, Counter],
-    rules: Rules,
-) -> dict[str, Counts]:
-    """Each counter's counts, summed over the recordings, with one value for each descending threshold."""
-    n, steps = reference.recordings, len(thresholds)
-    # Step 0 has no rows, and a row is present from the first step whose threshold it reaches.
-    enters = np.searchsorted(-thresholds, -detections.confidence) + 1
-    changes = np.zeros((steps + 2, n), dtype=np.bool_)
-    changes[0] = changes[enters, detections.rows.recording] = True
-    step, recording = np.nonzero(changes[:-1])
-
-    seizures_from, rows_from = (
-        np.searchsorted(events.recording, np.arange(n + 1))
-        for events in (reference.seizures, detections.rows)
-    )
-    totals: dict[str, Floats] = {}
-    latest: dict[str, Floats] = {}
-    names: dict[str, list[str]] = {}
-    for batch in _batches((np.diff(seizures_from) + np.diff(rows_from) + 1)[recording]):
-        which, when = recording[batch], step[batch]
-        state, seizure = expand(seizures_from[which], seizures_from[which + 1])
-        truth = Timeline(_renumbered(reference.seizures, seizure, state), reference.duration[which])
-        state, row = expand(rows_from[which], rows_from[which + 1])
-        present = enters[row] <= when[state]
-        found = Timeline(join(_renumbered(detections.rows, row[present], state[present]))[0], truth.duration)
-        for name, counter in counters.items():
-            counts = counter(truth, found, rules)
-            if name not in names:
-                names[name] = list(counts)
-                latest[name], totals[name] = np.zeros((len(counts), n)), np.zeros((len(counts), steps + 1))
-            _advance(latest[name], totals[name], np.array(list(counts.values())), which, when)
-    return {name: dict(zip(names[name], totals[name][:, 1:], strict=True)) for name in counters}
-
-
-def _batches(sizes: Ints) -> Iterator[Ints]:
-    yield from np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH)) + 1)
-
-
-def _renumbered(events: Events, chosen: Ints, recording: Ints) -> Events:
-    return Events(recording, events.start[chosen], events.stop[chosen])
-
-
-def _advance(latest: Floats, totals: Floats, counts: Floats, recording: Ints, step: Ints) -> None:
-    """Move recordings to their new counts a step at a time. A total holds until a later step changes it."""
-    steps, firsts = np.unique(step, return_index=True)
-    for now, first, end in zip(steps, firsts, [*firsts[1:], len(step)], strict=True):
-        latest[:, recording[first:end]] = counts[:, first:end]
-        totals[:, now:] = latest.sum(axis=1, keepdims=True)
+def _running_sum(gain: Floats) -> Floats:
+    total = np.cumsum(gain)
+    return np.where(abs(total) < _NOISE, 0.0, total)

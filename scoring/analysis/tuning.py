@@ -1,23 +1,23 @@
 """Search the post-processing steps for the best score on a team's own labelled data."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from scoring.analysis.levels import levels_of
 from scoring.analysis.postprocessing import TIMED_STEPS, Steps, select, shape, smoothed
-from scoring.analysis.sweep import MOST_THRESHOLDS, thresholds_of
+from scoring.analysis.thresholds import FEW_THRESHOLDS, spread
 from scoring.analysis.uncertainty import standing
 from scoring.annotations import Hypothesis, Reference
 from scoring.detections import Detections, place
 from scoring.report import plain
 from scoring.rules import Rules, trade_off
 from scoring.tally import count_patients
-from scoring.timeline import Floats
 
-_COARSE_THRESHOLDS = 11
+_COARSE_THRESHOLDS = 15
 
 
 @dataclass(frozen=True)
@@ -80,14 +80,19 @@ def tune(
     channels: int | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Tuning:
-    """Try the whole grid at a few thresholds, then the best setting at many. Ties go to the least change."""
+    """Try the whole grid at a few thresholds, then the best setting at many. Ties go to the least change.
+
+    A setting that flags most of the background comes last, even under rules that reward it.
+    """
     rows, shapes = place(hypothesis, reference.recordings), grid.shapes()
     shown = (rules.ranking, *trade_off(rules.ranking))
     standings: dict[Steps, tuple[float, ...]] = {}
+    most_flagged = (reference.recordings.duration.sum() + reference.seizures.length.sum()) / 2
 
     def attempt(selected: Detections, steps: Steps) -> Trial:
-        tally = count_patients(reference, shape(selected, steps), rules, channels=channels, only_ranked=True)
-        standings[steps] = standing(tally, rules)
+        shaped = shape(selected, steps)
+        tally = count_patients(reference, shaped, rules, channels=channels, only_ranked=True)
+        standings[steps] = (shaped.rows.length.sum() > most_flagged, *standing(tally, rules))
         return Trial(steps, steps.delay, *(plain(tally.value(name, rules)) for name in shown))
 
     def cost(trial: Trial) -> tuple[float, ...]:
@@ -104,21 +109,18 @@ def tune(
 
     averaged = {window: smoothed(rows, Steps(window)) for window in grid.smooth}
     coarse = {
-        window: grid.threshold or _thresholds(each.confidence, _COARSE_THRESHOLDS)
-        for window, each in averaged.items()
+        window: grid.threshold or thresholds_to_try(reference, each) for window, each in averaged.items()
     }
-    expected = len(shapes) * sum(map(len, coarse.values())) + (not grid.threshold) * MOST_THRESHOLDS
+    expected = len(shapes) * sum(map(len, coarse.values())) + (0 if grid.threshold else 2 * FEW_THRESHOLDS)
     tried: dict[Steps, Trial] = {}
     for window, thresholds in coarse.items():
         at_thresholds(Steps(window), thresholds, shapes)
     leading = min(tried.values(), key=cost).steps
     if not grid.threshold:
-        confidence = averaged[leading.smooth].confidence
         at_thresholds(
-            leading,
-            [*_thresholds(confidence, MOST_THRESHOLDS), *thresholds_of(confidence).tolist()],
-            [leading],
+            leading, thresholds_to_try(reference, averaged[leading.smooth], FEW_THRESHOLDS), [leading]
         )
+        at_thresholds(leading, _around(min(tried.values(), key=cost).steps, tried, averaged), [leading])
         leading = min(tried.values(), key=cost).steps
         at_thresholds(leading, [leading.threshold], shapes)
 
@@ -132,11 +134,27 @@ def tune(
     return Tuning(rules.ranking, len(tried), before, best, by_delay)
 
 
-def _thresholds(confidence: Floats, most: int) -> list[float | None]:
-    """Confidences spread evenly over their range. Quantiles would crowd where background rows do."""
-    distinct = np.unique(confidence)
-    if len(distinct) > most:
-        distinct = np.unique(
-            distinct[np.searchsorted(distinct, np.linspace(distinct[0], distinct[-1], most))]
-        )
-    return [None, *distinct[1:].tolist()]
+def thresholds_to_try(
+    reference: Reference, rows: Detections, most: int = _COARSE_THRESHOLDS
+) -> list[float | None]:
+    """Where a curve moves, lowest first. `None` stands for the lowest confidence, which keeps every row."""
+    levels = levels_of(rows)
+    chosen = levels.thresholds[spread(levels, reference.timeline, most)]
+    return [None, *chosen[chosen > rows.confidence.min(initial=np.inf)][::-1].tolist()]
+
+
+def _around(best: Steps, tried: Iterable[Steps], averaged: Mapping[float, Detections]) -> list[float | None]:
+    """Further confidences, between the two thresholds that were tried on either side of the best."""
+    own = -math.inf if best.threshold is None else best.threshold
+    others = [
+        each.threshold
+        for each in tried
+        if each.threshold is not None and replace(each, threshold=best.threshold) == best
+    ]
+    low = max((each for each in others if each < own), default=own)
+    high = min((each for each in others if each > own), default=own)
+    confidence = averaged[best.smooth].confidence
+    between = np.unique(
+        confidence[(confidence > max(low, confidence.min(initial=np.inf))) & (confidence < high)]
+    )
+    return [*between[:: max(1, -(-len(between) // FEW_THRESHOLDS))].tolist()]

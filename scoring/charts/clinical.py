@@ -25,7 +25,8 @@ _PER_HOUR = "False detections per hour"
 def summary(axes: Axes, analysis: Analysis) -> None:
     """Temko et al.'s figure 5: event and epoch measures on the one axis that a clinician feels."""
     drawable_curves(analysis)
-    events, epochs = analysis.curves.clinical, analysis.curves.metrics["epoch"].points
+    usable = analysis.curves.metrics["ovlp"].operating_points
+    events, epochs = analysis.curves.clinical[:usable], analysis.curves.metrics["epoch"].points[:usable]
     rate, detected = column(events, "fd_per_hour"), 100 * column(events, "good_detection_rate")
     marker = "o" if len(rate) == 1 else ""
     for x, y, colour, dashes, label in (

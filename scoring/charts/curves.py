@@ -46,7 +46,7 @@ def false_alarms(axes: Axes, analysis: Analysis) -> None:
 
     curves = drawable_curves(analysis)
     for metric, curve in curves.items():
-        _line(axes, metric, METRIC_NAMES[metric], *place(curve.points))
+        _line(axes, metric, METRIC_NAMES[metric], *place(curve.points[: curve.operating_points]))
     _mark_submitted(axes, curves, place)
     mark_target(axes)
     rate_axis(axes, "False alarms per 24 h", axes.dataLim.xmax)

@@ -17,6 +17,17 @@ def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
     return {**counts, "tn": tn}
 
 
+def count_each(reference: Timeline, stretches: Events, rules: Rules) -> tuple[Ints, Ints, int, int]:
+    """Each stretch's samples in seizures and in all, and then the same two counts for the whole reference."""
+    epoch = int(to_ticks(rules.epoch_length))
+    seizures = _in_samples(reference.seizures, epoch)
+    sampled = Events(
+        stretches.recording, _samples_until(stretches.start, epoch), _samples_until(stretches.stop, epoch)
+    )
+    samples = _samples_until(reference.duration, epoch)
+    return shared_length(sampled, seizures), sampled.length, int(seizures.length.sum()), int(samples.sum())
+
+
 def count_units(seizures: Events, detections: Events, recordings: int) -> Counts:
     """Units of time on both sides, in the reference alone, and in the hypothesis alone."""
     tp = seizures.per_recording(recordings, shared_length(seizures, detections))

@@ -13,12 +13,15 @@ from detectors import program, registry
 from detectors.folder import load_model, save_model
 from detectors.interface import CausalPredictor, Detector, Fit, Recording
 from detectors.patients import patient_folds
+from detectors.picking import thresholds_for
 from detectors.plan import make_plan
 from detectors.rows import tiling
 from detectors.training import crossval, fold_models, train
-from scoring import Refused
+from scoring import Refused, Rules
 from scoring.analysis.postprocessing import Steps
+from scoring.analysis.tuning import Grid, tune
 from signals.samples import ArrayEeg
+from tests.scoring.analysis.examples import noisy_series
 
 
 @dataclass(frozen=True)
@@ -262,3 +265,11 @@ def test_an_interrupted_save_leaves_nothing(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         save_model(model, tmp_path / "model")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_threshold_is_found_for_a_model_whose_probabilities_lie_between_two_round_ones():
+    reference, series = noisy_series(
+        hours=6, memory=0.9, strength=5, scale=lambda values: 0.01 + values / 1000
+    )
+    grid = Grid((0,), thresholds_for(reference, series), (0,), (0,), (0,))
+    assert tune(reference, series, Rules("epoch.mcc"), grid).best.score > 0.7

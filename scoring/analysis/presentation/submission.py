@@ -38,14 +38,33 @@ def _curves(curves: Curves) -> Section:
             )
         case count:
             text = (
-                f"The rows were scored at {count} thresholds. Rings mark the submitted operating point. "
-                "A dash in the first table means that no threshold gives so few false alarms."
+                f"The curves are drawn at {count} thresholds. Rings mark the submitted operating point. "
+                "A dash in the first table means that no threshold gives so few false alarms. Thresholds "
+                "so low that detections merge and false alarms fall again are not offered."
             )
     named = {METRIC_NAMES[metric]: curve for metric, curve in curves.metrics.items()}
     limits = Table(
         "Best sensitivity at or below a false-alarm rate",
         ["Metric", *(f"{limit:g} FA/24 h" for limit in FA_LIMITS)],
         [[name, *(percent(best.sensitivity) for best in curve.best_within)] for name, curve in named.items()],
+    )
+    settings = Table(
+        "The thresholds that give these sensitivities, and the time that they flag",
+        ["Metric", "At most FA/24 h", "Sensitivity", "Time flagged", "Threshold"],
+        [
+            # A rounded threshold would keep other rows.
+            [
+                name,
+                f"{best.fa_per_24h:g}",
+                percent(best.sensitivity),
+                percent(best.flagged),
+                repr(best.threshold),
+            ]
+            for name, curve in named.items()
+            for best in curve.best_within
+            if best.threshold is not None
+        ],
+        folded=True,
     )
     areas = Table(
         "Areas under the curves",
@@ -57,7 +76,9 @@ def _curves(curves: Curves) -> Section:
         ],
     )
     charts = ["false-alarms", "roc", "det", "precision-recall"]
-    return Section("curves", "Curves", text, [limits, areas] if areas.rows else [limits], charts)
+    return Section(
+        "curves", "Curves", text, [each for each in (limits, settings, areas) if each.rows], charts
+    )
 
 
 def _clinical(analysis: Analysis) -> Section:

@@ -2,11 +2,14 @@
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
 import scoring
 from scoring.analysis.overview import analyse
+from scoring.annotations import Hypothesis
 from scoring.report import evaluate
 from scoring.tally import Tally
+from scoring.timeline import SECOND
 from tests.scoring.cases import COARSE, FINE, reference_of, rows_of, sets
 
 RULES = scoring.Rules()
@@ -85,3 +88,19 @@ def detector(reference, skill, seed=0):
 def tallies_of(*skills, patients=12):
     reference = cohort(patients)
     return [evaluate(reference, detector(reference, skill, seed)).tally for seed, skill in enumerate(skills)]
+
+
+def noisy_series(hours, memory, *, step=1, strength=3, scale=lambda values: values):
+    """Hour-long recordings, every third with a seizure of 40 s, and a value for each step of them."""
+    random, count = np.random.default_rng(hours), 3600 // step
+    names = tuple(f"p{hour}_r" for hour in range(hours))
+    values = lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.normal(size=hours * count))
+    values, seizures = values.reshape(hours, count), []
+    for hour in range(0, hours, 3):
+        start = 4 * int(random.integers(0, 880))
+        seizures.append((names[hour], start, start + 40))
+        values[hour, start // step : (start + 40) // step] += strength * random.uniform(0.5, 1.5)
+    start = np.tile(np.arange(count) * step * SECOND, hours)
+    recording, confidence = np.repeat(np.arange(hours), count), scale(values.ravel())
+    series = Hypothesis(names, recording, start, start + step * SECOND, confidence, np.zeros_like(start))
+    return scoring.make_reference(dict.fromkeys(names, 3600), seizures), series

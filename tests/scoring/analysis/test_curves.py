@@ -10,11 +10,13 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 import scoring
 from scoring.analysis import sweep
 from scoring.analysis.areas import roc_area
-from scoring.analysis.curves import trace_curves
+from scoring.analysis.curves import FA_LIMITS, trace_curves
+from scoring.analysis.levels import levels_of
 from scoring.analysis.overview import analyse
 from scoring.detections import place
-from scoring.report import evaluate
-from tests.scoring.analysis.examples import ALARMS, RULES, WARD, analysis_of, scored_rows
+from scoring.metrics import COUNTERS
+from scoring.report import evaluate, flagged_share
+from tests.scoring.analysis.examples import ALARMS, RULES, WARD, analysis_of, noisy_series, scored_rows
 from tests.scoring.cases import REAL_DATA, needs_real_data
 
 
@@ -46,13 +48,17 @@ def test_points_on_a_real_set_are_what_scoring_gives():
         assert_scores_as_a_report(curves, at, reference, hypothesis, curves.thresholds[at])
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_epoch_areas_equal_scikit_learns(seed):
+@pytest.mark.parametrize(("seed", "count", "distinct"), [*((n, 60, 20) for n in range(10)), (10, 900, 10**6)])
+def test_epoch_areas_equal_scikit_learns(seed, count, distinct):
     random = np.random.default_rng(seed)
     seizures = np.sort(random.choice(6000, 10, replace=False)).reshape(-1, 2) / 10
-    starts = random.integers(0, 5700, 60) / 10
+    starts = random.integers(0, 5700, count) / 10
     rows = np.column_stack(
-        [starts, starts + random.integers(1, 300, 60) / 10, random.integers(0, 20, 60) / 20]
+        [
+            starts,
+            starts + random.integers(1, 18_000 // count, count) / 10,
+            random.integers(0, distinct, count) / distinct,
+        ]
     )
     samples = np.arange(0.125, 600, 0.25)
     truth = [any(start < time <= stop for start, stop in seizures) for time in samples]
@@ -77,7 +83,9 @@ def test_best_sensitivity_at_fixed_false_alarm_rates():
     # In five hours each false alarm is 4.8 a day: none at 0.9, and one down to 0.6.
     best = analyse(WARD, ALARMS, RULES).curves.metrics["ovlp"].best_within
     expected = [(1, 0.25, 0.9), (2.5, 0.25, 0.9), (10, 0.5, 0.6), (12, 0.5, 0.6), (24, 0.5, 0.6)]
-    assert [astuple(each) for each in best] == expected
+    assert [astuple(each)[:3] for each in best] == expected
+    # The one row at 0.9 lasts 25 s.
+    assert best[0].flagged == pytest.approx(25 / (5 * 3600))
 
 
 def test_a_rate_is_reached_when_equalled_and_undefined_when_not():
@@ -92,9 +100,53 @@ def test_the_clinical_curve_follows_the_thresholds():
     assert astuple(curves.clinical[-1]) == (0.5, 4 / 5, 3 / 5, 25)
 
 
-@pytest.mark.parametrize(("distinct", "points"), [(1, 1), (101, 101), (1001, 101)])
-def test_many_confidences_give_101_quantiles(distinct, points):
+@pytest.mark.parametrize("distinct", [1, 101])
+def test_few_confidences_are_all_thresholds(distinct):
     confidences = np.linspace(0, 1, distinct)
     rows = [(2 * at, 2 * at + 1, confidence) for at, confidence in enumerate(confidences)]
-    thresholds = analysis_of([(10, 20)], rows, duration=3000).curves.thresholds
-    assert thresholds == pytest.approx(np.linspace(0, 1, points)[::-1])
+    assert analysis_of([(10, 20)], rows, duration=3000).curves.thresholds == confidences[::-1].tolist()
+
+
+def test_a_series_is_drawn_where_its_curves_move():
+    reference, series = noisy_series(hours=24, memory=0.9)
+    curves = analyse(reference, series, RULES).curves
+    drawn = np.array(curves.thresholds)
+    assert len(drawn) <= 102
+    assert (drawn > np.quantile(series.confidence, 0.99)).sum() > 30
+    assert (drawn[0], drawn[-1]) == (series.confidence.max(), series.confidence.min())
+    # Every seizure's own highest confidence is there, so the detection rate rises one seizure at a time.
+    found = {round(point.good_detection_rate * len(reference.seizures)) for point in curves.clinical}
+    assert found == set(range(1, len(reference.seizures) + 1))
+
+
+@pytest.mark.parametrize(("hours", "memory"), [(3, 0.9), (6, 0.99), (12, 0.999)])
+def test_the_best_sensitivities_are_those_of_a_search_of_every_threshold(hours, memory):
+    reference, series = noisy_series(hours, memory, step=4)
+    rows = place(series, reference.recordings)
+    curves, levels = trace_curves(reference, rows, RULES), levels_of(rows)
+    every = sweep.Sweep(reference.timeline, levels, np.arange(len(levels.thresholds))).counts(COUNTERS, RULES)
+    for metric, counts in every.items():
+        alarms = counts["fp"] * (RULES.epoch_length if metric == "epoch" else 1) * 24 / hours
+        usable = np.arange(len(alarms)) <= np.flatnonzero(np.isclose(alarms, alarms.max()))[-1]
+        sensitivity = counts["tp"] / (counts["tp"] + counts["fn"])
+        for limit, best in zip(FA_LIMITS, curves.metrics[metric].best_within, strict=True):
+            allowed = sensitivity[usable & (alarms <= limit + 1e-9)]
+            assert best.sensitivity == (pytest.approx(allowed.max()) if len(allowed) else None)
+            if len(allowed):
+                report = evaluate(reference, series, threshold=best.threshold).report
+                assert report["metrics"][metric]["sensitivity"] == pytest.approx(best.sensitivity)
+                assert report["metrics"][metric]["fa_per_24h"] <= limit + 1e-6
+                assert best.flagged == pytest.approx(flagged_share(report))
+
+
+def test_flagging_everything_is_no_operating_point():
+    reference, series = noisy_series(hours=24, memory=0.9, strength=0.5)
+    curves = analyse(reference, series, RULES).curves
+    ovlp = curves.metrics["ovlp"]
+    # At the lowest threshold each hour is one detection, which finds every seizure within 24 FA/24 h.
+    assert ovlp.points[-1].sensitivity == 1
+    assert ovlp.points[-1].fa_per_24h <= 24
+    assert ovlp.best_within[-1].sensitivity < 1
+    assert ovlp.best_within[-1].flagged < 0.01
+    alarms = [point.fa_per_24h for point in ovlp.points]
+    assert alarms[ovlp.operating_points - 1] == max(alarms) > alarms[ovlp.operating_points]

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import expit
 
 import scoring
 from scoring.analysis.postprocessing import Steps, postprocess
 from scoring.analysis.smoothing import smooth
 from scoring.analysis.tuning import Grid, tune
 from scoring.detections import place
-from scoring.report import ranking_value
-from tests.scoring.analysis.examples import LEVELS, RULES
+from scoring.report import flagged_share, ranking_value
+from tests.scoring.analysis.examples import LEVELS, RULES, noisy_series
 
 MINUTE = scoring.make_reference({"p": 60, "q": 60}, [("p", 20, 40)])
 # reference         20====================40
@@ -112,3 +113,20 @@ def test_a_limit_on_the_delay_binds_the_search():
     assert max(trial.delay for trial in [result.best, *result.by_delay]) == 4
     with pytest.raises(ValueError, match="at most 4 s"):
         Grid(min_gap=[5], max_delay=4)
+
+
+def test_tuning_finds_the_threshold_of_a_series_whose_useful_values_are_crowded():
+    reference, series = noisy_series(hours=12, memory=0.9, scale=lambda values: expit(3 * values))
+    rules, grid = scoring.Rules("epoch.f1"), Grid(smooth=[0], min_gap=[0], min_length=[0], collar=[0])
+    useful = np.sort(series.confidence)[-400:]
+    assert useful.min() > 0.99
+    best = max(scoring.score(reference, series, rules=rules, threshold=each)["score"] for each in useful)
+    assert tune(reference, series, rules, grid).best.score == pytest.approx(best)
+
+
+def test_tuning_does_not_offer_flagging_everything():
+    reference, series = noisy_series(hours=3, memory=0.9, strength=0.5)
+    grid = Grid(smooth=[0], min_gap=[0, 60], min_length=[0], collar=[0, 60])
+    result = tune(reference, series, scoring.Rules("ovlp.f1"), grid)
+    assert result.before.score > result.best.score
+    assert flagged_share(scoring.score(reference, postprocess(series, result.best.steps))) < 0.51
