@@ -57,14 +57,14 @@ def peer(reference: Reference, hypothesis: Hypothesis) -> Work:
 
 
 def against_peer(name: str, reference: Reference, hypothesis: Hypothesis) -> None:
-    # SeizeIT2's hypothesis has 100 distinct confidences; a little noise gives the curves all 101 points.
+    # SeizeIT2's hypothesis has 100 distinct confidences. A little noise makes the curves search them.
     noisy = replace(
         hypothesis, confidence=hypothesis.confidence + np.random.default_rng(0).random(len(hypothesis)) / 1000
     )
     tallies = [
         evaluate(reference, simulate_detections(reference, DETECTOR, seed=team)).tally for team in range(100)
     ]
-    theirs, scoring, curves, bootstrap = medians(
+    theirs, scoring, curves, intervals = medians(
         peer(reference, hypothesis),
         ours(reference, hypothesis),
         lambda: trace_curves(
@@ -75,7 +75,7 @@ def against_peer(name: str, reference: Reference, hypothesis: Hypothesis) -> Non
     for what, time, bar in (
         ("seven metrics", scoring, 50),
         ("three curves", curves, 1),
-        ("100-team bootstrap", bootstrap, 1),
+        ("100 teams' intervals", intervals, 1),
     ):
         judge(
             f"{name}, {what}, times faster than timescoring",

@@ -8,7 +8,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -72,6 +72,8 @@ class Reference:
     duration gives away. `unused` are the reading options that had no effect, as they are typed.
     """
 
+    task: ClassVar[str] = "events"
+
     recordings: Recordings
     seizures: Events
     format: str = ""
@@ -130,6 +132,8 @@ class Hypothesis:
     `channels` is 0 where a row gives no count. `series` says what kind of values the rows were made of,
     if they are a value a step rather than detections. `unused` is as in `Reference`.
     """
+
+    task: ClassVar[str] = "events"
 
     names: tuple[str, ...]
     recording: Ints

@@ -6,7 +6,9 @@ from typing import Any, Unpack
 
 from scoring.formats import Limits, Reading, ReadingOptions, reading_options
 from scoring.formats.limits import DEFAULT_LIMITS
+from scoring.formula_faults import formula_warnings
 from scoring.presets import preset_rules
+from scoring.problems import Problem, Refused
 from scoring.report import Report
 from scoring.rules import DEFAULT_RULES, Rules
 from scoring.tasks import task_named, task_of
@@ -30,25 +32,40 @@ def score(
     `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
     left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
     `preset` gives the rules of a challenge that was held, in place of `rules`, and `longest_detection` sets
-    that rule. The other keywords say how a side that is a path is read.
+    that rule. `split` takes the public or blind clips of a key. The other keywords say how a side that is a path is read.
     """
     if preset is not None:
         if rules is not DEFAULT_RULES:
             raise TypeError("give preset or rules, not both. preset_rules(name, …) changes a preset's rules")
         rules = preset_rules(preset)
-    if rules is DEFAULT_RULES and hasattr(reference, "task"):
-        rules = Rules(task=reference.task)
+    sides = {"reference": reference, "hypothesis": hypothesis}
+    read = {name: side.task for name, side in sides.items() if hasattr(side, "task")}
+    if read and rules == DEFAULT_RULES and preset is None:
+        rules = Rules(task=next(iter(read.values())))
+    for name, its_task in read.items():
+        if its_task != rules.task:
+            raise Refused(
+                [
+                    Problem(
+                        f"The {name} holds {its_task}, but the rules or the other side are for {rules.task}."
+                    )
+                ]
+            )
     if longest_detection is not None:
         rules = replace(rules, longest_detection=longest_detection)
     task, limits, options = task_of(rules), reading.get("limits", Limits()), reading_options(**reading)
     if isinstance(reference, str | os.PathLike):
         reference = task.open_reference(reference, limits, options, split)
+    elif split is not None:
+        reference = task.split_of(reference, split)
     if isinstance(hypothesis, str | os.PathLike):
         known = [] if ignore_unknown else [task.listing(reference)]
         hypothesis = task.open_hypothesis(hypothesis, limits, options, known)
-    return task.score(
+    report = task.score(
         reference, hypothesis, rules, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
     ).report
+    report["notices"] += formula_warnings(rules)
+    return report
 
 
 def read_key(

@@ -16,15 +16,14 @@ from scoring.detections import MOST_CHANNELS, default_threshold_notice, place
 from scoring.formats.row_rules import outside_message
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
 from scoring.report import channel_notices
+from scoring.slips import nearest
 from scoring.tally import ASSUMED_CHANNELS
 from scoring.timeline import LONGEST_RECORDING, Ints
 
 Receipt = dict[str, Any]
 NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
 _NEIGHBOURS = 10
-# The share of characters that two names have in common, from which one may be a slip for the other.
-_NEAR = 0.7
-_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+_LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
 
 
 def check(
@@ -189,8 +188,6 @@ def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[
 
 
 def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -> Callable[[str], str]:
-    from difflib import get_close_matches
-
     gone = {name.casefold() for name in removed}
     spelling = {_loosely(name): name for recordings in splits for name in recordings.names}
     by_start, by_end = sorted(spelling), sorted(key[::-1] for key in spelling)
@@ -205,10 +202,8 @@ def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -
         # A slip leaves the start or the end of a name whole, so only its neighbours either way are compared.
         key = _loosely(name)
         near = {*around(by_start, key), *(other[::-1] for other in around(by_end, key[::-1]))}
-        if nearest := get_close_matches(key, near, n=1, cutoff=_NEAR):
-            return (
-                f"There is no recording {quoted(name)}. The nearest name is {quoted(spelling[nearest[0]])}."
-            )
+        if meant := nearest(key, near):
+            return f"There is no recording {quoted(name)}. The nearest name is {quoted(spelling[meant])}."
         return f"There is no recording {quoted(name)}."
 
     return message

@@ -1,6 +1,6 @@
 """Rates from summed counts. Undefined values are NaN here and `null` in a report.
 
-Every formula takes arrays, so one definition serves the pooled score, per-patient rows and the bootstrap.
+Every formula takes arrays, so one definition serves the pooled score, per-patient rows and the jackknife.
 """
 
 from collections.abc import Callable

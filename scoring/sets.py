@@ -22,6 +22,16 @@ def further(splits: Mapping[str, object]) -> list[str]:
     return [name for name in splits if name not in RANKED]
 
 
+def among(splits: Splits) -> tuple[str, ...]:
+    """The further sets among the parts of a recording list.
+
+    Parts of one's own, such as `dev` and `eval`, are none, unless they share a recording's name.
+    """
+    if splits.keys() & RANKED or (len(splits) > 1 and any(each[1:] for each in _holders(splits).values())):
+        return tuple(further(splits))
+    return ()
+
+
 def with_full_names(splits: Splits) -> dict[str, Recordings]:
     """No two recordings then have the same name."""
     return {

@@ -39,7 +39,7 @@ class Standing(Base):
 
 
 class BoardStatistics(Base):
-    """The bootstrap of one board, as it was last computed."""
+    """The intervals of one board, as they were last computed."""
 
     __tablename__ = "board_statistics"
 

@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from scoring.evidence import Evidence
 from scoring.formulas import parse
 from scoring.rules import Rules
@@ -23,6 +25,8 @@ NORMAL_QUANTILE = 1.959964
 # Machines sum in different orders. Rounding far above that noise keeps equal scores equal on all.
 SCORE_DECIMALS, _INTERVAL_DECIMALS = 9, 6
 
+# A larger score has no interval, since its square could overflow.
+_LARGEST_SCORE = 1e100
 # With one, an interval spans 25 standard errors and says nothing.
 _LEAST_FREEDOM = 2
 # The first term of the Cornish–Fisher expansion of a studentized mean's quantile.
@@ -106,6 +110,7 @@ def estimate(tally: Evidence, rules: Rules) -> Estimate:
     """The ranking's score, with what is needed to say how it would vary on other patients."""
     n, formula = tally.units, parse(rules.ranking)
     without = tally.without_each(rules.ranking, rules)
+    without = np.where(np.abs(without) < _LARGEST_SCORE, without, np.nan)
     # The usual factor is the root of (n − 1) / n. Its inverse makes up for what a small sample hides of
     # the tails, and fades as patients are added.
     pulls = (without.mean() - without) * math.sqrt(n / (n - 1))

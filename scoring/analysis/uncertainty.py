@@ -34,10 +34,14 @@ class Uncertainty:
     tied_with_leader: bool
 
 
-def board_uncertainty(tallies: Iterable[Evidence], rules: Rules) -> list[Uncertainty] | None:
+def board_uncertainty(
+    tallies: Iterable[Evidence], rules: Rules, *, holm_corrected: bool = False
+) -> list[Uncertainty] | None:
     """For entries in board order, leader first. `None` when there are too few patients.
 
     Only one number a patient is kept of each tally, so a large board should yield them one at a time.
+    An entry is tied with the leader just when their head to head finds no difference. The size of the board
+    plays no part, except in the editions of earlier releases, which were `holm_corrected`.
     """
     tallies = on_same_patients(tallies)
     if (first := next(tallies, None)) is None:
@@ -49,7 +53,8 @@ def board_uncertainty(tallies: Iterable[Evidence], rules: Rules) -> list[Uncerta
         entries.append(estimate(tally, rules))
         standings.append(standing(tally, rules))
     ranks = places(standings)
-    p_values = [None, *holm([(entries[0] - entry).p_value() for entry in entries[1:]])]
+    against_leader = [(entries[0] - entry).p_value() for entry in entries[1:]]
+    p_values = [None, *(holm(against_leader) if holm_corrected else against_leader)]
     return [
         Uncertainty(
             entry.interval(),
@@ -96,7 +101,9 @@ def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int
     pulls = np.nan_to_num(pulls, copy=False)
     drawn, done = np.empty((len(entries), DRAWS), dtype=np.int32), 0
     for weights in patient_weights(pulls.shape[1], entries=len(entries)):
-        for draw in (costs + sign * stretch * ((weights - 1) @ pulls.T)).round(SCORE_DECIMALS):
+        with np.errstate(over="ignore"):
+            draws = (costs + sign * stretch * ((weights - 1) @ pulls.T)).round(SCORE_DECIMALS)
+        for draw in draws:
             drawn[:, done] = ranks_of(draw)
             done += 1
     drawn.sort()

@@ -13,7 +13,8 @@ from scoring.spreadsheet import to_csv
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
 # 3 adds tasks, tie-breaks, `lists` and further sets. Its delays leave out flags before the onset.
-FORMAT = 3
+# 4 marks ties with the leader without Holm's correction.
+FORMAT = 4
 MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
 Manifest = dict[str, Any]
 

@@ -106,8 +106,11 @@ def _check_ranking(
             Entry(number, listed["team_id"], first, datetime.fromisoformat(listed["received_at"]), ties)
         )
     order = rank(entries, each=manifest.get("lists") == "entries")
-    uncertainty = percentile_uncertainty if manifest["format"] == 1 else board_uncertainty
-    spread = uncertainty([competing[entry.submission][1].tally for _, entry in order], rules)
+    tallies = [competing[entry.submission][1].tally for _, entry in order]
+    if manifest["format"] == 1:
+        spread = percentile_uncertainty(tallies, rules)
+    else:
+        spread = board_uncertainty(tallies, rules, holm_corrected=manifest["format"] < 4)
     if len(order) != len(manifest["ranking"]):
         yield f"The ranking has {len(manifest['ranking'])} rows, but the entries give {len(order)}."
     for at, (row, (place, entry)) in enumerate(zip(manifest["ranking"], order, strict=False)):

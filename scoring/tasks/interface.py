@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 from scoring.checking import Receipt
 from scoring.evidence import Evidence
 from scoring.formats import Limits, ReadingOptions
+from scoring.problems import Problem, Refused
 from scoring.report import Report, Scored
 from scoring.rules import Rules
 
@@ -124,6 +125,10 @@ class Task(ABC, Generic[R, H, L, T]):
     def open_reference(
         self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
     ) -> R: ...
+
+    def split_of(self, reference: R, split: str) -> R:
+        """What `open_reference` gives for that split, of a reference that it has opened already."""
+        raise Refused([Problem(f"A reference of {self.name} is one split, so leave out --split.")])
 
     @abstractmethod
     def open_hypothesis(

@@ -11,6 +11,7 @@ import typer
 from scoring.annotations import Reference
 from scoring.detections import MOST_CHANNELS
 from scoring.formats.annotators import CONSENSUS
+from scoring.formula_faults import formula_warnings
 from scoring.problems import Refused
 from scoring.report import Scored, ranking_value
 from scoring.rules import Rules
@@ -102,7 +103,7 @@ def compare(
         say_json(findings.as_json)
     else:
         _say(findings, details)
-    tell_notices(findings.warnings)
+    tell_notices([*findings.warnings, *formula_warnings(rules)])
 
 
 def _add_entries(

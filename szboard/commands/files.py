@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, cast
 import typer
 
 import scoring
-from scoring import checking
+from scoring import checking, sets
 from scoring.annotations import Hypothesis, Reference
 from scoring.display import figure, ranking_name
 from scoring.formulas import parse
@@ -91,6 +91,8 @@ def check(
     else:
         reader = reader.under(rules)
         splits = reader.splits
+    if named := sets.among(splits):
+        reader = replace(reader, given=replace(reader.given, sets=named))
     found = reader.hypothesis(file, splits.values())
     receipt = reader.task.check(found, splits, rules, channels=channels, threshold=threshold)
     if as_json:

@@ -10,6 +10,7 @@ from scoring.checking import input_notices, refuse_faults
 from scoring.detections import default_threshold_notice
 from scoring.display import figure, ranking_name
 from scoring.formats import ReadingOptions
+from scoring.formula_faults import formula_warnings
 from scoring.problems import counted
 from scoring.report import channel_notices
 from scoring.rules import Rules, trade_off
@@ -147,7 +148,7 @@ def tune(
         f"The best {_flag(name)} is the largest that was tried. A larger one may do better."
         for name in grid.outgrown(result.best.steps)
     ]
-    tell_notices([*wider, *raw.notices, *assumed, *input_notices(truth, raw)])
+    tell_notices([*wider, *raw.notices, *assumed, *input_notices(truth, raw), *formula_warnings(rules)])
 
 
 def _numbers(name: str, text: str) -> list[float]:

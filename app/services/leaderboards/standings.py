@@ -81,7 +81,7 @@ def rebuild(session: Session, challenge: Challenge, teams: Collection[int] | Non
 
 
 def ask_for_intervals(session: Session, challenge_id: int) -> None:
-    """A large board's bootstrap waits a little, so that in a rush one run serves many uploads."""
+    """A large board's intervals wait a little, so that in a rush one run serves many uploads."""
     its = (Job.challenge_id == challenge_id) & Job.submission_id.is_(None)
     # Locked even if it is queued already, so that no worker starts it on the board as it was.
     if session.scalar(select(Job.state).where(its).with_for_update()) != "queued":

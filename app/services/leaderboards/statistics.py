@@ -1,4 +1,4 @@
-"""A board's bootstrap: computed in the background after the board changes, and once more at a freeze."""
+"""A board's intervals: computed in the background after the board changes, and once more at a freeze."""
 
 import zlib
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Bring a challenge's bootstraps up to date. Servers do this on the side, so no score ever waits for it."""
+"""Bring a challenge's intervals up to date. Servers do this on the side, so no score ever waits for it."""
 
 from collections.abc import Generator
 

@@ -40,7 +40,7 @@ def draw_entry_chart(
 def compare_entries(
     caller: Anyone, slug: Slug, split: Ranked, first: QueryNumber, second: QueryNumber
 ) -> contest.Comparison:
-    """Two submissions head to head: the paired bootstrap and the z-tests."""
+    """Two submissions head to head: the paired jackknife over patients, and the z-tests."""
     return contest.compare(caller, slug, split, first, second)
 
 

@@ -1,5 +1,6 @@
 """Check predictions against the list of clips. No label or usage is involved, so none is told."""
 
+import posixpath
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -8,16 +9,17 @@ from scoring.checking import Receipt, setting_problems
 from scoring.display import ranking_name
 from scoring.problems import LISTED_PROBLEMS, Problem, Refused, counted, listed, quoted
 from scoring.rules import Rules
+from scoring.slips import nearest
 from scoring.tasks.clips.measures import OF_FLAGS, OF_KIND, OF_PROBABILITIES
-from scoring.tasks.clips.names import Texts, canonical_order, decoded, locate
+from scoring.tasks.clips.names import Texts, canonical_order, decoded, listed_clips, locate
 from scoring.tasks.clips.reading import row_problems
 from scoring.tasks.clips.tables import LARGEST_GRADE, ClipList, Column, Kind, Predictions
 from scoring.timeline import Bools
 
 _NONE_MATCHES = " No clip matches the first column. Names are compared whole, with folders and suffix."
 _SUM_TOLERANCE = 1e-4 + 1e-12
-# Comparing a slip with every name would take minutes.
-_MOST_COMPARED = 2000
+# A slip is compared with this many of the missing names on either side of it, in order of name.
+_NEIGHBOURS = 5
 
 
 def joined(listings: Iterable[ClipList]) -> ClipList:
@@ -109,9 +111,10 @@ def check(
     missing = listing.clips[position < 0]
     if len(missing) and required is not None:
         missing = missing[locate(missing, required) >= 0]
+    missing = np.sort(missing)
     faults = [] if ignore_unknown else list(_unknown(predictions.clips, unknown, missing, removed))
     if len(missing):
-        names = listed(sorted(decoded(missing)))
+        names = listed_clips(missing)
         whole = _NONE_MATCHES if unknown.all() else ""
         message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
         problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
@@ -179,20 +182,34 @@ def _wrong_headings(predictions: Predictions, targets: Sequence[str]) -> str:
 def _unknown(
     clips: Texts, unknown: Bools, missing: Texts, removed: Collection[str]
 ) -> Iterator[tuple[Bools, str]]:
-    """A slip is most likely for one of the missing clips."""
-    from difflib import get_close_matches
-
-    rest, gone = unknown.copy(), set(removed)
-    candidates = {name.casefold(): name for name in sorted(decoded(missing))[:_MOST_COMPARED]}
+    """A slip is most likely for one of the `missing` clips, which are in order of name."""
+    rest = unknown.copy()
     for row in np.flatnonzero(unknown)[: LISTED_PROBLEMS // 2]:
-        name, only = clips[row].decode(), np.arange(len(clips)) == row
-        nearest = get_close_matches(name.casefold(), candidates, n=1, cutoff=0.7)
-        hint = f" The nearest missing name is {quoted(candidates[nearest[0]])}." if nearest else ""
-        rest[row] = False
-        yield (
-            only,
-            "The clip {clip} was removed from the key. Leave it out."
-            if name in gone
-            else f"There is no clip {{clip}}.{hint}",
-        )
+        name, only = clips[row].decode(), np.zeros(len(clips), dtype=np.bool_)
+        only[row], rest[row] = True, False
+        if name in removed:
+            yield only, "The clip {clip} was removed from the key. Leave it out."
+        else:
+            yield only, f"There is no clip {{clip}}.{_hint(name, missing)}"
     yield rest, "There is no clip {clip}."
+
+
+def _hint(name: str, missing: Texts) -> str:
+    def around(text: str) -> list[str]:
+        at = int(np.searchsorted(missing, text.encode()[: missing.itemsize]))
+        return decoded(missing[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS])
+
+    near = [*around(name), *around(name.lower()), *around("")]
+    for other in near:
+        stem, suffix = posixpath.splitext(other)
+        if stem == name:
+            return f" It lacks the suffix {quoted(suffix)}."
+    stem, suffix = posixpath.splitext(name)
+    if stem in around(stem):
+        return f" The key's name has no suffix {quoted(suffix)}."
+    for folder in dict.fromkeys(map(posixpath.dirname, near)):
+        if (whole := f"{folder}/{name}") in around(whole):
+            return f" It lacks the folder {quoted(folder)}."
+    spelling = {other.casefold(): other for other in near}
+    meant = nearest(name.casefold(), spelling)
+    return f" The nearest missing name is {quoted(spelling[meant])}." if meant else ""

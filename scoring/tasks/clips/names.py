@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from scoring.problems import listed
 from scoring.timeline import Ints
 
 Texts = NDArray[np.bytes_]
@@ -17,6 +18,12 @@ def encoded(texts: Iterable[str]) -> Texts:
 
 def decoded(texts: Texts) -> list[str]:
     return [text.decode() for text in texts.tolist()]
+
+
+def listed_clips(texts: Texts, most: int = 5) -> str:
+    """The first few of these, which are in order of name, and how many more there are."""
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return listed(decoded(texts[:most]), most) + rest
 
 
 def as_words(texts: Texts) -> NDArray[np.uint64]:
@@ -51,6 +58,11 @@ def locate(wanted: Texts, among: Texts) -> Ints:
     """Each wanted text's position, or -1. Both are in canonical order."""
     if np.array_equal(wanted, among):
         return np.arange(len(wanted))
+    hashes = _hashes(among)
+    if len(among) and (hashes[1:] > hashes[:-1]).all():
+        found = np.searchsorted(hashes, _hashes(wanted)).clip(max=len(among) - 1)
+        return np.where(among[found] == wanted, found, -1)
+    # Two names share a hash.
     position = dict(zip(among.tolist(), range(len(among)), strict=True))
     return np.array([position.get(text, -1) for text in wanted.tolist()], dtype=np.int64)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -105,7 +106,10 @@ def read_predictions(source: Source, limits: Limits, options: ReadingOptions) ->
 
 def read_key(source: Source, limits: Limits, options: ReadingOptions, split: str | None = None) -> Key:
     """With no `split`, every labelled clip that is not ignored is scored."""
-    table = _read(source, limits, options)
+    return _key(_read(source, limits, options), split)
+
+
+def _key(table: _Table, split: str | None) -> Key:
     columns, notices = [table.column(at) for at in table.targets], list(table.notices)
     labelled = np.logical_and.reduce([~_is_empty(column) for column in columns])
     counts, chosen = _by_usage(table, labelled, split)
@@ -130,7 +134,10 @@ def read_key(source: Source, limits: Limits, options: ReadingOptions, split: str
     patients, patient = _patients(table, scored, notices)
     listing = ClipList(table.clips, tuple(column.heading for column in columns), kind)
     by_usage = table.find("usage".__eq__) is not None
-    return Key(listing, scored, labels, classes, patients, patient, by_usage, notices=tuple(notices))
+    of_split = partial(_key, table) if by_usage else None
+    return Key(
+        listing, scored, labels, classes, patients, patient, by_usage, of_split, notices=tuple(notices)
+    )
 
 
 def clip_list(names: Iterable[str]) -> ClipList:

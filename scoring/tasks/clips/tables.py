@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -46,7 +47,7 @@ class Key:
 
     `labels` has a row for each of them and a column a target; named classes are positions in `classes`.
     `patient` indexes `patients`, and both are empty if the key names none. `by_usage` says that the file
-    divided its clips itself.
+    divided its clips itself. `of_split` then gives any of its splits, until the key is stored.
     """
 
     task: ClassVar[str] = "clips"
@@ -58,6 +59,7 @@ class Key:
     patients: tuple[str, ...]
     patient: Ints
     by_usage: bool = False
+    of_split: Callable[[str | None], "Key"] | None = None
     format: str = "clip table"
     notices: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -104,6 +106,8 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class Predictions:
     """A team's file, not yet tied to a key. `file` and `lines` say where it was read, for messages."""
+
+    task: ClassVar[str] = "clips"
 
     clips: Texts
     columns: tuple[Column, ...]

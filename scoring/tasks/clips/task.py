@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from scoring.tasks.clips.analysis import ClipAnalysis
 
 _SPLITS = {"public": "public", "blind": "blind", "private": "blind"}
+_NO_SPLITS = "The key has no usage column, so it has no splits. Leave out --split."
 
 
 class Clips(Task[Key, Predictions, ClipList, ClipTally]):
@@ -78,10 +79,13 @@ class Clips(Task[Key, Predictions, ClipList, ClipTally]):
     ) -> Key:
         key = reading.read_key(partial(read_path, path), limits, options, _split(split))
         if split and not key.by_usage:
-            raise Refused(
-                [Problem("The key has no usage column, so it has no splits. Leave out --split.", str(path))]
-            )
+            raise Refused([Problem(_NO_SPLITS, str(path))])
         return key
+
+    def split_of(self, reference: Key, split: str) -> Key:
+        if reference.of_split is None:
+            raise Refused([Problem(_NO_SPLITS)])
+        return reference.of_split(_split(split))
 
     def open_hypothesis(
         self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[ClipList] = ()

@@ -9,7 +9,6 @@ from scoring.annotations import Hypothesis, Recordings, Reference
 from scoring.checking import Receipt, in_one_round
 from scoring.formats import Limits, ReadingOptions
 from scoring.formats.readers.recording_list import splits_from_items
-from scoring.problems import Problem, Refused
 from scoring.report import Report, Scored, baseline_report, evaluate
 from scoring.rules import Rules
 from scoring.tally import Tally
@@ -69,8 +68,7 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
         threshold: float | None = None,
         removed: Collection[str] = (),
     ) -> Receipt:
-        # The parts of a list of one's own, such as `dev` and `eval`, are not a challenge's further sets.
-        if listings.keys() & sets.RANKED or any(map(_has_full_names, listings.values())):
+        if sets.among(listings) or any(map(_has_full_names, listings.values())):
             listings = sets.with_full_names(listings)
             sets.refuse_ambiguous(hypothesis, listings)
             hypothesis = sets.in_full(hypothesis, listings)
@@ -79,9 +77,8 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
     def open_reference(
         self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
     ) -> Reference:
-        if split:
-            raise Refused([Problem("A reference of events is one split, so leave out --split.")])
-        return formats.read_reference(path, limits=limits, options=options)
+        reference = formats.read_reference(path, limits=limits, options=options)
+        return self.split_of(reference, split) if split else reference
 
     def open_hypothesis(
         self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[Recordings] = ()

@@ -9,9 +9,11 @@ import scoring
 from benchmarks.intervals import large_board, rank_coverage
 from scoring.analysis import bootstrap
 from scoring.analysis.bootstrap import patient_weights
+from scoring.analysis.comparison import head_to_head
 from scoring.analysis.uncertainty import Uncertainty, board_uncertainty
+from scoring.report import evaluate
 from scoring.rules import RANKINGS
-from tests.scoring.analysis.examples import ovlp_tally, tallies_of
+from tests.scoring.analysis.examples import cohort, detector, ovlp_tally, tallies_of
 from tests.scoring.cases import ROOT
 
 SENSITIVITY = scoring.Rules("ovlp.sensitivity")
@@ -41,10 +43,27 @@ def test_a_board_tells_a_clear_lead_from_a_lucky_one():
     assert third == Uncertainty((0.1, 0.1), (3, 3), False)
 
 
-def test_ties_with_the_leader_are_corrected_for_the_size_of_the_board():
+def test_only_earlier_editions_correct_ties_for_the_size_of_the_board():
     leader, rival = (ovlp_tally(hits, 10 - np.array(hits)) for hits in ([6] * 6 + [5] * 6, [5] * 12))
     assert not board_uncertainty([leader, rival], SENSITIVITY)[1].tied_with_leader
-    assert board_uncertainty([leader, *[rival] * 20], SENSITIVITY)[1].tied_with_leader
+    assert not board_uncertainty([leader, *[rival] * 20], SENSITIVITY)[1].tied_with_leader
+    assert board_uncertainty([leader, *[rival] * 20], SENSITIVITY, holm_corrected=True)[1].tied_with_leader
+
+
+def test_on_a_board_of_56_a_tie_with_the_leader_is_what_head_to_head_says():
+    reference = cohort(12)
+    skills = np.linspace(0.3, 0.9, 56)
+    tallies = [
+        evaluate(reference, detector(reference, skill, seed=at)).tally for at, skill in enumerate(skills)
+    ]
+    tallies.sort(key=lambda tally: -tally.value("ovlp.sensitivity", SENSITIVITY))
+    tied = [each.tied_with_leader for each in board_uncertainty(tallies, SENSITIVITY)]
+    assert tied == [head_to_head(tallies[0], each, SENSITIVITY).p > 0.05 for each in tallies]
+    assert (
+        1
+        < sum(tied)
+        < sum(each.tied_with_leader for each in board_uncertainty(tallies, SENSITIVITY, holm_corrected=True))
+    )
 
 
 def test_a_clear_loser_stays_apart_on_a_board_of_500():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from sklearn import calibration, metrics
 
+import scoring
 from scoring import PRESETS, Refused, Rules, preset_rules
 from scoring.analysis.comparison import head_to_head
 from scoring.analysis.intervals import score_interval
@@ -132,3 +133,45 @@ def test_the_curves_are_scikit_learns():
     assert np.allclose([curve.false_positive_rate, curve.sensitivity], [alarms[1:], hits[1:]])
     assert np.allclose(curve.precision, metrics.precision_recall_curve(truth, values)[0][-2::-1])
     assert np.allclose([bins.observed, bins.given], calibration.calibration_curve(truth, values, n_bins=10))
+
+
+def test_a_key_that_was_read_is_scored_on_the_split_that_is_asked_for(tmp_path):
+    key, answers = tmp_path / "key.csv", tmp_path / "sent.csv"
+    key.write_text(KEY), answers.write_text(SENT)
+    for split, auc in (("public", 1), ("blind", 0), ("Private", 0)):
+        from_paths = scoring.score(key, answers, rules=RULES, split=split)
+        assert from_paths["score"] == auc
+        assert scoring.score(scoring.read_key(key), answers, split=split) == from_paths
+        assert scoring.score(scoring.read_key(key), answers, split=split, rules=Rules()) == from_paths
+        assert scoring.score(key, scoring.read_predictions(answers), split=split) == from_paths
+
+
+def test_what_cannot_be_split_or_paired_is_refused_by_name():
+    events = scoring.make_reference({"a": 60}, []), scoring.make_hypothesis([])
+    with pytest.raises(Refused, match="no usage column"):
+        scoring.score(key_of(table("y", [0, 1])), sent(table("p", [0, 1])), split="public")
+    with pytest.raises(Refused, match="one split"):
+        scoring.score(*events, split="public")
+    with pytest.raises(Refused, match="reference holds clips"):
+        scoring.score(key_of(), sent(), rules=Rules("ovlp.f1"))
+    with pytest.raises(Refused, match="hypothesis holds events"):
+        scoring.score(key_of(), events[1])
+
+
+@pytest.mark.parametrize(
+    ("slip", "hint"),
+    [
+        (lambda name: name.removesuffix(".parquet"), "It lacks the suffix '.parquet'."),
+        (lambda name: f"{name}.gz", "The key's name has no suffix '.gz'."),
+        (lambda name: name.removeprefix("test/"), "It lacks the folder 'test'."),
+        (lambda name: name.replace("segment", "segmnet"), "The nearest missing name is 'test/"),
+    ],
+)
+def test_a_slip_among_many_long_names_is_named(slip, hint):
+    names = [f"test/{at * 7919 % 2003:04}_{'interictal_' * 4}segment.parquet" for at in range(2000)]
+    key = key_of("clip,y\n" + "".join(f"{name},{at % 2}\n" for at, name in enumerate(names)))
+    for slipped in (10, len(names)):
+        rows = "".join(f"{name},1\n" for name in [*map(slip, names[:slipped]), *names[slipped:]])
+        with pytest.raises(Refused) as refusal:
+            CLIPS.check(sent(f"clip,p\n{rows}"), {"public": key.listing}, RULES)
+        assert str(refusal.value).count(hint) == 10
