@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from app.core.errors import NotFound
-from app.core.values import SPLITS, validated
+from app.core.values import validated
 from app.models.storage import SiteValue
 from app.services.access import Caller
 from app.services.challenges import service as challenges
@@ -51,8 +51,7 @@ def _fill(organizer: Caller, members: Sequence[Caller], deadline: datetime) -> N
         challenges.create(organizer, validated(NewChallenge, about | rules))
     clips = cohort(patients=12, clips=1200)
     key = File("simulated-key.csv", key_file(clips, with_patients=True).encode())
-    for split in SPLITS:
-        pushing.push(organizer, SLUG, key, validated(ReferenceOptions, {"split": split}))
+    pushing.push(organizer, SLUG, key, validated(ReferenceOptions, {"split": "both"}))
     for seed, (member, (name, skill)) in enumerate(zip(members, _SKILL.items(), strict=True)):
         with member.writing(SLUG) as visit:
             if visit.team is None:

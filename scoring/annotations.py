@@ -70,6 +70,7 @@ class Reference:
 
     `ending_with_seizure` names those whose duration is only their last seizure's end, which a published
     duration gives away. `unused` are the reading options that had no effect, as they are typed.
+    `parts` are the files and sheets that it was read from.
     """
 
     task: ClassVar[str] = "events"
@@ -80,6 +81,7 @@ class Reference:
     notices: tuple[str, ...] = ()
     ending_with_seizure: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:

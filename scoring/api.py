@@ -32,7 +32,8 @@ def score(
     `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
     left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
     `preset` gives the rules of a challenge that was held, in place of `rules`, and `longest_detection` sets
-    that rule. `split` takes the public or blind clips of a key. The other keywords say how a side that is a path is read.
+    that rule. `split` takes the public or blind clips of a key.
+    The other keywords say how a side that is a path is read.
     """
     if preset is not None:
         if rules is not DEFAULT_RULES:

@@ -13,8 +13,8 @@ def nearest(name: str, candidates: Iterable[str]) -> str | None:
 
     def middles(other: str) -> tuple[str, str, str]:
         """What is left of both without their common start and end, and the other's whole name."""
-        start = _common_start(name, other)
-        end = _common_start(name[start:][::-1], other[start:][::-1])
+        start = common_start(name, other)
+        end = common_start(name[start:][::-1], other[start:][::-1])
         return name[start : len(name) - end], other[start : len(other) - end], other
 
     def likeness(ours: str, theirs: str, other: str) -> float:
@@ -28,6 +28,7 @@ def nearest(name: str, candidates: Iterable[str]) -> str | None:
     return best[2] if best and likeness(*best) >= _NEAR else None
 
 
-def _common_start(one: str, other: str) -> int:
+def common_start(one: str, other: str) -> int:
+    """How many characters the two texts begin with alike."""
     unequal = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
     return next(unequal, min(len(one), len(other)))

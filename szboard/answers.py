@@ -101,6 +101,7 @@ class Submission(TypedDict):
     run: NotRequired[Run | None]
     team_rank: NotRequired[int | None]
     is_team_best: NotRequired[bool]
+    final_rank: NotRequired[int | None]
     error: NotRequired[str | None]
 
 
@@ -170,6 +171,14 @@ class Push(TypedDict):
     ranking: str
     ranks: list[dict[str, Any]]
     warnings: list[str]
+    doubts: NotRequired[list[str]]
+    parts: NotRequired[list["Push"]]
+
+
+class Readiness(TypedDict):
+    edition: int
+    obstacles: list[str]
+    warnings: list[str]
 
 
 class Edition(TypedDict):
@@ -178,6 +187,7 @@ class Edition(TypedDict):
     reason: str
     frozen_at: str
     published_at: str | None
+    warnings: NotRequired[list[str]]
 
 
 class OfferedFile(TypedDict):

@@ -25,6 +25,7 @@ from szboard.answers import (
     Edition,
     OfferedFile,
     Push,
+    Readiness,
     Receipt,
     Recording,
     Runtime,
@@ -62,6 +63,9 @@ class ClientError(Exception):
     ) -> None:
         super().__init__(detail)
         self.status, self.problems = status, problems or []
+
+    def is_about(self, field: str) -> bool:
+        return any(problem.get("field") == field for problem in self.problems)
 
 
 class ServerAway(ClientError):
@@ -197,12 +201,16 @@ class Client:
         progress: Progress | None = None,
         baseline: bool = False,
         card: Card | None = None,
+        allow_empty: bool = True,
         **reading: Unpack[Reading],
     ) -> Submission:
         """A folder or a list file is sent as a zip of its annotation files, and a folder with `detector.toml`
-        or SzCORE's YAML as a package. Organizers send a `baseline`."""
+        or SzCORE's YAML as a package. Organizers send a `baseline`. Without `allow_empty`, a file that has no
+        detections is refused."""
         route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
         fields = {"name": name, "channels": channels, "threshold": threshold, **(card or {}), **reading}
+        if not allow_empty:
+            fields["allow_empty"] = False
         return cast(Submission, self._upload(route, path, progress, **fields))
 
     def submission(self, number: int) -> Submission:
@@ -227,9 +235,10 @@ class Client:
     def choose_final(self, number: int, *, final: bool = True) -> Submission:
         return cast(Submission, self._json("PUT" if final else "DELETE", f"/submissions/{number}/final"))
 
-    def edit_card(self, number: int, card: Card) -> Submission:
-        """Only the fields that are given change."""
-        return cast(Submission, self._json("PATCH", f"/submissions/{number}/card", json=card))
+    def edit_card(self, number: int, card: Card, *, name: str | None = None) -> Submission:
+        """Only the fields that are given change. `name` renames the entry."""
+        changes = {**card, "name": name} if name else card
+        return cast(Submission, self._json("PATCH", f"/submissions/{number}/card", json=changes))
 
     def save_model(self, number: int, path: FilePath) -> None:
         """The zip of what the site's training left."""
@@ -254,14 +263,21 @@ class Client:
         *,
         note: str | None = None,
         dry_run: bool = False,
+        ask_first: bool = False,
         progress: Progress | None = None,
         recordings: FilePath | None = None,
         **reading: Unpack[Reading],
     ) -> Push:
-        """`split` is `public`, `blind` or a further set's name. `recordings` gives durations for a list of
-        seizures. Of an EDF, no samples are sent."""
-        fields = {"split": split, "note": note, "dry_run": dry_run, **reading}
+        """`split` is `public`, `blind`, `both` or a further set's name. `recordings` gives durations for a
+        list of seizures. `ask_first` makes it a dry run if there are `doubts`. No EDF's samples are sent."""
+        fields = {"split": split, "note": note, "dry_run": dry_run, "ask_first": ask_first or None, **reading}
         return cast(Push, self._upload(f"{_at(challenge)}/references", path, progress, recordings, **fields))
+
+    def remove_reference(self, challenge: str, split: str, reason: str = "") -> None:
+        """Take it out of use. Its versions can be restored."""
+        self._send(
+            "DELETE", f"{_at(challenge)}/references/{quote(split, safe='')}", params={"reason": reason}
+        )
 
     def wait_for_rescoring(
         self, challenge: str, *, timeout: float = 3600, progress: Progress | None = None
@@ -282,11 +298,23 @@ class Client:
 
         return _poll(switched, timeout, "Re-scoring is still going on.")
 
-    def freeze(self, challenge: str, reason: str = "") -> Edition:
-        return cast(Edition, self._json("POST", f"{_at(challenge)}/freeze", json={"reason": reason}))
+    def readiness(self, challenge: str) -> Readiness:
+        """The next edition's number, what stops a freeze, and what would make the ranking wrong."""
+        return cast(Readiness, self._json("GET", f"{_at(challenge)}/freeze"))
 
-    def publish(self, challenge: str) -> Edition:
-        return cast(Edition, self._json("POST", f"{_at(challenge)}/publish"))
+    def freeze(self, challenge: str, reason: str = "", *, edition: int | None = None) -> Edition:
+        """With `edition`, any other number is refused."""
+        meant = {"reason": reason, "edition": edition} if edition else {"reason": reason}
+        return cast(Edition, self._json("POST", f"{_at(challenge)}/freeze", json=meant))
+
+    def editions(self, challenge: str) -> list[Edition]:
+        """Newest first."""
+        return self._all(f"{_at(challenge)}/editions")
+
+    def publish(self, challenge: str, *, edition: int | None = None) -> Edition:
+        """With `edition`, any other number is refused."""
+        meant = {"edition": edition} if edition else None
+        return cast(Edition, self._json("POST", f"{_at(challenge)}/publish", json=meant))
 
     def save_bundle(self, challenge: str, path: FilePath, *, edition: int | None = None) -> None:
         answer = self._send("GET", f"{_at(challenge)}/bundle", params={"edition": edition} if edition else {})

@@ -75,6 +75,11 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+def can_ask(yes: bool) -> bool:
+    """Whether a person is there to answer, and has not answered already."""
+    return not yes and sys.stdin.isatty()
+
+
 def confirm(question: str, yes: bool) -> None:
     if not yes and not sys.stdin.isatty():
         raise typer.BadParameter("this cannot be undone, so a script must say --yes")

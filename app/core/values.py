@@ -23,6 +23,8 @@ LARGEST_ID = 2**31 - 1
 
 # Control and direction characters could forge or hide text in a log, a terminal or a neighbouring cell.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Unicode does not take these letters apart.
+_WITHOUT_STROKES = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "\u0131": "i", "æ": "ae", "œ": "oe"})
 
 
 def without_controls(text: str) -> str:
@@ -33,6 +35,12 @@ def folded(name: str) -> str:
     """Names that look alike are equal in this form."""
     letters = unicodedata.normalize("NFKC", name).casefold()
     return " ".join("".join(c for c in letters if unicodedata.category(c) != "Cf").split())
+
+
+def searchable(name: str) -> str:
+    """As someone would type it who has no accents on their keyboard."""
+    letters = unicodedata.normalize("NFD", folded(name).translate(_WITHOUT_STROKES))
+    return "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
 
 
 def _one_line(text: str) -> str:

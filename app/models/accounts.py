@@ -44,3 +44,14 @@ class Throttle(Base):
     key: Mapped[str] = mapped_column(primary_key=True)
     attempts: Mapped[int]
     expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class SentForm(Base):
+    """A page's form that is being carried out, or has been. Its key is a hash of what was sent."""
+
+    __tablename__ = "sent_forms"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    # The address of the page that followed. None until the form has been carried out.
+    led_to: Mapped[str | None]
+    created_at: Mapped[Created] = mapped_column(index=True)

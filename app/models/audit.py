@@ -15,6 +15,7 @@ class Action(StrEnum):
     ORGANIZER_REMOVED = "organizer_removed"
     REFERENCE_UPLOADED = "reference_uploaded"
     REFERENCE_RESTORED = "reference_restored"
+    REFERENCE_REMOVED = "reference_removed"
     QUOTA_GRANTED = "quota_granted"
     TEAM_APPROVED = "team_approved"
     TEAM_RENAMED = "team_renamed"

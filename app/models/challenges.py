@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import BigInteger, false, text
+from sqlalchemy import JSON, BigInteger, false, text, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
@@ -39,6 +39,10 @@ class Challenge(Base):
     shares_training_data: Mapped[bool] = mapped_column(server_default=false())
     public_labels_released: Mapped[bool] = mapped_column(default=False)
     blind_labels_released: Mapped[bool] = mapped_column(default=False)
+    # The further sets whose labels are released. A set that came after its split's release is not.
+    released_sets: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
+    # False while the training labels are taken out of use.
+    uses_training: Mapped[bool] = mapped_column(default=True, server_default=true())
     frozen: Mapped[bool] = mapped_column(default=False)
     published: Mapped[bool] = mapped_column(default=False)
     # The boards show the live revision. It differs from the target only while re-scoring is under way.
@@ -46,6 +50,9 @@ class Challenge(Base):
     target_revision: Mapped[int] = mapped_column(default=1)
     # Follows the live revision until the deadline, then stays.
     deadline_revision: Mapped[int] = mapped_column(default=1)
+    # Files that were checked against these lack some of what the blind board is scored on today.
+    # None only until a start has filled in an earlier release's.
+    incomplete_revisions: Mapped[list[int] | None] = mapped_column(JSON(none_as_null=True), default=list)
     stamp: Mapped[int] = mapped_column(BigInteger, default=0)
     # Split to how often its board has changed, which tells whether the stored intervals still hold.
     board_changes: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")

@@ -43,6 +43,8 @@ class Submission(ReadFile, Base):
     # Set for a detector that the site runs. `original` is then its package, and `packed` what it found.
     mode: Mapped[Literal["file", "stream"] | None] = mapped_column(Text)
     card: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
+    # Whether the public board has ever shown it. Links to it then go on working when its team improves.
+    has_stood: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     @property
     def options(self) -> dict[str, Any]:

@@ -57,15 +57,17 @@ def seen_as(challenge: Challenge, split: Split) -> Ranked:
     return "public" if challenge.sets.get(split, split) == "public" else "blind"
 
 
+def is_released(challenge: Challenge, split: Split) -> bool:
+    of_splits = {"public": challenge.public_labels_released, "blind": challenge.blind_labels_released}
+    return of_splits.get(split, split in challenge.released_sets)
+
+
 def visibility(challenge: Challenge, split: Split, *, is_organizer: bool) -> Visibility:
     """The one rule of secrecy."""
     if is_organizer:
         return Visibility(scores=True, labels=True)
-    if seen_as(challenge, split) == "public":
-        return Visibility(scores=True, labels=challenge.public_labels_released)
-    return Visibility(
-        scores=challenge.published, labels=challenge.published and challenge.blind_labels_released
-    )
+    scores = seen_as(challenge, split) == "public" or challenge.published
+    return Visibility(scores=scores, labels=scores and is_released(challenge, split))
 
 
 def lock_challenge(

@@ -55,6 +55,7 @@ class Page:
     form: dict[str, str] = field(default_factory=dict)
     error: Declined | None = None
     fallback: Callable[[], Response] | None = None
+    led_to: str = ""
     _new_visitor: str | None = None
 
     def on_error(self, show: Callable[..., Response], *arguments: object) -> None:
@@ -81,6 +82,9 @@ class Page:
         if not self._csrf_seed:
             self._new_visitor = secrets.token_urlsafe(16)
         return hmac.new(self.caller.site.secret, f"csrf {self._csrf_seed}".encode(), "sha256").hexdigest()
+
+    def form_id(self) -> str:
+        return secrets.token_urlsafe(12)
 
     @property
     def _csrf_seed(self) -> str | None:
@@ -119,9 +123,10 @@ class Page:
         return response
 
     def redirect(self, target: str, message: str = "") -> Response:
-        response = RedirectResponse(on_this_site(target), status_code=303)
+        self.led_to = on_this_site(target)
+        response = RedirectResponse(self.led_to, status_code=303)
         if message:
-            self.set_cookie(response, FLASH_COOKIE, quote(message, safe=""), seconds=30)
+            self.set_cookie(response, FLASH_COOKIE, quote(message.strip(), safe=""), seconds=30)
         return response
 
     def set_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> None:
@@ -139,23 +144,9 @@ async def _any_page(request: Request) -> Page:
 AnyPage = Annotated[Page, Depends(_any_page)]
 
 
-async def _posted(page: AnyPage) -> Page:
-    async with page.request.form(max_files=0) as form:
-        page.accept(form)
-    return page
-
-
 async def _signed_in(page: AnyPage) -> Page:
     page.caller.require_user()
     return page
 
 
 SignedIn = Annotated[Page, Depends(_signed_in)]
-
-
-async def _signed_in_posted(page: SignedIn) -> Page:
-    return await _posted(page)
-
-
-VisitorPosted = Annotated[Page, Depends(_posted)]
-Posted = Annotated[Page, Depends(_signed_in_posted)]

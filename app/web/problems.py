@@ -11,12 +11,14 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.core.database import OUTAGES
 from app.core.errors import Declined, Invalid, NotFound, Unauthenticated, Unavailable
 from app.services.access import Caller
 from app.web.browser import Page
 from app.web.parameters import site_of
+from app.web.posting import SentBefore
 
 log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
@@ -90,6 +92,11 @@ def _error_page(request: Request, error: Declined) -> Response:
     known: Page | None = getattr(request.state, "page", None)
     page = known or Page(request, Caller(site_of(request), None))
     page.error = error
+    if isinstance(error, SentBefore):
+        return page.redirect(error.led_to or _nearest_page(request), error.detail)
+    if error.status == 405 and request.method == "GET":
+        # A browser is left at a form's address when the form answers with a page, and may reload it.
+        return page.redirect(_nearest_page(request))
     if page.fallback and error.status < 500:
         with suppress(Declined, *OUTAGES):
             return page.fallback()
@@ -100,8 +107,17 @@ def _error_page(request: Request, error: Declined) -> Response:
             target = re.sub(r"^https?://[^/]*", "", request.headers.get("referer", "/"))
             message = "You were signed out, so what you sent was not received. Sign in, then send it again."
         return page.redirect(f"/login?{urlencode({'next': target})}", message)
-    if error.status == 405:
-        error.detail = "This address only receives a form. Go back to the page that you came from."
     return page.render(
         "error.html", title=_TITLES.get(error.status, "That did not work"), knows_user=known is not None
     )
+
+
+def _nearest_page(request: Request) -> str:
+    """The request's own address, or else the nearest one above it that shows a page."""
+    path = request.url.path
+    while path:
+        scope = {"type": "http", "method": "GET", "path": path, "headers": []}
+        if any(route.matches(scope)[0] is Match.FULL for route in request.app.router.routes):
+            return path
+        path = path.rpartition("/")[0]
+    return "/"

@@ -1,6 +1,7 @@
 """The Jinja2 environment, and how values are written on pages."""
 
 import hashlib
+import re
 from datetime import UTC, datetime
 from functools import cache
 
@@ -21,6 +22,13 @@ from scoring.tasks.presenter import presenter_of
 from scoring.wording import spelled_out
 
 _markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
+_SETTINGS = {
+    "longest_detection": "Longest detection",
+    "false_alarm_weight": "False-alarm weight",
+    "daily_quota": "Uploads a day",
+    "total_quota": "Uploads in all",
+    "formula": "formula",
+}
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 
 
@@ -32,6 +40,15 @@ def markdown(text: str) -> Markup:
     for token in headings:
         token.tag = f"h{min(6, int(token.tag[1]) + shift)}"
     return Markup(nh3.clean(_markdown.renderer.render(tokens, _markdown.options, {})))
+
+
+def linking_settings(text: str, address: str) -> Markup:
+    """A warning names settings as REST does. Here each becomes a link to its field."""
+    pieces = re.split(f"({'|'.join(_SETTINGS)})", text)
+    link = Markup('<a href="{}#{}">{}</a>')
+    return Markup().join(
+        link.format(address, each, _SETTINGS[each]) if each in _SETTINGS else each for each in pieces
+    )
 
 
 def local_time(moment: datetime) -> Markup:
@@ -70,6 +87,7 @@ templates = Environment(
 )
 templates.filters.update(
     markdown=markdown,
+    linking_settings=linking_settings,
     local_time=local_time,
     relative_time=relative_time,
     figure=figure,

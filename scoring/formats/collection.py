@@ -209,14 +209,17 @@ def _read_zip(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bo
     sheets = {
         title: text for title, text in workbook.sheets(data, name, members, intake).items() if text.strip()
     }
+    read = []
     for title, content in (sheets or {"": b""}).items():
         # Several sheets are like several files, each called by its title.
         shown, file = (f"{name} [{title}]", title) if len(sheets) > 1 else (name, base_name(name))
         with intake.faults_in(shown):
-            if not read_text(
-                Text(content, shown, intake.limits), file, intake, alone=alone and len(sheets) < 2
-            ):
+            if read_text(Text(content, shown, intake.limits), file, intake, alone=alone and len(sheets) < 2):
+                read.append(title)
+            else:
                 intake.passed_over.append(shown)
+    if len(read) > 1:
+        intake.notice(f"Read the sheets {listed(read, 20)} together, as one file.")
 
 
 def _read_plain(name: str, data: bytes, intake: Intake, *, alone: bool) -> bool:

@@ -63,6 +63,7 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
             build_reference(recordings, events, format=intake.format, notices=intake.notices),
             ending_with_seizure=tuple(sorted((names[at] for at in ends), key=str.casefold)),
             unused=intake.unused_options,
+            parts=tuple(source.name for source in intake.sources),
         )
 
     return reference_of

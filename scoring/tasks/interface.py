@@ -11,7 +11,7 @@ from scoring.evidence import Evidence
 from scoring.formats import Limits, ReadingOptions
 from scoring.problems import Problem, Refused
 from scoring.report import Report, Scored
-from scoring.rules import Rules
+from scoring.rules import DEFAULT_RULES, Rules
 
 if TYPE_CHECKING:
     from scoring.analysis.presentation import Section, Table
@@ -22,7 +22,10 @@ Progress = Callable[[int, int], None]
 
 
 class Read(Protocol):
-    """What every task's reference tells. `digest` is a SHA-256 of its content, whatever the file's format."""
+    """What every task's reference tells. `digest` is a SHA-256 of its content, whatever the file's format.
+
+    `parts` names the files of an archive, or the sheets of a workbook, that were read as one.
+    """
 
     @property
     def digest(self) -> str: ...
@@ -32,6 +35,8 @@ class Read(Protocol):
     def notices(self) -> tuple[str, ...]: ...
     @property
     def warnings(self) -> tuple[str, ...]: ...
+    @property
+    def parts(self) -> tuple[str, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,8 @@ class Task(ABC, Generic[R, H, L, T]):
         """It is not checked, but a refusal may also name what the `listings` lack."""
 
     @abstractmethod
-    def listing(self, reference: R) -> L: ...
+    def listing(self, reference: R, rules: Rules = DEFAULT_RULES) -> L:
+        """What it asks of an upload may depend on the rules."""
 
     @abstractmethod
     def check(

@@ -65,6 +65,7 @@ class Moment:
     uploads: int
     is_closed: bool
     is_held_out: bool
+    rules: Rules
 
     @property
     def remedy(self) -> str:
@@ -79,6 +80,8 @@ class Presenter(ABC, Generic[R, L]):
     coverage: ClassVar[str]
     reference_help: ClassVar[str]
     threshold_help: ClassVar[str]
+    # Whether one file can hold both splits, and say which is which.
+    fills_both: ClassVar[bool] = False
     # The names of `Task.baselines`, the plainest first.
     baselines: ClassVar[tuple[str, ...]]
     # The keys of `contents` that a list of versions shows.
@@ -125,6 +128,10 @@ class Presenter(ABC, Generic[R, L]):
     def gaps(self, now: Mapping[str, L], before: Sequence[L]) -> list[str]:
         """What an upload that was checked against the earlier listings could not have covered."""
 
+    def deciding(self, listings: Mapping[str, L]) -> Mapping[str, L]:
+        """Those that an upload must cover to be whole on the blind board, as far as teams may know."""
+        return listings
+
     def blind_gaps(self, receipt: Receipt) -> list[str]:
         """What an accepted upload has left out of the blind split."""
         return []
@@ -159,8 +166,16 @@ class Presenter(ABC, Generic[R, L]):
         """Of `Task.differences`, as a dictionary."""
 
     @abstractmethod
-    def about_push(self, split: str, reference: R, before: Mapping[str, R], moment: Moment) -> list[str]:
-        """Warnings for the organizer, or `Refused`."""
+    def about_push(self, pushed: Mapping[str, R], before: Mapping[str, R], moment: Moment) -> list[str]:
+        """Warnings for the organizer, or `Refused`. One file may fill several splits."""
+
+    @abstractmethod
+    def in_both(self, one: R, other: R) -> Sequence[str]:
+        """The names of what both references score."""
+
+    def conflicts(self, references: Mapping[str, R]) -> list[str]:
+        """Where references that were accepted one at a time do not fit together."""
+        return []
 
 
 @cache

@@ -17,7 +17,19 @@ from scoring.rules import Rules
 from scoring.tasks import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
-from szboard.terminal import AsJson, Failure, Yes, confirm, printable, progress, say, say_json, say_table
+from szboard.terminal import (
+    AsJson,
+    Failure,
+    Yes,
+    can_ask,
+    confirm,
+    printable,
+    progress,
+    say,
+    say_json,
+    say_table,
+    tell,
+)
 
 if TYPE_CHECKING:
     from szboard.answers import Push
@@ -29,6 +41,7 @@ references = typer.Typer(help="Keep a challenge's annotations up to date.", no_a
 commands.add_typer(challenges, name="challenge", rich_help_panel=PANEL)
 commands.add_typer(references, name="reference", rich_help_panel=PANEL)
 
+Meant = Annotated[int | None, typer.Option(min=1, help="The number that you mean. Any other is refused.")]
 SettingsFile = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
 
 
@@ -56,6 +69,8 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Create a challenge from a TOML file."""
+    from scoring.tasks.presenter import presenter_of
+
     with connected(url) as client:
         made = client.create_challenge(_settings(file) | ({"preset": preset} if preset else {}))
     if as_json:
@@ -63,8 +78,15 @@ def create(
     else:
         say(f"Created {client.url}/challenges/{made['slug']}")
         start = PRESETS.get(made.get("preset") or "")
-        split = "blind" if start and start.blind_only else "public"
-        say(f"Next, for each split: szboard reference push FILE --split {split} -c {made['slug']}")
+        push = "szboard reference push FILE --split"
+        if start and start.blind_only:
+            say(f"Next: {push} blind -c {made['slug']}")
+        elif presenter_of(Rules(task=made["rules"].get("task", Rules.task))).fills_both:
+            say(
+                f"Next: {push} both -c {made['slug']}\nFor a key without a column usage, write --split blind."
+            )
+        else:
+            say(f"Next, for each split: {push} public -c {made['slug']}")
     tell_notices(made.get("warnings", ()))
 
 
@@ -89,7 +111,7 @@ def update(
         try:
             changed = client.update_challenge(slug, {**settings, "reopen": False})
         except ClientError as error:
-            if not any(problem.get("field") == "reopen" for problem in error.problems):
+            if not error.is_about("reopen"):
                 raise
             if reopen is None:
                 question = f"{slug} has closed. Open it again, until {settings['closes_at']}?"
@@ -105,7 +127,10 @@ def update(
 @shared_options
 def push(
     file: Annotated[Path, typer.Argument(help="The labels: a file, folder, archive or list file.")],
-    split: Annotated[str, typer.Option(help="public, blind, train, or the name of a further data set.")],
+    split: Annotated[
+        str,
+        typer.Option(help="public, blind, both (for a key with a column usage), train, or a further set."),
+    ],
     reading: ReadingOptions,
     recordings: RecordingsPath = None,
     note: Annotated[str | None, typer.Option(help="What changed. Teams read it.")] = None,
@@ -113,6 +138,7 @@ def push(
         bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")
     ] = False,
     wait: Annotated[bool, typer.Option("--wait", help="Wait until everything is scored again.")] = False,
+    yes: Yes = False,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -120,18 +146,30 @@ def push(
     """Upload a split's annotations. Unchanged content does nothing, so cron can run this blindly."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        with progress("Uploading") as advance:
-            pushed = client.push_reference(
-                slug,
-                split,
-                file,
-                note=note,
-                dry_run=dry_run,
-                progress=advance,
-                recordings=recordings,
-                **for_the_site(reading),
-            )
-        say_json(pushed) if as_json else _say_push(pushed)
+
+        def send(*, ask_first: bool) -> "Push":
+            with progress("Uploading") as advance:
+                return client.push_reference(
+                    slug,
+                    split,
+                    file,
+                    note=note,
+                    dry_run=dry_run,
+                    ask_first=ask_first,
+                    progress=advance,
+                    recordings=recordings,
+                    **for_the_site(reading),
+                )
+
+        pushed = send(ask_first=can_ask(yes))
+        if pushed["dry_run"] and not dry_run:
+            confirm(f"{' '.join(pushed['doubts'])} Upload it all the same?", yes)
+            pushed = send(ask_first=False)
+        if as_json:
+            say_json(pushed)
+        else:
+            for part in pushed.get("parts") or [pushed]:
+                _say_push(part)
         tell_notices(pushed["warnings"] if pushed["changed"] else ())
         if wait and not dry_run:
             with progress("Re-scoring") as advance:
@@ -140,9 +178,23 @@ def push(
                 say("Everything is scored against it, and the boards have switched.")
 
 
+@references.command()
+def remove(
+    split: Annotated[str, typer.Option(help="public, blind, train, or the name of a further data set.")],
+    reason: Annotated[str, typer.Option(help="Teams read it.")] = "",
+    challenge: ChallengeName = None,
+    url: Url = None,
+) -> None:
+    """Take a split's annotations out of use. They stay in the history, and can be restored."""
+    with connected(url) as client:
+        client.remove_reference(chosen_challenge(client, challenge), split, reason)
+    say(f"The {split} reference is removed. To bring it back, push it again or restore it in the browser.")
+
+
 @commands.command(rich_help_panel=PANEL)
 def freeze(
     reason: Annotated[str, typer.Option(help="Required for a correction.")] = "",
+    edition: Meant = None,
     yes: Yes = False,
     challenge: ChallengeName = None,
     url: Url = None,
@@ -151,24 +203,32 @@ def freeze(
     """Freeze the blind board into a numbered edition. Only organizers see it until it is published."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        confirm(f"Freeze the ranking of {slug}? An edition cannot be undone.", yes)
-        edition = client.freeze(slug, reason)
-    say_json(edition) if as_json else say(
-        f"Edition {edition['edition']} is frozen. Digest: {edition['digest']}"
-    )
+        ready = client.readiness(slug)
+        number = edition or ready["edition"]
+        for warning in ready["warnings"]:
+            tell(f"Warning: {warning}")
+        confirm(f"Freeze the ranking of {slug} as edition {number}? An edition cannot be undone.", yes)
+        frozen = client.freeze(slug, reason, edition=number)
+    tell_notices(each for each in frozen["warnings"] if each not in ready["warnings"])
+    say_json(frozen) if as_json else say(f"Edition {frozen['edition']} is frozen. Digest: {frozen['digest']}")
 
 
 @commands.command(rich_help_panel=PANEL)
 def publish(
-    yes: Yes = False, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False
+    edition: Meant = None,
+    yes: Yes = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
 ) -> None:
     """Show the newest edition, and the blind scores, to everyone."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        confirm(f"Publish the ranking of {slug}? This cannot be undone.", yes)
-        edition = client.publish(slug)
+        number = edition or max((each["edition"] for each in client.editions(slug)), default=1)
+        confirm(f"Publish edition {number} of {slug}? This cannot be undone.", yes)
+        published = client.publish(slug, edition=number)
     address = f"{client.url}/challenges/{slug}/leaderboards/final"
-    say_json(edition) if as_json else say(f"Edition {edition['edition']} is published at {address}")
+    say_json(published) if as_json else say(f"Edition {number} is published at {address}")
 
 
 @commands.command(rich_help_panel=PANEL)

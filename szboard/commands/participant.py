@@ -24,7 +24,7 @@ from szboard.commands.detectors import Seed, SetOptions, untrained
 from szboard.commands.files import say_receipt, say_report
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.runs import follow_run, say_run
-from szboard.terminal import AsJson, Failure, progress, say, say_json, say_table, tell
+from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, progress, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from szboard.answers import Card, Submission, Team
@@ -143,28 +143,38 @@ def submit(
     repository: Repository = None,
     citation: Citation = None,
     trained_on: TrainedOn = None,
+    yes: Yes = False,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
     """Upload detections or a detector. Sending the same file again is safe, and costs no quota."""
+    from szboard.client import ClientError
+
     if bool(file) == bool(train) or (file and (settings or seed)):
         raise typer.BadParameter("give a FILE, or --train DETECTOR, which may have --set and --seed")
     with connected(url) as client, ExitStack() as stack:
         slug = chosen_challenge(client, challenge)
         file = file or stack.enter_context(untrained(str(train), settings, seed, client.runtime(slug)))
-        with progress("Uploading") as advance:
-            sent = client.submit(
-                slug,
-                file,
-                name=name or train,
-                channels=channels,
-                threshold=threshold,
-                progress=advance,
-                baseline=baseline,
-                card=_card(description, authors, license, repository, citation, trained_on),
-                **for_the_site(reading),
-            )
+        submitting = partial(
+            client.submit,
+            slug,
+            file,
+            name=name or train,
+            channels=channels,
+            threshold=threshold,
+            baseline=baseline,
+            card=_card(description, authors, license, repository, citation, trained_on),
+            **for_the_site(reading),
+        )
+        try:
+            with progress("Uploading") as advance:
+                sent = submitting(progress=advance, allow_empty=not can_ask(yes))
+        except ClientError as error:
+            if not error.is_about("allow_empty"):
+                raise
+            confirm(f"{error.problems[0]['message']} Send it all the same, and spend an upload?", yes)
+            sent = submitting()
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
         if wait and sent.get("run"):
             sent = follow_run(client, sent["id"])
@@ -217,6 +227,7 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
 @commands.command(rich_help_panel=PANEL)
 def card(
     submission: SubmissionId,
+    name: Annotated[str | None, typer.Option(help="Rename the entry.")] = None,
     description: Description = None,
     authors: Authors = None,
     license: License = None,
@@ -229,12 +240,16 @@ def card(
     """Show an entry's public card, or change it until the freeze. An empty value clears a field."""
     changes = _card(description, authors, license, repository, citation, trained_on)
     with connected(url) as client:
-        found = client.edit_card(submission, changes) if changes else client.submission(submission)
+        found = (
+            client.edit_card(submission, changes, name=name)
+            if changes or name
+            else client.submission(submission)
+        )
     if as_json:
         say_json(found["card"])
         return
-    for name, value in found["card"].items():
-        say(f"{name}: {'; '.join(value) if isinstance(value, list) else value or ''}".rstrip())
+    for field, value in {"name": found["name"], **found["card"]}.items():
+        say(f"{field}: {'; '.join(value) if isinstance(value, list) else value or ''}".rstrip())
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -282,6 +297,8 @@ def _say_submission(sent: "Submission") -> None:
         say_report(report, sent["ranking"])
     if sent["team_rank"]:
         entry = "this" if sent["is_team_best"] else "another"
-        say(f"\nYour team is at rank {sent['team_rank']}, with {entry} entry.")
+        say(f"\nYour team is at rank {sent['team_rank']} on the public board, with {entry} entry.")
     else:
         say(f"Submission {sent['id']} is {sent['status']}.")
+    if sent.get("final_rank"):
+        say(f"Its rank in the final ranking is {sent['final_rank']}.")

@@ -3,32 +3,66 @@ import smtplib
 import ssl
 import threading
 from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
+from email.utils import formatdate, make_msgid, parseaddr
 
+from app.core.errors import Conflict
 from app.core.settings import Settings
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 20
-_GO_ON, _SIGNED_IN = 334, 235
+_GO_ON, _SIGNED_IN, _REFUSED = 334, 235, 400
+
+
+class Undelivered(Conflict):
+    """The cause is in the log, since it may name the mail server's account."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The site's mail server did not take the mail, so no link was sent. Check the address and try "
+            "again. If that does not help, tell whoever runs this site."
+        )
+
+
+def send(settings: Settings, email: str, subject: str, text: str) -> None:
+    with _signed_in(settings) as server:
+        server.send_message(_message(settings.smtp_from or "", email, subject, text))
 
 
 def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
     """From a thread, so that the time an answer takes tells nothing about the address."""
-    threading.Thread(target=_send, args=(settings, email, subject, text)).start()
+
+    def attempt() -> None:
+        with suppress(Undelivered):
+            send(settings, email, subject, text)
+
+    threading.Thread(target=attempt).start()
 
 
-def _send(settings: Settings, email: str, subject: str, text: str) -> None:
+def require_taken(settings: Settings, email: str) -> None:
+    """Ask the mail server whether it would take a mail to this address, and send none."""
+    with _signed_in(settings) as server:
+        server.ehlo_or_helo_if_needed()
+        sender, options = parseaddr(settings.smtp_from or "")[1], [] if email.isascii() else ["SMTPUTF8"]
+        for code, reply in (server.mail(sender, options), server.rcpt(email)):
+            if code >= _REFUSED:
+                raise smtplib.SMTPResponseException(code, reply)
+
+
+@contextmanager
+def _signed_in(settings: Settings) -> Iterator[smtplib.SMTP]:
     try:
-        message = _message(settings.smtp_from or "", email, subject, text)
         with _connect(settings) as server:
             if settings.smtp_security == "starttls":
                 server.starttls(context=ssl.create_default_context())
             if settings.smtp_user:
                 _sign_in(server, settings.smtp_user, settings.smtp_password.get_secret_value())
-            server.send_message(message)
+            yield server
     except (OSError, ValueError) as error:
         log.error("A mail could not be sent through %s: %s", settings.smtp_host, error)
+        raise Undelivered from None
 
 
 def _message(sender: str, email: str, subject: str, text: str) -> EmailMessage:

@@ -11,7 +11,7 @@ from app.models.audit import Action
 from app.models.challenges import Organizer
 from app.models.teams import Membership
 from app.services.access import Caller, Visit
-from app.services.accounts import credentials, mail, throttle
+from app.services.accounts import credentials, mail, throttle, verification
 from app.services.accounts.passwords import hash_password
 from app.services.accounts.schemas import PasswordReset, ResetLink
 from app.services.accounts.service import find_user
@@ -37,6 +37,7 @@ def mail_link(caller: Caller, email: str) -> None:
         throttle.Limit("reset mails", email, _MAILS_PER_ACCOUNT),
         throttle.Limit("reset mails", caller.address, _MAILS_PER_ADDRESS),
     )
+    mail.require_taken(site.settings, email)
     address = site.address()
     with site.database.writing() as session:
         user = find_user(session, email)
@@ -109,9 +110,23 @@ def link_holder(site: Site, token: str) -> User:
     return user
 
 
-def set_password(site: Site, form: PasswordReset) -> User:
-    """Ends all sessions, links and tokens, since a stranger may hold them."""
-    link_holder(site, form.token)
+def undoes_verification(site: Site, token: str) -> bool:
+    """Whether using this link would leave a verified address to be verified again."""
+    is_verified = link_holder(site, token).verified_at is not None
+    with site.database.reading() as session:
+        return (
+            is_verified
+            and session.scalar(select(Credential.name).where(credentials.matching(token, "reset")))
+            != _BY_MAIL
+        )
+
+
+def set_password(site: Site, form: PasswordReset) -> tuple[User, str]:
+    """Ends all sessions, links and tokens, since a stranger may hold them.
+
+    Also gives what to tell someone who now has to verify their address again.
+    """
+    is_undone = undoes_verification(site, form.token)
     password_hash = hash_password(form.password)
     with site.database.writing() as session:
         link = session.scalar(
@@ -125,4 +140,6 @@ def set_password(site: Site, form: PasswordReset) -> User:
         user.verified_at = clock.now() if link.name == _BY_MAIL else None
         suspect = Credential.digest != link.name
         session.execute(delete(Credential).where(Credential.user_id == user.id, suspect))
-        return user
+    if not is_undone:
+        return user, ""
+    return user, f"Your address has to be verified again. {verification.offer_link(site, user)}".strip()

@@ -50,6 +50,14 @@ class PasswordChange(OwnPassword):
     password: NewPassword
 
 
+class AccountChanges(Input):
+    """Only the fields that are sent change."""
+
+    name: Name | None = None
+    email: Email | None = None
+    current_password: Password = Field("", description="Needed for a new address.")
+
+
 class Addressee(Input):
     email: Email
 

@@ -1,18 +1,17 @@
 """Registering, signing in, and API tokens."""
 
-from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.core.errors import Conflict, Invalid, NotFound, TooMany, Unauthenticated
+from app.core.errors import Conflict, Invalid, NotFound, Unauthenticated
 from app.models.accounts import Credential, User
 from app.services.access import Caller
 from app.services.accounts import credentials, throttle, verification
 from app.services.accounts.passwords import hash_password, is_password
-from app.services.accounts.schemas import Login, NewToken, PasswordChange, Registration, Token
+from app.services.accounts.schemas import AccountChanges, Login, NewToken, PasswordChange, Registration, Token
 from app.services.site import Site
 
 _LOGIN_WINDOW = timedelta(minutes=15)
@@ -25,7 +24,8 @@ def find_user(session: Session, email: str) -> User | None:
     return session.scalar(select(User).where(User.email == email))
 
 
-def register(caller: Caller, form: Registration) -> User:
+def register(caller: Caller, form: Registration, back_to: str = "/") -> tuple[User, str]:
+    """Also gives what became of the mail that verifies the address."""
     site = caller.site
     throttle.spend(
         site.database, throttle.Limit("registrations", caller.address, site.settings.registrations_per_hour)
@@ -36,10 +36,27 @@ def register(caller: Caller, form: Registration) -> User:
             session.add(user)
     except IntegrityError:
         raise Conflict("That address already has an account. Sign in, or reset its password.") from None
-    if site.settings.smtp_host:
-        with suppress(TooMany):
-            verification.mail_link(site, user)
-    return user
+    return user, verification.offer_link(site, user, back_to)
+
+
+def change_account(caller: Caller, form: AccountChanges) -> tuple[User, str]:
+    """A new address needs the password, and has to be verified anew. Also gives what became of that mail."""
+    site, known = caller.site, caller.require_user()
+    is_moving = form.email not in (None, known.email)
+    if is_moving:
+        require_password(caller, form.current_password)
+    try:
+        with site.database.writing() as session:
+            user = session.get_one(User, known.id)
+            user.name = form.name or user.name
+            if form.email and is_moving:
+                user.email, user.verified_at = form.email, None
+                # These went to the old address.
+                mailed = Credential.kind.in_(("reset", "verify"))
+                session.execute(delete(Credential).where(Credential.user_id == user.id, mailed))
+    except IntegrityError:
+        raise Conflict("That address already has an account.") from None
+    return user, verification.offer_link(site, user) if is_moving else ""
 
 
 def authenticate(caller: Caller, form: Login) -> User:
@@ -81,12 +98,14 @@ def require_password(caller: Caller, password: str) -> User:
 
 
 def change_password(caller: Caller, form: PasswordChange) -> None:
-    """Signs every browser out and voids set-password links. API tokens stay."""
+    """Signs every browser out and voids set-password links. API tokens and links to verify stay."""
     user = require_password(caller, form.current_password)
     password_hash = hash_password(form.password)
     with caller.site.database.writing() as session:
         session.get_one(User, user.id).password_hash = password_hash
-        session.execute(delete(Credential).where(Credential.user_id == user.id, Credential.kind != "api"))
+        session.execute(
+            delete(Credential).where(Credential.user_id == user.id, Credential.kind.in_(("session", "reset")))
+        )
 
 
 def create_token(site: Site, user: User, name: str) -> NewToken:

@@ -1,9 +1,11 @@
 """Show that an account's holder reads its address's mail."""
 
+from urllib.parse import urlencode
+
 from sqlalchemy import delete
 
 from app.core import clock
-from app.core.errors import Conflict, NotFound
+from app.core.errors import Conflict, NotFound, TooMany
 from app.models.accounts import Credential, User
 from app.services.access import Caller
 from app.services.accounts import credentials, mail, throttle
@@ -12,19 +14,41 @@ from app.services.site import Site
 _MAILS_AN_HOUR = 3
 
 
-def mail_link(site: Site, user: User) -> None:
+def mail_link(site: Site, user: User, back_to: str = "/") -> None:
+    """`back_to` is the page of this site that the link leads on to."""
     if not site.settings.smtp_host:
         raise Conflict("This site sends no mail, so it cannot verify addresses.")
-    throttle.spend(site.database, throttle.Limit("verification mails", user.email, _MAILS_AN_HOUR))
+    limits = (
+        throttle.Limit("verification mails", user.email, _MAILS_AN_HOUR),
+        # Otherwise one account could write to any number of addresses, by changing its own.
+        throttle.Limit("verification mails", f"account {user.id}", 3 * _MAILS_AN_HOUR),
+    )
+    throttle.spend(site.database, *limits)
     with site.database.writing() as session:
         secret = credentials.issue(session, user, "verify")[1]
+    onward = "" if back_to == "/" else f"?{urlencode({'next': back_to})}"
     text = (
         f"Open this link within {credentials.LIFETIMES['verify'].days} days to verify your address:\n\n"
-        f"{site.address()}/verify-address/{secret}\n\n"
+        f"{site.address()}/verify-address/{secret}{onward}\n\n"
         "If you did not make this account, someone else used your address. To take it from them, use\n"
         f"{site.address()}/forgot-password\n"
     )
-    mail.send_soon(site.settings, user.email, "Verify your address for szboard", text)
+    try:
+        mail.send(site.settings, user.email, "Verify your address for szboard", text)
+    except mail.Undelivered:
+        throttle.refund(site.database, limits[0])
+        raise
+
+
+def offer_link(site: Site, user: User, back_to: str = "/") -> str:
+    """After a change that stands whether or not the mail goes. Gives what to tell the person."""
+    if not site.settings.smtp_host:
+        return ""
+    try:
+        mail_link(site, user, back_to)
+    except (mail.Undelivered, TooMany):
+        return f"A link to verify {user.email} could not be sent. Ask for one on your account page."
+    return f"A link to verify {user.email} is on its way."
 
 
 def confirm(caller: Caller, token: str) -> None:

@@ -154,6 +154,11 @@ class ChallengeChanges(_Settings):
     preset: str | None = Field(None, description="Only the one that it has, as its settings file repeats it.")
     public_labels_released: bool = False
     blind_labels_released: bool = Field(False, description="Possible once the final ranking is published.")
+    released_sets: list[str] = Field(
+        [],
+        description="The further sets whose labels are released. Releasing a split's labels adds those that "
+        "are seen as that split and have a reference at that moment.",
+    )
     reopen: bool = Field(
         True, description="False refuses a deadline that would open a closed challenge again."
     )
@@ -196,6 +201,7 @@ class ChallengeDetails(ChallengeSummary):
     rules: Rules
     public_labels_released: bool
     blind_labels_released: bool
+    released_sets: list[str]
     splits: list[Split]
     reference_versions: dict[Split, int] = Field(
         description="What the boards you may see are scored against."
@@ -208,7 +214,7 @@ class ChallengeDetails(ChallengeSummary):
     limits: Limits
     shares_training_data: bool
     warnings: list[str] = Field(
-        description="For organizers: how these settings can be gamed, and the remedy."
+        description="For organizers: how these settings can be gamed or rank wrongly, and the remedy."
     )
 
     @property

@@ -1,12 +1,14 @@
 """Create a challenge, and change its settings."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import exists, func, select
 from sqlalchemy.exc import IntegrityError
 
 from app.core.errors import Conflict, Forbidden, Invalid
+from app.core.values import SPLITS
 from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge, Organizer
@@ -22,6 +24,7 @@ from app.services.revisions import rescoring
 from app.services.runs import plan
 from app.services.site import Site
 from scoring.formats import changed_labels
+from scoring.formula_faults import unusable
 from scoring.presets import PRESETS, preset_rules
 from scoring.problems import quoted
 from scoring.rules import DEFAULT_RULES, Rules
@@ -46,7 +49,7 @@ def create(caller: Caller, form: NewChallenge) -> None:
     form, rules = _with_preset(form)
     challenge = Challenge(**form.model_dump(exclude={"rules", "sets"}), sets=_merged_sets({}, form.sets))
     _check(challenge)
-    _check_task(challenge, rules)
+    _check_task(challenge, rules, added_sets=challenge.sets)
     _require_mail(caller.site, form.requires_verified_email)
     with caller.site.database.writing() as session:
         session.add(challenge)
@@ -79,6 +82,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     sent = form.model_dump(exclude_unset=True, exclude={"rules", "reason", "reopen"})
     sent["limits"] = challenge.limits | sent.get("limits", {})
     sent["sets"] = _merged_sets(challenge.sets, form.sets)
+    sent["released_sets"] = _released_sets(visit, sent)
     changes = {
         name: (getattr(challenge, name), value)
         for name, value in sent.items()
@@ -117,7 +121,9 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
 
     old = store.target(session, challenge).rules
     new = _changed_rules(old, form.rules)
-    _check_task(challenge, new)
+    # An earlier release let any challenge name sets, and those must not block other changes.
+    kept_sets = changes.get("sets", [challenge.sets])[0] if new.task == old.task else {}
+    _check_task(challenge, new, added_sets=challenge.sets.keys() - kept_sets.keys())
     if new.task != old.task and _has_had_a_reference(visit):
         raise Conflict("The challenge has a reference, so its task can no longer change.")
     rule_changes = {
@@ -148,8 +154,10 @@ def _check(challenge: Challenge) -> None:
         raise Invalid.field("blind_labels_released", "is possible only once the final ranking is published")
 
 
-def _check_task(challenge: Challenge, rules: Rules) -> None:
+def _check_task(challenge: Challenge, rules: Rules, *, added_sets: Collection[str]) -> None:
     task = task_of(rules)
+    if added_sets and not task.takes_code:
+        raise Invalid.field("sets", f"a challenge on {task.name} has no further data sets")
     if challenge.takes_code and not task.takes_code:
         raise Invalid.field("accepts", f"a challenge on {task.name} takes files, and no code")
     if challenge.labels and "labels" not in task.options:
@@ -187,6 +195,27 @@ def _merged_sets(sets: Mapping[str, str], changes: Mapping[str, str | None]) -> 
     return merged
 
 
+def _released_sets(visit: Visit, sent: Mapping[str, Any]) -> list[str]:
+    """A release covers the sets that have labels when it is made, and no later ones."""
+    challenge, labelled = visit.challenge, store.target(visit.session, visit.challenge).versions
+    there = {name: seen_as for name, seen_as in sent["sets"].items() if name in labelled}
+    if "released_sets" in sent:
+        for name in sent["released_sets"]:
+            if name not in there:
+                raise Invalid.field("released_sets", f"{quoted(name)} is no further set with a reference")
+            if there[name] == "blind" and not challenge.published:
+                raise Invalid.field(
+                    "released_sets", f"{quoted(name)} is blind until the ranking is published"
+                )
+        return sorted(set(sent["released_sets"]))
+    released = {name: name in challenge.released_sets for name in there}
+    for split in SPLITS:
+        flag = f"{split}_labels_released"
+        if flag in sent and sent[flag] != getattr(challenge, flag):
+            released |= {name: sent[flag] for name, seen_as in there.items() if seen_as == split}
+    return sorted(name for name, is_released in released.items() if is_released)
+
+
 def _require_same_sight(visit: Visit, sets: Mapping[str, str]) -> None:
     """Scores that were shown cannot be hidden again, and hidden ones are shown only by publishing."""
     session, challenge = visit.session, visit.challenge
@@ -214,6 +243,10 @@ def _changed_rules(rules: Rules, changes: RuleChanges) -> Rules:
     )
     try:
         # One task's rules mean nothing to another.
-        return replace(rules, **sent) if sent.get("task", rules.task) == rules.task else Rules(**sent)
+        changed = replace(rules, **sent) if sent.get("task", rules.task) == rules.task else Rules(**sent)
     except ValueError as error:
         raise Invalid.field("rules", str(error)) from None
+    for ranking in changed.rankings:
+        if ranking not in rules.rankings and (fault := unusable(ranking)):
+            raise Invalid.field("rules", fault)
+    return changed

@@ -3,20 +3,20 @@
 from collections import Counter
 from datetime import datetime
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import Text, cast, exists, func, select
 
 from app.core import clock
-from app.core.values import SPLITS, TRAIN, Paged, Window
+from app.core.values import SPLITS, Paged, Window
 from app.models.challenges import Challenge, Organizer
 from app.models.jobs import Job
-from app.models.references import ReferenceVersion, Revision
+from app.models.references import Revision
 from app.models.runs import Run
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.schemas import ChallengeDetails, ChallengeSummary, Rescoring, State
 from app.services.references import store
-from app.services.revisions.warnings import loopholes
+from app.services.revisions.warnings import standing_warnings
 from app.services.runs.plan import owed
 
 
@@ -34,7 +34,9 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
     """Newest first. A draft is listed only for its organizers."""
     has_reference = exists().where(
-        ReferenceVersion.challenge_id == Challenge.id, ReferenceVersion.split != TRAIN
+        Revision.challenge_id == Challenge.id,
+        Revision.number == Challenge.target_revision,
+        cast(Revision.versions, Text) != "{}",
     )
     user_id = caller.user.id if caller.user else None
     listed = has_reference | exists().where(
@@ -72,7 +74,7 @@ def details(visit: Visit) -> ChallengeDetails:
             s: live.versions[s] for s in splits if s in live.versions and visit.sees(s).scores
         },
         "rescoring": rescoring(visit),
-        "warnings": loopholes(challenge, target) if visit.is_organizer else [],
+        "warnings": standing_warnings(visit) if visit.is_organizer else [],
     }
     stored = {
         name: getattr(challenge, name) for name in ChallengeDetails.model_fields.keys() - derived.keys()

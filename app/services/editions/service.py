@@ -1,66 +1,47 @@
 """Freeze the blind board, publish it, and hand out its bundle."""
 
-from collections import Counter
 from typing import IO
 
 from pydantic import Field
-from sqlalchemy import func, select
 
 from app.core import clock
 from app.core.errors import Conflict, Invalid
 from app.core.values import Input, Note
 from app.models.audit import Action
 from app.models.editions import Edition
-from app.models.jobs import Job
-from app.models.runs import Run
-from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.editions.manifest import write_manifest
-from app.services.leaderboards import boards, entries, standings, statistics
+from app.services.editions.readiness import readiness
+from app.services.leaderboards import boards, standings, statistics
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
 from app.services.references import store
-from app.services.runs.plan import owed
 from app.services.storage import blobs
-from app.services.submissions import arrivals
 from scoring.bundle.layout import sha256, write_bundle
-from scoring.problems import counted
 
 
-class Freeze(Input):
+class Meant(Input):
+    edition: int | None = Field(None, description="The number that you mean. Any other is refused with 409.")
+
+
+class Freeze(Meant):
     reason: Note = Field("", description="Required for every edition after the first.")
 
 
-def obstacles(visit: Visit) -> list[str]:
-    """Why the ranking cannot be frozen now."""
-    visit.require_organizer()
-    session, challenge = visit.session, visit.challenge
-    jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
-    pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + arrivals.under_way(visit)
-    failed = session.scalars(jobs.where(Job.state == "failed", entries.IN_PLAY)).one()
-    runs = Counter(session.scalars(select(Run.state).where(owed(challenge))))
-    checks = (
-        ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
-        (
-            not challenge.is_closed(),
-            "The challenge has not closed yet. To close it early, move its deadline.",
-        ),
-        (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
-        (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
-        (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
-        (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),
-        (runs["failed"], f"The site could not run {counted(runs['failed'], 'detector')}: retry or cancel."),
-    )
-    return [message for applies, message in checks if applies]
+class Frozen(EditionSummary):
+    warnings: list[str] = Field(description="What may make this ranking wrong.")
 
 
-def freeze(visit: Visit, reason: str) -> EditionSummary:
+def freeze(visit: Visit, form: Freeze) -> Frozen:
     """The challenge's lock is held, so no upload, ruling or revision can come between check and copy."""
     session, challenge, now = visit.session, visit.challenge, clock.now()
-    if blocking := obstacles(visit):
-        raise Conflict(f"The ranking cannot be frozen. {' '.join(blocking)}")
-    number = len(visible_editions(visit)) + 1
+    ready, reason = readiness(visit), form.reason
+    number = ready.edition
+    if form.edition not in (None, number):
+        raise Conflict(f"Nothing was frozen: the next edition is number {number}, and not {form.edition}.")
+    if ready.obstacles:
+        raise Conflict(f"The ranking cannot be frozen. {' '.join(ready.obstacles)}")
     if number > 1 and not reason:
         raise Invalid.field("reason", "the ranking is frozen already, and a new edition needs a reason")
     placed = standings.ranked(session, challenge, "blind")
@@ -87,15 +68,20 @@ def freeze(visit: Visit, reason: str) -> EditionSummary:
     session.add(edition)
     challenge.frozen = True
     audit.record(visit, Action.RANKING_FROZEN, reason, edition=number, digest=edition.digest)
-    return summary(edition)
+    return Frozen(**dict(summary(edition)), warnings=ready.warnings)
 
 
-def publish(visit: Visit) -> EditionSummary:
+def publish(visit: Visit, form: Meant) -> EditionSummary:
     """Show the newest edition, and with it the blind scores, to everyone. There is no way back."""
     visit.require_organizer()
     if not visit.challenge.frozen:
         raise Conflict("Freeze the ranking before you publish it.")
     edition = visible_edition(visit)
+    if form.edition not in (None, edition.number):
+        raise Conflict(
+            f"Nothing was published: the newest edition is number {edition.number}, and not {form.edition}. "
+            "Look at it before you publish it."
+        )
     if edition.published_at is None:
         edition.published_at, visit.challenge.published = clock.now(), True
         audit.record(visit, Action.RANKING_PUBLISHED, edition=edition.number)

@@ -8,7 +8,6 @@ from sqlalchemy import select
 from app.core.errors import NotFound
 from app.core.lanes import analyses
 from app.core.values import Output, Split, Window
-from app.models.leaderboards import Standing
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
@@ -16,6 +15,7 @@ from app.services.insight import records
 from app.services.leaderboards import boards, entries, sets, standings, statistics
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
+from app.services.submissions.profile import shown_splits
 from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
 from scoring.charts.sets import Mark, draw_sets
@@ -46,7 +46,7 @@ class Agreement(Output):
 
 
 def compare(caller: Caller, slug: str, split: Split, first: int, second: int) -> Comparison:
-    """Each of the two is on the board, or is one of the caller's own."""
+    """Each of the two is or was on a board, or is one of the caller's own."""
     with caller.reading(slug) as visit:
         visit.require_scores(split)
         (one, one_key), (other, other_key) = (_contender(visit, split, n) for n in (first, second))
@@ -113,8 +113,7 @@ def _contender(visit: Visit, split: Split, number: int) -> tuple[Contender, str]
     found = visit.session.execute(
         query.where(Submission.id == number, Submission.challenge_id == visit.challenge.id)
     ).first()
-    on_board = found and visit.session.get(Standing, (found[0].team_id, split, number))
-    if found is None or not (on_board or visit.may_open(found[0])):
+    if found is None or split not in (shown_splits(visit, found[0]) or ()):
         raise NotFound(f"Submission {number} is neither on this board nor a scored one of yours.")
     submission, team, key = found
     return Contender(submission=number, team=team, name=submission.name), key

@@ -49,6 +49,18 @@ def filtered(
     return part_of(whole, window) if window else whole
 
 
+def since_freeze(caller: Caller, slug: str, cache_state: CacheState | None = None) -> Board | None:
+    """The blind board as it stands now, if a revision or ruling has moved it from the final one."""
+
+    def essence(of: Board) -> list[object]:
+        return [of.signature, *((row.rank, row.submission, row.score) for row in of.rows)]
+
+    if not caller.cached(slug, "frozen", lambda visit: visit.challenge.frozen, cache_state):
+        return None
+    frozen, latest = (board(caller, slug, kind, None, cache_state) for kind in ("final", "blind"))
+    return latest if essence(latest) != essence(frozen) else None
+
+
 def part_of(whole: Board, window: Window) -> Board:
     return whole.model_copy(
         update={"rows": window.of(whole.rows).items, "next_offset": window.after(whole.total)}
@@ -104,6 +116,7 @@ def assemble(
         if spread.entries
         else "too_few_patients",
         caveat=statistics.caveat(visit, split),
+        holm_corrected=False,
         baseline=nothing and Figures(**figures.of_report(nothing, rules)),
         flags_everything=everything and Figures(**figures.of_report(everything, rules)),
         notices=presenter_of(rules).notices(nothing) if nothing else [],

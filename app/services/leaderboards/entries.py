@@ -59,13 +59,20 @@ def as_of_deadline(challenge: Challenge) -> dict[str, ScalarSelect[Any]]:
     }
 
 
+def is_incomplete(challenge: Challenge) -> ColumnElement[bool]:
+    """A file from before the last blind recordings or clips were added. A detector is run on them all."""
+    return Submission.mode.is_(None) & Submission.revision.in_(challenge.incomplete_revisions or [])
+
+
 def blind_candidates(challenge: Challenge, which: ColumnElement[bool] | None = None) -> Select[int]:
     """Each team's final entries, else its public best at the deadline. No blind score plays a part.
 
+    Entries that cover all that the blind board is scored on go before those that do not.
     With `fills_final_entries`, its public best make up the number that it may choose.
     Of equals it is the latest: an upload that mends only the blind split ties with the one it replaces.
     """
     best_first = (
+        is_incomplete(challenge),
         Submission.deadline_merit.desc().nulls_last(),
         func.coalesce(Submission.deadline_tie_order, ""),
         Submission.received_at.desc(),

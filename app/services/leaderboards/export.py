@@ -20,7 +20,8 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
     ]
 
     first, later = (_FIGURES, _LATER) if task_of(board.rules).takes_code else ((), ())
-    terms = list(baseline.terms if baseline else ())
+    # A term such as `channels` has its column already.
+    terms = [term for term in (baseline.terms if baseline else ()) if term not in first]
 
     def figures(row: Figures) -> list[object]:
         return [

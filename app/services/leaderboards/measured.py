@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, Field
 from sqlalchemy import ColumnElement, Select, false, select
 
-from app.core.values import Split, folded, without_controls
+from app.core.values import Split, searchable, without_controls
 from app.models.leaderboards import Standing
 from app.models.runs import Run
 from app.models.submissions import Result, Submission
@@ -21,7 +21,7 @@ class Filters(BaseModel, frozen=True):
     mode: Literal["file", "stream"] | None = None
     max_real_time_factor: float | None = Field(None, ge=0, allow_inf_nan=False)
     max_delay: float | None = Field(None, ge=0, allow_inf_nan=False)
-    search: Annotated[str, AfterValidator(without_controls), AfterValidator(folded)] = ""
+    search: Annotated[str, AfterValidator(without_controls), AfterValidator(searchable)] = ""
 
     def keep(self, row: Figures) -> bool:
         """An uploaded file was made with the whole recording at hand."""
@@ -34,7 +34,7 @@ class Filters(BaseModel, frozen=True):
 
     def of(self, whole: Board) -> Board:
         """Ranks stay those of the whole board."""
-        rows = [row for row in whole.rows if self.keep(row) and self.search in folded(row.team)]
+        rows = [row for row in whole.rows if self.keep(row) and self.search in searchable(row.team)]
         baselines = [*filter(self.keep, whole.baselines)]
         return whole.model_copy(update={"rows": rows, "baselines": baselines, "total": len(rows)})
 
@@ -43,7 +43,11 @@ class Filters(BaseModel, frozen=True):
         on_board = select(Standing.submission_id).filter_by(challenge_id=visit.challenge.id, split=split)
         kept = [number for number, its in of_entries(visit, split, on_board).items() if self._keeps(its)]
         files = Submission.mode.is_(None) if self._keeps({}) else false()
-        return (Submission.id.in_(kept) | files) & Team.name_key.contains(self.search, autoescape=True)
+        if not self.search:
+            return Submission.id.in_(kept) | files
+        teams = visit.session.execute(select(Team.id, Team.name).filter_by(challenge_id=visit.challenge.id))
+        found = [number for number, name in teams if self.search in searchable(name)]
+        return (Submission.id.in_(kept) | files) & Team.id.in_(found)
 
     def _keeps(self, measured: dict[str, Any]) -> bool:
         return self.keep(Figures(score=None, metrics={}, **measured))

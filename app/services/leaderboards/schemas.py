@@ -62,6 +62,16 @@ class EditionSummary(Output):
     published_at: datetime | None
 
 
+class FrozenScore(Output):
+    """An entry's row in the newest edition that you may see."""
+
+    edition: int
+    rank: int | None = Field(description="Null for a baseline.")
+    ranking: str
+    score: float | None
+    is_current: bool = Field(description="False once a later revision or ruling has scored it again.")
+
+
 class Board(Output):
     challenge: str
     board: Kind
@@ -71,6 +81,10 @@ class Board(Output):
     lists: Literal["teams", "entries"] = Field("teams", description="What has a row.")
     uncertainty: Literal["ready", "pending", "too_few_patients"]
     caveat: str | None = Field(None, description="What a reader of the intervals should know.")
+    holm_corrected: bool = Field(
+        True,
+        description="Whether ties with the leader allow for the board's size, as editions up to 0.3.0 did.",
+    )
     edition: int | None = None
     digest: str | None = None
     baseline: Figures | None = Field(description="What detecting nothing scores.")

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, delete, func, insert, select, tuple_
+from sqlalchemy import update as sql_update
 from sqlalchemy.orm import Session
 
 from app.core.values import SPLITS, Split, Window
@@ -76,6 +77,13 @@ def rebuild(session: Session, challenge: Challenge, teams: Collection[int] | Non
     before = {tuple(row) for row in session.execute(gone, execution_options={"synchronize_session": False})}
     if fresh:
         session.execute(insert(Standing), fresh)
+        shown = select(Standing.submission_id).where(Standing.team_id.in_(chosen), Standing.split == "public")
+        session.execute(
+            sql_update(Submission)
+            .where(Submission.id.in_(shown), ~Submission.has_stood)
+            .values(has_stood=True),
+            execution_options={"synchronize_session": False},
+        )
     after = {tuple(row[column.key] for column in essence) for row in fresh}
     return {split for split in SPLITS if any(row[:2] == (split, False) for row in before ^ after)}
 

@@ -1,5 +1,10 @@
 """What an earlier upload could not have covered. Only published lists play a part."""
 
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.models.challenges import Challenge
+from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.references import store
 from scoring.tasks.presenter import presenter_of
@@ -18,3 +23,23 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
         )
 
     return visit.site.derived.kept(("uncovered", challenge.id, revision, challenge.target_revision), notices)
+
+
+def incomplete_revisions(session: Session, challenge: Challenge) -> list[int]:
+    """The revisions whose files lack some of what the blind board is scored on today."""
+    live = store.live(session, challenge)
+    presenter = presenter_of(live.rules)
+    deciding = presenter.deciding(store.listings(session, live))
+    earlier = (
+        select(Submission.revision)
+        .distinct()
+        .where(Submission.challenge_id == challenge.id, Submission.revision < live.number)
+    )
+    return [
+        number
+        for number in sorted(session.scalars(earlier))
+        if deciding
+        and presenter.gaps(
+            deciding, [*store.listings(session, store.revision(session, challenge, number)).values()]
+        )
+    ]

@@ -3,17 +3,20 @@ from typing import Any
 
 from pydantic import Field
 
-from app.core.values import Note, OfAnyTask, Output, Paged, Split, SplitName
+from app.core.values import Input, Note, OfAnyTask, Output, Paged, Split, SplitName
 from app.services.storage.reading import ReadingFields
 from scoring.differences import Differences
 
 
 class ReferenceOptions(ReadingFields):
     split: SplitName = Field(
-        description="`public`, `blind`, `train`, or one of the challenge's `sets`.", examples=["public"]
+        description="`public`, `blind`, `train`, or one of the challenge's `sets`. "
+        "A key of clips with a column usage fills `both`.",
+        examples=["public"],
     )
     note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
+    ask_first: bool = Field(False, description="Make it a dry run if there are `doubts`.")
 
 
 class Contents(OfAnyTask):
@@ -40,6 +43,7 @@ class Version(Output):
     note: str
     contents: Contents
     created_at: datetime
+    in_use: bool = False
 
 
 class Push(Output):
@@ -53,6 +57,18 @@ class Push(Output):
     ranking: str
     ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
     warnings: list[str]
+    doubts: list[str] = Field(
+        default=[], description="Those of the warnings that suggest the wrong file or split."
+    )
+    parts: list["Push"] = Field(
+        default=[],
+        description="For `both`: each split's own outcome. The figures beside them are the blind split's.",
+    )
+
+
+class Removal(Input):
+    reason: Note = Field("", description="Teams read this beside their new score.")
+    version: int | None = Field(None, description="The version that you mean. Any other is refused.")
 
 
 class Recording(OfAnyTask):

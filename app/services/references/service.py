@@ -22,7 +22,12 @@ def history(visit: Visit) -> list[Version]:
     newest_first = ours.where(split.in_([*SPLITS, TRAIN, *visit.challenge.sets])).order_by(
         split != "public", split != "blind", split, ReferenceVersion.version.desc()
     )
-    return [Version.model_validate(version) for version in visit.session.scalars(newest_first)]
+    return [
+        Version.model_validate(version).model_copy(
+            update={"in_use": version is store.in_use(visit.session, visit.challenge, version.split)}
+        )
+        for version in visit.session.scalars(newest_first).all()
+    ]
 
 
 def original_file(visit: Visit, split: Split, number: int) -> File:

@@ -53,10 +53,16 @@ def references(session: Session, revision: Revision) -> dict[Split, Any]:
     }
 
 
+def ranked_references(session: Session, revision: Revision) -> dict[Split, Any]:
+    return {split: each for split, each in references(session, revision).items() if split in SPLITS}
+
+
 def listings(session: Session, revision: Revision) -> dict[Split, Any]:
     """What uploads are checked against. It holds no label. A further set's names are `set/recording`."""
     found = references(session, revision)
-    return with_full_names({split: revision.task.listing(each) for split, each in found.items()})
+    return with_full_names(
+        {split: revision.task.listing(each, revision.rules) for split, each in found.items()}
+    )
 
 
 def recordings(session: Session, revision: Revision) -> dict[Split, Recordings]:
@@ -69,9 +75,16 @@ def newest(session: Session, challenge_id: int, split: Split) -> ReferenceVersio
     return session.scalar(its.order_by(ReferenceVersion.version.desc()).limit(1))
 
 
+def in_use(session: Session, challenge: Challenge, split: Split) -> ReferenceVersion | None:
+    """The training labels are part of no revision, since no score depends on them."""
+    if split == TRAIN:
+        return newest(session, challenge.id, TRAIN) if challenge.uses_training else None
+    number = target(session, challenge).versions.get(split)
+    return session.get_one(ReferenceVersion, (challenge.id, split, number)) if number else None
+
+
 def training(session: Session, revision: Revision) -> Reference | None:
-    """The newest, whatever the revision: no score depends on it."""
-    version = newest(session, revision.challenge_id, TRAIN)
+    version = in_use(session, session.get_one(Challenge, revision.challenge_id), TRAIN)
     return load(session, revision.task, version) if version else None
 
 

@@ -1,75 +1,124 @@
-"""Upload and restore reference versions."""
+"""Upload, restore and remove reference versions."""
 
 import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from app.core.errors import Conflict, Invalid
+from app.core.errors import Conflict, Invalid, NotFound
 from app.core.values import SPLITS, TRAIN, Split
 from app.models.audit import Action
 from app.models.references import ReferenceVersion
 from app.services.access import Caller, Visit
 from app.services.audit import service as audit
 from app.services.references import store
-from app.services.references.schemas import Contents, Push, ReferenceOptions
+from app.services.references.schemas import Contents, Push, ReferenceOptions, Removal
 from app.services.references.service import stored_version
 from app.services.revisions import rescoring
+from app.services.revisions.doubts import doubts_about
 from app.services.revisions.preview import preview_ranks
 from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
 from app.services.storage.parsing import File, as_reference, parse, with_recordings
-from scoring.tasks import AnyTask
+from scoring.rules import Rules
+from scoring.tasks import task_of
 from scoring.tasks.presenter import presenter_of
 
+_BOTH = "both"
 
-def admit(caller: Caller, slug: str) -> tuple[dict[str, str], AnyTask]:
-    """Refuse before the body is read. Gives the challenge's label mapping, and its task."""
+
+def admit(caller: Caller, slug: str) -> tuple[dict[str, str], Rules]:
+    """Refuse before the body is read. Gives the challenge's label mapping, and its rules."""
     with caller.reading(slug) as visit:
         visit.require_organizer()
-        return visit.challenge.labels, store.target(visit.session, visit.challenge).task
+        return visit.challenge.labels, store.target(visit.session, visit.challenge).rules
 
 
 def push(
     caller: Caller, slug: str, file: File, options: ReferenceOptions, recordings: File | None = None
 ) -> Push:
     """`recordings` gives the durations for a file that lists only seizures."""
-    (labels, task), limits = admit(caller, slug), caller.site.settings.limits
+    (labels, rules), limits = admit(caller, slug), caller.site.settings.limits
+    task, is_both = task_of(rules), options.split == _BOTH and presenter_of(rules).fills_both
     options.require_meaning(task)
     if recordings and "recordings" not in task.options:
         raise Invalid.field("recordings", f"means nothing for {task.name}, so leave it out")
     reading = options.reading(labels)
     if recordings:
         reading = parse(with_recordings, recordings, limits, reading, options.split)
-    parsed = parse(as_reference, file, limits, reading, options.split, task)
-    reference = task.unpack_reference(zlib.decompress(parsed.packed.compressed))
-    with caller.reading(slug) if options.dry_run else caller.writing(slug) as visit:
+    parsed = {
+        split: parse(as_reference, file, limits, reading, split, task)
+        for split in (SPLITS if is_both else [options.split])
+    }
+    pushed = {
+        split: task.unpack_reference(zlib.decompress(each.packed.compressed))
+        for split, each in parsed.items()
+    }
+    receipts = [each.receipt for each in parsed.values()]
+    with caller.reading(slug) as visit:
+        doubts = doubts_about(visit, pushed, file.name, receipts[0]["parts"])
+    is_dry = options.dry_run or bool(options.ask_first and doubts)
+    with caller.reading(slug) if is_dry else caller.writing(slug) as visit:
         if store.target(visit.session, visit.challenge).task is not task:
             raise Conflict("The challenge's task changed while this file was read. Send it again.")
-        outcome = _assess(visit, options.split, reference, parsed.receipt["format"])
-        outcome.warnings[:0], outcome.dry_run = parsed.receipt["notices"], options.dry_run
-        if options.dry_run and options.split in SPLITS:
-            outcome.ranks, caveats = preview_ranks(visit, options.split, reference)
-            outcome.warnings += caveats
-        if outcome.changed and not options.dry_run:
-            blobs.store(visit.session, parsed.original, parsed.packed)
-            source = ReferenceVersion(
-                filename=file.name,
-                original=parsed.original.sha256,
-                packed=parsed.packed.sha256,
-                read_with=reading,
-            )
-            _adopt(visit, source, outcome, options.note, Action.REFERENCE_UPLOADED)
-        return outcome
+        parts = [_assess(visit, split, each, receipts[0]["format"]) for split, each in pushed.items()]
+        warnings = [
+            *doubts,
+            *(notice for each in receipts for notice in each["notices"]),
+            *about_push(visit, pushed),
+        ]
+        for part in parts:
+            part.dry_run = is_dry
+            if is_dry and part.split in SPLITS:
+                part.ranks, caveats = preview_ranks(visit, part.split, pushed[part.split])
+                warnings += caveats
+        changed = [part for part in parts if part.changed]
+        if changed and not is_dry:
+            sources = {}
+            for part in changed:
+                original, packed = parsed[part.split].original, parsed[part.split].packed
+                blobs.store(visit.session, original, packed)
+                sources[part.split] = ReferenceVersion(
+                    filename=file.name, original=original.sha256, packed=packed.sha256, read_with=reading
+                )
+            # Teams read this, so it is the same whether or not the blind labels changed too.
+            what = "The key changed." if is_both else None
+            _adopt(visit, sources, changed, options.note, Action.REFERENCE_UPLOADED, what)
+        whole = {"warnings": list(dict.fromkeys(warnings)), "doubts": doubts, "changed": bool(changed)}
+        return parts[-1].model_copy(update=whole | ({"split": _BOTH, "parts": parts} if is_both else {}))
 
 
 def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
     """The old content becomes a new version, so that history only grows."""
     old = stored_version(visit, split, number)
-    task = store.target(visit.session, visit.challenge).task
-    outcome = _assess(visit, split, store.load(visit.session, task, old), old.contents["format"])
+    reference = store.load(visit.session, store.target(visit.session, visit.challenge).task, old)
+    outcome = _assess(visit, split, reference, old.contents["format"])
+    outcome.warnings = about_push(visit, {split: reference})
     if outcome.changed:
-        _adopt(visit, old, outcome, f"Restored version {number}. {reason}", Action.REFERENCE_RESTORED)
+        note = f"Restored version {number}. {reason}"
+        _adopt(visit, {split: old}, [outcome], note, Action.REFERENCE_RESTORED)
     return outcome
+
+
+def remove(visit: Visit, split: Split, form: Removal) -> None:
+    """Take a reference out of use. Its versions stay in the history, and can be restored."""
+    visit.require_organizer()
+    session, challenge = visit.session, visit.challenge
+    if (version := store.in_use(session, challenge, split)) is None:
+        raise NotFound(f"This challenge has no {split} reference in use.")
+    if challenge.frozen and split in SPLITS:
+        raise Conflict(f"The ranking is frozen, so the {split} reference can be revised but not removed.")
+    if form.version not in (None, version.version):
+        raise Conflict(
+            f"The {split} reference is at version {version.version} by now, so it was not removed."
+        )
+    audit.record(visit, Action.REFERENCE_REMOVED, form.reason, split=split, version=version.version)
+    challenge.released_sets = [name for name in challenge.released_sets if name != split]
+    if split == TRAIN:
+        challenge.uses_training = False
+    else:
+        reason = f"The {split} reference was removed. {form.reason}".strip()
+        rescoring.revise(session, challenge, reason, versions={split: None})
 
 
 def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
@@ -80,9 +129,9 @@ def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
             f"must be one of {', '.join(known)}. A further data set is first named in the setting sets",
         )
     revision = store.target(visit.session, visit.challenge)
-    # A set that was removed and added again goes on counting.
     if split not in SPLITS and not revision.task.takes_code:
         raise Invalid.field("split", f"must be public or blind: {revision.task.name} have no other splits")
+    # A reference that was removed and added again goes on counting its versions.
     newest = store.newest(visit.session, visit.challenge.id, split)
     current = store.with_training(visit.session, revision).get(split)
     changed = current is None or current.digest != reference.digest
@@ -98,30 +147,42 @@ def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
         changes=asdict(revision.task.differences(current, reference)),
         ranking=revision.rules.ranking,
         ranks=[],
-        warnings=about_push(visit, split, reference),
+        warnings=[],
     )
 
 
-def _adopt(visit: Visit, source: ReferenceVersion, outcome: Push, note: str, action: Action) -> None:
-    split, number = outcome.split, outcome.version
-    visit.session.add(
-        ReferenceVersion(
-            challenge_id=visit.challenge.id,
-            split=split,
-            version=number,
-            filename=source.filename,
-            original=source.original,
-            packed=source.packed,
-            read_with=source.read_with,
-            digest=outcome.digest,
-            note=note,
-            contents=outcome.contents.model_dump(exclude_unset=True),
+def _adopt(
+    visit: Visit,
+    sources: Mapping[Split, ReferenceVersion],
+    outcomes: Sequence[Push],
+    note: str,
+    action: Action,
+    what: str | None = None,
+) -> None:
+    """All the outcomes make one revision. `what` stands in for the usual words on what changed."""
+    for outcome in outcomes:
+        source, split, number = sources[outcome.split], outcome.split, outcome.version
+        visit.session.add(
+            ReferenceVersion(
+                challenge_id=visit.challenge.id,
+                split=split,
+                version=number,
+                filename=source.filename,
+                original=source.original,
+                packed=source.packed,
+                read_with=source.read_with,
+                digest=outcome.digest,
+                note=note,
+                contents=outcome.contents.model_dump(exclude_unset=True),
+            )
         )
-    )
+        audit.record(
+            visit, action, note, split=split, version=number, file=source.filename, digest=outcome.digest
+        )
     visit.session.flush()
-    if split != TRAIN:
-        reason = f"The {split} reference changed to version {number}. {note}".strip()
-        rescoring.revise(visit.session, visit.challenge, reason, version=(split, number))
-    audit.record(
-        visit, action, note, split=split, version=number, file=source.filename, digest=outcome.digest
-    )
+    if TRAIN in sources:
+        visit.challenge.uses_training = True
+        return
+    what = what or f"The {outcomes[0].split} reference changed to version {outcomes[0].version}."
+    versions = {outcome.split: outcome.version for outcome in outcomes}
+    rescoring.revise(visit.session, visit.challenge, f"{what} {note}".strip(), versions=versions)

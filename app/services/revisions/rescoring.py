@@ -1,12 +1,12 @@
 """A change of reference, rules or scorer re-scores everything, then switches the boards in one step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import delete, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.core.values import SPLITS, Split
+from app.core.values import Split
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
 from app.models.references import Revision
@@ -17,7 +17,7 @@ from app.services.access import lock_challenge
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.leaderboards.entries import as_of_deadline, in_play
-from app.services.references import store
+from app.services.references import coverage, store
 from app.services.runs import plan
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
@@ -43,17 +43,17 @@ def revise(
     reason: str,
     *,
     rules: Rules | None = None,
-    version: tuple[Split, int | None] | None = None,
+    versions: Mapping[Split, int | None] | None = None,
 ) -> None:
     """The caller holds the challenge's lock. A revision still under way is overtaken, never finished.
 
-    A `version` without a number takes that split away.
+    `versions` are the splits that change. One without a number is taken away.
     """
     before = store.target(session, challenge)
-    changed = before.versions | dict([version] if version else [])
-    versions = {split: number for split, number in changed.items() if number}
-    split = version[0] if version else None
-    revision = _new(challenge, before.number + 1, versions, rules or before.rules, split, reason)
+    changes = versions or {}
+    after = {split: number for split, number in {**before.versions, **changes}.items() if number}
+    split = next(iter(changes)) if len(changes) == 1 else None
+    revision = _new(challenge, before.number + 1, after, rules or before.rules, split, reason)
     _describe(session, revision, [before])
     session.add(revision)
     challenge.target_revision = revision.number
@@ -70,7 +70,7 @@ def drop_sets(session: Session, challenge: Challenge) -> None:
     """After further sets were taken out of the challenge's settings."""
     for name in further(store.target(session, challenge).versions):
         if name not in challenge.sets:
-            revise(session, challenge, f"The data set {name} was removed.", version=(name, None))
+            revise(session, challenge, f"The data set {name} was removed.", versions={name: None})
 
 
 def switch_if_ready(session: Session, challenge: Challenge) -> None:
@@ -91,20 +91,37 @@ def switch_if_ready(session: Session, challenge: Challenge) -> None:
 
 def follow_public_board(session: Session, challenge: Challenge) -> None:
     """Until the deadline, a team's default blind entry is its best as the public board stands."""
-    if not challenge.is_closed():
+    if not challenge.is_closed() or _deadline_board_was_a_slip(session, challenge):
         challenge.deadline_revision = challenge.live_revision
         ours = update(Submission).where(Submission.challenge_id == challenge.id)
         session.execute(
             ours.values(as_of_deadline(challenge)),
             execution_options={"synchronize_session": False},
         )
+    challenge.incomplete_revisions = coverage.incomplete_revisions(session, challenge)
     standings.update(session, challenge)
+
+
+def _deadline_board_was_a_slip(session: Session, challenge: Challenge) -> bool:
+    """Whether it was scored on what is blind now, or was waiting for a removed reference to be replaced."""
+    then, live = (
+        store.revision(session, challenge, challenge.deadline_revision),
+        store.live(session, challenge),
+    )
+    if "public" not in then.versions:
+        earlier = select(Revision.versions).where(
+            Revision.challenge_id == challenge.id, Revision.number < then.number
+        )
+        return any("public" in versions for versions in session.scalars(earlier))
+    public, blind = store.references(session, then)["public"], store.references(session, live).get("blind")
+    return blind is not None and bool(presenter_of(live.rules).in_both(public, blind))
 
 
 def adopt_scorer_version(session: Session) -> None:
     """At a start. After an upgrade that changes any score, every challenge is scored again."""
     _catch_up(session)
     _renew_delays(session)
+    _find_incomplete_uploads(session)
     its_target = (Revision.challenge_id == Challenge.id) & (Revision.number == Challenge.target_revision)
     outdated = (
         select(Challenge.id).join(Revision, its_target).where(Revision.scorer_version != SCORER_VERSION)
@@ -158,10 +175,19 @@ def _renew_delays(session: Session) -> None:
             )
 
 
+def _find_incomplete_uploads(session: Session) -> None:
+    """An earlier release let a file that lacks blind recordings stand before one that has them."""
+    unknown = select(Challenge.id).where(Challenge.incomplete_revisions.is_(None)).order_by(Challenge.id)
+    for number in session.scalars(unknown).all():
+        challenge = lock_challenge(session, Challenge.id == number)
+        assert challenge is not None
+        challenge.incomplete_revisions = coverage.incomplete_revisions(session, challenge)
+        if challenge.incomplete_revisions:
+            standings.update(session, challenge)
+
+
 def _describe(session: Session, revision: Revision, earlier: Sequence[Revision]) -> None:
-    references = {
-        split: each for split, each in store.references(session, revision).items() if split in SPLITS
-    }
+    references = store.ranked_references(session, revision)
     rules, task, presenter = revision.rules, revision.task, presenter_of(revision.rules)
     reports = {split: [*task.baselines(each, rules).values()] for split, each in references.items()}
     revision.baselines = {split: its[0] for split, its in reports.items()}

@@ -1,5 +1,6 @@
 """What organizers should hear about a reference and the settings around it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from sqlalchemy import func, select
@@ -9,36 +10,56 @@ from app.core.values import SPLITS, Split
 from app.models.challenges import Challenge
 from app.models.references import Revision
 from app.models.submissions import Submission
-from app.services.access import Visit, seen_as
+from app.services.access import Visit, is_released, seen_as
 from app.services.leaderboards.entries import in_play
 from app.services.references import store
+from scoring.formula_faults import formula_warnings
 from scoring.problems import Refused
 from scoring.tasks.presenter import Moment, presenter_of
 
 
-def loopholes(challenge: Challenge, revision: Revision) -> list[str]:
-    """How the challenge can be gamed as it stands."""
+def standing_warnings(visit: Visit) -> list[str]:
+    """How the challenge can be gamed as it stands, and what would make its ranking wrong."""
+    challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
     if challenge.frozen:
         return []
     of_splits = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
-    return of_splits + _unlimited_probing(challenge)
+    return [*unsound(visit), *of_splits, *_unlimited_probing(challenge)]
 
 
-def about_push(visit: Visit, split: Split, reference: Any) -> list[str]:
+def unsound(visit: Visit) -> list[str]:
+    """Faults of the rules, and of the references taken together."""
+    revision = store.target(visit.session, visit.challenge)
+
+    def found() -> list[str]:
+        references = store.ranked_references(visit.session, revision)
+        return formula_warnings(revision.rules) + presenter_of(revision.rules).conflicts(references)
+
+    return visit.site.derived.kept(("unsound", revision.challenge_id, revision.number), found)
+
+
+def about_push(visit: Visit, pushed: Mapping[Split, Any]) -> list[str]:
     session, challenge = visit.session, visit.challenge
-    revision, is_public = store.target(session, challenge), seen_as(challenge, split) == "public"
-    presenter, before = presenter_of(revision.rules), store.with_training(session, revision)
-    released = challenge.public_labels_released if is_public else challenge.blind_labels_released
-    uploads = _files_that_predate(visit, revision, split, reference)
-    moment = Moment(uploads, is_closed=challenge.is_closed(), is_held_out=not released)
+    revision = store.target(session, challenge)
+    moment = Moment(
+        max(_files_that_predate(visit, revision, split, each) for split, each in pushed.items()),
+        is_closed=challenge.is_closed(),
+        is_held_out=not all(is_released(challenge, split) for split in pushed),
+        rules=revision.rules,
+    )
     try:
-        found = presenter.about_push(split, reference, before, moment)
+        found = presenter_of(revision.rules).about_push(
+            pushed, store.with_training(session, revision), moment
+        )
     except Refused as refusal:
         raise Invalid.field("file", str(refusal)) from None
-    warnings = [*reference.warnings, *found]
-    if split in SPLITS and (ill_suited := revision.task.warning(reference, revision.rules)):
-        warnings.append(ill_suited)
-    return warnings + (_unlimited_probing(challenge) if is_public else [])
+    warnings = [*(warning for each in pushed.values() for warning in each.warnings), *found]
+    for split, reference in pushed.items():
+        if split in SPLITS and (ill_suited := revision.task.warning(reference, revision.rules)):
+            warnings.append(ill_suited)
+        if seen_as(challenge, split) == "public":
+            warnings += _unlimited_probing(challenge)
+    return warnings
 
 
 def _files_that_predate(visit: Visit, target: Revision, split: Split, reference: Any) -> int:

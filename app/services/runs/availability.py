@@ -38,7 +38,7 @@ def runtime_details(visit: Visit) -> RuntimeDetails:
 
 
 def has_training_data(visit: Visit) -> bool:
-    return store.newest(visit.session, visit.challenge.id, TRAIN) is not None
+    return store.in_use(visit.session, visit.challenge, TRAIN) is not None
 
 
 def why_unavailable(visit: Visit, *, for_image: bool) -> str | None:

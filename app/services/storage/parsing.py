@@ -79,7 +79,7 @@ def as_hypothesis(
 
 def as_reference(file: File, limits: Limits, reading: ReadingOptions, split: str, task: AnyTask) -> Parsed:
     reference = task.read_reference(file.data, file.name, limits, reading, split)
-    receipt = {"format": reference.format, "notices": list(reference.notices)}
+    receipt = {"format": reference.format, "notices": list(reference.notices), "parts": reference.parts}
     return Parsed(blob_of(file.data), blob_of(task.pack_reference(reference)), receipt, ())
 
 

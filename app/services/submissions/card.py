@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from app.core.values import Input, Output
+from app.core.values import Input, Name, Output
 from runner.card import CARD_READERS
 
 Lines = Annotated[
@@ -27,6 +27,10 @@ class CardFields(Input):
 
     def sent(self) -> dict[str, Any]:
         return self.model_dump(include=set(CARD_READERS), exclude_unset=True)
+
+
+class EntryChanges(CardFields):
+    name: Name | None = Field(None, description="The entry's name on the boards.")
 
 
 class Card(Output):

@@ -1,13 +1,15 @@
 """A submission's score before and after each revision or ruling, and why it moved."""
 
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from sqlalchemy import select
+from sqlalchemy import distinct, func, select
 from sqlalchemy.orm import aliased
 
-from app.core.values import Split
+from app.core.values import SPLITS, Split
 from app.models.references import Revision
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
@@ -35,6 +37,7 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
         .join(first, first.key == Result.first_score_key)
         .join(Score, Score.key == Result.score_key)
         .where(Result.submission_id == submission.id, Result.split == split)
+        .where(Result.revision > _last_without(visit, split))
         .order_by(Result.revision)
     )
     shown = []
@@ -68,6 +71,35 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
         )
         for old, new in moves
     ]
+
+
+def latest_changes(visit: Visit, numbers: Sequence[int]) -> dict[int, list[ScoreChange]]:
+    """For each of these submissions, the last change on each board that the caller sees, if it has any."""
+    seen = [split for split in SPLITS if visit.sees(split).scores]
+    merits = func.count(distinct(func.coalesce(Result.merit, sys.float_info.max)))
+    overruled = func.count().filter(Result.score_key != Result.first_score_key)
+    moved = (
+        select(Result.submission_id, Result.split)
+        .where(Result.submission_id.in_(numbers), Result.split.in_(seen))
+        .group_by(Result.submission_id, Result.split)
+        .having((merits > 1) | (overruled > 0))
+        .order_by(Result.submission_id, Result.split.desc())
+    )
+    found: dict[int, list[ScoreChange]] = {}
+    for number, split in visit.session.execute(moved).all():
+        changes = score_changes(visit, visit.session.get_one(Submission, number), split)
+        if real := [change for change in changes if change.before != change.after]:
+            found.setdefault(number, []).append(real[-1])
+    return found
+
+
+def _last_without(visit: Visit, split: Split) -> int:
+    """The last revision that lacked a further set. Before it, a set of that name may have been blind."""
+    if split in SPLITS:
+        return 0
+    ours = select(Revision.number, Revision.versions).filter_by(challenge_id=visit.challenge.id)
+    shown = visit.session.execute(ours.where(Revision.number <= visit.challenge.live_revision))
+    return max((number for number, versions in shown if split not in versions), default=0)
 
 
 def _is_a_move(submission: Submission, old: _Shown, new: _Shown) -> bool:

@@ -15,6 +15,11 @@ def copies(visit: Visit, of: Submission | None = None) -> list[Copies]:
     """All in the challenge, the most recent first, or those that one submission is among."""
     visit.require_organizer()
     ours, digest = Submission.challenge_id == visit.challenge.id, DetectionsDigest.digest
+    # Whoever runs a published baseline gets its detections, and has copied nobody.
+    of_baselines = (
+        select(digest).join(Submission).join(Team).where(ours, Team.is_baseline, digest.is_not(None))
+    )
+    ours &= digest.not_in(visit.session.scalars(of_baselines).all())
     if of is not None:
         ours &= digest.in_(visit.session.scalars(select(digest).filter_by(submission_id=of.id)).all())
     shared = (

@@ -21,12 +21,14 @@ from app.services.accounts import throttle
 from app.services.audit import service as audit
 from app.services.challenges.views import state
 from app.services.jobs import queue
-from app.services.references import store
+from app.services.references import coverage, store
 from app.services.runs import packages, plan
 from app.services.runs.packages import ParsedPackage
 from app.services.storage import blobs
 from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
 from app.services.submissions import arrivals, service
+from app.services.submissions.card import EntryChanges
+from app.services.submissions.profile import edit_card
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
@@ -37,6 +39,9 @@ from scoring.tasks import task_of
 
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
+_EMPTY = (
+    "This file has no detections, which is what a failed export leaves. It was not stored, and cost no quota."
+)
 _SAME = select(Submission).filter_by(team_id=bindparam("team"), fingerprint=bindparam("fingerprint"))
 
 
@@ -65,6 +70,8 @@ class Ticket:
 class Accepted:
     submission: int
     repeated: bool
+    # What became of a name or card that came with a file that was stored already.
+    notice: str = ""
 
 
 def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
@@ -124,7 +131,7 @@ def submit(
             # A file that a revision has since made invalid is still the submission that it was.
             for earlier in _with_these_bytes(visit, file, options):
                 if earlier.filename == file.name:
-                    return _repeat(visit, earlier)
+                    return _repeat(visit, earlier, options)
         with suppress(TooMany):
             throttle.spend(caller.site.database, _refusals(caller))
         raise
@@ -138,11 +145,13 @@ def submit(
         arrivals.settle(visit.session, ticket.arrival or "")
         team = visit.require_team()
         if same := _same(visit, team, fingerprint):
-            return _repeat(visit, same)
+            return _repeat(visit, same, options)
         _require_open(visit)
         if arrivals.is_past_grace(visit.challenge, ended_at):
             raise Conflict("This upload began in time, but ended more than a minute after the deadline.")
         charge = quota.charge(visit.session, visit.challenge, team, visit.at)
+        if not options.allow_empty and _detects_nothing(parsed.receipt):
+            raise Invalid.field("allow_empty", _EMPTY)
         return Accepted(_store(visit, team, ticket, file, parsed, options, charge).id, repeated=False)
 
 
@@ -156,9 +165,10 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
         entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")
         for each in visit.session.scalars(select(Submission).filter_by(team_id=holder.id)):
             each.withdrawn_at = None if each is entry else each.withdrawn_at or visit.at
+        notice = _amend(visit, entry, options) if same else ""
         service.follow_change(visit, holder.id)
         audit.record(visit, Action.BASELINE_UPLOADED, name=options.name, submission=entry.id)
-        return Accepted(entry.id, repeated=same is not None)
+        return Accepted(entry.id, repeated=same is not None, notice=notice)
 
 
 def _listings(visit: Visit) -> tuple[Rules, dict[str, Any], frozenset[str]]:
@@ -191,11 +201,27 @@ def _with_these_bytes(visit: Visit, file: File, options: UploadOptions) -> Seque
     ]
 
 
-def _repeat(visit: Visit, same: Submission) -> Accepted:
+def _repeat(visit: Visit, same: Submission, options: UploadOptions) -> Accepted:
     if same.withdrawn_at:
         service.bring_back(visit, same)
     service.retry_failed(visit, same)
-    return Accepted(same.id, repeated=True)
+    return Accepted(same.id, repeated=True, notice=_amend(visit, same, options))
+
+
+def _amend(visit: Visit, same: Submission, options: UploadOptions) -> str:
+    """A file that is sent again may bring a corrected name or card."""
+    if options.name in ("", same.name) and same.card | options.sent() == same.card:
+        return ""
+    if visit.challenge.frozen:
+        return "The ranking is frozen, so the entry keeps its earlier name and card."
+    edit_card(visit, same, EntryChanges.model_validate({"name": options.name or None, **options.sent()}))
+    # An upload leaves the stamp alone, but this one changes the boards at once.
+    visit.challenge.stamp += 1
+    return "This file was stored already. Its entry now has the name and card that you sent."
+
+
+def _detects_nothing(receipt: dict[str, Any]) -> bool:
+    return bool(receipt["splits"]) and not any(part["detections"] for part in receipt["splits"].values())
 
 
 def _store(
@@ -233,6 +259,9 @@ def _store(
     visit.session.add(submission)
     visit.session.flush()
     queue.add(visit.session, ticket.challenge_id, submission.id, Priority.UPLOAD)
+    if ticket.revision < visit.challenge.live_revision:
+        # A revision overtook it while it was read.
+        visit.challenge.incomplete_revisions = coverage.incomplete_revisions(visit.session, visit.challenge)
     if manifest:
         plan.begin(visit.session, visit.challenge, submission, manifest)
     return submission

@@ -6,7 +6,7 @@ from pydantic import Field
 from sqlalchemy import exists, select
 
 from app.core.errors import Conflict, NotFound
-from app.core.values import Output
+from app.core.values import Output, Split
 from app.models.audit import Action
 from app.models.leaderboards import Standing
 from app.models.submissions import Submission
@@ -14,10 +14,12 @@ from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.leaderboards import entries, sets, statistics
-from app.services.leaderboards.frozen import visible_editions
+from app.services.leaderboards.frozen import frozen_score, visible_editions
+from app.services.leaderboards.schemas import FrozenScore
 from app.services.leaderboards.sets import SetScore
 from app.services.references import store
-from app.services.submissions.card import Card, CardFields
+from app.services.submissions.card import Card, EntryChanges
+from app.services.teams.service import rename_baseline
 
 
 class Profile(Output):
@@ -29,6 +31,7 @@ class Profile(Output):
     card: Card
     ranking: str
     scores: dict[str, SetScore] = Field(description="By split or further data set.")
+    frozen: FrozenScore | None = Field(description="Set if it is in the final ranking.")
     caveats: list[str] = Field(description="What a reader of the intervals should know.")
 
 
@@ -36,10 +39,11 @@ def profile(visit: Visit, number: int) -> Profile:
     session, challenge = visit.session, visit.challenge
     entry = session.get(Submission, number)
     if not (
-        entry and entry.challenge_id == challenge.id and (visit.may_open(entry) or _is_shown(visit, entry))
+        entry and entry.challenge_id == challenge.id and (shown := shown_splits(visit, entry)) is not None
     ):
         raise NotFound(f"No board of this challenge shows an entry {number}.")
     team, scores = session.get_one(Team, entry.team_id), sets.scores_of(visit, {number: entry.card})[number]
+    scores = {split: its for split, its in scores.items() if split in shown}
     return Profile(
         submission=number,
         team=team.name,
@@ -49,17 +53,33 @@ def profile(visit: Visit, number: int) -> Profile:
         card=Card.model_validate(entry.card),
         ranking=store.live(session, challenge).rules.ranking,
         scores=scores,
+        frozen=frozen_score(visit, number, scores["blind"].score) if "blind" in scores else None,
         caveats=sorted({text for split in scores if (text := statistics.caveat(visit, split))}),
     )
 
 
-def edit_card(visit: Visit, submission: Submission, form: CardFields) -> None:
+def edit_card(visit: Visit, submission: Submission, form: EntryChanges) -> None:
     """Only the fields that are sent change."""
     if visit.challenge.frozen:
         raise Conflict("The ranking is frozen, and the entries' cards with it.")
-    submission.card = submission.card | form.sent()
+    submission.card, fields = submission.card | form.sent(), list(form.sent())
+    if form.name and form.name != submission.name:
+        submission.name, fields = form.name, ["name", *fields]
+        if (team := visit.session.get_one(Team, submission.team_id)).is_baseline:
+            rename_baseline(visit, team, form.name)
     if visit.team is None or visit.team.id != submission.team_id:
-        audit.record(visit, Action.CARD_EDITED, submission=submission.id, fields=list(form.sent()))
+        audit.record(visit, Action.CARD_EDITED, submission=submission.id, fields=fields)
+
+
+def shown_splits(visit: Visit, entry: Submission) -> list[Split] | None:
+    """Those on which the caller may see its scores, or `None` if they may not see the entry at all.
+
+    An entry that its team has since bettered stays in sight, with the public score that the board showed.
+    """
+    if visit.may_open(entry) or _is_shown(visit, entry):
+        return sets.visible(visit)
+    still_counts = exists().where(Submission.id == entry.id, entries.ELIGIBLE)
+    return ["public"] if entry.has_stood and visit.session.scalar(select(still_counts)) else None
 
 
 def _is_shown(visit: Visit, entry: Submission) -> bool:

@@ -4,6 +4,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.core.values import Justified, Name, Note, OfAnyTask, Output, Split
+from app.services.leaderboards.schemas import FrozenScore
 from app.services.runs.schemas import RunDetails
 from app.services.storage.reading import ReadingFields
 from app.services.submissions.card import Card, CardFields
@@ -19,6 +20,9 @@ class UploadOptions(CardFields, ReadingFields):
         None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."
     )
     threshold: float | None = Field(None, description="Rows below this confidence count for curves only.")
+    allow_empty: bool = Field(
+        True, description="False refuses a file without detections, at no cost in quota."
+    )
 
 
 class BaselineOptions(UploadOptions):
@@ -126,6 +130,8 @@ class SubmissionDetails(SubmissionSummary):
     run: RunDetails | None = Field(description="Null for a file of detections.")
     team_rank: int | None = Field(description="The team's place on the public board.")
     is_team_best: bool
+    final_rank: int | None = Field(description="The team's place in the final ranking, once you may see it.")
+    frozen: FrozenScore | None = Field(description="Set if this entry is in the final ranking.")
     error: str | None = Field(description="Set when scoring gave up. It can be retried.")
     rescoring: bool = Field(
         description="True while a new score is on its way; the old one stands until then."

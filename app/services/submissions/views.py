@@ -12,7 +12,7 @@ from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.views import rescoring
-from app.services.leaderboards import entries, standings
+from app.services.leaderboards import entries, frozen, standings
 from app.services.leaderboards.sets import is_masked
 from app.services.references import store
 from app.services.references.coverage import uncovered
@@ -57,7 +57,7 @@ def listing(visit: Visit, window: Window, *, team_id: int | None = None) -> Page
     return window.holding(items, visit.session.scalars(select(func.count()).where(which)).one())
 
 
-def details(caller: Caller, number: int, *, repeated: bool = False) -> SubmissionDetails:
+def details(caller: Caller, number: int, *, repeated: bool = False, notice: str = "") -> SubmissionDetails:
     with caller.at_submission(number) as (visit, submission):
         [(summary, reports, job)] = _summaries(visit, [submission])
         error = runs.error(visit, submission)
@@ -78,6 +78,8 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
                 "run": runs.details(visit, submission),
                 "team_rank": None,
                 "is_team_best": False,
+                "final_rank": frozen.final_rank(visit, submission.team_id),
+                "frozen": frozen.frozen_score(visit, number, summary.blind_score),
                 "error": error,
                 "rescoring": submission.status == "scored" and _is_seen_rescoring(visit, job),
                 "changes": [
@@ -89,6 +91,8 @@ def details(caller: Caller, number: int, *, repeated: bool = False) -> Submissio
             best := standings.of_team(visit.session, visit.challenge, "public", submission.team_id)
         ):
             view.team_rank, view.is_team_best = best[0], best[1] == number
+        if notice:
+            view.notices.insert(0, notice)
         if repeated and visit.is_late and not (view.disqualified_reason or view.is_baseline):
             view.notices.insert(
                 0, "The challenge has closed, but this file was received in time, and it counts."
@@ -113,16 +117,18 @@ def alerts(visit: Visit) -> list[str]:
             f"Your team is disqualified, so none of its entries is ranked: {visit.team.disqualified_reason}"
         ]
     target, found = store.target(visit.session, visit.challenge), []
-    remedy = f" Upload a file that covers every {target.task.item}, and choose it as final." * (
-        not visit.is_late
-    )
     # A detector is run on every recording, and what it finds in the blind ones is a secret.
     for entry in (each for each in blind_candidates(visit) if not each.mode):
         gaps = uncovered(visit, entry.revision)
         if "blind" in target.versions and not gaps:
             gaps = presenter_of(target.rules).blind_gaps(entry.receipt)
         if gaps:
-            found.append(f"{entry.name} stands for your team on the blind board. {' '.join(gaps)}{remedy}")
+            remedy = (
+                []
+                if visit.is_late
+                else [f"Upload a file that covers every {target.task.item}, and choose it as final."]
+            )
+            found.append(" ".join([f"{entry.name} stands for your team on the blind board.", *gaps, *remedy]))
     return found
 
 

@@ -41,7 +41,7 @@ def lacking(visit: Visit) -> dict[str, str]:
     if challenge.requires_verified_email and user.verified_at is None:
         missing["address"] = (
             f"This challenge needs a verified address. Open the link that was mailed to {user.email}, "
-            "or ask for a new one on your account page."
+            "or ask for a new one. On your account page you can also correct the address."
         )
     if challenge.terms and not accepted_at(visit):
         missing["terms"] = (

@@ -51,4 +51,5 @@ class OwnTeam(TeamSummary):
     invite_code: str
     invite_link: str
     quota: Quota
+    final_rank: int | None = Field(description="Its place in the final ranking, once that is published.")
     terms_accepted_at: datetime | None = Field(description="When you accepted the terms as they now stand.")

@@ -19,6 +19,7 @@ from app.models.teams import Acceptance, Membership, Team
 from app.services.access import Caller, Visit
 from app.services.accounts.schemas import Person
 from app.services.audit import service as audit
+from app.services.leaderboards.frozen import final_rank
 from app.services.teams import admission
 from app.services.teams.quota import quota
 from app.services.teams.schemas import Grant, OwnTeam, TeamSummary
@@ -49,6 +50,12 @@ def baseline_holder(visit: Visit, name: str) -> Team:
     return holder if holder and holder.is_baseline else _new(visit, name, is_baseline=True)
 
 
+def rename_baseline(visit: Visit, holder: Team, name: str) -> None:
+    visit.require_organizer()
+    holder.name_key = _free_key(visit, name, holder)
+    holder.name = name
+
+
 def invitation(caller: Caller, code: str) -> tuple[str, str]:
     """The challenge's slug and the team's name."""
     with caller.site.database.reading() as session:
@@ -61,15 +68,15 @@ def invitation(caller: Caller, code: str) -> tuple[str, str]:
 
 
 def join(visit: Visit, code: str) -> None:
-    team = visit.session.scalar(select(Team).where(Team.invite_code == code))
-    if team is None:
-        raise NotFound(_UNKNOWN_INVITE)
-    if team is visit.team:
-        return
-    _require_free(visit)
-    if _size(visit.session, team) >= visit.challenge.max_team_size:
-        raise Conflict(f"'{team.name}' is full: a team here has at most {visit.challenge.max_team_size}.")
-    _admit(visit, team)
+    team = _inviting(visit, code)
+    if team is not visit.team:
+        _require_free(visit, team)
+        _admit(visit, team)
+
+
+def why_not_join(visit: Visit, code: str) -> str | None:
+    """What the invited person cannot mend by themselves, so that they hear it before they register."""
+    return _obstacle(visit, _inviting(visit, code))
 
 
 def leave(visit: Visit) -> None:
@@ -97,6 +104,7 @@ def own_team(visit: Visit, address: str) -> OwnTeam:
         **dict(_summaries(visit, [team])[0]),
         invite_code=team.invite_code,
         invite_link=f"{address}/join/{team.invite_code}",
+        final_rank=final_rank(visit, team.id),
         terms_accepted_at=admission.accepted_at(visit),
         quota=quota(visit.session, visit.challenge, team, clock.now()),
     )
@@ -210,12 +218,28 @@ def _new(visit: Visit, name: str, **kind: bool) -> Team:
     return team
 
 
-def _require_free(visit: Visit) -> None:
-    visit.require_user()
+def _inviting(visit: Visit, code: str) -> Team:
+    team = visit.session.scalar(select(Team).where(Team.invite_code == code))
+    if team is None:
+        raise NotFound(_UNKNOWN_INVITE)
+    return team
+
+
+def _obstacle(visit: Visit, joining: Team | None) -> str | None:
+    most = visit.challenge.max_team_size
     if visit.team:
-        raise Conflict(f"You are already in '{visit.team.name}'. A person has one team in a challenge.")
+        return f"You are already in '{visit.team.name}'. A person has one team in a challenge."
     if visit.is_late:
-        raise Conflict("This challenge has closed, so no one can make or join a team any more.")
+        return "This challenge has closed, so no one can make or join a team any more."
+    if joining and _size(visit.session, joining) >= most:
+        return f"'{joining.name}' is full: a team here has at most {most}."
+    return None
+
+
+def _require_free(visit: Visit, joining: Team | None = None) -> None:
+    visit.require_user()
+    if obstacle := _obstacle(visit, joining):
+        raise Conflict(obstacle)
     admission.require_admitted(visit)
 
 

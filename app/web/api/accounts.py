@@ -4,6 +4,7 @@ from app.core.values import Paged
 from app.services.accounts import resets, service, verification
 from app.services.accounts.schemas import (
     Account,
+    AccountChanges,
     Addressee,
     NewToken,
     OwnPassword,
@@ -22,12 +23,18 @@ router = APIRouter(tags=["Accounts"])
 
 @router.post("/users", status_code=201)
 def register(caller: Stranger, form: Registration) -> Account:
-    return Account.model_validate(service.register(caller, form))
+    return Account.model_validate(service.register(caller, form)[0])
 
 
 @router.get("/users/me")
 def read_own_account(caller: TokenHolder) -> Account:
     return Account.model_validate(caller.user)
+
+
+@router.patch("/users/me")
+def change_own_account(caller: TokenHolder, form: AccountChanges) -> Account:
+    """A new address has to be verified anew."""
+    return Account.model_validate(service.change_account(caller, form)[0])
 
 
 @router.put("/users/me/password", status_code=204)
@@ -52,18 +59,19 @@ def revoke_token(caller: TokenHolder, id: Number) -> None:
 
 @router.post("/password-resets", status_code=204)
 def mail_reset_link(caller: Stranger, form: Addressee) -> None:
-    """Mails a set-password link if the account exists. 409 on a site that sends no mail."""
+    """Mails a set-password link if the account exists. 409 if the site cannot send mail to that address."""
     resets.mail_link(caller, form.email)
 
 
 @router.put("/password-resets", status_code=204)
 def set_password(caller: Stranger, form: PasswordReset) -> None:
+    """Unless the link came by mail, the address has to be verified again, and a link for that is sent."""
     resets.set_password(caller.site, form)
 
 
 @router.post("/users/me/verification", status_code=204)
 def mail_verification_link(caller: TokenHolder) -> None:
-    """Registering sends the first. 409 on a site that sends no mail."""
+    """Registering sends the first. 409 if the site cannot send mail to your address."""
     verification.mail_link(caller.site, caller.require_user())
 
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.core.values import Justified, Paged, SplitName, Window
 from app.services.references import service
-from app.services.references.schemas import Push, RecordingList, ReferenceOptions, Version
+from app.services.references.schemas import Push, RecordingList, ReferenceOptions, Removal, Version
 from app.services.revisions import pushing
 from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
@@ -32,6 +32,16 @@ async def upload_reference(request: Request, caller: TokenHolder, slug: Slug) ->
 def list_references(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Version]:
     with caller.reading(slug) as visit:
         return window.of(service.history(visit))
+
+
+@router.delete("/references/{split}", status_code=204)
+def remove_reference(
+    caller: TokenHolder, slug: Slug, split: SplitName, form: Annotated[Removal, Query()]
+) -> None:
+    """Take a split's reference out of use, until the freeze; a further set's at any time. Its versions stay
+    in the history, and can be restored."""
+    with caller.writing(slug) as visit:
+        pushing.remove(visit, split, form)
 
 
 @router.post("/references/{split}/{version}/restore")

@@ -27,17 +27,20 @@ router = APIRouter(tags=["Submissions"])
 )
 async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
     """A bad file gets 422 with its problems by line, and is neither stored nor counted. Past the quota the
-    answer is 429. The same file and options sent again give the same submission, even after the close.
+    answer is 429. The same file and options sent again give the same submission, even after the close, and
+    a name or card that comes with them replaces its own.
     An upload that begins by the deadline counts if it ends within a minute after it."""
     accepted = await submit_upload(request, caller, slug)
-    return await in_thread(views.details, caller, accepted.submission, repeated=accepted.repeated)
+    return await in_thread(
+        views.details, caller, accepted.submission, repeated=accepted.repeated, notice=accepted.notice
+    )
 
 
 @router.post("/challenges/{slug}/baselines", status_code=202, openapi_extra=multipart_body(BaselineOptions))
 async def upload_baseline(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
     """For organizers, as soon as there is a reference. It is shown on the boards, and never ranked."""
     accepted = await submit_baseline(request, caller, slug)
-    return await in_thread(views.details, caller, accepted.submission)
+    return await in_thread(views.details, caller, accepted.submission, notice=accepted.notice)
 
 
 @router.post("/challenges/{slug}/checks", openapi_extra=multipart_body(UploadOptions))

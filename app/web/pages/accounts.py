@@ -3,6 +3,7 @@ from fastapi import APIRouter, Response
 from app.models.accounts import User
 from app.services.accounts import resets, service, verification
 from app.services.accounts.schemas import (
+    AccountChanges,
     Addressee,
     Login,
     OwnPassword,
@@ -11,9 +12,10 @@ from app.services.accounts.schemas import (
     Registration,
     TokenName,
 )
-from app.services.teams.erasure import erase_own_account
-from app.web.browser import SESSION_COOKIE, AnyPage, Page, Posted, SignedIn, VisitorPosted, on_this_site
+from app.services.teams import erasure
+from app.web.browser import SESSION_COOKIE, AnyPage, Page, SignedIn, on_this_site
 from app.web.parameters import Code, Number, SiteAddress
+from app.web.posting import Posted, VisitorPosted
 
 router = APIRouter()
 
@@ -43,9 +45,8 @@ def register_page(page: AnyPage, next: str = "/") -> Response:
 @router.post("/register")
 def register(page: VisitorPosted, next: str = "/") -> Response:
     page.on_error(register_page, next)
-    return _sign_in(
-        page, service.register(page.caller, page.parse(Registration)), next, "Your account is ready."
-    )
+    user, about_mail = service.register(page.caller, page.parse(Registration), on_this_site(next))
+    return _sign_in(page, user, next, f"Your account is ready. {about_mail}")
 
 
 @router.post("/logout")
@@ -70,19 +71,28 @@ def forgot(page: VisitorPosted) -> Response:
 
 @router.get("/set-password/{token}")
 def set_password_page(page: AnyPage, token: Code) -> Response:
-    return page.render("accounts/set_password.html", email=resets.link_holder(page.caller.site, token).email)
+    site = page.caller.site
+    return page.render(
+        "accounts/set_password.html",
+        email=resets.link_holder(site, token).email,
+        undoes_verification=resets.undoes_verification(site, token),
+    )
 
 
 @router.post("/set-password/{token}")
 def set_password(page: VisitorPosted, token: Code) -> Response:
     page.on_error(set_password_page, token)
-    user = resets.set_password(page.caller.site, page.parse(PasswordReset, token=token))
-    return _sign_in(page, user, "/", "Your password is set.")
+    user, about_address = resets.set_password(page.caller.site, page.parse(PasswordReset, token=token))
+    return _sign_in(page, user, "/", f"Your password is set. {about_address}")
 
 
 def _account(page: Page, address: str, new_token: str | None = None) -> Response:
     return page.render(
-        "accounts/account.html", tokens=service.tokens(page.caller), address=address, new_token=new_token
+        "accounts/account.html",
+        tokens=service.tokens(page.caller),
+        address=address,
+        new_token=new_token,
+        against_erasing=erasure.obstacles(page.caller),
     )
 
 
@@ -104,6 +114,13 @@ def revoke_token(page: Posted, id: Number) -> Response:
     return page.redirect("/account", "The token is revoked.")
 
 
+@router.post("/account/details")
+def change_account(page: Posted, address: SiteAddress) -> Response:
+    page.on_error(_account, address)
+    _, about_mail = service.change_account(page.caller, page.parse(AccountChanges))
+    return page.redirect("/account", f"Your name and address are saved. {about_mail}")
+
+
 @router.post("/account/password")
 def change_password(page: Posted, address: SiteAddress) -> Response:
     page.on_error(_account, address)
@@ -117,28 +134,28 @@ def change_password(page: Posted, address: SiteAddress) -> Response:
 
 
 @router.post("/account/verification")
-def mail_verification_link(page: Posted, address: SiteAddress) -> Response:
+def mail_verification_link(page: Posted, address: SiteAddress, next: str = "/account") -> Response:
     page.on_error(_account, address)
-    verification.mail_link(page.caller.site, page.caller.require_user())
-    return page.redirect("/account", "A link is on its way to your address.")
+    verification.mail_link(page.caller.site, page.caller.require_user(), on_this_site(next))
+    return page.redirect(next, "A link is on its way to your address.")
 
 
 @router.get("/verify-address/{token}")
-def verification_page(page: SignedIn, token: Code) -> Response:
-    return page.render("accounts/verify.html")
+def verification_page(page: SignedIn, token: Code, next: str = "/") -> Response:
+    return page.render("accounts/verify.html", next=on_this_site(next))
 
 
 @router.post("/verify-address/{token}")
-def verify_address(page: Posted, token: Code) -> Response:
-    page.on_error(verification_page, token)
+def verify_address(page: Posted, token: Code, next: str = "/") -> Response:
+    page.on_error(verification_page, token, next)
     verification.confirm(page.caller, token)
-    return page.redirect("/", "Your address is verified.")
+    return page.redirect(next, "Your address is verified.")
 
 
 @router.post("/account/erase")
 def erase_account(page: Posted, address: SiteAddress) -> Response:
     page.on_error(_account, address)
-    erase_own_account(page.caller, page.parse(OwnPassword).current_password)
+    erasure.erase_own_account(page.caller, page.parse(OwnPassword).current_password)
     response = page.redirect("/", "Your account is erased.")
     response.delete_cookie(SESSION_COOKIE)
     return response

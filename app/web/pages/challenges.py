@@ -9,10 +9,11 @@ from app.services.challenges.starter_kit import starter_kit
 from app.services.downloads.fetching import any_offered
 from app.services.references import store
 from app.services.runs.availability import runtime_details
-from app.web.browser import AnyPage, Posted, SignedIn
+from app.web.browser import AnyPage, SignedIn
 from app.web.downloads import download
 from app.web.pages import settings_form
 from app.web.parameters import Offset, SiteAddress, Slug
+from app.web.posting import Posted
 from scoring.presets import PRESETS
 from scoring.tasks.presenter import presenter_of
 from scoring.wording import ranking_in_words

@@ -14,8 +14,10 @@ from app.services.runs import views as runs
 from app.services.submissions.copies import copies
 from app.services.submissions.service import retry_failed
 from app.services.teams.service import awaiting_approval
-from app.web.browser import Posted, SignedIn
+from app.web.browser import SignedIn
+from app.web.pages.audit_lines import audit_lines
 from app.web.parameters import Offset, SiteAddress, Slug
+from app.web.posting import Posted
 from scoring.presets import PRESETS
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
@@ -59,4 +61,10 @@ def close_now(page: Posted, slug: Slug) -> Response:
 def audit_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
     window = Window(offset=offset)
     with page.caller.reading(slug) as visit:
-        return page.render("organize/audit.html", visit, events=audit.entries(visit, window), window=window)
+        return page.render(
+            "organize/audit.html",
+            visit,
+            events=audit.entries(visit, window),
+            lines_of=audit_lines,
+            window=window,
+        )

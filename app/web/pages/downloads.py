@@ -3,9 +3,10 @@ from fastapi import APIRouter, Response
 from app.core.values import Window
 from app.services.downloads import fetching, offering
 from app.services.downloads.schemas import Choice, Offering
-from app.web.browser import Posted, SignedIn
+from app.web.browser import SignedIn
 from app.web.downloads import disk_download
 from app.web.parameters import Number, Offset, Slug
+from app.web.posting import Posted
 
 router = APIRouter(prefix="/challenges/{slug}")
 

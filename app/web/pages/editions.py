@@ -1,13 +1,17 @@
+import hashlib
+
 from fastapi import APIRouter, Response
 
-from app.core.errors import Invalid
+from app.core.errors import Conflict, Invalid
 from app.core.values import Window
 from app.services.editions import service
+from app.services.editions.readiness import readiness
 from app.services.leaderboards import boards
 from app.services.submissions.copies import copies
-from app.web.browser import Page, Posted, SignedIn
+from app.web.browser import Page, SignedIn
 from app.web.downloads import zip_download
 from app.web.parameters import OptionalNumber, Slug
+from app.web.posting import Posted
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
 
@@ -15,13 +19,14 @@ router = APIRouter(prefix="/challenges/{slug}/organize")
 @router.get("/freeze")
 def freeze_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
-        obstacles, editions = service.obstacles(visit), service.history(visit)
+        ready, editions = readiness(visit), service.history(visit)
     board = boards.board(page.caller, slug, "blind", Window(limit=3))
     with page.caller.reading(slug) as visit:
         return page.render(
             "organize/freeze.html",
             visit,
-            obstacles=obstacles,
+            ready=ready,
+            warnings_digest=_digest(ready.warnings),
             editions=editions,
             board=board,
             copies=copies(visit),
@@ -33,9 +38,15 @@ def freeze(page: Posted, slug: Slug) -> Response:
     page.on_error(freeze_page, slug)
     _require_confirmation(page)
     with page.caller.writing(slug) as visit:
-        number = service.freeze(visit, page.parse(service.Freeze).reason).edition
+        frozen = service.freeze(visit, page.parse(service.Freeze))
+        # Refusing here rolls the edition back.
+        if frozen.warnings and page.form.get("despite") != _digest(frozen.warnings):
+            raise Conflict(
+                "Nothing was frozen: there are warnings that you have not confirmed. Read them below."
+            )
     return page.redirect(
-        f"/challenges/{slug}/organize/freeze", f"Edition {number} is frozen. Only organizers see it so far."
+        f"/challenges/{slug}/organize/freeze",
+        f"Edition {frozen.edition} is frozen. Only organizers see it so far.",
     )
 
 
@@ -44,7 +55,7 @@ def publish(page: Posted, slug: Slug) -> Response:
     page.on_error(freeze_page, slug)
     _require_confirmation(page)
     with page.caller.writing(slug) as visit:
-        service.publish(visit)
+        service.publish(visit, page.parse(service.Meant))
     return page.redirect(f"/challenges/{slug}/leaderboards/final", "The final ranking is published.")
 
 
@@ -52,6 +63,10 @@ def publish(page: Posted, slug: Slug) -> Response:
 def download_bundle(page: SignedIn, slug: Slug, edition: OptionalNumber = None) -> Response:
     with page.caller.reading(slug) as visit:
         return zip_download(lambda file: service.bundle(visit, edition, file))
+
+
+def _digest(warnings: list[str]) -> str:
+    return hashlib.sha256("\n".join(warnings).encode()).hexdigest()[:16]
 
 
 def _require_confirmation(page: Page) -> None:

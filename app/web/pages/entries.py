@@ -3,10 +3,11 @@ from fastapi import APIRouter, Response
 from app.core.values import validated
 from app.models.submissions import Submission
 from app.services.references import store
-from app.services.submissions.card import CardFields
+from app.services.submissions.card import EntryChanges
 from app.services.submissions.profile import edit_card, profile
-from app.web.browser import AnyPage, Posted
+from app.web.browser import AnyPage
 from app.web.parameters import Number, Slug
+from app.web.posting import Posted
 from scoring.tasks.presenter import term_column
 from scoring.wording import shown_terms
 
@@ -28,6 +29,6 @@ def change_card(page: Posted, id: Number) -> Response:
         slug = visit.challenge.slug
         page.on_error(entry_page, slug, id)
         # Here a blank field clears its value.
-        typed = {name: text for name, text in page.form.items() if name in CardFields.model_fields}
-        edit_card(visit, submission, validated(CardFields, typed))
-    return page.redirect(f"/challenges/{slug}/entries/{id}", "The card is saved.")
+        typed = {name: text for name, text in page.form.items() if name in EntryChanges.model_fields}
+        edit_card(visit, submission, validated(EntryChanges, typed))
+    return page.redirect(f"/challenges/{slug}/entries/{id}", "The entry's name and card are saved.")

@@ -3,6 +3,7 @@ from fastapi import APIRouter, Response
 from app.core.values import Ranked, SplitName, Window
 from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
+from app.services.leaderboards.boards import since_freeze
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from app.services.submissions import views as submissions
@@ -76,10 +77,12 @@ def comparison_page(
             choices.setdefault(contender.submission, f"{contender.team}: {contender.name}")
         names = (one.team, other.team) if one.team != other.team else (f"No. {first}", f"No. {second}")
         sections = head_to_head_sections(found.result, names)
+    has_moved = split == "blind" and since_freeze(page.caller, slug)
     with page.caller.reading(slug) as visit:
         return page.render(
             "insight/comparison.html",
             visit,
+            has_moved=has_moved,
             split=split,
             choices=choices,
             first=first,
@@ -92,5 +95,8 @@ def comparison_page(
 def agreement_page(page: AnyPage, slug: Slug, split: Ranked) -> Response:
     found = contest.agreement(page.caller, slug, split)
     sections = agreement_sections(found.result, found.teams) if found.teams else []
+    has_moved = split == "blind" and since_freeze(page.caller, slug)
     with page.caller.reading(slug) as visit:
-        return page.render("insight/agreement.html", visit, split=split, sections=sections)
+        return page.render(
+            "insight/agreement.html", visit, has_moved=has_moved, split=split, sections=sections
+        )

@@ -47,7 +47,9 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
 
 @router.get("/{board}/export")
 def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv") -> Response:
-    return export(boards.board(page.caller, slug, board), format, all_baselines=True).answer(page.request)
+    _, only, _ = _asked(page, board)
+    shown = boards.filtered(page.caller, slug, board, only, None, None)
+    return export(shown, format, all_baselines=True).answer(page.request)
 
 
 @router.get("/{board}/version")
@@ -93,7 +95,7 @@ def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = 
         shown = window.holding(narrowed.rows, narrowed.total)
     else:
         shown = window.of(board_table.arrange(narrowed, columns, view.sort, descending=view.order == "desc"))
-    latest = boards.board(page.caller, slug, "blind", None, cache_state) if kind == "final" else board
+    since = boards.since_freeze(page.caller, slug, cache_state) if kind != "public" else None
     with page.caller.reading(slug) as visit:
         return page.render(
             "leaderboards/board.html",
@@ -109,7 +111,8 @@ def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = 
             window=window,
             elsewhere=_own_rank_elsewhere(visit, board, shown.items),
             editions=editions.history(visit) if kind == "final" else [],
-            since=_since_freeze(board, latest),
+            since=since if kind == "final" else None,
+            has_moved=since and kind == "blind",
         )
 
 
@@ -121,12 +124,3 @@ def _own_rank_elsewhere(visit: Visit, board: Board, shown: list[Row]) -> int | N
         return next((row.rank for row in board.rows if row.team_id == team.id), None)
     best = standings.of_team(visit.session, visit.challenge, board.board, team.id)
     return best[0] if best else None
-
-
-def _since_freeze(frozen: Board, latest: Board) -> Board | None:
-    """The blind board as it stands now, if a later revision or ruling has moved it."""
-
-    def essence(board: Board) -> list[object]:
-        return [board.signature, *((row.rank, row.submission, row.score) for row in board.rows)]
-
-    return latest if essence(latest) != essence(frozen) else None

@@ -3,10 +3,10 @@
 from fastapi import APIRouter, Response
 
 from app.services.challenges import organizers, service, views
-from app.services.challenges.schemas import ChallengeChanges
-from app.web.browser import AnyPage, Page, Posted, SignedIn
+from app.web.browser import AnyPage, Page, SignedIn
 from app.web.pages import settings_form
 from app.web.parameters import Code, Number, SiteAddress, Slug
+from app.web.posting import Posted
 
 router = APIRouter()
 _AT = "/challenges/{slug}/organize"
@@ -34,8 +34,7 @@ def change_settings(page: Posted, slug: Slug) -> Response:
     page.on_error(_settings, slug)
     with page.caller.writing(slug) as visit:
         visit.require_organizer()
-        edited = {"reopen": "False", **settings_form.edited(page.form)}
-        service.update(visit, settings_form.parse(ChallengeChanges, edited))
+        service.update(visit, settings_form.parse_changes(page.form, views.details(visit)))
     return page.redirect(f"/challenges/{slug}/organize", "The settings are saved.")
 
 

@@ -1,18 +1,22 @@
+from textwrap import shorten
+
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, SplitName, validated
 from app.services.challenges import service as challenges
 from app.services.challenges.schemas import ChallengeChanges
 from app.services.references import service
-from app.services.references.schemas import Push
+from app.services.references.schemas import Push, Removal
 from app.services.revisions import pushing
-from app.web.browser import AnyPage, Page, Posted, SignedIn
+from app.web.browser import AnyPage, Page, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Slug
+from app.web.posting import Posted
 from app.web.submitting import push_reference
 from app.web.uploads import in_thread
 
 router = APIRouter(prefix="/challenges/{slug}")
+_LONGEST_MESSAGE = 600
 
 
 def _references(page: Page, slug: str, push: Push | None = None) -> Response:
@@ -46,12 +50,35 @@ def add_set(page: Posted, slug: Slug) -> Response:
     )
 
 
+@router.post("/organize/sets/{split}/remove")
+def remove_set(page: Posted, slug: Slug, split: SplitName) -> Response:
+    page.on_error(_references, slug)
+    with page.caller.writing(slug) as visit:
+        visit.require_organizer()
+        challenges.update(visit, validated(ChallengeChanges, {"sets": {split: None}}))
+    return page.redirect(f"/challenges/{slug}/organize/references", f"The data set {split} is removed.")
+
+
 @router.post("/organize/references/{split}/{version}/restore")
 def restore_reference(page: Posted, slug: Slug, split: SplitName, version: Number) -> Response:
     page.on_error(_references, slug)
     with page.caller.writing(slug) as visit:
         push = pushing.restore(visit, split, version, page.parse(Justified).reason)
-    return _references(page, slug, push)
+    outcome = f"is now version {push.version}" if push.changed else "has that content already"
+    # A cookie holds little, and the console repeats the warnings that last.
+    told = " ".join([f"The {split} reference {outcome}.", *push.warnings])
+    return page.redirect(f"/challenges/{slug}/organize/references", shorten(told, _LONGEST_MESSAGE))
+
+
+@router.post("/organize/references/{split}/{version}/remove")
+def remove_reference(page: Posted, slug: Slug, split: SplitName, version: Number) -> Response:
+    page.on_error(_references, slug)
+    with page.caller.writing(slug) as visit:
+        pushing.remove(visit, split, page.parse(Removal, version=version))
+    return page.redirect(
+        f"/challenges/{slug}/organize/references",
+        f"The {split} reference is removed. You can restore it below.",
+    )
 
 
 @router.get("/organize/references/{split}/{version}/file")

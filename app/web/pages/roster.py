@@ -8,9 +8,10 @@ from app.services.challenges.schemas import ResetRequest
 from app.services.storage.parsing import File
 from app.services.teams import admission, service
 from app.services.teams.schemas import Grant, TeamName
-from app.web.browser import Page, Posted, SignedIn
+from app.web.browser import Page, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Offset, SiteAddress, Slug
+from app.web.posting import Posted
 
 router = APIRouter()
 

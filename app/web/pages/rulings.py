@@ -5,10 +5,11 @@ from fastapi import APIRouter, Response
 from app.core.values import Justified
 from app.services.submissions import rulings
 from app.services.submissions.schemas import ChannelOverride
-from app.web.browser import Page, Posted
+from app.web.browser import Page
 from app.web.pages.roster import teams_page
 from app.web.pages.submissions import submission_page
 from app.web.parameters import Number, Offset, Slug
+from app.web.posting import Posted
 
 router = APIRouter()
 

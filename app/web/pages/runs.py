@@ -4,9 +4,10 @@ from app.core.values import Justified, Window
 from app.services.runs import availability, organizer_actions, views
 from app.services.runs.schemas import Rerun
 from app.services.submissions.views import details
-from app.web.browser import AnyPage, Posted, SignedIn
+from app.web.browser import AnyPage, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Offset, Slug
+from app.web.posting import Posted
 
 router = APIRouter()
 

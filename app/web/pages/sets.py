@@ -5,6 +5,7 @@ from fastapi import APIRouter, Query, Response
 from app.core.values import SplitName, Window
 from app.services.insight import contest
 from app.services.leaderboards import sets
+from app.services.leaderboards.boards import since_freeze
 from app.services.leaderboards.sets import Order
 from app.web.browser import AnyPage
 from app.web.etags import Body
@@ -25,8 +26,11 @@ def sets_page(page: AnyPage, slug: Slug, view: Annotated[View, Query()]) -> Resp
     with page.caller.reading(slug) as visit:
         has_table = sets.has_table(visit)
     table = sets.table(page.caller, slug, by, window) if has_table else None
+    has_moved = table and "blind" in table.sets and since_freeze(page.caller, slug)
     with page.caller.reading(slug) as visit:
-        return page.render("leaderboards/sets.html", visit, table=table, view=view, window=window)
+        return page.render(
+            "leaderboards/sets.html", visit, has_moved=has_moved, table=table, view=view, window=window
+        )
 
 
 @router.get("/export")

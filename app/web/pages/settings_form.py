@@ -24,6 +24,7 @@ from scoring.vocabulary import NAMED_RANKINGS, VOCABULARIES
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
 _MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota")
+_NOT_FIELDS = ("rules", "limits", "sets", "preset", "released_sets")
 _FORMULA = "formula"
 _ACCEPTS = {
     "files": "Files of detections",
@@ -61,8 +62,9 @@ def for_changing(challenge: ChallengeDetails) -> dict[str, Any]:
         **{
             name: value
             for name, value in challenge
-            if name in ChallengeChanges.model_fields and name not in ("rules", "limits", "sets", "preset")
+            if name in ChallengeChanges.model_fields and name not in _NOT_FIELDS
         },
+        **{f"release {name}": name in challenge.released_sets for name in challenge.sets},
         **{
             name: at and f"{at.astimezone(zone):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
             for name, at in moments.items()
@@ -108,20 +110,39 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def edited(form: dict[str, str]) -> dict[str, str]:
+def parse_changes(form: dict[str, str], challenge: ChallengeDetails) -> ChallengeChanges:
+    edited = {"reopen": "False", **_edited(form, challenge)}
+    return parse(ChallengeChanges, edited, released_sets=_released_sets(form, edited, challenge))
+
+
+def _edited(form: dict[str, str], challenge: ChallengeDetails) -> dict[str, str]:
     """The fields that differ from how the page showed them, so that a stale tab undoes no one's change."""
     changed = {name: text for name, text in form.items() if text != form.get(f"shown {name}")}
     together = {"ranking", "formula"} if changed.keys() & {"ranking", "formula"} else set()
-    # A date means nothing without its zone, and a new zone moves the dates.
-    if changed.keys() & {"timezone", *_DATES}:
-        together |= {"timezone", *_DATES} if "timezone" in changed else {"timezone"}
+    # A date means nothing without its zone. A new zone moves the dates, but not those that have passed.
+    if changed.keys() & set(_DATES):
+        together.add("timezone")
+    if "timezone" in changed:
+        together |= {name for name in _DATES if (at := getattr(challenge, name)) and at > clock.now()}
     return changed | {name: form[name] for name in together if name in form}
 
 
-def parse(model: type[Settings], form: dict[str, str]) -> Settings:
+def _released_sets(form: dict[str, str], edited: dict[str, str], challenge: ChallengeDetails) -> list[str]:
+    """A split's box covers the sets that the page named beside it, and none that has come since."""
+    released = {name: name in challenge.released_sets for name in challenge.sets if name in challenge.splits}
+    for name in released:
+        split = challenge.sets[name]
+        if (of_split := edited.get(f"{split}_labels_released")) is not None:
+            released[name] = of_split == "True" and name in form.get(f"sets with {split}", "").split()
+        if f"release {name}" in edited:
+            released[name] = edited[f"release {name}"] == "True"
+    return [name for name, is_released in released.items() if is_released]
+
+
+def parse(model: type[Settings], form: dict[str, str], **given: object) -> Settings:
     """A deadline in the past is here a slip of the hand: closing early has a button of its own."""
     typed = {name: text for name, text in form.items() if name in model.model_fields and text}
-    settings = validated(model, typed | _from_fields(form))
+    settings = validated(model, typed | _from_fields(form) | given)
     if settings.closes_at and settings.closes_at < clock.now():
         raise Invalid.field("closes_at", "is in the past. To end the challenge now, use Final ranking.")
     return settings

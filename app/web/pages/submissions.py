@@ -11,9 +11,10 @@ from app.services.submissions.copies import copies
 from app.services.submissions.schemas import Receipt
 from app.services.submissions.service import retry_failed
 from app.services.teams.quota import quota
-from app.web.browser import Page, Posted, SignedIn
+from app.web.browser import Page, SignedIn
 from app.web.downloads import download, zip_download
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
+from app.web.posting import Posted
 from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
 from app.web.uploads import in_thread
 from scoring.tasks.presenter import presenter_of
@@ -58,7 +59,8 @@ async def upload(page: SignedIn, slug: Slug, check: bool = False) -> Response:
         return await in_thread(_upload, page, slug, None, receipt)
     accepted = await submit_upload(page.request, page.caller, slug, page.accept)
     return page.redirect(
-        f"/challenges/{slug}/upload?submission={accepted.submission}" + "&repeated" * accepted.repeated
+        f"/challenges/{slug}/upload?submission={accepted.submission}" + "&repeated" * accepted.repeated,
+        accepted.notice,
     )
 
 
@@ -128,7 +130,8 @@ async def upload_baseline(page: SignedIn, slug: Slug) -> Response:
     page.on_error(all_submissions, slug)
     accepted = await submit_baseline(page.request, page.caller, slug, page.accept)
     return page.redirect(
-        f"/challenges/{slug}/organize/submissions?submission={accepted.submission}", "The baseline is stored."
+        f"/challenges/{slug}/organize/submissions?submission={accepted.submission}",
+        accepted.notice or "The baseline is stored.",
     )
 
 

@@ -3,10 +3,12 @@ from fastapi import APIRouter, Response
 from app.core.values import Window
 from app.services.access import Visit
 from app.services.submissions import views as submissions
+from app.services.submissions.changes import latest_changes
 from app.services.teams import admission, service
 from app.services.teams.schemas import TeamName
-from app.web.browser import AnyPage, Page, Posted, SignedIn
+from app.web.browser import AnyPage, Page, SignedIn
 from app.web.parameters import Code, Offset, SiteAddress, Slug
+from app.web.posting import Posted
 
 router = APIRouter()
 
@@ -25,6 +27,8 @@ def team_page(page: SignedIn, slug: Slug, address: SiteAddress, offset: Offset =
             team=team,
             history=history,
             counting=counting,
+            has_incomplete=bool(visit.challenge.incomplete_revisions),
+            changes=latest_changes(visit, [each.id for each in history.items]),
             alerts=submissions.alerts(visit),
             window=window,
         )
@@ -60,7 +64,7 @@ def renew_invite(page: Posted, slug: Slug) -> Response:
 def invitation_page(page: AnyPage, code: Code) -> Response:
     slug, name = service.invitation(page.caller, code)
     with page.caller.reading(slug) as visit:
-        return page.render("teams/join.html", visit, name=name)
+        return page.render("teams/join.html", visit, name=name, obstacle=service.why_not_join(visit, code))
 
 
 @router.post("/join/{code}")
@@ -82,11 +86,11 @@ def rename_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
 
 
 @router.post("/challenges/{slug}/terms")
-def accept_terms(page: Posted, slug: Slug, address: SiteAddress) -> Response:
+def accept_terms(page: Posted, slug: Slug, address: SiteAddress, next: str = "") -> Response:
     page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
         _accept_ticked_terms(page, visit)
-    return page.redirect(f"/challenges/{slug}/upload")
+    return page.redirect(next or f"/challenges/{slug}/team", "You have accepted the terms.")
 
 
 def _accept_ticked_terms(page: Page, visit: Visit) -> None:

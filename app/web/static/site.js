@@ -24,6 +24,21 @@ function enhance() {
 
 const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 
+// Whoever was at a link, a button or an open fold of the old part is at the same one of the new.
+function renew(part, fresh) {
+  const controls = (within) => [...within.querySelectorAll("a, button, summary, input:not([type=hidden]), [tabindex]")];
+  const identity = (control) => control.getAttribute("href") ?? control.form?.getAttribute("action") ?? control.textContent;
+  const focused = document.activeElement, place = controls(part).indexOf(focused);
+  const folds = fresh.querySelectorAll("details"), scrolls = fresh.querySelectorAll(".scroll");
+  const scrolled = [...part.querySelectorAll(".scroll")].map((table) => table.scrollLeft);
+  part.querySelectorAll("details").forEach((fold, at) => fold.open && folds[at]?.setAttribute("open", ""));
+  part.replaceWith(fresh);
+  scrolls.forEach((table, at) => (table.scrollLeft = scrolled[at] ?? 0));
+  if (place < 0) return;
+  const now = controls(fresh), same = now.find((control) => identity(control) === identity(focused));
+  (same ?? now[Math.min(place, now.length - 1)])?.focus({ preventScroll: true });
+}
+
 // A [data-live] part is fetched again, ever less eagerly, until the server sends it without that mark.
 let polling;
 function follow(wait = 150) {
@@ -36,9 +51,11 @@ function follow(wait = 150) {
       const fresh = parse(await answer.text()).getElementById(part.id);
       if (!part.isConnected) return;
       if (fresh && "thenReload" in part.dataset && !("live" in fresh.dataset)) return location.reload();
-      if (fresh && fresh.outerHTML !== part.sent) {
-        fresh.sent = fresh.outerHTML;
-        part.replaceWith(fresh);
+      // Every form has a new id each time, which is no change.
+      const sent = fresh?.outerHTML.replace(/name="form_id" value="[^"]*"/g, "");
+      if (fresh && sent !== part.sent) {
+        fresh.sent = sent;
+        renew(part, fresh);
         enhance();
       }
     } catch {
@@ -60,7 +77,7 @@ async function followBoard() {
     const fresh = parts(parse(await (await fetch(location.href)).text())), shown = parts(document);
     // The first entry brings a search form and charts with it.
     if (fresh.length && fresh.length !== shown.length) return location.reload();
-    fresh.forEach((part, at) => shown[at].replaceWith(part));
+    fresh.forEach((part, at) => renew(shown[at], part));
     enhance();
     chartsBehind = true;
   }
@@ -102,12 +119,12 @@ function show(request, form) {
   }
   for (const fresh of answer.querySelectorAll("[data-swap]")) document.getElementById(fresh.id)?.replaceWith(fresh);
   // A refusal may name an option that is folded away.
-  if (request.status === 422) form.querySelector("details.reading")?.setAttribute("open", "");
+  if (request.status === 422 && !form.querySelector("[type=checkbox][name=allow_empty]")) form.querySelector("details.reading")?.setAttribute("open", "");
   const address = new URL(request.responseURL);
   const submitted = address.searchParams.has("submission");
   history.replaceState(null, "", submitted ? address : address.pathname);
-  // The next upload must not inherit this one's file or name.
-  if (submitted) for (const name of ["file", "name"]) form.elements[name].value = "";
+  // The next upload must inherit nothing of this one: no file, name, threshold, card or reading option.
+  if (document.querySelector("#outcome [data-stored]")) form.reset();
   document.getElementById("messages").scrollIntoView({ block: "center" });
   enhance();
   follow();
@@ -119,11 +136,6 @@ function upload(event) {
   if (!bar.hidden) return;
   const most = Number(input.dataset.mostBytes);
   if (input.files[0].size > most) return complain(`This file is over the limit of ${most / 1e6} MB.`);
-  // A failed export leaves an empty file. It is also a valid entry that detects nothing, so asking twice sends it.
-  if (!input.files[0].size && input.warnedOf !== input.files[0] && !event.submitter?.hasAttribute("formaction")) {
-    input.warnedOf = input.files[0];
-    return complain("This file is empty (0 bytes), which is what a failed export leaves. Nothing was sent. If you do mean to send an empty file, press the button again.");
-  }
   const request = new XMLHttpRequest();
   request.upload.onprogress = ({ loaded, total }) => {
     // Once all is sent, a bar without a value shows that the server is reading it.
@@ -144,6 +156,8 @@ for (const form of document.querySelectorAll("form[data-upload]")) {
   // A preview's button sends this form, so it must go when the file or the split is no longer the one it shows.
   const outdate = () => document.querySelector("[data-preview]")?.remove();
   form.addEventListener("change", ({ target }) => target.name !== "note" && outdate());
+  // Leave to send an empty file is given for that file alone.
+  input.addEventListener("change", () => form.querySelectorAll("[type=checkbox][name=allow_empty]").forEach((box) => (box.checked = false)));
   // A file that misses the zone is taken too, rather than opened in place of the page.
   for (const name of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(name, (event) => {
@@ -179,7 +193,21 @@ if (fresh && !fresh.title.value) {
 }
 
 // Reloading the page that shows a new token must not make another.
-if (document.querySelector("[data-once]")) history.replaceState(null, "", location.href);
+const once = document.querySelector("[data-once]");
+if (once) history.replaceState(null, "", once.dataset.once);
+
+// The server carries a form out once. Holding back a second click also keeps the first one's answer.
+const SECOND_CLICK = 3000;
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || "upload" in form.dataset) return;
+  if (Date.now() < form.sentAt + SECOND_CLICK) event.preventDefault();
+  else form.sentAt = Date.now();
+});
+
+// On a phone the rank and the team stay put, and the column that is sorted by comes to lie beside them.
+const sorted = document.querySelector(".scroll [aria-sort]"), frame = sorted?.closest(".scroll");
+if (sorted && sorted.offsetLeft + sorted.offsetWidth > frame.clientWidth + 1) frame.scrollLeft = sorted.offsetLeft - frame.clientWidth / 2;
 
 enhance();
 follow();

@@ -5,13 +5,14 @@ from typing import Any
 
 from scoring.checking import Receipt
 from scoring.display import ranking_name
-from scoring.problems import Problem, Refused, counted, listed
+from scoring.problems import counted
 from scoring.report import Report
 from scoring.rules import Rules
+from scoring.tasks.clips import revising
 from scoring.tasks.clips.checking import joined, losses
-from scoring.tasks.clips.names import Texts, decoded, locate
+from scoring.tasks.clips.names import decoded
 from scoring.tasks.clips.tables import ClipList, Key, Predictions
-from scoring.tasks.presenter import Column, Figures, Help, Moment, Presenter, Stat, term_column, term_stats
+from scoring.tasks.presenter import Column, Figures, Help, Presenter, Stat, term_column, term_stats
 from scoring.wording import shown_terms, term_about
 
 _HEADLINES = 3
@@ -29,11 +30,16 @@ class ClipsPresenter(Presenter[Key, ClipList]):
     answers, coverage = "answers", "One table, with a row for every clip."
     reference_help = (
         "A key: a table with a row a clip, and its name first. With a column usage (Public, Private or "
-        "Ignored), upload the same file for each split. A column patient gives intervals by patient."
+        "Ignored), one file fills both splits. A column patient gives intervals by patient."
     )
     threshold_help = "For labels of 0 and 1: from which a value counts as a 1; else 0.5."
     baselines = ("guesses the base rate",)
     counts = ("patients", "clips")
+    fills_both = True
+
+    about_push = staticmethod(revising.about_push)
+    in_both = staticmethod(revising.in_both)
+    conflicts = staticmethod(revising.conflicts)
 
     def figures(self, report: Report, rules: Rules) -> dict[str, Any]:
         return {"metrics": report["metrics"]}
@@ -72,7 +78,7 @@ class ClipsPresenter(Presenter[Key, ClipList]):
 
     def gaps(self, now: Mapping[str, ClipList], before: Sequence[ClipList]) -> list[str]:
         listing = joined(now.values())
-        return losses(Predictions(_among(listing.clips, before), ()), listing)
+        return losses(Predictions(revising.among(listing.clips, before), ()), listing)
 
     def names(self, listing: ClipList) -> Sequence[str]:
         return decoded(listing.clips)
@@ -108,26 +114,6 @@ class ClipsPresenter(Presenter[Key, ClipList]):
             for kind in ("added", "removed", "relabelled")
         ]
 
-    def about_push(self, split: str, reference: Key, before: Mapping[str, Key], moment: Moment) -> list[str]:
-        warnings = [
-            warning
-            for name, other in before.items()
-            if name != split
-            for warning in _check_beside(reference, other, name)
-        ]
-        clips = reference.listing.clips
-        added = len(clips) - len(_among(clips, [each.listing for each in before.values()]))
-        if added and moment.uploads:
-            warnings.append(
-                f"This adds {counted(added, 'clip')} that {counted(moment.uploads, 'earlier upload')} "
-                f"could not cover. An upload that lacks a scored clip has no score. {moment.remedy}"
-            )
-        if reference.by_usage and split in before:
-            warnings.append(
-                f"Only the key's {split} rows are taken. If others changed, upload it for their split too."
-            )
-        return warnings
-
 
 def _others(figures: Figures, rules: Rules) -> list[str]:
     """The measures that a report or a row has, but for the ranking."""
@@ -140,29 +126,6 @@ def _pooled(term: str) -> Column:
     return Column(
         term, ranking_name(term), "", term_about(term), term, lambda row: row["metrics"]["clips"].get(name)
     )
-
-
-def _among(clips: Texts, listings: Sequence[ClipList]) -> Texts:
-    return clips[locate(clips, joined(listings).clips) >= 0] if listings else clips[:0]
-
-
-def _check_beside(key: Key, other: Key, its_name: str) -> list[str]:
-    """A key with usages is revised one split at a time, so for a while a clip may be in both."""
-    ours, theirs = (sorted(target.casefold() for target in each.listing.targets) for each in (key, other))
-    warnings = []
-    if ours != theirs and len(ours + theirs) > 2:
-        warnings.append(
-            f"The {its_name} key has other targets: {listed(other.listing.targets)}. No file can suit both "
-            "until they agree."
-        )
-    scored = key.listing.clips[key.scored]
-    if not len(both := scored[locate(scored, other.listing.clips[other.scored]) >= 0]):
-        return warnings
-    clips, names = counted(len(both), "clip"), listed(sorted(decoded(both)))
-    if not key.by_usage:
-        remedy = "Give the key a column usage, or each split a key of its own."
-        raise Refused([Problem(f"{clips} would be in both splits: {names}. {remedy}")])
-    return [*warnings, f"This puts {clips} in both splits: {names}. Upload it for the {its_name} split too."]
 
 
 PRESENTER = ClipsPresenter()

@@ -7,10 +7,8 @@ from scoring.rules import Rules
 from scoring.tasks.clips.checking import check, ranked_measures
 from scoring.tasks.clips.measures import OF_KIND
 from scoring.tasks.clips.pairs import Pairs, Unscorable, base_rate, pair, unanswered
-from scoring.tasks.clips.tables import Key, Predictions
+from scoring.tasks.clips.tables import HOLDS, Key, Predictions
 from scoring.tasks.clips.tally import ClipTally, count_clips
-
-_HOLDS = {"binary": "0 and 1", "grades": "whole-number classes", "classes": "named classes", "votes": "votes"}
 
 
 def evaluate(
@@ -84,7 +82,7 @@ def warning(key: Key, rules: Rules) -> str | None:
         undefined = f"{ranking_name(str(term))} is undefined for this key"
         if name not in measures:
             choices = ", ".join(f"clips.{each}" for each in measures)
-            return f"{undefined}, which holds {_HOLDS[pairs.kind]}. Rank by one of {choices}."
+            return f"{undefined}, which holds {HOLDS[pairs.kind]}. Rank by one of {choices}."
         if term.average and not key.patients:
             return f"{undefined}, which names no patients. Add a column patient."
         if plain(tally.term(term, rules)) is None:

@@ -15,6 +15,7 @@ from scoring.timeline import Floats, Ints
 
 # Columns of 0 and 1; one column of whole numbers, or of any names; columns of votes or shares.
 Kind = Literal["binary", "grades", "classes", "votes"]
+HOLDS = {"binary": "0 and 1", "grades": "whole-number classes", "classes": "named classes", "votes": "votes"}
 LARGEST_GRADE = 10_000
 BY_CLIP = (
     f"There are fewer than {FEWEST_PATIENTS} known patients, so intervals are by clip. They are too narrow "
@@ -63,6 +64,7 @@ class Key:
     format: str = "clip table"
     notices: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.scored)

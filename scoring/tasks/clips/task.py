@@ -1,6 +1,7 @@
 """Clips as a task. Analysis and charts are imported when used, so that scoring starts at once."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from scoring.formats.collection import read_upload
 from scoring.formats.local import read_path
 from scoring.problems import Problem, Refused, quoted
 from scoring.report import Report, Scored
-from scoring.rules import Rules
+from scoring.rules import DEFAULT_RULES, Rules
 from scoring.tasks.clips import checking, packing, reading, reports, texts
 from scoring.tasks.clips.differences import ClipDifferences, compare_keys, predictions_digest
 from scoring.tasks.clips.pairs import base_rate
@@ -56,8 +57,8 @@ class Clips(Task[Key, Predictions, ClipList, ClipTally]):
     ) -> Predictions:
         return reading.read_predictions(partial(read_upload, data, filename), limits, options)
 
-    def listing(self, reference: Key) -> ClipList:
-        return reference.listing
+    def listing(self, reference: Key, rules: Rules = DEFAULT_RULES) -> ClipList:
+        return replace(reference.listing, kind=checking.kind_under(reference.listing, rules))
 
     def check(
         self,

@@ -33,6 +33,7 @@ class EventsPresenter(Presenter[Reference, Recordings]):
     notices = staticmethod(reference_notices)
     gaps = staticmethod(revising.gaps)
     about_push = staticmethod(revising.about_push)
+    in_both = staticmethod(revising.in_both)
 
     def figures(self, report: Report, rules: Rules) -> dict[str, Any]:
         sensitivity, alarms = trade_off(rules.ranking)
@@ -89,6 +90,9 @@ class EventsPresenter(Presenter[Reference, Recordings]):
                 for split, part in receipt["splits"].items()
             ),
         ]
+
+    def deciding(self, listings: Mapping[str, Recordings]) -> Mapping[str, Recordings]:
+        return {split: each for split, each in listings.items() if split == "blind"}
 
     def blind_gaps(self, receipt: Receipt) -> list[str]:
         if receipt["splits"].get("blind", {}).get("detections"):

@@ -19,16 +19,19 @@ def gaps(now: Mapping[str, Recordings], before: Sequence[Recordings]) -> list[st
     ]
 
 
-def about_push(
-    split: str, reference: Reference, before: Mapping[str, Reference], moment: Moment
-) -> list[str]:
+def in_both(one: Reference, other: Reference) -> list[str]:
+    return [name for name in one.recordings.names if name.casefold() in other.recordings.index]
+
+
+def about_push(pushed: Mapping[str, Reference], before: Mapping[str, Reference], moment: Moment) -> list[str]:
     """A recording in two of public, blind and train is refused. A further set's names are its own."""
+    [(split, reference)] = pushed.items()
     recordings, uploads = reference.recordings, moment.uploads
     warnings = [
         warning
         for name, other in before.items()
         if name != split and {name, split} <= {*RANKED, TRAIN}
-        for warning in _check_apart(recordings, other.recordings, is_training=TRAIN in (name, split))
+        for warning in _check_apart(reference, other, name, is_training=TRAIN in (name, split))
     ]
     if split in before:
         old = before[split].recordings
@@ -81,12 +84,15 @@ def _published_ends(reference: Reference) -> list[str]:
     ]
 
 
-def _check_apart(ours: Recordings, theirs: Recordings, *, is_training: bool) -> list[str]:
-    if shared := [name for name in ours.names if name.casefold() in theirs.index]:
+def _check_apart(ours: Reference, theirs: Reference, its_name: str, *, is_training: bool) -> list[str]:
+    if shared := in_both(ours, theirs):
         message = f"{counted(len(shared), 'recording')} would be in both splits: {some(shared)}."
-        raise Refused([Problem(f"{message} Take them out of one split first.")])
-    known = {patient.casefold() for patient in theirs.patients}
-    if not (both := [patient for patient in ours.patients if patient.casefold() in known]):
+        remedy = (
+            f"Take them out of one split first. If the {its_name} reference is the wrong file, remove it."
+        )
+        raise Refused([Problem(f"{message} {remedy}")])
+    known = {patient.casefold() for patient in theirs.recordings.patients}
+    if not (both := [patient for patient in ours.recordings.patients if patient.casefold() in known]):
         return []
     harm = (
         "Detectors are then scored on patients that they were trained on."

@@ -10,7 +10,7 @@ from scoring.checking import Receipt, in_one_round
 from scoring.formats import Limits, ReadingOptions
 from scoring.formats.readers.recording_list import splits_from_items
 from scoring.report import Report, Scored, baseline_report, evaluate
-from scoring.rules import Rules
+from scoring.rules import DEFAULT_RULES, Rules
 from scoring.tally import Tally
 from scoring.tasks.events import texts
 from scoring.tasks.interface import AnyPath, Task
@@ -55,7 +55,7 @@ class Events(Task[Reference, Hypothesis, Recordings, Tally]):
         ):
             return formats.parse_hypothesis(data, filename, limits=limits, options=options)
 
-    def listing(self, reference: Reference) -> Recordings:
+    def listing(self, reference: Reference, rules: Rules = DEFAULT_RULES) -> Recordings:
         return reference.recordings
 
     def check(

@@ -25,7 +25,9 @@ def mailing(tmp_path, monkeypatch):
     def deliver(settings, email, subject, text):
         links[email] = re.search(r"http://board.test/[\w-]+/(\S+)", text)[1]
 
-    monkeypatch.setattr(mail, "send_soon", deliver)
+    for way in ("send", "send_soon"):
+        monkeypatch.setattr(mail, way, deliver)
+    monkeypatch.setattr(mail, "require_taken", lambda settings, email: None)
     settings = {"smtp_host": "127.0.0.1", "smtp_from": "board@example.org", "public_url": "http://board.test"}
     with Portal(tmp_path, **settings) as portal:
         portal.links = links

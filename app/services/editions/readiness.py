@@ -1,0 +1,78 @@
+"""What stands in the way of a freeze, and what would make the frozen ranking wrong."""
+
+from collections import Counter
+
+from pydantic import Field
+from sqlalchemy import func, select
+
+from app.core.values import Output
+from app.models.jobs import Job
+from app.models.runs import Run
+from app.models.submissions import Submission
+from app.services.access import Visit
+from app.services.leaderboards import entries, figures, standings
+from app.services.leaderboards.frozen import visible_editions
+from app.services.references import store
+from app.services.revisions.warnings import unsound
+from app.services.runs.plan import owed
+from app.services.submissions import arrivals
+from scoring.problems import counted, listed
+
+
+class Readiness(Output):
+    edition: int = Field(description="The number that the next edition would have.")
+    obstacles: list[str] = Field(description="Why the ranking cannot be frozen now.")
+    warnings: list[str] = Field(description="What would make it wrong. These do not stop a freeze.")
+
+
+def readiness(visit: Visit) -> Readiness:
+    visit.require_organizer()
+    return Readiness(
+        edition=len(visible_editions(visit)) + 1, obstacles=_obstacles(visit), warnings=_warnings(visit)
+    )
+
+
+def _warnings(visit: Visit) -> list[str]:
+    session, challenge = visit.session, visit.challenge
+    live, placed = store.live(session, challenge), standings.ranked(session, challenge, "blind")
+    scores = figures.of_scores(session, [row.score_key for row in placed], live.rules)
+    ours = select(Submission.id).filter_by(challenge_id=challenge.id)
+    incomplete = set(session.scalars(ours.where(entries.is_incomplete(challenge))))
+    unscored = [row.team for row, its in zip(placed, scores, strict=True) if its["score"] is None]
+    lacking = [row.team for row in placed if row.submission in incomplete]
+    found = []
+    if not placed:
+        found.append("The blind board has no entries, so the ranking would be empty.")
+    if unscored:
+        found.append(
+            f"There is no blind score for {len(unscored):,} of the {len(placed):,} entries, which would "
+            f"share the last rank: {listed(unscored)}. {live.warnings.get('blind', '')}".strip()
+        )
+    if lacking:
+        found.append(
+            f"{live.task.item.capitalize()}s were added after {len(lacking):,} of the {len(placed):,} "
+            f"entries were uploaded, so these lack them: {listed(lacking)}. Until the first freeze, a later "
+            "deadline lets their teams upload again."
+        )
+    return [*found, *unsound(visit)]
+
+
+def _obstacles(visit: Visit) -> list[str]:
+    session, challenge = visit.session, visit.challenge
+    jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
+    pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + arrivals.under_way(visit)
+    failed = session.scalars(jobs.where(Job.state == "failed", entries.IN_PLAY)).one()
+    runs = Counter(session.scalars(select(Run.state).where(owed(challenge))))
+    checks = (
+        ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
+        (
+            not challenge.is_closed(),
+            "The challenge has not closed yet. To close it early, move its deadline.",
+        ),
+        (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
+        (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
+        (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
+        (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),
+        (runs["failed"], f"The site could not run {counted(runs['failed'], 'detector')}: retry or cancel."),
+    )
+    return [message for applies, message in checks if applies]
