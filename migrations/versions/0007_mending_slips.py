@@ -12,7 +12,7 @@ def upgrade() -> None:
     op.add_column(
         "challenges", sa.Column("uses_training", sa.Boolean, nullable=False, server_default=sa.true())
     )
-    # The next start works this out, in `rescoring.adopt_scorer_version`.
+    # The next start works this out, and the boards' ties with it, in `rescoring.adopt_scorer_version`.
     op.add_column("challenges", sa.Column("incomplete_revisions", sa.JSON))
     op.add_column(
         "submissions", sa.Column("has_stood", sa.Boolean, nullable=False, server_default=sa.false())
@@ -28,12 +28,6 @@ def upgrade() -> None:
         " WHERE id IN (SELECT submission_id FROM standings WHERE split = 'public')"
     )
     _keep_released_sets()
-    # Ties with the leader have a new rule, so every live board's are worked out again.
-    op.execute("UPDATE board_statistics SET computed_for = NULL")
-    op.execute(
-        "UPDATE jobs SET state = 'queued', due_at = queued_at, attempts = 0, lease = NULL, error = NULL"
-        " WHERE submission_id IS NULL"
-    )
 
 
 def _keep_released_sets() -> None:

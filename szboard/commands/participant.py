@@ -297,7 +297,7 @@ def _say_submission(sent: "Submission") -> None:
         say_report(report, sent["ranking"])
     if sent["team_rank"]:
         entry = "this" if sent["is_team_best"] else "another"
-        say(f"\nYour team is at rank {sent['team_rank']} on the public board, with {entry} entry.")
+        say(f"\nOn the public board your team is at rank {sent['team_rank']}, with {entry} entry.")
     else:
         say(f"Submission {sent['id']} is {sent['status']}.")
     if sent.get("final_rank"):

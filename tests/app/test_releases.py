@@ -168,3 +168,33 @@ def test_the_first_releases_audit_named_people_by_address_and_can_now_forget_the
         assert "user1@" not in organizer.get(f"{AT}/audit").text
         with pytest.raises(DBAPIError):
             portal.sql("UPDATE audit_events SET reason = 'x'")
+
+
+def test_an_upgrade_keeps_released_labels_and_renews_ties_and_default_entries(tmp_path, database_url):
+    with Portal(tmp_path, database_url=database_url) as portal:
+        organizer = portal.challenge(sets={"siena": "public", "ward": "blind"})
+        for name in ("siena", "ward"):
+            ok(organizer.push(name, reference(name)))
+        organizer.change(public_labels_released=True)
+        alpha, beta = portal.team("Alpha"), portal.team("Beta")
+        alpha.submit(hypothesis(6, 6))
+        ok(organizer.push("blind", reference("bld", patients=7)))
+        whole, _ = alpha.submit(hypothesis(5, 6)), beta.submit("pub0_r1 900 910\n")
+        portal.work()
+        # This is what 0.3.0 would have stored.
+        portal.sql("UPDATE standings SET submission_id = 1 WHERE submission_id = :whole", whole=whole)
+        [(stored,)] = portal.sql(
+            "SELECT CAST(statistics AS TEXT) FROM board_statistics WHERE split = 'public'"
+        )
+        portal.sql("UPDATE board_statistics SET statistics = :tied", tied=stored.replace("false", "true"))
+        for column in ("released_sets", "uses_training", "incomplete_revisions"):
+            portal.sql(f"ALTER TABLE challenges DROP COLUMN {column}")
+        portal.sql("ALTER TABLE submissions DROP COLUMN has_stood")
+        portal.sql("DROP TABLE sent_forms")
+        portal.sql("UPDATE alembic_version SET version_num = '0006'")
+
+    with Portal(tmp_path, database_url=database_url) as portal:
+        organizer = sign_in(portal)
+        assert ok(organizer.get(AT))["released_sets"] == ["siena"]
+        assert organizer.board("blind")["rows"][0]["submission"] == whole
+        assert [row["tied_with_leader"] for row in organizer.board()["rows"]] == [True, False]

@@ -20,10 +20,10 @@ def test_melbourne_from_its_preset_to_a_bundle_that_verifies(embedded, open_tab)
     console.follow("Melbourne 2016")
     console.fill_in(title="Trial")
     console.press("Create challenge")
-    console.follow("Upload public reference")
+    console.follow("Upload key")
+    console.choose_file(key_file(CLIPS), "key.csv")
+    console.press("Upload reference")
     for split in ("public", "blind"):
-        console.choose_file(key_file(CLIPS), "key.csv")
-        console.press("Upload reference")
         console.shows(f"The {split} reference is now version 1")
 
     beta, tab = embedded.team("Beta"), open_tab()

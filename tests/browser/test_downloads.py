@@ -24,9 +24,8 @@ def test_an_organizer_offers_eeg_after_a_warning_and_a_team_fetches_it(embedded,
     tab.sign_in(team)
     tab.goto(AT)
     tab.follow("See the files")
-    tab.shows("yet to accept")
-    team.put(f"{AT}/terms")
-    tab.reload()
+    tab.get_by_label("I accept these data-use terms").check()
+    tab.press("Accept")
     tab.inspect("downloads")
     with tab.expect_download() as fetched:
         tab.follow("train/<b>a.edf")

@@ -1,7 +1,10 @@
 """The commands that talk to a site. tests/system/test_whole_challenge.py runs the rest of them."""
 
+import io
 import json
 import os
+import pty
+import zipfile
 
 import pytest
 
@@ -258,3 +261,67 @@ def test_check_refuses_the_clips_that_the_site_would(lite, tmp_path, preset, key
     problems = [each["message"] for each in ok(team.upload(file.read_text()), 422)["problems"]]
     assert all(cause in problem and problem in told for cause, problem in zip(causes, problems, strict=True))
     assert "Baseline: guesses the base rate" in szboard("leaderboard", env=as_(team)).stdout
+
+
+def at_a_terminal(*arguments, answer, **options):
+    person, terminal = pty.openpty()
+    try:
+        os.write(person, f"{answer}\n".encode())
+        return szboard(*arguments, stdin=terminal, input=None, **options)
+    finally:
+        os.close(person), os.close(terminal)
+
+
+def test_a_person_is_asked_before_an_empty_file_spends_quota(site, tmp_path):
+    team, file = site.team("Alpha"), tmp_path / "empty.txt"
+    file.touch()
+
+    assert "no detections" in at_a_terminal("submit", file, answer="n", env=as_(team), status=1).stderr
+    assert ok(team.get(f"{AT}/submissions"))["total"] == 0
+
+    at_a_terminal("submit", file, answer="y", env=as_(team))
+    assert "name: Nothing" in szboard("card", 1, "--name", "Nothing", env=as_(team)).stdout
+
+
+def test_an_organizer_is_asked_about_a_doubtful_reference_and_can_remove_it(site, tmp_path):
+    file, env = tmp_path / "blind.txt", as_(site.host)
+    file.write_text(reference("pub", 5, 9))
+    push = ("reference", "push", file, "--split", "public")
+
+    assert "is of the blind split" in at_a_terminal(*push, answer="n", env=env, status=1).stderr
+    assert "is now version 2" in at_a_terminal(*push, answer="y", env=env).stdout
+
+    szboard("reference", "remove", "--split", "public", env=env)
+    assert ok(site.host.get(AT))["splits"] == ["blind"]
+
+
+def test_freeze_lists_its_warnings_before_it_asks_and_both_commands_name_their_edition(site):
+    env = as_(site.host)
+    site.host.close_challenge()
+
+    asked = at_a_terminal("freeze", answer="n", env=env, status=1).stderr
+    assert asked.index("has no entries") < asked.index("as edition 1?")
+
+    szboard("freeze", "--yes", env=env)
+    assert (
+        "Nothing was frozen"
+        in szboard("freeze", "-y", "--edition", 1, "--reason", "x", env=env, status=1).stderr
+    )
+    assert "Nothing was published" in szboard("publish", "-y", "--edition", 2, env=env, status=1).stderr
+    assert "Publish edition 1 of" in at_a_terminal("publish", answer="y", env=env).stderr
+
+
+@pytest.mark.parametrize("has_splits", [True, False])
+def test_check_takes_the_starter_kits_example_when_sets_share_names(site, tmp_path, has_splits):
+    site.host.change(sets={"siena": "public", "ward": "blind"})
+    for name in ("siena", "ward"):
+        ok(site.host.push(name, reference("sub")))
+    for split in () if has_splits else ("public", "blind"):
+        ok(site.host.delete(f"{AT}/references/{split}"))
+    zipfile.ZipFile(io.BytesIO(site.host.get(f"{AT}/starter-kit").content)).extractall(tmp_path)
+    example, listed = tmp_path / SLUG / "example.csv", tmp_path / SLUG / "recordings.csv"
+    on_the_site = ok(site.host.send_file(f"{AT}/checks", example.read_text(), filename=example.name))
+
+    for against in (("-c", SLUG), ("--recordings", listed)):
+        done = szboard("check", example, *against, "--json", env=as_(site.host))
+        assert json.loads(done.stdout) == on_the_site

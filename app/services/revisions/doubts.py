@@ -1,7 +1,7 @@
 """Signs that a reference is the wrong file for its split. Where a person is there to ask, they are asked."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from app.core.values import Split
@@ -14,16 +14,19 @@ _NAMES_OF = {"public": {"public"}, "blind": {"blind", "private"}}
 _OTHER_SPLITS = {"train", "dev", "eval", "test"}
 # The readers call a sheet by its workbook's name, with its title in brackets.
 _SHEET = re.compile(r".* \[(.*)\]", re.DOTALL)
+_UNREAD_SPLITS = re.compile(r"Ignored the columns? .*'(split|usage)'", re.IGNORECASE)
 
 
-def doubts_about(visit: Visit, pushed: Mapping[Split, Any], filename: str, parts: Sequence[str]) -> list[str]:
-    """`parts` are the files and sheets that were read. Content that is in use already raises no doubt."""
+def doubts_about(
+    visit: Visit, pushed: Mapping[Split, Any], filename: str, receipt: Mapping[str, Any]
+) -> list[str]:
+    """`receipt` says how the file was read. Content that is in use already raises no doubt."""
     doubts = []
     for split, reference in pushed.items():
         current = store.in_use(visit.session, visit.challenge, split)
         if current and current.digest == reference.digest:
             continue
-        if len(pushed) == 1 and (doubt := _by_names(visit, split, filename, parts)):
+        if len(pushed) == 1 and (doubt := _by_names(visit, split, filename, receipt)):
             doubts.append(doubt)
         if is_released(visit.challenge, split):
             doubts.append(
@@ -32,11 +35,14 @@ def doubts_about(visit: Visit, pushed: Mapping[Split, Any], filename: str, parts
     return doubts
 
 
-def _by_names(visit: Visit, split: Split, filename: str, parts: Sequence[str]) -> str | None:
+def _by_names(visit: Visit, split: Split, filename: str, receipt: Mapping[str, Any]) -> str | None:
+    parts = receipt["parts"]
     words = {name: set(re.findall(r"[a-z]+", name.lower())) for name in (filename, *parts)}
     goes_whole = f"All of it goes into the {split} reference. Give each split a file of its own."
     if len(sheets := [found[1] for part in parts if (found := _SHEET.fullmatch(part))]) > 1:
         return f"The workbook has the sheets {listed(sheets, 20)}. {goes_whole}"
+    if any(map(_UNREAD_SPLITS.match, receipt["notices"])):
+        return f"The table has a column that names splits, which is not read. {goes_whole}"
     own = seen_as(visit.challenge, split)
     other = "blind" if own == "public" else "public"
     if named := [name for name, its in words.items() if its & _NAMES_OF[other] and not its & _NAMES_OF[own]]:

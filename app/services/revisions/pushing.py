@@ -56,7 +56,7 @@ def push(
     }
     receipts = [each.receipt for each in parsed.values()]
     with caller.reading(slug) as visit:
-        doubts = doubts_about(visit, pushed, file.name, receipts[0]["parts"])
+        doubts = doubts_about(visit, pushed, file.name, receipts[0])
     is_dry = options.dry_run or bool(options.ask_first and doubts)
     with caller.reading(slug) if is_dry else caller.writing(slug) as visit:
         if store.target(visit.session, visit.challenge).task is not task:

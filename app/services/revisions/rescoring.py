@@ -9,13 +9,14 @@ from app.core import clock
 from app.core.values import Split
 from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
+from app.models.leaderboards import BoardStatistics
 from app.models.references import Revision
 from app.models.runs import Run
 from app.models.storage import SiteValue
 from app.models.submissions import Result, Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
-from app.services.leaderboards import standings
+from app.services.leaderboards import standings, statistics
 from app.services.leaderboards.entries import as_of_deadline, in_play
 from app.services.references import coverage, store
 from app.services.runs import plan
@@ -121,7 +122,7 @@ def adopt_scorer_version(session: Session) -> None:
     """At a start. After an upgrade that changes any score, every challenge is scored again."""
     _catch_up(session)
     _renew_delays(session)
-    _find_incomplete_uploads(session)
+    _renew_standings(session)
     its_target = (Revision.challenge_id == Challenge.id) & (Revision.number == Challenge.target_revision)
     outdated = (
         select(Challenge.id).join(Revision, its_target).where(Revision.scorer_version != SCORER_VERSION)
@@ -175,8 +176,8 @@ def _renew_delays(session: Session) -> None:
             )
 
 
-def _find_incomplete_uploads(session: Session) -> None:
-    """An earlier release let a file that lacks blind recordings stand before one that has them."""
+def _renew_standings(session: Session) -> None:
+    """An earlier release let incomplete files stand before whole ones, and tied too many with the leader."""
     unknown = select(Challenge.id).where(Challenge.incomplete_revisions.is_(None)).order_by(Challenge.id)
     for number in session.scalars(unknown).all():
         challenge = lock_challenge(session, Challenge.id == number)
@@ -184,6 +185,12 @@ def _find_incomplete_uploads(session: Session) -> None:
         challenge.incomplete_revisions = coverage.incomplete_revisions(session, challenge)
         if challenge.incomplete_revisions:
             standings.update(session, challenge)
+        for stored in session.scalars(select(BoardStatistics).filter_by(challenge_id=number)).all():
+            # Any other is about to be worked out again.
+            if stored.computed_for == challenge.board_changes.get(stored.split, 0):
+                keys, rules = stored.score_keys, store.live(session, challenge).rules
+                spread = statistics.compute(keys, statistics.packed_tallies(session, keys), rules)
+                stored.statistics = {"entries": spread.entries}
 
 
 def _describe(session: Session, revision: Revision, earlier: Sequence[Revision]) -> None:

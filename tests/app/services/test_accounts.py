@@ -144,7 +144,8 @@ class MailServer(socketserver.StreamRequestHandler):
 def test_a_reset_goes_by_mail_where_smtp_is_set(tmp_path):
     with socketserver.TCPServer(("127.0.0.1", 0), MailServer) as smtp:
         smtp.mails = []
-        threading.Thread(target=lambda: (smtp.handle_request(), smtp.handle_request()), daemon=True).start()
+        # There are two mails, and each request first asks whether the server would take one.
+        threading.Thread(target=lambda: [smtp.handle_request() for _ in range(4)], daemon=True).start()
         mail = {"smtp_host": "127.0.0.1", "smtp_port": smtp.server_address[1], "smtp_security": "none"}
         with Portal(
             tmp_path, public_url="https://board.test", smtp_from="board@example.org", **mail

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.forms import fields_of
 from tests.support.people import AT, BLIND, PUBLIC, SLUG, hypothesis, ok, reference
 
 LONG_SEIZURES = reference("pub", 100, 2000)
@@ -37,7 +38,7 @@ def test_the_browser_presets_what_rest_leaves_unset(lite):
     form = lite.browser(organizer).get("/new-challenge").text
 
     assert ok(organizer.get(AT))["rules"]["longest_detection"] is None
-    assert 'name="longest_detection" step="any" min="1" value="300"' in form
+    assert fields_of(form, "/new-challenge")["longest_detection"] == "300"
 
 
 @pytest.mark.parametrize(
