@@ -56,6 +56,8 @@ def _rewards_the_worse(ranking: str) -> str | None:
     wrong = [term for term in formula.terms if only_gains(term)]
     if len(wrong) == len(formula.terms):
         negation = f"-{ranking}" if formula.lone_term else f"-({ranking})"
+        if ranking.replace(" ", "") == f"-{formula.terms[0]}":
+            negation = str(formula.terms[0])
         return f"In a formula higher wins, so '{ranking}' ranks the worst entry first. Write '{negation}'."
     if losses := [str(term) for term in wrong if measure_of(term.name).lower_is_better]:
         return (

@@ -20,6 +20,7 @@ def warnings(ranking, *ties):
         ("by_patient(clips.log_loss)", "-by_patient(clips.log_loss)"),
         ("by_recording(ovlp.fa_per_24h)", "-by_recording(ovlp.fa_per_24h)"),
         ("2 * ovlp.fn + ovlp.fp", "-(2 * ovlp.fn + ovlp.fp)"),
+        ("- ovlp.f1", "ovlp.f1"),
         ("1 - ovlp.f1", "-(1 - ovlp.f1)"),
         ("taes.fa_per_24h / taes.sensitivity", "-(taes.fa_per_24h / taes.sensitivity)"),
     ],

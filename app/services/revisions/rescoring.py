@@ -22,6 +22,7 @@ from app.services.references import coverage, store
 from app.services.runs import plan
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
+from scoring.formula_faults import formula_warnings
 from scoring.rules import SCORER_VERSION, Rules
 from scoring.sets import further
 from scoring.tasks.presenter import presenter_of
@@ -104,11 +105,13 @@ def follow_public_board(session: Session, challenge: Challenge) -> None:
 
 
 def _deadline_board_was_a_slip(session: Session, challenge: Challenge) -> bool:
-    """Whether it was scored on what is blind now, or was waiting for a removed reference to be replaced."""
+    """Whether it ranked by an unsound formula, on what is blind now, or without its removed reference."""
     then, live = (
         store.revision(session, challenge, challenge.deadline_revision),
         store.live(session, challenge),
     )
+    if formula_warnings(then.rules) and not formula_warnings(live.rules):
+        return True
     if "public" not in then.versions:
         earlier = select(Revision.versions).where(
             Revision.challenge_id == challenge.id, Revision.number < then.number

@@ -85,6 +85,21 @@ def test_a_freeze_answers_what_would_make_its_ranking_wrong(lite):
         assert warning in standing
 
 
+def test_a_formula_that_is_corrected_after_the_close_picks_default_entries_again_and_no_later_change_does(
+    lite,
+):
+    organizer, alpha = lite.challenge(rules={"ranking": "-ovlp.sensitivity"}), lite.team("Alpha")
+    best, worst = alpha.submit(hypothesis(6, 6)), alpha.submit(hypothesis(1, 1, channels=1))
+    lite.work()
+    organizer.close_challenge()
+    assert organizer.board("blind")["rows"][0]["submission"] == worst
+
+    for ranking in ("ovlp.sensitivity", "-channels"):
+        organizer.change(rules={"ranking": ranking})
+        lite.work()
+        assert organizer.board("blind")["rows"][0]["submission"] == best
+
+
 def test_the_page_freezes_only_once_the_warnings_that_now_hold_are_confirmed(lite):
     organizer = lite.challenge()
     lite.team("Alpha").submit(hypothesis())
