@@ -2,6 +2,7 @@
 
 import tempfile
 import tracemalloc
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from benchmarks.measuring import judge, medians, ms
 from scoring import score
 from scoring.analysis.intervals import score_interval
 from scoring.formats import Limits, ReadingOptions
+from scoring.problems import Refused
 from scoring.rules import Rules
 from scoring.tasks import task_of
 from scoring.tasks.clips.simulation import cohort, forecast, forecast_file, key_file
@@ -66,6 +68,25 @@ def speed(folder: Path) -> None:
     judge("memory for four times the clips", f"{many:.0f} MB against {few:.0f} MB", many / few, at_most=4.4)
 
 
+def refusing() -> None:
+    """Long names are the costly ones to compare."""
+    task, how = task_of(RULES), (Limits(), ReadingOptions())
+    names = [f"test/{'interictal_' * 6}{at * 7919 % 10_007:05}.parquet" for at in range(10_000)]
+
+    def table(names: list[str]) -> bytes:
+        return ("clip,value\n" + "".join(f"{name},{at % 2}\n" for at, name in enumerate(names))).encode()
+
+    listings = {"public": task.listing(task.read_reference(table(names), "key.csv", *how))}
+
+    def send(data: bytes) -> None:
+        with suppress(Refused):
+            task.check(task.read_hypothesis(data, "ours.csv", *how), listings, RULES)
+
+    files = table(names), table([name.removesuffix(".parquet") for name in names])
+    accepted, refused = medians(*(partial(send, data) for data in files), repeats=15)
+    judge("refusing over accepting", f"{ms(refused)} against {ms(accepted)}", refused / accepted, at_most=2)
+
+
 def coverage(patients: int) -> float:
     """Percent of the intervals that hold the AUC of all patients, who differ in base rate and in skill."""
     task, everyone, held = task_of(RULES), cohort(10_000, 10_000 * CLIPS_A_PATIENT), []
@@ -82,6 +103,7 @@ def coverage(patients: int) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         speed(Path(folder))
+    refusing()
     print(f"With 3 patients, whose intervals are by clip, {coverage(3):.1f}% hold.")
     for patients in (5, 10, 60):
         judge(f"{patients} patients, % held", f"{COHORTS} cohorts", coverage(patients), at_least=92)

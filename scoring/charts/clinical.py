@@ -39,8 +39,7 @@ def summary(axes: Axes, analysis: Analysis) -> None:
         axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, label=label)
     axes.axvline(analysis.clinical.pooled.fd_per_hour or 0, color=GREY, linewidth=1, label="Submitted")
     mark_target(axes, hours=1)
-    axes.set_xlabel(f"{_PER_HOUR} (FD/h)")
-    axes.update_datalim([(0, 0)])
+    rate_axis(axes, _PER_HOUR, axes.dataLim.xmax, linear_below=0.1)
     percent_axis(axes, "Measure")
 
     right = axes.twinx()

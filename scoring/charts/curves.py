@@ -35,7 +35,7 @@ _LINES = {
     "szcore_event": (INK, ":"),
     "szcore_sample": (SKY, "--"),
 }
-_DET_TICKS = (0.001, 0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9)
+_DET_TICKS = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9)
 
 Placing = Callable[[list[Point]], tuple[Floats, Floats]]
 
@@ -77,7 +77,7 @@ def det(axes: Axes, analysis: Analysis) -> None:
 
     curves = _with_true_negatives(analysis)
     for metric, curve in curves.items():
-        _line(axes, metric, METRIC_NAMES[metric], *place(curve.points))
+        _line(axes, metric, METRIC_NAMES[metric], *place(curve.points[: curve.operating_points]))
     _mark_submitted(axes, curves, place)
     ticks = _deviates(np.array(_DET_TICKS) / 100)
     labels = [f"≤{_DET_TICKS[0]}", *(f"{tick:g}" for tick in _DET_TICKS[1:-1]), f"≥{_DET_TICKS[-1]}"]
