@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import datetime
 
-from sqlalchemy import Text, cast, exists, func, select
+from sqlalchemy import exists, func, select
 
 from app.core import clock
 from app.core.values import SPLITS, Paged, Window
@@ -33,11 +33,7 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
     """Newest first. A draft is listed only for its organizers."""
-    has_reference = exists().where(
-        Revision.challenge_id == Challenge.id,
-        Revision.number == Challenge.target_revision,
-        cast(Revision.versions, Text) != "{}",
-    )
+    has_reference = store.HAS_REFERENCE
     user_id = caller.user.id if caller.user else None
     listed = has_reference | exists().where(
         Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id

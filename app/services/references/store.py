@@ -3,7 +3,7 @@
 import threading
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Text, cast, exists, select
 from sqlalchemy.orm import Session
 
 from app.core.values import SPLITS, TRAIN, Split
@@ -16,6 +16,12 @@ from scoring.rules import Rules
 from scoring.sets import further, with_full_names
 from scoring.tasks import AnyTask
 
+# For a query of challenges.
+HAS_REFERENCE = exists().where(
+    Revision.challenge_id == Challenge.id,
+    Revision.number == Challenge.target_revision,
+    cast(Revision.versions, Text) != "{}",
+)
 _MOST_KEPT = 16
 _kept: dict[str, Any] = {}
 _lock = threading.Lock()

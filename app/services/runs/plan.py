@@ -88,7 +88,9 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
         # No run may stir: whether a push changed the blind labels is itself a secret.
         _rest_jobs(session, (Run.challenge_id == challenge.id) & UNFINISHED)
         return
-    tried = exists().where(RunStep.submission_id == Run.submission_id, RunStep.kind == "recording")
+    tried = exists().where(
+        RunStep.submission_id == Run.submission_id, RunStep.kind.in_(("recording", "join"))
+    )
     alive = select(Run).where(Run.challenge_id == challenge.id, UNFINISHED | (Run.state == "done"), tried)
     for run in session.scalars(alive).all():
         if _cover(session, challenge, run) or run.state != "done":

@@ -18,6 +18,7 @@ from app.models.runs import MachineSurvey, Run, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.leaderboards.entries import IN_PLAY
+from app.services.references import store
 from app.services.runs import plan
 from app.services.site import Site
 from runner.limits import RunLimits
@@ -94,6 +95,8 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
             & (MachineSurvey.revision == Challenge.target_revision),
         )
         .where(MachineSurvey.machine == machine, Run.state == "running", IN_PLAY)
+        # While every reference is removed, there is nothing to run on.
+        .where(store.HAS_REFERENCE)
         .order_by(Run.turn > 0, Run.submission_id)
     ).all()
     use = _recent_use(session) if waiting else {}

@@ -1,5 +1,7 @@
 """Runs under revisions, rulings and an organizer's commands."""
 
+import pytest
+
 from app.services.runs import steps, turns, worker_loop
 from app.services.runs.leases import Lease
 from app.services.runs.preparation import Preparer
@@ -128,3 +130,20 @@ def test_withdrawal_a_ruling_and_erasure_around_a_revision(site, signals, tmp_pa
     run_steps(site)
     assert (sensitivity(organizer.submission(number)), steps_begun(site)) == (1, 16)
     assert [row["submission"] for row in frozen_bundle(organizer, tmp_path)["ranking"]] == [number, silent]
+
+
+@pytest.mark.parametrize(("before", "meanwhile"), [(0, 1000), (1, 0), (1, 1000), (3, 1000), (1000, 1000)])
+def test_a_detector_is_run_on_references_that_were_removed_for_a_while(site, before, meanwhile):
+    organizer, member = open_challenge(site), site.team("Alpha")
+    number = member.submit(EXACT)
+    run_steps(site, before)
+    for split in ("public", "blind"):
+        ok(organizer.delete(f"{AT}/references/{split}"))
+    run_steps(site, meanwhile)
+
+    for split in ("public", "blind"):
+        ok(organizer.post(f"{AT}/references/{split}/1/restore", json=WHY))
+    run_steps(site)
+
+    seen = organizer.submission(number)
+    assert [seen[split]["metrics"]["ovlp"]["sensitivity"] for split in ("public", "blind")] == [1, 1]
