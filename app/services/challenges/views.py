@@ -33,13 +33,12 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
     """Newest first. A draft is listed only for its organizers."""
-    has_reference = store.HAS_REFERENCE
     user_id = caller.user.id if caller.user else None
-    listed = has_reference | exists().where(
+    listed = store.HAS_REFERENCE | exists().where(
         Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id
     )
     teams = select(func.count()).where(Team.challenge_id == Challenge.id, ~Team.is_baseline).scalar_subquery()
-    query = select(Challenge, has_reference, teams).where(listed).order_by(Challenge.id.desc())
+    query = select(Challenge, store.HAS_REFERENCE, teams).where(listed).order_by(Challenge.id.desc())
     with caller.site.database.reading() as session:
         items = [
             ChallengeSummary(
