@@ -32,6 +32,8 @@ _THRESHOLDS = sorted(
     [*(np.arange(1, 20) / 20).tolist(), 0.97, 0.98, 0.99], key=lambda value: abs(value - 0.5)
 )
 _OWN_THRESHOLDS = 25
+# On less held-out EEG, finer thresholds fit those patients and do worse on others.
+_SECONDS_FOR_OWN_THRESHOLDS = 3 * 3600
 _WITHOUT_EVIDENCE = {"smooth": 12.0, "threshold": 0.5}
 # More would take long and change little.
 _MOST_SECONDS = 100 * 3600
@@ -84,6 +86,8 @@ def pick_steps(plan: Plan, fit: Fit, progress: Progress) -> Steps | None:
 
 def thresholds_for(reference: Reference, hypothesis: Hypothesis) -> list[float]:
     """The round ones, and then the model's own confidences, which may all lie between two of those."""
+    if reference.timeline.duration.sum() < _SECONDS_FOR_OWN_THRESHOLDS * SECOND:
+        return _THRESHOLDS
     own = thresholds_to_try(reference, place(hypothesis, reference.recordings), _OWN_THRESHOLDS)
     return [*_THRESHOLDS, *(each for each in own if each is not None and 0 < each < 1)]
 

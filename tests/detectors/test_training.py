@@ -273,3 +273,9 @@ def test_a_threshold_is_found_for_a_model_whose_probabilities_lie_between_two_ro
     )
     grid = Grid((0,), thresholds_for(reference, series), (0,), (0,), (0,))
     assert tune(reference, series, Rules("epoch.mcc"), grid).best.score > 0.7
+
+
+def test_too_little_held_out_eeg_gets_only_round_thresholds():
+    thresholds = thresholds_for(*noisy_series(hours=2, memory=0.9, scale=lambda values: 0.01 + values / 1000))
+    assert min(thresholds) == 0.05
+    assert thresholds == [round(each, 2) for each in thresholds]
