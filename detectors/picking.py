@@ -85,7 +85,10 @@ def pick_steps(plan: Plan, fit: Fit, progress: Progress) -> Steps | None:
 
 
 def thresholds_for(reference: Reference, hypothesis: Hypothesis) -> list[float]:
-    """The round ones, and then the model's own confidences, which may all lie between two of those."""
+    """Round thresholds and, given enough EEG, some of the model's own confidences.
+
+    A model's useful confidences may all lie between two round thresholds.
+    """
     if reference.timeline.duration.sum() < _SECONDS_FOR_OWN_THRESHOLDS * SECOND:
         return _THRESHOLDS
     own = thresholds_to_try(reference, place(hypothesis, reference.recordings), _OWN_THRESHOLDS)
