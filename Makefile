@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # NumPy's idle threads would spin on the cores that the other tests need.
 TESTING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test quick neural lint bench wheel-check lowest
+.PHONY: demo test quick neural lint bench wheel-check lowest cgroups-v2
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
@@ -36,6 +36,10 @@ bench: .venv/.neural
 
 wheel-check: .venv/.development
 	$(BIN)/python -m tests.support.check_wheel
+
+# Limits and measurement on Debian 13, in a guest that is an ordinary process. It needs root. ONLY is for pytest.
+cgroups-v2: .venv/.development
+	$(BIN)/python -m tests.guest.boot $(ONLY)
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows. ONLY names some.
 # The extra `neural` is left out, so its tests skip.

@@ -43,6 +43,7 @@ x-szboard: &szboard
     SZBOARD_JOB_RETRY_SECONDS:
     SZBOARD_SWEEP_SECONDS:
     SZBOARD_WHEELS:
+    SZBOARD_CPU_WHEELS:
   depends_on:
     postgres:
       condition: service_healthy
@@ -87,6 +88,7 @@ services:
       <<: *settings
       SZBOARD_SIGNALS_DIR: /signals
       SZBOARD_RUN_SLOTS:
+      # The devices themselves come with deploy/compose.gpus.yml.
       SZBOARD_GPUS:
       SZBOARD_KEPT_MB:
     volumes:

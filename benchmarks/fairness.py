@@ -10,7 +10,8 @@ from pathlib import Path
 
 from benchmarks.measuring import judge, ms
 from runner.limits import RunLimits
-from runner.sandboxes.cgroups import cgroup_for, folders_of
+from runner.sandboxes.cgroups import cgroup_for
+from runner.sandboxes.delegation import folders_of
 from tests.support.code_challenge import labels, run_steps
 from tests.support.people import AT, SLUG
 from tests.support.portal import Portal

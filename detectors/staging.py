@@ -1,5 +1,6 @@
 """Write a file or folder so that an interruption leaves no half of it."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,4 +18,11 @@ def staged(target: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=".szboard-", dir=target.parent) as scratch:
         draft = Path(scratch, "draft")
         yield draft
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except OSError:
+            # Windows lets nothing replace a folder, even an empty one, and no system does a mounted one.
+            if not (draft.is_dir() and target.is_dir()) or any(target.iterdir()):
+                raise
+            for path in draft.iterdir():
+                shutil.move(path, target)

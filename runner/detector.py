@@ -115,7 +115,7 @@ class Detector:
                     program.end()
         except DetectorFailed as failure:
             cause, detail = failure.cause, failure.detail
-        used = (meter.cpu_seconds, meter.peak_memory, meter.name) if meter else (0, 0, "")
+        used = (meter.cpu_seconds, meter.peak_memory, meter.name) if meter and meter.has_figures else ()
         return result, Ending(Usage(eeg_seconds, *used), str(messages), cause, detail)
 
 

@@ -4,16 +4,18 @@ Its requirements are resolved once, to versions. Each machine builds the environ
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from runner.builds import CPU_BUILD
 from runner.installer import Installer
 from runner.kept import KeptFolders
 from runner.leftovers import scratch_folder
 from runner.limits import MB
 from runner.outcomes import SiteFault
 from runner.sandboxes.runtime import Runtime, runtime_of
+from scoring.problems import Refused
 
 FORMAT = 1
 
@@ -29,6 +31,9 @@ class Environments:
     kept: KeptFolders
     python: Path | None = None
     confined: bool = True
+    # A further source, of builds without CUDA. A machine that has GPUs takes only those asked for by name.
+    cpu_wheels: str = field(default="", repr=False)
+    has_gpus: bool = False
     # PyTorch with CUDA's libraries takes about 7 GB.
     most_bytes: int = 10_000 * MB
     seconds: float = 1800
@@ -38,7 +43,11 @@ class Environments:
     ) -> tuple[str, ...]:
         """As `name==version`, with all that they need in turn."""
         with _machines_faults(), scratch_folder() as scratch:
-            return self._installer(scratch, pulse).resolve(requirements)
+            if self.cpu_wheels and (not self.has_gpus or _names_a_cpu_build(requirements)):
+                # Of two indexes, uv takes one that refuses the site's password to be empty. One alone tells.
+                with suppress(Refused):
+                    return self._installer(scratch, pulse, for_cpu=True).resolve(requirements)
+            return self._installer(scratch, pulse, for_cpu=False).resolve(requirements)
 
     @contextmanager
     def use(self, pins: Sequence[str], pulse: Callable[[], None] = lambda: None) -> Iterator[Runtime]:
@@ -48,7 +57,7 @@ class Environments:
         def build(folder: Path) -> None:
             folder.mkdir()
             folder.chmod(0o755)
-            self._installer(folder.absolute(), pulse).install(pins)
+            self._installer(folder.absolute(), pulse, _names_a_cpu_build(pins)).install(pins)
 
         with ExitStack() as stack:
             with _machines_faults():
@@ -61,9 +70,15 @@ class Environments:
                 base, python=folder / "bin/python", packages=tuple(pins), paths=(*base.paths, folder)
             )
 
-    def _installer(self, folder: Path, pulse: Callable[[], None]) -> Installer:
-        base = runtime_of(self.python)
-        return Installer(self.wheels, base, folder, self.most_bytes, self.seconds, self.confined, pulse)
+    def _installer(self, folder: Path, pulse: Callable[[], None], for_cpu: bool) -> Installer:
+        base, sources = runtime_of(self.python), {"SZBOARD_WHEELS": self.wheels}
+        if for_cpu and self.cpu_wheels:
+            sources["SZBOARD_CPU_WHEELS"] = self.cpu_wheels
+        return Installer(sources, base, folder, self.most_bytes, self.seconds, self.confined, pulse)
+
+
+def _names_a_cpu_build(requirements: Sequence[str]) -> bool:
+    return any(CPU_BUILD in each for each in requirements)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 Interface (CDI): `nvidia.com/gpu=0`, which a specification on the machine describes."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,9 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from runner.outcomes import SiteFault
+from runner.versions import version_in
 
 # The later one wins.
 SPECIFICATIONS = (Path("/etc/cdi"), Path("/var/run/cdi"))
+KERNEL = Path("/sys")
+_DISPLAY_CLASS = "0x03"
+# CUDA opens these beside a GPU's own device file.
+_OF_EVERY_NVIDIA = ("nvidiactl", "nvidia-uvm")
 
 
 @dataclass(frozen=True)
@@ -45,15 +51,37 @@ def devices_of(names: Sequence[str]) -> Devices:
     return Devices(nodes, mounts, environment)
 
 
+def kernel_folders() -> list[tuple[Path, Path]]:
+    """What CUDA reads in /sys as it starts, each with its place there: its driver, and no device but GPUs."""
+    found = [*KERNEL.glob("module/nvidia*")]
+    for device in KERNEL.glob("bus/pci/devices/*"):
+        with suppress(OSError):
+            if (device / "class").read_text().startswith(_DISPLAY_CLASS):
+                found.append(device)
+    return [(folder.resolve(), "/sys" / folder.relative_to(KERNEL)) for folder in sorted(found)]
+
+
+def specification_version(name: str) -> tuple[int, ...]:
+    return version_in(str(_described(name)[0].get("cdiVersion")))
+
+
 def _edits(name: str) -> list[Any]:
     """Those for every device of its kind, and its own."""
     if is_device_file(name):
-        return [{"deviceNodes": [{"path": name}]}]
+        shared = _OF_EVERY_NVIDIA if re.fullmatch(r"nvidia\d+", Path(name).name) else ()
+        beside = [path for path in map(Path(name).with_name, shared) if path.exists()]
+        return [{"deviceNodes": [{"path": str(path)} for path in (name, *beside)]}]
+    specification, device = _described(name)
+    return [specification.get("containerEdits") or {}, device["containerEdits"]]
+
+
+def _described(name: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The specification that has it, and its own part of that."""
     kind, _, wanted = name.partition("=")
     for specification in _specifications():
         for device in specification["devices"] if specification.get("kind") == kind else ():
             if str(device["name"]) == wanted:
-                return [specification.get("containerEdits") or {}, device["containerEdits"]]
+                return specification, device
     folders = " or ".join(map(str, SPECIFICATIONS))
     raise SiteFault(
         f"No CDI specification in {folders} has the GPU {name}. In SZBOARD_GPUS, write names such as "

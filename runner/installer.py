@@ -35,9 +35,9 @@ _LOOK_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class Installer:
-    """One job in `folder`, for the Python of `base`. `wheels` is an index's URL, or a folder."""
+    """One job in `folder`, for the Python of `base`. `sources` are indexes' URLs or folders, by setting."""
 
-    wheels: str = field(repr=False)
+    sources: Mapping[str, str] = field(repr=False)
     base: Runtime
     folder: Path
     most_bytes: int
@@ -76,21 +76,29 @@ class Installer:
         environment = {name: value for name, value in os.environ.items() if _PASSED_ON.fullmatch(name)}
         environment |= {"UV_NO_WRAP": "1", "UV_CACHE_DIR": str(self._cache), "UV_NATIVE_TLS": "1"}
         options = ["--no-config", "--no-python-downloads", "--quiet"]
-        if "://" in self.wheels:
-            environment["UV_DEFAULT_INDEX"] = self.wheels
-        elif (wheels := Path(self.wheels).resolve()).is_dir():
-            options += ["--no-index", f"--find-links={wheels}"]
+        indexes = [source for source in self.sources.values() if "://" in source]
+        environment |= dict(zip(("UV_DEFAULT_INDEX", "UV_INDEX"), indexes, strict=False))
+        if len(indexes) > 1:
+            # Each library then comes from whichever has the best version.
+            options.append("--index-strategy=unsafe-best-match")
+        elif not indexes:
+            options.append("--no-index")
+        for setting, source in self.sources.items():
+            if source in indexes:
+                continue
+            if not (wheels := Path(source).resolve()).is_dir():
+                raise SiteFault(f"{setting} is neither the URL of an index nor a folder.")
+            options.append(f"--find-links={wheels}")
             shown.append(str(wheels))
-        else:
-            raise SiteFault("SZBOARD_WHEELS is neither the URL of an index nor a folder.")
-        sandbox = self._sandbox(program, *shown, online="://" in self.wheels) if self.confined else []
+        sandbox = self._sandbox(program, *shown, online=bool(indexes)) if self.confined else []
         status, printed, said = self._run([*sandbox, program, *arguments, *options], environment, given)
         if not status:
             return printed
         reason = self._without_secrets(said)
         if status not in (1, 2) or arguments[0] == "venv" or _SITES_FAULT.search(said):
             raise SiteFault(f"The libraries of {REQUIREMENTS} could not be fetched: {reason}")
-        raise Refused([Problem(f"It cannot be met with this site's wheels. {reason}", REQUIREMENTS)])
+        advice = "Loosen or remove the lines that this names, or send an image."
+        raise Refused([Problem(f"It cannot be met with this site's wheels. {reason} {advice}", REQUIREMENTS)])
 
     def _sandbox(self, *shown: str, online: bool = False) -> list[str]:
         return [
@@ -157,11 +165,13 @@ class Installer:
     def _without_secrets(self, said: str) -> str:
         """A token may stand in any part of the index's URL."""
         said = re.sub(r"\w+://[^\s`)]+", "the index", said)
-        if "://" in self.wheels:
-            address = urlsplit(self.wheels)
-            secrets = [unquote(address.password or address.username or "")]
-        else:
-            secrets = [str(Path(self.wheels).resolve())]
+        secrets = []
+        for source in self.sources.values():
+            if "://" in source:
+                address = urlsplit(source)
+                secrets.append(unquote(address.password or address.username or ""))
+            else:
+                secrets.append(str(Path(source).resolve()))
         for secret in filter(None, (*secrets, str(self.folder))):
             said = said.replace(secret, "…")
         return " ".join(re.sub(r"^error:|[\u00d7\u2500-\u25ff\0]", " ", said).split())[:2000]

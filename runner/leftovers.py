@@ -13,6 +13,7 @@ from pathlib import Path
 
 PREFIX = "szboard-run-"
 IN_MEMORY = Path("/dev/shm")
+_ON_DISK, _MOUNTS = Path("/var/tmp"), Path("/proc/self/mounts")
 # The second `rm` is for folders that a detector made unreadable.
 _REMOVE = ("/bin/sh", "-c", 'rm -rf -- "$0" || { chmod -R u+rwX -- "$0"; rm -rf -- "$0"; }')
 
@@ -56,7 +57,7 @@ def locked(path: Path, *, create: bool = False, shared: bool = False) -> Iterato
 
 
 @contextmanager
-def locked_folder(within: Path | None) -> Iterator[Path]:
+def locked_folder(within: Path) -> Iterator[Path]:
     """A new folder that `remove_abandoned` leaves alone for the length of the block."""
     while True:
         folder = Path(tempfile.mkdtemp(prefix=PREFIX, dir=within)).resolve()
@@ -67,10 +68,30 @@ def locked_folder(within: Path | None) -> Iterator[Path]:
                 return
 
 
+def temporary_disk() -> Path:
+    """Not `/tmp` where that is in memory, as on Debian 13: the detectors need the memory."""
+    usual = tempfile.gettempdir()
+    with suppress(OSError):
+        if usual == "/tmp" and "TMPDIR" not in os.environ and os.access(_ON_DISK, os.W_OK):
+            mounts = (line.split() for line in _MOUNTS.read_text(errors="replace").splitlines())
+            if [kind for _, place, kind, *_ in mounts if place == usual][-1:] == ["tmpfs"]:
+                return _ON_DISK
+    return Path(usual)
+
+
+def has_locks() -> bool:
+    """Windows lacks them, and with them all that runs detectors."""
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 @contextmanager
 def scratch_folder(within: Path | None = None) -> Iterator[Path]:
     """A folder that only this user can enter, since it will hold EEG or a team's code."""
-    with locked_folder(within) as folder, afterwards([*_REMOVE, str(folder)]):
+    with locked_folder(within or temporary_disk()) as folder, afterwards([*_REMOVE, str(folder)]):
         yield folder
 
 
@@ -82,5 +103,5 @@ def remove_abandoned(within: Path, remove: Callable[[Path], object]) -> None:
 
 
 def remove_abandoned_scratch() -> None:
-    for within in (Path(tempfile.gettempdir()), IN_MEMORY):
+    for within in {Path(tempfile.gettempdir()), temporary_disk(), IN_MEMORY}:
         remove_abandoned(within, lambda folder: subprocess.run([*_REMOVE, folder], capture_output=True))

@@ -22,6 +22,21 @@ _RATES = range(16, 2049)
 _MOST_CHANNELS = 256
 _LONGEST_COMMAND = 8000
 _IMAGE = re.compile(r"[a-z0-9][A-Za-z0-9._:/-]{0,254}(@sha256:[0-9a-f]{64})?")
+_HUB_PAGE = re.compile(
+    r"(?:https?://)?(?:registry\.|www\.)?hub\.docker\.com/(?:r/|repository/docker/|layers/)?+"
+    r"(?!u/|orgs/|repositories/)(?P<owner>[\w.-]+)/(?P<name>[\w.:-]+)(?P<rest>/[^?#]*)?(?:[?#].*)?"
+)
+_HUB_TAG = re.compile(r"/(?:tags/)?(?!tags\b)([\w.-]+)/(?:images/)?sha256[-:]")
+# The first that the faulty line shows is named.
+_SLIPS = (
+    (r"[“”‘’„«»]", "Text needs straight quotes."),
+    (r"^\s*[\w-]+\s*:", 'Write key = "value", with an equals sign and no colon.'),
+    (r"""[=\[,]\s*("[^"\n]*"|'[^'\n]*')\s+["']|^\s*"[^"\n]*"\s*\n""", "Put a comma between a list's items."),
+    (r'"[^"]*\\', "Write paths with forward slashes."),
+    (r'^[^"]*("[^"]*"[^"]*)*"[^"]*$', "A quote is not closed."),
+    (r"^[^\]]*\[[^\]]*$", "A list needs a closing bracket."),
+    (r"""^[^"']*[=\[]\s*[A-Za-z]|["']\s*,\s*[A-Za-z]""", "Put text in quotes."),
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +100,14 @@ def _table(data: bytes) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _refusal(f"This is not valid TOML: {str(error)[:200]}. Text needs straight quotes.") from None
+        place = re.search(r"at line (\d+)", str(error))
+        lines = text.rstrip("\n").split("\n")
+        number = min(int(place[1]), len(lines)) if place else len(lines)
+        # A comma that is missing at the end of a line is noticed on the next.
+        around = "\n".join(lines[max(0, number - 2) : number]) if "array" in str(error) else lines[number - 1]
+        hint = next((hint for slip, hint in _SLIPS if re.search(slip, around[:_LONGEST_COMMAND])), "")
+        message = f"This is not valid TOML: {str(error)[:200]}. {hint}".strip()
+        raise Refused([Problem(message, MANIFEST, number)]) from None
 
 
 def _words(value: object, example: str) -> tuple[str, ...]:
@@ -106,9 +128,18 @@ def _command(value: object) -> tuple[str, ...]:
 
 
 def image_name(value: object) -> str:
+    if isinstance(value, str) and (page := _HUB_PAGE.fullmatch(value.strip())):
+        value = _image_of(page)
     if not (isinstance(value, str) and _IMAGE.fullmatch(value)) or "//" in value:
         raise ValueError("Name it by tag, as ghcr.io/lab/detector:1.0, or by digest, as name@sha256:….")
     return value
+
+
+def _image_of(page: re.Match[str]) -> str:
+    """The image that a page of Docker Hub shows. Only the page of one version names a tag."""
+    owner = "library" if page["owner"] == "_" else page["owner"].lower()
+    tag = _HUB_TAG.match(page["rest"] or "")
+    return f"docker.io/{owner}/{page['name']}{f':{tag[1]}' if tag else ''}"
 
 
 def _mode(value: object) -> object:

@@ -36,25 +36,30 @@ class SandboxAway(SiteFault):
 
 @dataclass(frozen=True)
 class Usage:
-    """`measured_by` is `cgroup`, `watcher` or both, and empty if nothing ran."""
+    """`measured_by` is `cgroup`, `watcher` or both. If nothing was measured, it is empty."""
 
     eeg_seconds: float
-    cpu_seconds: float
-    peak_memory: int
+    cpu_seconds: float | None = None
+    peak_memory: int | None = None
     measured_by: str = ""
 
     @property
     def real_time_factor(self) -> float | None:
-        return self.cpu_seconds / self.eeg_seconds if self.eeg_seconds else None
+        return (
+            self.cpu_seconds / self.eeg_seconds if self.eeg_seconds and self.cpu_seconds is not None else None
+        )
 
 
 def total(usages: Iterable[Usage]) -> Usage:
-    each = list(usages)
+    """Of those that were measured."""
+    each = [usage for usage in usages if usage.cpu_seconds is not None]
+    if not each:
+        return Usage(0)
     return Usage(
         sum(usage.eeg_seconds for usage in each),
-        sum(usage.cpu_seconds for usage in each),
-        max((usage.peak_memory for usage in each), default=0),
-        " and ".join(sorted({usage.measured_by for usage in each} - {""})),
+        sum(usage.cpu_seconds or 0 for usage in each),
+        max(usage.peak_memory or 0 for usage in each),
+        " and ".join(sorted({usage.measured_by for usage in each})),
     )
 
 

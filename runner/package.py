@@ -15,12 +15,14 @@ import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from runner.description import is_description, parse_description
+from runner.layout import MISNAMINGS, no_manifest, top_folder
 from runner.limits import DEFAULT_PACKAGE_LIMITS, MB, PackageLimits
 from runner.manifest import LARGEST_TEXT, MANIFEST, Manifest, parse_manifest
-from runner.requirements import REQUIREMENTS, parse_requirements
+from runner.requirements import REQUIREMENTS, Requirements, parse_requirements
 from scoring.problems import Problem, Refused
 
 # What tools leave in a folder unasked.
@@ -49,10 +51,10 @@ class Package:
         return PurePosixPath(REQUIREMENTS) in self.files and not self.manifest.image
 
     @property
-    def requirements(self) -> tuple[str, ...]:
+    def requirements(self) -> Requirements:
         """Raises `Refused`. Only a site that installs them asks: elsewhere the file may hold anything."""
         if not self.has_requirements:
-            return ()
+            return Requirements()
         with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
             return parse_requirements(_text(archive, self.files[PurePosixPath(REQUIREMENTS)]))
 
@@ -74,12 +76,13 @@ def is_package(data: bytes) -> bool:
     """Whether an upload is meant as a package, sound or not: a description, or a zip with a manifest."""
     if is_description(data):
         return True
-    if not data.startswith(b"PK") or MANIFEST.encode() not in data:
+    # Its first letter may be a capital.
+    if not data.startswith(b"PK") or MANIFEST[1:].encode() not in data:
         return False
     # Read from the zip's index by hand: opening it would build an object for each of any number of entries.
     for entry in re.finditer(re.escape(_ENTRY) + rb"(?=.{24}(..).{16}(.{0,300}))", data, re.DOTALL):
         name = entry[2][: int.from_bytes(entry[1], "little")]
-        if name.replace(b"\\", b"/").rpartition(b"/")[2] == MANIFEST.encode():
+        if name.replace(b"\\", b"/").rpartition(b"/")[2].lower().decode("latin-1") in MISNAMINGS:
             return True
     return False
 
@@ -96,7 +99,9 @@ def pack(
 ) -> bytes:
     """The same files always give the same bytes, and so the same hash."""
     if not (folder / MANIFEST).exists() and not any(folder.glob(f"*/{MANIFEST}")):
-        raise _no_manifest()
+        # It may be the wrong folder altogether, and a large one.
+        some = islice(_walk(folder, ()), limits.files)
+        raise no_manifest([PurePosixPath(path.relative_to(folder).as_posix()) for path in some])
     files, size = [], 0
     for path in _walk(folder, {each.resolve() for each in without}):
         found = path.lstat()
@@ -182,11 +187,7 @@ def _safe_path(name: str) -> PurePosixPath:
 
 
 def _from_the_top(files: dict[PurePosixPath, zipfile.ZipInfo]) -> dict[PurePosixPath, zipfile.ZipInfo]:
-    if PurePosixPath(MANIFEST) in files:
-        return files
-    tops = {path.parts[0] for path in files if path.parts}
-    if len(tops) != 1 or PurePosixPath(top := tops.pop(), MANIFEST) not in files:
-        raise _no_manifest()
+    top = top_folder(files)
     return {path.relative_to(top): entry for path, entry in files.items()}
 
 
@@ -207,10 +208,6 @@ def _damage_refused() -> Iterator[None]:
         raise
     except (*_DAMAGE, OverflowError):
         raise _refusal("This is not a zip, or it is damaged. Make it again from the folder.") from None
-
-
-def _no_manifest() -> Refused:
-    return _refusal(f"There is no {MANIFEST} at the top of the package, or in its only folder.")
 
 
 def _refusal(message: str, file: str | None = None) -> Refused:

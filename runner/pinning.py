@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from runner.manifest import Manifest
+from runner.manifest import MANIFEST, Manifest
 from signals.supply import Layouts, channel_refusal, default_channels
 
 _FORMAT = 1
@@ -37,4 +37,13 @@ def channels_on(manifest: Manifest, layouts: Layouts) -> tuple[str, ...]:
 
 
 def why_unsupplied(manifest: Manifest, layouts: Layouts) -> str | None:
-    return channel_refusal(layouts, channels_on(manifest, layouts))
+    reason = channel_refusal(layouts, channels_on(manifest, layouts))
+    return f"{reason} {how_to_name(manifest, 'channels')}".strip() if reason else None
+
+
+def how_to_name(manifest: Manifest, key: str) -> str:
+    """For an image without `channels`, which may have come as SzCORE's description."""
+    if manifest.names_channels or not manifest.image:
+        return ""
+    image = manifest.image.partition("@")[0]
+    return f'A YAML file cannot set {key}: send a zip with a {MANIFEST} that has image = "{image}" and {key}.'

@@ -5,9 +5,11 @@ import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from runner.builds import choose_builds
 from runner.environments import Environments
 from runner.kept import KeptFolders
 from runner.leftovers import remove_abandoned_scratch
@@ -37,6 +39,7 @@ class SandboxSetup:
     registries: tuple[str, ...] = ()
     # It may hold a password.
     wheels: str = field(default="", repr=False)
+    cpu_wheels: str = field(default="", repr=False)
     gpus: tuple[str, ...] = ()
     # For what it keeps from one start to the next.
     cache: Path = Path()
@@ -53,7 +56,9 @@ class SandboxSetup:
     @property
     def _environments(self) -> Environments:
         kept = KeptFolders(self.cache / "environments", self.kept_bytes)
-        return Environments(self.wheels, kept, self.python, self.is_confined)
+        return Environments(
+            self.wheels, kept, self.python, self.is_confined, self.cpu_wheels, bool(self.gpus)
+        )
 
     @property
     def _containers(self) -> Containers:
@@ -72,8 +77,9 @@ class SandboxSetup:
             manifest = replace(manifest, channels=channels_on(manifest, layouts), names_channels=True)
         if not (self.wheels and installs):
             return Pinned(manifest, notices=(_PASSED_OVER,) * package.has_requirements)
-        wanted = package.requirements
-        return Pinned(manifest, self._environments.resolve(wanted, pulse) if wanted else ())
+        resolve = partial(self._environments.resolve, pulse=pulse)
+        chosen = choose_builds(package.requirements, resolve, has_gpus=bool(self.gpus))
+        return Pinned(manifest, chosen.libraries, chosen.notices)
 
     @contextmanager
     def sandbox_for(self, pinned: Pinned, pulse: Pulse = lambda: None) -> Iterator[Sandbox]:
@@ -104,6 +110,7 @@ def setup_from(settings: Mapping[str, Any], cache: Path, hidden: tuple[Path, ...
         engine=tuple(shlex.split(settings.get("container_engine", ""))),
         registries=tuple(map(str.lower, listed("registries"))),
         wheels=settings.get("wheels", ""),
+        cpu_wheels=settings.get("cpu_wheels", ""),
         gpus=listed("gpus"),
         cache=cache,
         kept_bytes=int(settings.get("kept_mb") or KEPT_MB) * MB,

@@ -4,24 +4,19 @@ They are held as locks on files, so a worker's threads and processes can share t
 its own up at once.
 """
 
-import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import chain, zip_longest
 from pathlib import Path
 
+from runner.cores import physical_cores, usable_cores
 from runner.leftovers import locked
 from runner.limits import RunLimits
 from runner.outcomes import SiteFault
 
 _LOOK_SECONDS = 0.05
-
-
-def usable_cores() -> tuple[int, ...]:
-    if hasattr(os, "sched_getaffinity"):
-        return tuple(sorted(os.sched_getaffinity(0)))
-    return tuple(range(os.cpu_count() or 1))
 
 
 def cores_of_a_slot(limits: RunLimits, cores: int, slots: int) -> int:
@@ -51,15 +46,23 @@ class Slots:
         """Waits until enough are free. `pulse` may raise to give up."""
         if limits.gpus > len(self.gpus):
             raise SiteFault(f"The limit gpus is {limits.gpus}, but SZBOARD_GPUS lists {len(self.gpus)}.")
+        physical = physical_cores(self.cores)
+        share = max(1, len(physical) // self.count)
+        wanted = min(limits.cores or share, len(self.cores))
+
+        def has_cores(places: list[int]) -> bool:
+            """No two slots share a physical core. Within its share, a slot gets as many as it can use."""
+            return len(places) >= min(share, wanted) and sum(len(physical[at]) for at in places) >= wanted
+
         with ExitStack() as held:
             # One gathers at a time, or two might each hold half of what both need.
             with ExitStack() as gathering:
-                self._gather(gathering, "gathering", [None], 1, pulse)
-                gpus = self._gather(held, "gpu", self.gpus, limits.gpus, pulse)
-                cores = self._gather(
-                    held, "core", self.cores, cores_of_a_slot(limits, len(self.cores), self.count), pulse
-                )
-            yield Slot(tuple(self.cores[at] for at in cores), tuple(self.gpus[at] for at in gpus))
+                self._gather(gathering, "gathering", 1, bool, pulse)
+                gpus = self._gather(held, "gpu", len(self.gpus), lambda got: len(got) == limits.gpus, pulse)
+                places = self._gather(held, "core", len(physical), has_cores, pulse)
+            in_turns = chain.from_iterable(zip_longest(*(physical[at] for at in places)))
+            cores = [core for core in in_turns if core is not None][: limits.cores]
+            yield Slot(tuple(sorted(cores)), tuple(self.gpus[at] for at in gpus))
 
     def try_lock(self, stack: ExitStack, name: str) -> bool:
         # A cleaner of /tmp may have taken the folder.
@@ -70,14 +73,19 @@ class Slots:
             return is_ours
 
     def _gather(
-        self, stack: ExitStack, kind: str, among: Sequence[object], wanted: int, pulse: Callable[[], None]
+        self,
+        stack: ExitStack,
+        kind: str,
+        among: int,
+        is_enough: Callable[[list[int]], bool],
+        pulse: Callable[[], None],
     ) -> list[int]:
         places: list[int] = []
         while True:
-            for at in range(len(among)):
-                if len(places) < wanted and at not in places and self.try_lock(stack, f"{kind} {at}"):
+            for at in range(among):
+                if not is_enough(places) and at not in places and self.try_lock(stack, f"{kind} {at}"):
                     places.append(at)
-            if len(places) == wanted:
+            if is_enough(places):
                 return sorted(places)
             pulse()
             time.sleep(_LOOK_SECONDS)

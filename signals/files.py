@@ -56,13 +56,14 @@ class Signal:
 class SignalFile(ABC):
     """A file whose header has been checked. It holds nothing open, and can be sent to another process.
 
-    `notices` say what was assumed about it.
+    `notices` say what was assumed about it. `sources` are all the files that its samples depend on.
     """
 
     path: Path
     signals: tuple[Signal, ...]
     duration: float
     notices: tuple[str, ...] = field(default=(), kw_only=True)
+    sources: tuple[Path, ...] = field(default=(), kw_only=True)
 
     @property
     def labels(self) -> tuple[str, ...]:

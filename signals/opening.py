@@ -42,7 +42,10 @@ def open_recording(path: Path, others: Sequence[Path] = (), *, unit: str | None 
         if not fault and first.duration - part.duration > LENGTH_TOLERANCE:
             notices.append(f"{other}: The file {lengths}. Its signals then hold their last value.")
         signals += (replace(each, kind="other", fault=each.fault or fault) for each in part.signals)
-    return JoinedFiles(path, tuple(signals), first.duration, tuple(parts), notices=tuple(notices))
+    sources = tuple(source for part in parts for source in part.sources)
+    return JoinedFiles(
+        path, tuple(signals), first.duration, tuple(parts), notices=tuple(notices), sources=sources
+    )
 
 
 def _open(path: Path, unit: str | None) -> SignalFile:
@@ -53,7 +56,7 @@ def _open(path: Path, unit: str | None) -> SignalFile:
         raise refusal(path, reason)
     else:
         file = open_edf(path)
-    listed = _channels_table(path)
+    table, listed = _channels_table(path)
     described = tuple(_described(each, listed.get(each.label, {}), unit) for each in file.signals)
     corrected = [new for old, new in zip(file.signals, described, strict=True) if old.unit != new.unit]
     notices = [
@@ -62,7 +65,8 @@ def _open(path: Path, unit: str | None) -> SignalFile:
     ]
     if len(corrected) > 1:
         notices[0] += f" So is that of {len(corrected) - 1} more."
-    return replace(file, signals=described, notices=(*file.notices, *notices))
+    sources = dict.fromkeys(each.absolute() for each in (path, *file.sources, table) if each)
+    return replace(file, signals=described, notices=(*file.notices, *notices), sources=tuple(sources))
 
 
 def _described(signal: Signal, row: dict[str, str], unit: str | None) -> Signal:
@@ -74,8 +78,8 @@ def _described(signal: Signal, row: dict[str, str], unit: str | None) -> Signal:
     return next((each for each in said if each.microvolts and not each.has_wrong_unit), signal)
 
 
-def _channels_table(path: Path) -> dict[str, dict[str, str]]:
-    """The rows by name. BIDS lets runs share one, in their folder or above it; the nearest counts."""
+def _channels_table(path: Path) -> tuple[Path | None, dict[str, dict[str, str]]]:
+    """The table, and its rows by name. BIDS lets runs share one, in their folder or above: the nearest."""
     stem = path.name.partition(".")[0]
     tables = [path.with_name(f"{each}_channels.tsv") for each in (stem, stem.rpartition("_")[0])]
     try:
@@ -87,7 +91,7 @@ def _channels_table(path: Path) -> dict[str, dict[str, str]]:
         ]
     except (OSError, csv.Error) as error:
         raise refusal(path, f"Its channels.tsv cannot be read: {error}.") from None
-    return {row["name"]: row for row in rows if "name" in row}
+    return table, {row["name"]: row for row in rows if "name" in row}
 
 
 def _inherited_table(path: Path, stem: str) -> Path | None:

@@ -69,7 +69,10 @@ def open_other(path: Path, format: Format) -> OtherFile:
         signals.append(Signal(channel["ch_name"], "" if kind == "stim" else unit, rate, span, known))
         gains.append(1 if kind == "stim" else gain)
     samples = int(raw.n_times)
-    return OtherFile(path, tuple(signals), float(samples / rate), format, samples, tuple(gains), changed_at)
+    # Many formats keep their samples in other files than their header.
+    sources = tuple(Path(name) for name in raw.filenames if name and Path(name).is_file())
+    described = (path, tuple(signals), float(samples / rate))
+    return OtherFile(*described, format, samples, tuple(gains), changed_at, sources=sources)
 
 
 def _unit(raw: Any, channel: dict[str, Any], format: Format) -> tuple[str, float]:

@@ -153,6 +153,7 @@ class SetsRow(TypedDict):
     submission: int
     is_baseline: bool
     scores: dict[str, dict[str, Any]]
+    uncovered: dict[str, str]
 
 
 class SetsTable(TypedDict):

@@ -56,6 +56,7 @@ class Settings(BaseSettings):
     container_engine: str = ""
     registries: str = ""
     wheels: str = Field(default="", repr=False)
+    cpu_wheels: str = Field(default="", repr=False)
     gpus: str = ""
     kept_mb: PositiveInt = KEPT_MB
 

@@ -27,6 +27,8 @@ class Challenge(Base):
     lists: Mapped[str] = mapped_column(server_default="teams")
     # Each further data set, to the split that it is seen as: "public" or "blind".
     sets: Mapped[dict[str, Any]] = mapped_column(server_default="{}")
+    # The further sets of which the machines have every recording. Detectors are run on no others.
+    sets_with_eeg: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
     # What it started from. Any setting may have changed since.
     preset: Mapped[str | None]
     labels: Mapped[dict[str, Any]] = mapped_column(default=dict)

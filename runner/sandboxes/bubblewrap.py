@@ -17,7 +17,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from runner.gpus import devices_of
+from runner.cores import PROCESSORS
+from runner.gpus import devices_of, kernel_folders
 from runner.leftovers import scratch_folder
 from runner.limits import DEFAULT_RUN_LIMITS, MB
 from runner.manifest import Manifest
@@ -27,6 +28,8 @@ from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Task, 
 from runner.sandboxes.runtime import Runtime, runtime_of
 from runner.sandboxes.seccomp import system_call_filter
 from runner.sandboxes.watcher import Watcher
+from runner.slots import Slot
+from runner.versions import version_in
 
 _NOBODY = "65534"
 # In a session of its own, the detector cannot signal bubblewrap through their process group.
@@ -38,8 +41,16 @@ _ETC = {
     "/etc/passwd": f"detector:x:{_NOBODY}:{_NOBODY}::/tmp:/bin/sh\n",
     "/etc/hosts": "127.0.0.1 localhost sandbox\n",
 }
-# PyTorch and ONNX Runtime learn the processor's kind from this on ARM.
-_PROCESSORS = Path("/sys/devices/system/cpu")
+# Earlier ones lack `--disable-userns`.
+_OLDEST = (0, 8)
+_START_CUDA = """
+import ctypes, sys
+try:
+    status = ctypes.CDLL("libcuda.so.1").cuInit(0)
+except OSError as error:
+    sys.exit(str(error))
+sys.exit(f"cuInit gave the error {status}." if status else 0)
+"""
 _UBUNTUS_SWITCH = Path("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
 _UBUNTUS_REMEDY = (
     "AppArmor forbids user namespaces here, as it does by default from Ubuntu 24.04. To allow them to "
@@ -62,14 +73,27 @@ class Bubblewrap:
         return self.python if isinstance(self.python, Runtime) else runtime_of(self.python)
 
     def check(self) -> None:
-        _program("bwrap")
-        manifest = Manifest(command=("python", "-S", "-c", ""))
+        answer = subprocess.run([_program("bwrap"), "--version"], capture_output=True, text=True)
+        if () < version_in(answer.stdout) < _OLDEST:
+            raise SiteFault(f"{answer.stdout.strip()} is too old. Install bubblewrap 0.8 or later.")
+        self._try("", Slot(), "Python does not start in the sandbox")
+
+    def check_gpus(self, gpus: tuple[str, ...]) -> None:
+        if any("nvidia" in name for name in gpus):
+            self._try(_START_CUDA, Slot(gpus=gpus), "CUDA does not start in the sandbox")
+
+    def _try(self, code: str, slot: Slot, failure: str) -> None:
+        manifest = Manifest(command=("python", "-S", "-c", code))
         with scratch_folder() as scratch:
             (scratch / "package").mkdir()
             (scratch / "package").chmod(0o755)
-            with self.start(Task(manifest, scratch / "package", None, DEFAULT_RUN_LIMITS, 0)) as confined:
-                if confined.process.wait():
-                    raise SiteFault(f"Python does not start in the sandbox: {_complaint(confined.process)}")
+            with self.start(
+                Task(manifest, scratch / "package", None, DEFAULT_RUN_LIMITS, 0, slot)
+            ) as confined:
+                with suppress(subprocess.TimeoutExpired):
+                    confined.process.wait(_STARTING_SECONDS)
+                if confined.process.returncode != 0:
+                    raise SiteFault(f"{failure}: {_complaint(confined.process)}")
 
     def remove_leftovers(self) -> None:
         remove_abandoned_groups()
@@ -102,7 +126,13 @@ class Bubblewrap:
             yield Confined(
                 process,
                 output,
-                group or Watcher(lambda: first, task.limits, lambda: sum(map(_used, temporary))),
+                group
+                or Watcher(
+                    lambda: first,
+                    task.limits,
+                    lambda: sum(map(_used, temporary)),
+                    has_unnamed_files=bool(task.slot.gpus),
+                ),
                 output_bytes=lambda: _used(output),
                 kill=lambda: _kill(handle),
                 explain=_explain,
@@ -112,16 +142,21 @@ class Bubblewrap:
         bwrap, runtime, limits = _program("bwrap"), self._runtime, task.limits
         mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
         mounts += [(folder, Path(place)) for place, folder in task.read_only.items()]
-        mounts += [(_PROCESSORS, _PROCESSORS)] * _PROCESSORS.is_dir()
-        gpus = devices_of(task.slot.gpus)
+        # PyTorch and ONNX Runtime learn the processor's kind from this on ARM.
+        mounts += [(PROCESSORS, PROCESSORS)] * PROCESSORS.is_dir()
+        gpus, has_gpus = devices_of(task.slot.gpus), bool(task.slot.gpus)
+        mounts += kernel_folders() if has_gpus else []
         mounts += [(Path(source), Path(place)) for place, source in gpus.mounts.items()]
         masks = [f"{folder}" for folder in self._masks(runtime.paths)]
+        # CUDA names its threads by writing to /proc. That must give no hold on the first process.
+        masks += ["/proc/1"] if has_gpus else []
+        closed = [*masks, "/dev", "/"] if has_gpus else [*masks, "/proc", "/dev", "/"]
         outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
         environment = {**gpus.environment, **task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
         etc = {name: _readable(text.encode(), stack) for name, text in _ETC.items()}
         # So `os.cpu_count()` is the slot's, and a pool of processes fits it.
         online = _readable(",".join(map(str, task.slot.cores)).encode() + b"\n", stack)
-        rules = _readable(system_call_filter(), stack)
+        rules = _readable(system_call_filter(has_gpus=has_gpus), stack)
         info, info_end = os.pipe()
         stack.callback(os.close, info)
         temporary = ["--size", str(limits.memory_bytes), "--tmpfs"]
@@ -135,9 +170,9 @@ class Bubblewrap:
             *("--size", str(task.writes_mb * MB + _SPARE_BYTES), "--tmpfs", task.writes_to),
             *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
             *(word for name, text in etc.items() for word in ("--file", str(text), name)),
-            *("--ro-bind-data", str(online), f"{_PROCESSORS}/online"),
+            *("--ro-bind-data", str(online), f"{PROCESSORS}/online"),
             *(word for folder in masks for word in ("--tmpfs", folder)),
-            *(word for folder in (*masks, "/proc", "/dev", "/") for word in ("--remount-ro", folder)),
+            *(word for folder in closed for word in ("--remount-ro", folder)),
             *("--chdir", "/detector", "--", _program("prlimit"), "--core=0", f"--nofile={OPEN_FILES}"),
             f"--nproc={limits.processes + _SPARE_PROCESSES}",
             *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.command)),

@@ -6,53 +6,48 @@ first, so they would tell of the neighbours and not of the detector.
 
 import os
 import signal
+import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from runner.leftovers import afterwards, locked_folder, remove_abandoned
 from runner.limits import MB, RunLimits
 from runner.outcomes import SiteFault
+from runner.sandboxes.delegation import Folders, folders_of, parent_folders
 from runner.sandboxes.interface import Meter
 
-ROOT = Path("/sys/fs/cgroup")
-_CONTROLLERS = ("memory", "cpuacct", "pids")
-# In version 2, a group that has groups below it may hold no process. The worker's move here.
-_WORKERS_GROUP = "szboard-worker"
 _EMPTYING_SECONDS = 5
 # The kernel charges memory in batches, so a group that is full may show a little less.
 _BATCH_BYTES = 4 * MB
 
-# For each controller. In version 2 they are all the same.
-Folders = Mapping[str, Path]
-
-
-def folders_of(pid: int | str) -> Folders:
-    """Raises `OSError` if the process is gone, or the machine lacks a controller."""
-    lines = [line.split(":", 2) for line in Path(f"/proc/{pid}/cgroup").read_text().splitlines()]
-    paths = {name: path.lstrip("/") for _, names, path in lines for name in names.split(",")}
-    if "memory" not in paths and "" in paths:
-        return dict.fromkeys(_CONTROLLERS, ROOT / paths[""])
-    if not paths.keys() >= set(_CONTROLLERS):
-        raise FileNotFoundError("A cgroup controller is missing.")
-    return {name: ROOT / name / paths[name] for name in _CONTROLLERS}
-
 
 class Cgroup(Meter):
-    """Once the group is removed, the figures stay as they were at the last look."""
+    """Once the group is removed, the figures stay as they were at the last look.
+
+    `inner` is where its processes are, if that is a group further down.
+    """
 
     name = "cgroup"
 
-    def __init__(self, folders: Folders, limits: RunLimits) -> None:
-        self._folders, self._limits, self._most_cached = folders, limits, 0
+    def __init__(self, folders: Folders, limits: RunLimits, inner: Path | None = None) -> None:
+        self._folders, self._limits, self._most_cached = (
+            {**folders, "inner": inner or folders["pids"]},
+            limits,
+            0,
+        )
         self._was_killed = False
         self._is_version_2 = folders["memory"] == folders["cpuacct"]
 
     def look(self) -> None:
         with suppress(OSError):
             (self._look_at_version_2 if self._is_version_2 else self._look_at_version_1)()
-            self.is_out_of_processes = self._counts("pids", "pids.events")["max"] > 0
+            self.has_figures = True
+            refused = (self._counts(group, "pids.events")["max"] for group in ("pids", "inner"))
+            self.is_out_of_processes = any(refused)
+            threads = self._text("inner", "cgroup.threads" if self._is_version_2 else "tasks")
+            self.threads = [*map(int, threads.split())]
 
     def explain(self) -> None:
         if self._was_killed and not self.is_out_of_memory:
@@ -60,7 +55,6 @@ class Cgroup(Meter):
 
     def _look_at_version_1(self) -> None:
         self.cpu_seconds = self._number("cpuacct", "cpuacct.usage") / 1e9
-        self.threads = [*map(int, self._text("pids", "tasks").split())]
         # With swap, where the kernel counts that.
         kind = "memory.memsw" if (self._folders["memory"] / "memory.memsw.failcnt").exists() else "memory"
         used, peak = (self._number("memory", f"{kind}.{name}_in_bytes") for name in ("usage", "max_usage"))
@@ -71,7 +65,6 @@ class Cgroup(Meter):
 
     def _look_at_version_2(self) -> None:
         self.cpu_seconds = self._counts("cpuacct", "cpu.stat")["usage_usec"] / 1e6
-        self.threads = [*map(int, self._text("pids", "cgroup.threads").split())]
         used = peak = self._number("memory", "memory.current")
         # From Linux 5.19.
         with suppress(FileNotFoundError):
@@ -96,7 +89,8 @@ class Cgroup(Meter):
         (self._folders["pids"] / "pids.max").write_text(str(self._limits.processes + 1))
         (memory / ("memory.max" if self._is_version_2 else "memory.limit_in_bytes")).write_text(most)
         no_swap = {"memory.swap.max": "0", "memory.memsw.limit_in_bytes": most, "memory.swappiness": "0"}
-        for name, value in no_swap.items():
+        # Between groups, this does what `nice` does for the detector within one.
+        for name, value in (no_swap | {"cpu.weight": "33"}).items():
             if (memory / name).exists():
                 (memory / name).write_text(value)
 
@@ -115,7 +109,7 @@ def cgroup_for(pid: int, limits: RunLimits) -> Iterator[Cgroup | None]:
     """A new group below our own, with this process in it. None where we may not have one."""
     with ExitStack() as stack:
         try:
-            parents = _parents()
+            parents = parent_folders()
             made = {parent: stack.enter_context(_group(parent)) for parent in set(parents.values())}
             leaving = ["/bin/sh", "-c", 'sleep 1; rmdir "$@"', "sh", *map(str, made.values())]
             stack.enter_context(afterwards(leaving, only_if_killed=True))
@@ -129,46 +123,26 @@ def cgroup_for(pid: int, limits: RunLimits) -> Iterator[Cgroup | None]:
 
 def machine_memory() -> int:
     """In bytes: the machine's, or less where a cgroup limits this process."""
-    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    size = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     with suppress(OSError):
         own = folders_of("self")["memory"]
         for folder in (own, *own.parents):
-            for name in ("memory.max", "memory.limit_in_bytes"):
-                with suppress(OSError, ValueError):
-                    sizes.append(int((folder / name).read_text()))
-    return min(sizes)
+            with suppress(OSError):
+                size = min(size, memory_limit(folder))
+    return size
+
+
+def memory_limit(*groups: Path) -> int:
+    """The lowest that these groups have themselves. Raises `OSError` if one is gone."""
+    names = ("memory.max", "memory.limit_in_bytes")
+    written = [file.read_text().strip() for group in groups for file in group.iterdir() if file.name in names]
+    return min((int(text) for text in written if text.isdigit()), default=sys.maxsize)
 
 
 def remove_abandoned_groups() -> None:
     with suppress(OSError):
-        for parent in set(_parents().values()):
+        for parent in set(parent_folders().values()):
             remove_abandoned(parent, _remove)
-
-
-def _parents() -> Folders:
-    folders = folders_of("self")
-    own = folders["memory"]
-    if own != folders["cpuacct"]:
-        # A container sees its own group at the top, under whatever name /proc gives it.
-        return {name: folder if folder.exists() else ROOT / name for name, folder in folders.items()}
-    own = own.parent if own.name == _WORKERS_GROUP else own
-    if not {"memory", "pids"} <= set((own / "cgroup.subtree_control").read_text().split()):
-        _make_room_below(own)
-    return dict.fromkeys(_CONTROLLERS, own)
-
-
-def _make_room_below(own: Path) -> None:
-    """Only in a group that was handed over: root could do it in any, behind systemd's back."""
-    is_handed_over = own == ROOT or own.stat().st_uid == os.geteuid() != 0
-    if not (is_handed_over or {"user.delegate", "trusted.delegate"} & set(os.listxattr(own))):
-        raise PermissionError("This cgroup is not delegated.")
-    # The machine's topmost group has no type, and may hold processes.
-    if (own / "cgroup.type").exists():
-        (own / _WORKERS_GROUP).mkdir(exist_ok=True)
-        for pid in (own / "cgroup.procs").read_text().split():
-            with suppress(ProcessLookupError):
-                (own / _WORKERS_GROUP / "cgroup.procs").write_text(pid)
-    (own / "cgroup.subtree_control").write_text("+memory +pids")
 
 
 @contextmanager

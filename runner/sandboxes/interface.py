@@ -73,6 +73,8 @@ class Meter(ABC):
 
     name: str
     cpu_seconds, peak_memory = 0.0, 0
+    # False as long as it has seen nothing of the detector.
+    has_figures = False
     is_out_of_memory = is_out_of_processes = False
     # The host's ids of its threads.
     threads: Sequence[int] = ()
@@ -106,6 +108,9 @@ class Confined:
 class Sandbox(Protocol):
     def check(self) -> None:
         """Raise `SiteFault`, saying why, unless this sandbox works here."""
+
+    def check_gpus(self, gpus: tuple[str, ...]) -> None:
+        """Raise `SiteFault`, saying why, unless a detector in it could use these."""
 
     def remove_leftovers(self) -> None:
         """Remove what the sandboxes of a dead worker have left."""

@@ -29,6 +29,7 @@ _DENIED = {
     "io_uring_setup": (425, 425),
     "syslog": (103, 116),
 }
+_FOR_CUDA = "memfd_create"
 _SCHED_SETAFFINITY = (203, 122)
 _LOAD, _IF_EQUAL, _IF_AT_LEAST, _RETURN = 0x20, 0x15, 0x35, 0x06
 _NUMBER_AT, _MACHINE_AT = 0, 4
@@ -37,15 +38,16 @@ _ALLOW, _IGNORE, _DENY = 0x7FFF0000, 0x00050000, 0x00050000 | errno.ENOSYS
 _X32 = 0x40000000
 
 
-def system_call_filter() -> bytes:
+def system_call_filter(*, has_gpus: bool = False) -> bytes:
     """On another kind of machine it allows everything."""
+    denied = [numbers for name, numbers in _DENIED.items() if not (has_gpus and name == _FOR_CUDA)]
     steps = []
     if platform.machine() in _MACHINES:
         machine, column = _MACHINES[platform.machine()]
         deny = (_RETURN, 0, 0, _DENY)
         steps += [(_LOAD, 0, 0, _MACHINE_AT), (_IF_EQUAL, 1, 0, machine), deny]
         steps += [(_LOAD, 0, 0, _NUMBER_AT), (_IF_AT_LEAST, 0, 1, _X32), deny]
-        for numbers in _DENIED.values():
+        for numbers in denied:
             steps += [(_IF_EQUAL, 0, 1, numbers[column]), deny]
         steps += [(_IF_EQUAL, 0, 1, _SCHED_SETAFFINITY[column]), (_RETURN, 0, 0, _IGNORE)]
     return b"".join(struct.pack("=HBBI", *step) for step in (*steps, (_RETURN, 0, 0, _ALLOW)))

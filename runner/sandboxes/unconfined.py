@@ -26,6 +26,9 @@ class Unconfined:
     def check(self) -> None:
         runtime_of()
 
+    def check_gpus(self, gpus: tuple[str, ...]) -> None:
+        """The detector has the machine's."""
+
     def remove_leftovers(self) -> None:
         """It has none but its scratch folder."""
 

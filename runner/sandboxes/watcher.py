@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -43,7 +43,10 @@ def process_ids() -> set[int]:
 
 
 class Watcher(Meter):
-    """`temporary_bytes` is what the processes hold in folders that are in memory."""
+    """`temporary_bytes` is what the processes hold in folders that are in memory.
+
+    With `has_unnamed_files`, they may also call `memfd_create`.
+    """
 
     name = "watcher"
 
@@ -52,7 +55,10 @@ class Watcher(Meter):
         first_process: Callable[[], int | None],
         limits: RunLimits,
         temporary_bytes: Callable[[], int] = lambda: 0,
+        *,
+        has_unnamed_files: bool = False,
     ) -> None:
+        self._has_unnamed_files = has_unnamed_files
         self._first_process, self._limits, self._temporary_bytes = first_process, limits, temporary_bytes
         self._members: set[int] | None = None
         self._strangers: set[int] = set()
@@ -75,12 +81,13 @@ class Watcher(Meter):
 
     def note_end(self, used: "struct_rusage") -> None:
         self.cpu_seconds = max(self.cpu_seconds, used.ru_utime + used.ru_stime)
+        self.has_figures = True
         # macOS has no /proc. On Linux this figure holds cached files, and our own peak.
         if sys.platform == "darwin":
             self.peak_memory = used.ru_maxrss
 
     def _weigh(self, alive: dict[int, _Process], threads: dict[int, set[int]]) -> None:
-        files, began = self._temporary_bytes(), time.monotonic()
+        files, began = self._file_bytes(alive), time.monotonic()
         whole = _total([_whole(each) for each in threads.values()], files)
         # Beside the sandbox's own, one process shares with nobody.
         if len(alive) <= 2 and not any(each.is_fork and each.parent in alive for each in alive.values()):
@@ -95,9 +102,18 @@ class Watcher(Meter):
         # A share of a page grows while others let go of it. The lesser of two readings held for all at once.
         first, second = ([_share(each) for each in owners] for _ in range(2))
         least = [_Memory(*map(min, one, other)) for one, other in zip(first, second, strict=True)]
-        self.peak_memory = max(self.peak_memory, _total(least, min(files, self._temporary_bytes())))
+        self.peak_memory = max(self.peak_memory, _total(least, min(files, self._file_bytes(alive))))
         # The kernel walks every page for this, on some detector's core.
         self._next_weighing = began + _REST_TO_WORK * (time.monotonic() - began)
+
+    def _file_bytes(self, alive: Iterable[int]) -> int:
+        unnamed = {}
+        for pid in alive if self._has_unnamed_files else ():
+            for link in (Path(f"/proc/{pid}/fd/{number}") for number in _numbers(f"/proc/{pid}/fd")):
+                with suppress(OSError):
+                    if str(link.readlink()).startswith("/memfd:"):
+                        unnamed[link.stat().st_ino] = 512 * link.stat().st_blocks
+        return self._temporary_bytes() + sum(unnamed.values())
 
     def _alive(self) -> dict[int, _Process]:
         if self._members is None:

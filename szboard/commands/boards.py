@@ -54,7 +54,11 @@ def sets(
             [
                 "Baseline" if row["is_baseline"] else row["team"],
                 row["name"],
-                *(_cell(row["scores"].get(name), table["ranking"]) for name in table["sets"]),
+                # A site of 0.3.0 gives no reason for an absent score.
+                *(
+                    _cell(row["scores"].get(name), table["ranking"]) or row.get("uncovered", {}).get(name, "")
+                    for name in table["sets"]
+                ),
             ]
             for row in table["rows"]
         ]

@@ -240,10 +240,13 @@ def _report(manifest: "Manifest", outcomes: list["Outcome"], written: str, as_js
 
 
 def _say_figures(
-    channels: int, factor: float | None, peak_memory: int, by: str, delay: float | None = None
+    channels: int, factor: float | None, peak_memory: int | None, by: str, delay: float | None = None
 ) -> None:
     from runner.outcomes import delay_text, factor_text
 
+    if peak_memory is None:
+        say(f"Measured: {counted(channels, 'channel')}. Its speed and memory could not be measured.")
+        return
     late = "" if delay is None else f", median delay {delay_text(delay)}"
     say(
         f"Measured: {counted(channels, 'channel')}, real-time factor {factor_text(factor)}, "
@@ -259,16 +262,17 @@ def follow_run(client: "Client", number: int) -> "Submission":
         def watch(submission: "Submission") -> None:
             run = submission["run"]
             assert run
-            advance(run["done"], run["total"])
+            if run["total"]:
+                advance(run["done"], run["total"])
             trial = run["trial"]
             printed = (
                 trial and trial["messages"] and f"At its trial it printed:\n{trial['messages'].rstrip()}"
             )
             training = run.get("training")
             trained = training and training["messages"] and f"In training it printed:\n{training['messages']}"
-            count = (
-                not sys.stderr.isatty() and f"{run['done']:,} of {counted(run['total'], 'recording')} done."
-            )
+            # Of a challenge with only blind recordings, a team is told no count.
+            is_counted = run["total"] > 0 and not sys.stderr.isatty()
+            count = is_counted and f"{run['done']:,} of {counted(run['total'], 'recording')} done."
             for news in filter(
                 None,
                 (trained, printed, trial and not trial["cause"] and trial["detail"], run["doing"], count),

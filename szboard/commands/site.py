@@ -31,6 +31,7 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
     from app.core.settings import Settings
     from app.services.operations.startup import prepare
     from app.services.site import Site
+    from runner.leftovers import has_locks
 
     try:
         settings = Settings(**overrides)
@@ -39,6 +40,8 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
             ("".join(f"SZBOARD_{name}: ".upper() for name in e["loc"]), e["msg"]) for e in error.errors()
         )
         raise Failure("\n".join(name + text.removeprefix("Value error, ") for name, text in named)) from None
+    if settings.signals_dir and not has_locks():
+        raise Failure("SZBOARD_SIGNALS_DIR is set, but running detectors needs Linux. Unset it, or use WSL.")
     configure_logs(settings.log_level)
     try:
         site = Site(settings, Database(settings))
@@ -67,6 +70,7 @@ def demo(
     """Serve a challenge with simulated patients and teams, to try everything out."""
     from app import demo_clips, demo_code, server
     from app.demo import SLUG, fill_demo
+    from runner.leftovers import has_locks
 
     try:
         listener = server.listen("127.0.0.1", 8000 if port is None else port)
@@ -80,7 +84,7 @@ def demo(
         listener,
         opened_site(
             data_dir=folder,
-            signals_dir=Path(folder, "signals"),
+            signals_dir=Path(folder, "signals") if has_locks() else None,
             database_url=None,
             broker_url=None,
             log_level="WARNING",
@@ -89,7 +93,10 @@ def demo(
         filled = fill_demo(site)
         challenges = f"{server.address_of(listener)}/challenges"
         say(f"The simulated demo is at {challenges}/{SLUG}/leaderboards/public")
-        say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}")
+        if site.settings.signals_dir:
+            say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}")
+        else:
+            say("The one that runs teams' detectors is left out: that needs Linux, or WSL on Windows.")
         say(f"One that forecasts seizures is at {challenges}/{demo_clips.SLUG}\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")

@@ -1,11 +1,29 @@
 import pytest
 
+from tests.support.engines import Docker, Podman
 from tests.support.sandboxes import need_bubblewrap, package, run_once, write_eeg
 
 
 @pytest.fixture
 def sandbox():
     return need_bubblewrap()
+
+
+@pytest.fixture(scope="module")
+def podman():
+    with Podman() as engine:
+        yield engine
+
+
+@pytest.fixture(scope="module")
+def docker():
+    with Docker() as engine:
+        yield engine
+
+
+@pytest.fixture(params=["podman", "docker"])
+def engine(request):
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

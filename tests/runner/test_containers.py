@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from runner.cores import usable_cores
 from runner.detector import unpacked
 from runner.leftovers import IN_MEMORY
 from runner.limits import RunLimits
@@ -22,10 +23,10 @@ from runner.package import read_package
 from runner.program import Messages, Program
 from runner.sandboxes.containers import Containers, Pulled, registry_of
 from runner.sandboxes.interface import Task
-from runner.slots import Slot, usable_cores
+from runner.slots import Slot
 from scoring import Refused
 from scoring.timeline import SECOND
-from tests.support.engines import Docker, Podman, Registry
+from tests.support.engines import Registry
 from tests.support.sandboxes import (
     CHANNELS,
     manifest,
@@ -41,23 +42,6 @@ from tests.support.services import need, wait_until
 WRITE = 'printf "onset\\tduration\\teventType\\n2\\t3\\tsz\\n" > "/output/$OUTPUT"'
 SZCORE = ("VOLUME /data", "VOLUME /output", "VOLUME /cache", "USER 10001", "ENV INPUT=", "ENV OUTPUT=")
 DIGEST = "@sha256:" + "0" * 64
-
-
-@pytest.fixture(scope="module")
-def podman():
-    with Podman() as engine:
-        yield engine
-
-
-@pytest.fixture(scope="module")
-def docker():
-    with Docker() as engine:
-        yield engine
-
-
-@pytest.fixture(params=["podman", "docker"])
-def engine(request):
-    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture(scope="module")

@@ -6,18 +6,20 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
 
+from runner.cores import usable_cores
 from runner.detector import unpacked
-from runner.leftovers import PREFIX, remove_abandoned_scratch, scratch_folder
+from runner.leftovers import PREFIX, remove_abandoned_scratch, scratch_folder, temporary_disk
 from runner.limits import MB, RunLimits
 from runner.outcomes import Cause, SiteFault
 from runner.package import read_package
 from runner.sandboxes import cgroups
-from runner.slots import Slot, Slots, usable_cores
+from runner.sandboxes.delegation import folders_of, is_delegated
+from runner.slots import Slot, Slots
 from tests.support.sandboxes import package
 from tests.support.services import need, wait_until
 
@@ -180,6 +182,61 @@ def test_slots_share_no_core_or_gpu_and_wait_for_enough(tmp_path):
         pass
 
 
+@pytest.mark.parametrize(
+    ("count", "cores", "given"),
+    [
+        (2, None, [(0, 1, 4, 5), (2, 3, 6, 7)]),
+        (3, None, [(0, 4), (1, 5), (2, 6)]),
+        (4, 1, [(0,), (1,), (2,), (3,)]),
+        (2, 3, [(0, 1, 4), (2, 3, 6)]),
+        (1, 4, [(0, 1, 2, 3)]),
+    ],
+)
+def test_slots_share_no_physical_core(tmp_path, monkeypatch, count, cores, given):
+    """Logical cores 0 to 3 and 4 to 7 are the same four."""
+    for core in range(8):
+        (topology := tmp_path / f"cpu{core}" / "topology").mkdir(parents=True)
+        (topology / "thread_siblings_list").write_text(f"{core % 4},{core % 4 + 4}\n")
+    monkeypatch.setattr("runner.cores.PROCESSORS", tmp_path)
+    slots = Slots(tmp_path, count, cores=tuple(range(8)))
+    with ExitStack() as held:
+        assert [held.enter_context(slots.take(RunLimits(cores=cores))).cores for _ in range(count)] == given
+
+
+def test_a_users_own_cgroup_is_used_only_if_it_is_delegated(tmp_path, monkeypatch):
+    """`make cgroups-v2` tries this on a real systemd."""
+    (tmp_path / "systemctl").write_text('#!/bin/sh\ncase "$*" in *worker*) echo yes;; *) echo no;; esac\n')
+    (tmp_path / "systemctl").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    names = ("system.slice/a.service", "user@1000.service/terminal.scope", "user@1000.service/worker.service")
+    owner = os.geteuid() or 1000
+    for name in names:
+        (tmp_path / name).mkdir(parents=True)
+        os.chown(tmp_path / name, owner, -1)
+    with monkeypatch.context() as patch:
+        patch.setattr("os.geteuid", lambda: owner)
+        assert [is_delegated(tmp_path / name) for name in names] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("kind", "chosen", "used"), [("tmpfs", "", "/var/tmp"), ("ext4", "", "/tmp"), ("tmpfs", "/tmp", "/tmp")]
+)
+def test_scratch_files_avoid_a_tmp_that_is_in_memory(tmp_path, monkeypatch, kind, chosen, used):
+    (tmp_path / "mounts").write_text(f"root / ext4 rw 0 0\nother /tmp {kind} rw 0 0\n")
+    monkeypatch.setattr("runner.leftovers._MOUNTS", tmp_path / "mounts")
+    monkeypatch.setattr("tempfile.tempdir", "/tmp")
+    monkeypatch.setattr("os.environ", {"TMPDIR": chosen} if chosen else {})
+    assert temporary_disk() == Path(used)
+
+
+def test_a_bubblewrap_that_is_too_old_is_refused_by_name(sandbox, tmp_path, monkeypatch):
+    (tmp_path / "bwrap").write_text("#!/bin/sh\necho bubblewrap 0.6.1\n")
+    (tmp_path / "bwrap").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    with pytest.raises(SiteFault, match=r"bubblewrap 0\.6\.1 is too old"):
+        sandbox.check()
+
+
 def test_what_a_dead_worker_left_is_removed_and_a_living_ones_is_not(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr("runner.leftovers.IN_MEMORY", tmp_path / "shm")
@@ -193,7 +250,7 @@ def test_what_a_dead_worker_left_is_removed_and_a_living_ones_is_not(tmp_path, m
 
 
 def test_a_dead_workers_cgroup_is_emptied_and_removed(with_cgroup):
-    left = cgroups.folders_of("self")["pids"] / f"{PREFIX}{os.getpid()}"
+    left = folders_of("self")["pids"] / f"{PREFIX}{os.getpid()}"
     left = left.parents[1] / left.name if left.parent.name == "szboard-worker" else left
     with subprocess.Popen(["sleep", "60"]) as orphan:
         left.mkdir()

@@ -1,4 +1,5 @@
 import os
+import re
 import stat
 import zipfile
 
@@ -220,7 +221,7 @@ def test_a_description_is_a_package(encoding, tmp_path):
         "trained_on": ["Siena"],
     }
     loaded.unpack(tmp_path / "p")
-    assert (loaded.archive, loaded.requirements, list((tmp_path / "p").iterdir())) == (data, (), [])
+    assert (loaded.archive, loaded.requirements.libraries, list((tmp_path / "p").iterdir())) == (data, (), [])
 
 
 @pytest.mark.parametrize(
@@ -255,27 +256,71 @@ other: !!python/object/apply:os.mkdir [{tmp_path}/made]
     assert (read.card, len(read.notices), list(tmp_path.iterdir())) == ({}, 3, [])
 
 
-def with_requirements(text, toml=GOOD):
-    return read_package(zipped({"detector.toml": toml, "requirements.txt": text}))
-
-
-def test_requirements_are_read_as_people_write_them():
-    text = '# mine\r\nscipy >= 1.15  # why\r\n\r\nmne[hdf5]==1.9; python_version > "3"\r\nscipy>=1.15'
-    expected = ('mne[hdf5]==1.9; python_version > "3"', "scipy>=1.15")
-    assert with_requirements(text.encode("utf-16")).requirements == expected
-    assert with_requirements("-e .", manifest(image="a:1")).requirements == ()
+@pytest.mark.parametrize(
+    ("text", "line", "hint"),
+    [
+        ('command = ["python" "detect.py"]', 1, "Put a comma between a list's items."),
+        ('command = [\n  "python"\n  "detect.py",\n]', 3, "Put a comma between a list's items."),
+        ("command = [“python”, “detect.py”]", 1, "Text needs straight quotes."),
+        (GOOD + "mode = stream", 2, "Put text in quotes."),
+        (GOOD + 'channels = ["C3-P3", C4-P4]', 2, "Put text in quotes."),
+        (GOOD + 'mode: "stream"', 2, "no colon."),
+        (GOOD + 'mode = "stream\nrate = 128', 2, "A quote is not closed."),
+        ('command = ["python", "detect.py"\n', 1, "A list needs a closing bracket."),
+        ('command = ["python", "src\\detect.py"]', 1, "Write paths with forward slashes."),
+        (GOOD + 'description = "It’s small"\nrate = 1 28', 3, "column 10)."),
+    ],
+)
+def test_a_slip_in_the_manifest_gets_its_own_advice(text, line, hint):
+    with pytest.raises(Refused) as refusal:
+        parse_manifest(text.encode())
+    [problem] = refusal.value.problems
+    assert (problem.line, problem.message.endswith(hint)) == (line, True), problem.message
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("names", "told"),
     [
-        *("-e .", "-r more.txt", "--index-url https://example.org", "./lib", "lib-1-py3-none-any.whl"),
-        *("lib @ https://example.org/lib.whl", "git+https://example.org/lib", "lib.tar.gz[x]", "."),
-        *("lib==1 --hash=sha256:00", "lib===${HOME}", 'lib; os_name == "a\\n-e ."'),
+        (["detector.toml.txt", "detect.py"], "It has 'detector.toml.txt'. Rename that"),
+        (["mine/Detector.toml"], "It has 'mine/Detector.toml'. Rename that"),
+        (["a/detector.toml", "b/detector.toml", "README.txt"], "2 detectors, in 'a', 'b'. Send one"),
+        (["work/mine/detector.toml"], "It is in 'work/mine'. Send that folder alone."),
+        (["entry.yaml"], "send that file by itself"),
+        (["detect.py", "weights/a.npz"], "It holds 'detect.py', 'weights'."),
     ],
 )
-def test_a_requirement_is_a_name_but_only_where_it_is_asked_for(text):
-    read = with_requirements(f"numpy\n{text}\n")
-    assert read.has_requirements
-    with pytest.raises(Refused, match=r"requirements\.txt, line 2: .* Name a library"):
-        _ = read.requirements
+def test_without_a_manifest_at_its_top_a_package_is_told_what_was_found(names, told, tmp_path):
+    for name in names:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(GOOD)
+    archive = zipped(dict.fromkeys(names, GOOD))
+    assert is_package(archive) == any("toml" in name for name in names)
+    for read in (lambda: read_package(archive), lambda: load_package(tmp_path)):
+        with pytest.raises(Refused, match=re.escape(told)):
+            read()
+
+
+@pytest.mark.parametrize(
+    ("address", "image"),
+    [
+        ("https://hub.docker.com/r/lab/detector", "lab/detector"),
+        ("https://hub.docker.com/r/Lab/detector/", "lab/detector"),
+        ("hub.docker.com/r/lab/detector:1.0", "lab/detector:1.0"),
+        ("https://hub.docker.com/r/lab/detector/tags?page=2", "lab/detector"),
+        ("https://hub.docker.com/repository/docker/lab/detector/general", "lab/detector"),
+        ("https://hub.docker.com/repository/docker/lab/detector/tags/v2/sha256-0a1b", "lab/detector:v2"),
+        ("https://hub.docker.com/layers/lab/detector/v2/images/sha256-0a1b?context=repo", "lab/detector:v2"),
+        ("https://registry.hub.docker.com/lab/detector:v2", "lab/detector:v2"),
+        ("https://hub.docker.com/_/python", "library/python"),
+    ],
+)
+def test_a_page_of_docker_hub_is_read_as_its_image(address, image):
+    description = DESCRIPTION.replace("ghcr.io/lab/line-length:1.0", address)
+    for data in (description.encode(), zipped({"detector.toml": manifest(image=address)})):
+        assert read_package(data).manifest.image == f"docker.io/{image}"
+
+
+@pytest.mark.parametrize("page", ["u/lab", "r/lab", "repositories/lab", "repository/docker/lab"])
+def test_a_page_of_docker_hub_that_shows_no_image_is_refused(page):
+    with pytest.raises(Refused, match="by tag"):
+        parse_manifest(manifest(image=f"https://hub.docker.com/{page}").encode())

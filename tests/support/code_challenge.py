@@ -43,6 +43,12 @@ def survey(portal):
     survey_due(portal.site, this_machine(portal.settings))
 
 
+def look_again(portal):
+    """As a machine does by itself after a few seconds, with what it knows from the last time."""
+    portal.sql("UPDATE surveys SET due_at = made_at")
+    survey_due(portal.site, this_machine(portal.settings))
+
+
 def run_steps(portal, most=1000):
     """That many steps of runs, and then whatever can be scored."""
     host, begun = this_machine(portal.settings), "SELECT coalesce(max(turn), 0) FROM runs"

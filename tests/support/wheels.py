@@ -37,7 +37,10 @@ def served_index(folder, password):
             if name.endswith(".whl") and (folder / name).exists():
                 body = (folder / name).read_bytes()
             else:
-                links = (f'<a href="/{each.name}">{each.name}</a>' for each in folder.glob(f"{name}-*"))
+                links = (
+                    f'<a href="/{each.name}">{each.name}</a>'
+                    for each in folder.glob(f"{name.replace('-', '_')}-*")
+                )
                 body = "".join(links).encode()
             expected = f"Basic {base64.b64encode(f'site:{password}'.encode()).decode()}"
             is_allowed = self.headers["Authorization"] == expected

@@ -76,6 +76,16 @@ def test_only_the_worker_that_runs_code_sees_the_eeg_and_may_make_sandboxes(tmp_
     assert not any("security_opt" in service for service in services.values())
 
 
+def test_gpus_are_handed_to_the_worker_that_runs_code_together_with_their_names(tmp_path):
+    files = ("-f", "docker-compose.yml", "-f", "deploy/compose.gpus.yml", "--profile", "code")
+    services = yaml.safe_load(compose_config(tmp_path, *files, POSTGRES_PASSWORD="chosen").stdout)["services"]
+    code = services.pop("code-worker")
+
+    [devices] = code["deploy"]["resources"]["reservations"]["devices"]
+    assert (devices["driver"], code["environment"]["SZBOARD_GPUS"]) == ("nvidia", "/dev/nvidia0")
+    assert not any("deploy" in service for service in services.values())
+
+
 def test_its_commands_and_health_checks_work_as_plain_processes(tmp_path, postgres):
     """The port, the host and the heartbeat file are swapped for the test's own."""
     services = yaml.safe_load(compose_config(tmp_path, POSTGRES_PASSWORD="chosen").stdout)["services"]

@@ -34,6 +34,21 @@ def test_the_demo_serves_what_it_prints_and_may_be_started_again(tmp_path):
     assert all("simulated" in row["team"] for row in rows)
 
 
+def test_without_fcntl_as_on_windows_it_serves_all_but_the_code_challenge(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['fcntl'] = None\n")
+    with Stack(tmp_path, PYTHONPATH=str(tmp_path)) as stack:
+        demo, printed = start_demo(stack)
+        assert "detectors is left out: that needs Linux" in printed and "demo-code" not in printed
+        visitor = stack.person()
+        wait_until(lambda: ok(visitor.get("/challenges"))["total"] > 1, "the forecasting challenge")
+        assert {each["slug"] for each in ok(visitor.get("/challenges"))["items"]} == {"demo", "demo-forecast"}
+        assert demo.popen.poll() is None and "Traceback" not in demo.log.read_text()
+
+        stack.environment["SZBOARD_SIGNALS_DIR"] = str(tmp_path)
+        server = stack.start("serve", "--port", "0")
+        assert server.popen.wait(60) == 1 and "running detectors needs Linux" in server.log.read_text()
+
+
 def test_the_demos_other_challenges_fill_themselves_while_it_serves(tmp_path):
     need_bubblewrap()
     with Stack(tmp_path) as stack:

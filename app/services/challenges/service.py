@@ -21,7 +21,7 @@ from app.services.challenges.schemas import ChallengeChanges, NewChallenge, Rule
 from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions import rescoring
-from app.services.runs import plan
+from app.services.runs import following
 from app.services.site import Site
 from scoring.formats import changed_labels
 from scoring.formula_faults import unusable
@@ -109,7 +109,9 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         _check_final_entries(visit)
     if changes.keys() & {"max_final_entries", "fills_final_entries", "lists"}:
         standings.update(session, challenge)
-        plan.follow_standings(session, challenge)
+        following.follow_standings(session, challenge)
+    if "limits" in changes:
+        following.follow_limits(session, challenge)
     if was_closed and not challenge.is_closed():
         if not form.reopen:
             raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")

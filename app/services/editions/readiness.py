@@ -14,6 +14,7 @@ from app.services.leaderboards import entries, figures, standings
 from app.services.leaderboards.frozen import visible_editions
 from app.services.references import store
 from app.services.revisions.warnings import unsound
+from app.services.runs import gaps
 from app.services.runs.plan import owed
 from app.services.submissions import arrivals
 from scoring.problems import counted, listed
@@ -54,7 +55,7 @@ def _warnings(visit: Visit) -> list[str]:
             f"entries were uploaded, so these lack them: {listed(lacking)}. Until the first freeze, a later "
             "deadline lets their teams upload again."
         )
-    return [*found, *unsound(visit)]
+    return [*found, *gaps.warnings(visit), *unsound(visit)]
 
 
 def _obstacles(visit: Visit) -> list[str]:

@@ -10,6 +10,8 @@ from sqlalchemy import false, select
 
 from app.core.errors import Invalid
 from app.core.values import SPLITS, Output, Split, SplitName, Window
+from app.models.challenges import Challenge
+from app.models.runs import Run, WhyUnscored
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
@@ -33,6 +35,7 @@ class SetsRow(Output):
     name: str
     is_baseline: bool
     scores: dict[str, SetScore] = Field(description="It lacks a set that the entry does not cover.")
+    uncovered: dict[str, str] = Field(description="For each of those, the reason in a few words.")
 
 
 class SetsTable(Output):
@@ -101,18 +104,42 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
     )
     rows = ordered[window.offset : window.offset + window.limit] if window else ordered
     scores = scores_of(visit, {row.id: row.card for row in rows})
+    of_rows = select(Run.submission_id, Run.unscored_sets).where(Run.submission_id.in_(scores))
+    detectors = {number: unscored or {} for number, unscored in session.execute(of_rows)}
     return SetsTable(
         challenge=challenge.slug,
         ranking=store.live(session, challenge).rules.ranking,
         sets=sets,
         sort=sort,
         rows=[
-            SetsRow(submission=number, team=team, name=name, is_baseline=is_baseline, scores=scores[number])
+            SetsRow(
+                submission=number,
+                team=team,
+                name=name,
+                is_baseline=is_baseline,
+                scores=scores[number],
+                uncovered={
+                    each: _why_uncovered(challenge, each, detectors.get(number))
+                    for each in sets
+                    if each not in scores[number]
+                },
+            )
             for number, team, name, is_baseline, _, _ in rows
         ],
         total=len(ordered),
         next_offset=window.after(len(ordered)) if window else None,
     )
+
+
+def _why_uncovered(challenge: Challenge, name: str, unscored: Mapping[str, WhyUnscored] | None) -> str:
+    """`unscored` is None for an entry that is a file."""
+    if unscored is None:
+        return "its file names none of the set's recordings"
+    if unscored.get(name) == "unsuited":
+        return "the set lacks its channels"
+    if unscored.get(name) == "cancelled":
+        return "its run was cancelled"
+    return "it is still to be run" if name in challenge.sets_with_eeg else "the set's EEG is missing"
 
 
 def scores_of(visit: Visit, cards: Mapping[int, Card]) -> dict[int, dict[Split, SetScore]]:

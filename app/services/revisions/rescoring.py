@@ -19,7 +19,7 @@ from app.services.jobs import queue
 from app.services.leaderboards import standings, statistics
 from app.services.leaderboards.entries import as_of_deadline, in_play
 from app.services.references import coverage, store
-from app.services.runs import plan
+from app.services.runs import following, plan
 from app.services.storage.parsing import load_hypothesis
 from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
 from scoring.formula_faults import formula_warnings
@@ -64,7 +64,7 @@ def revise(
             Submission.challenge_id == challenge.id, Submission.status == status
         )
         queue.requeue(session, Job.submission_id.in_(entries), priority)
-    plan.follow_revision(session, challenge)
+    following.follow_revision(session, challenge)
     switch_if_ready(session, challenge)
 
 
@@ -126,6 +126,7 @@ def adopt_scorer_version(session: Session) -> None:
     _catch_up(session)
     _renew_delays(session)
     _renew_standings(session)
+    following.follow_upgrade(session)
     its_target = (Revision.challenge_id == Challenge.id) & (Revision.number == Challenge.target_revision)
     outdated = (
         select(Challenge.id).join(Revision, its_target).where(Revision.scorer_version != SCORER_VERSION)

@@ -13,6 +13,7 @@ from app.models.submissions import Submission
 from app.services.access import Visit, is_released, seen_as
 from app.services.leaderboards.entries import in_play
 from app.services.references import store
+from app.services.runs import gaps
 from scoring.formula_faults import formula_warnings
 from scoring.problems import Refused
 from scoring.tasks.presenter import Moment, presenter_of
@@ -22,9 +23,10 @@ def standing_warnings(visit: Visit) -> list[str]:
     """How the challenge can be gamed as it stands, and what would make its ranking wrong."""
     challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
     if challenge.frozen:
-        return []
+        # These may call for a correction.
+        return gaps.warnings(visit)
     of_splits = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
-    return [*unsound(visit), *of_splits, *_unlimited_probing(challenge)]
+    return [*gaps.warnings(visit), *unsound(visit), *of_splits, *_unlimited_probing(challenge)]
 
 
 def unsound(visit: Visit) -> list[str]:
@@ -66,12 +68,12 @@ def _files_that_predate(visit: Visit, target: Revision, split: Split, reference:
     """A file that was checked against an older version may cover what this one brings back."""
     session, challenge = visit.session, visit.challenge
     files = select(Submission.revision, func.count()).where(in_play(challenge), Submission.mode.is_(None))
-    now, gaps = {split: target.task.listing(reference)}, presenter_of(target.rules).gaps
+    now, gaps_of = {split: target.task.listing(reference)}, presenter_of(target.rules).gaps
     return sum(
         count
         for number, count in session.execute(files.group_by(Submission.revision))
         if split not in SPLITS
-        or gaps(now, [*store.listings(session, store.revision(session, challenge, number)).values()])
+        or gaps_of(now, [*store.listings(session, store.revision(session, challenge, number)).values()])
     )
 
 

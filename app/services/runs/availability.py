@@ -5,16 +5,19 @@ from collections.abc import Callable, Sequence
 from sqlalchemy import select
 
 from app.core.values import TRAIN
-from app.models.runs import TRAINING_KEY, MachineSurvey, Run
+from app.models.runs import TRAINING_KEY, EegFile, MachineSurvey, Run, RunStep
 from app.services.access import Visit
 from app.services.references import store
+from app.services.runs.coverage import listing
+from app.services.runs.eeg_versions import DIFFERS
 from app.services.runs.schemas import EegCheck, RuntimeDetails
 from runner.limits import RunLimits
 from runner.slots import cores_of_a_slot
-from scoring.problems import counted
+from scoring.problems import counted, listed
 from signals.supply import as_recorded, scalp_channels, supply
 
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
+_LOWER_IT = "Lower that limit in the settings"
 
 
 def runtime_details(visit: Visit) -> RuntimeDetails:
@@ -50,29 +53,75 @@ def why_waiting(visit: Visit, run: Run) -> str | None:
     return _why_none(visit, lambda survey: survey.why_unable_to_run(run))
 
 
+def what_it_waits_for(visit: Visit, run: Run) -> str | None:
+    """For organizers, who are also told of held-out EEG that is missing."""
+    visit.require_organizer()
+    if reason := why_waiting(visit, run):
+        is_outdated = run.limits_in_force.get("gpus", 0) > visit.challenge.limits.get("gpus", 0)
+        return f"{reason} Run it again to give it the present limits." if is_outdated else reason
+    missing = set.intersection(*(set(each.missing) for each in _surveys(visit) if each.is_alive))
+    queued = select(RunStep.kind, RunStep.key, RunStep.recording).filter_by(
+        submission_id=run.submission_id, state="queued"
+    )
+    steps = visit.session.execute(queued.where(RunStep.kind != "join")) if missing else ()
+    names = [step.recording or step.kind for step in steps if step.key in missing]
+    return f"No machine has usable EEG for {listed(names)}." if names else None
+
+
 def _why_none(visit: Visit, why_unable: Callable[[MachineSurvey], str | None]) -> str | None:
     reasons = [why_unable(each) for each in _surveys(visit) if each.is_alive]
     return _NO_MACHINE if not reasons else reasons[0] if all(reasons) else None
 
 
 def checks(visit: Visit) -> list[EegCheck]:
+    """Machines without the challenge's folder are listed only while no machine at work has it."""
     visit.require_organizer()
-    return [
-        EegCheck(
-            machine=survey.machine,
-            checked_at=survey.made_at,
-            is_current=survey.is_alive and survey.revision == visit.challenge.target_revision,
-            recordings=survey.recordings,
-            usable=survey.recordings - len(set(survey.missing) - {"", TRAINING_KEY}),
-            trial=survey.trial,
-            problems=survey.problems,
-            notices=survey.notices,
-            no_commands=survey.no_commands,
-            no_images=survey.no_images,
-            shortfalls=_shortfalls(survey, RunLimits(**visit.challenge.limits)),
-        )
-        for survey in _surveys(visit)
-    ]
+    holders = _surveys(visit)
+    others = [] if any(survey.is_alive for survey in holders) else _surveys(visit, has_folder=False)
+    return [_check(visit, survey) for survey in (*holders, *others)]
+
+
+def _check(visit: Visit, survey: MachineSurvey) -> EegCheck:
+    limits = RunLimits(**visit.challenge.limits)
+    is_current = survey.is_alive and survey.revision == visit.challenge.target_revision
+    problems, shortfalls = [*survey.problems, *_other_versions(visit, survey)], _shortfalls(survey, limits)
+    obstacles = [*problems, *shortfalls]
+    if not survey.recordings:
+        obstacles.append("The challenge has no reference yet, so no recording is listed.")
+    if survey.no_commands:
+        obstacles.append(f"It cannot run detectors. {survey.no_commands}")
+    # Where no registry is named, teams are not offered images.
+    if survey.no_images and survey.registries:
+        obstacles.append(f"It runs no images, though SZBOARD_REGISTRIES offers them. {survey.no_images}")
+    return EegCheck(
+        machine=survey.machine,
+        checked_at=survey.made_at,
+        is_current=is_current,
+        recordings=survey.recordings,
+        usable=survey.recordings - len(set(survey.missing) - {"", TRAINING_KEY}),
+        trial=survey.trial,
+        problems=[*problems, *survey.warnings],
+        notices=survey.notices,
+        no_commands=survey.no_commands,
+        no_images=survey.no_images,
+        shortfalls=shortfalls,
+        obstacles=obstacles,
+        is_ready=is_current and not obstacles,
+    )
+
+
+def _other_versions(visit: Visit, survey: MachineSurvey) -> list[str]:
+    mine = select(EegFile.key).filter_by(challenge_id=survey.challenge_id, machine=survey.machine)
+    differing = set(visit.session.scalars(mine.where(DIFFERS)))
+    if not differing:
+        return []
+    wanted = listing(visit.session, store.target(visit.session, visit.challenge))
+    names = [wanted[key].name for key in sorted(differing & wanted.keys() - set(survey.missing))]
+    problem = (
+        f"Its files of {listed(names)} differ from another machine's, which were read later, so it does not "
+        "run them. Copy the right files here."
+    )
+    return [problem] if names else []
 
 
 def _shortfalls(survey: MachineSurvey, limits: RunLimits) -> list[str]:
@@ -80,16 +129,22 @@ def _shortfalls(survey: MachineSurvey, limits: RunLimits) -> list[str]:
     found, cores = [], cores_of_a_slot(limits, survey.cores, survey.slots)
     at_once = min(survey.slots, survey.cores // cores)
     if cores < (limits.cores or 0):
-        found.append(f"It has {counted(survey.cores, 'core')}, but the limits promise {limits.cores}.")
+        has = counted(survey.cores, "core")
+        found.append(f"It has {has}, but the limits promise {limits.cores}. {_LOWER_IT}.")
     if survey.memory_mb < at_once * limits.memory_mb:
-        each = f" to each of {at_once} slots" if at_once > 1 else ""
+        each, remedy = (f" to each of {at_once} slots", ", or SZBOARD_RUN_SLOTS") if at_once > 1 else ("", "")
         found.append(
-            f"It has {survey.memory_mb:,} MB of memory, but the limits promise {limits.memory_mb:,} MB{each}."
+            f"It has {survey.memory_mb:,} MB of memory, but the limits promise {limits.memory_mb:,} MB"
+            f"{each}. {_LOWER_IT}{remedy}."
         )
     if survey.gpus < limits.gpus:
         found.append(
-            f"It has {counted(survey.gpus, 'GPU')}, but the limits promise {limits.gpus}, so it runs nothing."
+            f"It has {counted(survey.gpus, 'GPU')}, but the limits promise {limits.gpus}, so it runs "
+            f"nothing. {_LOWER_IT}, or name its GPUs in SZBOARD_GPUS."
         )
+    elif limits.gpus:
+        offered = ["command", "image"] if survey.registries else ["command"]
+        found += dict.fromkeys(survey.no_gpus[kind] for kind in offered if kind in survey.no_gpus)
     return found
 
 
@@ -97,6 +152,6 @@ def known_layouts(visit: Visit) -> list[list[str]]:
     return [layout for survey in _surveys(visit) if survey.is_alive for layout in survey.layouts]
 
 
-def _surveys(visit: Visit) -> Sequence[MachineSurvey]:
-    ours = select(MachineSurvey).filter_by(challenge_id=visit.challenge.id)
+def _surveys(visit: Visit, *, has_folder: bool = True) -> Sequence[MachineSurvey]:
+    ours = select(MachineSurvey).filter_by(challenge_id=visit.challenge.id, has_folder=has_folder)
     return visit.session.scalars(ours.order_by(MachineSurvey.machine)).all()

@@ -19,7 +19,7 @@ _LONGEST_RENEWAL = 2
 
 
 class Interrupted(Exception):
-    """The worker is stopping, or the step is no longer its own."""
+    """The worker is stopping, the step is no longer its own, or its EEG is being replaced."""
 
 
 @dataclass

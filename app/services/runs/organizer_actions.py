@@ -1,6 +1,6 @@
 """Cancel a run, run it again, or retry it after a fault of the site."""
 
-from sqlalchemy import exists, select
+from sqlalchemy import delete, exists, select
 
 from app.core.errors import Conflict
 from app.models.audit import Action
@@ -9,12 +9,12 @@ from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.leaderboards.entries import IN_PLAY
-from app.services.runs import plan
+from app.services.runs import gaps, plan
 from app.services.runs.schemas import Rerun
 from runner.outcomes import Cause
 
 # Training again would give the other recordings another model than the one that they were run with.
-_FAILED = RunStep.cause.is_not(None) & RunStep.model.is_(None)
+_FAILED = RunStep.cause.is_not(None) & ((RunStep.kind == "recording") | Run.hypothesis.is_(None))
 _DOUBTFUL = (
     RunStep.measured_by.is_(None)
     & (RunStep.state == "done")
@@ -35,10 +35,10 @@ def cancel(visit: Visit, submission: Submission, reason: str) -> None:
     session, run = visit.session, run_of(visit, submission)
     if run.state not in ("running", "failed"):
         raise Conflict("This run has ended already.")
-    if submission.status == "scored":
-        plan.keep_detections(session, run, f"An organizer cancelled a further run: {reason.rstrip('.')}.")
+    if run.hypothesis:
+        told = f"An organizer cancelled a further run: {_sentence(reason)}"
+        plan.keep_detections(session, visit.challenge, run, told)
     else:
-        plan.drop_open_steps(session, run)
         plan.stop(session, run, "cancelled", f"An organizer cancelled the run: {reason}")
     audit.record(visit, Action.RUN_CANCELLED, reason, submission=submission.id)
 
@@ -46,15 +46,23 @@ def cancel(visit: Visit, submission: Submission, reason: str) -> None:
 def rerun(visit: Visit, submission: Submission, form: Rerun) -> None:
     """Under the challenge's present limits. A score stands until the new one is there."""
     session, run = visit.session, run_of(visit, submission)
-    its = RunStep.submission_id == submission.id
     if form.retrain and (form.only_failed or not run.trains):
         raise Conflict("Only a detector that was trained here can be trained again, for all recordings.")
-    again = its & RunStep.kind.in_(["recording", *["train"] * form.retrain])
-    if not plan.requeue(session, its & _FAILED if form.only_failed else again) and form.only_failed:
-        raise Conflict("The detector failed on no recording.")
-    run.limits = visit.challenge.limits
-    if not session.scalar(select(RunStep.id).where(its, RunStep.kind == "recording").limit(1)):
-        plan.from_the_start(session, visit.challenge, run)
+    if form.only_failed and not plan.repeat(session, run, _FAILED) and not run.gaps:
+        raise Conflict("The detector failed on no recording, and no recording's EEG has changed.")
+    if not plan.has_reached_the_recordings(session, run):
+        session.execute(delete(RunStep).where(plan.under_way(run)))
+    elif not form.only_failed:
+        again = ["recording", "train"] if form.retrain else ["recording"]
+        session.execute(delete(RunStep).where(plan.under_way(run), RunStep.kind.in_(again)))
+        if form.retrain:
+            plan.add(session, run, "train")
+    run.rerun = {
+        "reason": f"An organizer had the detector {'trained and ' if form.retrain else ''}run again: "
+        + _sentence(form.reason),
+        "limits": visit.challenge.limits,
+        "is_whole": run.is_whole_rerun or not form.only_failed,
+    }
     plan.resume(session, visit.challenge, run)
     audit.record(
         visit,
@@ -65,25 +73,42 @@ def rerun(visit: Visit, submission: Submission, form: Rerun) -> None:
     )
 
 
+def rerun_outdated(visit: Visit) -> list[int]:
+    """Each entry is run on the recordings that it lacks or whose EEG has changed, under the limits it had."""
+    visit.require_organizer()
+    runs = visit.session.scalars(gaps.with_gaps(visit)).all()
+    for run in runs:
+        _resume_for(visit, run, "It lacked a recording, or a recording's EEG had changed.")
+    return [run.submission_id for run in runs]
+
+
 def doubtful(visit: Visit) -> list[Run]:
     """Those with a failure that 0.2.0 recorded and may have caused: see docs/runs.md."""
     visit.require_organizer()
     ours = (Run.challenge_id == visit.challenge.id) & (Run.state != "cancelled")
-    has_one = exists().where(RunStep.submission_id == Run.submission_id, _DOUBTFUL)
+    has_one = exists().where(RunStep.submission_id == Run.submission_id, plan.NEWEST, _DOUBTFUL)
     query = select(Run).join(Submission).where(ours, IN_PLAY, has_one)
     return list(visit.session.scalars(query.order_by(Run.submission_id)))
 
 
 def rerun_doubtful(visit: Visit) -> list[int]:
     """Only those failures are run again, under the limits that each run had."""
-    session, runs = visit.session, doubtful(visit)
+    runs = doubtful(visit)
     for run in runs:
-        its = select(RunStep.id).join(Run).where(RunStep.submission_id == run.submission_id, _DOUBTFUL)
-        plan.requeue(session, RunStep.id.in_(session.scalars(its).all()))
-        plan.resume(session, visit.challenge, run)
-        reason = "An earlier release may have caused the failure."
-        audit.record(visit, Action.RUN_REPEATED, reason, submission=run.submission_id, only_failed=True)
+        plan.repeat(visit.session, run, _DOUBTFUL)
+        _resume_for(visit, run, "An earlier release may have caused a failure.", only_failed=True)
     return [run.submission_id for run in runs]
+
+
+def _resume_for(visit: Visit, run: Run, reason: str, **details: object) -> None:
+    told = f"An organizer had the detector run again: {reason}"
+    run.rerun = run.rerun or {"reason": told, "limits": None, "is_whole": False}
+    plan.resume(visit.session, visit.challenge, run)
+    audit.record(visit, Action.RUN_REPEATED, reason, submission=run.submission_id, **details)
+
+
+def _sentence(reason: str) -> str:
+    return reason if reason.endswith((".", "!", "?")) else f"{reason}."
 
 
 def retry_failed(visit: Visit, submission: Submission | None) -> list[int]:

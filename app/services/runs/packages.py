@@ -9,10 +9,11 @@ from app.services.access import Visit
 from app.services.runs import availability
 from app.services.storage.blobs import blob_of
 from app.services.storage.parsing import File, Parsed, parse
+from runner.description import is_description
 from runner.limits import PackageLimits
 from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
 from runner.package import is_package, read_package
-from runner.pinning import why_unsupplied
+from runner.pinning import how_to_name, why_unsupplied
 from runner.rows import NO_SPANS, recording_rows
 from scoring.formats import Limits
 from scoring.packing import pack_hypothesis
@@ -62,7 +63,9 @@ def explaining(file: File) -> Iterator[None]:
         yield
     except Invalid:
         if is_package(file.data):
-            raise _refusal("This challenge runs no detectors. Send a file of detections.") from None
+            raise _refusal(
+                "This challenge runs no detectors. Send a file of detections.", file.name
+            ) from None
         raise
 
 
@@ -72,12 +75,15 @@ def read(file: File, rules: PackageRules, limits: Limits, declared_channels: int
     )
     assert isinstance(parsed, ParsedPackage)
     manifest = parsed.manifest
+    where = file.name if is_description(file.data) else MANIFEST
     if manifest.mode == "file" and "code" not in rules.accepts:
-        raise _refusal('This challenge takes only streamed detectors. Write one with mode = "stream".')
+        advice = how_to_name(manifest, "mode") if where != MANIFEST else ""
+        message = f'This challenge takes only streamed detectors. Write one with mode = "stream". {advice}'
+        raise _refusal(message.strip(), where)
     if manifest.train and not rules.has_training_data:
         raise _refusal("This challenge has no training data. Send a detector that is trained already.")
     if reason := why_unsupplied(manifest, rules.layouts):
-        raise _refusal(reason)
+        raise _refusal(reason, where)
     if declared_channels in (None, manifest.channel_count):
         return parsed
     notice = f"The declared channel count is not used: the detector is given {manifest.channel_count}."
@@ -103,5 +109,5 @@ def _as_package(file: File, limits: PackageLimits) -> ParsedPackage:
     return ParsedPackage(blob_of(file.data), blob_of(nothing), receipt, (), manifest=manifest)
 
 
-def _refusal(message: str) -> Invalid:
-    return Invalid.file(Refused([Problem(message, MANIFEST)]))
+def _refusal(message: str, file: str = MANIFEST) -> Invalid:
+    return Invalid.file(Refused([Problem(message, file)]))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -26,6 +25,8 @@ from runner.package import Package, read_package
 from runner.pinning import Pinned
 from runner.slots import Slot
 from runner.training import labelled, unpack_model, write_training_files
+from signals.changes import Sources
+from signals.supply import Layouts
 
 # It was accepted under the site's limits as they were then.
 _ANY_SIZE = PackageLimits(10**12, 10**7)
@@ -47,7 +48,12 @@ class Assignment:
 
     @property
     def limits(self) -> RunLimits:
-        return RunLimits(**self.run.limits)
+        return RunLimits(**self.run.limits_in_force)
+
+    @property
+    def layouts(self) -> Layouts:
+        """Those of the recordings that are open, or else of those that it will be run on."""
+        return self.survey.layouts or self.survey.held_out_layouts
 
 
 @dataclass
@@ -58,7 +64,7 @@ class Preparer:
     machine: WorkerMachine
     folder: Path
     _runtimes: dict[int, str] = field(default_factory=dict)
-    _listings: dict[str, tuple[datetime, ChallengeEeg]] = field(default_factory=dict)
+    _listings: dict[str, tuple[str | None, ChallengeEeg]] = field(default_factory=dict)
 
     def pinned(self, given: Assignment) -> Pinned:
         """Raises `Refused`. The first machine to pin it decides."""
@@ -66,7 +72,7 @@ class Preparer:
             return Pinned.from_json(given.run.pinned)
         # A run that 0.2.0 began has passed its trial with the site's own runtime.
         package, installs = self._package(given), given.step.kind != "recording"
-        found = self.machine.setup.pin(package, given.survey.layouts, given.lease.pulse, installs=installs)
+        found = self.machine.setup.pin(package, given.layouts, given.lease.pulse, installs=installs)
         with self.site.database.writing() as session:
             first = (Run.submission_id == given.run.submission_id) & Run.pinned.is_(None)
             session.execute(update(Run).where(first).values(pinned=found.to_json(), pinned_at=clock.now()))
@@ -99,11 +105,10 @@ class Preparer:
         if not given.listed.training:
             raise SiteFault("The challenge has no training labels.")
         recordings = labelled(given.listed.training, self.eeg(given).folder())
-        files = [(each.file.path, each.file.path.stat()) for each in recordings]
         key = (
             (manifest.channels, manifest.rate),
             [(each.patient, each.seizures, each.file.duration) for each in recordings],
-            [(path, found.st_size, found.st_mtime_ns) for path, found in files],
+            [Sources.of(each.file.sources) for each in recordings],
         )
         make = partial(write_training_files, recordings, manifest, progress=progress)
         with self._kept("training").use(repr(key), make, given.lease.pulse) as folder:
@@ -111,8 +116,8 @@ class Preparer:
 
     def eeg(self, given: Assignment) -> ChallengeEeg:
         slug = given.listed.slug
-        if slug not in self._listings or self._listings[slug][0] != given.survey.made_at:
-            self._listings[slug] = given.survey.made_at, self.machine.eeg(given.listed)
+        if slug not in self._listings or self._listings[slug][0] != given.survey.checked_stamp:
+            self._listings[slug] = given.survey.checked_stamp, self.machine.eeg(given.listed)
         return self._listings[slug][1]
 
     def forget(self, number: int) -> None:

@@ -31,7 +31,9 @@ class Limits(Input):
 
 
 class Rerun(Justified):
-    only_failed: bool = Field(False, description="Just the recordings on which the detector failed.")
+    only_failed: bool = Field(
+        False, description="Just where it failed, and any recording that it lacks or that has changed."
+    )
     retrain: bool = Field(False, description="Train it again first, on the present training labels.")
 
 
@@ -66,7 +68,9 @@ class Training(Output):
 class RunFigures(Output):
     real_time_factor: float | None = Field(description="CPU seconds for each second of EEG.")
     peak_memory: int | None = Field(description="Bytes.")
-    measured_by: str = Field(description="`cgroup` is the kernel's account; `watcher` may count too little.")
+    measured_by: str = Field(
+        description="`cgroup` is the kernel's account; `watcher` may count too little; empty if not measured."
+    )
     delay: float | None = Field(description="If streamed: median seconds from an onset to the alarm.")
 
 
@@ -116,6 +120,18 @@ class QueuedRun(Output):
     done: int
     total: int
     error: str | None
+    waits_for: str | None = Field(description="What the site lacks for it, if anything.")
+
+
+class OutdatedRun(Output):
+    """An entry, and the recordings that it should be run on."""
+
+    submission: int
+    team: str
+    name: str
+    changed: list[str] = Field([], description="It ran on files that have changed since.")
+    lacking: list[str] = Field([], description="It was not run on these, as after a cancelled run.")
+    doubtful: list[str] = Field([], description="Their rows may be from a rerun that was cancelled in 0.3.0.")
 
 
 class EegCheck(Output):
@@ -127,15 +143,13 @@ class EegCheck(Output):
     recordings: int
     usable: int = Field(description="Those with a readable file of the right length.")
     trial: str | None
-    problems: list[str]
+    problems: list[str] = Field(description="What is wrong with its EEG. Those of further sets come last.")
     notices: list[str] = Field(description="What was assumed about a file, or passed over.")
     no_commands: str | None = Field(description="Why it cannot run a package with a `command`.")
     no_images: str | None
     shortfalls: list[str] = Field(description="Where it has less than the limits promise.")
-
-    @property
-    def is_ready(self) -> bool:
-        return self.is_current and 0 < self.recordings == self.usable and not self.problems
+    obstacles: list[str] = Field(description="All that would keep an entry from running here as promised.")
+    is_ready: bool = Field(description="Whether it is current, and has no obstacle.")
 
 
 class RuntimeDetails(Output):

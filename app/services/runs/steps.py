@@ -13,21 +13,25 @@ from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import DetectionsDigest, Submission
 from app.services.runs import plan
 from app.services.runs.challenge_eeg import Listed
-from app.services.runs.leases import Lease
+from app.services.runs.coverage import set_of
+from app.services.runs.eeg_versions import EegVersions
+from app.services.runs.leases import Interrupted, Lease
 from app.services.runs.preparation import Assignment, Preparer
 from app.services.storage import blobs
 from runner.detector import Detector
 from runner.leftovers import scratch_folder
 from runner.outcomes import Cause, Ending
-from runner.pinning import why_unsupplied
+from runner.pinning import channels_on, why_unsupplied
 from runner.rows import NO_SPANS, at_least, condensed, joined, recording_rows
 from runner.slots import Slot
 from runner.training import made_up, unpack_model, write_training_files
 from scoring.formats.writers import hypothesis_text
 from scoring.packing import pack_hypothesis, unpack_hypothesis
 from scoring.problems import Refused
+from signals.changes import Sources
 from signals.files import SignalFile
 from signals.reading import usable_labels
+from signals.supply import missing, some
 
 Recorder = Callable[[Session, Challenge, Run, RunStep], None]
 _OPEN_CHARACTERS = 500_000
@@ -39,13 +43,17 @@ def do(preparer: Preparer, lease: Lease, slot: Slot) -> Recorder:
     claim = lease.claim
     with preparer.site.database.reading() as session:
         challenge = session.get_one(Challenge, claim.challenge_id)
+        run = session.get_one(Run, claim.submission_id)
+        # It may have been cancelled since it was claimed.
+        if not (step := session.scalar(select(RunStep).where(claim.still_held))):
+            raise Interrupted
         given = Assignment(
             Listed.of(session, challenge),
             session.get_one(Submission, claim.submission_id),
-            session.get_one(Run, claim.submission_id),
-            session.get_one(RunStep, claim.step),
+            run,
+            step,
             session.get_one(MachineSurvey, (challenge.id, preparer.machine.name)),
-            plan.trained_model(session, claim.submission_id),
+            plan.model_to_run_with(session, run),
             challenge.shares_training_data,
             slot,
             lease,
@@ -65,11 +73,14 @@ class _Unfit(Exception):
 def _refuse_unfit(preparer: Preparer, given: Assignment) -> None:
     try:
         with preparer.detector(given) as detector:
-            reason = why_unsupplied(detector.manifest, given.survey.layouts)
+            manifest = detector.manifest
     except Refused as refusal:
-        reason = str(refusal)
-    if reason:
+        raise _Unfit(str(refusal)) from None
+    if reason := why_unsupplied(manifest, given.survey.layouts):
         raise _Unfit(reason)
+    # Without an open recording, a team is told what the EEG lacks, but not what it has.
+    if absent := missing(given.layouts, channels_on(manifest, given.layouts)):
+        raise _Unfit(f"This challenge's EEG cannot supply {some(absent)}. List only the others as channels.")
 
 
 def _trial(preparer: Preparer, given: Assignment) -> Recorder:
@@ -135,7 +146,7 @@ def _train(preparer: Preparer, given: Assignment) -> Recorder:
             step.model = model.sha256
             plan.advance(session, challenge, run)
         elif run.hypothesis:
-            plan.keep_detections(session, run, f"Training it again failed ({trained.cause}).")
+            plan.keep_detections(session, challenge, run, f"Training it again failed ({trained.cause}).")
         else:
             # A cause tells a little of private data, so it is paid for.
             reason, is_free = f"Its training failed ({trained.cause}).", given.shares_training_data
@@ -148,11 +159,18 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
     name, splits = given.step.recording, given.listed.splits.values()
     listed = next((each for each in splits if given.step.key in each.index), None)
     file = preparer.eeg(given).open(name, listed.duration[listed.index[given.step.key]] if listed else None)
+    sources = Sources.of(file.sources)
+    versions = EegVersions(preparer.site, given.run.challenge_id, preparer.machine.name)
+    if not (digest := versions.digest(given.step.key, sources, given.lease.pulse)):
+        raise Interrupted
     with preparer.detector(given, given.model) as detector:
         # A further set decides no rank, so a detector that it does not suit is left out of it.
         if "/" in name and (reason := why_unsupplied(detector.manifest, [usable_labels(file)])):
-            return partial(_leave_out, reason)
+            return partial(_leave_out, reason, digest)
         outcome = detector.run(name, file, given.limits, given.slot, pulse=given.lease.pulse)
+    if not sources.is_unchanged:
+        # It may have been given a part of each version.
+        raise Interrupted
     # All recordings together must make a hypothesis that the site would take as an upload.
     share = given.step.seconds / sum(recordings.seconds for recordings in splits)
     most = max(_LEAST_ROWS, int(preparer.site.settings.max_rows * share))
@@ -167,25 +185,25 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
         _note(step, outcome, detector.runtime)
-        step.rows = packed
+        step.rows, step.eeg = packed, digest
         plan.advance(session, challenge, run)
 
     return record
 
 
-def _leave_out(reason: str, session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
-    step.rows, step.detail = None, f"It is not run on this data set. {reason}"
+def _leave_out(
+    reason: str, digest: str, session: Session, challenge: Challenge, run: Run, step: RunStep
+) -> None:
+    step.eeg, step.detail = digest, f"It is not run on this data set. {reason}"
     plan.advance(session, challenge, run)
 
 
 def _join(preparer: Preparer, given: Assignment) -> Recorder:
-    done = select(RunStep.key, RunStep.runtime, RunStep.rows).filter_by(
-        submission_id=given.submission.id, kind="recording"
-    )
+    done = select(RunStep.key, RunStep.runtime, RunStep.rows).where(plan.answering(given.run))
     with preparer.site.database.reading() as session:
         steps = sorted(session.execute(done).all(), key=lambda step: step.key)
-    left_out = {step.key.rpartition("/")[0] for step in steps if not step.rows}
-    steps = [step for step in steps if step.key.rpartition("/")[0] not in left_out]
+    left_out = {set_of(step.key) for step in steps if not step.rows}
+    steps = [step for step in steps if set_of(step.key) not in left_out]
     hypothesis = joined([unpack_hypothesis(zlib.decompress(step.rows or b"")) for step in steps])
     text, packed = (
         blobs.blob_of(hypothesis_text(hypothesis).encode()),
@@ -194,11 +212,10 @@ def _join(preparer: Preparer, given: Assignment) -> Recorder:
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
         blobs.store(session, text, packed)
+        plan.complete(session, challenge, run)
         session.get_one(Submission, run.submission_id).packed, run.hypothesis = packed.sha256, text.sha256
-        run.runtime, run.model = "; ".join(sorted({each.runtime or "" for each in steps})), given.model
-        plan.renew_figures(session, challenge, run)
+        run.runtime = "; ".join(sorted({each.runtime or "" for each in steps}))
         session.execute(delete(DetectionsDigest).filter_by(submission_id=run.submission_id))
-        plan.score(session, run)
 
     return record
 

@@ -14,12 +14,13 @@ from sqlalchemy.orm import Session, aliased
 from app.core import clock
 from app.core.settings import Settings
 from app.models.challenges import Challenge
-from app.models.runs import MachineSurvey, Run, RunStep, StepKind
+from app.models.runs import EegFile, MachineSurvey, Run, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
 from app.services.leaderboards.entries import IN_PLAY
 from app.services.references import store
 from app.services.runs import plan
+from app.services.runs.eeg_versions import DIFFERS
 from app.services.site import Site
 from runner.limits import RunLimits
 
@@ -94,7 +95,7 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
             (MachineSurvey.challenge_id == Challenge.id)
             & (MachineSurvey.revision == Challenge.target_revision),
         )
-        .where(MachineSurvey.machine == machine, Run.state == "running", IN_PLAY)
+        .where(MachineSurvey.machine == machine, MachineSurvey.has_folder, Run.state == "running", IN_PLAY)
         # While every reference is removed, there is nothing to run on.
         .where(store.HAS_REFERENCE)
         .order_by(Run.turn > 0, Run.submission_id)
@@ -110,6 +111,7 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
             .where(
                 RunStep.due_at <= clock.now(), RunStep.key.not_in(survey.missing) | (RunStep.kind == "join")
             )
+            .where(~_holds_another_version(run, machine))
             .order_by(RunStep.id)
             .limit(1)
         )
@@ -129,6 +131,11 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
     return None
 
 
+def _holds_another_version(run: Run, machine: str) -> ColumnElement[bool]:
+    mine = (EegFile.challenge_id == run.challenge_id) & (EegFile.machine == machine)
+    return exists().where(mine, EegFile.key == RunStep.key, DIFFERS)
+
+
 def _trial_is_elsewhere(session: Session, run: Run) -> bool:
     """A machine without the trial recording would pass the step, and the team would lose its free try."""
     holders = select(MachineSurvey).where(
@@ -145,7 +152,7 @@ def _take(session: Session, step: RunStep, machine: str, settings: Settings) -> 
     step.state, step.machine, step.attempts = "running", machine, step.attempts + 1
     step.lease = lease = secrets.token_hex(8)
     step.due_at = clock.now() + timedelta(seconds=settings.job_lease_seconds)
-    limits = RunLimits(**run.limits)
+    limits = RunLimits(**run.limits_in_force)
     return Claim(step.id, lease, step.kind, run.challenge_id, run.submission_id, step.attempts, limits)
 
 

@@ -41,19 +41,25 @@ def details(visit: Visit, submission: Submission) -> RunDetails | None:
         return None
     session, run = visit.session, visit.session.get_one(Run, submission.id)
     its = RunStep.submission_id == submission.id
-    query = select(RunStep.key, RunStep.recording, RunStep.state, RunStep.cause).where(its)
-    steps = session.execute(query.order_by(RunStep.id)).all()
+    query = select(RunStep.key, RunStep.recording, RunStep.state, RunStep.cause, RunStep.is_kept).where(its)
+    steps = session.execute(query.where(RunStep.kind == "recording").order_by(RunStep.id)).all()
     splits = _splits(visit)
     # An entry that has ended may have been spared a further set.
-    covered = {*RANKED, *(splits.get(step.key) for step in steps)} if run.hypothesis else set(splits.values())
+    covered = {*RANKED, *(splits.get(step.key) for step in steps)}
+    covered.update([] if run.hypothesis else visit.challenge.sets_with_eeg)
     shown = {
         split for split in covered if visit.is_organizer or seen_as(visit.challenge, split or "") == "public"
     }
     seen = {key for key, split in splits.items() if split in shown}
     steps = [step for step in steps if step.key in seen]
-    done = [step for step in steps if step.state == "done"]
+    done = {step.key for step in steps} - {step.key for step in steps if step.state != "done"}
+    # Until a further run ends, all but its progress is told of the run before.
+    counting = [step for step in steps if step.is_kept or not run.hypothesis]
     trial = session.scalar(select(RunStep).where(its, RunStep.kind == "trial"))
-    training = session.scalar(select(RunStep).where(its, RunStep.kind == "train")) if run.trains else None
+    trainings = select(RunStep).where(its, RunStep.kind == "train").order_by(RunStep.is_kept)
+    newest_first = session.scalars(trainings).all() if run.trains else []
+    training = next(iter(newest_first), None)
+    trained = next((step for step in newest_first if step.is_kept or step.cause or not run.hypothesis), None)
     state = run.state
     if submission.status == "scored" and state in ("running", "failed") and not visit.is_organizer:
         # A further run on blind recordings would tell that it failed there. The score stands meanwhile.
@@ -72,11 +78,11 @@ def details(visit: Visit, submission: Submission) -> RunDetails | None:
         delay=figures["public"].delay if "public" in figures else None,
         figures=figures,
         # A run that may still be refunded must not tell anything of held-out EEG.
-        failed=[Failure.model_validate(step) for step in done if step.cause]
+        failed=[Failure.model_validate(step) for step in counting if step.cause]
         if run.hypothesis or visit.is_organizer
         else [],
         trial=Trial.model_validate(trial) if trial and trial.recording and trial.state == "done" else None,
-        training=_training(visit, training) if training and training.state == "done" else None,
+        training=_training(visit, run, trained) if trained and trained.state == "done" else None,
         image=run.pinned["image"] if run.pinned else None,
         requirements=run.pinned["requirements"] if run.pinned else [],
     )
@@ -86,17 +92,19 @@ def _sees_training(visit: Visit) -> bool:
     return visit.is_organizer or visit.challenge.shares_training_data
 
 
-def _training(visit: Visit, step: RunStep) -> Training:
+def _training(visit: Visit, run: Run, step: RunStep) -> Training:
     if not _sees_training(visit):
         return Training.model_validate({"cause": step.cause})
-    download = step.model and f"/submissions/{step.submission_id}/model"
-    return Training.model_validate(step).model_copy(update={"download": download})
+    digest = run.model or step.model
+    download = digest and f"/submissions/{step.submission_id}/model"
+    return Training.model_validate(step).model_copy(update={"model": digest, "download": download})
 
 
 def model(visit: Visit, submission: Submission) -> File:
     if not _sees_training(visit):
         raise Forbidden("This challenge's training data is private, and so are the models made from it.")
-    if not (digest := plan.trained_model(visit.session, submission.id)):
+    run = visit.session.get(Run, submission.id)
+    if not (digest := run and (run.model or plan.model_to_run_with(visit.session, run))):
         raise Conflict("No model has been trained for this submission.")
     return File(f"submission-{submission.id}-model.zip", blobs.load(visit.session, digest))
 
@@ -152,7 +160,8 @@ def _was_pinned_late(visit: Visit, run: Run) -> bool:
 def recordings(visit: Visit, submission: Submission, window: Window) -> Paged[RecordingRun]:
     """Those that went wrong first."""
     run_of(visit, submission)
-    splits, its = _splits(visit), (RunStep.submission_id == submission.id) & (RunStep.kind == "recording")
+    splits = _splits(visit)
+    its = (RunStep.submission_id == submission.id) & (RunStep.kind == "recording") & plan.NEWEST
     order = (RunStep.error.is_(None), RunStep.cause.is_(None), RunStep.id)
     query = select(RunStep).where(its).options(undefer(RunStep.messages)).order_by(*order)
     items = [
@@ -176,10 +185,11 @@ def queue(visit: Visit) -> list[QueuedRun]:
     for number, state, kind, count in session.execute(
         select(RunStep.submission_id, RunStep.state, RunStep.kind, func.count())
         .join(Run)
-        .where(ours)
+        .where(ours, plan.NEWEST)
         .group_by(RunStep.submission_id, RunStep.state, RunStep.kind)
     ):
         counts[number, state] += count if kind == "recording" or state != "done" else 0
+        counts[number, "all"] += count if kind == "recording" else 0
     listed, query = len(_splits(visit)), select(Run, Submission.name, Team.name, IN_PLAY)
     return [
         QueuedRun(
@@ -193,9 +203,10 @@ def queue(visit: Visit) -> list[QueuedRun]:
             else "running"
             if counts[run.submission_id, "running"]
             else "waiting",
-            done=min(counts[run.submission_id, "done"], listed),
-            total=listed,
+            done=counts[run.submission_id, "done"],
+            total=counts[run.submission_id, "all"] or listed,
             error=_fault(visit, run),
+            waits_for=availability.what_it_waits_for(visit, run) if in_play else None,
         )
         for run, name, team, in_play in session.execute(
             query.select_from(Run).join(Submission).join(Team).where(ours).order_by(Run.submission_id)
@@ -206,18 +217,19 @@ def queue(visit: Visit) -> list[QueuedRun]:
 def _doing(visit: Visit, run: Run, trial: RunStep | None, training: RunStep | None, left: int) -> str:
     if not visit.session.scalar(select(IN_PLAY).where(Submission.id == run.submission_id)):
         return "It is paused while the entry is withdrawn or disqualified."
-    if reason := availability.why_waiting(visit, run):
+    why_waiting = availability.what_it_waits_for if visit.is_organizer else availability.why_waiting
+    if reason := why_waiting(visit, run):
         return f"It is safely stored, and waits: {reason}"
     if trial and trial.state != "done":
         return "It is starting." if trial.state == "running" else "It waits for its turn."
     if training and training.state == "running" and training.begun_at:
         minutes = (clock.now() - training.begun_at) // timedelta(minutes=1)
-        most = math.ceil(RunLimits(**run.limits).train_seconds / 60)
+        most = math.ceil(RunLimits(**run.limits_in_force).train_seconds / 60)
         latest = training.detail if _sees_training(visit) else ""
         return f"It is training: minute {minutes + 1:,} of at most {most:,}. {latest}".strip()
     if training and training.state != "done":
         return "It waits for its turn to train."
-    return "It is running; teams take turns." if left else "It is running on the remaining recordings."
+    return "It is running; teams take turns." if left else "It is running on the held-out recordings."
 
 
 def _fault(visit: Visit, run: Run) -> str | None:

@@ -3,17 +3,18 @@
 import hashlib
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, tuple_, update
 from sqlalchemy.orm import Session
 
 from app.core.values import SPLITS, Split
 from app.models.base import upsert
 from app.models.challenges import Challenge
+from app.models.runs import Run
 from app.models.submissions import DetectionsDigest, Result, Score, Submission
 from app.services.leaderboards.entries import as_of_deadline, tie_order
 from app.services.references import store
@@ -68,6 +69,8 @@ class Scoring:
     scores: list[dict[str, Any]] = field(default_factory=list)
     results: list[dict[str, Any]] = field(default_factory=list)
     digests: list[dict[str, Any]] = field(default_factory=list)
+    # The keys of results that it must no longer have.
+    withdrawn: list[tuple[int, int, str]] = field(default_factory=list)
     changes_boards: bool = False
 
 
@@ -103,6 +106,10 @@ class Scorer:
         }
         reports = dict(self._reports)
         for basis, key in stale:
+            if submission.mode and self._is_withheld(submission, hypothesis, basis):
+                if basis.revision == self.challenge.target_revision:
+                    scoring.withdrawn.append((number, basis.revision, basis.split))
+                continue
             if (part := task.part_for(hypothesis, basis.split, basis.splits)) is None:
                 continue
             if key not in reports:
@@ -130,6 +137,22 @@ class Scorer:
             )
             scoring.changes_boards |= basis.revision == self.challenge.live_revision
         return scoring
+
+    def _is_withheld(self, submission: Submission, hypothesis: Any, basis: _ScoringBasis) -> bool:
+        """A detector is scored on a further set only if it was run on all of it.
+
+        Nor does it lose by a recording that a revision under way has removed: its score on the board stays.
+        """
+        if basis.revision == self.challenge.target_revision:
+            return basis.split in self._unscored_sets[submission.id]
+        is_whole = basis.splits[basis.split].index.keys() <= {name.casefold() for name in hypothesis.names}
+        has_a_score = (submission.id, basis.revision, basis.split) in self._linked
+        return not is_whole and (has_a_score or basis.split not in SPLITS)
+
+    @cached_property
+    def _unscored_sets(self) -> dict[int, Collection[str]]:
+        query = select(Run.submission_id, Run.unscored_sets).where(Run.submission_id.in_(self.numbers))
+        return {number: sets or () for number, sets in self.session.execute(query)}
 
     def _missing(self, submission: Submission, basis: _ScoringBasis) -> str | None:
         """The key of the score that the submission should have and lacks."""
@@ -213,6 +236,9 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
             row.on_conflict_do_update(index_elements=["submission_id", "revision", "split"], set_=replace),
             results,
         )
+    if withdrawn := [key for scoring in scorings for key in scoring.withdrawn]:
+        key = tuple_(Result.submission_id, Result.revision, Result.split)
+        session.execute(delete(Result).where(key.in_(withdrawn)))
     if digests := [digest for scoring in scorings for digest in scoring.digests]:
         session.execute(upsert(session, DetectionsDigest).on_conflict_do_nothing(), digests)
     moving = [

@@ -11,10 +11,13 @@ from sqlalchemy.orm import aliased
 
 from app.core.values import SPLITS, Split
 from app.models.references import Revision
+from app.models.runs import Run
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
 from app.services.submissions.schemas import ScoreChange
 from scoring.report import Report, ranking_value
+
+_RULING = "An organizer ruled on the channel count"
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,23 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
     reasons = session.execute(
         select(Revision.number, Revision.reason).where(ours).order_by(Revision.number)
     ).all()
-    rerun = ", or had the detector run again" if submission.mode else ""
-    ruling = f"An organizer ruled on the channel count{rerun}."
+    run = session.get(Run, submission.id) if submission.mode else None
+    reruns = [each for each in run.past_reruns if split in each["splits"]] if run else []
+
+    def why(old: int, new: int) -> str:
+        causes = [reason for number, reason in reasons if old < number <= new]
+        causes += (
+            each["reason"] for each in reruns if each["revisions"][0] <= old <= new <= each["revisions"][1]
+        )
+        if old == new and submission.override_reason and causes:
+            causes.append(f"{_RULING}.")
+        # An earlier release did not note its reruns.
+        is_unknown = run and not run.past_reruns and not submission.override_reason
+        return (
+            " ".join(dict.fromkeys(causes))
+            or f"{_RULING}{', or had the detector run again' if is_unknown else ''}."
+        )
+
     return [
         ScoreChange(
             split=split,
@@ -64,10 +82,7 @@ def score_changes(visit: Visit, submission: Submission, split: Split) -> list[Sc
             ranking_after=new.revision.rules.ranking,
             before=ranking_value(old.report, old.revision.rules.ranking),
             after=ranking_value(new.report, new.revision.rules.ranking),
-            why=" ".join(
-                reason for number, reason in reasons if old.revision.number < number <= new.revision.number
-            )
-            or ruling,
+            why=why(old.revision.number, new.revision.number),
         )
         for old, new in moves
     ]

@@ -12,8 +12,8 @@ from app.services.audit import service as audit
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
+from app.services.runs import following
 from app.services.runs import organizer_actions as runs
-from app.services.runs import plan
 from app.services.storage import blobs
 from app.services.storage.parsing import File
 
@@ -69,7 +69,7 @@ def bring_back(visit: Visit, submission: Submission) -> None:
 def follow_change(visit: Visit, team_id: int) -> None:
     """Another of the team's entries may stand now, and a detector is then owed its further data sets."""
     standings.update(visit.session, visit.challenge, [team_id])
-    plan.follow_standings(visit.session, visit.challenge, team_id)
+    following.follow_standings(visit.session, visit.challenge, team_id)
 
 
 def original_file(visit: Visit, submission: Submission) -> File:

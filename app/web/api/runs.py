@@ -1,8 +1,16 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Paged
-from app.services.runs import availability, organizer_actions, views
-from app.services.runs.schemas import EegCheck, QueuedRun, RecordingRun, Repeated, Rerun, RuntimeDetails
+from app.services.runs import availability, gaps, organizer_actions, views
+from app.services.runs.schemas import (
+    EegCheck,
+    OutdatedRun,
+    QueuedRun,
+    RecordingRun,
+    Repeated,
+    Rerun,
+    RuntimeDetails,
+)
 from app.services.submissions.schemas import SubmissionDetails
 from app.services.submissions.views import details
 from app.web.downloads import download, file_answer
@@ -30,6 +38,20 @@ def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]
     """The runs that have not ended, oldest first."""
     with caller.reading(slug) as visit:
         return window.of(views.queue(visit))
+
+
+@router.get("/challenges/{slug}/runs/outdated")
+def list_outdated(caller: TokenHolder, slug: Slug, window: Part) -> Paged[OutdatedRun]:
+    """The entries that lack a recording, or ran on EEG that has changed since."""
+    with caller.reading(slug) as visit:
+        return window.of(gaps.outdated(visit))
+
+
+@router.post("/challenges/{slug}/runs/rerun-outdated")
+def rerun_outdated(caller: TokenHolder, slug: Slug) -> Repeated:
+    """Run those entries on those recordings alone, each under the limits that it had."""
+    with caller.writing(slug) as visit:
+        return Repeated(submissions=organizer_actions.rerun_outdated(visit))
 
 
 @router.post("/challenges/{slug}/runs/rerun-doubtful")

@@ -1,13 +1,14 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Window
-from app.services.runs import availability, organizer_actions, views
+from app.services.runs import availability, gaps, organizer_actions, views
 from app.services.runs.schemas import Rerun
 from app.services.submissions.views import details
 from app.web.browser import AnyPage, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Offset, Slug
 from app.web.posting import Posted
+from scoring.problems import counted
 
 router = APIRouter()
 
@@ -24,11 +25,22 @@ def runs_page(page: SignedIn, slug: Slug) -> Response:
         shown = {
             "checks": availability.checks(visit),
             "runs": views.queue(visit),
+            "outdated": gaps.outdated(visit),
             "late": views.pinned_late(visit),
         }
         return page.render(
             "runs/console.html", visit, **shown, doubtful=len(organizer_actions.doubtful(visit))
         )
+
+
+@router.post("/challenges/{slug}/organize/runs/rerun-outdated")
+def rerun_outdated(page: Posted, slug: Slug) -> Response:
+    with page.caller.writing(slug) as visit:
+        count = len(organizer_actions.rerun_outdated(visit))
+    told = (
+        f"{counted(count, 'detector')} will run on those recordings." if count else "No entry needs it now."
+    )
+    return page.redirect(f"/challenges/{slug}/organize/runs", told)
 
 
 @router.post("/challenges/{slug}/organize/runs/rerun-doubtful")

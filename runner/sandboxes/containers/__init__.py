@@ -1,6 +1,7 @@
 """The sandbox for `image`: a container, by Podman or Docker.
 
-The `sandbox` has an `engine` run one of its `images`. It follows the container's `accounts` and its `files`.
+The `sandbox` has an `engine` run one of its `images`, with its `options`. It follows the container's
+`accounts` and its `files`.
 """
 
 from runner.sandboxes.containers.engine import installed_engine

@@ -9,21 +9,25 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.limits import RunLimits
-from runner.sandboxes.cgroups import Cgroup, folders_of
+from runner.outcomes import SiteFault
+from runner.sandboxes.cgroups import Cgroup, memory_limit
+from runner.sandboxes.delegation import Folders, folders_of
 from runner.sandboxes.watcher import process_ids
 
 # A container whose processes are hidden from us is never found.
 _FINDING_SECONDS = 10
 # The runtime takes several times this to start the image's command in the group.
 _FINDING_GAP = 0.005
+NOT_IN_FORCE = "The container engine did not put the memory limit in force, so the image was not run."
 
 
 class Accounts(Cgroup):
-    """Make it before the container starts."""
+    """Make it before the container has a process. `first_process` is set once its group is found."""
 
     def __init__(self, container: str, limits: RunLimits) -> None:
         self._container, self._limits, self._older = container, limits, process_ids()
-        self._is_found, self._looking = False, threading.Lock()
+        self.first_process: int | None = None
+        self._is_unlimited, self._looking = False, threading.Lock()
 
     def await_start(self, client: "subprocess.Popen[bytes]") -> None:
         """The time that the engine takes is not the detector's."""
@@ -41,25 +45,45 @@ class Accounts(Cgroup):
 
     def explain(self) -> None:
         with self._looking:
-            if self._is_found:
+            if self.first_process:
                 super().explain()
+            elif self._is_unlimited:
+                raise SiteFault(NOT_IN_FORCE)
 
     def _find(self) -> bool:
-        """Asking the engine would take longer than a short run lasts. Its groups carry the container's id."""
-        if self._is_found:
+        """Asking the engine would take longer than a short run lasts. Its groups carry the container's id.
+
+        A runtime makes the group a moment before it sets the limit, so only a limited group counts.
+        """
+        if self.first_process:
             return True
         present = process_ids()
         self._older &= present
         for pid in present - self._older:
             with suppress(OSError):
-                folders = folders_of(pid)
-                if all(self._container in str(folder) for folder in folders.values()) and _is_first(pid):
+                inner = folders_of(pid)
+                if (whole := self._groups_around(inner)) and is_first_process(pid):
+                    self._is_unlimited = (
+                        memory_limit(inner["memory"], whole["memory"]) > self._limits.memory_bytes
+                    )
+                    if self._is_unlimited:
+                        return False
                     handle = os.pidfd_open(pid)
-                    super().__init__(folders, self._limits)
-                    self._is_found = True
+                    super().__init__(whole, self._limits, inner["pids"])
+                    self.first_process = pid
                     threading.Thread(target=self._look_at_the_end, args=(handle,), daemon=True).start()
                     return True
         return False
+
+    def _groups_around(self, inner: Folders) -> Folders | None:
+        """crun begins in the group of the container's monitor, and ends up one below the container's own."""
+        whole = {
+            controller: group
+            for controller, folder in inner.items()
+            for group in (folder, *folder.parents)
+            if self._container in group.name and "conmon" not in group.name
+        }
+        return whole if whole.keys() == inner.keys() else None
 
     def _look_at_the_end(self, first_process: int) -> None:
         """The engine removes the group a moment after the last process, and long before its client ends."""
@@ -70,6 +94,9 @@ class Accounts(Cgroup):
         os.close(first_process)
 
 
-def _is_first(pid: int) -> bool:
-    status = Path(f"/proc/{pid}/status").read_bytes()
-    return status.partition(b"\nNSpid:")[2].partition(b"\n")[0].split()[-1:] == [b"1"]
+def is_first_process(pid: int) -> bool:
+    """Whether we see it, and it is the first of a container."""
+    with suppress(OSError):
+        status = Path(f"/proc/{pid}/status").read_bytes()
+        return status.partition(b"\nNSpid:")[2].partition(b"\n")[0].split()[-1:] == [b"1"]
+    return False

@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from runner.outcomes import SandboxAway, SiteFault
+from runner.versions import version_in
 
 ANSWER_SECONDS = 120
+# Earlier ones lack `rm --time`, or the names of GPUs.
+_OLDEST_PODMAN = (4, 1)
 
 
 def installed_engine() -> tuple[str, ...]:
@@ -24,12 +27,17 @@ def installed_engine() -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Facts:
-    """`controllers` are the cgroups that it can use. `store` is where containers' files lie."""
+    """`controllers` are the cgroups that it can use. `store` is where containers' files lie.
+
+    Rootless Podman without a login session `uses_our_cgroup`: it can make groups only where we may.
+    """
 
     is_podman: bool
     controllers: frozenset[str]
     store: Path
     knows_cdi: bool
+    version: tuple[int, ...] = ()
+    uses_our_cgroup: bool = False
 
 
 # By command. Podman takes longer to tell them than to run a small container.
@@ -63,15 +71,19 @@ class Engine:
         if answer.returncode or not found or found.get("ServerErrors"):
             reason = " ".join(found.get("ServerErrors") or ()) or complaint(answer.stderr)
             raise SandboxAway(f"The container engine, {self.name}, is down or closed to this user: {reason}")
-        facts = _known[self.command] = _facts(found)
+        facts = _facts(found)
+        if facts.is_podman and facts.version < _OLDEST_PODMAN:
+            version = ".".join(map(str, facts.version))
+            raise SandboxAway(f"Podman {version} is too old. Install Podman 4.1 or later, or use Docker.")
+        _known[self.command] = facts
         return facts
 
     def run(
-        self, *arguments: str, seconds: float = ANSWER_SECONDS, given: bytes = b""
+        self, *arguments: str, seconds: float = ANSWER_SECONDS, given: bytes = b"", folder: Path | None = None
     ) -> "subprocess.CompletedProcess[bytes]":
         try:
             return subprocess.run(
-                [*self.command, *arguments], input=given, capture_output=True, timeout=seconds
+                [*self.command, *arguments], input=given, capture_output=True, timeout=seconds, cwd=folder
             )
         except OSError as error:
             raise SandboxAway(f"The container engine, {self.name}, cannot be started: {error}") from error
@@ -100,8 +112,17 @@ class Engine:
 
 def _facts(info: dict[str, Any]) -> Facts:
     if "host" in info:
-        controllers = info["host"].get("cgroupControllers") or ()
-        return Facts(True, frozenset(controllers), Path(info["store"]["graphRoot"]), knows_cdi=True)
+        host = info["host"]
+        is_rootless = host.get("security", {}).get("rootless") and not host.get("serviceIsRemote")
+        cgroups = (host.get("cgroupManager"), host.get("cgroupVersion"))
+        return Facts(
+            is_podman=True,
+            controllers=frozenset(host.get("cgroupControllers") or ()),
+            store=Path(info["store"]["graphRoot"]),
+            knows_cdi=True,
+            version=version_in(info["version"]["Version"]),
+            uses_our_cgroup=bool(is_rootless) and cgroups == ("cgroupfs", "v2"),
+        )
     keys = {"memory": "MemoryLimit", "cpuset": "CPUSet", "cpu": "CpuCfsQuota"}
     controllers = frozenset(name for name, key in keys.items() if info.get(key))
     return Facts(False, controllers, Path(info.get("DockerRootDir", "/")), bool(info.get("CDISpecDirs")))

@@ -25,6 +25,7 @@ from runner.sandboxes.interface import ENTRY_BYTES
 
 _NO_SUCH_FOLDER = re.compile(r"no such file|could not find the file|no such container:path", re.IGNORECASE)
 _GAP_SECONDS, _LONGEST_GAP_SECONDS = 0.1, 60
+_MODES = {"/": 0o755, "/tmp": 0o1777, "/var/tmp": 0o1777}
 _UNITS = {"B": 1, "kB": 10**3, "MB": 10**6, "GB": 10**9, "TB": 10**12}
 
 
@@ -32,13 +33,16 @@ def volumes_of(image: Image) -> set[str]:
     return {posixpath.normpath(f"/{folder.lstrip('/')}") for folder in image["Config"].get("Volumes") or ()}
 
 
-def open_to_all(engine: Engine, container: str, folders: set[str]) -> str | None:
-    """Make these folders if need be, and let the image's user write there. Gives the engine's complaint."""
+def make_writable(engine: Engine, container: str, folders: set[str]) -> str | None:
+    """Make these folders if need be, and let the image's user write there. Gives the engine's complaint.
+
+    Only root may write to `/` itself, as under a plain `docker run`.
+    """
     packed = io.BytesIO()
     with tarfile.open(fileobj=packed, mode="w") as archive:
         for folder in sorted(folders):
-            entry = tarfile.TarInfo(folder.lstrip("/"))
-            entry.type, entry.mode = tarfile.DIRTYPE, 0o1777 if folder.endswith("/tmp") else 0o777
+            entry = tarfile.TarInfo(folder.lstrip("/") or ".")
+            entry.type, entry.mode = tarfile.DIRTYPE, _MODES.get(folder, 0o777)
             archive.addfile(entry)
     answer = engine.run("cp", "-", f"{container}:/", given=packed.getvalue())
     return complaint(answer.stderr) if answer.returncode else None

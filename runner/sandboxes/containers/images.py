@@ -5,6 +5,7 @@ machine has none, so its id stands there, which `save` and `load` take along to 
 """
 
 import json
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,13 @@ from scoring.problems import Problem, Refused
 Image = dict[str, Any]
 
 _PULL_SECONDS = 3600
-_NO_SUCH_IMAGE = ("manifest unknown", "name unknown", "not found", "denied", "unauthorized")
+# GitHub's registry refuses even a token for an image that is private, or not there.
+_NO_SUCH_IMAGE = re.compile(
+    r"manifest unknown|name unknown|denied|unauthorized|authentication required"
+    r"|(token|resolve reference|parsing http).*\b40[134]\b|(manifest|repository|resolve reference).*not found"
+)
+# The machine's own files, socket or login.
+_OURS = ("permission denied", "incorrect username or password")
 _UNUSABLE = ("no matching manifest", "no image found in", "invalid reference", "must be lowercase")
 
 
@@ -134,7 +141,7 @@ def _digest(image: Image, name: str) -> str | None:
 def _not_pulled(registry: str, said: str) -> Exception:
     if any(sign in said.lower() for sign in _UNUSABLE):
         return _refusal(f"The image cannot be used on this machine: {said}")
-    if any(sign in said.lower() for sign in _NO_SUCH_IMAGE):
+    if _NO_SUCH_IMAGE.search(said.lower()) and not any(sign in said.lower() for sign in _OURS):
         return _refusal(f"{registry} has no such image, or it is not public.")
     return SiteFault(f"The image could not be pulled: {said}")
 

@@ -1,34 +1,30 @@
 """One container for each recording. The engine itself holds it to its memory, processes and cores."""
 
-import math
+import os
 import subprocess
-import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-from runner.gpus import devices_of, is_device_file
 from runner.leftovers import IN_MEMORY, afterwards, locked, scratch_folder
 from runner.limits import MB
 from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed, SiteFault
-from runner.sandboxes.containers.accounts import Accounts
-from runner.sandboxes.containers.engine import ANSWER_SECONDS, Engine, Facts, complaint
-from runner.sandboxes.containers.files import Writes, copy_out, open_to_all, volumes_of
+from runner.sandboxes.containers.accounts import NOT_IN_FORCE, Accounts, is_first_process
+from runner.sandboxes.containers.engine import Engine, Facts, complaint
+from runner.sandboxes.containers.files import Writes, copy_out, make_writable, volumes_of
 from runner.sandboxes.containers.images import Image, Images, id_of
+from runner.sandboxes.containers.options import cgroup_options, gpu_options, most_written, options_for
 from runner.sandboxes.containers.pulled import Pulled
-from runner.sandboxes.interface import OPEN_FILES, Confined, Task, opened_folder, spawned
+from runner.sandboxes.interface import Confined, Task, opened_folder, spawned
 
 # Its value is a folder that the container's worker has locked.
 _OWNER = "szboard.folder"
-# The runtime's own threads, before the image's command takes its place.
-_LEAST_PROCESSES = 10
 _KILLED = 128 + 9
 _NO_SUCH_PROGRAM = ("executable file", "exec:", "no command", "unable to find user", "no matching entries")
-_NVIDIA = "nvidia.com/gpu="
 
 
 @dataclass(frozen=True)
@@ -49,19 +45,14 @@ class Containers:
         return Images(self._engine, self.registries, self.pulled)
 
     def check(self) -> None:
-        self._engine.check()
-        self._check_limits()
+        cgroup_options(self._engine.check())
 
-    def _check_limits(self) -> None:
-        # Without the cgroup for it, both engines only warn, and run the container with no limit.
-        if "memory" not in self._engine.facts.controllers:
-            raise SiteFault(
-                f"{self._engine.name} cannot limit memory here. Without root it needs cgroups v2."
-            )
+    def check_gpus(self, gpus: tuple[str, ...]) -> None:
+        gpu_options(self._engine.facts, gpus)
 
     def pin(self, image: str) -> str:
         """The name, by digest, of what this name stands for now. Raises `Refused` if there is none."""
-        self._check_limits()
+        cgroup_options(self._engine.facts)
         return self._images.pin(image)
 
     def prepare(self, manifest: Manifest) -> str:
@@ -88,11 +79,14 @@ class Containers:
             container = _create(engine, task, image, f"--name={name}", f"--label={_OWNER}={scratch}")
             accounts, writes = (
                 Accounts(container, task.limits),
-                Writes(engine, name, image, _most_written(task)),
+                Writes(engine, name, image, most_written(task)),
             )
             stack.enter_context(writes.watched())
-            # Podman leaves a file in its working folder when memory runs out.
-            client = stack.enter_context(spawned([*engine.command, "start", "-ai", name], cwd=scratch))
+            if engine.facts.is_podman:
+                _initialize(engine, container, accounts, task, scratch)
+            # The engine's warnings would stand among the detector's messages.
+            start = [*engine.command, "--log-level=error", "start", "-ai", name]
+            client = stack.enter_context(spawned(start, cwd=scratch))
             accounts.await_start(client)
             yield Confined(
                 client,
@@ -109,63 +103,38 @@ def _removal(facts: Facts) -> list[str]:
     return ["rm", "--force", "--volumes", *(["--time=0"] if facts.is_podman else [])]
 
 
-def _most_written(task: Task) -> int:
-    return max(task.limits.memory_bytes, (task.writes_mb + 1) * MB)
-
-
 def _create(engine: Engine, task: Task, image: Image, *naming: str) -> str:
     program = [f"--entrypoint={word}" for word in task.command[:1]]
-    options = [*naming, *_options(engine.facts, task), *program]
+    options = [*naming, *options_for(engine.facts, task), *program]
     created = engine.run("create", *options, id_of(image), *task.command[1:])
     if created.returncode:
         raise _not_started(engine, complaint(created.stderr))
     container = created.stdout.decode().strip()
-    wanted = {task.writes_to, "/tmp", "/var/tmp", *volumes_of(image)} - task.read_only.keys()
+    # Podman closes `/` even to its owner, which Docker does not.
+    needed = {task.writes_to, "/"} if engine.facts.is_podman else {task.writes_to}
+    wanted = {*needed, "/tmp", "/var/tmp", *volumes_of(image)} - task.read_only.keys()
     # In a few images one of the others is a link, which an engine will not replace.
-    if open_to_all(engine, container, wanted) and (said := open_to_all(engine, container, {task.writes_to})):
+    if make_writable(engine, container, wanted) and (said := make_writable(engine, container, needed)):
         raise _not_started(engine, said)
     return container
 
 
-def _options(facts: Facts, task: Task) -> list[str]:
-    limits, cores = task.limits, task.slot.cores
-    options = [
-        *("--interactive", "--pull=never", "--network=none", "--hostname=sandbox", "--no-healthcheck"),
-        *("--cap-drop=ALL", "--security-opt=no-new-privileges", "--log-driver=none", "--ipc=private"),
-        *(f"--{name}={limits.memory_bytes}" for name in ("memory", "memory-swap", "shm-size")),
-        *(f"--pids-limit={max(limits.processes + 1, _LEAST_PROCESSES)}", "--ulimit=core=0:0"),
-        *(f"--ulimit=nofile={OPEN_FILES}:{OPEN_FILES}", f"--ulimit=nproc={_most_processes()}"),
-        f"--ulimit=fsize={_most_written(task)}",
-        *(f"--volume={folder}:{place}:ro" for place, folder in task.read_only.items()),
-        *_gpu_options(facts, task.slot.gpus),
-        *(f"--env={name}={value}" for name, value in task.environment.items()),
-    ]
-    if facts.is_podman:
-        options += ["--http-proxy=false", "--systemd=false", "--image-volume=ignore"]
-        # The last resort, if no worker ever comes back. A starved detector may take twice its time.
-        options += [f"--timeout={2 * math.ceil(task.wall_seconds) + ANSWER_SECONDS}"]
-    # Elsewhere the engine is in a virtual machine, with other cores than ours.
-    if "cpuset" in facts.controllers and sys.platform == "linux":
-        options += [f"--cpuset-cpus={','.join(map(str, cores))}"]
-    elif "cpu" in facts.controllers:
-        options += [f"--cpu-quota={100_000 * len(cores)}", "--cpu-period=100000"]
-    return [*options, *(["--cpu-shares=256"] if "cpu" in facts.controllers else [])]
-
-
-def _gpu_options(facts: Facts, gpus: tuple[str, ...]) -> list[str]:
-    if gpus and not facts.knows_cdi and all(name.startswith(_NVIDIA) for name in gpus):
-        return [f'--gpus="device={",".join(name.removeprefix(_NVIDIA) for name in gpus)}"']
-    # CUDA's images ask for every GPU in this variable, and NVIDIA's runtime would hand them over.
-    options = ["--env=NVIDIA_VISIBLE_DEVICES=void"]
-    by_engine = [name for name in gpus if facts.knows_cdi and not is_device_file(name)]
-    by_us = devices_of([name for name in gpus if name not in by_engine])
-    return [
-        *options,
-        *(f"--device={name}" for name in by_engine),
-        *(f"--device={source}:{place}:rw" for place, source in by_us.nodes.items()),
-        *(f"--volume={source}:{place}:ro" for place, source in by_us.mounts.items()),
-        *(f"--env={name}={value}" for name, value in by_us.environment.items()),
-    ]
+def _initialize(engine: Engine, container: str, accounts: Accounts, task: Task, scratch: Path) -> None:
+    """Podman can make the first process and hold it back, so its limit is read before the image runs."""
+    # Podman leaves a file in its working folder when memory runs out.
+    made = engine.run("init", container, folder=scratch)
+    if made.returncode:
+        raise _not_started(engine, complaint(made.stderr))
+    accounts.look()
+    if not accounts.first_process:
+        # If its processes are hidden from us, as in a virtual machine, it runs unmeasured.
+        if is_first_process(engine.inspect(container)["State"]["Pid"]):
+            raise SiteFault(NOT_IN_FORCE)
+        return
+    # Without the cpuset controller, this alone puts it on its cores.
+    for thread in accounts.threads:
+        with suppress(OSError):
+            os.sched_setaffinity(thread, task.slot.cores)
 
 
 def _kill(engine: Engine, removal: list[str], client: "subprocess.Popen[bytes]") -> None:
@@ -198,15 +167,6 @@ def _conclude(engine: Engine, name: str, task: Task, writes: Writes, output: Pat
             f"It was killed, as a rule for needing more memory than the limit of {limits.memory_mb:,} MB."
         )
         raise DetectorFailed(Cause.MEMORY, detail)
-
-
-@cache
-def _most_processes() -> int:
-    """Podman asks for more than this by default, and then fails where it may not raise limits."""
-    import resource
-
-    hard = resource.getrlimit(resource.RLIMIT_NPROC)[1]
-    return 32_768 if hard == resource.RLIM_INFINITY else min(hard, 32_768)
 
 
 def _not_started(engine: Engine, said: str) -> Exception:

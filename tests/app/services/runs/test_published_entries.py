@@ -103,10 +103,11 @@ def test_only_a_machine_with_gpus_takes_such_runs_and_the_console_says_what_it_l
         assert ("promise 1000" in cores, "1,000,000 MB" in memory, "0 GPUs" in gpus) == (True, True, True)
     with Portal(tmp_path / "site", signals_dir=signals, gpus="stand.in/gpu=0") as site:
         organizer, member = site.person(organizer.token), site.person(member.token)
+        survey(site)
+        run_steps(site, 1)
         organizer.change(limits={"gpus": 0})
         without = member.submit(looks, threshold=0.1)
-        survey(site)
-        run_steps(site, 2)
+        run_steps(site, 1)
         told = [member.submission(each)["run"]["trial"]["messages"] for each in (number, without)]
         assert told == ["['gpu0']\n", "[]\n"]
 
