@@ -8,7 +8,7 @@ import sys
 
 PARTS = (
     *("scorer", "reading", "uploads", "downloads", "rush", "board", "intervals"),
-    *("clips", "detectors", "runs", "fairness"),
+    *("clips", "detectors", "runs", "survey", "fairness"),
 )
 
 if __name__ == "__main__":

@@ -46,10 +46,10 @@ def folder_stamp(root: Path) -> str:
 
 
 def _state(path: str | Path) -> tuple[int, ...]:
-    """A copy may keep the size and the time of the old file, but not the time of its inode's change."""
+    """A copy may keep the size and the time of the old file, but not `st_ctime`."""
     with suppress(OSError):
         found = os.stat(path)  # noqa: PTH116
-        return found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino
+        return found.st_size, found.st_mtime_ns, found.st_ctime_ns
     return ()
 
 

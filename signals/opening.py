@@ -65,8 +65,8 @@ def _open(path: Path, unit: str | None) -> SignalFile:
     ]
     if len(corrected) > 1:
         notices[0] += f" So is that of {len(corrected) - 1} more."
-    sources = dict.fromkeys(each.absolute() for each in (path, *file.sources, table) if each)
-    return replace(file, signals=described, notices=(*file.notices, *notices), sources=tuple(sources))
+    sources = tuple(each.absolute() for each in (path, *file.sources, table) if each)
+    return replace(file, signals=described, notices=(*file.notices, *notices), sources=sources)
 
 
 def _described(signal: Signal, row: dict[str, str], unit: str | None) -> Signal:

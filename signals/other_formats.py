@@ -70,7 +70,8 @@ def open_other(path: Path, format: Format) -> OtherFile:
         gains.append(1 if kind == "stim" else gain)
     samples = int(raw.n_times)
     # Many formats keep their samples in other files than their header.
-    sources = tuple(Path(name) for name in raw.filenames if name and Path(name).is_file())
+    named = (Path(name) for name in raw.filenames if name)
+    sources = tuple(each for each in named if each.is_file() and not each.samefile(path))
     described = (path, tuple(signals), float(samples / rate))
     return OtherFile(*described, format, samples, tuple(gains), changed_at, sources=sources)
 

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any, Literal, TypedDict
 
@@ -199,6 +200,10 @@ class MachineSurvey(Base):
     @property
     def is_alive(self) -> bool:
         return clock.now() < self.due_at + _SILENCE
+
+    def missing_of(self, sets: Collection[str]) -> list[str]:
+        """Without the recordings of other further sets than these, on which no run has steps."""
+        return [key for key in self.missing if key.rpartition("/")[0] in ("", *sets)]
 
     def why_unable(self, *, for_image: bool, gpus: int = 0, needs_wheels: bool = False) -> str | None:
         if gpus > self.gpus or (gpus and ("image" if for_image else "command") in self.no_gpus):

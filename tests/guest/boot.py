@@ -21,6 +21,11 @@ PACKAGES = (
 MODULES = Path("/usr/lib/uml/modules")
 MASKED = ("systemd-udevd.service", "getty.target", "apt-daily.timer", "apt-daily-upgrade.timer")
 MOST_SECONDS = 3600
+COMMAND = """#!/opt/szboard/.venv/bin/python
+from szboard.__main__ import main
+if __name__ == "__main__":
+    main()
+"""
 CHECKS = """[Unit]
 After=multi-user.target
 SuccessAction=poweroff-force
@@ -53,9 +58,7 @@ def make_root(root):
     (libraries / "szboard.pth").write_text("/opt/szboard\n")
     (libraries / "szboard-0.dist-info").mkdir()
     (libraries / "szboard-0.dist-info/METADATA").write_text("Name: szboard\nVersion: 0\n")
-    (root / "opt/szboard/.venv/bin/szboard").write_text(
-        "#!/opt/szboard/.venv/bin/python\nfrom szboard.__main__ import main\nif __name__ == '__main__': main()\n"
-    )
+    (root / "opt/szboard/.venv/bin/szboard").write_text(COMMAND)
     (root / "opt/szboard/.venv/bin/szboard").chmod(0o755)
 
 

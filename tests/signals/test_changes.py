@@ -1,5 +1,6 @@
 import os
 import shutil
+import time
 
 import numpy as np
 import pybv
@@ -14,6 +15,8 @@ def overwrite(path):
     """With the size and the time that it had, as a careful copy would."""
     before, content = path.stat(), bytearray(path.read_bytes())
     content[-2] ^= 1
+    # A file system's clock may tick only every few milliseconds.
+    time.sleep(0.02)
     path.with_name("new").write_bytes(content)
     os.utime(path.with_name("new"), ns=(before.st_atime_ns, before.st_mtime_ns))
     path.with_name("new").replace(path)
@@ -25,7 +28,8 @@ def sources_in(folder):
 
 
 def test_a_copy_has_the_same_digest_and_another_stamp(tmp_path):
-    write_eeg(tmp_path / "a" / "r.edf")
+    os.utime(write_eeg(tmp_path / "a" / "r.edf").path, (0, 0))
+    time.sleep(0.02)
     shutil.copytree(tmp_path / "a", tmp_path / "b")
     first, second = sources_in(tmp_path / "a"), sources_in(tmp_path / "b")
     assert (first.digest() == second.digest(), first.stamp == second.stamp) == (True, False)

@@ -1,6 +1,7 @@
 """What the machines offer a challenge's detectors, by their surveys. No blind recording plays a part."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 from sqlalchemy import select
 
@@ -17,11 +18,14 @@ from scoring.problems import counted, listed
 from signals.supply import as_recorded, scalp_channels, supply
 
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."
+_RUN_AGAIN = "Run it again to give it the present limits."
+_PRELIMINARY = {"trial": "the trial", "train": "training"}
+_MOST_NAMED = 1000
 _LOWER_IT = "Lower that limit in the settings"
 
 
 def runtime_details(visit: Visit) -> RuntimeDetails:
-    surveys = [survey for survey in _surveys(visit) if survey.is_alive]
+    surveys = _alive(visit)
     able = next((survey for survey in surveys if not survey.no_commands), None)
     electrodes, pairs, signals = supply(layouts := known_layouts(visit))
     return RuntimeDetails(
@@ -46,31 +50,38 @@ def has_training_data(visit: Visit) -> bool:
 
 def why_unavailable(visit: Visit, *, for_image: bool) -> str | None:
     gpus = visit.challenge.limits.get("gpus", 0)
-    return _why_none(visit, lambda survey: survey.why_unable(for_image=for_image, gpus=gpus))
+    return _why_none([survey.why_unable(for_image=for_image, gpus=gpus) for survey in _alive(visit)])
 
 
 def why_waiting(visit: Visit, run: Run) -> str | None:
-    return _why_none(visit, lambda survey: survey.why_unable_to_run(run))
+    return _why_none([survey.why_unable_to_run(run) for survey in _alive(visit)])
 
 
-def what_it_waits_for(visit: Visit, run: Run) -> str | None:
-    """For organizers, who are also told of held-out EEG that is missing."""
+def what_they_wait_for(visit: Visit, runs: Sequence[Run]) -> dict[int, str]:
+    """By submission. It is for organizers, who are also told of held-out EEG that is missing."""
     visit.require_organizer()
-    if reason := why_waiting(visit, run):
-        is_outdated = run.limits_in_force.get("gpus", 0) > visit.challenge.limits.get("gpus", 0)
-        return f"{reason} Run it again to give it the present limits." if is_outdated else reason
-    missing = set.intersection(*(set(each.missing) for each in _surveys(visit) if each.is_alive))
-    queued = select(RunStep.kind, RunStep.key, RunStep.recording).filter_by(
-        submission_id=run.submission_id, state="queued"
+    alive, reasons = _alive(visit), {}
+    lacked = [set(survey.missing_of(visit.challenge.sets_with_eeg)) for survey in alive]
+    waiting = select(RunStep.submission_id, RunStep.kind, RunStep.recording).where(
+        RunStep.submission_id.in_([run.submission_id for run in runs]),
+        RunStep.key.in_(sorted(set.intersection(*lacked))[:_MOST_NAMED] if lacked else ()),
+        RunStep.state == "queued",
+        RunStep.kind != "join",
     )
-    steps = visit.session.execute(queued.where(RunStep.kind != "join")) if missing else ()
-    names = [step.recording or step.kind for step in steps if step.key in missing]
-    return f"No machine has usable EEG for {listed(names)}." if names else None
+    names = defaultdict(list)
+    for number, kind, recording in visit.session.execute(waiting.order_by(RunStep.id)):
+        names[number].append(recording or _PRELIMINARY[kind])
+    for run in runs:
+        if reason := _why_none([survey.why_unable_to_run(run) for survey in alive]):
+            is_outdated = run.limits_in_force.get("gpus", 0) > visit.challenge.limits.get("gpus", 0)
+            reasons[run.submission_id] = f"{reason} {_RUN_AGAIN}" if is_outdated else reason
+        elif run.submission_id in names:
+            reasons[run.submission_id] = f"No machine has usable EEG for {listed(names[run.submission_id])}."
+    return reasons
 
 
-def _why_none(visit: Visit, why_unable: Callable[[MachineSurvey], str | None]) -> str | None:
-    reasons = [why_unable(each) for each in _surveys(visit) if each.is_alive]
-    return _NO_MACHINE if not reasons else reasons[0] if all(reasons) else None
+def _why_none(of_each_machine: list[str | None]) -> str | None:
+    return _NO_MACHINE if not of_each_machine else of_each_machine[0] if all(of_each_machine) else None
 
 
 def checks(visit: Visit) -> list[EegCheck]:
@@ -149,7 +160,11 @@ def _shortfalls(survey: MachineSurvey, limits: RunLimits) -> list[str]:
 
 
 def known_layouts(visit: Visit) -> list[list[str]]:
-    return [layout for survey in _surveys(visit) if survey.is_alive for layout in survey.layouts]
+    return [layout for survey in _alive(visit) for layout in survey.layouts]
+
+
+def _alive(visit: Visit) -> list[MachineSurvey]:
+    return [survey for survey in _surveys(visit) if survey.is_alive]
 
 
 def _surveys(visit: Visit, *, has_folder: bool = True) -> Sequence[MachineSurvey]:

@@ -1,5 +1,6 @@
 """A machine's check of its EEG against the references. What it finds is written into its survey."""
 
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,13 @@ from signals.supply import Layouts, missing, shortfall, some, starter_channels, 
 def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> dict[str, Sources]:
     """Gives the files of the scored recordings that are usable, by key."""
     eeg, trial = machine.eeg(listed), None
+    survey.recordings = sum(len(recordings.names) for recordings in listed.splits.values())
+    survey.has_folder = machine.holds(listed.slug)
+    if not survey.has_folder:
+        survey.missing = [key for each in listed.splits.values() for key in each.index]
+        survey.trial, survey.problems = None, [_as_text(_no_folder(eeg.root))]
+        survey.warnings, survey.notices, survey.layouts, survey.held_out_layouts = [], [], [], []
+        return {}
     problems: list[str] = []
     warnings = [text for name in (TRIAL, *listed.sets) for text in _misnamed(eeg.root, name)]
     files: dict[str, dict[str, SignalFile]] = {}
@@ -28,10 +36,8 @@ def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> 
         if split in RANKED:
             problems += unusable
         else:
-            warnings += (
-                f"The data set {split} waits for this, and nothing else does: {each}" for each in unusable
-            )
-    survey.recordings = sum(len(recordings.names) for recordings in listed.splits.values())
+            opening = f"The data set {split} is not run until this is mended, but no rank waits for it."
+            warnings += (f"{opening} {problem}" for problem in unusable)
     survey.missing = [
         key for split, each in listed.splits.items() for key in each.index.keys() - files[split]
     ]
@@ -55,9 +61,8 @@ def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> 
     notices = [
         notice for each in (*files.values(), training) for file in each.values() for notice in file.notices
     ]
-    survey.has_folder = machine.holds(listed.slug)
-    survey.problems = _for_the_console(problems, machine) if survey.has_folder else [_no_folder(eeg.root)]
-    survey.warnings = _for_the_console(warnings, machine) if survey.has_folder else []
+    survey.problems = _for_the_console(problems, machine)
+    survey.warnings = _for_the_console(warnings, machine)
     survey.notices = _for_the_console(notices + eeg.notices, machine)
     return {key: Sources.of(file.sources) for each in files.values() for key, file in each.items()}
 
@@ -105,12 +110,14 @@ def _lacking_channels(layouts: Layouts, held_out: list[SignalFile]) -> list[str]
 
 def _no_folder(root: Path) -> str:
     signals = root.parent
-    if not signals.is_dir():
-        return _as_text(f"SZBOARD_SIGNALS_DIR is {signals}, which is no folder that this user can open.")
-    advice = [*_misnamed(signals, root.name)]
+    if not os.access(signals, os.X_OK):
+        return f"SZBOARD_SIGNALS_DIR is {signals}, which is no folder that szboard's user can open."
+    if root.is_dir():
+        return f"The folder {root} is closed to szboard's user. Let that user read it."
+    advice = [text.replace(f"{signals}/", "") for text in _misnamed(signals, root.name)]
     if _is_like(signals.name, root.name):
         advice.append("Set it to the folder above, which has a folder for each challenge.")
-    return _as_text(" ".join([f"There is no folder {root.name} in SZBOARD_SIGNALS_DIR, {signals}.", *advice]))
+    return " ".join([f"There is no folder {root.name} in SZBOARD_SIGNALS_DIR, {signals}.", *advice])
 
 
 def _misnamed(within: Path, name: str) -> Iterator[str]:

@@ -4,7 +4,7 @@ from sqlalchemy import delete, exists, select
 
 from app.core.errors import Conflict
 from app.models.audit import Action
-from app.models.runs import Run, RunStep
+from app.models.runs import Gap, Run, RunStep
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
@@ -15,6 +15,11 @@ from runner.outcomes import Cause
 
 # Training again would give the other recordings another model than the one that they were run with.
 _FAILED = RunStep.cause.is_not(None) & ((RunStep.kind == "recording") | Run.hypothesis.is_(None))
+_REASONS: dict[Gap, str] = {
+    "changed": "A recording's EEG had changed.",
+    "lacking": "It had not been run on every recording.",
+    "doubtful": "An earlier release may have mixed a cancelled run into its detections.",
+}
 _DOUBTFUL = (
     RunStep.measured_by.is_(None)
     & (RunStep.state == "done")
@@ -78,7 +83,7 @@ def rerun_outdated(visit: Visit) -> list[int]:
     visit.require_organizer()
     runs = visit.session.scalars(gaps.with_gaps(visit)).all()
     for run in runs:
-        _resume_for(visit, run, "It lacked a recording, or a recording's EEG had changed.")
+        _resume_for(visit, run, " ".join(_REASONS[gap] for gap in run.gaps or ()))
     return [run.submission_id for run in runs]
 
 

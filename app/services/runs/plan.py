@@ -30,6 +30,8 @@ NEWEST = ~RunStep.is_kept | ~exists().where(
     _newer.key == RunStep.key,
     ~_newer.is_kept,
 )
+# Databases limit the length of a list in a query.
+_KEYS_IN_A_QUERY = 10_000
 _ON_PRESENT_EEG = "The detector was run again on the EEG as it is now."
 
 
@@ -210,7 +212,9 @@ def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
         if (key in wanted.recordings and wanted.gap(key, step))
         or (step.state != "done" and not wanted.can_run(key))
     ]
-    session.execute(delete(RunStep).where(RunStep.id.in_([new.pop(key).id for key in outdated])))
+    for at in range(0, len(outdated), _KEYS_IN_A_QUERY):
+        numbers = [new.pop(key).id for key in outdated[at : at + _KEYS_IN_A_QUERY]]
+        session.execute(delete(RunStep).where(RunStep.id.in_(numbers)))
     counting = set(session.scalars(select(RunStep.key).where(answering(run))))
     answers = {key: step for key, step in (kept | new).items() if key in counting}
     gaps = {key: gap for key in due if (gap := wanted.gap(key, answers.get(key)))}

@@ -87,7 +87,7 @@ def charge(run: Run, seconds: float) -> None:
 def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int, Select[RunStep]] | None:
     # Within a team a new package goes first, so that its trial is answered at once. Then the oldest.
     waiting = session.execute(
-        select(Run, MachineSurvey, Submission.team_id)
+        select(Run, MachineSurvey, Submission.team_id, Challenge.sets_with_eeg)
         .join(Submission, Submission.id == Run.submission_id)
         .join(Challenge, Challenge.id == Run.challenge_id)
         .join(
@@ -101,16 +101,15 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
         .order_by(Run.turn > 0, Run.submission_id)
     ).all()
     use = _recent_use(session) if waiting else {}
-    for run, survey, team in sorted(waiting, key=lambda row: (held[row.team_id], use[row.team_id])):
-        if survey.why_unable_to_run(run) or len(survey.missing) > _MOST_MISSING:
+    for run, survey, team, sets in sorted(waiting, key=lambda row: (held[row.team_id], use[row.team_id])):
+        missing = survey.missing_of(sets)
+        if survey.why_unable_to_run(run) or len(missing) > _MOST_MISSING:
             continue
         due_step = (
             select(RunStep)
             .join(Run)
             .where(RunStep.submission_id == run.submission_id, Run.state == "running")
-            .where(
-                RunStep.due_at <= clock.now(), RunStep.key.not_in(survey.missing) | (RunStep.kind == "join")
-            )
+            .where(RunStep.due_at <= clock.now(), RunStep.key.not_in(missing) | (RunStep.kind == "join"))
             .where(~_holds_another_version(run, machine))
             .order_by(RunStep.id)
             .limit(1)

@@ -133,8 +133,10 @@ def error(visit: Visit, submission: Submission) -> str | None:
 
 
 def notices(visit: Visit, submission: Submission) -> list[str]:
-    run = visit.session.get_one(Run, submission.id)
+    run = visit.session.get_one(Run, submission.id, options=[undefer(Run.gaps)])
     found = [run.reason] if run.state == "done" and run.reason else []
+    if visit.is_organizer and run.state == "done" and run.gaps:
+        found.append("Its score is not that of the EEG as it is now: see EEG and runs.")
     if visit.is_organizer and _was_pinned_late(visit, run):
         found.append(
             f"Its image's tag was pinned at {run.pinned_at:%Y-%m-%d %H:%M} UTC, after the deadline. "
@@ -191,6 +193,9 @@ def queue(visit: Visit) -> list[QueuedRun]:
         counts[number, state] += count if kind == "recording" or state != "done" else 0
         counts[number, "all"] += count if kind == "recording" else 0
     listed, query = len(_splits(visit)), select(Run, Submission.name, Team.name, IN_PLAY)
+    query = query.select_from(Run).join(Submission).join(Team).where(ours).order_by(Run.submission_id)
+    rows = session.execute(query).all()
+    reasons = availability.what_they_wait_for(visit, [run for run, _, _, in_play in rows if in_play])
     return [
         QueuedRun(
             submission=run.submission_id,
@@ -206,19 +211,20 @@ def queue(visit: Visit) -> list[QueuedRun]:
             done=counts[run.submission_id, "done"],
             total=counts[run.submission_id, "all"] or listed,
             error=_fault(visit, run),
-            waits_for=availability.what_it_waits_for(visit, run) if in_play else None,
+            waits_for=reasons.get(run.submission_id),
         )
-        for run, name, team, in_play in session.execute(
-            query.select_from(Run).join(Submission).join(Team).where(ours).order_by(Run.submission_id)
-        ).all()
+        for run, name, team, in_play in rows
     ]
 
 
 def _doing(visit: Visit, run: Run, trial: RunStep | None, training: RunStep | None, left: int) -> str:
     if not visit.session.scalar(select(IN_PLAY).where(Submission.id == run.submission_id)):
         return "It is paused while the entry is withdrawn or disqualified."
-    why_waiting = availability.what_it_waits_for if visit.is_organizer else availability.why_waiting
-    if reason := why_waiting(visit, run):
+    if visit.is_organizer:
+        reason = availability.what_they_wait_for(visit, [run]).get(run.submission_id)
+    else:
+        reason = availability.why_waiting(visit, run)
+    if reason:
         return f"It is safely stored, and waits: {reason}"
     if trial and trial.state != "done":
         return "It is starting." if trial.state == "running" else "It waits for its turn."

@@ -1,5 +1,6 @@
 """This machine as a runner of detectors: its name, its EEG, its sandboxes and its slots."""
 
+import os
 import socket
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ class WorkerMachine:
         return Slots(folder, self.slots, self.setup.gpus)
 
     def holds(self, slug: str) -> bool:
-        return (self.signals / slug).is_dir()
+        return os.access(self.signals / slug, os.R_OK | os.X_OK) and (self.signals / slug).is_dir()
 
     def eeg(self, listed: Listed) -> ChallengeEeg:
         return ChallengeEeg(self.signals / listed.slug, listed.sets)

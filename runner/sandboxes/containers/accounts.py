@@ -5,7 +5,8 @@ import select
 import subprocess
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from runner.limits import RunLimits
@@ -86,12 +87,25 @@ class Accounts(Cgroup):
         return whole if whole.keys() == inner.keys() else None
 
     def _look_at_the_end(self, first_process: int) -> None:
-        """The engine removes the group a moment after the last process, and long before its client ends."""
+        """The group is removed a moment after the last process, and long before the engine's client ends."""
         waiting = select.poll()
         waiting.register(first_process, select.POLLIN)
-        waiting.poll()
-        self.look()
+        with _kept_open(self._folders["inner"]) if self._is_version_2 else nullcontext():
+            waiting.poll()
+            self.look()
         os.close(first_process)
+
+
+@contextmanager
+def _kept_open(group: Path) -> Iterator[None]:
+    """systemd removes an empty group before we can read it. So an idle process waits there, if it may."""
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, cwd="/") as idle:
+        with suppress(OSError):
+            (group / "cgroup.procs").write_text(str(idle.pid))
+        try:
+            yield
+        finally:
+            idle.kill()
 
 
 def is_first_process(pid: int) -> bool:

@@ -11,8 +11,8 @@ from runner.sandboxes.containers.engine import ANSWER_SECONDS, Facts
 from runner.sandboxes.delegation import ROOT, controllers_below, parent_folders
 from runner.sandboxes.interface import OPEN_FILES, Task
 
-# The runtime's own threads, before the image's command takes its place.
-_LEAST_PROCESSES = 10
+# The runtime's own threads, before the image's command takes its place, and one of ours.
+_LEAST_PROCESSES = 11
 _NVIDIA = "nvidia.com/gpu="
 _NEWER_CDI, _PODMAN_FOR_IT = (0, 7), (5, 1)
 

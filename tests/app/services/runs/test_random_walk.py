@@ -28,7 +28,7 @@ SPLITS = {"public": "pub", "blind": "bld"}
 
 @dataclass
 class Entry:
-    """What the walk itself knows of one: the state of its last completed run, and what has been asked since."""
+    """What the walk itself knows: the state of the last completed run, and what has been asked since."""
 
     number: int
     moods: dict = field(default_factory=dict)

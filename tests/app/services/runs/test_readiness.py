@@ -1,5 +1,6 @@
 """Ready means that an entry sent now would run. Anything else says what is missing, and where."""
 
+import os
 import shutil
 
 import pytest
@@ -141,6 +142,14 @@ def test_a_wrong_setting_of_the_folder_is_named(tmp_path, signals, folder, told)
         assert told in site.browser(organizer).get(f"{AT}/organize/runs").text
 
 
+def test_a_folder_that_the_workers_user_may_not_read_is_named(site, signals, monkeypatch):
+    organizer, access = open_challenge(site), os.access
+    monkeypatch.setattr(
+        "os.access", lambda path, mode, **more: path != signals / SLUG and access(path, mode, **more)
+    )
+    assert "is closed to szboard's user" in check_of(site, organizer)["obstacles"][0]
+
+
 def test_a_description_that_does_not_suit_the_eeg_is_not_told_of_a_file_that_it_lacks(site):
     _, member = open_challenge(site), site.team("Alpha")
     look_again(site)
@@ -160,14 +169,18 @@ def write_ward(signals, lengths):
         write_eeg(signals / SLUG / "ward" / f"{name}.edf", seconds)
 
 
-def test_a_set_without_its_eeg_holds_nothing_back_and_is_run_when_that_comes(either, signals, tmp_path):
+def test_a_set_without_its_eeg_holds_nothing_back_and_is_run_when_that_comes(
+    either, signals, tmp_path, monkeypatch
+):
+    # However large the set is: the one key left is that of training.
+    monkeypatch.setattr("app.services.runs.turns._MOST_MISSING", 1)
     organizer, member = open_challenge(either, sets={"ward": "public"}), either.team("Alpha")
     write_ward(signals, {"a_r1": 20})
     ok(organizer.push("ward", labels("a", WARD)))
     number = member.submit(EXACT)
     run_steps(either)
     check = check_of(either, organizer)
-    assert check["is_ready"] and "The data set ward waits for this" in check["problems"][0]
+    assert check["is_ready"] and "The data set ward is not run until" in check["problems"][0]
     assert (sensitivity(member.submission(number)), ward_of(member)) == (1, "the set's EEG is missing")
     assert "not covered: the set" in either.browser().get(f"{AT}/sets").text
     organizer.close_challenge()

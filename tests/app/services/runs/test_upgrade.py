@@ -1,0 +1,106 @@
+"""Runs as 0.3.0 left them: in its own backup, with the traces that its faults could leave put in."""
+
+import json
+import zipfile
+from contextlib import contextmanager
+
+from app.services.operations.backup import restore
+from app.services.operations.startup import prepare
+from tests.app.services.runs.questions import WHY
+from tests.app.test_releases import KEPT, sign_in
+from tests.support.code_challenge import look_again, run_steps
+from tests.support.people import AT, SLUG, ok
+from tests.support.portal import Portal
+from tests.support.sandboxes import write_eeg
+
+RELEASE = KEPT / "0.3.0" / "trained"
+TRAINED, PLAIN = 1, 2
+
+
+@contextmanager
+def upgraded(folder, signals, database_url, alter=lambda tables: None):
+    with zipfile.ZipFile(RELEASE / "backup.zip") as backup:
+        header = json.loads(backup.read("backup.json"))
+        tables = {
+            name: [*map(json.loads, backup.read(f"{name}.jsonl").splitlines())] for name in header["rows"]
+        }
+    alter(tables)
+    with zipfile.ZipFile(folder / "backup.zip", "w") as backup:
+        backup.writestr(
+            "backup.json", json.dumps(header | {"rows": {name: len(tables[name]) for name in tables}})
+        )
+        for name, rows in tables.items():
+            backup.writestr(f"{name}.jsonl", "".join(f"{json.dumps(row)}\n" for row in rows))
+    write_eeg(signals / SLUG / "ward" / "wrd0_r1.edf", 10)
+    with Portal(folder / "site", signals_dir=signals, database_url=database_url) as site:
+        restore(site.site.database, folder / "backup.zip")
+        prepare(site.site)
+        yield site, sign_in(site)
+
+
+def steps_of(tables, number, kind):
+    return [step for step in tables["run_steps"] if (step["submission_id"], step["kind"]) == (number, kind)]
+
+
+def outdated(organizer):
+    return ok(organizer.get(f"{AT}/runs/outdated"))["items"]
+
+
+def detections(organizer):
+    return organizer.get(f"/submissions/{TRAINED}/run/hypothesis").text
+
+
+def test_its_runs_are_taken_to_be_of_the_files_that_are_first_seen(tmp_path, signals, database_url):
+    with upgraded(tmp_path, signals, database_url) as (site, organizer):
+        look_again(site)
+        assert (outdated(organizer), ok(organizer.get(f"{AT}/runs"))["items"]) == ([], [])
+        write_eeg(signals / SLUG / "pub" / "pub0_r1.edf", 10, seed=1)
+        look_again(site)
+        assert [run["changed"] for run in outdated(organizer)] == [["pub0_r1"]] * 2
+        assert "has changed" in ok(organizer.get(AT))["warnings"][0]
+
+
+def test_what_a_cancelled_retraining_left_is_named_and_mended(tmp_path, signals, database_url):
+    def cancel_a_retraining(tables):
+        steps_of(tables, TRAINED, "train")[0]["model"] = "0" * 64
+        steps_of(tables, TRAINED, "recording")[0]["rows"] = steps_of(tables, PLAIN, "recording")[0]["rows"]
+        event = {"id": 99, "action": "run_cancelled", "details": {"submission": TRAINED}}
+        tables["audit_events"].append(tables["audit_events"][0] | event)
+
+    with upgraded(tmp_path, signals, database_url, cancel_a_retraining) as (site, organizer):
+        before, [run] = detections(organizer), outdated(organizer)
+        assert (run["submission"], len(run["doubtful"])) == (TRAINED, 4)
+        assert organizer.get(f"/submissions/{TRAINED}/model").content == (RELEASE / "model.zip").read_bytes()
+        look_again(site)
+        ok(organizer.post(f"{AT}/runs/rerun-outdated"))
+        run_steps(site)
+        assert (detections(organizer), outdated(organizer)) == (before, [])
+
+
+def test_a_rerun_that_was_under_way_goes_on_or_can_be_cancelled(tmp_path, signals, database_url):
+    def begin_reruns(tables):
+        for run in tables["runs"]:
+            run["state"] = "running"
+            last = steps_of(tables, run["submission_id"], "recording")[1]
+            last |= {"state": "queued", "due_at": last["begun_at"]}
+
+    with upgraded(tmp_path, signals, database_url, begin_reruns) as (site, organizer):
+        before = detections(organizer), organizer.submission(PLAIN)["score"]
+        ok(organizer.post(f"/submissions/{PLAIN}/run/cancel", json=WHY))
+        look_again(site)
+        run_steps(site)
+        assert (detections(organizer), organizer.submission(PLAIN)["score"]) == before
+        assert (
+            [run["submission"] for run in outdated(organizer)],
+            ok(organizer.get(f"{AT}/runs"))["total"],
+        ) == ([PLAIN], 0)
+
+
+def test_a_figure_of_nothing_by_cgroup_becomes_no_figure(tmp_path, signals, database_url):
+    def lose_the_cgroup(tables):
+        for step in steps_of(tables, PLAIN, "recording"):
+            step |= {"cpu_seconds": 0, "peak_memory": 0}
+
+    with upgraded(tmp_path, signals, database_url, lose_the_cgroup) as (_, organizer):
+        factors = [organizer.submission(each)["run"]["real_time_factor"] for each in (TRAINED, PLAIN)]
+    assert factors == [0.0029, None]
