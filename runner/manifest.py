@@ -30,6 +30,7 @@ _HUB_TAG = re.compile(r"/(?:tags/)?(?!tags\b)([\w.-]+)/(?:images/)?sha256[-:]")
 # The first that the faulty line shows is named.
 _SLIPS = (
     (r"[“”‘’„«»]", "Text needs straight quotes."),
+    ("\u00a0", "The line has a no-break space. Type a plain one."),
     (r"^\s*[\w-]+\s*:", 'Write key = "value", with an equals sign and no colon.'),
     (r"""[=\[,]\s*("[^"\n]*"|'[^'\n]*')\s+["']|^\s*"[^"\n]*"\s*\n""", "Put a comma between a list's items."),
     (r'"[^"]*\\', "Write paths with forward slashes."),

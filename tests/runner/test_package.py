@@ -262,6 +262,7 @@ other: !!python/object/apply:os.mkdir [{tmp_path}/made]
         ('command = ["python" "detect.py"]', 1, "Put a comma between a list's items."),
         ('command = [\n  "python"\n  "detect.py",\n]', 3, "Put a comma between a list's items."),
         ("command = [“python”, “detect.py”]", 1, "Text needs straight quotes."),
+        (GOOD + 'mode =\u00a0"stream"', 2, "Type a plain one."),
         (GOOD + "mode = stream", 2, "Put text in quotes."),
         (GOOD + 'channels = ["C3-P3", C4-P4]', 2, "Put text in quotes."),
         (GOOD + 'mode: "stream"', 2, "no colon."),

@@ -94,11 +94,14 @@ def follow_limits(session: Session, challenge: Challenge) -> None:
 
 
 def follow_files(session: Session, challenge: Challenge, keys: Collection[str]) -> None:
-    """After these recordings' files have changed. Nothing is run again until an organizer asks."""
+    """After these recordings' files have changed. A run that has ended waits for an organizer's word."""
     wanted = Wanted.of(session, challenge)
     ran_on_them = exists().where(RunStep.submission_id == Run.submission_id, RunStep.key.in_(keys))
-    for run in _runs(session, challenge, _HAS_DETECTIONS & ran_on_them):
-        note_gaps(session, run, wanted)
+    for run in _runs(session, challenge, ran_on_them):
+        if run.hypothesis:
+            note_gaps(session, run, wanted)
+        if run.state == "running":
+            plan.resume(session, challenge, run)
 
 
 def follow_upgrade(session: Session) -> None:

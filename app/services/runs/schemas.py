@@ -31,6 +31,8 @@ class Limits(Input):
 
 
 class Rerun(Justified):
+    """If the score changes, the team reads the reason."""
+
     only_failed: bool = Field(
         False, description="Just where it failed, and any recording that it lacks or that has changed."
     )

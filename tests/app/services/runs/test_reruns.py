@@ -178,6 +178,19 @@ def test_a_file_that_is_replaced_under_a_run_is_run_again(site, signals, tmp_pat
     )
 
 
+def test_a_file_that_is_replaced_just_before_the_join_is_run_again(site, signals):
+    organizer, number = open_challenge(site), site.team("Alpha").submit(EXACT)
+    run_steps(site, 5)
+    write_eeg(signals / SLUG / "pub" / "pub0_r1.edf", 10, seed=1)
+    look_again(site)
+    run_steps(site)
+    assert (organizer.submission(number)["status"], steps_begun(site), warnings(organizer)) == (
+        "scored",
+        7,
+        [],
+    )
+
+
 def test_an_entry_whose_run_on_an_added_recording_was_cancelled_is_named(site, signals):
     organizer, number = open_challenge(site), site.team("Alpha").submit(EXACT)
     run_steps(site)
