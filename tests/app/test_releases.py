@@ -14,9 +14,11 @@ from app.core.settings import Settings
 from app.models.audit import Action
 from app.services.operations import backup
 from app.services.operations.backup import restore
+from app.services.operations.startup import prepare
 from app.services.teams.erasure import erase_account
 from scoring import read_hypothesis, score
 from tests.scoring.formats.files import rows
+from tests.support.backups import as_of_revision
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
 from tests.support.sandboxes import need_bubblewrap, write_eeg
@@ -171,7 +173,7 @@ def test_the_first_releases_audit_named_people_by_address_and_can_now_forget_the
 
 
 def test_an_upgrade_keeps_released_labels_and_renews_ties_and_default_entries(tmp_path, database_url):
-    with Portal(tmp_path, database_url=database_url) as portal:
+    with Portal(tmp_path / "site") as portal:
         organizer = portal.challenge(sets={"siena": "public", "ward": "blind"})
         for name in ("siena", "ward"):
             ok(organizer.push(name, reference(name)))
@@ -187,13 +189,11 @@ def test_an_upgrade_keeps_released_labels_and_renews_ties_and_default_entries(tm
             "SELECT CAST(statistics AS TEXT) FROM board_statistics WHERE split = 'public'"
         )
         portal.sql("UPDATE board_statistics SET statistics = :tied", tied=stored.replace("false", "true"))
-        for column in ("released_sets", "uses_training", "incomplete_revisions"):
-            portal.sql(f"ALTER TABLE challenges DROP COLUMN {column}")
-        portal.sql("ALTER TABLE submissions DROP COLUMN has_stood")
-        portal.sql("DROP TABLE sent_forms")
-        portal.sql("UPDATE alembic_version SET version_num = '0006'")
+        backup.back_up(portal.site.database, tmp_path / "now.zip")
 
-    with Portal(tmp_path, database_url=database_url) as portal:
+    with Portal(tmp_path / "upgraded", database_url=database_url) as portal:
+        restore(portal.site.database, as_of_revision(tmp_path / "now.zip", tmp_path / "then.zip", "0006"))
+        prepare(portal.site)
         organizer = sign_in(portal)
         assert ok(organizer.get(AT))["released_sets"] == ["siena"]
         assert organizer.board("blind")["rows"][0]["submission"] == whole

@@ -33,10 +33,13 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
     if before == after:
         # No run may stir: whether a push changed the blind labels is itself a secret.
         return
-    # No board waits for a further set. It is run once a machine has found the files of its new recordings.
+    # A set's new recordings are taken to be there until the next survey says otherwise, if one is to come.
     changed = {set_of(key) for key, _ in after.items() - before.items()}
-    still_listed = set(map(set_of, after))
-    challenge.sets_with_eeg = [name for name in challenge.sets_with_eeg if name in still_listed - changed]
+    known = set(challenge.sets_with_eeg)
+    expected = (
+        known | changed if any(each.has_folder for each in _alive(session, challenge)) else known - changed
+    )
+    challenge.sets_with_eeg = sorted(expected & set(map(set_of, after)) - {""})
     wanted = Wanted.of(session, challenge)
     for run in _runs(session, challenge, _IS_PAST_ITS_TRIAL & (plan.UNFINISHED | (Run.state == "done"))):
         if run.hypothesis:
@@ -46,14 +49,14 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
         # The revision may be what mends a failed run: a wrong length, or a recording without a file.
         if run.state != "done" or "lacking" in (run.gaps or ()):
             plan.resume(session, challenge, run)
+    follow_standings(session, challenge)
 
 
 def follow_surveys(session: Session, challenge: Challenge) -> None:
     """A further set is run while the machines have all of its EEG, and no run waits for it otherwise."""
     if not challenge.sets:
         return
-    surveys = session.scalars(select(MachineSurvey).filter_by(challenge_id=challenge.id))
-    alive = [survey for survey in surveys if survey.is_alive]
+    alive = _alive(session, challenge)
     if not alive or any(survey.revision != challenge.target_revision for survey in alive):
         return
     missing = set.intersection(*(set(survey.missing) for survey in alive))
@@ -117,6 +120,11 @@ def follow_upgrade(session: Session) -> None:
             note_gaps(session, run, wanted)
         for run in with_wrong_figures:
             figures.renew(session, run, wanted)
+
+
+def _alive(session: Session, challenge: Challenge) -> list[MachineSurvey]:
+    surveys = session.scalars(select(MachineSurvey).filter_by(challenge_id=challenge.id))
+    return [survey for survey in surveys if survey.is_alive]
 
 
 def _runs(session: Session, challenge: Challenge, which: ColumnElement[bool]) -> Sequence[Run]:

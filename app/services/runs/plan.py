@@ -90,8 +90,13 @@ def advance(session: Session, challenge: Challenge, run: Run) -> None:
     owing = [kind for kind in first if kind not in done and (run.trains or kind == "trial")]
     if owing and not run.hypothesis:
         add(session, run, owing[0])
-    elif not _cover(session, challenge, run):
+    elif _cover(session, challenge, run):
+        return
+    elif run.rerun or not run.hypothesis or session.scalar(select(exists().where(under_way(run)))):
         add(session, run, "join")
+    else:
+        # All that it was to run on has gone, so its detections stay as they are.
+        _score(session, run)
 
 
 def add(session: Session, run: Run, kind: StepKind) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import timedelta
 
 import pytest
 
@@ -200,6 +201,7 @@ def test_a_set_is_never_scored_in_part_or_from_an_earlier_run(site, signals, tmp
     number = member.submit(EXACT)
     run_steps(site)
     ok(organizer.push("ward", labels("a", WARD)))
+    look_again(site)
     site.work()
     assert (ward_of(member), ok(member.get(AT))["rescoring"]) == ("the set's EEG is missing", None)
     organizer.close_challenge()
@@ -220,6 +222,23 @@ def test_a_set_is_never_scored_in_part_or_from_an_earlier_run(site, signals, tmp
     look_again(site)
     run_steps(site)
     assert (ward_of(member), ok(organizer.get(f"{AT}/runs"))["items"]) == ("the set's EEG is missing", [])
+
+
+def test_the_boards_wait_for_a_new_set_only_while_a_machine_can_run_it(site, signals, clock):
+    organizer, member = open_challenge(site, sets={"ward": "public"}), site.team("Alpha")
+    member.submit(EXACT)
+    run_steps(site)
+    write_ward(signals, {"a_r1": 20})
+    ok(organizer.push("ward", labels("a", {"a_r1": 20})))
+    site.work()
+    assert ok(member.get(AT))["rescoring"]
+    run_steps(site)
+    assert ward_of(member) == 1
+
+    clock.at += timedelta(minutes=5)
+    ok(organizer.push("ward", labels("a", WARD)))
+    site.work()
+    assert (ok(member.get(AT))["rescoring"], ward_of(member)) == (None, "the set's EEG is missing")
 
 
 def test_a_figure_that_was_not_measured_is_not_shown_as_one(site, monkeypatch):

@@ -1,13 +1,12 @@
 """Runs as 0.3.0 left them: in its own backup, with the traces that its faults could leave put in."""
 
-import json
-import zipfile
 from contextlib import contextmanager
 
 from app.services.operations.backup import restore
 from app.services.operations.startup import prepare
 from tests.app.services.runs.questions import WHY
 from tests.app.test_releases import KEPT, sign_in
+from tests.support.backups import rewrite
 from tests.support.code_challenge import look_again, run_steps
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
@@ -19,18 +18,7 @@ TRAINED, PLAIN = 1, 2
 
 @contextmanager
 def upgraded(folder, signals, database_url, alter=lambda tables: None):
-    with zipfile.ZipFile(RELEASE / "backup.zip") as backup:
-        header = json.loads(backup.read("backup.json"))
-        tables = {
-            name: [*map(json.loads, backup.read(f"{name}.jsonl").splitlines())] for name in header["rows"]
-        }
-    alter(tables)
-    with zipfile.ZipFile(folder / "backup.zip", "w") as backup:
-        backup.writestr(
-            "backup.json", json.dumps(header | {"rows": {name: len(tables[name]) for name in tables}})
-        )
-        for name, rows in tables.items():
-            backup.writestr(f"{name}.jsonl", "".join(f"{json.dumps(row)}\n" for row in rows))
+    rewrite(RELEASE / "backup.zip", folder / "backup.zip", alter)
     write_eeg(signals / SLUG / "ward" / "wrd0_r1.edf", 10)
     with Portal(folder / "site", signals_dir=signals, database_url=database_url) as site:
         restore(site.site.database, folder / "backup.zip")
