@@ -46,7 +46,7 @@ def choose_builds(wanted: Requirements, resolve: Resolve, *, has_gpus: bool) -> 
 
 
 def _without_cuda(libraries: list[str], pins: tuple[str, ...], resolve: Resolve) -> tuple[str, ...] | None:
-    """None if that would leave PyTorch broken."""
+    """The pins without CUDA's libraries, or None if that would leave PyTorch broken."""
     pytorch = [pin for pin in pins if name_of(pin) in _PYTORCH and CPU_BUILD not in pin]
     if not (pytorch and any(_is_cuda(pin) or _GPU_BUILD.search(pin) for pin in pins)):
         return tuple(pin for pin in pins if not _is_cuda(pin))

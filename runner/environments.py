@@ -44,7 +44,8 @@ class Environments:
         """As `name==version`, with all that they need in turn."""
         with _machines_faults(), scratch_folder() as scratch:
             if self.cpu_wheels and (not self.has_gpus or _names_a_cpu_build(requirements)):
-                # Of two indexes, uv takes one that refuses the site's password to be empty. One alone tells.
+                # With two indexes, uv treats a refused password as an empty index. So a failure is tried
+                # again with the site's index alone, which gives the true cause.
                 with suppress(Refused):
                     return self._installer(scratch, pulse, for_cpu=True).resolve(requirements)
             return self._installer(scratch, pulse, for_cpu=False).resolve(requirements)

@@ -42,7 +42,7 @@ def why_unsupplied(manifest: Manifest, layouts: Layouts) -> str | None:
 
 
 def how_to_name(manifest: Manifest, key: str) -> str:
-    """For an image without `channels`, which may have come as SzCORE's description."""
+    """Say how to set a key, if the package is an image that may have come as SzCORE's YAML file."""
     if manifest.names_channels or not manifest.image:
         return ""
     image = manifest.image.partition("@")[0]

@@ -22,6 +22,11 @@ def further(splits: Mapping[str, object]) -> list[str]:
     return [name for name in splits if name not in RANKED]
 
 
+def set_of(full_name: str) -> str:
+    """The further set that a recording belongs to. It is empty for a public or blind recording."""
+    return full_name.rpartition("/")[0]
+
+
 def among(splits: Splits) -> tuple[str, ...]:
     """The further sets among the parts of a recording list.
 

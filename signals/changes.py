@@ -27,7 +27,7 @@ class Sources:
         return self == self.of(self.paths)
 
     def digest(self, pulse: Callable[[], None] = lambda: None) -> str | None:
-        """Of their content alone. It is None if they have changed since the stamp. Raises `OSError`."""
+        """Hash their content. Gives None if they have changed since the stamp. Raises `OSError`."""
         whole = hashlib.sha256()
         for path in self.paths:
             with path.open("rb") as file:
@@ -54,7 +54,7 @@ def _state(path: str | Path) -> tuple[int, ...]:
 
 
 def _walk(folder: str, seen: set[str]) -> Iterator[str]:
-    """With plain strings, which takes a third of the time of `Path` on a large data set."""
+    """List the paths as strings, which takes a third of the time of `Path` on a large data set."""
     seen.add(os.path.realpath(folder))
     yield folder
     with suppress(OSError), os.scandir(folder) as entries:

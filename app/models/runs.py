@@ -7,6 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
 from app.models.base import Base, ChallengeId, Key
+from scoring.sets import set_of
 
 # `rejected` is the detector's fault, at its trial. `failed` is the site's.
 RunState = Literal["running", "done", "rejected", "cancelled", "failed"]
@@ -78,8 +79,12 @@ class Run(Base):
 
     @property
     def limits_in_force(self) -> dict[str, Any]:
-        """Those of the steps that are still to be done."""
+        """The limits for the steps that are still to be done."""
         return self.rerun["limits"] if self.rerun and self.rerun["limits"] is not None else self.limits
+
+    @property
+    def cancelled_sets(self) -> set[str]:
+        return {name for name, why in (self.unscored_sets or {}).items() if why == "cancelled"}
 
     @property
     def is_whole_rerun(self) -> bool:
@@ -202,8 +207,8 @@ class MachineSurvey(Base):
         return clock.now() < self.due_at + _SILENCE
 
     def missing_of(self, sets: Collection[str]) -> list[str]:
-        """Without the recordings of other further sets than these, on which no run has steps."""
-        return [key for key in self.missing if key.rpartition("/")[0] in ("", *sets)]
+        """The keys that it lacks, leaving out the recordings of any further set but these."""
+        return [key for key in self.missing if set_of(key) in ("", *sets)]
 
     def why_unable(self, *, for_image: bool, gpus: int = 0, needs_wheels: bool = False) -> str | None:
         if gpus > self.gpus or (gpus and ("image" if for_image else "command") in self.no_gpus):

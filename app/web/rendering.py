@@ -14,7 +14,7 @@ from app.core import clock
 from app.core.resources import STATIC, TEMPLATES
 from runner.outcomes import delay_text, factor_text
 from scoring.display import METRIC_NAMES, figure, ranking_name
-from scoring.problems import counted
+from scoring.problems import counted, listed
 from scoring.report import ranking_value
 from scoring.rules import lower_is_better, ranking_metric
 from scoring.tasks import task_of
@@ -94,6 +94,7 @@ templates.filters.update(
     ranking_name=ranking_name,
     spelled_out=spelled_out,
     counted=counted,
+    listed=listed,
     factor=factor_text,
     delay=delay_text,
     number=lambda value: f"{value:,.10g}",

@@ -14,13 +14,12 @@ from runner.package import read_package
 from runner.sandboxes.containers import Containers, options, sandbox
 from runner.slots import Slot
 from scoring import Refused
+from tests.support.images import WRITE, image_package
 from tests.support.sandboxes import CHANNELS, manifest, run_once, zipped
-
-WRITE = 'printf "onset\\tduration\\teventType\\n2\\t3\\tsz\\n" > "/output/$OUTPUT"'
 
 
 def run(engine, eeg, script):
-    archive = zipped({"detector.toml": manifest(image=engine.tagged(script), channels=CHANNELS)})
+    archive = image_package(engine.tagged(script))
     return run_once(archive, Containers(engine.engine), eeg, memory_mb=100)
 
 

@@ -58,7 +58,7 @@ def why_waiting(visit: Visit, run: Run) -> str | None:
 
 
 def what_they_wait_for(visit: Visit, runs: Sequence[Run]) -> dict[int, str]:
-    """By submission. It is for organizers, who are also told of held-out EEG that is missing."""
+    """Why each run waits, by submission. This names held-out recordings, so it is for organizers."""
     visit.require_organizer()
     alive, reasons = _alive(visit), {}
     lacked = [set(survey.missing_of(visit.challenge.sets_with_eeg)) for survey in alive]

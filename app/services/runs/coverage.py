@@ -15,6 +15,7 @@ from app.models.challenges import Challenge
 from app.models.references import Revision
 from app.models.runs import DOUBTFUL_EEG, EegFile, Gap, Run, RunStep, WhyUnscored
 from app.services.references import store
+from scoring.sets import set_of
 from scoring.timeline import SECOND
 from signals.finding import LENGTH_TOLERANCE
 
@@ -36,11 +37,6 @@ def listing(session: Session, revision: Revision) -> dict[str, Recording]:
     }
 
 
-def set_of(key: str) -> str:
-    """The further set that a step's recording belongs to. It is empty for a public or blind recording."""
-    return key.rpartition("/")[0]
-
-
 @dataclass(frozen=True)
 class Wanted:
     """What a challenge asks of every run today: its recordings, and the digests of their present files."""
@@ -59,7 +55,7 @@ class Wanted:
         return key in self.recordings and set_of(key) in ("", *self.sets_with_eeg)
 
     def gap(self, key: str, step: StepRow | None) -> Gap | None:
-        """Why this step does not answer for a listed recording."""
+        """Why a listed recording must be run again, or None if this step's rows still hold."""
         if step is None or self.recordings[key].seconds > step.seconds + LENGTH_TOLERANCE:
             return "lacking"
         if step.eeg == DOUBTFUL_EEG:
@@ -81,7 +77,7 @@ def note_gaps(session: Session, run: Run, wanted: Wanted, cancelled: Collection[
     `cancelled` are the further sets that are not run unless an organizer asks. By default they stay the same.
     """
     if cancelled is None:
-        cancelled = [name for name, why in (run.unscored_sets or {}).items() if why == "cancelled"]
+        cancelled = run.cancelled_sets
     kept = recording_steps(session, run, is_kept=True)
     unsuited = {set_of(key) for key, step in kept.items() if not step.has_rows}
     gaps: dict[Gap, list[str]] = defaultdict(list)

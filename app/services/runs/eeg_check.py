@@ -11,7 +11,7 @@ from app.services.runs.worker_machine import WorkerMachine
 from runner.sandbox_setup import TRIAL
 from scoring.annotations import Recordings
 from scoring.problems import LISTED_PROBLEMS, Refused
-from scoring.sets import RANKED
+from scoring.sets import RANKED, set_of
 from signals.changes import Sources
 from signals.files import SignalFile
 from signals.reading import usable_labels
@@ -71,7 +71,7 @@ def _usable(eeg: ChallengeEeg, recordings: Recordings) -> tuple[dict[str, Signal
     """The files by key, and what is wrong with the others."""
     files, problems = {}, []
     try:
-        eeg.folder(recordings.names[0].rpartition("/")[0])
+        eeg.folder(set_of(recordings.names[0]))
     except Refused as error:
         return {}, [str(error)]
     for name, ticks in zip(recordings.names, recordings.duration.tolist(), strict=True):
@@ -121,7 +121,7 @@ def _no_folder(root: Path) -> str:
 
 
 def _misnamed(within: Path, name: str) -> Iterator[str]:
-    """A folder is never taken for another: teams may copy what lies in `trial`."""
+    """Advise renaming a folder with a similar name. It is never used, since teams may copy `trial`."""
     with suppress(OSError):
         for folder in [] if (within / name).is_dir() else sorted(within.iterdir()):
             if _is_like(folder.name, name) and folder.is_dir():

@@ -21,7 +21,7 @@ from app.services.runs.following import follow_files
 from app.services.site import Site
 from signals.changes import Sources
 
-# Then the survey comes round again, or its machine would be taken to be gone.
+# Reading pauses after this much, since a machine whose survey is late is taken to be gone.
 _READING_SECONDS, _READ_AT_ONCE = 15, 5000
 DIFFERS = EegFile.is_read & ~EegFile.is_present
 IS_BEING_COMPARED = ~EegFile.is_read & EegFile.is_present
@@ -73,7 +73,7 @@ class EegVersions:
             self._record(read)
 
     def digest(self, key: str, sources: Sources, pulse: Callable[[], None]) -> str | None:
-        """For a step that is about to run on these files. It is None if they are being written."""
+        """The digest of the files that a step is about to run on, or None while they are being written."""
         with self.site.database.reading() as session:
             row = session.get(EegFile, (self.challenge_id, self.machine, key))
         if row and row.is_read and row.stamp == sources.stamp:

@@ -12,7 +12,7 @@ from runner.outcomes import Usage, total
 
 
 def renew(session: Session, run: Run, wanted: Wanted) -> None:
-    """After its gaps were noted: a set that is not scored has no figures either."""
+    """Work out a run's figures. Call `note_gaps` first, since a set that is not scored gets none."""
     by_split: dict[str, list[RunStep]] = {}
     kept = select(RunStep).filter_by(submission_id=run.submission_id, kind="recording", is_kept=True)
     for step in session.scalars(kept):

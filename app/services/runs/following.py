@@ -15,7 +15,8 @@ from app.services.access import lock_challenge
 from app.services.leaderboards.entries import standing
 from app.services.references import store
 from app.services.runs import figures, plan
-from app.services.runs.coverage import Wanted, listing, note_gaps, set_of
+from app.services.runs.coverage import Wanted, listing, note_gaps
+from scoring.sets import set_of
 
 _HAS_DETECTIONS = Run.hypothesis.is_not(None)
 _IS_PAST_ITS_TRIAL = _HAS_DETECTIONS | exists().where(
@@ -97,7 +98,7 @@ def follow_limits(session: Session, challenge: Challenge) -> None:
 
 
 def follow_files(session: Session, challenge: Challenge, keys: Collection[str]) -> None:
-    """After these recordings' files have changed. A run that has ended waits for an organizer's word."""
+    """Note that these recordings' files have changed. A run that has ended is left for an organizer."""
     wanted = Wanted.of(session, challenge)
     ran_on_them = exists().where(RunStep.submission_id == Run.submission_id, RunStep.key.in_(keys))
     for run in _runs(session, challenge, ran_on_them):
@@ -108,7 +109,7 @@ def follow_files(session: Session, challenge: Challenge, keys: Collection[str]) 
 
 
 def follow_upgrade(session: Session) -> None:
-    """At a start: work out the gaps of an earlier release's runs, which did not store them."""
+    """Work out the gaps of an earlier release's runs, which did not store them."""
     unknown = _HAS_DETECTIONS & Run.unscored_sets.is_(None)
     for number in sorted(set(session.scalars(select(Run.challenge_id).where(unknown)))):
         challenge = lock_challenge(session, Challenge.id == number)

@@ -17,13 +17,14 @@ from app.models.submissions import Submission
 from app.services.jobs import queue
 from app.services.leaderboards.entries import IN_PLAY, standing
 from app.services.runs import figures
-from app.services.runs.coverage import Wanted, note_gaps, recording_steps, set_of
+from app.services.runs.coverage import Wanted, note_gaps, recording_steps
 from runner.manifest import Manifest
+from scoring.sets import set_of
 
 # A failed run is owed too: the fault was ours.
 UNFINISHED = Run.state.in_(("running", "failed"))
 _newer = aliased(RunStep)
-# Of a kept step and the one that is to replace it, the second.
+# This matches every step except a kept one that a newer step is to replace.
 NEWEST = ~RunStep.is_kept | ~exists().where(
     _newer.submission_id == RunStep.submission_id,
     _newer.kind == RunStep.kind,
@@ -155,7 +156,7 @@ def complete(session: Session, challenge: Challenge, run: Run) -> None:
 def keep_detections(session: Session, challenge: Challenge, run: Run, reason: str) -> None:
     """Give up a further run. Only the messages of a training that failed stay, until the next."""
     begun = {set_of(key) for key in recording_steps(session, run, is_kept=False)}
-    cancelled = begun | {name for name, why in (run.unscored_sets or {}).items() if why == "cancelled"}
+    cancelled = begun | run.cancelled_sets
     session.execute(
         delete(RunStep).where(under_way(run), RunStep.cause.is_(None) | (RunStep.kind != "train"))
     )

@@ -52,7 +52,7 @@ class Assignment:
 
     @property
     def layouts(self) -> Layouts:
-        """Those of the recordings that are open, or else of those that it will be run on."""
+        """The signal labels of the public and trial recordings, or else those of the held-out ones."""
         return self.survey.layouts or self.survey.held_out_layouts
 
 

@@ -13,7 +13,6 @@ from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import DetectionsDigest, Submission
 from app.services.runs import plan
 from app.services.runs.challenge_eeg import Listed
-from app.services.runs.coverage import set_of
 from app.services.runs.eeg_versions import EegVersions
 from app.services.runs.leases import Interrupted, Lease
 from app.services.runs.preparation import Assignment, Preparer
@@ -28,6 +27,7 @@ from runner.training import made_up, unpack_model, write_training_files
 from scoring.formats.writers import hypothesis_text
 from scoring.packing import pack_hypothesis, unpack_hypothesis
 from scoring.problems import Refused
+from scoring.sets import set_of
 from signals.changes import Sources
 from signals.files import SignalFile
 from signals.reading import usable_labels
