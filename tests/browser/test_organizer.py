@@ -41,6 +41,8 @@ def test_from_nothing_to_a_published_ranking(embedded, open_tab):
     alpha.submit(hypothesis(6, 2) + "pub1_r1 2000 2030 0.4 19\n")
     beta.submit(hypothesis(3, 5) + hypothesis(6, 0, start=1000, stop=1100))
     organizer.settle()
+    # The empty board reloads for its first entry, and that would interrupt the next visit.
+    tab.shows("Beta")
     tab.goto(f"{AT}/organize/references")
     tab.get_by_label("Split").select_option("public")
     tab.choose_file(reference("pub", 1000, 1100))
