@@ -25,10 +25,10 @@ from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import UploadOptions
 from app.services.teams import service as teams
-from scoring.annotations import Reference
-from scoring.formats.writers import hypothesis_text, reference_text
-from scoring.rules import USUAL_LONGEST_DETECTION
-from scoring.simulation import Detector, simulate_detections, simulate_reference
+from scoring.core.rules import USUAL_LONGEST_DETECTION
+from scoring.events.model.annotations import Reference
+from scoring.events.simulation import Detector, simulate_detections, simulate_reference
+from scoring.events.writing import hypothesis_text, reference_text
 
 SLUG = "demo"
 ORGANIZER, PARTICIPANT = "organizer@example.org", "participant@example.org"

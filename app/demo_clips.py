@@ -41,7 +41,7 @@ def open_forecasting_challenge(organizer: Caller, members: Sequence[Caller], dea
 
 
 def _fill(organizer: Caller, members: Sequence[Caller], deadline: datetime) -> None:
-    from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
+    from scoring.clips.simulation import cohort, forecast_file, key_file
 
     try:
         organizer.cache_state(SLUG)

@@ -16,7 +16,7 @@ from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
 from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker.machine import this_machine
 from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import BaselineOptions, UploadOptions
@@ -24,8 +24,8 @@ from app.services.teams import service as teams
 from runner.package import pack
 from runner.sandbox_setup import TRIAL
 from runner.starter_kit import starter_files
-from scoring.annotations import Reference
-from scoring.formats.writers import reference_text
+from scoring.events.model.annotations import Reference
+from scoring.events.writing import reference_text
 from signals.simulation import simulated_reference, write_simulated
 
 SLUG = "demo-code"

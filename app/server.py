@@ -17,7 +17,7 @@ from app.core.database import Database
 from app.core.lanes import LANES
 from app.core.logs import configure_logs
 from app.core.settings import Settings
-from app.services.runs.embedded_worker import running
+from app.services.runs.worker.embedded import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes

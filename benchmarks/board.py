@@ -18,10 +18,10 @@ from app.models.teams import Team
 from app.services.leaderboards import standings
 from benchmarks.measuring import judge, megabytes, ms, seconds
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, production
-from scoring.annotations import Reference
-from scoring.formats.writers import hypothesis_text
-from scoring.simulation import Detector, simulate_detections, simulate_reference
-from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
+from scoring.clips.simulation import cohort, forecast_file, key_file
+from scoring.events.model.annotations import Reference
+from scoring.events.simulation import Detector, simulate_detections, simulate_reference
+from scoring.events.writing import hypothesis_text
 
 TEAMS, ENTRIES, TIMES, READS = 500, 40, 10, 21
 _COPY = func.generate_series(1, text(":copies")).table_valued("value").render_derived()

@@ -12,12 +12,12 @@ from sklearn.metrics import roc_auc_score
 
 from benchmarks.measuring import judge, medians, ms
 from scoring import score
-from scoring.analysis.intervals import score_interval
-from scoring.formats import Limits, ReadingOptions
-from scoring.problems import Refused
-from scoring.rules import Rules
+from scoring.clips.simulation import cohort, forecast, forecast_file, key_file
+from scoring.core.problems import Refused
+from scoring.core.rules import Rules
+from scoring.events.reading import Limits, ReadingOptions
+from scoring.statistics.intervals import score_interval
 from scoring.tasks import task_of
-from scoring.tasks.clips.simulation import cohort, forecast, forecast_file, key_file
 
 CLIPS, COHORTS, CLIPS_A_PATIENT, SKILL = 1_000_000, 400, 100, 1.5
 RULES = Rules(task="clips")

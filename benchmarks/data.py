@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from scoring import read_hypothesis, read_reference
-from scoring.annotations import Hypothesis, Reference
-from scoring.formats.writers import hypothesis_text, reference_text
-from scoring.simulation import Detector, simulate_detections, simulate_reference
+from scoring.events.model.annotations import Hypothesis, Reference
+from scoring.events.simulation import Detector, simulate_detections, simulate_reference
+from scoring.events.writing import hypothesis_text, reference_text
 
 REAL = Path(__file__).parents[2] / "shared" / "data" / "seizeit2"
 DETECTOR = Detector(finds=0.6, false_alarms_a_day=11, channels=2)

@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.measuring import judge, megabytes, ms, seconds
 from benchmarks.site import embedded
-from scoring.simulation import simulate_reference
+from scoring.events.simulation import simulate_reference
 from tests.support.people import AT, SLUG, ok
 
 BYTES, ROUNDS, READS = 2_000_000_000, 3, 100

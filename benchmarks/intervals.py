@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.measuring import judge
-from scoring.analysis.intervals import estimate
-from scoring.analysis.uncertainty import board_uncertainty
-from scoring.rules import Rules
-from scoring.tally import Tally
-from scoring.timeline import Floats, Ints
+from scoring.core.rules import Rules
+from scoring.events.model.timeline import Floats, Ints
+from scoring.events.tally.per_patient import Tally
+from scoring.statistics.intervals import estimate
+from scoring.statistics.uncertainty import board_uncertainty
 
 POPULATION = 100_000
 # Seizures a patient. In the last two, a tenth of the patients have about half of them or more.

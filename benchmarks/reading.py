@@ -24,7 +24,7 @@ import numpy as np
 from benchmarks.data import REAL, process
 from benchmarks.measuring import judge, medians, ms
 from scoring import read_hypothesis, score
-from scoring.formats import parse_hypothesis
+from scoring.events.reading import parse_hypothesis
 
 SIZES = (100_000, 1_000_000)
 REPEATS = 7

@@ -11,9 +11,9 @@ from app.core import clock
 from benchmarks.data import different_files, sets
 from benchmarks.measuring import judge, ms, percentile, seconds
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, connect, embedded, production
-from scoring.annotations import Reference
-from scoring.formats import parse_hypothesis
-from scoring.report import evaluate
+from scoring.events.model.annotations import Reference
+from scoring.events.reading import parse_hypothesis
+from scoring.events.tally.report import evaluate
 
 AT_ONCE, ROUNDS = 100, 5
 TEAMS, VISITORS, RUSH_SECONDS, VISITOR_PAUSE = 200, 50, 10, 0.5

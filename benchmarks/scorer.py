@@ -13,15 +13,15 @@ from timescoring.scoring import EventScoring, SampleScoring
 
 from benchmarks.data import DETECTOR, generated_reference, process, score_process, sets
 from benchmarks.measuring import judge, medians, ms
-from scoring.analysis.curves import trace_curves
-from scoring.analysis.uncertainty import board_uncertainty
-from scoring.annotations import Hypothesis, Recordings, Reference, build_reference
-from scoring.detections import place
-from scoring.presets import preset_rules
-from scoring.report import evaluate
-from scoring.rules import DEFAULT_RULES
-from scoring.simulation import simulate_detections
-from scoring.timeline import SECOND, Events
+from scoring.core.presets import preset_rules
+from scoring.core.rules import DEFAULT_RULES
+from scoring.events.analysis.curves import trace_curves
+from scoring.events.model.annotations import Hypothesis, Recordings, Reference, build_reference
+from scoring.events.model.detections import place
+from scoring.events.model.timeline import SECOND, Events
+from scoring.events.simulation import simulate_detections
+from scoring.events.tally.report import evaluate
+from scoring.statistics.uncertainty import board_uncertainty
 
 Work = Callable[[], object]
 

@@ -19,8 +19,8 @@ from app.services.access import Caller
 from app.services.accounts import credentials
 from app.services.site import Site
 from app.services.teams import service as teams
-from scoring.annotations import Reference
-from scoring.formats.writers import reference_text
+from scoring.events.model.annotations import Reference
+from scoring.events.writing import reference_text
 from tests.support.people import AT, SLUG
 from tests.support.services import Postgres
 from tests.support.stack import Stack

@@ -15,8 +15,8 @@ from typing import Any
 from detectors.folder import load_model
 from detectors.interface import Progress, silent
 from detectors.model import Model
-from scoring.detections import Detections
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
+from scoring.events.model.detections import Detections
 from signals.files import SignalFile, refusal
 from signals.finding import find_recordings
 

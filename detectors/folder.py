@@ -21,8 +21,8 @@ from detectors.model import Model
 from detectors.plan import settings_from, steps_from
 from detectors.registry import find_detector, refusal
 from detectors.staging import staged
-from scoring.analysis.postprocessing import Steps
-from scoring.problems import Refused
+from scoring.core.problems import Refused
+from scoring.events.analysis.postprocessing import Steps
 from signals.montage import listed_channels
 
 FORMAT = 1

@@ -16,8 +16,8 @@ from detectors.interface import (
 )
 from detectors.registry import find_detector, refusal
 from detectors.rows import predict, tiling
-from scoring.analysis.postprocessing import Steps, select, shape
-from scoring.detections import Detections
+from scoring.events.analysis.postprocessing import Steps, select, shape
+from scoring.events.model.detections import Detections
 from signals.files import SignalFile
 from signals.montage import electrodes_of
 from signals.reading import FileEeg

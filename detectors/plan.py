@@ -7,8 +7,8 @@ from typing import Any
 
 from detectors.interface import Detector
 from detectors.registry import find_detector, refusal
-from scoring.analysis.postprocessing import TIMED_STEPS, Steps
-from scoring.rules import Rules
+from scoring.core.rules import Rules
+from scoring.events.analysis.postprocessing import TIMED_STEPS, Steps
 from signals.montage import listed_channels, written_channels
 
 STEPS = tuple(field.name for field in fields(Steps))

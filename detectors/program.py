@@ -9,8 +9,8 @@ import numpy as np
 
 from detectors.folder import DESCRIPTION, load_model
 from detectors.model import Model
-from scoring.problems import Refused
-from scoring.timeline import SECOND
+from scoring.core.problems import Refused
+from scoring.events.model.timeline import SECOND
 from signals.edf import open_edf
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from detectors.interface import Recording
 from detectors.plan import Plan
 from detectors.registry import refusal
-from scoring.annotations import Reference
-from scoring.problems import Problem, Refused, counted
-from scoring.timeline import SECOND
+from scoring.core.problems import Problem, Refused, counted
+from scoring.events.model.annotations import Reference
+from scoring.events.model.timeline import SECOND
 from signals.files import SignalFile
 from signals.finding import find_recordings
 from signals.montage import EITHER, TCP

@@ -4,7 +4,7 @@ import importlib
 from typing import Any
 
 from detectors.interface import Detector
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
 
 NEURAL = ("resnet", "multiphase", "online", "cnn-lstm", "cnn-mlp", "ipca-lstm", "hmm-lstm", "hmm-sda")
 MODULES = {"svm": "detectors.svm", **{name: f"detectors.neural.{name.replace('-', '_')}" for name in NEURAL}}

@@ -1,14 +1,14 @@
-"""Probabilities as rows that tile a recording, which the post-processing of `scoring.analysis` works on."""
+"""Probabilities as rows that tile a recording, which the scorer's post-processing works on."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from detectors.interface import Predictor, Probabilities, Progress, silent
-from scoring.analysis.postprocessing import Steps, smoothed
-from scoring.annotations import Hypothesis
-from scoring.detections import Detections
-from scoring.timeline import SECOND, Events, to_ticks
+from scoring.events.analysis.postprocessing import Steps, smoothed
+from scoring.events.model.annotations import Hypothesis
+from scoring.events.model.detections import Detections
+from scoring.events.model.timeline import SECOND, Events, to_ticks
 from signals.samples import Eeg
 
 _DECIMALS = 6

@@ -8,7 +8,7 @@ from detectors.patients import missing_class, patient_folds
 from detectors.picking import default_steps, pick_steps
 from detectors.plan import Plan
 from detectors.registry import refusal
-from scoring.detections import Detections
+from scoring.events.model.detections import Detections
 
 _NOT_PICKED = (
     "Too few patients could be held out to pick the post-processing, so it is the default. "

@@ -18,7 +18,7 @@ from detectors.interface import Recording
 from detectors.plan import Plan, make_plan
 from detectors.registry import refusal
 from detectors.training import train
-from scoring.problems import Refused, counted
+from scoring.core.problems import Refused, counted
 from signals.edf import open_edf
 from signals.reading import FileEeg
 

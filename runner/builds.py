@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from runner.requirements import REQUIREMENTS, Requirements, name_of
-from scoring.problems import Refused, listed
+from scoring.core.problems import Refused, listed
 
 Resolve = Callable[[Sequence[str]], tuple[str, ...]]
 

@@ -21,7 +21,7 @@ from runner.rows import NO_SPANS, Spans, recording_rows
 from runner.sandboxes.interface import Sandbox, Task
 from runner.slots import Slot
 from runner.training import pack_model
-from scoring.problems import Refused
+from scoring.core.problems import Refused
 from signals.files import SignalFile
 from signals.reading import FileEeg, usable_labels
 

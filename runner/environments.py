@@ -15,7 +15,7 @@ from runner.leftovers import scratch_folder
 from runner.limits import MB
 from runner.outcomes import SiteFault
 from runner.sandboxes.runtime import Runtime, runtime_of
-from scoring.problems import Refused
+from scoring.core.problems import Refused
 
 FORMAT = 1
 

@@ -13,11 +13,11 @@ from runner.outcomes import Cause, DetectorFailed
 from runner.program import Program
 from runner.rows import Spans
 from runner.sandboxes.interface import INPUT, OUTPUT
-from scoring.checking import refuse_faults
-from scoring.formats import Limits, parse_hypothesis
-from scoring.formats.intake import NAN_IS_NONE
-from scoring.problems import Refused, counted
-from scoring.timeline import SECOND
+from scoring.core.problems import Refused, counted
+from scoring.events.checking.uploads import refuse_faults
+from scoring.events.model.timeline import SECOND
+from scoring.events.reading import Limits, parse_hypothesis
+from scoring.events.reading.gathering import NAN_IS_NONE
 from signals.samples import Eeg, Samples
 from signals.writing import write_edf
 

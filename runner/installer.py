@@ -19,7 +19,7 @@ from runner.outcomes import SiteFault
 from runner.requirements import REQUIREMENTS
 from runner.sandboxes.interface import folder_bytes
 from runner.sandboxes.runtime import Runtime
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
 
 _FOR_THE_NETWORK = ("resolv.conf", "hosts", "nsswitch.conf", "ssl/certs", "pki/tls/certs", "pki/ca-trust")
 _CERTIFICATES = ("SSL_CERT_FILE", "SSL_CERT_DIR")

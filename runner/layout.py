@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import PurePosixPath
 
 from runner.manifest import MANIFEST
-from scoring.problems import Problem, Refused, listed, quoted
+from scoring.core.problems import Problem, Refused, listed, quoted
 
 # Windows' editors add a suffix of their own, which its file manager then hides.
 MISNAMINGS = (MANIFEST, f"{MANIFEST}.txt")

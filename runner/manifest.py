@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any, Literal
 
 from runner.card import CARD_READERS, Card
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
 from signals.montage import SZCORE, electrodes_of, is_always_zero, listed_channels
 
 MANIFEST = "detector.toml"

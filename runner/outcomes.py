@@ -6,7 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from scoring.annotations import Hypothesis
+from scoring.events.model.annotations import Hypothesis
 
 
 class Cause(StrEnum):

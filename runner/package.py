@@ -18,12 +18,12 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from runner.description import is_description, parse_description
 from runner.layout import MISNAMINGS, no_manifest, top_folder
 from runner.limits import DEFAULT_PACKAGE_LIMITS, MB, PackageLimits
 from runner.manifest import LARGEST_TEXT, MANIFEST, Manifest, parse_manifest
 from runner.requirements import REQUIREMENTS, Requirements, parse_requirements
-from scoring.problems import Problem, Refused
+from runner.szcore_yaml import is_description, parse_description
+from scoring.core.problems import Problem, Refused
 
 # What tools leave in a folder unasked.
 _CLUTTER = frozenset({".git", ".hg", ".venv", "__pycache__", "__MACOSX", ".DS_Store", ".ipynb_checkpoints"})

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from runner.manifest import text_of
-from scoring.problems import Problem, Refused, listed, quoted
+from scoring.core.problems import Problem, Refused, listed, quoted
 
 REQUIREMENTS = "requirements.txt"
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scoring.annotations import Hypothesis
-from scoring.timeline import SECOND, Events, Floats, Ints, in_order, join
+from scoring.events.model.annotations import Hypothesis
+from scoring.events.model.timeline import SECOND, Events, Floats, Ints, in_order, join
 
 
 class Spans(NamedTuple):

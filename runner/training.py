@@ -13,9 +13,9 @@ from runner.limits import MB, PackageLimits
 from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
 from runner.sandboxes.interface import INPUT, MODEL
-from scoring.annotations import Reference
-from scoring.problems import Problem, Refused
-from scoring.timeline import SECOND
+from scoring.core.problems import Problem, Refused
+from scoring.events.model.annotations import Reference
+from scoring.events.model.timeline import SECOND
 from signals.files import SignalFile
 from signals.finding import SignalFolder
 from signals.reading import FileEeg

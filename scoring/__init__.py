@@ -10,7 +10,10 @@ The names in `__all__` are the public interface. The modules below this one may 
 """
 
 from scoring.api import read_key, read_predictions, score
-from scoring.formats import (
+from scoring.core.presets import PRESETS, preset_rules
+from scoring.core.problems import Problem, Refused
+from scoring.core.rules import Rules
+from scoring.events.reading import (
     Limits,
     make_hypothesis,
     make_reference,
@@ -18,9 +21,6 @@ from scoring.formats import (
     read_hypothesis,
     read_reference,
 )
-from scoring.presets import PRESETS, preset_rules
-from scoring.problems import Problem, Refused
-from scoring.rules import Rules
 
 __all__ = [
     "PRESETS",

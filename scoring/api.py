@@ -4,13 +4,13 @@ import os
 from dataclasses import replace
 from typing import Any, Unpack
 
-from scoring.formats import Limits, Reading, ReadingOptions, reading_options
-from scoring.formats.limits import DEFAULT_LIMITS
-from scoring.formula_faults import formula_warnings
-from scoring.presets import preset_rules
-from scoring.problems import Problem, Refused
-from scoring.report import Report
-from scoring.rules import DEFAULT_RULES, Rules
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.presets import preset_rules
+from scoring.core.problems import Problem, Refused
+from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.events.reading import Limits, Reading, ReadingOptions, reading_options
+from scoring.events.tally.report import Report
+from scoring.files.limits import DEFAULT_LIMITS
 from scoring.tasks import task_named, task_of
 
 

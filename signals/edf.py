@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.formats.archives.members import read_at
-from scoring.formats.readers.edf_header import RECORDS, Header, Stored, damaged, read_header
-from scoring.problems import Refused, Unreadable
+from scoring.core.problems import Refused, Unreadable
+from scoring.files.archives.members import read_at
+from scoring.files.eeg.edf_header import RECORDS, Header, Stored, damaged, read_header
 from signals.files import Signal, StoredFile, refusal
 from signals.samples import Samples
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
 from signals.electrodes import Kind
 from signals.samples import Samples
 

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from scoring.formats.names import recording_in, run_of
-from scoring.formats.readers import other_eeg
-from scoring.formats.readers.bids import side_folders
-from scoring.problems import LISTED_PROBLEMS, Unreadable
+from scoring.core.problems import LISTED_PROBLEMS, Unreadable
+from scoring.events.reading.recording_names import recording_in, run_of
+from scoring.files.eeg import other_formats as other_eeg
+from scoring.files.eeg.bids_folders import side_folders
 from signals.files import SignalFile, microvolts_in, refusal
 from signals.opening import LARGEST_OVERRUN, LENGTH_TOLERANCE, open_recording
 

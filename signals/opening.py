@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from scoring.formats.readers.other_eeg import format_of, why_not_read
-from scoring.problems import Refused
+from scoring.core.problems import Refused
+from scoring.files.eeg.other_formats import format_of, why_not_read
 from signals.edf import open_edf
 from signals.electrodes import Kind
 from signals.files import JoinedFiles, Signal, SignalFile, refusal

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from scoring.formats.readers.other_eeg import BRAINVISION, Format, open_raw, unreadable
-from scoring.problems import Unreadable
-from scoring.timeline import Floats
+from scoring.core.problems import Unreadable
+from scoring.events.model.timeline import Floats
+from scoring.files.eeg.other_formats import BRAINVISION, Format, open_raw, unreadable
 from signals.electrodes import Kind
 from signals.files import Signal, StoredFile, refusal
 from signals.samples import Samples

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import typer
 
-from scoring.problems import Refused
+from scoring.core.problems import Refused
 from szboard.terminal import Failure, escape_what_cannot_be_encoded, tell
 
 # The modules of `szboard.commands`, in the order of the help.

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from scoring.formats.writers.upload import make_upload
+from scoring.events.writing.upload import make_upload
 
 Progress = Callable[[int, int], None]
 

@@ -15,9 +15,9 @@ from celery import Task, shared_task
 from app.core.database import OUTAGES
 from app.core.settings import Settings
 from app.services.jobs.broker import wake_a_worker
-from app.services.runs.machine_survey import survey_due
-from app.services.runs.worker_loop import work
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker.loop import work
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.survey import survey_due
 from runner.leftovers import scratch_folder
 from worker.connection import site_of
 

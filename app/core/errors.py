@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from scoring.problems import Refused
+from scoring.core.problems import Refused
 
 
 class Declined(Exception):

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
 from app.models.base import Base, BlobHash, ChallengeId, Created, ReadFile
-from scoring.rules import Rules
+from scoring.core.rules import Rules
 from scoring.tasks import AnyTask, task_named
 
 

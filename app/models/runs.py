@@ -7,7 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
 from app.models.base import Base, ChallengeId, Key
-from scoring.sets import set_of
+from scoring.events.model.further_sets import set_of
 
 # `rejected` is the detector's fault, at its trial. `failed` is the site's.
 RunState = Literal["running", "done", "rejected", "cancelled", "failed"]

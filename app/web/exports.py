@@ -4,7 +4,7 @@ from typing import Literal
 
 from app.core.values import Window
 from app.services.access import Caller
-from app.services.leaderboards import sets
+from app.services.leaderboards import scores_by_set as sets
 from app.services.leaderboards.export import board_csv
 from app.services.leaderboards.schemas import Board
 from app.web.etags import Body

@@ -13,13 +13,13 @@ from markupsafe import Markup
 from app.core import clock
 from app.core.resources import STATIC, TEMPLATES
 from runner.outcomes import delay_text, factor_text
-from scoring.display import METRIC_NAMES, figure, ranking_name
-from scoring.problems import counted, listed
-from scoring.report import ranking_value
-from scoring.rules import lower_is_better, ranking_metric
+from scoring.core.problems import counted, listed
+from scoring.core.rules import lower_is_better, ranking_metric
+from scoring.display.measure_text import METRIC_NAMES, figure, ranking_name
+from scoring.display.ranking_words import spelled_out
+from scoring.events.tally.report import ranking_value
+from scoring.explainer import presenter_of
 from scoring.tasks import task_of
-from scoring.tasks.presenter import presenter_of
-from scoring.wording import spelled_out
 
 _markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 _SETTINGS = {

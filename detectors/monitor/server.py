@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from detectors.monitor.replay import OWN_SPACING, Replay
-from scoring.charts.eeg import SPACINGS, scale_text, spacing_for
-from scoring.detections import Detections
+from scoring.events.charts.eeg_page import SPACINGS, scale_text, spacing_for
+from scoring.events.model.detections import Detections
 
 _STATIC = {
     "": ("page.html", "text/html"),

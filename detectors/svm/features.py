@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pywt
 
-from scoring.timeline import Floats
+from scoring.events.model.timeline import Floats
 from signals.samples import Samples
 
 RATE = 32

@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from scoring.formats import ReadingOptions
-from scoring.report import ranking_value
-from scoring.spreadsheet import to_csv
+from scoring.events.reading import ReadingOptions
+from scoring.events.tally.report import ranking_value
+from scoring.files.csv_writing import to_csv
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
 # 3 adds tasks, tie-breaks, `lists` and further sets. Its delays leave out flags before the onset.

@@ -6,19 +6,19 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.analysis.uncertainty import board_uncertainty
-from scoring.annotations import Hypothesis, Reference
+from scoring.bundle.earlier_formats import percentile_uncertainty
 from scoring.bundle.layout import Manifest, read_with
-from scoring.bundle.percentiles import percentile_uncertainty
-from scoring.formats import Limits, ReadingOptions
-from scoring.ranking import Entry, merits, rank
-from scoring.report import Scored, ranking_value
-from scoring.rules import SCORER_VERSION, Rules
-from scoring.sets import RANKED
+from scoring.core.ranking import Entry, merits, rank
+from scoring.core.rules import SCORER_VERSION, Rules
+from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
+from scoring.events.model.annotations import Hypothesis, Reference
+from scoring.events.model.further_sets import RANKED
+from scoring.events.model.timeline import DAY, LONGEST_RECORDING
+from scoring.events.reading import Limits, ReadingOptions
+from scoring.events.tally.report import Scored, ranking_value
+from scoring.statistics.uncertainty import board_uncertainty
+from scoring.task import Progress
 from scoring.tasks import task_of
-from scoring.tasks.interface import Progress
-from scoring.timeline import DAY, LONGEST_RECORDING
 
 # The site accepted these files under limits of its own, which may have been raised.
 _ANY_SITES_LIMITS = Limits(

@@ -20,8 +20,8 @@ from scoring.bundle.layout import (
     sha256,
 )
 from scoring.bundle.recompute import recompute
-from scoring.problems import Problem, Refused
-from scoring.tasks.interface import Progress
+from scoring.core.problems import Problem, Refused
+from scoring.task import Progress
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)

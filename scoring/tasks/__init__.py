@@ -1,21 +1,21 @@
 """What a kind of challenge is. Sites, commands and bundles ask a `Task`, and never which task it is.
 
-A new one is a folder here, a line in `_MODULES`, and its terms in `scoring.vocabulary`.
+A new one is a folder here, a line in `_MODULES`, and its terms in `scoring.core.vocabulary`.
 """
 
 from importlib import import_module
 
-from scoring.formulas import parse
-from scoring.rules import Rules
-from scoring.tasks.interface import AnyTask, Task
-from scoring.vocabulary import VOCABULARIES
+from scoring.core.formulas import parse
+from scoring.core.rules import Rules
+from scoring.core.vocabulary import VOCABULARIES
+from scoring.task import AnyTask, Task
 
 __all__ = ["AnyTask", "Task", "task_named", "task_of", "task_ranked_by"]
 
 # Each is loaded when it is first asked for, so that nobody pays for another's task.
 _MODULES = {
-    "events": "scoring.tasks.events.task",
-    "clips": "scoring.tasks.clips.task",
+    "events": "scoring.events.task",
+    "clips": "scoring.clips.task",
 }
 
 

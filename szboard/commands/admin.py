@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from scoring.problems import counted
+from scoring.core.problems import counted
 from szboard.commands.site import PANEL, opened_site
 from szboard.terminal import AsJson, Failure, Yes, confirm, progress, say, say_json, tell
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import scoring
-from scoring.rules import Rules
+from scoring.core.rules import Rules
 from szboard.commands.comparing import compare
 from szboard.commands.detectors import Draw, Unit
 from szboard.commands.inputs import (
@@ -82,8 +82,8 @@ def report(
     analysis = reader.task.analyse(truth, found, rules, channels=channels, threshold=threshold)
     eeg_pages: list[Any] = []
     if signals:
-        from scoring.analysis.outcomes import match
-        from scoring.detections import place
+        from scoring.events.analysis.hits_and_misses import match
+        from scoring.events.model.detections import place
         from signals.pages import report_pages
 
         outcomes = match(truth.timeline, place(found, truth.recordings).at(threshold).timeline, rules)

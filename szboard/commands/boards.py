@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from scoring.display import figure, ranking_name
-from scoring.formulas import parse
-from scoring.rules import Rules
-from scoring.wording import spelled_out
+from scoring.core.formulas import parse
+from scoring.core.rules import Rules
+from scoring.display.measure_text import figure, ranking_name
+from scoring.display.ranking_words import spelled_out
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
 from szboard.commands.participant import PANEL
@@ -67,7 +67,7 @@ def sets(
 
 
 def _say_board(board: "Board") -> None:
-    from scoring.tasks.presenter import presenter_of
+    from scoring.explainer import presenter_of
 
     ranking, by_entry = board["rules"]["ranking"], board.get("lists") == "entries"
     names = presenter_of(Rules(task=board["rules"].get("task", Rules.task))).baselines

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.annotations import Reference
-from scoring.detections import MOST_CHANNELS
-from scoring.formats.annotators import CONSENSUS
-from scoring.formula_faults import formula_warnings
-from scoring.problems import Refused
-from scoring.report import Scored, ranking_value
-from scoring.rules import Rules
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.problems import Refused
+from scoring.core.rules import Rules
+from scoring.events.model.annotations import Reference
+from scoring.events.model.detections import MOST_CHANNELS
+from scoring.events.reading.annotator_choice import CONSENSUS
+from scoring.events.tally.report import Scored, ranking_value
 from szboard.commands.inputs import (
     Channels,
     IgnoreUnknown,
@@ -28,7 +28,7 @@ from szboard.commands.inputs import (
 from szboard.terminal import AsJson, Failure, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from scoring.analysis.presentation import Section
+    from scoring.events.explaining import Section
 
 _TEXT_WIDTH = 100
 
@@ -109,10 +109,10 @@ def compare(
 def _add_entries(
     findings: _Findings, entries: list[tuple[str, Scored[Any]]], rules: Rules, details: bool
 ) -> None:
-    from scoring.analysis.comparison import head_to_head, metric_agreement
-    from scoring.analysis.presentation import Section, agreement_sections, head_to_head_sections
-    from scoring.analysis.presentation.comparisons import standings_table
-    from scoring.analysis.uncertainty import board_uncertainty, places, standing
+    from scoring.display.comparisons import standings_table
+    from scoring.events.explaining import Section, agreement_sections, head_to_head_sections
+    from scoring.statistics.comparison import head_to_head, metric_agreement
+    from scoring.statistics.uncertainty import board_uncertainty, places, standing
 
     ranks = places([standing(scored.tally, rules) for _, scored in entries])
     board = sorted(zip(ranks, entries, strict=True), key=lambda placed: placed[0])
@@ -149,8 +149,8 @@ def _add_annotators(
     chosen: str | None,
     channels: int | None,
 ) -> None:
-    from scoring.analysis.annotators import annotator_agreement
-    from scoring.analysis.presentation import annotator_sections
+    from scoring.events.analysis.annotator_agreement import annotator_agreement
+    from scoring.events.explaining import annotator_sections
 
     if channels is not None and not 1 <= channels <= MOST_CHANNELS:
         raise typer.BadParameter(f"give a count from 1 to {MOST_CHANNELS:,}", param_hint="--channels")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scoring.problems import Problem, Refused, counted
+from scoring.core.problems import Problem, Refused, counted
 from szboard.commands.inputs import Reader, ReferencePath, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import stages
@@ -16,7 +16,7 @@ from szboard.terminal import Failure, tell
 
 if TYPE_CHECKING:
     from detectors.plan import Plan
-    from scoring.detections import Detections
+    from scoring.events.model.detections import Detections
     from szboard.answers import Runtime
 
 commands = typer.Typer()
@@ -229,7 +229,7 @@ def _refuse_unwritable(output: Path) -> None:
 def _write(output: Path, results: Mapping[str, "Detections"], problems: Sequence[Problem], raw: bool) -> None:
     from detectors.rows import as_hypothesis
     from detectors.staging import staged
-    from scoring.formats.writers import hypothesis_text
+    from scoring.events.writing import hypothesis_text
 
     if results:
         with staged(output) as draft, draft.open("w", encoding="utf-8") as file:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from scoring.problems import counted
+from scoring.core.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
 from szboard.commands.outputs import refuse_overwriting

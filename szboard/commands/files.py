@@ -7,14 +7,15 @@ from typing import Annotated, Any, Literal, cast
 import typer
 
 import scoring
-from scoring import checking, sets
-from scoring.annotations import Hypothesis, Reference
-from scoring.display import figure, ranking_name
-from scoring.formulas import parse
-from scoring.report import Report, ranking_value
-from scoring.rules import Rules
+from scoring.core.formulas import parse
+from scoring.core.rules import Rules
+from scoring.display.measure_text import figure, ranking_name
+from scoring.display.ranking_words import spelled_out
+from scoring.events.checking import uploads as checking
+from scoring.events.model import further_sets as sets
+from scoring.events.model.annotations import Hypothesis, Reference
+from scoring.events.tally.report import Report, ranking_value
 from scoring.tasks import task_ranked_by
-from scoring.wording import spelled_out
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
@@ -126,7 +127,7 @@ def convert(
     reader: Reader,
 ) -> None:
     """Write any annotations as Neureka, a table, .csv_bi or SzCORE."""
-    from scoring.formats.writers.conversion import convert_hypothesis, convert_reference, save
+    from scoring.events.writing.conversion import convert_hypothesis, convert_reference, save
 
     if output.exists() and not (output.is_dir() and to in ("csv_bi", "szcore") and not any(output.iterdir())):
         raise Failure(f"{output} exists already. Remove it, or choose another name.")

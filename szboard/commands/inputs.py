@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from scoring import Limits, Refused, Rules, read_annotators
-from scoring.annotations import NO_SEIZURES, Reference
-from scoring.formats import ReadingOptions
-from scoring.formats.options import CLASSES
-from scoring.presets import PRESETS
-from scoring.presets import preset as named_preset
-from scoring.rules import DEFAULT_RULES
+from scoring.core.presets import PRESETS
+from scoring.core.presets import preset as named_preset
+from scoring.core.rules import DEFAULT_RULES
+from scoring.events.model.annotations import NO_SEIZURES, Reference
+from scoring.events.reading import ReadingOptions
+from scoring.files.options import CLASSES
 from scoring.tasks import AnyTask, task_of
 from szboard.terminal import Failure, tell
 

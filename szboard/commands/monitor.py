@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scoring.problems import counted
+from scoring.core.problems import counted
 from szboard.commands.detectors import ModelPath, Unit, refuse_output
 from szboard.commands.inputs import tell_notices
 from szboard.progress import stages
 from szboard.terminal import Failure, say, tell
 
 if TYPE_CHECKING:
-    from scoring.detections import Detections
+    from scoring.events.model.detections import Detections
 
 commands = typer.Typer()
 
@@ -46,7 +46,7 @@ def watch(
     from detectors.monitor.server import Monitor
     from detectors.rows import as_hypothesis
     from detectors.staging import staged
-    from scoring.formats.writers import hypothesis_text
+    from scoring.events.writing import hypothesis_text
     from signals.finding import find_recordings
 
     if math.isnan(speed):

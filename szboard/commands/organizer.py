@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.display import figure
-from scoring.formats import ReadingOptions
-from scoring.presets import PRESETS
-from scoring.rules import Rules
+from scoring.core.presets import PRESETS
+from scoring.core.rules import Rules
+from scoring.display.measure_text import figure
+from scoring.events.reading import ReadingOptions
 from scoring.tasks import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
@@ -69,7 +69,7 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Create a challenge from a TOML file."""
-    from scoring.tasks.presenter import presenter_of
+    from scoring.explainer import presenter_of
 
     with connected(url) as client:
         made = client.create_challenge(_settings(file) | ({"preset": preset} if preset else {}))
@@ -259,7 +259,7 @@ def _settings(file: Path) -> dict[str, Any]:
 
 
 def _say_push(pushed: "Push") -> None:
-    from scoring.tasks.presenter import presenter_of
+    from scoring.explainer import presenter_of
 
     what, changes, contents = f"The {pushed['split']} reference", pushed["changes"], pushed["contents"]
     if not pushed["changed"]:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from scoring.display import figure
-from scoring.formats import ReadingOptions
+from scoring.display.measure_text import figure
+from scoring.events.reading import ReadingOptions
 from szboard.commands.connection import (
     ChallengeName,
     Url,

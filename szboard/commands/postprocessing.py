@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.checking import input_notices, refuse_faults
-from scoring.detections import default_threshold_notice
-from scoring.display import figure, ranking_name
-from scoring.formats import ReadingOptions
-from scoring.formula_faults import formula_warnings
-from scoring.problems import counted
-from scoring.report import channel_notices
-from scoring.rules import Rules, trade_off
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.problems import counted
+from scoring.core.rules import Rules, trade_off
+from scoring.display.measure_text import figure, ranking_name
+from scoring.events.checking.uploads import input_notices, refuse_faults
+from scoring.events.model.detections import default_threshold_notice
+from scoring.events.reading import ReadingOptions
+from scoring.events.tally.report import channel_notices
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -28,7 +28,7 @@ from szboard.commands.outputs import refuse_overwriting
 from szboard.terminal import AsJson, progress, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
-    from scoring.analysis.tuning import Tuning
+    from scoring.events.analysis.tuning import Tuning
 
 commands = typer.Typer()
 
@@ -58,8 +58,8 @@ def postprocess(
     reader: Reader,
 ) -> None:
     """Smooth, threshold, fill gaps, drop short events and add a collar, in that order."""
-    from scoring.analysis import postprocessing
-    from scoring.formats.writers import hypothesis_text
+    from scoring.events.analysis import postprocessing
+    from scoring.events.writing import hypothesis_text
 
     try:
         steps = postprocessing.Steps(smooth, threshold, min_gap, min_length, collar)
@@ -110,8 +110,8 @@ def tune(
     rules: Rules,
 ) -> None:
     """Find the post-processing that scores best on your own labelled data."""
-    from scoring.analysis import tuning
-    from scoring.charts.delay import draw_delay
+    from scoring.events.analysis import tuning
+    from scoring.events.charts.tuning import draw_delay
 
     reader.under(rules).require_eeg("szboard tune")
     lists = {

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.problems import Problem, Refused, counted
+from scoring.core.problems import Problem, Refused, counted
 from szboard.commands.detectors import Unit
 from szboard.commands.inputs import Reader, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
@@ -80,7 +80,7 @@ def run(
     from runner.sandbox_setup import setup_from_environment
     from runner.slots import Slots
     from runner.training import labelled
-    from scoring.formats.writers import hypothesis_text
+    from scoring.events.writing import hypothesis_text
     from signals.finding import find_recordings
     from signals.reading import usable_labels
 

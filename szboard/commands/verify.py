@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from scoring.display import figure, ranking_name
-from scoring.problems import Problem, Refused, counted
+from scoring.core.problems import Problem, Refused, counted
+from scoring.display.measure_text import figure, ranking_name
 from szboard.terminal import AsJson, progress, say, say_json, say_table
 
 commands = typer.Typer()

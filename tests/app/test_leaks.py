@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.app.services.test_further_sets import found
 from tests.app.services.test_mending import ANSWERS, KEY, without_references
-from tests.app.services.test_sets import found
 from tests.support.forms import fields_of
 from tests.support.people import AT, hypothesis, ok, reference
 

@@ -17,7 +17,7 @@ from app.services.operations.backup import restore
 from app.services.operations.startup import prepare
 from app.services.teams.erasure import erase_account
 from scoring import read_hypothesis, score
-from tests.scoring.formats.files import rows
+from tests.scoring.events.reading.files import rows
 from tests.support.backups import as_of_revision
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal

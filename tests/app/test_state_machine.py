@@ -17,7 +17,7 @@ from hypothesis.stateful import (
 
 import scoring
 from app.services.scores.batches import run_next
-from scoring.formats import parse_hypothesis, parse_reference
+from scoring.events.reading import parse_hypothesis, parse_reference
 from tests.support.people import hypothesis, ok, reference
 
 QUOTA = 3

@@ -1,6 +1,6 @@
 """A simulated challenge in Melbourne's formats, from its preset through a revised key to its bundle."""
 
-from scoring.tasks.clips.simulation import cohort, forecast_file, key_file
+from scoring.clips.simulation import cohort, forecast_file, key_file
 from tests.support.people import AT
 
 CLIPS = cohort()

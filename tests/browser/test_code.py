@@ -6,7 +6,7 @@ import pytest
 
 from runner.package import pack
 from runner.starter_kit import starter_files
-from scoring.formats.writers import reference_text
+from scoring.events.writing import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.scoring.cases import REAL_DATA
 from tests.support.people import AT, SLUG

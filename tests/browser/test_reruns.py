@@ -13,8 +13,8 @@ from tests.support.portal import Portal
 def embedded(tmp_path, monkeypatch):
     """It surveys the EEG and runs detectors by itself."""
     monkeypatch.setattr("app.server.LANES", ())
-    monkeypatch.setattr("app.services.runs.machine_survey._LEAST_PAUSE", 0.5)
-    monkeypatch.setattr("app.services.runs.machine_survey._PAUSE_TO_WORK", 0)
+    monkeypatch.setattr("app.services.runs.worker.survey._LEAST_PAUSE", 0.5)
+    monkeypatch.setattr("app.services.runs.worker.survey._PAUSE_TO_WORK", 0)
     with Portal(tmp_path / "site", run_jobs=True, signals_dir=write_signals(tmp_path / "signals")) as portal:
         yield portal
 

@@ -18,10 +18,10 @@ from detectors.plan import make_plan
 from detectors.rows import tiling
 from detectors.training import crossval, fold_models, train
 from scoring import Refused, Rules
-from scoring.analysis.postprocessing import Steps
-from scoring.analysis.tuning import Grid, tune
+from scoring.events.analysis.postprocessing import Steps
+from scoring.events.analysis.tuning import Grid, tune
 from signals.samples import ArrayEeg
-from tests.scoring.analysis.examples import noisy_series
+from tests.scoring.events.analysis.examples import noisy_series
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from runner.program import Messages, Program
 from runner.sandboxes.containers import Containers
 from runner.sandboxes.interface import Task
 from runner.slots import Slot
-from scoring.timeline import SECOND
+from scoring.events.model.timeline import SECOND
 from tests.support.images import WRITE, image_package, told
 from tests.support.sandboxes import (
     need_bubblewrap,

@@ -11,7 +11,7 @@ from runner.outcomes import Cause, SiteFault
 from runner.package import read_package
 from runner.sandboxes.unconfined import Unconfined
 from runner.starter_kit import starter_files
-from scoring.timeline import SECOND
+from scoring.events.model.timeline import SECOND
 from signals.edf import open_edf
 from signals.montage import SZCORE_ELECTRODES
 from signals.reading import FileEeg

@@ -6,7 +6,7 @@ import pytest
 
 import scoring
 from scoring import Refused, make_hypothesis, make_reference, read_hypothesis, read_reference, score
-from scoring.annotations import NO_SEIZURES
+from scoring.events.model.annotations import NO_SEIZURES
 from tests.scoring.cases import INPUTS, ROOT
 
 REFERENCE, CLEAN = INPUTS / "reference.txt", INPUTS / "clean.txt"

@@ -6,7 +6,7 @@ from scoring import Refused, read_reference
 from signals.finding import find_recordings
 from signals.reading import FileEeg, supplied
 from signals.writing import write_edf
-from tests.scoring.formats.files import recordings, reference
+from tests.scoring.events.reading.files import recordings, reference
 from tests.signals.files import noise, open_eeg, write
 from tests.signals.seizeit2 import CROSS, ECG, EMG, LEFT, MOVEMENT, write_seizeit2
 

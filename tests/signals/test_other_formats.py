@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from scoring import Refused, read_hypothesis, read_reference
-from scoring.formats import parse_reference
-from scoring.formats.writers.upload import make_upload
+from scoring.events.reading import parse_reference
+from scoring.events.writing.upload import make_upload
 from signals.finding import find_recordings
 from signals.reading import FileEeg, supplied
-from tests.scoring.formats.files import recordings, reference, refusal, rows, zipped
+from tests.scoring.events.reading.files import recordings, reference, refusal, rows, zipped
 from tests.signals.files import noise, write
 from tests.signals.other_formats import RATE, SAMPLES, SECONDS, WRITERS, brainvision, fif, nicolet
 

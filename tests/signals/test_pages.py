@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import scoring
-from scoring.analysis.outcomes import match
-from scoring.charts.eeg import draw_eeg, spacing_for
-from scoring.detections import place
-from scoring.formats.writers import hypothesis_text, reference_text
+from scoring.events.analysis.hits_and_misses import match
+from scoring.events.charts.eeg_page import draw_eeg, spacing_for
+from scoring.events.model.detections import place
+from scoring.events.writing import hypothesis_text, reference_text
 from signals.edf import open_edf
 from signals.montage import SZCORE_ELECTRODES
 from signals.pages import DOUBLE_BANANA, report_pages, viewing_montage

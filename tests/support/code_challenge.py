@@ -3,9 +3,9 @@ it is on: the trial 9 s, the public ones 10 and 11 s, the blind ones 12 and 13 s
 
 import textwrap
 
-from app.services.runs.machine_survey import survey_due
-from app.services.runs.worker_loop import work
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker.loop import work
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.survey import survey_due
 from tests.support.people import AT, SLUG, ok
 from tests.support.sandboxes import CHANNELS, PRELUDE, manifest, need_bubblewrap, package, write_eeg, zipped
 

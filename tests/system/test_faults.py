@@ -12,7 +12,7 @@ import pytest
 import scoring
 from app.core.settings import Settings
 from app.services.jobs.broker import celery_app, wake_a_worker
-from scoring.formats import parse_hypothesis, parse_reference
+from scoring.events.reading import parse_hypothesis, parse_reference
 from tests.support.people import AT, BLIND, PUBLIC, begin_upload, hypothesis, ok, reference
 from tests.support.services import Postgres, free_port, wait_until
 from tests.support.stack import Stack

@@ -9,11 +9,11 @@ from xml.etree import ElementTree
 import pytest
 
 import scoring
-from scoring.annotations import NO_SEIZURES
-from scoring.charts import CHARTS
-from scoring.formats.writers import hypothesis_text, reference_text
-from tests.scoring.analysis.examples import cohort, detector
+from scoring.events.charts import CHARTS
+from scoring.events.model.annotations import NO_SEIZURES
+from scoring.events.writing import hypothesis_text, reference_text
 from tests.scoring.cases import INPUTS, REAL_DATA, needs_real_data
+from tests.scoring.events.analysis.examples import cohort, detector
 from tests.support.stack import szboard
 
 SMALL_GRID = ["--smooth", "0", "--min-gap", "0,5", "--min-length", "0,10", "--collar", "0,5"]

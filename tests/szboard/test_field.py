@@ -7,10 +7,10 @@ import pytest
 from typer.testing import CliRunner
 
 from scoring import Refused, read_hypothesis, read_reference
-from scoring.formats import ReadingOptions, parse_hypothesis, parse_reference, reading_options
-from scoring.formats.writers.upload import make_upload
+from scoring.events.reading import ReadingOptions, parse_hypothesis, parse_reference, reading_options
+from scoring.events.writing.upload import make_upload
 from szboard.cli import build
-from tests.scoring.formats.files import recordings, rows
+from tests.scoring.events.reading.files import recordings, rows
 
 FIELD = Path(__file__).parents[1] / "data" / "field"
 CASES = json.loads((FIELD / "cases.json").read_text())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 
 import scoring
-from scoring.tasks.clips import simulation
+from scoring.clips import simulation
 from szboard.cli import main
 from tests.scoring.cases import INPUTS, REAL_DATA, ROOT, needs_real_data
 

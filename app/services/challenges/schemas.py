@@ -9,9 +9,9 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 from app.core.values import SPLITS, TRAIN, Input, Justified, Markdown, Name, Note, Output, Ranked, Split
 from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import Limits
-from app.services.storage.reading import Labels
-from scoring import presets
-from scoring.rules import Rules
+from app.services.storage.reading_form import Labels
+from scoring.core import presets
+from scoring.core.rules import Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
 State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]

@@ -21,13 +21,13 @@ from app.services.challenges.schemas import ChallengeChanges, NewChallenge, Rule
 from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions import rescoring
-from app.services.runs import following
+from app.services.runs import challenge_changes as following
 from app.services.site import Site
-from scoring.formats import changed_labels
-from scoring.formula_faults import unusable
-from scoring.presets import PRESETS, preset_rules
-from scoring.problems import quoted
-from scoring.rules import DEFAULT_RULES, Rules
+from scoring.core.formula_faults import unusable
+from scoring.core.presets import PRESETS, preset_rules
+from scoring.core.problems import quoted
+from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.events.reading import changed_labels
 from scoring.tasks import task_of
 
 # Each is a column of one table, and every entry is scored on each.

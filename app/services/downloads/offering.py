@@ -17,7 +17,7 @@ from app.services.audit import service as audit
 from app.services.downloads.folder import contents, folder_of, may_be_eeg
 from app.services.downloads.schemas import Choice, Fetched, Folder, FolderEntry, Offering
 from app.services.references import store
-from scoring.problems import counted, quoted
+from scoring.core.problems import counted, quoted
 
 _MOST_NAMED = 10
 

@@ -10,14 +10,15 @@ from app.models.jobs import Job
 from app.models.runs import Run
 from app.models.submissions import Submission
 from app.services.access import Visit
-from app.services.leaderboards import entries, figures, standings
+from app.services.leaderboards import entries, standings
+from app.services.leaderboards import row_figures as figures
 from app.services.leaderboards.frozen import visible_editions
 from app.services.references import store
 from app.services.revisions.warnings import unsound
-from app.services.runs import gaps
+from app.services.runs import outdated_entries as gaps
 from app.services.runs.plan import owed
 from app.services.submissions import arrivals
-from scoring.problems import counted, listed
+from scoring.core.problems import counted, listed
 
 
 class Readiness(Output):

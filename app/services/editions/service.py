@@ -13,7 +13,8 @@ from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.editions.manifest import write_manifest
 from app.services.editions.readiness import readiness
-from app.services.leaderboards import boards, standings, statistics
+from app.services.leaderboards import boards, standings
+from app.services.leaderboards import intervals as statistics
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
 from app.services.references import store

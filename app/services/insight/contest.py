@@ -12,13 +12,15 @@ from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.insight import records
-from app.services.leaderboards import boards, entries, sets, standings, statistics
+from app.services.leaderboards import boards, entries, standings
+from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import scores_by_set as sets
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from app.services.submissions.profile import shown_splits
-from scoring.analysis.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
-from scoring.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
-from scoring.charts.sets import Mark, draw_sets
+from scoring.display.charts.scores_by_set import Mark, draw_sets
+from scoring.events.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
+from scoring.statistics.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
 from scoring.tasks import task_of
 
 BoardChart = Literal["tradeoff", "progress"]

@@ -12,9 +12,9 @@ from app.services.access import Caller
 from app.services.references import store
 from app.services.references.service import live_reference
 from app.services.storage import blobs
-from scoring.analysis.timelines import RecordingTimeline, recording_timeline
-from scoring.charts import draw_timeline, fitted
-from scoring.rules import Rules
+from scoring.core.rules import Rules
+from scoring.events.analysis.per_recording import RecordingTimeline, recording_timeline
+from scoring.events.charts import draw_timeline, fitted
 from scoring.tasks import AnyTask, task_of
 
 T = TypeVar("T")

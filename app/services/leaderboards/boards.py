@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from app.core.values import Ranked, Window
 from app.services.access import CacheState, Caller, Visit
-from app.services.leaderboards import entries, figures, measured, standings, statistics
+from app.services.leaderboards import entries, standings
+from app.services.leaderboards import filters as measured
+from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import row_figures as figures
+from app.services.leaderboards.filters import NO_FILTERS, Filters
 from app.services.leaderboards.frozen import visible_edition
-from app.services.leaderboards.measured import NO_FILTERS, Filters
+from app.services.leaderboards.intervals import Spread
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
 from app.services.leaderboards.standings import Placed
-from app.services.leaderboards.statistics import Spread
 from app.services.references import store
-from scoring.tasks.presenter import presenter_of
+from scoring.explainer import presenter_of
 
 # The first pages, the JSON and the chart share one build of these rows.
 _TOP = Window(limit=100)

@@ -1,7 +1,7 @@
 """A board as CSV."""
 
 from app.services.leaderboards.schemas import Board, Figures, Row
-from scoring.spreadsheet import to_csv
+from scoring.files.csv_writing import to_csv
 from scoring.tasks import task_of
 
 # Of detections in EEG.

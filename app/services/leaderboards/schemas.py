@@ -4,8 +4,8 @@ from typing import Literal
 from pydantic import Field
 
 from app.core.values import Output
-from scoring.rules import Rules
-from scoring.tasks.presenter import presenter_of
+from scoring.core.rules import Rules
+from scoring.explainer import presenter_of
 
 Kind = Literal["public", "blind", "final"]
 

@@ -7,7 +7,7 @@ from app.models.challenges import Challenge
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.references import store
-from scoring.tasks.presenter import presenter_of
+from scoring.explainer import presenter_of
 
 
 def uncovered(visit: Visit, revision: int) -> list[str]:

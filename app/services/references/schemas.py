@@ -4,8 +4,8 @@ from typing import Any
 from pydantic import Field
 
 from app.core.values import Input, Note, OfAnyTask, Output, Paged, Split, SplitName
-from app.services.storage.reading import ReadingFields
-from scoring.differences import Differences
+from app.services.storage.reading_form import ReadingFields
+from scoring.events.checking.differences import Differences
 
 
 class ReferenceOptions(ReadingFields):

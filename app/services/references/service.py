@@ -12,7 +12,7 @@ from app.services.references import store
 from app.services.references.schemas import RecordingList, Version
 from app.services.storage import blobs
 from app.services.storage.parsing import File
-from scoring.tasks.presenter import presenter_of
+from scoring.explainer import presenter_of
 
 
 def history(visit: Visit) -> list[Version]:

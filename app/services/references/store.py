@@ -11,9 +11,9 @@ from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
 from app.services.access import Visit
 from app.services.storage import blobs
-from scoring.annotations import Recordings, Reference
-from scoring.rules import Rules
-from scoring.sets import further, with_full_names
+from scoring.core.rules import Rules
+from scoring.events.model.annotations import Recordings, Reference
+from scoring.events.model.further_sets import further, with_full_names
 from scoring.tasks import AnyTask
 
 # For a query of challenges.

@@ -7,7 +7,7 @@ from typing import Any
 from app.core.values import Split
 from app.services.access import Visit, is_released, seen_as
 from app.services.references import store
-from scoring.problems import listed
+from scoring.core.problems import listed
 
 _NAMES_OF = {"public": {"public"}, "blind": {"blind", "private"}}
 # How public data sets name their own splits.

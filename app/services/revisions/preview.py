@@ -8,12 +8,13 @@ from app.core.values import Split
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
-from app.services.leaderboards import entries, figures, standings
+from app.services.leaderboards import entries, standings
+from app.services.leaderboards import row_figures as figures
 from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
-from scoring.ranking import Entry, merits, rank
-from scoring.report import ranking_value
+from scoring.core.ranking import Entry, merits, rank
+from scoring.events.tally.report import ranking_value
 from scoring.tasks import task_of
 
 # The organizer is waiting: this many take a few seconds.

@@ -20,9 +20,9 @@ from app.services.revisions.preview import preview_ranks
 from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
 from app.services.storage.parsing import File, as_reference, parse, with_recordings
-from scoring.rules import Rules
+from scoring.core.rules import Rules
+from scoring.explainer import presenter_of
 from scoring.tasks import task_of
-from scoring.tasks.presenter import presenter_of
 
 _BOTH = "both"
 

@@ -16,16 +16,18 @@ from app.models.storage import SiteValue
 from app.models.submissions import Result, Submission
 from app.services.access import lock_challenge
 from app.services.jobs import queue
-from app.services.leaderboards import standings, statistics
+from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import standings
 from app.services.leaderboards.entries import as_of_deadline, in_play
 from app.services.references import coverage, store
-from app.services.runs import following, plan
+from app.services.runs import challenge_changes as following
+from app.services.runs import plan
 from app.services.storage.parsing import load_hypothesis
-from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.formula_faults import formula_warnings
-from scoring.rules import SCORER_VERSION, Rules
-from scoring.sets import further
-from scoring.tasks.presenter import presenter_of
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.rules import SCORER_VERSION, Rules
+from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
+from scoring.events.model.further_sets import further
+from scoring.explainer import presenter_of
 
 # Set by the migration of a site that has streamed entries.
 _OLD_DELAYS = "old delays"

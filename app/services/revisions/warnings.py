@@ -13,10 +13,10 @@ from app.models.submissions import Submission
 from app.services.access import Visit, is_released, seen_as
 from app.services.leaderboards.entries import in_play
 from app.services.references import store
-from app.services.runs import gaps
-from scoring.formula_faults import formula_warnings
-from scoring.problems import Refused
-from scoring.tasks.presenter import Moment, presenter_of
+from app.services.runs import outdated_entries as gaps
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.problems import Refused
+from scoring.explainer import Moment, presenter_of
 
 
 def standing_warnings(visit: Visit) -> list[str]:

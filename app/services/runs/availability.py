@@ -9,12 +9,12 @@ from app.core.values import TRAIN
 from app.models.runs import TRAINING_KEY, EegFile, MachineSurvey, Run, RunStep
 from app.services.access import Visit
 from app.services.references import store
-from app.services.runs.coverage import listing
-from app.services.runs.eeg_versions import DIFFERS
+from app.services.runs.recordings_to_run import listing
 from app.services.runs.schemas import EegCheck, RuntimeDetails
+from app.services.runs.worker.eeg_versions import DIFFERS
 from runner.limits import RunLimits
 from runner.slots import cores_of_a_slot
-from scoring.problems import counted, listed
+from scoring.core.problems import counted, listed
 from signals.supply import as_recorded, scalp_channels, supply
 
 _NO_MACHINE = "No machine that holds this challenge's EEG is at work."

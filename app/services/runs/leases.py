@@ -11,7 +11,7 @@ from sqlalchemy import update
 from app.core import clock
 from app.core.database import OUTAGES
 from app.models.runs import RunStep
-from app.services.runs.turns import Claim
+from app.services.runs.worker.step_queue import Claim
 from app.services.site import Site
 
 # A cancelled run ends this soon.

@@ -9,7 +9,8 @@ from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.leaderboards.entries import IN_PLAY
-from app.services.runs import gaps, plan
+from app.services.runs import outdated_entries as gaps
+from app.services.runs import plan
 from app.services.runs.schemas import Rerun
 from runner.outcomes import Cause
 

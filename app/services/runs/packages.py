@@ -9,15 +9,15 @@ from app.services.access import Visit
 from app.services.runs import availability
 from app.services.storage.blobs import blob_of
 from app.services.storage.parsing import File, Parsed, parse
-from runner.description import is_description
 from runner.limits import PackageLimits
 from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
 from runner.package import is_package, read_package
 from runner.pinning import how_to_name, why_unsupplied
 from runner.rows import NO_SPANS, recording_rows
-from scoring.formats import Limits
-from scoring.packing import pack_hypothesis
-from scoring.problems import Problem, Refused
+from runner.szcore_yaml import is_description
+from scoring.core.problems import Problem, Refused
+from scoring.events.packing import pack_hypothesis
+from scoring.events.reading import Limits
 from signals.supply import Layouts
 
 

@@ -16,10 +16,10 @@ from app.models.runs import TRAINING_KEY, PastRerun, Run, RunState, RunStep, Ste
 from app.models.submissions import Submission
 from app.services.jobs import queue
 from app.services.leaderboards.entries import IN_PLAY, standing
-from app.services.runs import figures
-from app.services.runs.coverage import Wanted, note_gaps, recording_steps
+from app.services.runs import speed_and_memory as figures
+from app.services.runs.recordings_to_run import Wanted, note_gaps, recording_steps
 from runner.manifest import Manifest
-from scoring.sets import set_of
+from scoring.events.model.further_sets import set_of
 
 # A failed run is owed too: the fault was ours.
 UNFINISHED = Run.state.in_(("running", "failed"))

@@ -30,7 +30,7 @@ from app.services.runs.schemas import (
 from app.services.storage import blobs
 from app.services.storage.parsing import File
 from runner.limits import RunLimits
-from scoring.sets import RANKED
+from scoring.events.model.further_sets import RANKED
 
 HYPOTHESIS = "hypothesis.txt"
 _OUR_FAULT = "Running it failed on our side. It cost no quota, and it can be retried."

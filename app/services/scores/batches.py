@@ -11,7 +11,8 @@ from app.services.jobs.attempts import Outcome
 from app.services.jobs.queue import Claim
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
-from app.services.scores import intervals, scorer
+from app.services.scores import interval_jobs as intervals
+from app.services.scores import scorer
 from app.services.scores.scorer import Scoring
 from app.services.site import Site
 

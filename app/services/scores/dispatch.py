@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from app.core.database import OUTAGES
 from app.services.jobs import queue
 from app.services.jobs.attempts import carrying_on
-from app.services.scores import intervals
+from app.services.scores import interval_jobs as intervals
 from app.services.scores.batches import run_next
 from app.services.site import Site
 

@@ -20,11 +20,11 @@ from app.services.leaderboards.entries import as_of_deadline, tie_order
 from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
-from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.ranking import merits
-from scoring.report import Report
-from scoring.rules import SCORER_VERSION, Rules
-from scoring.sets import in_full, taken_names
+from scoring.core.ranking import merits
+from scoring.core.rules import SCORER_VERSION, Rules
+from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
+from scoring.events.model.further_sets import in_full, taken_names
+from scoring.events.tally.report import Report
 from scoring.tasks import task_of
 
 

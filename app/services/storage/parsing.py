@@ -11,14 +11,9 @@ from app.core.lanes import Lane, large_files, ordinary_files
 from app.models.submissions import Submission
 from app.services.storage import blobs
 from app.services.storage.blobs import CompressedBlob, blob_of
-from scoring.formats import (
-    Limits,
-    ReadingOptions,
-    listed_recordings,
-    parse_recordings,
-)
-from scoring.problems import Refused
-from scoring.rules import Rules
+from scoring.core.problems import Refused
+from scoring.core.rules import Rules
+from scoring.events.reading import Limits, ReadingOptions, listed_recordings, parse_recordings
 from scoring.tasks import AnyTask, task_of
 
 P = ParamSpec("P")

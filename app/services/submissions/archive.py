@@ -8,7 +8,7 @@ from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.submissions import service, views
 from scoring.bundle.layout import safe_path
-from scoring.spreadsheet import to_csv
+from scoring.files.csv_writing import to_csv
 
 _COLUMNS = ("id", "team", "name", "uploaded_by", "received_at", "status", "final", "score", "blind_score")
 _STATES = ("disqualified_reason", "withdrawn_at", "is_baseline")

@@ -32,9 +32,9 @@ from app.services.submissions.profile import edit_card
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
-from scoring.formats import ReadingOptions
-from scoring.rules import Rules
-from scoring.sets import further
+from scoring.core.rules import Rules
+from scoring.events.model.further_sets import further
+from scoring.events.reading import ReadingOptions
 from scoring.tasks import task_of
 
 Options = TypeVar("Options", bound=UploadOptions)

@@ -13,10 +13,12 @@ from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
-from app.services.leaderboards import entries, sets, statistics
+from app.services.leaderboards import entries
+from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import scores_by_set as sets
 from app.services.leaderboards.frozen import frozen_score, visible_editions
 from app.services.leaderboards.schemas import FrozenScore
-from app.services.leaderboards.sets import SetScore
+from app.services.leaderboards.scores_by_set import SetScore
 from app.services.references import store
 from app.services.submissions.card import Card, EntryChanges
 from app.services.teams.service import rename_baseline

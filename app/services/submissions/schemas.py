@@ -6,9 +6,9 @@ from pydantic import Field
 from app.core.values import Justified, Name, Note, OfAnyTask, Output, Split
 from app.services.leaderboards.schemas import FrozenScore
 from app.services.runs.schemas import RunDetails
-from app.services.storage.reading import ReadingFields
+from app.services.storage.reading_form import ReadingFields
 from app.services.submissions.card import Card, CardFields
-from scoring.detections import MOST_CHANNELS
+from scoring.events.model.detections import MOST_CHANNELS
 
 Status = Literal["running", "queued", "scoring", "scored", "failed"]
 Metrics = dict[str, dict[str, int | float | None]]

@@ -12,7 +12,7 @@ from app.services.audit import service as audit
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
-from app.services.runs import following
+from app.services.runs import challenge_changes as following
 from app.services.runs import organizer_actions as runs
 from app.services.storage import blobs
 from app.services.storage.parsing import File

@@ -13,14 +13,14 @@ from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.challenges.views import rescoring
 from app.services.leaderboards import entries, frozen, standings
-from app.services.leaderboards.sets import is_masked
+from app.services.leaderboards.scores_by_set import is_masked
 from app.services.references import store
 from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
-from scoring.report import Report, completed, ranking_value
-from scoring.tasks.presenter import presenter_of
+from scoring.events.tally.report import Report, completed, ranking_value
+from scoring.explainer import presenter_of
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 _RESULTS = (

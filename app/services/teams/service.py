@@ -23,7 +23,7 @@ from app.services.leaderboards.frozen import final_rank
 from app.services.teams import admission
 from app.services.teams.quota import quota
 from app.services.teams.schemas import Grant, OwnTeam, TeamSummary
-from scoring.spreadsheet import to_csv
+from scoring.files.csv_writing import to_csv
 
 _UNKNOWN_INVITE = "This invite link is not valid. The team may have made a new one."
 

@@ -10,8 +10,8 @@ from app.web.downloads import SVG, file_answer
 from app.web.etags import Body
 from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Anyone, Code, Number, QueryNumber, Slug, TokenHolder
-from scoring.analysis.overview import Analysis
-from scoring.analysis.timelines import RecordingTimeline
+from scoring.events.analysis.per_recording import RecordingTimeline
+from scoring.events.analysis.whole_analysis import Analysis
 
 router = APIRouter(tags=["Analysis"], dependencies=[ANALYSIS_TURN])
 

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from app.core.values import Window
 from app.services.access import CacheState
 from app.services.leaderboards import boards
-from app.services.leaderboards.measured import Filters
+from app.services.leaderboards.filters import Filters
 from app.services.leaderboards.schemas import Board, Kind
 from app.web.etags import Body, cached_body
 from app.web.exports import Format, export

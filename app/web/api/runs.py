@@ -1,7 +1,8 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Paged
-from app.services.runs import availability, gaps, organizer_actions, views
+from app.services.runs import availability, organizer_actions, views
+from app.services.runs import outdated_entries as gaps
 from app.services.runs.schemas import (
     EegCheck,
     OutdatedRun,

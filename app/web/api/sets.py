@@ -4,7 +4,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.core.values import SplitName
 from app.services.insight import contest
-from app.services.leaderboards.sets import Order, SetsTable
+from app.services.leaderboards.scores_by_set import Order, SetsTable
 from app.web.downloads import SVG, file_answer
 from app.web.etags import Body
 from app.web.exports import Format, export_sets

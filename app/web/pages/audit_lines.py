@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from scoring.slips import common_start
+from scoring.core.nearest_name import common_start
 
 # Characters shown of a long text, and of those how many come before its first change.
 _LONGEST, _CONTEXT = 120, 30

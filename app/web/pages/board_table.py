@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from app.services.leaderboards.schemas import Board, Figures, Row
 from runner.outcomes import delay_text, factor_text
-from scoring.ranking import merit
-from scoring.tasks.presenter import Column, presenter_of
+from scoring.core.ranking import merit
+from scoring.explainer import Column, presenter_of
 
 _MEASURED = (
     Column(

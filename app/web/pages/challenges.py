@@ -14,9 +14,9 @@ from app.web.downloads import download
 from app.web.pages import settings_form
 from app.web.parameters import Offset, SiteAddress, Slug
 from app.web.posting import Posted
-from scoring.presets import PRESETS
-from scoring.tasks.presenter import presenter_of
-from scoring.wording import ranking_in_words
+from scoring.core.presets import PRESETS
+from scoring.display.ranking_words import ranking_in_words
+from scoring.explainer import presenter_of
 
 router = APIRouter()
 

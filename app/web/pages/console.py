@@ -18,7 +18,7 @@ from app.web.browser import SignedIn
 from app.web.pages.audit_lines import audit_lines
 from app.web.parameters import Offset, SiteAddress, Slug
 from app.web.posting import Posted
-from scoring.presets import PRESETS
+from scoring.core.presets import PRESETS
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
 

@@ -8,8 +8,8 @@ from app.services.submissions.profile import edit_card, profile
 from app.web.browser import AnyPage
 from app.web.parameters import Number, Slug
 from app.web.posting import Posted
-from scoring.tasks.presenter import term_column
-from scoring.wording import shown_terms
+from scoring.display.ranking_words import shown_terms
+from scoring.explainer import term_column
 
 router = APIRouter()
 

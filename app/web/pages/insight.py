@@ -11,7 +11,7 @@ from app.web.browser import AnyPage, SignedIn
 from app.web.etags import Body
 from app.web.lane_queue import ANALYSIS_TURN
 from app.web.parameters import Code, Number, OptionalNumber, Slug
-from scoring.analysis.presentation import agreement_sections, head_to_head_sections
+from scoring.events.explaining import agreement_sections, head_to_head_sections
 
 router = APIRouter(dependencies=[ANALYSIS_TURN])
 _WORST_SHOWN = 5

@@ -8,14 +8,14 @@ from app.core.values import LARGEST_ID, Window, validated
 from app.services.access import CacheState, Visit
 from app.services.editions import service as editions
 from app.services.leaderboards import boards, standings
-from app.services.leaderboards.measured import Filters
+from app.services.leaderboards.filters import Filters
 from app.services.leaderboards.schemas import Board, Kind, Row
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.etags import Body, cached_body
 from app.web.exports import Format, export
 from app.web.pages import board_table
 from app.web.parameters import Slug
-from scoring.rules import METRICS
+from scoring.core.rules import METRICS
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards")
 # Ages and the challenge's state follow the clock, which no stamp does.

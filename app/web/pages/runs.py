@@ -1,14 +1,15 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Window
-from app.services.runs import availability, gaps, organizer_actions, views
+from app.services.runs import availability, organizer_actions, views
+from app.services.runs import outdated_entries as gaps
 from app.services.runs.schemas import Rerun
 from app.services.submissions.views import details
 from app.web.browser import AnyPage, SignedIn
 from app.web.downloads import download
 from app.web.parameters import Number, Offset, Slug
 from app.web.posting import Posted
-from scoring.problems import counted
+from scoring.core.problems import counted
 
 router = APIRouter()
 

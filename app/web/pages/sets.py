@@ -4,9 +4,9 @@ from fastapi import APIRouter, Query, Response
 
 from app.core.values import SplitName, Window
 from app.services.insight import contest
-from app.services.leaderboards import sets
+from app.services.leaderboards import scores_by_set as sets
 from app.services.leaderboards.boards import since_freeze
-from app.services.leaderboards.sets import Order
+from app.services.leaderboards.scores_by_set import Order
 from app.web.browser import AnyPage
 from app.web.etags import Body
 from app.web.exports import Format, export_sets

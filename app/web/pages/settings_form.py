@@ -15,11 +15,11 @@ from app.services.challenges.schemas import (
     time_zones,
 )
 from app.services.runs.schemas import Limits
-from scoring.display import ranking_name
-from scoring.presets import Preset
-from scoring.rules import USUAL_LONGEST_DETECTION, Rules
+from scoring.core.presets import Preset
+from scoring.core.rules import USUAL_LONGEST_DETECTION, Rules
+from scoring.core.vocabulary import NAMED_RANKINGS, VOCABULARIES
+from scoring.display.measure_text import ranking_name
 from scoring.tasks import task_of
-from scoring.vocabulary import NAMED_RANKINGS, VOCABULARIES
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")

@@ -17,7 +17,7 @@ from app.web.parameters import Number, Offset, OptionalNumber, Slug
 from app.web.posting import Posted
 from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
 from app.web.uploads import in_thread
-from scoring.tasks.presenter import presenter_of
+from scoring.explainer import presenter_of
 
 router = APIRouter()
 

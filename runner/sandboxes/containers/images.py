@@ -13,7 +13,7 @@ from typing import Any
 from runner.outcomes import SiteFault
 from runner.sandboxes.containers.engine import Engine, complaint
 from runner.sandboxes.containers.pulled import Pulled
-from scoring.problems import Problem, Refused
+from scoring.core.problems import Problem, Refused
 
 Image = dict[str, Any]
 

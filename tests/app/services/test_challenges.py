@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 from sqlalchemy.exc import IntegrityError
 
-from scoring.presets import PRESETS, preset_rules
-from scoring.rules import Rules
+from scoring.core.presets import PRESETS, preset_rules
+from scoring.core.rules import Rules
 from tests.support.forms import fields_of
 from tests.support.people import AT, PUBLIC, SLUG, hypothesis, ok
 from tests.support.stack import szboard

@@ -7,8 +7,8 @@ import zipfile
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from scoring.tasks.clips.simulation import cohort, forecast, forecast_file, key_file
-from tests.app.services.test_sets import frozen_and_verified
+from scoring.clips.simulation import cohort, forecast, forecast_file, key_file
+from tests.app.services.test_further_sets import frozen_and_verified
 from tests.support.people import AT, ok
 
 CLIPS = cohort(patients=6, clips=240)

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from app.core.cache import StampedCache
+from tests.app.services.test_further_sets import frozen_and_verified
 from tests.app.services.test_mending import ANSWERS, KEY
-from tests.app.services.test_sets import frozen_and_verified
 from tests.support.forms import fields_of
 from tests.support.people import AT, BLIND, hypothesis, neureka, ok, reference
 

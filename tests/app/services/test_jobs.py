@@ -5,7 +5,7 @@ import pytest
 
 from app.services.jobs import queue
 from app.services.scores import batches
-from scoring.tasks.events import task as events
+from scoring.events import task as events
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal
 

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.app.services.test_sets import frozen_and_verified
+from tests.app.services.test_further_sets import frozen_and_verified
 from tests.support.people import AT, BLIND, PUBLIC, SLUG, hypothesis, neureka, ok, reference
 
 KEY = "clip,label,usage\na,1,Public\nb,0,Public\nc,1,Private\nd,0,Private\n"

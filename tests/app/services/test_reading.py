@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from scoring.annotations import NO_SEIZURES
 from scoring.bundle.verify import verify
+from scoring.events.model.annotations import NO_SEIZURES
 from szboard.client import Client
-from tests.scoring.formats.files import edf, zipped
+from tests.scoring.events.reading.files import edf, zipped
 from tests.support.people import AT, BLIND, PUBLIC, SLUG, hypothesis, neureka, ok, reference
 
 SEIZURES = "recording,start,stop\n" + "".join(f"bld{n}_r1,100,200\n" for n in range(6))

@@ -141,7 +141,7 @@ def test_a_change_of_rules_rescores(portal, played):
 
 
 def test_a_new_scorer_version_rescores(portal, played, monkeypatch):
-    for module in ("scoring.rules", "app.services.revisions.rescoring", "app.services.scores.scorer"):
+    for module in ("scoring.core.rules", "app.services.revisions.rescoring", "app.services.scores.scorer"):
         monkeypatch.setattr(f"{module}.SCORER_VERSION", "next")
 
     prepare(portal.site)

@@ -11,7 +11,7 @@ from app.models.challenges import Challenge
 from app.services.access import Caller
 from app.services.insight import records
 from app.services.leaderboards import boards, standings
-from app.services.leaderboards.measured import Filters
+from app.services.leaderboards.filters import Filters
 from tests.support.people import AT, SLUG, hypothesis, ok, reference
 
 TABLE = "SELECT * FROM standings ORDER BY team_id, split"

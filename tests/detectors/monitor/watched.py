@@ -10,7 +10,7 @@ from detectors.interface import CausalPredictor, Detector
 from detectors.model import Model
 from detectors.monitor.replay import Replay
 from detectors.monitor.server import Monitor
-from scoring.analysis.postprocessing import Steps
+from scoring.events.analysis.postprocessing import Steps
 from signals.edf import open_edf
 from tests.signals.files import write
 

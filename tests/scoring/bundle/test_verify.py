@@ -7,16 +7,16 @@ from importlib import metadata
 import pytest
 
 import scoring
-from scoring.analysis.alarms import STREAM_LAG, median_alarm_delay
-from scoring.analysis.uncertainty import board_uncertainty
 from scoring.bundle.layout import file_entry, manifest_text, read_with, run_entry, sha256, write_bundle
 from scoring.bundle.verify import verify
-from scoring.formats import ReadingOptions, parse_hypothesis
-from scoring.formats.writers import hypothesis_text, reference_text
-from scoring.report import evaluate
-from scoring.rules import SCORER_VERSION
-from tests.scoring.analysis.examples import cohort, detector
+from scoring.core.rules import SCORER_VERSION
+from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
+from scoring.events.reading import ReadingOptions, parse_hypothesis
+from scoring.events.tally.report import evaluate
+from scoring.events.writing import hypothesis_text, reference_text
+from scoring.statistics.uncertainty import board_uncertainty
 from tests.scoring.cases import DATA
+from tests.scoring.events.analysis.examples import cohort, detector
 from tests.support.stack import szboard
 
 RULES = scoring.Rules(longest_detection=30)

@@ -4,8 +4,17 @@ from functools import partial
 
 import pytest
 
-from scoring.formats import ReadingOptions
-from tests.scoring.formats.files import edf, hypothesis, recordings, reference, refusal, rows, written, zipped
+from scoring.events.reading import ReadingOptions
+from tests.scoring.events.reading.files import (
+    edf,
+    hypothesis,
+    recordings,
+    reference,
+    refusal,
+    rows,
+    written,
+    zipped,
+)
 
 STORED = ReadingOptions(version=2)
 MANY = range(10, 60)

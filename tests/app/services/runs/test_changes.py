@@ -2,10 +2,12 @@
 
 import pytest
 
-from app.services.runs import steps, turns, worker_loop
 from app.services.runs.leases import Lease
-from app.services.runs.preparation import Preparer
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker import loop as worker_loop
+from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker import steps
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.preparation import Preparer
 from runner.slots import Slot
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
 from tests.support.code_challenge import (

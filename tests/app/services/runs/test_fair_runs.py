@@ -4,9 +4,10 @@ import shlex
 from datetime import timedelta
 
 from app.services.operations.backup import restore
-from app.services.runs import turns, worker_loop
-from app.services.runs.preparation import Preparer
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker import loop as worker_loop
+from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.preparation import Preparer
 from runner.leftovers import PREFIX
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
 from tests.app.test_releases import KEPT, sign_in
@@ -85,7 +86,7 @@ def test_a_package_is_fetched_once_however_many_teams_go_round(site, monkeypatch
 
 def test_a_worker_removes_the_eeg_that_a_dead_one_left(site, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setattr("app.services.runs.machine_survey._tidied_at", {})
+    monkeypatch.setattr("app.services.runs.worker.survey._tidied_at", {})
     (left := tmp_path / f"{PREFIX}dead" / "data").mkdir(parents=True)
     (left / "held-out.edf").touch()
     survey(site)

@@ -174,7 +174,7 @@ def test_a_set_without_its_eeg_holds_nothing_back_and_is_run_when_that_comes(
     either, signals, tmp_path, monkeypatch
 ):
     # However large the set is: the one key left is that of training.
-    monkeypatch.setattr("app.services.runs.turns._MOST_MISSING", 1)
+    monkeypatch.setattr("app.services.runs.worker.step_queue._MOST_MISSING", 1)
     organizer, member = open_challenge(either, sets={"ward": "public"}), either.team("Alpha")
     write_ward(signals, {"a_r1": 20})
     ok(organizer.push("ward", labels("a", WARD)))

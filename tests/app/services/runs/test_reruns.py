@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from app.services.runs import steps, turns, worker_loop
 from app.services.runs.leases import Interrupted, Lease
-from app.services.runs.machine_survey import survey_due
-from app.services.runs.preparation import Preparer
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker import loop as worker_loop
+from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker import steps
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.preparation import Preparer
+from app.services.runs.worker.survey import survey_due
 from runner.detector import Detector
 from runner.slots import Slot
 from signals.changes import Sources
@@ -146,7 +148,7 @@ def test_the_old_file_put_back_ends_the_warning_and_unchanged_files_are_not_read
 
 
 def test_a_freeze_is_warned_while_a_file_is_still_being_compared(site, signals, scored, monkeypatch):
-    monkeypatch.setattr("app.services.runs.eeg_versions._READING_SECONDS", 0)
+    monkeypatch.setattr("app.services.runs.worker.eeg_versions._READING_SECONDS", 0)
     write_recording(signals, "pub0_r1", 10, 1)
     look_again(site)
     assert "still being compared" in ok(scored[0].get(f"{AT}/freeze"))["warnings"][0]

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import pytest
 
-from app.services.runs import turns, worker_loop
 from app.services.runs.leases import Lease
-from app.services.runs.machine_survey import survey_due
-from app.services.runs.worker_machine import this_machine
+from app.services.runs.worker import loop as worker_loop
+from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker.machine import this_machine
+from app.services.runs.worker.survey import survey_due
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
 from tests.support.code_challenge import (
     TRAINING,

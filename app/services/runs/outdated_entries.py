@@ -1,0 +1,58 @@
+"""The entries whose detections are not of the EEG and the recordings as they are now."""
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import undefer
+
+from app.models.runs import EegFile, Gap, MachineSurvey, Run
+from app.models.submissions import Submission
+from app.models.teams import Team
+from app.services.access import Visit
+from app.services.leaderboards.entries import in_play
+from app.services.runs.schemas import OutdatedRun
+from app.services.runs.worker.eeg_versions import IS_BEING_COMPARED
+from scoring.core.problems import counted, listed
+
+_CAUSES: dict[Gap, str] = {
+    "changed": "The EEG of {recordings} has changed since these entries ran on it: {entries}.",
+    "lacking": "These entries were not run on {recordings}, and count as finding nothing there: {entries}.",
+    "doubtful": "An earlier release may have mixed a cancelled run into these entries: {entries}.",
+}
+_REMEDY = "Under EEG and runs, one step runs them on those recordings alone."
+_MOST_ENTRIES = 50
+
+
+def with_gaps(visit: Visit) -> Select[Run]:
+    """A run that is under way closes its gaps by itself."""
+    ended = select(Run).select_from(Run).join(Submission).where(in_play(visit.challenge), Run.state == "done")
+    return ended.where(Run.gaps.is_not(None)).order_by(Run.submission_id)
+
+
+def outdated(visit: Visit) -> list[OutdatedRun]:
+    visit.require_organizer()
+    with_teams = with_gaps(visit).join(Team, Team.id == Submission.team_id)
+    query = with_teams.add_columns(Submission.name, Team.name).options(undefer(Run.gaps))
+    return [
+        OutdatedRun(submission=run.submission_id, team=team, name=name, **run.gaps)
+        for run, name, team in visit.session.execute(query)
+    ]
+
+
+def warnings(visit: Visit) -> list[str]:
+    runs, found = outdated(visit), []
+    for gap, cause in _CAUSES.items():
+        if concerned := [run for run in runs if getattr(run, gap)]:
+            recordings = sorted({name for run in concerned for name in getattr(run, gap)})
+            entries = listed([f"No. {run.submission}, {run.team}" for run in concerned], _MOST_ENTRIES)
+            found.append(f"{cause.format(recordings=listed(recordings), entries=entries)} {_REMEDY}")
+    its_survey = (MachineSurvey.challenge_id == EegFile.challenge_id) & (
+        MachineSurvey.machine == EegFile.machine
+    )
+    unread = select(func.count()).select_from(EegFile).join(MachineSurvey, its_survey)
+    if count := visit.session.scalar(
+        unread.where(EegFile.challenge_id == visit.challenge.id, IS_BEING_COMPARED)
+    ):
+        found.append(
+            f"The files of {counted(count, 'recording')} were written to, and are still being compared with "
+            "those that the entries ran on."
+        )
+    return found

@@ -1,0 +1,59 @@
+"""Bring a challenge's intervals up to date. Servers do this on the side, so no score ever waits for it."""
+
+from collections.abc import Generator
+
+from app.core.lanes import analyses
+from app.core.values import SPLITS
+from app.models.challenges import Challenge
+from app.models.jobs import Job
+from app.models.leaderboards import BoardStatistics
+from app.services.access import lock_challenge
+from app.services.jobs import attempts, queue
+from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import standings
+from app.services.references import store
+from app.services.site import Site
+
+# A board this small is done sooner than another process could be started for it.
+_SMALL_BOARD = 50
+
+
+def run_next(site: Site) -> bool:
+    """Says whether any challenge was waiting."""
+    with site.database.writing() as session:
+        claim = queue.claim(session, site.settings, Job.submission_id.is_(None))
+    if claim is None:
+        return False
+    outcome = attempts.attempt(site, claim, lambda: _compute(site, claim.challenge_id))
+    with site.database.writing() as session:
+        lock_challenge(session, Challenge.id == claim.challenge_id)
+        attempts.settle(session, claim, outcome, site.settings)
+        # Kept even if the board has moved since: in a long rush there would otherwise never be any.
+        for fresh in (board for boards in outcome.results.values() for board in boards):
+            old = session.get(BoardStatistics, (fresh.challenge_id, fresh.split))
+            if old is None or (old.computed_for or 0) <= (fresh.computed_for or 0):
+                session.merge(fresh)
+    return True
+
+
+def _compute(site: Site, challenge_id: int) -> Generator[list[BoardStatistics], None, None]:
+    boards = []
+    for split in SPLITS:
+        with site.database.reading() as session:
+            challenge = session.get_one(Challenge, challenge_id)
+            changes, stored = (
+                challenge.board_changes.get(split, 0),
+                session.get(BoardStatistics, (challenge_id, split)),
+            )
+            if stored and stored.computed_for == changes:
+                continue
+            keys = [placed.score_key for placed in standings.ranked(session, challenge, split)]
+            inputs = keys, statistics.packed_tallies(session, keys), store.live(session, challenge).rules
+        spread = (
+            statistics.compute(*inputs)
+            if len(keys) <= _SMALL_BOARD
+            else analyses.run(statistics.compute, *inputs)
+        )
+        values = {"score_keys": keys, "statistics": {"entries": spread.entries}}
+        boards.append(BoardStatistics(challenge_id=challenge_id, split=split, computed_for=changes, **values))
+    yield boards

@@ -1,0 +1,64 @@
+"""The options that a file is read with, as a form sends them. They are stored with the file."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from app.core.errors import Invalid
+from app.core.values import Input, Name
+from scoring.core.problems import Refused
+from scoring.events.reading import ReadingOptions
+from scoring.tasks import AnyTask
+
+_OF_SOME_TASKS = {"labels", "annotator", "step", "channels", "threshold"}
+
+
+def _from_text(labels: object) -> object:
+    """A JSON object, or `NAME=CLASS` a line."""
+    if not isinstance(labels, str):
+        return labels
+    if labels.lstrip().startswith("{"):
+        return json.loads(labels)
+    pairs = [line.rpartition("=") for line in labels.splitlines() if line.strip()]
+    if not all(label for label, _, _ in pairs):
+        raise ValueError("write one label a line, such as: artf = background")
+    return {label: meaning.strip().lower() for label, _, meaning in pairs}
+
+
+def _usable(labels: dict[str, str]) -> dict[str, str]:
+    try:
+        ReadingOptions(labels)
+    except Refused as refusal:
+        raise ValueError(str(refusal)) from None
+    return labels
+
+
+Labels = Annotated[
+    dict[Name, Literal["seizure", "background", "onset", "offset"]],
+    Field(max_length=100),
+    BeforeValidator(_from_text),
+    AfterValidator(_usable),
+]
+
+
+class ReadingFields(Input):
+    labels: Labels = Field(
+        default_factory=dict,
+        description="For this file, over the challenge's: `NAME=CLASS` a line, or a JSON object. "
+        "`*` stands for all other labels.",
+    )
+    annotator: Name | None = Field(None, description="One of several, or `any`, `majority` or `all`.")
+    step: float | None = Field(None, description="Seconds between the values of a series without times.")
+
+    def require_meaning(self, task: AnyTask) -> None:
+        """An option that the task has no use for is refused, so that nobody relies on it."""
+        for name in sorted(self.model_fields_set & _OF_SOME_TASKS - task.options):
+            raise Invalid.field(name, f"means nothing for {task.name}, so leave it out")
+
+    def reading(self, challenge_labels: Mapping[str, str]) -> ReadingOptions:
+        try:
+            return ReadingOptions({**challenge_labels, **self.labels}, self.annotator, self.step)
+        except Refused as refusal:
+            raise Invalid.field("step", str(refusal)) from None

@@ -1,0 +1,141 @@
+"""Why predictions score as they do: curves or a confusion matrix, and a row a patient. It reveals labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scoring.clips.metrics import OF_KIND
+from scoring.clips.model.key import Key, Predictions
+from scoring.clips.tally.pairs import Pairs, Unscorable, pair, unanswered
+from scoring.clips.tally.per_patient import count_clips, per_patient
+from scoring.core.rules import Rules
+from scoring.events.model.timeline import Bools, Floats
+from scoring.events.tally.report import plain
+from scoring.statistics.intervals import has_enough_patients, score_interval
+
+_MOST_POINTS, _BINS, _MOST_CLASSES = 500, 10, 20
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One target, as the threshold falls."""
+
+    target: str
+    base_rate: float
+    false_positive_rate: list[float]
+    sensitivity: list[float]
+    precision: list[float]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """For each tenth of the range that has clips: their mean probability, and how often it came true."""
+
+    target: str
+    given: list[float]
+    observed: list[float]
+    clips: list[int]
+
+
+@dataclass(frozen=True)
+class Confusion:
+    """A row for each true class and a column for each given one. Only the 20 commonest are kept."""
+
+    classes: list[str]
+    counts: list[list[int]]
+
+
+@dataclass(frozen=True)
+class PatientRow:
+    patient: str
+    clips: int
+    measures: dict[str, float | None]
+
+
+@dataclass(frozen=True)
+class ClipAnalysis:
+    """`interval` is the score's 95% interval, and `caveat` what to know of it."""
+
+    ranking: str
+    score: float | None
+    enough_patients: bool
+    interval: tuple[float, float] | None
+    caveat: str | None
+    threshold: float | None
+    curves: list[Curve]
+    calibration: list[Calibration]
+    confusion: Confusion | None
+    patients: list[PatientRow]
+
+
+def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float | None = None) -> ClipAnalysis:
+    try:
+        pairs = pair(key, predictions, rules, threshold)
+    except Unscorable:
+        pairs = unanswered(key, rules)
+    tally, curves, calibration, confusion = count_clips(key, pairs, rules), [], [], None
+    if (given := pairs.given) is not None and pairs.kind in ("grades", "classes"):
+        confusion = _confusion(pairs.truth[:, 0], given[:, 0], pairs.classes)
+    elif given is not None:
+        totals = pairs.truth.sum(axis=1, keepdims=True) if pairs.kind == "votes" else np.ones(1)
+        shares = pairs.truth / np.where(totals > 0, totals, 1)
+        for target, truth, values in zip(key.listing.targets, shares.T, given.T, strict=True):
+            if pairs.kind == "binary" and 0 < truth.mean() < 1:
+                curves.append(_curve(target, truth == 1, values))
+            if pairs.are_probabilities:
+                calibration.append(_calibration(target, truth, values))
+        if pairs.kind == "votes":
+            confusion = _confusion(
+                shares.argmax(axis=1) + 0.0, given.argmax(axis=1) + 0.0, key.listing.targets
+            )
+    return ClipAnalysis(
+        ranking=rules.ranking,
+        score=plain(tally.value(rules.ranking, rules)),
+        enough_patients=has_enough_patients(tally),
+        interval=score_interval(tally, rules),
+        caveat=tally.caveat,
+        threshold=pairs.cut if pairs.kind == "binary" else None,
+        curves=curves,
+        calibration=calibration,
+        confusion=confusion,
+        patients=_patients(key, pairs),
+    )
+
+
+def _curve(target: str, truth: Bools, given: Floats) -> Curve:
+    order = np.argsort(-given)
+    # The last clip at each distinct value.
+    last = np.append(np.flatnonzero(np.diff(given[order])), len(given) - 1)
+    last = last[np.unique(np.linspace(0, len(last) - 1, _MOST_POINTS).round().astype(np.int64))]
+    hits = np.cumsum(truth[order])[last]
+    rates = ((last + 1 - hits) / (~truth).sum(), hits / truth.sum(), hits / (last + 1))
+    return Curve(target, float(truth.mean()), *(rate.tolist() for rate in rates))
+
+
+def _calibration(target: str, truth: Floats, given: Floats) -> Calibration:
+    tenth = np.searchsorted(np.linspace(0, 1, _BINS + 1)[1:-1], given)
+    clips = np.bincount(tenth)
+    means = [np.bincount(tenth, values)[clips > 0] / clips[clips > 0] for values in (given, truth)]
+    return Calibration(target, means[0].tolist(), means[1].tolist(), clips[clips > 0].tolist())
+
+
+def _confusion(truth: Floats, given: Floats, names: tuple[str, ...]) -> Confusion:
+    classes, counts = np.unique([truth, given], return_counts=True)
+    classes = np.sort(classes[np.argsort(-counts, kind="stable")[:_MOST_CLASSES]])
+    return Confusion(
+        [names[int(each)] if names else f"{each:g}" for each in classes],
+        [
+            [int((answers == other).sum()) for other in classes]
+            for answers in (given[truth == one] for one in classes)
+        ],
+    )
+
+
+def _patients(key: Key, pairs: Pairs) -> list[PatientRow]:
+    each = {name: per_patient(pairs, key.patient, len(key.patients), name) for name in OF_KIND[pairs.kind]}
+    return [
+        PatientRow(patient, clips, {name: plain(values[at]) for name, values in each.items()})
+        for at, (patient, clips) in enumerate(
+            zip(key.patients, np.bincount(key.patient).tolist(), strict=True)
+        )
+    ]

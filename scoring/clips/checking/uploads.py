@@ -1,0 +1,215 @@
+"""Check predictions against the list of clips. No label or usage is involved, so none is told."""
+
+import posixpath
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
+from scoring.clips.model.key import LARGEST_GRADE, ClipList, Column, Kind, Predictions
+from scoring.clips.model.name_order import Texts, canonical_order, decoded, listed_clips, locate
+from scoring.clips.reading.keys_and_predictions import row_problems
+from scoring.core.nearest_name import nearest
+from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, listed, quoted
+from scoring.core.rules import Rules
+from scoring.display.measure_text import ranking_name
+from scoring.events.checking.uploads import Receipt, setting_problems
+from scoring.events.model.timeline import Bools
+
+_NONE_MATCHES = " No clip matches the first column. Names are compared whole, with folders and suffix."
+_SUM_TOLERANCE = 1e-4 + 1e-12
+# A slip is compared with this many of the missing names on either side of it, in order of name.
+_NEIGHBOURS = 5
+
+
+def joined(listings: Iterable[ClipList]) -> ClipList:
+    """All splits' clips as one list."""
+    first, *others = listings
+    if all(np.array_equal(other.clips, first.clips) for other in others):
+        clips = first.clips
+    else:
+        clips = np.unique(np.concatenate([each.clips for each in (first, *others)]))
+        clips = clips[canonical_order(clips)]
+    # Keys that were pushed apart may show different parts of the same scale.
+    widest = max((first, *others), key=lambda each: [None, *OF_KIND].index(each.kind))
+    return ClipList(
+        clips, first.targets, widest.kind if len(widest.targets) == len(first.targets) else first.kind
+    )
+
+
+def ranked_measures(rules: Rules) -> list[str]:
+    return [term.name.partition(".")[2] for term in rules.terms]
+
+
+def kind_under(listing: ClipList, rules: Rules) -> Kind | None:
+    """Columns of 0 and 1 are also votes, and one is also grades, where the ranking says so."""
+    other: Kind = "votes" if len(listing.targets) > 1 else "grades"
+    ranked = set(ranked_measures(rules))
+    if (
+        listing.kind == "binary"
+        and not ranked <= OF_KIND["binary"].keys()
+        and ranked <= OF_KIND[other].keys()
+    ):
+        return other
+    return listing.kind
+
+
+def target_columns(predictions: Predictions, targets: Sequence[str]) -> list[Column] | None:
+    """By heading, in the key's order. A single target may have any heading."""
+    if not targets or len(targets) == len(predictions.columns) == 1:
+        return list(predictions.columns)
+    by_heading = {column.heading.casefold(): column for column in predictions.columns}
+    found = [by_heading[key] for target in targets if (key := target.casefold()) in by_heading]
+    return found if len(found) == len(targets) else None
+
+
+def are_probabilities(columns: Sequence[Column]) -> bool:
+    return not any(_is_no_probability(column).any() for column in columns)
+
+
+def value_faults(columns: Sequence[Column], kind: Kind | None) -> Iterator[tuple[Bools, str]]:
+    """The rows that each fault is found in."""
+    for column in columns:
+        its = f"The {quoted(column.heading) if len(columns) > 1 else 'value'} of {{clip}}"
+        is_finite = np.isfinite(column.values)
+        if column.words and kind in ("classes", None):
+            yield np.array(column.words)[column.word] == "", f"{its} is empty. Give every clip a class."
+            continue
+        yield ~is_finite, f"{its} is not a finite number."
+        if kind == "grades":
+            is_grade = (column.values == np.rint(column.values)) & (np.abs(column.values) <= LARGEST_GRADE)
+            yield is_finite & ~is_grade, f"{its} is not a class. Give a whole number, as the key does."
+        if kind == "votes":
+            yield is_finite & _is_no_probability(column), f"{its} is not a probability, from 0 to 1."
+    if kind == "votes" and are_probabilities(columns):
+        total = np.sum([column.values for column in columns], axis=0)
+        yield (
+            np.abs(total - 1) > _SUM_TOLERANCE,
+            "The probabilities of {clip} do not sum to 1, within 0.0001.",
+        )
+
+
+def check(
+    predictions: Predictions,
+    listing: ClipList,
+    rules: Rules,
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+    removed: Collection[str] = (),
+    required: Texts | None = None,
+    ignore_unknown: bool = False,
+) -> Receipt:
+    """Every listed clip is `required` as a rule, or leaving one out would show whether it is scored."""
+    problems, more = setting_problems(None, threshold), 0
+    kind, columns = kind_under(listing, rules), target_columns(predictions, listing.targets)
+    if columns is None:
+        problems.append(Problem(_wrong_headings(predictions, listing.targets), predictions.file))
+    position = locate(listing.clips, predictions.clips)
+    unknown = np.ones(len(predictions), dtype=np.bool_)
+    unknown[position[position >= 0]] = False
+    missing = listing.clips[position < 0]
+    if len(missing) and required is not None:
+        missing = missing[locate(missing, required) >= 0]
+    missing = np.sort(missing)
+    faults = [] if ignore_unknown else list(_unknown(predictions.clips, unknown, missing, removed))
+    if len(missing):
+        names = listed_clips(missing)
+        whole = _NONE_MATCHES if unknown.all() else ""
+        message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
+        problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
+    faults += value_faults(columns, kind) if columns else ()
+    if columns and kind == "binary" and (needing := _needing_probabilities(rules, threshold)):
+        fault = f"The value of {{clip}} is outside 0 to 1, and {needing} needs probabilities."
+        faults += [(np.isfinite(each.values) & _is_no_probability(each), fault) for each in columns]
+    for faulty, fault in faults:
+        found, total = row_problems(predictions.clips, predictions.file, predictions.lines, faulty, fault)
+        problems, more = problems + found, more + total - len(found)
+    if problems:
+        raise Refused(problems, more)
+    notices = list(predictions.notices)
+    if spare := [column.heading for column in predictions.columns if column not in (columns or ())]:
+        notices.append(f"Ignored the column{'s' * (len(spare) > 1)} {listed(spare)}.")
+    if unknown.any():
+        notices.append(f"Ignored {counted(int(unknown.sum()), 'clip')} that the key lacks.")
+    if absent := int((position < 0).sum()):
+        notices.append(f"The file lacks {counted(absent, 'unscored clip')}. A site asks for every clip.")
+    unused = {
+        "channel count": channels is not None,
+        "threshold": threshold is not None and kind not in ("binary", None),
+    }
+    notices += [
+        f"The {what} has no effect on these clips." for what, is_unused in unused.items() if is_unused
+    ]
+    return {
+        "format": predictions.format,
+        "rows": len(predictions),
+        "channels": None,
+        "splits": {},
+        "notices": notices,
+    }
+
+
+def losses(predictions: Predictions, listing: ClipList) -> list[str]:
+    position = locate(listing.clips, predictions.clips)
+    notices, added = [], sorted(decoded(listing.clips[position < 0]))
+    if added:
+        notices.append(
+            f"The key has gained {counted(len(added), 'clip')} that this upload lacks: "
+            f"{listed(added)}. Upload again."
+        )
+    if gone := len(predictions) - int((position >= 0).sum()):
+        notices.append(f"Dropped {counted(gone, 'clip')} that the key no longer has.")
+    return notices
+
+
+def _is_no_probability(column: Column) -> Bools:
+    return ~((column.values >= 0) & (column.values <= 1))
+
+
+def _needing_probabilities(rules: Rules, threshold: float | None) -> str | None:
+    needing = OF_PROBABILITIES | (OF_FLAGS if threshold is None else {})
+    return next((ranking_name(f"clips.{name}") for name in ranked_measures(rules) if name in needing), None)
+
+
+def _wrong_headings(predictions: Predictions, targets: Sequence[str]) -> str:
+    own = listed([column.heading for column in predictions.columns], 10)
+    if len(targets) == 1:
+        return f"The file has several columns of values: {own}. Keep one, or head it {quoted(targets[0])}."
+    return f"After the clip's name, the file needs the columns {listed(targets, 10)}, but it has {own}."
+
+
+def _unknown(
+    clips: Texts, unknown: Bools, missing: Texts, removed: Collection[str]
+) -> Iterator[tuple[Bools, str]]:
+    """A slip is most likely for one of the `missing` clips, which are in order of name."""
+    rest = unknown.copy()
+    for row in np.flatnonzero(unknown)[: LISTED_PROBLEMS // 2]:
+        name, only = clips[row].decode(), np.zeros(len(clips), dtype=np.bool_)
+        only[row], rest[row] = True, False
+        if name in removed:
+            yield only, "The clip {clip} was removed from the key. Leave it out."
+        else:
+            yield only, f"There is no clip {{clip}}.{_hint(name, missing)}"
+    yield rest, "There is no clip {clip}."
+
+
+def _hint(name: str, missing: Texts) -> str:
+    def around(text: str) -> list[str]:
+        at = int(np.searchsorted(missing, text.encode()[: missing.itemsize]))
+        return decoded(missing[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS])
+
+    near = [*around(name), *around(name.lower()), *around("")]
+    for other in near:
+        stem, suffix = posixpath.splitext(other)
+        if stem == name:
+            return f" It lacks the suffix {quoted(suffix)}."
+    stem, suffix = posixpath.splitext(name)
+    if stem in around(stem):
+        return f" The key's name has no suffix {quoted(suffix)}."
+    for folder in dict.fromkeys(map(posixpath.dirname, near)):
+        if (whole := f"{folder}/{name}") in around(whole):
+            return f" It lacks the folder {quoted(folder)}."
+    spelling = {other.casefold(): other for other in near}
+    meant = nearest(name.casefold(), spelling)
+    return f" The nearest missing name is {quoted(spelling[meant])}." if meant else ""

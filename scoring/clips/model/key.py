@@ -1,0 +1,126 @@
+"""What the readers produce. Clips are always in the canonical order of their names."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from scoring.clips.model.name_order import Texts, decoded
+from scoring.events.model.timeline import Floats, Ints
+from scoring.statistics.intervals import FEWEST_PATIENTS
+
+# Columns of 0 and 1; one column of whole numbers, or of any names; columns of votes or shares.
+Kind = Literal["binary", "grades", "classes", "votes"]
+HOLDS = {"binary": "0 and 1", "grades": "whole-number classes", "classes": "named classes", "votes": "votes"}
+LARGEST_GRADE = 10_000
+BY_CLIP = (
+    f"There are fewer than {FEWEST_PATIENTS} known patients, so intervals are by clip. They are too narrow "
+    "if clips of one patient are alike."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ClipList:
+    """What teams may know: every clip of a key whatever its usage, and what is asked of each.
+
+    A list that was made from names alone has no `targets` and no `kind`.
+    """
+
+    clips: Texts
+    targets: tuple[str, ...] = ()
+    kind: Kind | None = None
+
+    def __len__(self) -> int:
+        return len(self.clips)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(sorted(decoded(self.clips)))
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """One split's labels. `scored` are the positions of its clips in the listing.
+
+    `labels` has a row for each of them and a column a target; named classes are positions in `classes`.
+    `patient` indexes `patients`, and both are empty if the key names none. `by_usage` says that the file
+    divided its clips itself. `of_split` then gives any of its splits, until the key is stored.
+    """
+
+    task: ClassVar[str] = "clips"
+
+    listing: ClipList
+    scored: Ints
+    labels: Floats
+    classes: tuple[str, ...]
+    patients: tuple[str, ...]
+    patient: Ints
+    by_usage: bool = False
+    of_split: Callable[[str | None], "Key"] | None = None
+    format: str = "clip table"
+    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.scored)
+
+    @property
+    def is_by_patient(self) -> bool:
+        return len(self.patients) >= FEWEST_PATIENTS
+
+    @property
+    def caveat(self) -> str | None:
+        return None if self.is_by_patient else BY_CLIP
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the content. No other split's label plays a part."""
+        listing = self.listing
+        targets = [target.casefold() for target in listing.targets] if len(listing.targets) > 1 else []
+        patients = [patient.casefold() for patient in self.patients]
+        described = [len(listing), len(self), listing.kind, sorted(targets), self.classes, patients]
+        digest = hashlib.sha256(json.dumps(described).encode())
+        digest.update(listing.clips.tobytes())
+        for column in (self.scored, self.patient):
+            digest.update(column.astype("<i8", copy=False).tobytes())
+        digest.update(self.labels[:, np.argsort(targets or [""])].astype("<f8", copy=False).tobytes())
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`values` is NaN where a cell is empty or no number.
+
+    If any cell is a word, `words` has every distinct cell, in lower case, and `word` indexes it.
+    """
+
+    heading: str
+    values: Floats
+    words: tuple[str, ...]
+    word: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """A team's file, not yet tied to a key. `file` and `lines` say where it was read, for messages."""
+
+    task: ClassVar[str] = "clips"
+
+    clips: Texts
+    columns: tuple[Column, ...]
+    format: str = "clip table"
+    notices: tuple[str, ...] = ()
+    file: str | None = None
+    lines: Ints | None = None
+
+    def __len__(self) -> int:
+        return len(self.clips)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(sorted(decoded(self.clips)))

@@ -1,0 +1,94 @@
+"""The scored clips' truth beside what a team gave, and any measure of any part of them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scoring.clips.checking.uploads import are_probabilities, kind_under, target_columns, value_faults
+from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
+from scoring.clips.model.key import Key, Kind, Predictions
+from scoring.clips.model.name_order import locate
+from scoring.clips.reading.keys_and_predictions import classes_of
+from scoring.core.rules import Rules
+from scoring.events.model.annotations import SERIES_THRESHOLD
+from scoring.events.model.timeline import Bools, Floats, Ints
+
+
+class Unscorable(Exception):
+    """The key or the rules have changed since the predictions were checked. The message is for their team."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Both have a row a clip and a column a target. Without `given`, nothing is defined.
+
+    `classes` names the classes that are not grades, those that only the team used included.
+    """
+
+    kind: Kind
+    truth: Floats
+    given: Floats | None
+    threshold: float | None = None
+    are_probabilities: bool = True
+    classes: tuple[str, ...] = ()
+
+    def __getitem__(self, which: Ints | Bools) -> "Pairs":
+        return replace(self, truth=self.truth[which], given=None if self.given is None else self.given[which])
+
+    @property
+    def cut(self) -> float | None:
+        """A clip is flagged at or above it. Only probabilities have one by default."""
+        return SERIES_THRESHOLD if self.threshold is None and self.are_probabilities else self.threshold
+
+    def measure(self, name: str) -> float:
+        """Several columns of 0 and 1 give the mean."""
+        of, given = OF_KIND[self.kind].get(name), self.given
+        if of is None or given is None or not len(given):
+            return math.nan
+        if self.kind == "votes":
+            return of(self.truth, given) if self.truth.any(axis=1).all() else math.nan
+        if self.kind != "binary":
+            return of(self.truth[:, 0].astype(np.int64), given[:, 0].astype(np.int64))
+        if (name in OF_PROBABILITIES and not self.are_probabilities) or (
+            name in OF_FLAGS and self.cut is None
+        ):
+            return math.nan
+        answers: NDArray[np.generic] = given >= (self.cut or 0) if name in OF_FLAGS else given
+        return float(
+            np.mean([of(one == 1, other) for one, other in zip(self.truth.T, answers.T, strict=True)])
+        )
+
+
+def unanswered(key: Key, rules: Rules) -> Pairs:
+    return Pairs(kind_under(key.listing, rules) or "binary", key.labels, None, classes=key.classes)
+
+
+def pair(key: Key, predictions: Predictions, rules: Rules, threshold: float | None = None) -> Pairs:
+    """Whether they are probabilities is judged on all rows, so that it tells nothing of a clip's split."""
+    pairs, columns = unanswered(key, rules), target_columns(predictions, key.listing.targets)
+    if columns is None or any(faulty.any() for faulty, _ in value_faults(columns, pairs.kind)):
+        raise Unscorable("This upload does not give what the key and the rules now ask for. Upload again.")
+    rows = locate(key.listing.clips, predictions.clips)[key.scored]
+    if (rows < 0).any():
+        raise Unscorable("This upload lacks clips that the key has gained, so it has no score. Upload again.")
+    if pairs.kind == "classes":
+        names, position = classes_of(columns[0])
+        index = {name: at for at, name in enumerate(dict.fromkeys((*key.classes, *names)))}
+        given = np.array([index[name] for name in names], dtype=np.float64)[position[rows], None]
+        return replace(pairs, given=given, classes=tuple(index))
+    given = np.column_stack([column.values[rows] for column in columns])
+    return replace(pairs, given=given, threshold=threshold, are_probabilities=are_probabilities(columns))
+
+
+def base_rate(key: Key, rules: Rules) -> Pairs:
+    """The same answer for every clip: the share of 1s, the commonest class, or the mean share of votes."""
+    pairs, labels = unanswered(key, rules), key.labels
+    if pairs.kind in ("grades", "classes"):
+        classes, counts = np.unique(labels, return_counts=True)
+        guess = classes[counts.argmax()]
+    else:
+        totals = labels.sum(axis=1, keepdims=True) if pairs.kind == "votes" else np.ones(1)
+        guess = (labels / np.where(totals > 0, totals, 1)).mean(axis=0)
+    return replace(pairs, given=np.broadcast_to(guess, labels.shape))

@@ -1,0 +1,55 @@
+"""Order a board: each team's best entry, equal scores sharing a rank, earlier first, undefined last."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from scoring.core.rules import Rules, lower_is_better
+from scoring.events.tally.report import Report, ranking_value
+
+# Scores that differ only by the order of a floating-point sum are equal.
+_DECIMALS = 9
+
+
+def merit(value: float | None, ranking: str) -> float | None:
+    """A score turned so that higher is always better."""
+    return None if value is None else round(-value if lower_is_better(ranking) else value, _DECIMALS)
+
+
+def merits(report: Report, rules: Rules) -> tuple[float | None, ...]:
+    """By the ranking, and then by each tie-break."""
+    return tuple(merit(ranking_value(report, ranking), ranking) for ranking in rules.rankings)
+
+
+def costs(merits: Iterable[float | None]) -> tuple[float, ...]:
+    """What sorts the best first, and the undefined last."""
+    return tuple(math.inf if each is None else -each for each in merits)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`ties` are its merits by the tie-breaks."""
+
+    submission: int
+    team: int
+    merit: float | None
+    received_at: datetime
+    ties: Sequence[float | None] = ()
+
+    @property
+    def costs(self) -> tuple[float, ...]:
+        return costs((self.merit, *self.ties))
+
+
+def rank(entries: Iterable[Entry], each: bool = False) -> list[tuple[int, Entry]]:
+    """Each team's best entry, or else `each` entry, with its rank. After two firsts comes a third."""
+    ranked: list[tuple[int, Entry]] = []
+    placed: set[int] = set()
+    level = None
+    for cost, _, _, entry in sorted((e.costs, e.received_at, e.submission, e) for e in entries):
+        if each or entry.team not in placed:
+            placed.add(entry.team)
+            ranked.append((ranked[-1][0] if cost == level else len(ranked) + 1, entry))
+            level = cost
+    return ranked

@@ -1,0 +1,184 @@
+"""The sections that set entries against each other."""
+
+from collections.abc import Sequence
+
+from scoring.core.problems import counted
+from scoring.core.ranking import merit
+from scoring.core.rules import ranking_metric
+from scoring.display.measure_text import METRIC_NAMES, UNDEFINED, figure, ranking_name
+from scoring.display.sections import (
+    TOO_FEW_PATIENTS,
+    Section,
+    Table,
+    decimals,
+    interval_text,
+    listing,
+    p_text,
+    percent,
+)
+from scoring.statistics.comparison import Correlations, HeadToHead, MetricAgreement
+from scoring.statistics.intervals import SIGNIFICANCE
+from scoring.statistics.uncertainty import Uncertainty
+
+
+def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Section]:
+    ranking = result.ranking
+    scores = [figure(value, ranking) for value in (result.first, result.second, result.difference)]
+    difference = Table(
+        "Paired over clips" if result.caveat else "Paired over patients",
+        ["Measure", *names, "Difference", "95% interval", "p"],
+        [[ranking_name(ranking), *scores, interval_text(result.interval, ranking), p_text(result.p)]],
+    )
+    sections = [Section("difference", "Difference", _verdict(result, names), [difference])]
+    if result.tests:
+        sections.append(_tests(result, names))
+    if result.patients:
+        sections.append(_patients(result, names))
+    return sections
+
+
+def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Section]:
+    if not result.ranks:
+        return [Section("order", "Order under each metric", "There are no entries yet.")]
+    order = Table(
+        "Rank (and score) under each metric",
+        ["Entry", *map(ranking_name, result.rankings)],
+        [
+            [
+                name,
+                *(f"{r} ({figure(s, by)})" for r, s, by in zip(ranks, scores, result.rankings, strict=True)),
+            ]
+            for name, ranks, scores in zip(names, result.ranks, result.scores, strict=True)
+        ],
+    )
+    others = len(result.rankings) - 1
+    kept = sum(any(ranks[0] == ranks[at] == 1 for ranks in result.ranks) for at in range(1, others + 1))
+    text = f"The leader by {ranking_name(result.rankings[0])} also leads by {kept} of the other {others}."
+    text = text if others else "This challenge has only one measure."
+    matrices = [
+        _matrix("Scores, over entries", result.between_scores, by_metric=False),
+        _matrix(
+            "Sensitivity, over the patients of all entries", result.between_sensitivities, by_metric=True
+        ),
+        _matrix(
+            "Specificity, over the patients of all entries", result.between_specificities, by_metric=True
+        ),
+    ]
+    return [
+        Section("order", "Order under each metric", text, [order]),
+        Section(
+            "correlation",
+            "Correlation between metrics",
+            "Pearson's r is 1 when two metrics rise and fall together. It needs three values that vary.",
+            [matrix for matrix in matrices if any(set(row[1:]) != {UNDEFINED} for row in matrix.rows)],
+        ),
+    ]
+
+
+def standings_table(
+    names: Sequence[str], agreement: MetricAgreement, uncertainty: Sequence[Uncertainty] | None
+) -> Table:
+    """A small board, for entries in board order."""
+    ranking = agreement.rankings[0]
+    header = ["Entry", "Rank", ranking_name(ranking)]
+    rows = [
+        [name, str(ranks[0]), figure(scores[0], ranking)]
+        for name, ranks, scores in zip(names, agreement.ranks, agreement.scores, strict=True)
+    ]
+    if uncertainty:
+        header += ["95% interval", "Plausible ranks", "Apart from the leader"]
+        for row, each in zip(rows, uncertainty, strict=True):
+            apart = UNDEFINED if row is rows[0] else "no" if each.tied_with_leader else "yes"
+            row += [
+                interval_text(each.interval, ranking),
+                "–".join(map(str, sorted({*each.rank_range}))),
+                apart,
+            ]
+    return Table("Standings", header, rows)
+
+
+def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
+    if not result.enough_patients:
+        return TOO_FEW_PATIENTS
+    lead = merit(result.difference, result.ranking)
+    if lead is None or result.p is None:
+        return "A score is undefined, so the two cannot be compared."
+    units = "clips" if result.caveat else "patients"
+    method = (
+        f"The difference is the first minus the second, on the same {units}. {result.caveat or ''}".rstrip()
+    )
+    if result.p > SIGNIFICANCE:
+        return f"{names[0]} and {names[1]} cannot be told apart: the lead could be luck of the draw. {method}"
+    winner, loser = names if lead > 0 else names[::-1]
+    return f"{winner} beats {loser} by more than the choice of {units} explains. {method}"
+
+
+def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
+    z_tests = Table(
+        "Paired z-tests of the mean over patients",
+        ["Measure", "Patients", *names, "z", "p", "Holm p"],
+        [
+            [
+                ranking_name(test.measure),
+                f"{test.patients:,}",
+                *map(percent, (test.first, test.second)),
+                decimals(test.z, 2),
+                *map(p_text, (test.p, test.corrected_p)),
+            ]
+            for test in result.tests
+        ],
+    )
+    normality = Table(
+        "Kolmogorov–Smirnov tests of normality",
+        ["Measure", *(f"{name}: {column}" for name in names for column in ("distance", "p"))],
+        [
+            [
+                ranking_name(test.measure),
+                *(
+                    cell
+                    for side in (test.first_normality, test.second_normality)
+                    for cell in (decimals(side.distance, 3), p_text(side.p))
+                ),
+            ]
+            for test in result.tests
+        ],
+        folded=True,
+    )
+    text = (
+        "Here every patient counts equally. Holm p allows for the number of tests. A small "
+        "Kolmogorov–Smirnov p speaks against normality; then trust the interval above over the z-test."
+    )
+    return Section("tests", "Sensitivity and specificity", text, [z_tests, normality])
+
+
+def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
+    ranking = result.ranking
+    leads = [lead for pair in result.patients if (lead := merit(pair.difference, ranking)) is not None]
+    won, lost = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
+    text = (
+        f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are level on "
+        f"{len(leads) - won - lost:,}."
+    )
+    if result.behind:
+        text += f" Beside the scores are {' and '.join(map(ranking_name, result.behind))}."
+    if unscored := len(result.patients) - len(leads):
+        text += f" A score is undefined for {counted(unscored, 'patient')}."
+    columns = ("score", "sensitivity", "FA/24 h")[: 1 + len(result.behind)]
+    header = [f"{name}: {column}" for column in columns for name in names]
+    rows = [
+        [
+            pair.patient,
+            *(figure(value, ranking) for value in (pair.difference, pair.first.score, pair.second.score)),
+            *(percent(side.sensitivity) for side in (pair.first, pair.second)),
+            *(figure(side.fa_per_24h) for side in (pair.first, pair.second)),
+        ][: 2 + len(header)]
+        for pair in result.patients
+    ]
+    table = listing(f"{ranking_name(ranking)} by patient", ["Patient", "Difference", *header], rows)
+    return Section("patients", "Patient by patient", text, [table])
+
+
+def _matrix(caption: str, correlations: Correlations, *, by_metric: bool) -> Table:
+    names = [METRIC_NAMES[ranking_metric(m)] if by_metric else ranking_name(m) for m in correlations.measures]
+    rows = [[name, *(decimals(r, 2) for r in row)] for name, row in zip(names, correlations.r, strict=True)]
+    return Table(caption, ["Metric", *names], rows)

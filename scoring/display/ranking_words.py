@@ -1,0 +1,78 @@
+"""A ranking in plain words, and the figures that explain it."""
+
+import re
+
+from scoring.core.formulas import Term, parse
+from scoring.core.rules import MEASURES, Rules, lower_is_better
+from scoring.core.vocabulary import measure_of
+from scoring.display.measure_text import METRIC_NAMES, ranking_name, term_name
+
+_COUNTING = {
+    "atwv": "ATWV counts a seizure as found when a detection's midpoint lies in it.",
+    "dpalign": "DPALIGN aligns the sequences of labels, and ignores their times.",
+    "epoch": "EPOCH compares every {epoch_length:g} s of the EEG, and counts false alarms in seconds.",
+    "ovlp": "OVLP counts a seizure as found when any detection overlaps it.",
+    "taes": "TAES credits a detection with the share of the seizure that it covers.",
+    "szcore_event": "SzCORE counts a seizure as found when a detection falls in it, or up to 30 s before or "
+    "60 s after it.",
+    "szcore_sample": "SzCORE sample scoring compares every second of the EEG.",
+}
+_TERM = re.compile(r"(?<![\w.])[a-z_][\w.]*(?: ?\( ?[\w.]+ ?\))?")
+
+
+def shown_terms(rules: Rules) -> list[str]:
+    """What a board shows beside the score: the terms behind it, averaged as they are ranked."""
+    names = [*_companions(rules.ranking), *map(str, rules.terms)]
+    return [name for name in dict.fromkeys(names) if name != rules.ranking]
+
+
+def term_about(term: str) -> str:
+    """One sentence, for a column's heading."""
+    about = _about(parse(term).terms[0])
+    return f"{about[:1].upper()}{about[1:]}."
+
+
+def ranking_in_words(rules: Rules) -> list[str]:
+    """Sentences for a challenge's overview."""
+    better = "lower" if lower_is_better(rules.ranking) else "higher"
+    sentences = [f"Entries are ranked by {spelled_out(rules.ranking)}; {better} is better."]
+    sentences += [f"{term_name(term)} is {_about(term)}." for term in rules.terms]
+    if Term("neureka") in rules.terms:
+        sentences.append(
+            f"A false alarm a day costs {rules.false_alarm_weight:g} points: the score is sensitivity "
+            f"− {rules.false_alarm_weight:g} × false alarms per 24 h "
+            f"− {rules.channel_weight:g} × channels / {rules.full_montage:g}."
+        )
+    metrics = dict.fromkeys(term.name.replace("neureka", "taes").partition(".")[0] for term in rules.terms)
+    sentences += [_COUNTING[metric].format(**rules.constants()) for metric in metrics if metric in _COUNTING]
+    if rules.tie_break:
+        sentences.append(f"Ties are broken by {', then by '.join(map(spelled_out, rules.tie_break))}.")
+    return sentences
+
+
+def spelled_out(ranking: str) -> str:
+    """`"100 × OVLP sensitivity − 0.4 × (EPOCH FA/24 h) ÷ 24"`."""
+    if parse(ranking).lone_term:
+        return ranking_name(ranking)
+
+    def named(found: re.Match[str]) -> str:
+        name = ranking_name(found[0])
+        return f"({name})" if "/" in name else name
+
+    return _TERM.sub(named, ranking.translate({ord("*"): "×", ord("/"): "÷", ord("-"): "−"}))
+
+
+def _about(term: Term) -> str:
+    unit = term.average.removeprefix("by_") or ("patient" if ".mean_" in term.name else "")
+    mean = f", worked out for each {unit} and then averaged" if unit else ""
+    return f"{measure_of(term.name).about}{mean}"
+
+
+def _companions(ranking: str) -> list[str]:
+    if ranking == "neureka":
+        return ["taes.sensitivity", "taes.fa_per_24h", "channels"]
+    metric, _, measure = ranking.partition(".")
+    if metric not in METRIC_NAMES or measure not in MEASURES[metric]:
+        return []
+    mean = "mean_" if measure.startswith("mean_") else ""
+    return [f"{metric}.{mean}{name}" for name in ("sensitivity", "precision", "fa_per_24h")]

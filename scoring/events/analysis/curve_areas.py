@@ -1,0 +1,37 @@
+"""Areas under curves, from one point a threshold."""
+
+import numpy as np
+
+from scoring.events.model.timeline import Floats
+
+PARTIAL_UP_TO = 0.2
+
+
+def envelope(false_positive_rate: Floats, sensitivity: Floats) -> tuple[Floats, Floats]:
+    """The best sensitivity so far along the x-axis, from (0, 0) to (1, 1).
+
+    Event metrics need this: their points double back where lowering the threshold joins detections.
+    """
+    x, y = (
+        np.clip(np.concatenate([[0], values, [1]]), 0, 1) for values in (false_positive_rate, sensitivity)
+    )
+    order = np.lexsort((y, x))
+    return x[order], np.maximum.accumulate(y[order])
+
+
+def roc_area(false_positive_rate: Floats, sensitivity: Floats, up_to: float = 1) -> float | None:
+    """Trapezoids under the envelope. A partial area is not rescaled, so it is at most `up_to`."""
+    defined = ~(np.isnan(false_positive_rate) | np.isnan(sensitivity))
+    if not defined.any():
+        return None
+    x, y = envelope(false_positive_rate[defined], sensitivity[defined])
+    before = x <= up_to
+    return float(np.trapezoid(np.append(y[before], np.interp(up_to, x, y)), np.append(x[before], up_to)))
+
+
+def average_precision(recall: Floats, precision: Floats, prevalence: float) -> float | None:
+    """Precision weighted by each gain in recall, from the highest threshold down to calling everything."""
+    if not len(recall) or np.isnan(recall).any():
+        return None
+    gains = np.diff(recall, prepend=0, append=1)
+    return float(gains @ np.append(np.nan_to_num(precision), prevalence))

@@ -1,0 +1,84 @@
+"""A participant's clean-up of raw detections (Temko et al. 2011; Khalkhali et al. 2021).
+
+In order: moving average, threshold, fill short gaps, drop short events, add a collar. It is never applied
+to an upload.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scoring.events.analysis.smoothing import smooth
+from scoring.events.model.annotations import Hypothesis, Recordings
+from scoring.events.model.detections import Detections, place
+from scoring.events.model.timeline import LONGEST_RECORDING, Events, join, to_ticks
+
+TIMED_STEPS = ("smooth", "min_gap", "min_length", "collar")
+LONGEST_STEP = 86_400
+
+
+@dataclass(frozen=True)
+class Steps:
+    """All but the threshold are seconds. The defaults only join rows that touch."""
+
+    smooth: float = 0.0
+    threshold: float | None = None
+    min_gap: float = 0.0
+    min_length: float = 0.0
+    collar: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in TIMED_STEPS:
+            if not 0 <= (value := getattr(self, name)) <= LONGEST_STEP:
+                raise ValueError(
+                    f"{name.replace('_', '-')} must be from 0 to {LONGEST_STEP:,} s, not {value:g}"
+                )
+        if self.threshold is not None and not math.isfinite(self.threshold):
+            raise ValueError(f"threshold must be a finite number, not {self.threshold}")
+
+    @property
+    def delay(self) -> float:
+        """How long a live detector would have to wait before it could decide."""
+        return self.min_gap + self.min_length
+
+
+def postprocess(hypothesis: Hypothesis, steps: Steps, splits: Sequence[Recordings] = ()) -> Hypothesis:
+    """The resulting events as rows. Without `splits`, no recording is known to end."""
+    names = tuple(name for split in splits for name in split.names) or hypothesis.names
+    durations = [split.duration for split in splits] or [np.full(len(names), LONGEST_RECORDING)]
+    placed = place(hypothesis, Recordings(names, names, np.concatenate(durations)))
+    events = shape(select(smoothed(placed, steps), steps), steps)
+    rows = events.rows
+    return Hypothesis(names, rows.recording, rows.start, rows.stop, events.confidence, events.channels)
+
+
+def smoothed(detections: Detections, steps: Steps) -> Detections:
+    return smooth(detections, int(to_ticks(steps.smooth)))
+
+
+def select(detections: Detections, steps: Steps) -> Detections:
+    return _joined(detections.at(steps.threshold))
+
+
+def shape(events: Detections, steps: Steps) -> Detections:
+    """The steps after the threshold."""
+    gap, length, collar = to_ticks([steps.min_gap, steps.min_length, steps.collar]).tolist()
+    filled = _joined(events, closer_than=max(1, gap))
+    long = np.flatnonzero(filled.rows.length >= length)
+    rows = filled.rows[long]
+    start = np.maximum(rows.start - collar, 0)
+    stop = np.minimum(rows.stop + collar, events.duration[rows.recording])
+    widened = Events(rows.recording, start, stop)
+    return _joined(Detections(widened, filled.confidence[long], filled.channels[long], events.duration))
+
+
+def _joined(detections: Detections, *, closer_than: int = 1) -> Detections:
+    events, first = join(detections.rows, closer_than=closer_than)
+    if len(events) == len(detections.rows):
+        return detections
+    confidence, channels = (
+        np.maximum.reduceat(c, first) for c in (detections.confidence, detections.channels)
+    )
+    return Detections(events, confidence, channels, detections.duration)

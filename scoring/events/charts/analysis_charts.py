@@ -1,0 +1,80 @@
+"""The charts of an analysis, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from scoring.display.charts.canvas import Axes, render
+from scoring.events.analysis.whole_analysis import Analysis
+from scoring.events.charts import clinical, curves, segmentation
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    description: str
+    paint: Callable[[Axes, Any], None]
+
+    def draw(self, analysis: Any) -> bytes:
+        return render(self.title, lambda axes: self.paint(axes, analysis))
+
+
+CHARTS = {
+    "false-alarms": Chart(
+        "Sensitivity against false alarms",
+        "Sensitivity against false alarms per 24 hours as the threshold falls, for each metric, with the "
+        "submitted operating point and the clinical target. EPOCH and SzCORE sample count false seconds.",
+        curves.false_alarms,
+    ),
+    "roc": Chart(
+        "Receiver operating characteristic (ROC)",
+        "Sensitivity against false-positive rate for each metric. No threshold reaches the faint lines, "
+        "which close the areas.",
+        curves.roc,
+    ),
+    "det": Chart(
+        "Detection error trade-off (DET)",
+        "Miss rate against false-positive rate for each metric. Lower left is better.",
+        curves.det,
+    ),
+    "precision-recall": Chart(
+        "Precision against recall",
+        "The share of detected epochs that are seizure, against the share of seizure epochs detected.",
+        curves.precision_recall,
+    ),
+    "clinical-summary": Chart(
+        "Every measure against false detections",
+        "Good detection rate, epoch measures and mean false-detection duration, all against false "
+        "detections per hour, after Temko et al.",
+        clinical.summary,
+    ),
+    "patients": Chart(
+        "Patients",
+        "Each patient's good detection rate against their false detections per hour.",
+        clinical.patients,
+    ),
+    "onset-errors": Chart(
+        "Onset errors",
+        "Histogram of how long after each detected seizure's start its first detection starts.",
+        segmentation.onset_errors,
+    ),
+    "offset-errors": Chart(
+        "Offset errors",
+        "Histogram of how long after each detected seizure's end its last detection stops.",
+        segmentation.offset_errors,
+    ),
+    "guard-bands": Chart(
+        "Edges within a guard band",
+        "The share of detected seizures whose onset, and whose offset, is found within each guard band.",
+        segmentation.guard_bands,
+    ),
+    "seizure-length": Chart(
+        "Sensitivity by seizure length",
+        "The share of seizures that a detection overlaps, in five classes of length.",
+        segmentation.seizure_length,
+    ),
+}
+
+
+def draw_chart(name: str, analysis: Analysis) -> bytes:
+    return CHARTS[name].draw(analysis)

@@ -1,0 +1,214 @@
+"""Check a hypothesis against the recordings it is meant for. No label is involved."""
+
+import math
+import re
+from bisect import bisect
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from scoring.core.nearest_name import nearest
+from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
+from scoring.events.model.annotations import Hypothesis, Recordings, Reference
+from scoring.events.model.detections import MOST_CHANNELS, default_threshold_notice, place
+from scoring.events.model.timeline import LONGEST_RECORDING, Ints
+from scoring.events.reading.row_rules import outside_message
+from scoring.events.tally.per_patient import ASSUMED_CHANNELS
+from scoring.events.tally.report import channel_notices
+
+Receipt = dict[str, Any]
+NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
+_NEIGHBOURS = 10
+_LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
+
+
+def check(
+    hypothesis: Hypothesis,
+    splits: Mapping[str, Recordings],
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+    removed: Collection[str] = (),
+) -> Receipt:
+    """Refuse the hypothesis, or say how it was understood. Without splits it is checked alone.
+
+    `removed` names the recordings that earlier versions of the reference had.
+    """
+    names = hypothesis.names
+    parts = splits or {"": Recordings(names, names, np.full(len(names), LONGEST_RECORDING))}
+    refuse_faults(hypothesis, list(parts.values()), channels=channels, threshold=threshold, removed=removed)
+    if threshold is None and (threshold := hypothesis.default_threshold) is not None:
+        hypothesis = replace(hypothesis, notices=(*hypothesis.notices, default_threshold_notice(threshold)))
+    assumed = int(channels or ASSUMED_CHANNELS)
+    notices, summaries, counts, without_count = list(hypothesis.notices), {}, [], 0
+    for name, recordings in parts.items():
+        placed = place(hypothesis, recordings)
+        detections = placed.at(threshold)
+        events = detections.timeline.seizures
+        summaries[name] = {
+            "recordings": len(recordings),
+            "recordings_with_detections": int(np.count_nonzero(events.per_recording(len(recordings)))),
+            "rows": len(placed.rows),
+            "detections": len(events),
+        }
+        counts.append(detections.event_channels(assumed))
+        without_count += int((detections.channels == 0).sum())
+        notices += placed.notices
+        if not len(events) and len(placed.rows):
+            where = f" in the {name} split" if name else ""
+            notices.append(f"No detections{where}: every row is below the threshold of {threshold:g}.")
+        elif not len(events) and name:
+            notices.append(f"No detections in the {name} split. Did you leave out its recordings?")
+    every_count = np.concatenate(counts)
+    return {
+        "format": hypothesis.format,
+        "rows": len(hypothesis),
+        "channels": float(every_count.mean() if len(every_count) else assumed),
+        "splits": summaries if splits else {},
+        "notices": notices + (channel_notices(without_count) if channels is None else []),
+    }
+
+
+def refuse_faults(
+    hypothesis: Hypothesis,
+    splits: Sequence[Recordings],
+    *,
+    channels: int | None = None,
+    threshold: float | None = None,
+    ignore_unknown: bool = False,
+    removed: Collection[str] = (),
+) -> None:
+    """Raise `Refused` for bad settings, recordings that no split has, and rows outside their recording."""
+    duration = np.zeros(len(hypothesis.names), dtype=np.int64)
+    for recordings in splits:
+        position = recordings.locate(hypothesis.names)
+        duration[position >= 0] = recordings.duration[position[position >= 0]]
+    end = duration[hypothesis.recording]
+    faulty = np.flatnonzero((end > 0) & ((hypothesis.stop <= 0) | (hypothesis.start >= end)))
+    rowless: list[int] = []
+    if not (ignore_unknown or duration.all()):
+        # An unknown recording is one problem, at its first row.
+        strays = np.flatnonzero(end == 0)
+        with_rows, first = np.unique(hypothesis.recording[strays], return_index=True)
+        faulty = np.union1d(faulty, strays[first])
+        rowless = np.setdiff1d(np.flatnonzero(duration == 0), with_rows).tolist()
+    problems = setting_problems(channels, threshold)
+    if hypothesis.series == "scores" and threshold is None:
+        problems.append(
+            Problem(
+                "The series has values outside 0 to 1, so no threshold can be assumed. Give one "
+                "with --threshold."
+            )
+        )
+    if total := len(problems) + len(faulty) + len(rowless):
+        unknown = _unknown_recording(splits, removed)
+        first_row = len(problems)
+        problems += (_row_problem(hypothesis, row, end, unknown) for row in faulty[:LISTED_PROBLEMS])
+        problems += (Problem(unknown(hypothesis.names[at])) for at in rowless[:LISTED_PROBLEMS])
+        if not ignore_unknown and problems[first_row:]:
+            problems[first_row] = _with_verdict(problems[first_row], hypothesis.names, splits, removed)
+        raise Refused(problems, total - len(problems))
+
+
+def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
+    """What only someone who holds the reference may be told: its own notices, and what it does not cover."""
+    notices = [*reference.warnings, *(f"Reference: {notice}" for notice in reference.notices)]
+    unknown = reference.recordings.locate(hypothesis.names) < 0
+    if unknown.any():
+        notices.append(
+            f"Ignored {counted(int(unknown[hypothesis.recording].sum()), 'row')} in "
+            f"{counted(int(unknown.sum()), 'recording')} that the reference lacks "
+            f"(first {hypothesis.names[unknown.argmax()]})."
+        )
+        notices += [NONE_MATCHES] if unknown.all() else []
+    return notices
+
+
+@contextmanager
+def in_one_round(splits: Sequence[Recordings], removed: Collection[str] = ()) -> Iterator[None]:
+    """Around the reading of a hypothesis: if it is refused, its unknown recordings are reported too."""
+    try:
+        yield
+    except Refused as refusal:
+        named, refusal.named = refusal.named, {}
+        strays = [name for name in named if not any(name.casefold() in each.index for each in splits)]
+        if not (splits and strays):
+            raise
+        unknown, placed = (
+            _unknown_recording(splits, removed),
+            {(each.file, each.line) for each in refusal.problems},
+        )
+        # A faulty line's first cell need not be meant as a name.
+        strays = [name for name in strays if named[name] not in placed]
+        more = [Problem(unknown(name), *named[name]) for name in strays[: LISTED_PROBLEMS // 2]]
+        more[:1] = [_with_verdict(problem, list(named), splits, removed) for problem in more[:1]]
+        listed = [*refusal.problems[: LISTED_PROBLEMS - len(more)], *more]
+        listed.sort(key=lambda problem: (problem.file or "", problem.line or 0))
+        total = len(refusal.problems) + refusal.more + len(strays)
+        raise Refused(listed, total - len(listed)) from None
+
+
+def _with_verdict(
+    problem: Problem, names: Sequence[str], splits: Sequence[Recordings], removed: Collection[str]
+) -> Problem:
+    """The first problem also says what it means if no name at all is known."""
+    known = [{name.casefold() for name in removed}, *(each.index for each in splits)]
+    if any(name.casefold() in some for name in names for some in known):
+        return problem
+    return replace(problem, message=f"{problem.message} {NONE_MATCHES}")
+
+
+def setting_problems(channels: object, threshold: object) -> list[Problem]:
+    problems = []
+    if channels is not None and (isinstance(channels, bool) or channels not in range(1, MOST_CHANNELS + 1)):
+        message = (
+            f"The channel count {quoted(str(channels))} is not a whole number from 1 to {MOST_CHANNELS}."
+        )
+        problems.append(Problem(message))
+    if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
+        problems.append(Problem(f"The threshold {quoted(str(threshold))} is not a finite number."))
+    return problems
+
+
+def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[[str], str]) -> Problem:
+    name = hypothesis.names[hypothesis.recording[row]]
+    if end[row]:
+        duration = end[row] if end[row] < LONGEST_RECORDING else None
+        message = outside_message("detection", name, hypothesis.start[row], hypothesis.stop[row], duration)
+    else:
+        rows = int((hypothesis.recording == hypothesis.recording[row]).sum())
+        message = unknown(name) + (f" It is named in {counted(rows, 'row')}." if rows > 1 else "")
+    if (origins := hypothesis.origins) is None:
+        return Problem(message)
+    return Problem(message, origins.files[origins.file[row]], int(origins.line[row]) or None)
+
+
+def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -> Callable[[str], str]:
+    gone = {name.casefold() for name in removed}
+    spelling = {_loosely(name): name for recordings in splits for name in recordings.names}
+    by_start, by_end = sorted(spelling), sorted(key[::-1] for key in spelling)
+
+    def around(keys: list[str], key: str) -> list[str]:
+        at = bisect(keys, key)
+        return keys[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS]
+
+    def message(name: str) -> str:
+        if name.casefold() in gone:
+            return f"The recording {quoted(name)} was removed from the reference. Leave out its rows."
+        # A slip leaves the start or the end of a name whole, so only its neighbours either way are compared.
+        key = _loosely(name)
+        near = {*around(by_start, key), *(other[::-1] for other in around(by_end, key[::-1]))}
+        if meant := nearest(key, near):
+            return f"There is no recording {quoted(name)}. The nearest name is {quoted(spelling[meant])}."
+        return f"There is no recording {quoted(name)}."
+
+    return message
+
+
+def _loosely(name: str) -> str:
+    """`run-03` and `run_3` are the likeliest slip for each other."""
+    return _LEADING_ZEROS.sub("", name.casefold()).replace("-", "_")

@@ -1,0 +1,157 @@
+"""What the readers produce: a reference, and a hypothesis that is not yet tied to one.
+
+Recording names here carry no folder or file suffix, and match without regard to case.
+"""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from scoring.events.model.timeline import SECOND, Events, Floats, Ints, Timeline, in_order, join
+
+# Probabilities have a natural threshold, and other scores have none.
+Series = Literal["probabilities", "scores"]
+SERIES_THRESHOLD = 0.5
+NO_SEIZURES = (
+    "The reference holds no seizures at all, so only false alarms can be scored. Check that its "
+    "annotation files "
+    "were read and its labels mapped rightly."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Recordings:
+    """The part of a reference that may be published: names, patients and durations in ticks."""
+
+    names: tuple[str, ...]
+    patient_of: tuple[str, ...]
+    duration: Ints
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __reduce__(self) -> tuple[type["Recordings"], tuple[object, ...]]:
+        # Without what is cached, which is larger than the rest and quick to work out again.
+        return Recordings, (self.names, self.patient_of, self.duration)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name.casefold(): position for position, name in enumerate(self.names)}
+
+    @cached_property
+    def patients(self) -> tuple[str, ...]:
+        spelling = {patient.casefold(): patient for patient in reversed(self.patient_of)}
+        return tuple(spelling[key] for key in sorted(spelling))
+
+    @cached_property
+    def patient_index(self) -> Ints:
+        """For each recording, its patient's position in `patients`."""
+        position = {patient.casefold(): index for index, patient in enumerate(self.patients)}
+        return np.array([position[patient.casefold()] for patient in self.patient_of], dtype=np.int64)
+
+    @property
+    def seconds(self) -> float:
+        return int(self.duration.sum()) / SECOND
+
+    def locate(self, names: Sequence[str]) -> Ints:
+        """Each name's position, or -1 where there is no such recording."""
+        position = self.index.get
+        return np.array([position(name.casefold(), -1) for name in names], dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Recordings in order of name, with their joined seizures.
+
+    `ending_with_seizure` names those whose duration is only their last seizure's end, which a published
+    duration gives away. `unused` are the reading options that had no effect, as they are typed.
+    `parts` are the files and sheets that it was read from.
+    """
+
+    task: ClassVar[str] = "events"
+
+    recordings: Recordings
+    seizures: Events
+    format: str = ""
+    notices: tuple[str, ...] = ()
+    ending_with_seizure: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What should be shown more prominently than the notices."""
+        return () if len(self.seizures) else (NO_SEIZURES,)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.seizures, self.recordings.duration)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the content: the same whatever format, order or letter case it came in."""
+        recordings, seizures = self.recordings, self.seizures
+        names = [list(recordings.index), [patient.casefold() for patient in recordings.patient_of]]
+        digest = hashlib.sha256(json.dumps(names).encode())
+        for column in (recordings.duration, seizures.recording, seizures.start, seizures.stop):
+            digest.update(column.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+
+def build_reference(
+    recordings: Recordings, rows: Events, *, format: str = "", notices: Sequence[str] = ()
+) -> Reference:
+    """Order the recordings and join the seizure rows, which are not empty and lie inside them."""
+    order = sorted(range(len(recordings)), key=lambda position: recordings.names[position].casefold())
+    ordered = Recordings(
+        tuple(recordings.names[position] for position in order),
+        tuple(recordings.patient_of[position] for position in order),
+        recordings.duration[order],
+    )
+    rows = Events(np.argsort(order)[rows.recording], rows.start, rows.stop)
+    return Reference(ordered, join(rows[in_order(rows)])[0], format, tuple(notices))
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Where each row was written, for messages: an index into `files`, and a line number."""
+
+    files: tuple[str, ...]
+    file: Ints
+    line: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """Seizure rows as written, in any order, each with `start < stop` in ticks.
+
+    `recording` indexes `names`, which also lists recordings that were named with nothing detected.
+    `channels` is 0 where a row gives no count. `series` says what kind of values the rows were made of,
+    if they are a value a step rather than detections. `unused` is as in `Reference`.
+    """
+
+    task: ClassVar[str] = "events"
+
+    names: tuple[str, ...]
+    recording: Ints
+    start: Ints
+    stop: Ints
+    confidence: Floats
+    channels: Ints
+    format: str = ""
+    notices: tuple[str, ...] = ()
+    origins: Origins | None = None
+    series: Series | None = None
+    unused: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def default_threshold(self) -> float | None:
+        return SERIES_THRESHOLD if self.series == "probabilities" else None

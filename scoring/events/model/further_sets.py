@@ -1,0 +1,111 @@
+"""Further data sets: splits that are scored and shown, and decide no rank.
+
+Their recordings' names may repeat, so the full name of one is `set/recording`. A bare name means the
+first split that has it: public, blind, then the sets in order. So a later set never takes another's rows.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, quoted
+from scoring.events.model.annotations import Hypothesis, Recordings
+
+RANKED = ("public", "blind")
+# Labels that detectors are trained on. They are never scored, and are part of no revision.
+TRAIN = "train"
+Splits = Mapping[str, Recordings]
+
+
+def further(splits: Mapping[str, object]) -> list[str]:
+    return [name for name in splits if name not in RANKED]
+
+
+def set_of(full_name: str) -> str:
+    """The further set that a recording belongs to. It is empty for a public or blind recording."""
+    return full_name.rpartition("/")[0]
+
+
+def among(splits: Splits) -> tuple[str, ...]:
+    """The further sets among the parts of a recording list.
+
+    Parts of one's own, such as `dev` and `eval`, are none, unless they share a recording's name.
+    """
+    if splits.keys() & RANKED or (len(splits) > 1 and any(each[1:] for each in _holders(splits).values())):
+        return tuple(further(splits))
+    return ()
+
+
+def with_full_names(splits: Splits) -> dict[str, Recordings]:
+    """No two recordings then have the same name."""
+    return {
+        split: each
+        if split in RANKED
+        else replace(each, names=tuple(f"{split}/{_bare(name)}" for name in each.names))
+        for split, each in splits.items()
+    }
+
+
+def with_bare_names(recordings: Recordings) -> Recordings:
+    return replace(recordings, names=tuple(map(_bare, recordings.names)))
+
+
+def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
+    """With the full name for each bare one that means a further set's recording."""
+    if not further(splits):
+        return hypothesis
+    holders = _holders(splits)
+    firsts = [holders.get(name.casefold(), RANKED)[0] for name in hypothesis.names]
+    names = [
+        name if split in RANKED else f"{split}/{name}"
+        for name, split in zip(hypothesis.names, firsts, strict=True)
+    ]
+    spelling = {name.casefold(): name for name in names}
+    position = {key: at for at, key in enumerate(spelling)}
+    moved = np.array([position[name.casefold()] for name in names], dtype=np.int64)
+    return replace(hypothesis, names=tuple(spelling.values()), recording=moved[hypothesis.recording])
+
+
+def part_for(hypothesis: Hypothesis, split: str, splits: Splits) -> Hypothesis | None:
+    """What to score against that split's own reference. `None` for a set of which it names no recording."""
+    if split in RANKED:
+        return hypothesis
+    whole, prefix = in_full(hypothesis, splits), f"{split}/"
+    if not any(name.startswith(prefix) for name in whole.names):
+        return None
+    # No recording's name begins with a slash, so the other splits' rows match none.
+    names = (name.removeprefix(prefix) if name.startswith(prefix) else f"/{name}" for name in whole.names)
+    return replace(whole, names=tuple(names))
+
+
+def taken_names(split: str, splits: Splits) -> list[str]:
+    """The bare names of a further set that mean an earlier split's recordings."""
+    return sorted(key for key, holders in _holders(splits).items() if split in holders[1:])
+
+
+def refuse_ambiguous(hypothesis: Hypothesis, splits: Splits) -> None:
+    holders = _holders(splits) if further(splits) else {}
+    problems = [
+        Problem(
+            f"The data sets {' and '.join(sets)} each have a recording {quoted(name)}. "
+            f"Write the set before it, as in {quoted(f'{sets[0]}/{name}')}."
+        )
+        for name in hypothesis.names
+        if len(sets := holders.get(name.casefold(), [])) > 1 and sets[0] not in RANKED
+    ]
+    if problems:
+        raise Refused(problems[:LISTED_PROBLEMS], max(0, len(problems) - LISTED_PROBLEMS))
+
+
+def _holders(splits: Splits) -> dict[str, list[str]]:
+    """For each bare name, without letter case, the splits that have it."""
+    holders: dict[str, list[str]] = {}
+    for split in sorted(splits, key=lambda split: split not in RANKED):
+        for key in splits[split].index:
+            holders.setdefault(_bare(key), []).append(split)
+    return holders
+
+
+def _bare(name: str) -> str:
+    return name.rpartition("/")[2]

@@ -1,0 +1,164 @@
+"""Reading annotation files. Uploads and local files take one path, and fail only with `Refused`.
+
+`collection` finds the files, opening `archives`. One of the `readers` recognises each, and adds its rows to
+the `Intake` by way of `text`. Then `hypotheses` or `references` makes the result.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from scoring.events.model.annotations import Hypothesis, Recordings, Reference
+from scoring.events.reading.build_hypothesis import finish_hypothesis
+from scoring.events.reading.build_reference import finish_annotators, finish_reference
+from scoring.events.reading.formats.in_memory import take_detections, take_seizures
+from scoring.events.reading.formats.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
+from scoring.events.reading.gathering import Intake
+from scoring.events.reading.recording_files import one_a_recording
+from scoring.files.limits import DEFAULT_LIMITS, Limits
+from scoring.files.local_paths import is_recording, load, read_path
+from scoring.files.opening import read_upload
+from scoring.files.options import ReadingOptions, changed_labels, listed_recordings
+
+__all__ = [
+    "Limits",
+    "Reading",
+    "ReadingOptions",
+    "changed_labels",
+    "listed_recordings",
+    "make_hypothesis",
+    "make_reference",
+    "parse_hypothesis",
+    "parse_recordings",
+    "parse_reference",
+    "read_annotators",
+    "read_hypothesis",
+    "read_recording_list",
+    "read_reference",
+    "reading_options",
+]
+AnyPath = str | os.PathLike[str]
+
+
+class Reading(TypedDict, total=False):
+    """The keywords of every function that reads. The others override what `options` holds.
+
+    `recordings` is a recording list, a folder of EDFs, or seconds by recording. With `nan_is_none`, a
+    confidence of `nan` is none even in rows without a header.
+    """
+
+    limits: Limits
+    options: ReadingOptions
+    labels: Mapping[str, str] | None
+    annotator: str | None
+    step: float | None
+    recordings: AnyPath | Mapping[str, float] | None
+    nan_is_none: bool
+
+
+def parse_reference(data: bytes, filename: str, **reading: Unpack[Reading]) -> Reference:
+    """Read an uploaded reference. Nothing is written to disk and no path is opened."""
+    return finish_reference(read_upload(data, filename, _intake(reading, is_reference=True)))
+
+
+def parse_hypothesis(data: bytes, filename: str, **reading: Unpack[Reading]) -> Hypothesis:
+    """Read an uploaded hypothesis. Nothing is written to disk and no path is opened."""
+    return finish_hypothesis(read_upload(data, filename, _intake(reading)))
+
+
+def read_reference(path: AnyPath, **reading: Unpack[Reading]) -> Reference:
+    """Read a file, folder, archive or list file as annotations."""
+    return finish_reference(read_path(path, _intake(reading, is_reference=True)))
+
+
+def read_hypothesis(path: AnyPath, **reading: Unpack[Reading]) -> Hypothesis:
+    """Read a file, folder, archive or list file as detections."""
+    return finish_hypothesis(read_path(path, _intake(reading)))
+
+
+def read_annotators(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Reference]:
+    """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
+    return finish_annotators(read_path(path, _intake(reading, is_reference=True)))
+
+
+def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
+    """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
+    return finish_hypothesis(take_detections(detections))
+
+
+def make_reference(
+    durations: Mapping[str, float],
+    seizures: Iterable[Iterable[object]],
+    *,
+    patients: Mapping[str, str] | None = None,
+) -> Reference:
+    """From every recording's duration and rows of `(recording, start, stop)`, all in seconds.
+
+    A recording that `patients` leaves out belongs to its name up to the first underscore.
+    """
+    return finish_reference(take_seizures(durations, seizures, patients or {}))
+
+
+def read_recording_list(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Recordings]:
+    """The splits of a recording list. A folder of EDFs, or else a reference, gives one split."""
+    return _recording_list(path, _intake(reading, is_reference=True))
+
+
+def _recording_list(path: AnyPath, intake: Intake) -> dict[str, Recordings]:
+    if os.path.isfile(path) and not is_recording(Path(path), intake):  # noqa: PTH113 (Path's raises on a long name)
+        with intake.faults_in(str(path)):
+            data = load(Path(path), intake)
+            if splits := parse_recording_list(data, str(path), limits=intake.limits, notify=intake.notice):
+                return splits
+        intake.refuse_problems()
+    return _one_split(read_path(path, intake))
+
+
+def parse_recordings(data: bytes, filename: str, **reading: Unpack[Reading]) -> dict[str, Recordings]:
+    """`read_recording_list` for an upload."""
+    intake = _intake(reading, is_reference=True)
+    return parse_recording_list(data, filename, limits=intake.limits) or _one_split(
+        read_upload(data, filename, intake)
+    )
+
+
+def _one_split(intake: Intake) -> dict[str, Recordings]:
+    if not intake.recording_files:
+        splits = {ONE_SPLIT: finish_reference(intake).recordings}
+        # Only its recordings are wanted, so what was assumed of its seizures is of no interest.
+        intake.notices.clear()
+        return splits
+    intake.notices.clear()
+    intake.notice_unread_recordings()
+    return splits_from_edfs(one_a_recording(intake), intake)
+
+
+def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
+    """The keywords as one value, with the recording list read."""
+    if unknown := reading.keys() - Reading.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    options = reading.get("options") or ReadingOptions()
+    given = {
+        name: value for name in ("labels", "annotator", "step") if (value := reading.get(name)) is not None
+    }
+    options = replace(options, **given)  # type: ignore[arg-type]
+    if (recordings := reading.get("recordings")) is None:
+        return options
+    if isinstance(recordings, Mapping):
+        splits = {ONE_SPLIT: make_reference(recordings, []).recordings}
+    else:
+        intake = Intake(reading.get("limits", DEFAULT_LIMITS), options, is_reference=True)
+        splits = _recording_list(recordings, intake)
+        options = replace(options, notices=tuple(intake.notices))
+    return replace(options, recordings=listed_recordings(splits))
+
+
+def _intake(reading: Reading, *, is_reference: bool = False) -> Intake:
+    return Intake(
+        reading.get("limits", DEFAULT_LIMITS),
+        reading_options(**reading),
+        is_reference=is_reference,
+        nan_is_none=reading.get("nan_is_none", False),
+    )

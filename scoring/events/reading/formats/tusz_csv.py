@@ -1,0 +1,64 @@
+"""The TUH EEG Seizure Corpus's `.csv_bi` and per-channel `.csv`: one file a recording.
+
+# bname = aaaaaasf_s001_t000
+# duration = 720.00 secs
+channel,start_time,stop_time,label,confidence
+"""
+
+import re
+from dataclasses import replace
+
+from scoring.core.problems import Unreadable
+from scoring.events.reading.recording_names import recording_name
+from scoring.events.reading.rows.column_roles import Layout
+from scoring.events.reading.rows.header_row import ignored_columns
+from scoring.files.text.cells import Numbers, decimal_mark
+from scoring.files.text.lines import Head, Line
+
+FORMAT = "TUSZ CSV"
+_VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
+_FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
+
+
+def recognise(head: Head, table: Layout | None) -> Layout | None:
+    table = table or without_header(head)
+    if table is None or "recording" in table.columns:
+        return None
+    fields: dict[str, Line] = {}
+    for comment in head.comments:
+        if found := _FIELD.match(comment.text):
+            value = Line(comment.number, found[2].strip(' \t,;"'))
+            if fields.setdefault(found[1].lower(), value).text != value.text:
+                raise Unreadable(
+                    f"A second {found[1]} is given. Keep one file a recording, and zip them.", comment.number
+                )
+    if not fields and "channel" not in table.columns:
+        return None
+    layout = replace(table, format=FORMAT, spans=False, duration=_duration(fields.get("duration")))
+    if not (fields or head.is_legacy):
+        layout = replace(layout, notices=ignored_columns(layout))
+    stated = fields["bname"].text if "bname" in fields else None
+    if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():
+        return layout
+    # A lone file gets renamed on its way here; in a collection it is the comment that gets copied.
+    if head.is_alone:
+        return replace(layout, recording=stated)
+    return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
+
+
+def without_header(head: Head) -> Layout | None:
+    """The usual columns, for a file that has TUSZ's comments but lacks the header line."""
+    comments = [comment.text for comment in head.comments]
+    is_tusz = head.file.lower().endswith(".csv_bi") or any(map(_VERSION.match, comments))
+    if not (is_tusz and any(map(_FIELD.match, comments))):
+        return None
+    return Layout(FORMAT, {"channel": 0, "start": 1, "stop": 2, "label": 3, "confidence": 4}, ",")
+
+
+def _duration(line: Line | None) -> float | None:
+    if line is None:
+        return None
+    try:
+        return Numbers(decimal_mark([line.text], semicolons=False)).read(line.text, "recording duration")
+    except Unreadable as error:
+        raise Unreadable(str(error), line.number) from None

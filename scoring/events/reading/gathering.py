@@ -1,0 +1,293 @@
+"""All that is gathered while one input is read, from however many files."""
+
+import math
+import time
+from array import array
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
+from scoring.events.model.annotations import Series
+from scoring.events.model.timeline import SECOND, Ints
+from scoring.events.reading.recording_names import bare, base_name, enumerated, patient_name, recording_name
+from scoring.files.limits import DEFAULT_LIMITS, Limits
+from scoring.files.options import SEIZURE, UNKNOWN, Labels, ReadingOptions
+
+NAN_IS_NONE = "A confidence of nan was taken as none."
+_MOST_NOTICES = 20
+_MOST_UNKNOWN_LABELS = 10_000
+# Onset, duration and text.
+Annotation = tuple[float, float, str]
+
+
+class Source(NamedTuple):
+    """A file that was read. If it `spans`, its rows cover each recording to the end."""
+
+    name: str
+    format: str
+    spans: bool = False
+
+
+@dataclass(slots=True)
+class Mention:
+    """One file's account of one recording, by one annotator if it names them. `duration` is in seconds."""
+
+    name: str
+    source: int
+    line: int | None
+    duration: float | None = None
+    patient: str | None = None
+    annotator: str = ""
+    # The first two under which the file names it.
+    folders: tuple[str, ...] = ()
+
+    def declare_folder(self, folder: str) -> None:
+        if folder and len(self.folders) < 2 and folder.casefold() not in self.folders:
+            self.folders += (folder.casefold(),)
+
+    def declare_duration(self, seconds: float) -> None:
+        if self.duration is None:
+            self.duration = seconds
+        elif not math.isclose(self.duration, seconds, rel_tol=0, abs_tol=1 / SECOND):
+            raise Unreadable(
+                f"{quoted(self.name)} lasts {number(seconds)} s here but {number(self.duration)} s on an "
+                "earlier row. Give each recording one duration."
+            )
+
+    def declare_patient(self, written: str) -> None:
+        patient = patient_name(written)
+        if self.patient is None:
+            self.patient = patient
+        elif self.patient.casefold() != patient.casefold():
+            raise Unreadable(
+                f"{quoted(self.name)} belongs to {quoted(patient)} here but to {quoted(self.patient)} on an "
+                "earlier row. Give each recording a name of its own."
+            )
+
+
+class Columns:
+    """Rows as written, packed. Times are seconds, and `channels` is NaN where a row gives no count."""
+
+    def __init__(self) -> None:
+        self.mention, self.line = array("i"), array("i")
+        self.start, self.stop = array("d"), array("d")
+        self.confidence, self.channels = array("d"), array("d")
+        self.meaning, self.is_term = array("h"), array("b")
+
+    def append(
+        self,
+        mention: int,
+        line: int,
+        start: float,
+        stop: float,
+        meaning: int = SEIZURE,
+        confidence: float = 1,
+        channels: float = math.nan,
+        is_term: bool = False,
+    ) -> None:
+        self.mention.append(mention)
+        self.line.append(line)
+        self.start.append(start)
+        self.stop.append(stop)
+        self.meaning.append(meaning)
+        self.confidence.append(confidence)
+        self.channels.append(channels)
+        self.is_term.append(is_term)
+
+    def extend(self, count: int, **columns: ArrayLike) -> None:
+        """Many rows. Each column of `append` is an array, or one value for them all."""
+        usual = {"meaning": SEIZURE, "confidence": 1, "channels": math.nan, "is_term": False}
+        for name, values in {**usual, **columns}.items():
+            column = getattr(self, name)
+            column.frombytes(np.full(count, values, dtype=column.typecode).tobytes())
+
+
+class RecordingFile(NamedTuple):
+    """An EDF or other file of samples. It is opened only once the other files have been read."""
+
+    recording: str
+    file: str
+    format: str
+    duration: Callable[[], float | None]
+    annotations: Callable[[], list[Annotation]]
+    # The time of day, in seconds.
+    start: Callable[[], float | None] = lambda: None
+
+
+class Intake:
+    def __init__(
+        self,
+        limits: Limits = DEFAULT_LIMITS,
+        options: ReadingOptions | None = None,
+        *,
+        is_reference: bool = False,
+        nan_is_none: bool = False,
+        read_table: Callable[[Any], None] | None = None,
+    ) -> None:
+        self.nan_is_none = nan_is_none
+        # Takes every `Text` in place of the readers of events, for a task with tables of its own.
+        self.read_table = read_table
+        self.limits, self.options, self.is_reference = limits, options or ReadingOptions(), is_reference
+        self.labels = Labels(self.options)
+        self.name: str | None = None
+        self.sources: list[Source] = []
+        self._source_sets: dict[int, str] = {}
+        self.mentions: list[Mention] = []
+        self.columns = Columns()
+        # By recording name without case.
+        self.sidecars: dict[str, Mention] = {}
+        # The durations in sidecars that several recordings inherit, by their BIDS entities.
+        self.inherited: dict[frozenset[str], float] = {}
+        self.recording_files: list[RecordingFile] = []
+        # Files that look like recordings and cannot be read, with the reason, by recording name without case.
+        self.unread_recordings: dict[str, Problem] = {}
+        # Readings that need the recordings' files, which they are given by recording name without case.
+        self.awaiting_files: list[tuple[str, Callable[[Mapping[str, RecordingFile]], object]]] = []
+        # Annotation files of kinds that are not read, by recording name without case.
+        self.unread: dict[str, Problem] = {}
+        # Series are read last, and only if there are no events. Each is a file's name and its reading.
+        self.postponed: list[tuple[str, Callable[[], object]]] = []
+        # Likewise a public data set's own lists, when detections are wanted. They come after series.
+        self.postponed_truth: list[tuple[str, Callable[[], object]]] = []
+        self.series: Series | None = None
+        self.used_options: set[str] = set()
+        # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
+        self.unknown_labels: dict[str, tuple[int, str, str]] = {}
+        self.passed_over: list[str] = []
+        self.superseded: list[str] = []
+        # See `Refused.named`.
+        self.named: dict[str, tuple[str, int | None]] = {}
+        self.notices = list(self.options.notices if is_reference else ())
+        self._problems: list[Problem] = []
+        self._unlisted = 0
+        self.lines = 0
+        self._spent = {"unpacked_bytes": 0, "files": 0, "rows": 0}
+        self._deadline: float | None = None
+
+    @property
+    def has_annotations(self) -> bool:
+        return any(source.format for source in self.sources)
+
+    @property
+    def unused_options(self) -> tuple[str, ...]:
+        given = [name for name in ("annotator", "step") if getattr(self.options, name) is not None]
+        return (
+            *(f"--label {label}" for label in self.labels.mapped if label not in self.labels.used),
+            *(f"--{name}" for name in given if name not in self.used_options),
+        )
+
+    @property
+    def format(self) -> str:
+        return ", ".join(sorted({source.format for source in self.sources} - {""})) or "empty"
+
+    def recording_name(self, written: str) -> str:
+        name = recording_name(written, legacy=self.options.is_legacy)
+        return self._set_of(written) + name if self.options.sets else name
+
+    def _set_of(self, path: str) -> str:
+        """`set/` for the innermost folder that is named after one of the data sets, or else nothing."""
+        folders = bare(path).replace("\\", "/").casefold().split("/")[:-1]
+        return next((f"{folder}/" for folder in reversed(folders) if folder in self.options.sets), "")
+
+    def meaning(self, label: str, own: Mapping[str, int], column: str = "") -> int:
+        """An unknown label is not refused here, so that its rows can be counted first."""
+        if (meaning := self.labels.meaning(label, own)) != UNKNOWN:
+            return meaning
+        key, unknown = bare(label).casefold(), self.unknown_labels
+        if not key:
+            raise Unreadable("The row has no label. Write seiz or bckg.")
+        if key not in unknown and len(unknown) == _MOST_UNKNOWN_LABELS:
+            return UNKNOWN + _MOST_UNKNOWN_LABELS
+        return UNKNOWN + unknown.setdefault(key, (len(unknown), shortened(bare(label)), column))[0]
+
+    def start_clock(self) -> None:
+        # Files of the first version were accepted without a limit, and must still be verified.
+        if not self.options.is_legacy:
+            self._deadline = time.thread_time() + self.limits.upload_seconds
+
+    def check_clock(self) -> None:
+        if self._deadline is not None and time.thread_time() > self._deadline:
+            raise self.limits.refusal("upload_seconds", self.name or "upload")
+
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
+
+    def left(self, limit: str) -> int:
+        return int(getattr(self.limits, limit)) - self._spent[limit]
+
+    def spend(self, limit: str, amount: int, file: str) -> None:
+        self._spent[limit] += amount
+        if self.left(limit) < 0:
+            raise self.limits.refusal(limit, shortened(file))
+        self.check_clock()
+
+    def add_source(self, source: Source) -> int:
+        if self.options.sets:
+            self._source_sets[len(self.sources)] = self._set_of(source.name)
+        self.sources.append(Source(shortened(source.name), source.format, source.spans))
+        return len(self.sources) - 1
+
+    @property
+    def most_mentions(self) -> int:
+        """A flat file may name as many recordings as a collection could hold."""
+        return max(self.limits.files, DEFAULT_LIMITS.files)
+
+    def add_mention(self, mention: Mention) -> int:
+        if len(self.mentions) >= (most := self.most_mentions):
+            message = f"There are more recordings than the limit of {most:,}. Is this the right column?"
+            raise Refused([self.about(mention, message)])
+        if self.options.sets and "/" not in mention.name:
+            mention.name = self._source_sets[mention.source] + mention.name
+        self.mentions.append(mention)
+        return len(self.mentions) - 1
+
+    def about(self, mention: Mention, message: str) -> Problem:
+        return Problem(message, self.sources[mention.source].name, mention.line)
+
+    def notice(self, text: str) -> None:
+        if text not in self.notices and len(self.notices) < _MOST_NOTICES:
+            self.notices.append(text)
+
+    def notice_unread_recordings(self) -> None:
+        """Those of which no other file tells."""
+        known = {each.recording.casefold() for each in self.recording_files}
+        known |= {each.name.casefold() for each in self.mentions if each.duration is not None}
+        unread = [problem for name, problem in self.unread_recordings.items() if name not in known]
+        for reason in dict.fromkeys(each.message for each in unread):
+            files = enumerated([base_name(each.file or "") for each in unread if each.message == reason])
+            self.notice(f"Passed over {files}. {reason}")
+
+    def add_problem(self, problem: Problem) -> None:
+        if len(self._problems) < LISTED_PROBLEMS:
+            self._problems.append(problem)
+        else:
+            self._unlisted += 1
+
+    def add_unreadable(self, error: Unreadable, file: str, line: int | None = None) -> None:
+        self.add_problem(Problem(str(error), shortened(file), error.line or line))
+
+    @contextmanager
+    def faults_in(self, file: str) -> Iterator[None]:
+        """Note what is unreadable as a problem of this file, and go on."""
+        try:
+            yield
+        except Unreadable as error:
+            self.add_unreadable(error, file)
+
+    def add_problems(self, rows: Ints, describe: Callable[[int], Problem]) -> None:
+        """These may lie above the problems already listed, so they compete with them for a place."""
+        self._problems += map(describe, rows[:LISTED_PROBLEMS].tolist())
+        self._unlisted += len(rows[LISTED_PROBLEMS:])
+
+    def refuse_problems(self) -> None:
+        if self._problems:
+            in_order = sorted(self._problems, key=lambda problem: (problem.file or "", problem.line or 0))
+            refusal = Refused(in_order, self._unlisted)
+            refusal.named = self.named
+            raise refusal

@@ -1,0 +1,62 @@
+"""The recordings that files of samples make, and the rows that their own annotations give."""
+
+from collections.abc import Collection
+
+from scoring.events.reading.formats import edf
+from scoring.events.reading.gathering import Intake, Mention, RecordingFile, Source
+from scoring.events.reading.recording_names import run_of
+from scoring.files.eeg import other_formats as other_eeg
+from scoring.files.options import BACKGROUND, OTHER, UNKNOWN
+
+FORMATS = (edf.FORMAT, *dict.fromkeys(format.name for format in other_eeg.FORMATS.values()))
+
+
+def one_a_recording(intake: Intake) -> list[RecordingFile]:
+    """Without copies in other formats, and without a BIDS run's ECG, EMG and movement, unless it has no more.
+
+    A file that the annotations call by its whole stem is a recording of that name.
+    """
+    if intake.options.is_before(3):
+        return intake.recording_files
+    described = {each.name.casefold() for each in intake.mentions}
+    described |= {each.name.casefold() for each in intake.options.recordings}
+    ranked = []
+    for file in intake.recording_files:
+        name, run = as_described(file.recording, described), run_of(file.recording)
+        is_part = run is not None and name.casefold() not in described
+        rank = (name.casefold() if is_part else "", FORMATS.index(file.format))
+        ranked.append((rank, file._replace(recording=run if run and is_part else name)))
+    best = {
+        file.recording.casefold(): rank
+        for rank, file in sorted(ranked, key=lambda each: each[0], reverse=True)
+    }
+    return [file for rank, file in ranked if rank == best[file.recording.casefold()]]
+
+
+def as_described(name: str, described: Collection[str]) -> str:
+    """MNE's `x_raw.fif` is the recording `x`, unless the annotations call it `x_raw`."""
+    is_raw = f"{name.casefold()}_raw" in described and name.casefold() not in described
+    return name + "_raw" * is_raw
+
+
+def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bool = False) -> bool:
+    """Make the file a recording, with its own annotations as its rows. Gives whether that was done."""
+    annotations = [(onset, length, _label(text, file, intake)) for onset, length, text in file.annotations()]
+    if only_with_seizures and all(
+        intake.labels.meaning(text, {}) in (BACKGROUND, OTHER, UNKNOWN) for _, _, text in annotations
+    ):
+        return False
+    intake.spend("rows", len(annotations), file.file)
+    source = intake.add_source(Source(file.file, file.format))
+    mention = intake.add_mention(Mention(file.recording, source, None, file.duration()))
+    for onset, duration, text in annotations:
+        intake.columns.append(mention, 0, onset, onset + duration, intake.meaning(text, {}))
+    return True
+
+
+def _label(text: str, file: RecordingFile, intake: Intake) -> str:
+    """BrainVision's markers are `type/description`, also once converted. Either may say seizure."""
+    kind, slash, description = text.partition("/")
+    if file.format == edf.FORMAT or not slash:
+        return text
+    return next((each for each in (text, description, kind) if intake.labels.knows(each)), text)

@@ -1,0 +1,115 @@
+"""How far a board's scores and order would hold on other patients."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from scoring.core.evidence import Evidence, on_same_patients
+from scoring.core.ranking import costs, merit
+from scoring.core.rules import Rules, lower_is_better
+from scoring.events.model.timeline import Floats, Ints
+from scoring.events.tally.report import plain
+from scoring.statistics.bootstrap import DRAWS, patient_weights, tail
+from scoring.statistics.intervals import (
+    NORMAL_QUANTILE,
+    SCORE_DECIMALS,
+    SIGNIFICANCE,
+    Estimate,
+    estimate,
+    has_enough_patients,
+    holm,
+)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """95% intervals for an entry's score and rank, and whether it cannot be told apart from the leader."""
+
+    interval: tuple[float, float] | None
+    rank_range: tuple[int, int]
+    tied_with_leader: bool
+
+
+def board_uncertainty(
+    tallies: Iterable[Evidence], rules: Rules, *, holm_corrected: bool = False
+) -> list[Uncertainty] | None:
+    """For entries in board order, leader first. `None` when there are too few patients.
+
+    Only one number a patient is kept of each tally, so a large board should yield them one at a time.
+    An entry is tied with the leader just when their head to head finds no difference. The size of the board
+    plays no part, except in the editions of earlier releases, which were `holm_corrected`.
+    """
+    tallies = on_same_patients(tallies)
+    if (first := next(tallies, None)) is None:
+        return []
+    if not has_enough_patients(first):
+        return None
+    entries, standings = [], []
+    for tally in chain([first], tallies):
+        entries.append(estimate(tally, rules))
+        standings.append(standing(tally, rules))
+    ranks = places(standings)
+    against_leader = [(entries[0] - entry).p_value() for entry in entries[1:]]
+    p_values = [None, *(holm(against_leader) if holm_corrected else against_leader)]
+    return [
+        Uncertainty(
+            entry.interval(),
+            (min(best, rank), max(worst, rank)),
+            rank == ranks[0] or (p is not None and p > SIGNIFICANCE),
+        )
+        for entry, (best, worst), rank, p in zip(
+            entries, _plausible_ranks(entries, rules.ranking), ranks, p_values, strict=True
+        )
+    ]
+
+
+def standing(tally: Evidence, rules: Rules) -> tuple[float, ...]:
+    """What orders entries by the ranking and its tie-breaks, the best first."""
+    return costs(merit(plain(tally.value(ranking, rules)), ranking) for ranking in rules.rankings)
+
+
+def places(standings: Sequence[tuple[float, ...]]) -> list[int]:
+    ordered = sorted(standings)
+    return [bisect_left(ordered, each) + 1 for each in standings]
+
+
+def board_ranks(scores: Sequence[float | None], ranking: str) -> list[int]:
+    """Each score's place on a board that ranks this way."""
+    return places([costs([merit(score, ranking)]) for score in scores])
+
+
+def ranks_of(costs: Floats) -> Ints:
+    """One more than the number of lower costs. NaN sorts last, as an undefined score ranks."""
+    order = np.argsort(costs)
+    ranks, ordered = np.empty_like(order), costs[order]
+    ranks[order] = np.searchsorted(ordered, ordered) + 1
+    return ranks
+
+
+def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int]]:
+    """The middle 95% of each entry's ranks, over draws in which every patient picked pulls on its score."""
+    sign = 1 if lower_is_better(ranking) else -1
+    costs = sign * np.array([entry.value for entry in entries])
+    # The draws are stretched as far as most intervals are. One stretch for all keeps them paired.
+    reaches = [entry.reach() for entry in entries if entry.error > 0]
+    stretch = float(np.quantile(reaches or [NORMAL_QUANTILE], 0.75)) / NORMAL_QUANTILE
+    pulls = np.array([entry.pulls for entry in entries])
+    pulls = np.nan_to_num(pulls, copy=False)
+    drawn, done = np.empty((len(entries), DRAWS), dtype=np.int32), 0
+    for weights in patient_weights(pulls.shape[1], entries=len(entries)):
+        with np.errstate(over="ignore"):
+            draws = (costs + sign * stretch * ((weights - 1) @ pulls.T)).round(SCORE_DECIMALS)
+        for draw in draws:
+            drawn[:, done] = ranks_of(draw)
+            done += 1
+    drawn.sort()
+    ranges = drawn[:, [tail(DRAWS), -1 - tail(DRAWS)]]
+    # A score that rests on one patient could be anywhere on others.
+    scored = ~np.isnan(costs)
+    ranges[scored & [math.isnan(entry.error) for entry in entries]] = 1, scored.sum()
+    listed: list[list[int]] = ranges.tolist()
+    return listed

@@ -1,0 +1,191 @@
+import gzip
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scoring import Limits, Refused
+from scoring.clips.model import name_order as names
+from scoring.clips.model.name_order import decoded
+from scoring.events.reading import ReadingOptions
+from tests.scoring.clips.examples import CLIPS, KEY, RULES, SENT, key_of, measures, scored, sent, table
+
+HEADER, *ROWS = SENT.splitlines()
+ORDER = ["a", "b", "b", "a much longer name, é"]
+FRAME = pd.read_csv(io.StringIO(SENT))
+
+
+def zipped(**members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(f"{name}.csv", text)
+    return buffer.getvalue()
+
+
+def workbook():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Our forecasts"], [], list(FRAME), *FRAME.to_numpy().tolist()):
+        book.active.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+SAVED = {
+    "reversed": "\n".join([HEADER, *ROWS[::-1]]),
+    "windows": ("\ufeff" + SENT.replace("\n", "\r\n")).encode(),
+    "utf-16 tabs": SENT.replace(",", "\t").encode("utf-16"),
+    "decimal commas": FRAME.to_csv(index=False, sep=";", decimal=","),
+    "spaces": SENT.replace(",", " "),
+    "padded": SENT.replace(",", " , "),
+    "quoted": FRAME.to_csv(index=False, quoting=1),
+    "an index": FRAME.sort_values("Class").to_csv(),
+    "names as the index": FRAME.set_index("File").rename_axis(None).to_csv(),
+    "R": '"File" "Class"\n'
+    + "".join(f'"{at}" "{row.replace(",", chr(34) + " ")}\n' for at, row in enumerate(ROWS, 1)),
+    "no header": "\n".join(ROWS),
+    "savetxt": f"# {SENT}",
+    "titles": f"Team A, second try\n\n{SENT}\n,\n# the end\n",
+    "joined": "\n".join([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
+    "markdown": "".join(f"| {row.replace(',', ' | ')} |\n" for row in (HEADER, "---,---", *ROWS)),
+    "percentages": "\n".join([HEADER, *(f"{name},{100 * value:g}%" for name, value in FRAME.to_numpy())]),
+    "other columns": FRAME.assign(patient="p", note="ok").to_csv(index=False),
+    "gzip": gzip.compress(SENT.encode()),
+    "zip": zipped(sent=SENT, README="Our entry"),
+    "xlsx": workbook(),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_however_it_was_saved_it_says_the_same(how):
+    listing = key_of().listing
+    assert CLIPS.digest(sent(SAVED[how]), listing) == CLIPS.digest(sent(), listing)
+    assert measures(KEY, SAVED[how])["auc"] == 2.5 / 4
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (
+            SENT.replace("b/3.mat,0\n", "").replace("a/1.mat,0.9\n", ""),
+            "2 clips are missing: 'a/1.mat', 'b/3.mat'",
+        ),
+        (SENT + "a/2.mat,0.25\n", "line 7: The clip 'a/2.mat' is repeated"),
+        (
+            SENT.replace("a/2", "A/2"),
+            "line 3: There is no clip 'A/2.mat'. The nearest missing name is 'a/2.mat'",
+        ),
+        (SENT.replace(".mat", ""), "Names are compared whole"),
+        *(
+            (SENT.replace("0.9", bad), "line 2: The value of 'a/1.mat' is not a finite")
+            for bad in ("nan", "", "inf", "high", "1_0", "None")
+        ),
+        (SENT.replace("0.9", "0,9"), "line 2: The row of 'a/1.mat' has 3 cells"),
+        (SENT.replace("a/1.mat", ""), "line 2: The clip's name is empty"),
+        (
+            FRAME.rename(columns={"Class": "p0"}).assign(p1=0).to_csv(index=False),
+            "Keep one, or head it 'class'",
+        ),
+        (SENT + "x" * 300 + ",1\n", "over the limit of 200"),
+        (zipped(one=SENT, two=SENT), "Found 2 tables"),
+        (HEADER, "no rows"),
+        ("", "No table"),
+        ("a/1.mat\na/2.mat\n", "No table"),
+    ],
+)
+def test_a_faulty_upload_is_refused_by_name(text, told):
+    with pytest.raises(Refused, match=re.escape(told)):
+        CLIPS.check(sent(text), {"public": key_of(split="public").listing}, RULES)
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "ranking", "told"),
+    [
+        (table("y", [1, 2]), table("p", [1, 1.5]), "clips.mcc", "'c1' is not a class"),
+        (table("y", ["mild", "none"]), table("p", ["mild", ""]), "clips.mcc", "'c1' is empty"),
+        (
+            table("a,b", [1, 2], [3, 0]),
+            table("a,b", [0.5, 0.5], [0.5, 0.5002]),
+            "clips.kl",
+            "'c1' do not sum to 1",
+        ),
+        (
+            table("a,b", [1, 2], [3, 0]),
+            table("a,b", [0.5, -1], [0.5, 2]),
+            "clips.kl",
+            "'a' of 'c1' is not a probability",
+        ),
+        (
+            table("a,b", [1, 0], [1, 0]),
+            table("a,c", [1, 0], [1, 0]),
+            "clips.auc",
+            "needs the columns 'a', 'b'",
+        ),
+        (table("y", [1, 0.5]), SENT, "clips.auc", "'c1' is a fraction"),
+        (table("y", [1, "inf"]), SENT, "clips.auc", "'c1' is not a finite"),
+        (table("y,usage", [1, 0], ["Public", "Secret"]), SENT, "clips.auc", "usage of 'c1' must be"),
+        (
+            table("y,note", [1, 0], ["ok", "ok"]),
+            SENT,
+            "clips.auc",
+            "Every column but patient and usage is a target",
+        ),
+        (table("a,b", [2, 0], [1, 0]), SENT, "clips.kl", "'c1' has no votes"),
+        (table("y,patient", [1, 0], ["p", ""]), SENT, "clips.auc", "patient of 'c1' is empty"),
+        (table("y,usage", [1], ["Ignored"]), SENT, "clips.auc", "no labelled clip"),
+    ],
+)
+def test_values_that_do_not_fit_the_targets_are_refused(key, text, ranking, told):
+    with pytest.raises(Refused, match=re.escape(told)):
+        scored(key, text, ranking)
+
+
+def test_a_split_takes_the_rows_of_its_usage_and_knows_the_rest():
+    parts = [key_of(split=split) for split in ("public", "blind")]
+    assert [sorted(decoded(key.listing.clips[key.scored])) for key in parts] == [
+        ["a/1.mat", "a/2.mat"],
+        ["b/1.mat", "b/2.mat"],
+    ]
+    assert (len(key_of()), len(key_of(split="public").listing), key_of().patients) == (4, 5, ("a", "b"))
+    unlabelled = key_of(KEY.replace("a/1.mat,1", "a/1.mat,").replace("0,Ignored", "-1,Ignored"))
+    assert (len(unlabelled), unlabelled.listing.kind) == (3, "binary")
+    assert "1 clip with an empty label" in unlabelled.notices[0]
+
+
+def test_a_long_file_names_the_line_of_its_fault_and_keeps_to_the_limits():
+    text = table("p", [0.123456789] * 40_000).replace("c39000,0.123456789", "c39000,?")
+    with pytest.raises(Refused, match="line 39002: The value of 'c39000'"):
+        scored(table("y", [0, 1] * 20_000), text)
+    with pytest.raises(Refused, match="more rows than the limit"):
+        CLIPS.read_hypothesis(text.encode(), "p.csv", Limits(rows=30_000), ReadingOptions())
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from((KEY, SENT)),
+    st.lists(
+        st.tuples(st.integers(0, 90), st.integers(0, 9), st.text('",;\t\n #-é1e.%', max_size=4)), max_size=4
+    ),
+)
+def test_a_mangled_file_is_read_or_refused(text, cuts):
+    for at, length, put in cuts:
+        text = text[:at] + put + text[at + length :]
+    try:
+        assert scored(text, text).report["clips"] == len(key_of(text))
+    except Refused as refusal:
+        assert refusal.problems
+
+
+def test_the_canonical_order_is_fixed_and_survives_equal_hashes(monkeypatch):
+    texts = names.encoded(["b", "a", "a much longer name, é", "b"])
+    assert names.decoded(texts[names.canonical_order(texts)]) == ORDER
+    assert names.decoded(texts[names.canonical_order(texts.astype("S64"))]) == ORDER
+    monkeypatch.setattr(names, "_hashes", lambda texts: np.zeros(len(texts), dtype=np.uint64))
+    distinct, codes = names.coded(texts)
+    assert (distinct, codes.tolist()) == (["a", "a much longer name, é", "b"], [2, 0, 1, 2])
