@@ -21,14 +21,14 @@ from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
 from app.services.scores.batches import run_all
 from app.services.site import Site
-from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import UploadOptions
 from app.services.teams import service as teams
 from scoring.core.rules import USUAL_LONGEST_DETECTION
 from scoring.events.model.annotations import Reference
-from scoring.events.simulation import Detector, simulate_detections, simulate_reference
-from scoring.events.writing import hypothesis_text, reference_text
+from scoring.events.simulation import SimulatedDetector, simulate_detections, simulate_reference
+from scoring.events.writing.neureka import hypothesis_text, reference_text
+from scoring.files.source import File
 
 SLUG = "demo"
 ORGANIZER, PARTICIPANT = "organizer@example.org", "participant@example.org"
@@ -42,16 +42,16 @@ the terminal shows, and upload the sample file that it names.
 """
 # Each team's character, as its last and usually best entry has it.
 _TEAMS = {
-    "Balanced": Detector(finds=0.80, false_alarms_a_day=3, channels=8),
-    "Wearable": Detector(finds=0.66, false_alarms_a_day=2.5, channels=2),
-    "Full montage": Detector(finds=0.86, false_alarms_a_day=3.5, channels=19, delay=3),
-    "Cautious": Detector(finds=0.45, false_alarms_a_day=0.3, channels=16),
-    "Eager": Detector(finds=0.96, false_alarms_a_day=17, channels=12, delay=1.5),
-    "Late": Detector(finds=0.85, false_alarms_a_day=2, channels=6, delay=30),
-    "Lingering": Detector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
-    "Newcomer": Detector(finds=0.40, false_alarms_a_day=9, channels=19),
+    "Balanced": SimulatedDetector(finds=0.80, false_alarms_a_day=3, channels=8),
+    "Wearable": SimulatedDetector(finds=0.66, false_alarms_a_day=2.5, channels=2),
+    "Full montage": SimulatedDetector(finds=0.86, false_alarms_a_day=3.5, channels=19, delay=3),
+    "Cautious": SimulatedDetector(finds=0.45, false_alarms_a_day=0.3, channels=16),
+    "Eager": SimulatedDetector(finds=0.96, false_alarms_a_day=17, channels=12, delay=1.5),
+    "Late": SimulatedDetector(finds=0.85, false_alarms_a_day=2, channels=6, delay=30),
+    "Lingering": SimulatedDetector(finds=0.78, false_alarms_a_day=4, channels=10, overrun=70),
+    "Newcomer": SimulatedDetector(finds=0.40, false_alarms_a_day=9, channels=19),
 }
-_SAMPLE = Detector(finds=0.84, false_alarms_a_day=2, channels=4)
+_SAMPLE = SimulatedDetector(finds=0.84, false_alarms_a_day=2, channels=4)
 _ROUNDS = 3
 
 
@@ -101,7 +101,9 @@ def _open(site: Site, splits: list[Reference]) -> None:
         )
     for split, reference in zip(SPLITS, splits, strict=True):
         file = File(f"simulated-{split}.txt", reference_text(reference).encode())
-        pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+        pushing.push(
+            organizer, pushing.admit(organizer, SLUG), file, validated(ReferenceOptions, {"split": split})
+        )
 
 
 def _deadline() -> datetime:
@@ -125,7 +127,7 @@ def _compete(site: Site, splits: list[Reference]) -> None:
             intake.submit(sender, intake.admit(sender, SLUG), file, validated(UploadOptions, {}), sender.at)
 
 
-def _detections(splits: list[Reference], detector: Detector, seed: int) -> bytes:
+def _detections(splits: list[Reference], detector: SimulatedDetector, seed: int) -> bytes:
     parts = (
         simulate_detections(reference, detector, seed=2 * seed + at) for at, reference in enumerate(splits)
     )

@@ -12,10 +12,10 @@ from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
 from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
-from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import UploadOptions
 from app.services.teams import service as teams
+from scoring.files.source import File
 
 SLUG = "demo-forecast"
 _FILLED = "demo forecast filled"
@@ -51,7 +51,9 @@ def _fill(organizer: Caller, members: Sequence[Caller], deadline: datetime) -> N
         challenges.create(organizer, validated(NewChallenge, about | rules))
     clips = cohort(patients=12, clips=1200)
     key = File("simulated-key.csv", key_file(clips, with_patients=True).encode())
-    pushing.push(organizer, SLUG, key, validated(ReferenceOptions, {"split": "both"}))
+    pushing.push(
+        organizer, pushing.admit(organizer, SLUG), key, validated(ReferenceOptions, {"split": "both"})
+    )
     for seed, (member, (name, skill)) in enumerate(zip(members, _SKILL.items(), strict=True)):
         with member.writing(SLUG) as visit:
             if visit.team is None:

@@ -14,18 +14,18 @@ from app.models.storage import SiteValue
 from app.services.access import Caller
 from app.services.challenges import service as challenges
 from app.services.challenges.schemas import NewChallenge
+from app.services.challenges.starter_kit import starter_files
 from app.services.references.schemas import ReferenceOptions
 from app.services.revisions import pushing
 from app.services.runs.worker.machine import this_machine
-from app.services.storage.parsing import File
 from app.services.submissions import intake
 from app.services.submissions.schemas import BaselineOptions, UploadOptions
 from app.services.teams import service as teams
 from runner.package import pack
 from runner.sandbox_setup import TRIAL
-from runner.starter_kit import starter_files
 from scoring.events.model.annotations import Reference
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
+from scoring.files.source import File
 from signals.simulation import simulated_reference, write_simulated
 
 SLUG = "demo-code"
@@ -62,7 +62,9 @@ def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -
         challenges.create(organizer, validated(NewChallenge, about | rules))
     for split in SPLITS:
         file = File(f"simulated-{split}.txt", reference_text(_patients(split)).encode())
-        pushing.push(organizer, SLUG, file, validated(ReferenceOptions, {"split": split}))
+        pushing.push(
+            organizer, pushing.admit(organizer, SLUG), file, validated(ReferenceOptions, {"split": split})
+        )
     later = threading.Timer(_HEAD_START_SECONDS, _compete, (organizer, member))
     later.daemon = True
     later.start()

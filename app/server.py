@@ -11,17 +11,17 @@ from importlib.metadata import version
 from multiprocessing.process import BaseProcess
 
 import uvicorn
+from anyio import Semaphore
 from fastapi import FastAPI
 
 from app.core.database import Database
-from app.core.lanes import LANES
+from app.core.lanes import LANES, PROCESSES_A_LANE, stop_lanes
 from app.core.logs import configure_logs
 from app.core.settings import Settings
 from app.services.runs.worker.embedded import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes
-from app.web.lane_queue import new_turns
 from app.web.middleware import DiscardUnreadBody, Forwarding, RequestDefaults
 
 
@@ -30,8 +30,7 @@ def create_app(site: Site, *, runs_detectors: bool = True) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with dispatching(site), running(site) if runs_detectors else nullcontext():
             yield
-        for lane in LANES:
-            lane.stop()
+        stop_lanes()
 
     app = FastAPI(
         title="szboard",
@@ -44,7 +43,10 @@ def create_app(site: Site, *, runs_detectors: bool = True) -> FastAPI:
     )
     # Read now, so that an error page can be made while the database is away.
     _ = site.secret
-    app.state.site, app.state.turns = site, new_turns()
+    app.state.site = site
+    # Requests wait for a lane here, holding no thread and no file in memory, so a rush starves no one else.
+    # One more gets in than the lane runs, so that the next is ready when a process is.
+    app.state.turns = {lane: Semaphore(PROCESSES_A_LANE + 1) for lane in LANES}
     app.add_middleware(RequestDefaults, site.settings)
     app.add_middleware(Forwarding, site.settings.trusted_proxies)
     app.add_middleware(DiscardUnreadBody)
@@ -55,7 +57,7 @@ def create_app(site: Site, *, runs_detectors: bool = True) -> FastAPI:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound before anything is printed, so that a port in use is the first thing one hears of."""
+    """Bind the socket. Do it before printing anything, so that a port in use is the first thing heard of."""
     try:
         return socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
@@ -73,7 +75,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 class _Server(uvicorn.Server):
-    """The `others` accept on the same socket, and stop when it does."""
+    """A web server whose `others`, the further processes that accept on its socket, stop when it does."""
 
     others: Sequence[BaseProcess] = ()
 
@@ -113,7 +115,7 @@ def serve(site: Site, listener: socket.socket, processes: int = 1) -> None:
 
 
 def _join_in(settings: Settings, listener: socket.socket) -> None:
-    """The machine's slots are the first process's, so the others run no detector."""
+    """Serve as a further process. It runs no detector, since the machine's slots are the first process's."""
     configure_logs(settings.log_level)
     server = web_server(Site(settings, Database(settings), has_other_processes=True), runs_detectors=False)
 

@@ -29,9 +29,9 @@ from detectors.registry import MODULES, NEURAL
 from detectors.rows import as_hypothesis, predict
 from detectors.training import fold_models
 from scoring import Refused, read_reference
+from scoring.core.ticks import SECOND
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND
-from scoring.events.writing import hypothesis_text
+from scoring.events.writing.neureka import hypothesis_text
 from signals.montage import SZCORE_ELECTRODES, TCP
 from signals.samples import ArrayEeg
 from signals.simulation import simulated_reference, write_simulated

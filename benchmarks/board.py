@@ -20,8 +20,8 @@ from benchmarks.measuring import judge, megabytes, ms, seconds
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, production
 from scoring.clips.simulation import cohort, forecast_file, key_file
 from scoring.events.model.annotations import Reference
-from scoring.events.simulation import Detector, simulate_detections, simulate_reference
-from scoring.events.writing import hypothesis_text
+from scoring.events.simulation import SimulatedDetector, simulate_detections, simulate_reference
+from scoring.events.writing.neureka import hypothesis_text
 
 TEAMS, ENTRIES, TIMES, READS = 500, 40, 10, 21
 _COPY = func.generate_series(1, text(":copies")).table_valued("value").render_derived()
@@ -29,7 +29,9 @@ _COPY = func.generate_series(1, text(":copies")).table_valued("value").render_de
 
 def files(reference: Reference) -> Iterator[str]:
     for number in itertools.count():
-        detector = Detector(finds=0.3 + number % 500 / 1000, false_alarms_a_day=5, channels=1 + number % 19)
+        detector = SimulatedDetector(
+            finds=0.3 + number % 500 / 1000, false_alarms_a_day=5, channels=1 + number % 19
+        )
         yield hypothesis_text(simulate_detections(reference, detector, seed=number))
 
 

@@ -15,9 +15,11 @@ from scoring import score
 from scoring.clips.simulation import cohort, forecast, forecast_file, key_file
 from scoring.core.problems import Refused
 from scoring.core.rules import Rules
-from scoring.events.reading import Limits, ReadingOptions
+from scoring.files.limits import Limits
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
 from scoring.statistics.intervals import score_interval
-from scoring.tasks import task_of
+from scoring.task import task_of
 
 CLIPS, COHORTS, CLIPS_A_PATIENT, SKILL = 1_000_000, 400, 100, 1.5
 RULES = Rules(task="clips")
@@ -76,11 +78,11 @@ def refusing() -> None:
     def table(names: list[str]) -> bytes:
         return ("clip,value\n" + "".join(f"{name},{at % 2}\n" for at, name in enumerate(names))).encode()
 
-    listings = {"public": task.listing(task.read_reference(table(names), "key.csv", *how))}
+    listings = {"public": task.read_reference(File("key.csv", table(names)), *how).listing}
 
     def send(data: bytes) -> None:
         with suppress(Refused):
-            task.check(task.read_hypothesis(data, "ours.csv", *how), listings, RULES)
+            task.check(task.read_hypothesis(File("ours.csv", data), *how), listings, RULES)
 
     files = table(names), table([name.removesuffix(".parquet") for name in names])
     accepted, refused = medians(*(partial(send, data) for data in files), repeats=15)
@@ -93,8 +95,8 @@ def coverage(patients: int) -> float:
     truth = roc_auc_score(everyone.is_preictal, forecast(everyone, SKILL))
     for seed in range(COHORTS):
         some, how = cohort(patients, patients * CLIPS_A_PATIENT, seed), (Limits(), ReadingOptions())
-        key = task.read_reference(key_file(some, with_patients=True).encode(), "key.csv", *how)
-        answers = task.read_hypothesis(forecast_file(some, SKILL, seed).encode(), "ours.csv", *how)
+        key = task.read_reference(File("key.csv", key_file(some, with_patients=True).encode()), *how)
+        answers = task.read_hypothesis(File("ours.csv", forecast_file(some, SKILL, seed).encode()), *how)
         if interval := score_interval(task.evaluate(key, answers, RULES).tally, RULES):
             held.append(interval[0] <= truth <= interval[1])
     return 100 * float(np.mean(held))

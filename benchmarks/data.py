@@ -9,11 +9,11 @@ from pathlib import Path
 
 from scoring import read_hypothesis, read_reference
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.simulation import Detector, simulate_detections, simulate_reference
-from scoring.events.writing import hypothesis_text, reference_text
+from scoring.events.simulation import SimulatedDetector, simulate_detections, simulate_reference
+from scoring.events.writing.neureka import hypothesis_text, reference_text
 
 REAL = Path(__file__).parents[2] / "shared" / "data" / "seizeit2"
-DETECTOR = Detector(finds=0.6, false_alarms_a_day=11, channels=2)
+DETECTOR = SimulatedDetector(finds=0.6, false_alarms_a_day=11, channels=2)
 
 
 def generated_reference(scale: int = 1) -> Reference:

@@ -21,10 +21,10 @@ from detectors.svm import epochs
 from detectors.svm.features import BANDS, EDGES, EMBEDDING, LENGTH, RATE, features
 from detectors.training import fold_models
 from scoring import make_reference, read_reference
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Reference
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.edf import open_edf, with_record_count
 from signals.montage import electrodes_of
 from signals.reading import FileEeg

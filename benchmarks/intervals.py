@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.measuring import judge
+from scoring.core.arrays import Floats, Ints
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Floats, Ints
 from scoring.events.tally.per_patient import Tally
 from scoring.statistics.intervals import estimate
 from scoring.statistics.uncertainty import board_uncertainty

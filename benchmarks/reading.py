@@ -24,7 +24,7 @@ import numpy as np
 from benchmarks.data import REAL, process
 from benchmarks.measuring import judge, medians, ms
 from scoring import read_hypothesis, score
-from scoring.events.reading import parse_hypothesis
+from scoring.files.source import File
 
 SIZES = (100_000, 1_000_000)
 REPEATS = 7
@@ -185,7 +185,7 @@ def growth() -> None:
     }
     for name, (rows, make) in files.items():
         few, many = processor_seconds(
-            *(partial(parse_hypothesis, make(n), name, step=1) for n in (rows, 10 * rows))
+            *(partial(read_hypothesis, File(name, make(n)), step=1) for n in (rows, 10 * rows))
         )
         judge(f"{name}, ten times the rows", f"{ms(few)} for {rows:,} and {ms(many)}", many / few, at_most=15)
 

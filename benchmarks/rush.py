@@ -12,8 +12,9 @@ from benchmarks.data import different_files, sets
 from benchmarks.measuring import judge, ms, percentile, seconds
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, connect, embedded, production
 from scoring.events.model.annotations import Reference
-from scoring.events.reading import parse_hypothesis
+from scoring.events.reading import read_hypothesis
 from scoring.events.tally.report import evaluate
+from scoring.files.source import File
 
 AT_ONCE, ROUNDS = 100, 5
 TEAMS, VISITORS, RUSH_SECONDS, VISITOR_PAUSE = 200, 50, 10, 0.5
@@ -50,7 +51,9 @@ async def visit(bench: BenchmarkSite, goes_on: Callable[[], bool]) -> list[float
 def all_at_once(reference: Reference, files: Iterator[bytes]) -> None:
     def one_round() -> tuple[float, float]:
         batch = list(itertools.islice(files, AT_ONCE))
-        pure = seconds(lambda: [evaluate(reference, parse_hypothesis(file, "run.txt")) for file in batch])
+        pure = seconds(
+            lambda: [evaluate(reference, read_hypothesis(File("run.txt", file))) for file in batch]
+        )
         began = time.perf_counter()
         assert asyncio.run(send(bench, tokens, batch)) == AT_ONCE
         bench.wait_for_scores()

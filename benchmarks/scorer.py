@@ -15,10 +15,11 @@ from benchmarks.data import DETECTOR, generated_reference, process, score_proces
 from benchmarks.measuring import judge, medians, ms
 from scoring.core.presets import preset_rules
 from scoring.core.rules import DEFAULT_RULES
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.curves import trace_curves
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference, build_reference
 from scoring.events.model.detections import place
-from scoring.events.model.timeline import SECOND, Events
+from scoring.events.model.timeline import Events
 from scoring.events.simulation import simulate_detections
 from scoring.events.tally.report import evaluate
 from scoring.statistics.uncertainty import board_uncertainty

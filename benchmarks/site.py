@@ -20,7 +20,7 @@ from app.services.accounts import credentials
 from app.services.site import Site
 from app.services.teams import service as teams
 from scoring.events.model.annotations import Reference
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from tests.support.people import AT, SLUG
 from tests.support.services import Postgres
 from tests.support.stack import Stack

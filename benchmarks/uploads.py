@@ -9,10 +9,11 @@ from dataclasses import replace
 from benchmarks.data import different_files, score_process, sets
 from benchmarks.measuring import judge, medians, megabytes, ms, percentile, seconds
 from benchmarks.site import BenchmarkSite, production
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.timeline import SECOND, Events
+from scoring.events.model.timeline import Events
 from scoring.events.tally.report import evaluate
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from tests.support.people import AT, ok
 
 TEAMS, SUBMISSIONS = 200, 1000

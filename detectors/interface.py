@@ -12,8 +12,8 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from scoring.core.arrays import Bools, Floats
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import Bools, Floats
 from signals.samples import Eeg, Samples
 
 Settings = TypeVar("Settings")

@@ -14,11 +14,11 @@ from detectors.patients import missing_class
 from detectors.plan import STEPS, Plan
 from detectors.rows import as_hypothesis, predict, tiling
 from scoring import Rules, make_reference
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.postprocessing import Steps
 from scoring.events.analysis.tuning import Grid, thresholds_to_try, tune
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.events.model.detections import Detections, place
-from scoring.events.model.timeline import SECOND
 
 # The seconds to try, up to Temko's 15 epochs and 40 s, and the most as a share of the median seizure.
 _CHOICES = {

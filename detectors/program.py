@@ -10,7 +10,7 @@ import numpy as np
 from detectors.folder import DESCRIPTION, load_model
 from detectors.model import Model
 from scoring.core.problems import Refused
-from scoring.events.model.timeline import SECOND
+from scoring.core.ticks import SECOND
 from signals.edf import open_edf
 
 

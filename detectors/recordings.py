@@ -9,13 +9,13 @@ from detectors.interface import Recording
 from detectors.plan import Plan
 from detectors.registry import refusal
 from scoring.core.problems import Problem, Refused, counted
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Reference
-from scoring.events.model.timeline import SECOND
 from signals.files import SignalFile
 from signals.finding import find_recordings
 from signals.montage import EITHER, TCP
 from signals.reading import FileEeg, contents, supplied, usable_labels, why_lacking
-from signals.supply import as_recorded, lacking, some
+from signals.supply import as_recorded, channel_list, lacking
 
 Notify = Callable[[str], None]
 
@@ -100,6 +100,6 @@ def _say_what_is_lost(
         if lost := lacking([layout], anywhere):
             alike = f" (and {counted(len(others), 'other')})" if others else ""
             notify(
-                f"{some(lost)} {'is' if len(lost) == 1 else 'are'} left out for all recordings, since "
-                f"{first.path}{alike} cannot supply {why_lacking(first, lost)}"
+                f"{channel_list(lost)} {'is' if len(lost) == 1 else 'are'} left out for all recordings, "
+                f"since {first.path}{alike} cannot supply {why_lacking(first, lost)}"
             )

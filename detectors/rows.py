@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from detectors.interface import Predictor, Probabilities, Progress, silent
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.postprocessing import Steps, smoothed
 from scoring.events.model.annotations import Hypothesis
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Events, to_ticks
+from scoring.events.model.timeline import Events, to_ticks
 from signals.samples import Eeg
 
 _DECIMALS = 6

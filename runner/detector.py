@@ -18,7 +18,7 @@ from runner.package import Package
 from runner.pinning import channels_on
 from runner.program import KEPT_CHARACTERS, Messages, Program
 from runner.rows import NO_SPANS, Spans, recording_rows
-from runner.sandboxes.interface import Sandbox, Task
+from runner.sandboxes.interface import Launch, Sandbox
 from runner.slots import Slot
 from runner.training import pack_model
 from scoring.core.problems import Refused
@@ -30,7 +30,7 @@ Show = Callable[[str], None] | None
 
 
 @dataclass(frozen=True)
-class Detector:
+class PackagedDetector:
     """An unpacked package. `runtime` names what it runs on, and `model` is what its training left.
 
     The detector's faults are in what its methods give. All others raise `SiteFault`.
@@ -65,9 +65,9 @@ class Detector:
             if manifest.mode == "file":
                 file_mode.write_input(eeg, data := stack.enter_context(scratch_folder()) / "data")
             seconds = limits.wall_seconds(eeg.duration)
-            task = Task(manifest, self.package, data, limits, seconds, slot or Slot(), self.model)
+            launch = Launch(manifest, self.package, data, limits, seconds, slot or Slot(), self.model)
             spans, ending = self._carry_out(
-                task, detect, Messages(show, kept_characters), pulse, file.duration
+                launch, detect, Messages(show, kept_characters), pulse, file.duration
             )
         spans = spans or NO_SPANS
         rows = recording_rows(spans, name=name, seconds=file.duration, channels=manifest.channel_count)
@@ -90,16 +90,16 @@ class Detector:
             program.wait()
             return pack_model(model, limits.model_mb)
 
-        task = Task(
+        launch = Launch(
             self.manifest, self.package, data, limits, limits.train_seconds, slot or Slot(), trains=True
         )
         with _site_faults():
-            model, ending = self._carry_out(task, collect, Messages(show, kept_characters), pulse, 0)
+            model, ending = self._carry_out(launch, collect, Messages(show, kept_characters), pulse, 0)
         return Trained(**vars(ending), model=model or b"")
 
     def _carry_out(
         self,
-        task: Task,
+        launch: Launch,
         follow: Callable[[Program, int], Result],
         messages: Messages,
         pulse: Callable[[], None],
@@ -107,8 +107,8 @@ class Detector:
     ) -> tuple[Result | None, Ending]:
         meter, result, cause, detail = None, None, None, ""
         try:
-            with self.sandbox.start(task) as confined:
-                program, meter = Program(confined, task, messages, pulse), confined.meter
+            with self.sandbox.start(launch) as confined:
+                program, meter = Program(confined, launch, messages, pulse), confined.meter
                 try:
                     result = follow(program, confined.output)
                 finally:
@@ -134,10 +134,12 @@ def eeg_for(manifest: Manifest, file: SignalFile) -> FileEeg:
 
 
 @contextmanager
-def unpacked(package: Package, sandbox: Sandbox, manifest: Manifest | None = None) -> Iterator[Detector]:
+def unpacked(
+    package: Package, sandbox: Sandbox, manifest: Manifest | None = None
+) -> Iterator[PackagedDetector]:
     """`manifest` is the package's, once it is pinned. Refuses an image that may not be pulled."""
     manifest = manifest or package.manifest
     runtime = sandbox.prepare(manifest)
     with scratch_folder() as scratch:
         package.unpack(scratch / "package")
-        yield Detector(manifest, runtime, sandbox, scratch / "package")
+        yield PackagedDetector(manifest, runtime, sandbox, scratch / "package")

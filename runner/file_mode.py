@@ -14,10 +14,12 @@ from runner.program import Program
 from runner.rows import Spans
 from runner.sandboxes.interface import INPUT, OUTPUT
 from scoring.core.problems import Refused, counted
+from scoring.core.ticks import SECOND
 from scoring.events.checking.uploads import refuse_faults
-from scoring.events.model.timeline import SECOND
-from scoring.events.reading import Limits, parse_hypothesis
+from scoring.events.reading import read_hypothesis
 from scoring.events.reading.gathering import NAN_IS_NONE
+from scoring.files.limits import Limits
+from scoring.files.source import File
 from signals.samples import Eeg, Samples
 from signals.writing import write_edf
 
@@ -57,8 +59,8 @@ def await_output(program: Program, output: int, eeg: Eeg, limits: RunLimits) -> 
     program.wait()
     data = _untrusted_file(output, limits.output_bytes)
     try:
-        rows = parse_hypothesis(
-            data, OUTPUT, limits=Limits(limits.output_bytes, limits.output_bytes), nan_is_none=True
+        rows = read_hypothesis(
+            File(OUTPUT, data), limits=Limits(limits.output_bytes, limits.output_bytes), nan_is_none=True
         )
         refuse_faults(rows, [], ignore_unknown=True)
     except Refused as error:

@@ -5,15 +5,11 @@ A folder is zipped first, so a laptop and a site refuse the same things. Nothing
 
 import hashlib
 import io
-import lzma
 import os
-import re
 import shutil
 import stat
 import zipfile
-import zlib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -24,14 +20,12 @@ from runner.manifest import LARGEST_TEXT, MANIFEST, Manifest, parse_manifest
 from runner.requirements import REQUIREMENTS, Requirements, parse_requirements
 from runner.szcore_yaml import is_description, parse_description
 from scoring.core.problems import Problem, Refused
+from scoring.files.archives import zips
 
 # What tools leave in a folder unasked.
 _CLUTTER = frozenset({".git", ".hg", ".venv", "__pycache__", "__MACOSX", ".DS_Store", ".ipynb_checkpoints"})
-_ENTRY = b"PK\x01\x02"
-_ENCRYPTED = 0x1
-_LONGEST_PART, _LONGEST_PATH, _DEEPEST = 255, 1024, 32
+_UNUSUAL = "The compression is unusual. Make the zip again with Deflate."
 _LINK = "This is a link or a special file. Put a copy of the file itself in the package."
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +73,8 @@ def is_package(data: bytes) -> bool:
     # Its first letter may be a capital.
     if not data.startswith(b"PK") or MANIFEST[1:].encode() not in data:
         return False
-    # Read from the zip's index by hand: opening it would build an object for each of any number of entries.
-    for entry in re.finditer(re.escape(_ENTRY) + rb"(?=.{24}(..).{16}(.{0,300}))", data, re.DOTALL):
-        name = entry[2][: int.from_bytes(entry[1], "little")]
-        if name.replace(b"\\", b"/").rpartition(b"/")[2].lower().decode("latin-1") in MISNAMINGS:
-            return True
-    return False
+    names = (name.replace(b"\\", b"/").rpartition(b"/")[2] for name in zips.entry_names(data))
+    return any(name.lower().decode("latin-1") in MISNAMINGS for name in names)
 
 
 def load_package(
@@ -113,7 +103,7 @@ def pack(
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for path in files:
-            entry = zipfile.ZipInfo(str(_safe_path(path.relative_to(folder).as_posix())))
+            entry = zipfile.ZipInfo(str(zips.safe_path(path.relative_to(folder).as_posix())))
             entry.create_system, entry.external_attr = 3, (stat.S_IFREG | 0o644) << 16
             archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
     return packed.getvalue()
@@ -133,16 +123,21 @@ def read_package(data: bytes, *, limits: PackageLimits = DEFAULT_PACKAGE_LIMITS)
     """Raises `Refused`. Every file is read through, so what is accepted here will unpack."""
     if is_description(data):
         return Package(parse_description(data), data, {})
-    # Opening a zip builds an object for every entry, so they are counted first. Folders and clutter are too.
-    _refuse_excess(data.count(_ENTRY) // 10, 0, limits)
-    with _damage_refused(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        files = _from_the_top(_files(archive))
-        _refuse_excess(len(files), sum(entry.file_size for entry in files.values()), limits)
-        for entry in files.values():
-            with archive.open(entry) as stream:
-                while stream.read(MB):
-                    pass
-        manifest = _text(archive, files[PurePosixPath(MANIFEST)])
+    # Folders and clutter are entries too, though not files.
+    _refuse_excess(zips.count_entries(data) // 10, 0, limits)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = _from_the_top(_files(archive))
+            _refuse_excess(len(files), sum(entry.file_size for entry in files.values()), limits)
+            for entry in files.values():
+                with archive.open(entry) as stream:
+                    while stream.read(MB):
+                        pass
+            manifest = _text(archive, files[PurePosixPath(MANIFEST)])
+    except Refused:
+        raise
+    except (*zips.ZIP_DAMAGE, ValueError, OverflowError):
+        raise _refusal("This is not a zip, or it is damaged. Make it again from the folder.") from None
     return Package(parse_manifest(manifest), data, files)
 
 
@@ -155,35 +150,19 @@ def _text(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 def _files(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
     files = {}
     for entry in archive.infolist():
-        path = _safe_path(entry.orig_filename)
-        if entry.filename.endswith(("/", "\\")) or _CLUTTER.intersection(path.parts):
+        path = zips.safe_path(entry.orig_filename)
+        if zips.is_folder(entry) or _CLUTTER.intersection(path.parts):
             continue
         if stat.S_IFMT(entry.external_attr >> 16) not in (0, stat.S_IFREG):
             raise _refusal(_LINK, str(path))
-        if entry.flag_bits & _ENCRYPTED:
-            raise _refusal("The file is encrypted. Make the zip again without a password.", str(path))
-        # zipfile puts no bound on what the other methods inflate to.
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise _refusal("The compression is unusual. Make the zip again with Deflate.", str(path))
+        if fault := zips.why_not_opened(entry, _UNUSUAL):
+            raise _refusal(fault, str(path))
         if path in files:
             raise _refusal("The zip holds this file twice. Make it again.", str(path))
         files[path] = entry
     if clashes := files.keys() & {folder for path in files for folder in path.parents}:
         raise _refusal("This is both a file and a folder. Make the zip again.", str(min(clashes)))
     return files
-
-
-def _safe_path(name: str) -> PurePosixPath:
-    path = PurePosixPath(name.replace("\\", "/"))
-    shown = "".join(letter if letter.isprintable() else "?" for letter in name[:200])
-    if path.is_absolute() or ".." in path.parts or re.match(r"[A-Za-z]:", name):
-        raise _refusal("The path leads out of the package. Zip the folder from inside it.", shown)
-    if re.search(r"[\x00-\x1f\ud800-\udfff]", name):
-        raise _refusal("The name holds a character that cannot be printed. Rename the file.", shown)
-    sizes = [len(part.encode()) for part in path.parts]
-    if len(sizes) > _DEEPEST or sum(sizes) > _LONGEST_PATH or max(sizes, default=0) > _LONGEST_PART:
-        raise _refusal("The path is too long. Shorten it.", shown)
-    return path
 
 
 def _from_the_top(files: dict[PurePosixPath, zipfile.ZipInfo]) -> dict[PurePosixPath, zipfile.ZipInfo]:
@@ -198,16 +177,6 @@ def _refuse_excess(files: int, size: int, limits: PackageLimits) -> None:
     if size > limits.unpacked_bytes:
         most = f"{limits.unpacked_bytes / MB:,g} MB"
         raise _refusal(f"Unpacked, the package is larger than the limit of {most}. {advice}")
-
-
-@contextmanager
-def _damage_refused() -> Iterator[None]:
-    try:
-        yield
-    except Refused:
-        raise
-    except (*_DAMAGE, OverflowError):
-        raise _refusal("This is not a zip, or it is damaged. Make it again from the folder.") from None
 
 
 def _refusal(message: str, file: str | None = None) -> Refused:

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from runner.limits import MB
 from runner.outcomes import Cause, DetectorFailed, SiteFault
-from runner.sandboxes.interface import Confined, Task
+from runner.sandboxes.interface import Confined, Launch
 from runner.starvation import Starvation, Totals
 
 # We look often at first, so that short runs are measured too. A core fills about 100 MB in the longest gap.
@@ -51,9 +51,15 @@ class Messages:
 class Program:
     """Its methods raise `DetectorFailed`. `pulse` is called at each look, and may raise to end the run."""
 
-    def __init__(self, confined: Confined, task: Task, messages: Messages, pulse: Callable[[], None]) -> None:
+    def __init__(
+        self, confined: Confined, launch: Launch, messages: Messages, pulse: Callable[[], None]
+    ) -> None:
         self._confined, self._process, self._meter = confined, confined.process, confined.meter
-        self._limits, self._wall_seconds, self._writes_mb = task.limits, task.wall_seconds, task.writes_mb
+        self._limits, self._wall_seconds, self._writes_mb = (
+            launch.limits,
+            launch.wall_seconds,
+            launch.writes_mb,
+        )
         self._messages, self._pulse = messages, pulse
         assert self._process.stdin and self._process.stdout and self._process.stderr
         self._stdin = self._process.stdin
@@ -62,7 +68,7 @@ class Program:
         self._pipes = select.poll()
         for pipe in self._open:
             self._pipes.register(pipe, select.POLLIN)
-        self._starvation = Starvation(self._meter, task.slot.cores)
+        self._starvation = Starvation(self._meter, launch.slot.cores)
         self._began = self._answered = self._next_look = time.monotonic()
         self._answers: bytes | None = None
 

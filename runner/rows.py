@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Hypothesis
-from scoring.events.model.timeline import SECOND, Events, Floats, Ints, in_order, join
+from scoring.events.model.timeline import Events, in_order, join
 
 
 class Spans(NamedTuple):

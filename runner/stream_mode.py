@@ -11,7 +11,7 @@ from runner.manifest import STREAM_THRESHOLD
 from runner.outcomes import Cause, DetectorFailed
 from runner.program import Program
 from runner.rows import Spans
-from scoring.events.model.timeline import SECOND
+from scoring.core.ticks import SECOND
 from signals.samples import Eeg
 
 _LEAVING_SECONDS = 1.0

@@ -19,25 +19,25 @@ _FOR_CARD = {"abstract": "description", "datasets": "trained_on"}
 
 
 def is_description(data: bytes) -> bool:
-    """Sound or not. No table of detections has such lines."""
+    """Whether a file is meant as a description, even a faulty one. No table of detections has its keys."""
     start = data[:LARGEST_TEXT].translate(None, b"\0\xef\xbb\xbf\xfe\xff").replace(b"\r", b"\n")
     return not data.startswith(b"PK") and bool(len(set(_KEY.findall(start))) > 1 or _LONE_IMAGE.search(start))
 
 
 def parse_description(data: bytes) -> Manifest:
-    """Only the image must be right. A flaw in the card leaves that part out, with a notice."""
+    """Read a description. Its image must be right, but a flawed card field is left out, with a notice."""
     keys = _keys(_document(data))
     if "image" not in keys:
         raise _refusal("The description names no image. Add a line such as image: ghcr.io/lab/detector:1.0")
     try:
-        image = image_name(_plain(keys["image"]))
+        image = image_name(_text_or_names(keys["image"]))
     except ValueError as error:
         raise _refusal(f"image: {error}", keys["image"].start_mark) from None
     notices = []
 
     def optional(key: str, read: Callable[[object], Any]) -> Any:
         try:
-            return read(_plain(keys[key])) if key in keys else None
+            return read(_text_or_names(keys[key])) if key in keys else None
         except ValueError as error:
             notices.append(f"The description's {key} is left out. {error}")
             return None
@@ -70,7 +70,7 @@ def _document(data: bytes) -> yaml.Node | None:
 
 
 def _keys(node: yaml.Node | None) -> dict[str, yaml.Node]:
-    """Those with a value. Early descriptions have `given-names` for `given_names`."""
+    """A mapping's entries that have a value. Early descriptions have `given-names` for `given_names`."""
     keys: dict[str, yaml.Node] = {}
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
         if isinstance(key, yaml.ScalarNode) and not value.tag.endswith(":null"):
@@ -80,8 +80,8 @@ def _keys(node: yaml.Node | None) -> dict[str, yaml.Node]:
     return keys
 
 
-def _plain(node: yaml.Node) -> object:
-    """Text, or a list of names."""
+def _text_or_names(node: yaml.Node) -> object:
+    """A node's value as text, or as a list of names if it is a sequence."""
     if isinstance(node, yaml.SequenceNode):
         # One more than any reader takes.
         return [_name(item) for item in node.value[: MOST_NAMES + 1]]

@@ -14,14 +14,14 @@ from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
 from runner.sandboxes.interface import INPUT, MODEL
 from scoring.core.problems import Problem, Refused
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Reference
-from scoring.events.model.timeline import SECOND
+from scoring.files.archives.zips import LONGEST_PATH
 from signals.files import SignalFile
 from signals.finding import SignalFolder
 from signals.reading import FileEeg
 
 _MODEL_FORMAT = b"szboard trained model 1"
-_LONGEST_PATH = 1024
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _refuse_unfit(path: Path, mode: int, size: int, files: int, most_mb: int) ->
         raise _bad(f"{str(path)[:200]!r} is a link or a special file. Save a copy of the file itself.")
     if size > most_mb * MB:
         raise _bad(f"It holds more than the limit of {most_mb:,} MB.")
-    if files >= PackageLimits.files or len(os.fsencode(path)) > _LONGEST_PATH:
+    if files >= PackageLimits.files or len(os.fsencode(path)) > LONGEST_PATH:
         raise _bad(f"It holds more than {PackageLimits.files:,} files, or a path that is too long.")
 
 

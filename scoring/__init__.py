@@ -14,13 +14,13 @@ from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import Problem, Refused
 from scoring.core.rules import Rules
 from scoring.events.reading import (
-    Limits,
     make_hypothesis,
     make_reference,
     read_annotators,
     read_hypothesis,
     read_reference,
 )
+from scoring.files.limits import Limits
 
 __all__ = [
     "PRESETS",

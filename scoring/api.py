@@ -7,11 +7,12 @@ from typing import Any, Unpack
 from scoring.core.formula_faults import formula_warnings
 from scoring.core.presets import preset_rules
 from scoring.core.problems import Problem, Refused
+from scoring.core.report import Report
 from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.events.reading import Limits, Reading, ReadingOptions, reading_options
-from scoring.events.tally.report import Report
-from scoring.files.limits import DEFAULT_LIMITS
-from scoring.tasks import task_named, task_of
+from scoring.events.reading import Reading, reading_options
+from scoring.files.limits import DEFAULT_LIMITS, Limits
+from scoring.files.options import ReadingOptions
+from scoring.task import task_named, task_of
 
 
 def score(
@@ -56,12 +57,12 @@ def score(
         rules = replace(rules, longest_detection=longest_detection)
     task, limits, options = task_of(rules), reading.get("limits", Limits()), reading_options(**reading)
     if isinstance(reference, str | os.PathLike):
-        reference = task.open_reference(reference, limits, options, split)
+        reference = task.read_reference(reference, limits, options, split)
     elif split is not None:
         reference = task.split_of(reference, split)
     if isinstance(hypothesis, str | os.PathLike):
-        known = [] if ignore_unknown else [task.listing(reference)]
-        hypothesis = task.open_hypothesis(hypothesis, limits, options, known)
+        known = [] if ignore_unknown else [reference.listing]
+        hypothesis = task.read_hypothesis(hypothesis, limits, options, known)
     report = task.score(
         reference, hypothesis, rules, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
     ).report
@@ -72,10 +73,10 @@ def score(
 def read_key(
     path: str | os.PathLike[str], *, split: str | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> Any:
-    """The labels of clips. `split` takes only those whose usage is public, or blind."""
-    return task_named("clips").open_reference(path, limits, ReadingOptions(), split)
+    """Read the labels of clips. `split` takes only those whose usage is public, or blind."""
+    return task_named("clips").read_reference(path, limits, ReadingOptions(), split)
 
 
 def read_predictions(path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS) -> Any:
-    """A team's answers for clips."""
-    return task_named("clips").open_hypothesis(path, limits, ReadingOptions())
+    """Read a team's answers for clips."""
+    return task_named("clips").read_hypothesis(path, limits, ReadingOptions())

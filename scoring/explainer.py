@@ -1,208 +1,171 @@
-"""What a site shows and says of a task. Only sites load this half of it. All strings are plain text."""
+"""What pages, reports and the terminal show and say of a task. All strings are plain text.
+
+The methods that are not abstract suit a task whose report has one flat set of measures, under its own name.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from scoring.core.formulas import parse
+from scoring.core.report import Receipt, Report
 from scoring.core.rules import Rules
-from scoring.core.vocabulary import measure_of
-from scoring.display.measure_text import METRIC_NAMES, figure
-from scoring.display.ranking_words import term_about
-from scoring.events.checking.uploads import Receipt
-from scoring.events.tally.report import Report, ranking_value
+from scoring.display.board_columns import Column, Figures, Stat, measure_column, term_column, term_stats
+from scoring.display.ranking_words import shown_terms
+from scoring.display.sections import Section, Table
 
-# A reference, and a listing.
+if TYPE_CHECKING:
+    from scoring.display.charts.canvas import Chart
+
+# A task's reference, hypothesis, listing and analysis.
 R = TypeVar("R")
+H = TypeVar("H")
 L = TypeVar("L")
-Figures = Mapping[str, Any]
+A = TypeVar("A")
+
+_HEADLINES = 3
+# What fits a laptop's screen. The exports and an entry's page have every measure.
+_MOST_COLUMNS = 8
 
 
-@dataclass(frozen=True)
-class Column:
-    """`value` is given the figures of a board's row."""
+class Summary(NamedTuple):
+    """A report as a line on its extent and a table. `headlines` are the rankings that are always shown."""
 
-    key: str
-    heading: str
-    unit: str
-    about: str
-    measure: str
-    value: Callable[[Figures], float | None]
-
-    written: Callable[[float | None], str] | None = None
-    note: Callable[[Figures], str] = lambda row: ""
-    is_cost: bool = False
-
-    def cell(self, row: Figures) -> str:
-        return self.written(self.value(row)) if self.written else figure(self.value(row), self.measure)
-
-    @property
-    def best_first(self) -> Literal["asc", "desc"]:
-        return "asc" if self.is_cost or measure_of(self.measure).lower_is_better else "desc"
+    extent: str
+    on_a_page: Table
+    in_a_terminal: Table
+    headlines: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
-class Stat(NamedTuple):
-    label: str
-    value: str
-    note: str = ""
+class Guide(NamedTuple):
+    """What teams read of a challenge, none of which depends on a label.
 
+    The overview says what is `also_scored`, and shows the `inventory`: counts under their headings for each
+    split, or under `""` where the splits are a secret. The upload page gives a file's `layout` in a
+    sentence, an `example`, and what is `also_taken`.
+    """
 
-class Help(NamedTuple):
-    """For the upload page: the file in a sentence, an example, and what else is taken."""
-
+    also_scored: str
+    inventory: dict[str, dict[str, float]]
     layout: str
     example: str
-    also: str
+    also_taken: str
 
 
-@dataclass(frozen=True)
-class Moment:
-    """When a reference is pushed: how many files could not cover it, and how the challenge stands."""
+class Timelines(NamedTuple):
+    """The part of a task that can draw one recording's reference above its hypothesis."""
 
-    uploads: int
-    is_closed: bool
-    is_held_out: bool
-    rules: Rules
-
-    @property
-    def remedy(self) -> str:
-        """For uploads that no longer cover the reference."""
-        remedy = "move the deadline" if self.is_closed else "leave them time"
-        return f"Teams are told on their pages; {remedy} to upload again."
+    # Gives an analysis's recordings, the worst first.
+    worst_first: Callable[[Any], Sequence[Any]]
+    # Takes a reference, a hypothesis, a recording's name, the rules and `threshold`.
+    timeline_of: Callable[..., Any]
+    draw: Callable[[Any], bytes]
 
 
-class Presenter(ABC, Generic[R, L]):
-    # What a team's file holds, and the hints of the forms.
+class TeamPoint(NamedTuple):
+    """A team on a board's chart, with its sensitivity and false alarms by the ranking's metric."""
+
+    team: str
+    rank: int
+    sensitivity: float | None
+    fa_per_24h: float | None
+    channels: float
+
+
+class Explainer(ABC, Generic[R, H, L, A]):
+    # What a team's file holds, what `szboard check` checks against a list, and the hints of the forms.
     answers: ClassVar[str]
+    checked: ClassVar[str] = "Names"
     coverage: ClassVar[str]
     reference_help: ClassVar[str]
     threshold_help: ClassVar[str]
-    # Whether one file can hold both splits, and say which is which.
-    fills_both: ClassVar[bool] = False
-    # The names of `Task.baselines`, the plainest first.
-    baselines: ClassVar[tuple[str, ...]]
-    # The keys of `contents` that a list of versions shows.
+    # The name of the plainest baseline.
+    baseline: ClassVar[str]
+    # Which counts of a reference's contents a list of versions shows.
     counts: ClassVar[tuple[str, ...]]
     # The metrics by which a board's reader may choose to see the rates.
     metrics: ClassVar[Mapping[str, str]] = {}
+    # The figures that a board's CSV has before the metrics' measures, and those that it has after them.
+    exported: ClassVar[tuple[tuple[str, ...], tuple[str, ...]]] = ((), ())
+
+    @property
+    def timelines(self) -> Timelines | None:
+        return None
+
+    @property
+    def draw_tradeoff(self) -> Callable[[Sequence[TeamPoint], Rules], bytes] | None:
+        """Draws a board's teams, for a task that counts false alarms."""
+        return None
 
     # Scores
 
     @abstractmethod
+    def summary(self, report: Report) -> Summary: ...
+
     def figures(self, report: Report, rules: Rules) -> dict[str, Any]:
-        """A board's row, besides its `score` and `terms`. It has `metrics` at least."""
+        """The figures of a board's row, besides its `score` and `terms`."""
+        return {"metrics": report["metrics"]}
 
-    @abstractmethod
     def columns(self, rules: Rules, sample: Figures, metric: str, measured: Sequence[Column]) -> list[Column]:
-        """Those after the score. `sample` is any row, and `measured` what the site timed of detectors."""
+        """A board's columns after the score. `sample` is any row, and `measured` are those of detectors."""
+        terms = shown_terms(rules)
+        others = [term for term in _other_measures(sample, rules) if term not in terms]
+        return [*map(term_column, terms), *map(measure_column, others)][:_MOST_COLUMNS]
 
-    @abstractmethod
     def headline(self, report: Report, rules: Rules) -> list[Stat]:
         """The few figures that stand beside an entry's score."""
+        terms = dict.fromkeys([*shown_terms(rules), *_other_measures(report, rules)])
+        return term_stats(report, list(terms)[:_HEADLINES])
 
     def notices(self, report: Report) -> list[str]:
         """What a report shows of its reference, that every reader of a board should know."""
         return []
 
-    def caveat(self, reference: R) -> str | None:
-        """What a reader of intervals on this reference should know."""
-        return None
+    # Uploads and references
 
     @abstractmethod
-    def also_scored(self, rules: Rules) -> str:
-        """For the overview, after the ranking."""
-
-    # Uploads. Teams read all of this, so none of it depends on a label.
-
-    @abstractmethod
-    def help(self, listings: Mapping[str, L]) -> Help: ...
+    def guide(self, listings: Mapping[str, L], rules: Rules) -> Guide: ...
 
     @abstractmethod
     def receipt(self, receipt: Receipt) -> list[str]:
-        """The end of the sentence "Read as …:", and then any further lines."""
-
-    @abstractmethod
-    def gaps(self, now: Mapping[str, L], before: Sequence[L]) -> list[str]:
-        """What an upload that was checked against the earlier listings could not have covered."""
-
-    def deciding(self, listings: Mapping[str, L]) -> Mapping[str, L]:
-        """Those that an upload must cover to be whole on the blind board, as far as teams may know."""
-        return listings
+        """The end of the sentence "Read as …:" about an upload, and then any further lines."""
 
     def blind_gaps(self, receipt: Receipt) -> list[str]:
-        """What an accepted upload has left out of the blind split."""
+        """Notices of what an accepted upload has left out of the blind split."""
         return []
-
-    @abstractmethod
-    def names(self, listing: L) -> Sequence[str]:
-        """As `Task.check` takes those that were `removed`."""
-
-    @abstractmethod
-    def items(self, listings: Mapping[str, L]) -> list[dict[str, Any]]:
-        """The public list, which `Task.listings_from` reads."""
-
-    def asked(self, listings: Mapping[str, L]) -> dict[str, Any]:
-        """What else it needs to check a file as the site does."""
-        return {}
-
-    @abstractmethod
-    def inventory(self, listings: Mapping[str, L]) -> dict[str, dict[str, float]]:
-        """Counts under their headings, for each split. Where the splits are a secret, under `""` for all."""
-
-    # References
-
-    @abstractmethod
-    def contents(self, reference: R) -> dict[str, float]: ...
 
     @abstractmethod
     def extent(self, contents: Mapping[str, Any]) -> str:
-        """`contents` in words."""
+        """A reference's contents, as `Task.compare` counts them, in words."""
 
-    @abstractmethod
     def changes(self, differences: Mapping[str, Any]) -> list[Stat]:
-        """Of `Task.differences`, as a dictionary."""
+        """The counts of what changed, from the fields of what `Task.compare` gives."""
+        counts = {name: count for name, count in differences.items() if "_" in name}
+        return [Stat(name.replace("_", " ").capitalize(), f"{count:,}") for name, count in counts.items()]
+
+    # Why an entry scores as it does. All of this reveals labels.
 
     @abstractmethod
-    def about_push(self, pushed: Mapping[str, R], before: Mapping[str, R], moment: Moment) -> list[str]:
-        """Warnings for the organizer, or `Refused`. One file may fill several splits."""
+    def analyse(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> A:
+        """A dataclass of plain values, which is also given out as JSON. `options` are the upload's.
+
+        For `page_html`, it needs the fields of `AnyAnalysis` in `display/html_report.py`.
+        """
 
     @abstractmethod
-    def in_both(self, one: R, other: R) -> Sequence[str]:
-        """The names of what both references score."""
+    def sections(self, analysis: A) -> list[Section]: ...
 
-    def conflicts(self, references: Mapping[str, R]) -> list[str]:
-        """Where references that were accepted one at a time do not fit together."""
-        return []
+    @property
+    @abstractmethod
+    def charts(self) -> Mapping[str, "Chart"]:
+        """The charts that `sections` may name."""
 
-
-@cache
-def _named(task: str) -> Presenter[Any, Any]:
-    presenter: Presenter[Any, Any] = import_module(f"scoring.{task}.explaining.explainer").PRESENTER
-    return presenter
+    @abstractmethod
+    def document(self, report: Report, analysis: A, **page: Any) -> str:
+        """The report and its analysis as one HTML file. `page` holds further keywords of `page_html`."""
 
 
-def presenter_of(rules: Rules) -> Presenter[Any, Any]:
-    return _named(rules.task)
-
-
-def term_column(term: str) -> Column:
-    parsed = parse(term).terms[0]
-    title, metric = measure_of(parsed.name).title, METRIC_NAMES.get(parsed.name.partition(".")[0], "")
-    averaged = parsed.average.replace("_", " ") or "mean" * (".mean_" in term)
-    unit = ", ".join(filter(None, (metric, averaged)))
-    heading = title[:1].upper() + title[1:]
-    return Column(term, heading, unit, term_about(term), parsed.name, lambda row: row["terms"][term])
-
-
-def term_stats(report: Report, terms: Sequence[str]) -> list[Stat]:
-    return [
-        Stat(column.heading, figure(ranking_value(report, column.key), column.measure), column.unit)
-        for column in map(term_column, terms)
-    ]
-
-
-def some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
+def _other_measures(figures: Figures, rules: Rules) -> list[str]:
+    """The measures that a report or a row has, as terms, but for the one that ranks."""
+    terms = (f"{rules.task}.{name}" for name in figures.get("metrics", {}).get(rules.task, ()))
+    return [term for term in terms if term != rules.ranking]

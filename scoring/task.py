@@ -1,32 +1,50 @@
-"""All that a task must do. Tasks hold no state, so they and their methods can be sent to other processes."""
+"""What a kind of challenge must do. Sites, commands and bundles ask a `Task`, and never which task it is.
 
-import os
+Tasks hold no state, so they and their methods can be sent to other processes. What a task shows and says
+is apart, in its `Explainer`. docs/architecture.md lists what a new task needs.
+"""
+
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from scoring.core.evidence import Evidence
+from scoring.core.formulas import parse
+from scoring.core.packing import Codec
 from scoring.core.problems import Problem, Refused
-from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.events.checking.uploads import Receipt
-from scoring.events.reading import Limits, ReadingOptions
-from scoring.events.tally.report import Report, Scored
+from scoring.core.report import Baselines, Receipt, Scored
+from scoring.core.rules import Rules
+from scoring.core.splits import RANKED
+from scoring.core.vocabulary import VOCABULARIES
+from scoring.files.limits import Limits
+from scoring.files.options import ReadingOptions
+from scoring.files.source import AnyPath, Source
 
 if TYPE_CHECKING:
-    from scoring.events.charts import Chart
-    from scoring.events.explaining import Section, Table
-
-AnyPath = str | os.PathLike[str]
-Progress = Callable[[int, int], None]
+    from scoring.explainer import Explainer
 
 
-class Read(Protocol):
-    """What every task's reference tells. `digest` is a SHA-256 of its content, whatever the file's format.
+class AnyListing(Protocol):
+    """The part of a reference that holds no label. Teams may know it, and uploads are checked against it."""
 
-    `parts` names the files of an archive, or the sheets of a workbook, that were read as one.
+    @property
+    def matched_names(self) -> Collection[str]:
+        """The names that it lists, spelt as an upload's names are before they are looked up."""
+
+
+class AnyReference(Protocol):
+    """One split's labels.
+
+    `digest` is a SHA-256 of the content, whatever the file's format. `parts` names the files of an archive,
+    or the sheets of a workbook, that were read as one. `caveat` is for readers of intervals on these labels.
     """
 
+    task: ClassVar[str]
+
+    @property
+    def listing(self) -> AnyListing: ...
     @property
     def digest(self) -> str: ...
     @property
@@ -37,222 +55,223 @@ class Read(Protocol):
     def warnings(self) -> tuple[str, ...]: ...
     @property
     def parts(self) -> tuple[str, ...]: ...
+    @property
+    def caveat(self) -> str | None: ...
 
 
-@dataclass(frozen=True)
-class Summary:
-    """A report for a terminal: a line, a table, the rankings that are always shown, and further lines."""
+class AnyHypothesis(Protocol):
+    """What a team sent. `names` are the recordings or clips that it names."""
 
-    extent: str
-    header: list[str]
-    rows: list[list[str]]
-    headlines: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    task: ClassVar[str]
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def notices(self) -> tuple[str, ...]: ...
 
 
-# A reference, a hypothesis, a listing, and a tally.
-R = TypeVar("R", bound=Read)
-H = TypeVar("H")
-L = TypeVar("L")
+class PublicList(NamedTuple):
+    """Listings as a site publishes them: a row for each recording or clip, and what is asked of each."""
+
+    items: list[dict[str, Any]]
+    asked: dict[str, Any]
+
+
+class Occasion(NamedTuple):
+    """How a challenge stands when a reference is pushed. `uploads` counts the files that cannot cover it."""
+
+    uploads: int
+    is_closed: bool
+    is_held_out: bool
+    rules: Rules
+
+    @property
+    def remedy(self) -> str:
+        """What the organizer can do for the teams whose uploads no longer cover the reference."""
+        remedy = "move the deadline" if self.is_closed else "leave them time"
+        return f"Teams are told on their pages; {remedy} to upload again."
+
+
+# A task's reference, hypothesis, listing and tally.
+R = TypeVar("R", bound=AnyReference)
+H = TypeVar("H", bound=AnyHypothesis)
+L = TypeVar("L", bound=AnyListing)
 T = TypeVar("T", bound=Evidence)
 
 
-class Task(ABC, Generic[R, H, L, T]):
-    """A *listing* is the part of a reference that holds no label, against which uploads are checked.
+class FurtherSets(Protocol[H, L]):
+    """The part of a task that can have further data sets, in which a name may repeat another split's."""
 
-    `**options` are an upload's `channels`, `threshold` and `channels_override`. Bad input raises `Refused`.
-    """
+    def among(self, splits: Mapping[str, L]) -> tuple[str, ...]: ...
+    def with_full_names(self, splits: Mapping[str, L]) -> dict[str, L]: ...
+    def taken_names(self, split: str, splits: Mapping[str, L]) -> list[str]: ...
+    def part_for(self, hypothesis: H, split: str, splits: Mapping[str, L]) -> H | None: ...
+
+
+class Detectors(ABC, Generic[R, H]):
+    """The part of a task whose entries can be programs, which a site runs on the listed recordings' EEG."""
+
+    @abstractmethod
+    def alarm_delay(self, reference: R, hypothesis: H, rules: Rules, threshold: float | None) -> float | None:
+        """The median seconds from a seizure's onset to a streamed detector's alarm."""
+
+
+class Task(ABC, Generic[R, H, L, T]):
+    """Reads, checks and scores. Bad input raises `Refused`. `listings` are by split."""
 
     name: ClassVar[str]
     # What a reference lists, in the singular.
     item: ClassVar[str]
-    # Whether its references are annotations of EEG, so that it has detectors, timelines and annotators.
-    takes_code: ClassVar[bool]
-    # The options of an upload or a push that mean something to it.
+    # Which of channels, threshold, labels, annotator, step and recordings an upload or a push may give.
     options: ClassVar[frozenset[str]]
+    # Whether one file can hold both splits, and say which is which.
+    fills_both: ClassVar[bool] = False
+    # Whether a file's own name can be what it describes, so that its bytes alone do not say what was sent.
+    reads_file_names: ClassVar[bool] = False
 
-    # Reading uploads
+    reference_codec: Codec[R]
+    hypothesis_codec: Codec[H]
+    tally_codec: Codec[T]
+
+    further_sets: FurtherSets[H, L] | None = None
+    detectors: Detectors[R, H] | None = None
+
+    @property
+    def explainer(self) -> "Explainer[R, H, L, Any]":
+        """What the task shows and says. It is loaded on first use, since scoring alone has no need of it."""
+        explainer: Explainer[R, H, L, Any] = import_module(
+            f"scoring.{self.name}.explaining.explainer"
+        ).EXPLAINER
+        return explainer
+
+    # Reading and checking
 
     @abstractmethod
     def read_reference(
-        self, data: bytes, filename: str, limits: Limits, options: ReadingOptions, split: str | None = None
+        self, source: Source, limits: Limits, options: ReadingOptions, split: str | None = None
     ) -> R:
-        """A file that divides itself into splits gives only that `split`."""
+        """Read labels. A file that divides itself into splits gives only that `split`.
+
+        Any other upload fills the split whole. Any other path is refused, since its `--split` was a slip.
+        """
 
     @abstractmethod
     def read_hypothesis(
         self,
-        data: bytes,
-        filename: str,
+        source: Source,
         limits: Limits,
         options: ReadingOptions,
-        listings: Sequence[L] = (),
+        listings: Collection[L] = (),
         removed: Collection[str] = (),
     ) -> H:
-        """It is not checked, but a refusal may also name what the `listings` lack."""
+        """Read a team's file without checking it. A refusal may also name what the `listings` lack."""
 
     @abstractmethod
-    def listing(self, reference: R, rules: Rules = DEFAULT_RULES) -> L:
-        """What it asks of an upload may depend on the rules."""
+    def read_listings(
+        self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
+    ) -> dict[str, L]:
+        """Read listings from a starter kit's list, from a reference, or from what a site publishes."""
 
     @abstractmethod
-    def check(
-        self,
-        hypothesis: H,
-        listings: Mapping[str, L],
-        rules: Rules,
-        *,
-        channels: int | None = None,
-        threshold: float | None = None,
-        removed: Collection[str] = (),
-    ) -> Receipt:
-        """Refuse it, or say how it was understood. `removed` names what earlier references listed."""
+    def check(self, hypothesis: H, listings: Mapping[str, L], rules: Rules, **options: Any) -> Receipt:
+        """Refuse an upload, or say how it was understood.
 
-    def read_upload(
-        self,
-        data: bytes,
-        filename: str,
-        limits: Limits,
-        options: ReadingOptions,
-        listings: Mapping[str, L],
-        removed: Collection[str],
-        channels: int | None,
-        threshold: float | None,
-        rules: Rules,
-    ) -> tuple[H, Receipt]:
-        found = self.read_hypothesis(data, filename, limits, options, list(listings.values()), removed)
-        return found, self.check(
-            found, listings, rules, channels=channels, threshold=threshold, removed=removed
-        )
-
-    # Reading on one's own machine
-
-    @abstractmethod
-    def open_reference(
-        self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
-    ) -> R: ...
+        `options` are `channels`, `threshold` and `removed`, the names that only earlier references listed.
+        """
 
     def split_of(self, reference: R, split: str) -> R:
-        """What `open_reference` gives for that split, of a reference that it has opened already."""
+        """One split of a reference that was read whole."""
         raise Refused([Problem(f"A reference of {self.name} is one split, so leave out --split.")])
-
-    @abstractmethod
-    def open_hypothesis(
-        self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[L] = ()
-    ) -> H: ...
-
-    @abstractmethod
-    def open_listings(self, path: AnyPath, limits: Limits, options: ReadingOptions) -> dict[str, L]:
-        """From a starter kit's list, or from a reference."""
-
-    @abstractmethod
-    def listings_from(self, items: Iterable[Mapping[str, Any]], asked: Mapping[str, Any]) -> dict[str, L]:
-        """From the items that a site lists, and what it asks of each."""
-
-    def reading_with(self, listings: Mapping[str, L], options: ReadingOptions) -> ReadingOptions:
-        """The options, with what these listings add to a file."""
-        return options
-
-    # Storing. Every later release must unpack these bytes.
-
-    @abstractmethod
-    def pack_reference(self, reference: R) -> bytes: ...
-
-    @abstractmethod
-    def unpack_reference(self, data: bytes) -> R: ...
-
-    @abstractmethod
-    def pack_hypothesis(self, hypothesis: H) -> bytes: ...
-
-    @abstractmethod
-    def unpack_hypothesis(self, data: bytes) -> H: ...
-
-    @abstractmethod
-    def pack_tally(self, tally: T) -> bytes: ...
-
-    @abstractmethod
-    def unpack_tally(self, data: bytes) -> T: ...
 
     # Scoring
 
-    def part_for(self, hypothesis: H, split: str, listings: Mapping[str, L]) -> H | None:
-        """What is scored against that split. `None` for a further set that it does not cover."""
-        return hypothesis
-
     @abstractmethod
     def evaluate(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> Scored[T]:
-        """It never refuses, since the reference may have been revised. Its team may see the report."""
+        """Score an upload for its team to see. It is never refused, since the reference may be a newer one.
+
+        `options` are the upload's `channels`, `threshold` and `channels_override`.
+        """
 
     @abstractmethod
-    def score(
-        self,
-        reference: R,
-        hypothesis: H,
-        rules: Rules,
-        *,
-        channels: int | None = None,
-        threshold: float | None = None,
-        ignore_unknown: bool = False,
-    ) -> Scored[T]:
-        """For someone who holds the reference: check and evaluate, with every notice."""
+    def score(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> Scored[T]:
+        """Check and score for someone who holds the reference, and so may be given every notice.
+
+        `options` are `channels`, `threshold` and `ignore_unknown`.
+        """
 
     @abstractmethod
-    def losses(self, hypothesis: H, listings: Sequence[L]) -> list[str]:
-        """Notices of where an upload no longer fits, after a revision."""
+    def baselines(self, reference: R, rules: Rules) -> Baselines: ...
+
+    def part_for(self, hypothesis: H, split: str, listings: Mapping[str, L]) -> H | None:
+        """What is scored against that split, or `None` for a further set that the upload does not cover."""
+        return self.further_sets.part_for(hypothesis, split, listings) if self.further_sets else hypothesis
 
     @abstractmethod
     def digest(self, hypothesis: H, listing: L, threshold: float | None = None) -> str | None:
-        """Equal for uploads that say the same. `None` for one that says nothing, and so copies nobody."""
+        """A hash that is equal for uploads that say the same, or `None` for one that can copy nobody."""
+
+    # Revising a reference
 
     @abstractmethod
-    def baselines(self, reference: R, rules: Rules) -> dict[str, Report]:
-        """What entries score that never read the data, by name."""
+    def compare(self, old: R | None, new: R) -> tuple[dict[str, float], Any]:
+        """Counts of what the new version holds, and a dataclass of what changed.
+
+        Its `examples` list names by kind, such as `added`. A field such as `clips_added` counts each kind.
+        """
 
     @abstractmethod
-    def warning(self, reference: R, rules: Rules) -> str | None:
-        """For the organizer, if these rules suit this reference badly."""
+    def review(self, pushed: Mapping[str, R], before: Mapping[str, R], occasion: Occasion) -> list[str]:
+        """Refuse a push, or give the organizer's warnings about it. One file may fill several splits."""
+
+    def conflicts(self, references: Mapping[str, R]) -> list[str]:
+        """Warnings where references that were accepted one at a time do not fit together."""
+        return []
 
     @abstractmethod
-    def differences(self, old: R | None, new: R) -> Any:
-        """A dataclass of counts, with `examples` of what was `added`, `removed` and `changed`."""
+    def in_both(self, one: R, other: R) -> Sequence[str]:
+        """The names of what both references score."""
 
-    # Writing and explaining
+    @abstractmethod
+    def gaps(
+        self, now: Mapping[str, L], before: Collection[L], splits: Collection[str] = RANKED
+    ) -> list[str]:
+        """Notices of what these `splits` have gained since an upload was checked against `before`."""
+
+    @abstractmethod
+    def losses(self, hypothesis: H, listings: Mapping[str, L]) -> list[str]:
+        """Notices of the parts of an upload that no longer fit the listings, after a revision."""
+
+    # Writing
+
+    @abstractmethod
+    def public_list(self, listings: Mapping[str, L], rules: Rules) -> PublicList: ...
+
+    @abstractmethod
+    def starter_files(self, listings: Mapping[str, L], rules: Rules) -> dict[str, str]:
+        """The task's files of a starter kit, by name. `example.csv` is a valid upload."""
 
     @abstractmethod
     def reference_text(self, reference: R) -> str:
-        """A file of this split's labels and no others."""
-
-    @abstractmethod
-    def sample(self, listings: Mapping[str, L]) -> dict[str, str]:
-        """A starter kit's files, by name. `example.csv` is a valid upload."""
-
-    @abstractmethod
-    def summary(self, report: Report) -> Summary: ...
-
-    @abstractmethod
-    def report_table(self, report: Report) -> "Table": ...
-
-    @abstractmethod
-    def analyse(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> Any:
-        """A dataclass that says why it scores as it does. It reveals labels."""
-
-    @abstractmethod
-    def sections(self, analysis: Any) -> list["Section"]: ...
-
-    @property
-    @abstractmethod
-    def charts(self) -> Mapping[str, "Chart"]:
-        """Those that `sections` may name."""
-
-    def draw(self, name: str, analysis: Any) -> bytes:
-        return self.charts[name].draw(analysis)
-
-    @abstractmethod
-    def document(
-        self, reference: R, hypothesis: H, rules: Rules, report: Report, analysis: Any, **page: Any
-    ) -> str:
-        """One HTML file. `page` has `reference_name`, `hypothesis_name` and `on_progress`, and for EEG
-        `timelines` and `eeg_pages`."""
+        """A file that holds this split's labels and no others."""
 
 
-AnyTask = Task[Any, Any, Any, Any]
+AnyTask = Task[AnyReference, AnyHypothesis, AnyListing, Evidence]
+
+
+@cache
+def task_named(name: str) -> AnyTask:
+    """A task is loaded when it is first asked for, so that nobody pays for another's."""
+    task: AnyTask = import_module(f"scoring.{name}.task").TASK
+    return task
+
+
+def task_of(rules: Rules) -> AnyTask:
+    return task_named(rules.task)
+
+
+def task_ranked_by(ranking: str) -> AnyTask:
+    """The task whose terms a ranking uses. No two tasks share a term."""
+    term = parse(ranking).terms[0].name
+    return task_named(
+        next(name for name, own in VOCABULARIES.items() if term in (*own.rankings, *own.others))
+    )

@@ -17,8 +17,6 @@ from scoring.files.eeg.edf_header import RECORDS, Header, Stored, damaged, read_
 from signals.files import Signal, StoredFile, refusal
 from signals.samples import Samples
 
-__all__ = ["EdfFile", "open_edf", "refusal", "with_record_count"]
-
 _BYTES_AT_ONCE = 4 << 20
 _RECORD_ONSET = re.compile(rb"([+-]\d+(?:\.\d*)?)\x14")
 # Time stamps are written with few decimals, so a smaller step than this is no gap.

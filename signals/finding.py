@@ -6,17 +6,18 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from scoring.core.problems import LISTED_PROBLEMS, Unreadable
+from scoring.core.problems import Unreadable, first_lines
 from scoring.events.reading.recording_names import recording_in, run_of
-from scoring.files.eeg import other_formats as other_eeg
 from scoring.files.eeg.bids_folders import side_folders
+from scoring.files.eeg.other_formats import ALL_SUFFIXES, format_of, why_not_read
+from scoring.files.eeg.other_formats import SUFFIXES as _OTHER_SUFFIXES
 from signals.files import SignalFile, microvolts_in, refusal
 from signals.opening import LARGEST_OVERRUN, LENGTH_TOLERANCE, open_recording
 
 __all__ = ["LENGTH_TOLERANCE", "SUFFIXES", "SignalFolder", "find_recordings"]
 
 _EDF_SUFFIXES = (".edf", ".edf+", ".bdf", ".rec")
-SUFFIXES = (*_EDF_SUFFIXES, *other_eeg.SUFFIXES)
+SUFFIXES = (*_EDF_SUFFIXES, *_OTHER_SUFFIXES)
 # These hold anything. A large one that no recording accounts for is likely to be one.
 _ARRAYS, _LARGE = (".mat", ".npy", ".npz", ".h5", ".hdf5", ".dat", ".bin"), 1_000_000
 _FOLDER_FORMATS = (".mff", ".mefd")
@@ -40,9 +41,7 @@ class SignalFolder:
 
     @property
     def notices(self) -> list[str]:
-        named = [f"{path}: {_why_not_read(path)}" for path in self.unread.values()]
-        more = len(named) - LISTED_PROBLEMS
-        return named[:LISTED_PROBLEMS] + [f"{more:,} more such files are not read."] * (more > 0)
+        return first_lines([f"{path}: {_why_not_read(path)}" for path in self.unread.values()])
 
     def __contains__(self, name: str) -> bool:
         return self._key(name) in self.paths
@@ -113,13 +112,13 @@ def _files_in(root: Path, skip: Collection[str]) -> tuple[list[Path], list[Path]
             continue
         if _is_read(path):
             readable.append(path)
-        elif other_eeg.why_not_read(path.name) or _is_large_array(path):
+        elif why_not_read(path.name) or _is_large_array(path):
             rest.append(path)
     return readable, rest
 
 
 def _is_read(path: Path) -> bool:
-    return path.name.lower().endswith(_EDF_SUFFIXES) or bool(other_eeg.format_of(path))
+    return path.name.lower().endswith(_EDF_SUFFIXES) or bool(format_of(path))
 
 
 def _is_large_array(path: Path) -> bool:
@@ -127,7 +126,7 @@ def _is_large_array(path: Path) -> bool:
 
 
 def _why_not_read(path: Path) -> str:
-    return other_eeg.why_not_read(path.name) or "This may be a recording, and is not read. Export it as EDF."
+    return why_not_read(path.name) or "This may be a recording, and is not read. Export it as EDF."
 
 
 def _with_its_run(path: Path) -> list[Path]:
@@ -153,7 +152,7 @@ def _by_name(paths: Iterable[Path]) -> dict[str, list[Path]]:
 
 
 def _preference(path: Path) -> int:
-    return next((at for at, each in enumerate(other_eeg.SUFFIXES) if path.name.lower().endswith(each)), -1)
+    return next((at for at, each in enumerate(_OTHER_SUFFIXES) if path.name.lower().endswith(each)), -1)
 
 
 def _walk(folder: Path, skip: Collection[str], seen: set[Path]) -> Iterator[Path]:
@@ -171,7 +170,7 @@ def _walk(folder: Path, skip: Collection[str], seen: set[Path]) -> Iterator[Path
         if entry.is_dir() and not entry.name.lower().endswith(_FOLDER_FORMATS):
             if entry.name not in skip and entry.resolve() not in seen:
                 yield from _walk(entry, (), seen)
-        elif entry.name.lower().endswith((*_EDF_SUFFIXES, *other_eeg.ALL_SUFFIXES, *_ARRAYS)):
+        elif entry.name.lower().endswith((*_EDF_SUFFIXES, *ALL_SUFFIXES, *_ARRAYS)):
             yield entry
 
 

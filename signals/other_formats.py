@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.core.problems import Unreadable
-from scoring.events.model.timeline import Floats
 from scoring.files.eeg.other_formats import BRAINVISION, Format, open_raw, unreadable
 from signals.electrodes import Kind
 from signals.files import Signal, StoredFile, refusal

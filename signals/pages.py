@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from scoring.core.problems import Problem, Refused, counted
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.eeg_examples import Episode, episodes, spans_within
 from scoring.events.analysis.hits_and_misses import Outcomes
 from scoring.events.analysis.per_recording import Outcome
 from scoring.events.charts.eeg_page import PAGE_SECONDS, EegPage, clock_time
 from scoring.events.model.annotations import Recordings
-from scoring.events.model.timeline import SECOND
 from signals.electrodes import electrode
 from signals.files import SignalFile, refusal
 from signals.finding import find_recordings

@@ -10,7 +10,7 @@ from signals.labels import labels_in, layout_entry
 from signals.montage import TCP, ends_of, listed_channels, mix, recipes, scalp_name
 from signals.resampling import SLOWEST_WAVE, resample
 from signals.samples import MICROVOLTS, Eeg, Samples
-from signals.supply import is_near_miss, missing, scalp_channels, some
+from signals.supply import channel_list, is_near_miss, missing, scalp_channels
 
 _RATES = (0.001, 100_000)
 # More would overflow the samples' type.
@@ -52,7 +52,7 @@ class FileEeg(Eeg):
         if across := [
             channel for channel in deep if channel in TCP and channel[0] != channel.split("-")[1][0]
         ]:
-            assumed.append(f"These are depth contacts, not scalp electrodes: {some(across)}.")
+            assumed.append(f"These are depth contacts, not scalp electrodes: {channel_list(across)}.")
         self.notices = (*file.notices, *(f"{file.path}: {each}" for each in assumed))
 
     @property
@@ -80,15 +80,17 @@ def why_lacking(file: SignalFile, channels: Sequence[str]) -> str:
     wanted = [everything.find(name) for cause in causes for name in (cause, *ends_of(cause))]
     wanted += [at for recipe in recipes(file.labels, channels) if recipe for at in recipe.positions]
     if faults := _faults([file.signals[at] for at in dict.fromkeys(wanted) if at is not None]):
-        return f"{some(causes)}. {faults}"
+        return f"{channel_list(causes)}. {faults}"
     rest = [] if is_near_miss(causes, channels) else [contents(file)]
-    return " ".join([f"{some(causes)}.", *rest, *(each for each in file.notices if "left out" in each)])
+    return " ".join(
+        [f"{channel_list(causes)}.", *rest, *(each for each in file.notices if "left out" in each)]
+    )
 
 
 def contents(file: SignalFile) -> str:
     """What the file does have, and what is wrong with its other signals."""
     labelled = [signal for signal in file.signals if signal.label.strip("-. ")]
-    usable = some([signal.label for signal in labelled if not _fault(signal)])
+    usable = channel_list([signal.label for signal in labelled if not _fault(signal)])
     return f"It has {usable or 'no usable signal'}. {_faults(labelled)}".strip()
 
 
@@ -97,7 +99,9 @@ def _faults(signals: Sequence[Signal]) -> str:
     for signal in signals:
         if fault := _fault(signal):
             by_fault.setdefault(fault, []).append(signal.label)
-    sentences = [f"Unusable: {some(labels)} ({fault})." for fault, labels in list(by_fault.items())[:3]]
+    sentences = [
+        f"Unusable: {channel_list(labels)} ({fault})." for fault, labels in list(by_fault.items())[:3]
+    ]
     return " ".join(sentences + [_UNIT_ADVICE] * any(signal.has_wrong_unit for signal in signals))
 
 

@@ -13,8 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from scoring import make_reference
+from scoring.core.arrays import Floats
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Reference
-from scoring.events.model.timeline import SECOND, Floats
 from scoring.events.reading.recording_names import patient_of
 from signals.electrodes import derivation, names_no_eeg
 from signals.montage import SZCORE_ELECTRODES

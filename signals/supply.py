@@ -6,6 +6,7 @@ All of it works on layouts (see `labels`), so a server can answer without the EE
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from scoring.core.problems import listed
 from signals.electrodes import electrode
 from signals.labels import Labels, Layout, labels_in
 from signals.montage import (
@@ -144,15 +145,15 @@ def channel_refusal(
 ) -> str | None:
     if not (causes := missing(layouts, channels)):
         return None
-    opening = f"{subject} cannot supply {some(causes)}."
+    opening = f"{subject} cannot supply {channel_list(causes)}."
     if is_near_miss(causes, channels):
         return f"{opening} List only the others as channels."
     electrodes, pairs, signals = supply(layouts)
     scalp = ("electrodes", electrodes) if electrodes else ("pairs", pairs)
-    there = [f"the {noun} {some(names)}" for noun, names in (scalp, ("signals", signals)) if names]
+    there = [f"the {noun} {channel_list(names)}" for noun, names in (scalp, ("signals", signals)) if names]
     return f"{opening} It has {', and '.join(there)}. List those you need as channels." if there else opening
 
 
-def some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+def channel_list(names: Sequence[str]) -> str:
+    """Channels' names for a message, with room for a whole montage."""
+    return listed(names, _MOST_LISTED, show=str)

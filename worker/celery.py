@@ -11,7 +11,7 @@ import os
 import socket
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 
 from celery import Celery, Task, current_app, shared_task, signals
@@ -19,10 +19,9 @@ from celery import Celery, Task, current_app, shared_task, signals
 from app.core.database import OUTAGES
 from app.core.logs import configure_logs
 from app.core.settings import Settings
-from app.services.jobs.broker import QUEUE, TASK, celery_app, wake_a_worker
+from app.services.jobs.broker import QUEUE, TASK, celery_app, site_of, wake_a_worker
 from app.services.scores.batches import run_next
 from worker import runs
-from worker.connection import site_of
 
 log = logging.getLogger(__name__)
 # The task then returns and calls itself again, which lets a worker stop or replace its process.
@@ -78,8 +77,7 @@ signals.worker_process_init.connect(_log_as_the_parent_does)
 
 
 def run_worker(settings: Settings, concurrency: int, heartbeat: Path | None = None) -> int:
-    with ExitStack() as stack:
-        for_runs = stack.enter_context(runs.run_processes(settings)) if settings.signals_dir else None
+    with runs.run_processes(settings) if settings.signals_dir else nullcontext() as for_runs:
         return _run_worker(settings, concurrency, heartbeat, for_runs)
 
 

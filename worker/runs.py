@@ -14,12 +14,11 @@ from celery import Task, shared_task
 
 from app.core.database import OUTAGES
 from app.core.settings import Settings
-from app.services.jobs.broker import wake_a_worker
+from app.services.jobs.broker import site_of, wake_a_worker
 from app.services.runs.worker.loop import work
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.survey import survey_due
 from runner.leftovers import scratch_folder
-from worker.connection import site_of
 
 log = logging.getLogger(__name__)
 TASK = "szboard.run_detectors"
@@ -37,7 +36,7 @@ class RunProcesses:
 
     @property
     def count(self) -> int:
-        """One more than the slots, for the survey."""
+        """The number of processes: one for each slot, and one for the survey."""
         return self.slots + 1
 
     def end(self) -> None:

@@ -1,13 +1,39 @@
-"""Values that hold for as long as a challenge's stamp stands still."""
+"""What a process keeps in memory. When a cache is full, the value that was used longest ago makes room."""
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
+K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
-_MOST_ENTRIES = 128
+
+
+class Recent(Generic[K, T]):
+    """Values that never change under their key. Two threads may both work one out, and get the same one."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._values: OrderedDict[K, T] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def one(self, key: K, build: Callable[[], T]) -> T:
+        return self.many([key], lambda missing: [(key, build())])[key]
+
+    def many(self, keys: Collection[K], build: Callable[[list[K]], Iterable[tuple[K, T]]]) -> dict[K, T]:
+        """The values by key. `build` is given the keys that are not kept, and gives each with its value."""
+        with self._lock:
+            found = {key: self._values[key] for key in keys if key in self._values}
+            for key in found:
+                self._values.move_to_end(key)
+        if missing := list(set(keys) - found.keys()):
+            built = list(build(missing))
+            with self._lock:
+                found |= {key: self._values.setdefault(key, value) for key, value in built}
+                while len(self._values) > self._most:
+                    self._values.popitem(last=False)
+        return found
 
 
 @dataclass
@@ -17,28 +43,19 @@ class _Slot:
 
 
 class StampedCache:
+    """Values that hold for as long as a challenge's stamp stands still."""
+
     def __init__(self) -> None:
-        self._slots: OrderedDict[Hashable, _Slot] = OrderedDict()
-        self._lock = threading.Lock()
+        self._slots = Recent[Hashable, _Slot](128)
 
     def get(self, key: Hashable, stamp: int, build: Callable[[], tuple[int, T]]) -> T:
-        """`build` gives a value and the stamp it saw. Callers who want the same thing share one build."""
-        slot = self._slot(key)
+        """A value as new as the stamp. Callers share one `build`, which gives it with the stamp it saw."""
+        slot = self._slots.one(key, _Slot)
         with slot.building:
             if slot.held[0] < stamp:
                 slot.held = build()
             return cast(T, slot.held[1])
 
     def kept(self, key: Hashable, build: Callable[[], T]) -> T:
-        """For a value whose key names all that it depends on."""
+        """A value whose key names all that it depends on."""
         return self.get(key, 0, lambda: (0, build()))
-
-    def _slot(self, key: Hashable) -> _Slot:
-        with self._lock:
-            if key in self._slots:
-                self._slots.move_to_end(key)
-            else:
-                self._slots[key] = _Slot()
-                if len(self._slots) > _MOST_ENTRIES:
-                    self._slots.popitem(last=False)
-            return self._slots[key]

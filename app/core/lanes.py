@@ -47,6 +47,11 @@ class Lane:
 LANES = ordinary_files, large_files, analyses = Lane(), Lane(), Lane()
 
 
+def stop_lanes() -> None:
+    for lane in LANES:
+        lane.stop()
+
+
 def _follow_parent() -> None:
     """Give way to the server, leave Ctrl-C to it, and end with it even when it is killed."""
 

@@ -7,7 +7,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validat
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from runner.limits import KEPT_MB
-from scoring.events.reading import Limits
+from scoring.files.limits import Limits
 
 _LIMITS = Limits()
 

@@ -8,7 +8,7 @@ from typing import Annotated, Generic, Literal, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
 
 from app.core.errors import Invalid
-from scoring.events.model.further_sets import TRAIN as TRAIN
+from scoring.core.splits import TRAIN as TRAIN
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=BaseModel)

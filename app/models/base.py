@@ -8,7 +8,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
 from app.core import clock
-from scoring.events.reading import ReadingOptions
+from scoring.files.options import ReadingOptions
 
 
 class Instant(TypeDecorator[datetime]):

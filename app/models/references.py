@@ -7,7 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.core.values import Split
 from app.models.base import Base, BlobHash, ChallengeId, Created, ReadFile
 from scoring.core.rules import Rules
-from scoring.tasks import AnyTask, task_named
+from scoring.task import AnyTask, task_named
 
 
 class ReferenceVersion(ReadFile, Base):
@@ -36,9 +36,9 @@ class Revision(Base):
     number: Mapped[int] = mapped_column(primary_key=True)
     # Split to reference version, for the splits that have one.
     versions: Mapped[dict[str, Any]]
-    # Split to the report of the task's first baseline, such as detecting nothing.
+    # Split to the report of the task's plainest baseline, such as detecting nothing.
     baselines: Mapped[dict[str, Any]]
-    # The same of its second, if it has one. None only until a start has filled in an earlier release's.
+    # The same of flagging everything, if it can. None only until a start has filled in an earlier release's.
     flags_everything: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     # Split to the organizers' warning: the labels, or the rules on them, make a poor contest.
     warnings: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
 from app.models.base import Base, ChallengeId, Key
-from scoring.events.model.further_sets import set_of
+from scoring.core.splits import set_of
 
 # `rejected` is the detector's fault, at its trial. `failed` is the site's.
 RunState = Literal["running", "done", "rejected", "cancelled", "failed"]
@@ -26,7 +26,7 @@ _SILENCE = timedelta(minutes=2)
 
 
 class RerunUnderWay(TypedDict):
-    """Without `limits` it has the run's own. If it `is_whole`, none of the earlier rows stay."""
+    """A rerun that has not ended. Without `limits` it has the run's. If it `is_whole`, no old row stays."""
 
     reason: str
     limits: dict[str, Any] | None
@@ -34,7 +34,7 @@ class RerunUnderWay(TypedDict):
 
 
 class PastRerun(TypedDict):
-    """`revisions` are the live one and the target when it ended."""
+    """A rerun that has ended. `revisions` are the live one and the target at that time."""
 
     reason: str
     splits: list[str]
@@ -158,6 +158,10 @@ class EegFile(Base):
     is_read: Mapped[bool] = mapped_column(default=False)
     # Whether the digest is that of the version that entries are to be run on.
     is_present: Mapped[bool] = mapped_column(default=False)
+
+
+# The machine's copy of the recording is not the present version.
+COPY_DIFFERS = EegFile.is_read & ~EegFile.is_present
 
 
 class MachineSurvey(Base):

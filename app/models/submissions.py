@@ -82,7 +82,7 @@ class DetectionsDigest(Base):
 
 
 class Score(Base):
-    """Stored under the hash of everything it depends on, and never edited."""
+    """One split's report and tally, stored under the hash of all that they depend on, and never edited."""
 
     __tablename__ = "scores"
 

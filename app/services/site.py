@@ -2,7 +2,6 @@
 
 import secrets
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
 
 from app.core.cache import StampedCache
@@ -19,13 +18,11 @@ class Site:
     cache: StampedCache = field(default_factory=StampedCache)
     # Apart, so that one page of charts cannot push the boards out.
     derived: StampedCache = field(default_factory=StampedCache)
-    # Uploads that this process has begun to receive and not yet noted in the database: slug and arrival.
-    unadmitted_uploads: dict[object, tuple[str, datetime]] = field(default_factory=dict)
     has_other_processes: bool = False
 
     @cached_property
     def secret(self) -> bytes:
-        """Made on first use and kept in the database, so that all servers share it."""
+        """The key that the site signs with. Unless it is set, it is made once and shared in the database."""
         if self.settings.secret:
             return self.settings.secret.get_secret_value().encode()
         with self.database.writing() as session:

@@ -30,7 +30,7 @@ _CSRF_FIELD = "csrf_token"
 
 
 def on_this_site(target: str) -> str:
-    """`//host`, `/\\host` and a tab among the slashes would all take a browser elsewhere."""
+    """The target if it is a path here, else `/`. `//host`, `/\\host` or a tab would lead off the site."""
     return target if re.fullmatch(r"/(?![/\\])[!-\[\]-~]*", target) else "/"
 
 
@@ -63,7 +63,7 @@ class Page:
         self.fallback = lambda: show(self, *arguments)
 
     def parse(self, model: type[Model], **given: object) -> Model:
-        """A blank field counts as left out."""
+        """Validate the form's fields as the model. A blank field counts as left out."""
         typed = {name: text for name, text in self.form.items() if name in model.model_fields and text != ""}
         return validated(model, typed | given)
 
@@ -104,7 +104,7 @@ class Page:
         return FormState(self.form, {cause["field"].partition(".")[0]: cause["message"] for cause in causes})
 
     def html(self, template: str, visit: Visit | None = None, **context: Any) -> str:
-        """With a visit, the page also gets what the challenge's header and tabs need."""
+        """Fill a template. With a visit, it also gets what the challenge's header and tabs need."""
         if visit:
             about = {"challenge": details(visit), "is_organizer": visit.is_organizer, "own_team": visit.team}
             context = {**about, "sees": visit.sees, "lacking": lambda: admission.lacking(visit), **context}
@@ -135,13 +135,18 @@ class Page:
         response.set_cookie(name, value, max_age=age, secure=secure, httponly=True, samesite="lax")
 
 
-async def _any_page(request: Request) -> Page:
+async def any_page(request: Request) -> Page:
     page = Page(request, await identify(request, request.cookies.get(SESSION_COOKIE), "session"))
     request.state.page = page
     return page
 
 
-AnyPage = Annotated[Page, Depends(_any_page)]
+def page_of(request: Request) -> Page | None:
+    """The `Page` that `any_page` has made for this request. A REST request never has one."""
+    return getattr(request.state, "page", None)
+
+
+AnyPage = Annotated[Page, Depends(any_page)]
 
 
 async def _signed_in(page: AnyPage) -> Page:

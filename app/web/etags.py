@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fastapi import Request, Response
 
 from app.services.access import CacheState, Caller
-from app.web.downloads import SVG, attachment
+from app.web.file_answers import SVG, attachment
 
 # A chart styles its own shapes, and may do nothing else.
 _SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
@@ -15,7 +15,7 @@ _SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; san
 
 @dataclass(frozen=True)
 class Body:
-    """The ETag is a hash of the bytes, so it tells nothing that they do not."""
+    """An answer's bytes and headers. The ETag is a hash of the bytes, so it tells no more than they do."""
 
     content: bytes
     media_type: str

@@ -17,12 +17,12 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 from app.core import clock
 from app.core.logs import request_id
 from app.core.settings import Settings
-from app.web.parameters import is_https
+from app.web.parameters import ARRIVED_AT, is_https
 from app.web.problems import unexpected
 
 log = logging.getLogger("app.request")
 
-BODY_LIMIT, ARRIVED_AT = "szboard.body_limit", "szboard.arrived_at"
+BODY_LIMIT = "szboard.body_limit"
 CONTENT_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -97,7 +97,7 @@ class RequestDefaults:
 
 
 def _limited(scope: Scope, receive: Receive) -> Receive:
-    """The limit is looked up on reading, so a route can raise it once it knows who is asking."""
+    """Refuse a body over the limit. That is looked up late, so a route can raise it for a known sender."""
     received = 0
 
     def require(size: int) -> None:

@@ -21,7 +21,7 @@ _PATIENCE_SECONDS, _PAUSE_SECONDS = 30, 0.1
 
 
 class SentBefore(Conflict):
-    """`led_to` is the page that followed the first sending, or is empty."""
+    """A form was sent a second time. `led_to` is the page that followed the first, or is empty."""
 
     def __init__(self, detail: str, led_to: str) -> None:
         super().__init__(detail)

@@ -16,7 +16,7 @@ from starlette.routing import Match
 from app.core.database import OUTAGES
 from app.core.errors import Declined, Invalid, NotFound, Unauthenticated, Unavailable
 from app.services.access import Caller
-from app.web.browser import Page
+from app.web.browser import Page, page_of
 from app.web.parameters import site_of
 from app.web.posting import SentBefore
 
@@ -88,8 +88,8 @@ def _answer(request: Request, error: Declined) -> Response:
 
 
 def _error_page(request: Request, error: Declined) -> Response:
-    """The form again where there was one, else a page that says what to do."""
-    known: Page | None = getattr(request.state, "page", None)
+    """Answer a browser's error with its form again where there was one, else a page that says what to do."""
+    known = page_of(request)
     page = known or Page(request, Caller(site_of(request), None))
     page.error = error
     if isinstance(error, SentBefore):

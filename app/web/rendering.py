@@ -14,12 +14,11 @@ from app.core import clock
 from app.core.resources import STATIC, TEMPLATES
 from runner.outcomes import delay_text, factor_text
 from scoring.core.problems import counted, listed
+from scoring.core.report import ranking_value
 from scoring.core.rules import lower_is_better, ranking_metric
 from scoring.display.measure_text import METRIC_NAMES, figure, ranking_name
 from scoring.display.ranking_words import spelled_out
-from scoring.events.tally.report import ranking_value
-from scoring.explainer import presenter_of
-from scoring.tasks import task_of
+from scoring.task import task_of
 
 _markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 _SETTINGS = {
@@ -105,7 +104,6 @@ templates.globals.update(
     lower_is_better=lower_is_better,
     ranking_metric=ranking_metric,
     task_of=task_of,
-    presenter_of=presenter_of,
     ranking_value=ranking_value,
     vars=vars,
 )

@@ -9,11 +9,12 @@ from fastapi.responses import FileResponse
 from app.core.resources import STATIC
 from app.web import openapi
 from app.web.api import operations
+from app.web.api_and_pages import charts, files
 
 # Routes are tried in order, so resources are listed by how often they are asked for.
 _API = [
-    *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams"),
-    *("references", "editions", "roster", "rulings", "organizers", "runs", "downloads", "entries", "sets"),
+    *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"),
+    *("roster", "rulings", "organizers", "runs", "downloads", "entries", "data_sets"),
 ]
 _PAGES = [*_API, "console"]
 
@@ -24,6 +25,9 @@ def install(app: FastAPI) -> None:
         if name in _API:
             app.include_router(import_module(f"app.web.api.{name}").router, prefix="/api/v1")
         app.include_router(import_module(f"app.web.pages.{name}").router, include_in_schema=False)
+    for both in (files.both, charts.both):
+        app.include_router(both.api, prefix="/api/v1")
+        app.include_router(both.pages, include_in_schema=False)
     app.include_router(openapi.router)
     app.get("/static/{name}", include_in_schema=False)(static_file)
 

@@ -7,9 +7,11 @@ import numpy as np
 from detectors.interface import Progress, silent
 from detectors.model import Model
 from detectors.rows import predict
+from scoring.core.arrays import Floats
+from scoring.core.ticks import SECOND
 from scoring.events.charts.eeg_page import own_spacing
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Events, Floats, is_overlapped
+from scoring.events.model.timeline import Events, is_overlapped
 from signals.files import SignalFile
 from signals.pages import VIEWING_RATE, legible
 from signals.reading import FileEeg

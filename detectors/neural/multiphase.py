@@ -21,8 +21,9 @@ from detectors.neural.settings import Settings
 from detectors.neural.stages import Stage, Window
 from detectors.neural.system import LfccSystem
 from detectors.neural.training import Trainer
+from scoring.core.ticks import SECOND
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Events, join
+from scoring.events.model.timeline import Events, join
 
 P1_WINDOW, P2_WINDOW = Window.centred(channel_lstm.SECONDS), Window.centred(11)
 # P2's first kernel and its stride in frames, the kernels of each convolution, and the LSTMs' units.

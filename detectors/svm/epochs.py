@@ -11,7 +11,7 @@ import numpy as np
 
 from detectors.interface import Progress, Recording
 from detectors.svm.features import LENGTH, NAMES, RATE, features
-from scoring.events.model.timeline import Bools, Floats, Ints
+from scoring.core.arrays import Bools, Floats, Ints
 from signals.samples import Eeg, Samples
 
 HOP = 4

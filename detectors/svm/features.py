@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pywt
 
-from scoring.events.model.timeline import Floats
+from scoring.core.arrays import Floats
 from signals.samples import Samples
 
 RATE = 32

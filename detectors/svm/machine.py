@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.events.model.timeline import Bools, Floats
+from scoring.core.arrays import Bools, Floats
 from signals.samples import Samples
 
 # In standard deviations. It keeps one wild feature from deciding alone.

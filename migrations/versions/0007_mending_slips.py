@@ -12,7 +12,7 @@ def upgrade() -> None:
     op.add_column(
         "challenges", sa.Column("uses_training", sa.Boolean, nullable=False, server_default=sa.true())
     )
-    # The next start works this out, and the boards' ties with it, in `rescoring.adopt_scorer_version`.
+    # The next start works this out, and the boards' ties with it, in `upgrades.catch_up`.
     op.add_column("challenges", sa.Column("incomplete_revisions", sa.JSON))
     op.add_column(
         "submissions", sa.Column("has_stood", sa.Boolean, nullable=False, server_default=sa.false())

@@ -24,7 +24,7 @@ from runner.limits import DEFAULT_RUN_LIMITS, MB
 from runner.manifest import Manifest
 from runner.outcomes import SiteFault
 from runner.sandboxes.cgroups import cgroup_for, remove_abandoned_groups
-from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Task, opened_folder, spawned
+from runner.sandboxes.interface import ENTRY_BYTES, OPEN_FILES, Confined, Launch, opened_folder, spawned
 from runner.sandboxes.runtime import Runtime, runtime_of
 from runner.sandboxes.seccomp import system_call_filter
 from runner.sandboxes.watcher import Watcher
@@ -88,7 +88,7 @@ class Bubblewrap:
             (scratch / "package").mkdir()
             (scratch / "package").chmod(0o755)
             with self.start(
-                Task(manifest, scratch / "package", None, DEFAULT_RUN_LIMITS, 0, slot)
+                Launch(manifest, scratch / "package", None, DEFAULT_RUN_LIMITS, 0, slot)
             ) as confined:
                 with suppress(subprocess.TimeoutExpired):
                     confined.process.wait(_STARTING_SECONDS)
@@ -102,9 +102,9 @@ class Bubblewrap:
         return self._runtime.name
 
     @contextmanager
-    def start(self, task: Task) -> Iterator[Confined]:
+    def start(self, launch: Launch) -> Iterator[Confined]:
         with ExitStack() as stack:
-            process, first = self._launch(task, stack)
+            process, first = self._start_sandbox(launch, stack)
             try:
                 handle = os.pidfd_open(first)
                 stack.callback(os.close, handle)
@@ -112,13 +112,13 @@ class Bubblewrap:
                 inside = Path(f"/proc/{first}/root")
                 output, *temporary = (
                     stack.enter_context(opened_folder(inside / name))
-                    for name in (task.writes_to[1:], "tmp", "dev/shm")
+                    for name in (launch.writes_to[1:], "tmp", "dev/shm")
                 )
                 # If the machine runs out of memory between two of our looks, this is what it should kill.
                 with suppress(OSError):
                     Path(f"/proc/{first}/oom_score_adj").write_text("1000")
-                os.sched_setaffinity(first, task.slot.cores)
-                group = stack.enter_context(cgroup_for(first, task.limits))
+                os.sched_setaffinity(first, launch.slot.cores)
+                group = stack.enter_context(cgroup_for(first, launch.limits))
                 assert process.stdin
                 process.stdin.write(b"\n")
             except OSError as error:
@@ -129,22 +129,22 @@ class Bubblewrap:
                 group
                 or Watcher(
                     lambda: first,
-                    task.limits,
+                    launch.limits,
                     lambda: sum(map(_used, temporary)),
-                    has_unnamed_files=bool(task.slot.gpus),
+                    has_unnamed_files=bool(launch.slot.gpus),
                 ),
                 output_bytes=lambda: _used(output),
                 kill=lambda: _kill(handle),
                 explain=_explain,
             )
 
-    def _launch(self, task: Task, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
-        bwrap, runtime, limits = _program("bwrap"), self._runtime, task.limits
-        mounts = [(path, path) for path in runtime.paths] + [(task.package, Path("/detector"))]
-        mounts += [(folder, Path(place)) for place, folder in task.read_only.items()]
+    def _start_sandbox(self, launch: Launch, stack: ExitStack) -> tuple["subprocess.Popen[bytes]", int]:
+        bwrap, runtime, limits = _program("bwrap"), self._runtime, launch.limits
+        mounts = [(path, path) for path in runtime.paths] + [(launch.package, Path("/detector"))]
+        mounts += [(folder, Path(place)) for place, folder in launch.read_only.items()]
         # PyTorch and ONNX Runtime learn the processor's kind from this on ARM.
         mounts += [(PROCESSORS, PROCESSORS)] * PROCESSORS.is_dir()
-        gpus, has_gpus = devices_of(task.slot.gpus), bool(task.slot.gpus)
+        gpus, has_gpus = devices_of(launch.slot.gpus), bool(launch.slot.gpus)
         mounts += kernel_folders() if has_gpus else []
         mounts += [(Path(source), Path(place)) for place, source in gpus.mounts.items()]
         masks = [f"{folder}" for folder in self._masks(runtime.paths)]
@@ -152,10 +152,10 @@ class Bubblewrap:
         masks += ["/proc/1"] if has_gpus else []
         closed = [*masks, "/dev", "/"] if has_gpus else [*masks, "/proc", "/dev", "/"]
         outer, mounts = _as_nobody(bwrap, mounts) if os.geteuid() == 0 else ([], mounts)
-        environment = {**gpus.environment, **task.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
+        environment = {**gpus.environment, **launch.environment, "PATH": runtime.search_path, "HOME": "/tmp"}
         etc = {name: _readable(text.encode(), stack) for name, text in _ETC.items()}
         # So `os.cpu_count()` is the slot's, and a pool of processes fits it.
-        online = _readable(",".join(map(str, task.slot.cores)).encode() + b"\n", stack)
+        online = _readable(",".join(map(str, launch.slot.cores)).encode() + b"\n", stack)
         rules = _readable(system_call_filter(has_gpus=has_gpus), stack)
         info, info_end = os.pipe()
         stack.callback(os.close, info)
@@ -167,7 +167,7 @@ class Bubblewrap:
             *("--as-pid-1", "--seccomp", str(rules), "--info-fd", str(info_end)),
             *("--proc", "/proc", "--dev", "/dev", *temporary, "/dev/shm", *temporary, "/tmp"),
             *(word for place, source in gpus.nodes.items() for word in ("--dev-bind", source, place)),
-            *("--size", str(task.writes_mb * MB + _SPARE_BYTES), "--tmpfs", task.writes_to),
+            *("--size", str(launch.writes_mb * MB + _SPARE_BYTES), "--tmpfs", launch.writes_to),
             *(word for source, place in mounts for word in ("--ro-bind", str(source), str(place))),
             *(word for name, text in etc.items() for word in ("--file", str(text), name)),
             *("--ro-bind-data", str(online), f"{PROCESSORS}/online"),
@@ -175,7 +175,7 @@ class Bubblewrap:
             *(word for folder in closed for word in ("--remount-ro", folder)),
             *("--chdir", "/detector", "--", _program("prlimit"), "--core=0", f"--nofile={OPEN_FILES}"),
             f"--nproc={limits.processes + _SPARE_PROCESSES}",
-            *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(task.command)),
+            *("/bin/sh", "-c", _FIRST_PROCESS, "sandbox", *runtime.command(launch.command)),
         ]
         try:
             passed = (info_end, rules, online, *etc.values())

@@ -26,10 +26,10 @@ ENTRY_BYTES = 1024
 
 
 @dataclass(frozen=True)
-class Task:
+class Launch:
     """`data` is the folder that holds `INPUT`. A streamed detector has none.
 
-    A task that `trains` has the training files as its `data`, and writes to `/model` in place of `/output`.
+    A launch that `trains` has the training files as its `data`, and writes to `/model` in place of `/output`.
     Any other is shown its `model` there, read-only.
     """
 
@@ -118,7 +118,7 @@ class Sandbox(Protocol):
     def prepare(self, manifest: Manifest) -> str:
         """Get ready for this detector, and name the runtime it will have."""
 
-    def start(self, task: Task) -> AbstractContextManager[Confined]: ...
+    def start(self, launch: Launch) -> AbstractContextManager[Confined]: ...
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from runner.leftovers import scratch_folder
 from runner.limits import MB
 from runner.manifest import Manifest
 from runner.outcomes import Cause, DetectorFailed
-from runner.sandboxes.interface import INPUT, OUTPUT, Confined, Task, folder_bytes, opened_folder, spawned
+from runner.sandboxes.interface import INPUT, OUTPUT, Confined, Launch, folder_bytes, opened_folder, spawned
 from runner.sandboxes.runtime import Runtime, runtime_of
 from runner.sandboxes.watcher import Watcher
 
@@ -36,27 +36,27 @@ class Unconfined:
         return f"{(self.runtime or runtime_of()).name}, unconfined"
 
     @contextmanager
-    def start(self, task: Task) -> Iterator[Confined]:
+    def start(self, launch: Launch) -> Iterator[Confined]:
         with ExitStack() as stack:
             output = stack.enter_context(scratch_folder())
             places = {
-                "INPUT": task.data and task.data / INPUT,
+                "INPUT": launch.data and launch.data / INPUT,
                 "OUTPUT": output / OUTPUT,
-                "DATA": task.data,
-                "MODEL": task.model or output,
+                "DATA": launch.data,
+                "MODEL": launch.model or output,
             }
-            files = {name: str(path) for name, path in places.items() if path and name in task.environment}
-            command = (self.runtime or runtime_of()).command(task.command)
-            environment = {**os.environ, **task.environment, **files}
+            files = {name: str(path) for name, path in places.items() if path and name in launch.environment}
+            command = (self.runtime or runtime_of()).command(launch.command)
+            environment = {**os.environ, **launch.environment, **files}
             try:
-                process = stack.enter_context(spawned(command, env=environment, cwd=task.package))
+                process = stack.enter_context(spawned(command, env=environment, cwd=launch.package))
             except OSError as error:
                 raise DetectorFailed(Cause.CRASH, f"{command[0]}: {error.strerror}.") from None
             yield Confined(
                 process,
                 stack.enter_context(opened_folder(output)),
-                Watcher(lambda: process.pid, task.limits),
-                output_bytes=partial(folder_bytes, output, enough=task.writes_mb * MB),
+                Watcher(lambda: process.pid, launch.limits),
+                output_bytes=partial(folder_bytes, output, enough=launch.writes_mb * MB),
                 kill=partial(_kill_group, process.pid),
             )
 

@@ -1,23 +1,42 @@
-"""The intervals, ranks and ties of bundle format 1: the middle 95% of a bootstrap over patients.
+"""How the figures in bundles of earlier formats were worked out. They serve only to verify those editions.
 
-They are too narrow with few patients, and serve only to verify editions that were frozen with them.
+Format 1 took the middle 95% of a bootstrap over patients, which is too narrow with few patients.
+Up to format 2, a delay counted flags before the onset. Up to 3, ties with the leader had Holm's correction.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from scoring.core.arrays import Floats
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules, lower_is_better
-from scoring.events.model.timeline import Floats
+from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
 from scoring.events.tally.per_patient import Tally
-from scoring.events.tally.report import plain
 from scoring.statistics.bootstrap import patient_weights, tail
 from scoring.statistics.intervals import SIGNIFICANCE, has_enough_patients, holm
-from scoring.statistics.uncertainty import Uncertainty, board_ranks, ranks_of
+from scoring.statistics.uncertainty import Uncertainty, board_ranks, board_uncertainty, ranks_of
+
+
+def uncertainty_in(format: int, tallies: Sequence[Any], rules: Rules) -> list[Uncertainty] | None:
+    """A board's intervals, ranks and ties, as a bundle of this format has them."""
+    if format == 1:
+        return percentile_uncertainty(tallies, rules)
+    return board_uncertainty(tallies, rules, holm_corrected=format < 4)
+
+
+def alarm_delay_in(
+    format: int, reference: Any, hypothesis: Any, rules: Rules, threshold: float | None
+) -> float | None:
+    """A streamed detector's delay, as a bundle of this format has it."""
+    return median_alarm_delay(
+        reference, hypothesis, rules, threshold=threshold, lag=STREAM_LAG, counts_early_flags=format < 3
+    )
 
 
 def percentile_uncertainty(tallies: Sequence[Tally], rules: Rules) -> list[Uncertainty] | None:
-    """For entries in board order, leader first. `None` when there are too few patients."""
+    """Format 1's statistics for entries in board order, or `None` when there are too few patients."""
     if not tallies or not has_enough_patients(tallies[0]):
         return None
     ranking = rules.ranking
@@ -25,7 +44,7 @@ def percentile_uncertainty(tallies: Sequence[Tally], rules: Rules) -> list[Uncer
     scores = np.hstack(
         [[tally.value(ranking, rules, weights) for tally in tallies] for weights in blocks]
     ).round(9)
-    ranks = board_ranks([plain(tally.value(ranking, rules)) for tally in tallies], ranking)
+    ranks = board_ranks([number_or_none(tally.value(ranking, rules)) for tally in tallies], ranking)
     p_values = [None, *holm([_p_value(scores[0] - row) for row in scores[1:]])]
     drawn_ranks = np.full(scores.shape, np.nan)
     # A draw on which nobody has a score, such as one without seizures, says nothing about the order.
@@ -48,7 +67,7 @@ def _middle(draws: Floats) -> tuple[float, float] | None:
 
 
 def _p_value(differences: Floats) -> float | None:
-    """Twice the share of the defined draws on the rarer side of zero, ties included."""
+    """The bootstrap's p-value: twice the share of defined draws on the rarer side of zero, ties included."""
     defined = differences[~np.isnan(differences)]
     if not len(defined):
         return None

@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from scoring.events.reading import ReadingOptions
-from scoring.events.tally.report import ranking_value
+from scoring.core.report import ranking_value
 from scoring.files.csv_writing import to_csv
+from scoring.files.options import ReadingOptions
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
 # 3 adds tasks, tie-breaks, `lists` and further sets. Its delays leave out flags before the onset.
@@ -28,12 +28,12 @@ def manifest_text(manifest: Manifest) -> str:
 
 
 def safe_path(folder: str, filename: str) -> str:
-    """For a member of an archive, whatever its uploader called it."""
+    """A path that is safe for a member of an archive, whatever its uploader called the file."""
     return f"{folder}/{re.sub(r'[^A-Za-z0-9._-]', '_', filename).strip('.') or 'file'}"
 
 
 def file_entry(folder: str, filename: str, digest: str, reading: ReadingOptions) -> dict[str, Any]:
-    """`filename` and `reading` are what the readers got."""
+    """A file as the manifest lists it. `filename` and `reading` are what the readers were given."""
     return {
         "path": safe_path(folder, filename),
         "filename": filename,
@@ -43,7 +43,7 @@ def file_entry(folder: str, filename: str, digest: str, reading: ReadingOptions)
 
 
 def read_with(file: dict[str, Any]) -> ReadingOptions:
-    """Format 1 kept only the labels, and its files are read as its release read them."""
+    """The options to read a listed file with. Format 1 kept only the labels, and is read as it was then."""
     return ReadingOptions.from_json(file.get("reading") or {"labels": file["labels"]})
 
 
@@ -56,7 +56,7 @@ def run_entry(
     real_time_factor: float | None,
     delay: float | None,
 ) -> dict[str, Any]:
-    """How the detections were made. `package` is a SHA-256; `delay` is the blind split's, if streamed."""
+    """A run as the manifest lists it. `package` is a SHA-256; `delay` is the blind split's, if streamed."""
     return {
         "package": package,
         "runtime": runtime,
@@ -94,7 +94,7 @@ def ranking_csv(manifest: Manifest) -> bytes:
 
 
 def write_bundle(target: IO[bytes], text: str, load: Callable[[str], bytes]) -> None:
-    """`load` gives a file by its hash. Members carry no dates, so an edition's bundle is always the same."""
+    """Write the archive, with no dates, so that it is always the same. `load` gives a file by its hash."""
     manifest = json.loads(text)
     with zipfile.ZipFile(target, "w") as archive:
 

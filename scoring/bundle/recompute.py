@@ -6,19 +6,19 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from scoring.bundle.earlier_formats import percentile_uncertainty
+from scoring.bundle.earlier_formats import alarm_delay_in, uncertainty_in
 from scoring.bundle.layout import Manifest, read_with
 from scoring.core.ranking import Entry, merits, rank
+from scoring.core.report import Scored, ranking_value
 from scoring.core.rules import SCORER_VERSION, Rules
-from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
-from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.further_sets import RANKED
-from scoring.events.model.timeline import DAY, LONGEST_RECORDING
-from scoring.events.reading import Limits, ReadingOptions
-from scoring.events.tally.report import Scored, ranking_value
-from scoring.statistics.uncertainty import board_uncertainty
-from scoring.task import Progress
-from scoring.tasks import task_of
+from scoring.core.splits import RANKED
+from scoring.core.ticks import DAY, LONGEST_RECORDING
+from scoring.files.limits import Limits
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
+from scoring.task import task_of
+
+Progress = Callable[[int, int], None]
 
 # The site accepted these files under limits of its own, which may have been raised.
 _ANY_SITES_LIMITS = Limits(
@@ -29,18 +29,18 @@ _SCORE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-9, 2e-6
 
 
 def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Progress) -> Iterator[str]:
-    """`member` gives a file by its path in the bundle."""
+    """Every difference from the manifest, as a sentence. `member` gives a file by its path in the bundle."""
     rules = Rules(**manifest["rules"])
     task = task_of(rules)
 
-    def given(file: dict[str, Any]) -> tuple[bytes, str, Limits, ReadingOptions]:
-        return member(file["path"]), file["filename"], _ANY_SITES_LIMITS, read_with(file)
+    def given(file: dict[str, Any]) -> tuple[File, Limits, ReadingOptions]:
+        return File(file["filename"], member(file["path"])), _ANY_SITES_LIMITS, read_with(file)
 
     references = {
         split: task.read_reference(*given(each["file"]), split)
         for split, each in manifest["references"].items()
     }
-    listings = {split: task.listing(reference) for split, reference in references.items()}
+    listings = {split: reference.listing for split, reference in references.items()}
     # Wording may change between releases, and the digest already covers it.
     skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
     competing: dict[int, tuple[dict[str, Any], Scored[Any]]] = {}
@@ -59,38 +59,19 @@ def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Prog
         for split, scored in scores.items():
             frozen = {name: value for name, value in entry["reports"][split].items() if name not in skipped}
             yield from _compare(f"{who}, {split}", frozen, scored.report)
-        if entry.get("run"):
-            fresh = _run_figures(
-                entry, references["blind"], hypothesis, scores["blind"], rules, manifest["format"]
+        if run := entry.get("run"):
+            # These follow from the stored output. Only the digest covers a run's other figures.
+            fresh, options = {}, entry["options"]
+            if options.get("channels_override") is None:
+                fresh["channels"] = scores["blind"].report["neureka"]["channels"]
+            delay = alarm_delay_in(
+                manifest["format"], references["blind"], hypothesis, rules, options.get("threshold")
             )
-            yield from _compare(f"{who}, run", {name: entry["run"][name] for name in fresh}, fresh)
+            fresh["delay"] = delay if run["mode"] == "stream" else None
+            yield from _compare(f"{who}, run", {name: run[name] for name in fresh}, fresh)
         if not entry.get("baseline"):
             competing[entry["submission"]] = entry, scores["blind"]
     yield from _check_ranking(manifest, competing, rules)
-
-
-def _run_figures(
-    entry: dict[str, Any],
-    reference: Reference,
-    hypothesis: Hypothesis,
-    scored: Scored[Any],
-    rules: Rules,
-    format: int,
-) -> dict[str, Any]:
-    """Those that follow from the stored output. Only the digest covers the others."""
-    options, figures = entry["options"], {}
-    if options.get("channels_override") is None:
-        figures["channels"] = scored.report["neureka"]["channels"]
-    streamed = entry["run"]["mode"] == "stream"
-    delay = median_alarm_delay(
-        reference,
-        hypothesis,
-        rules,
-        threshold=options.get("threshold"),
-        lag=STREAM_LAG,
-        counts_early_flags=format < 3,
-    )
-    return {**figures, "delay": delay if streamed else None}
 
 
 def _check_ranking(
@@ -107,10 +88,7 @@ def _check_ranking(
         )
     order = rank(entries, each=manifest.get("lists") == "entries")
     tallies = [competing[entry.submission][1].tally for _, entry in order]
-    if manifest["format"] == 1:
-        spread = percentile_uncertainty(tallies, rules)
-    else:
-        spread = board_uncertainty(tallies, rules, holm_corrected=manifest["format"] < 4)
+    spread = uncertainty_in(manifest["format"], tallies, rules)
     if len(order) != len(manifest["ranking"]):
         yield f"The ranking has {len(manifest['ranking'])} rows, but the entries give {len(order)}."
     for at, (row, (place, entry)) in enumerate(zip(manifest["ranking"], order, strict=False)):

@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,17 +18,16 @@ from scoring.bundle.layout import (
     ranking_csv,
     sha256,
 )
-from scoring.bundle.recompute import recompute
+from scoring.bundle.recompute import Progress, recompute
 from scoring.core.problems import Problem, Refused
-from scoring.task import Progress
+from scoring.files.archives.zips import ZIP_DAMAGE
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 @dataclass
 class Verdict:
-    """The bundle is sound when `differences` is empty."""
+    """What a bundle's verification found. The bundle is sound when `differences` is empty."""
 
     digest: str
     manifest: Manifest
@@ -39,7 +37,7 @@ class Verdict:
 def verify(
     path: Path, *, digest: str | None = None, progress: Progress = lambda done, total: None
 ) -> Verdict:
-    """Only the published `digest` can show that a consistent bundle is also the one that was frozen."""
+    """Check a bundle. Only the published `digest` can show that it is also the one that was frozen."""
     try:
         with zipfile.ZipFile(path) as archive:
             text = archive.read(MANIFEST)
@@ -65,7 +63,8 @@ def verify(
             return verdict
     except Refused:
         raise
-    except (*_DAMAGE, *_MALFORMED) as error:
+    # zipfile answers an encrypted entry with a RuntimeError.
+    except (*ZIP_DAMAGE, RuntimeError, *_MALFORMED) as error:
         raise Refused([Problem(f"This is no bundle, or a damaged one: {error}", path.name)]) from None
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from scoring.clips.metrics import OF_KIND
-from scoring.clips.model.key import Key, Predictions
+from scoring.clips.model.key import Key
+from scoring.clips.model.predictions import Predictions
 from scoring.clips.tally.pairs import Pairs, Unscorable, pair, unanswered
 from scoring.clips.tally.per_patient import count_clips, per_patient
+from scoring.core.arrays import Bools, Floats
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Bools, Floats
-from scoring.events.tally.report import plain
 from scoring.statistics.intervals import has_enough_patients, score_interval
 
 _MOST_POINTS, _BINS, _MOST_CLASSES = 500, 10, 20
@@ -18,7 +19,7 @@ _MOST_POINTS, _BINS, _MOST_CLASSES = 500, 10, 20
 
 @dataclass(frozen=True)
 class Curve:
-    """One target, as the threshold falls."""
+    """The ROC and precision-recall curves of one target, with points in order of falling threshold."""
 
     target: str
     base_rate: float
@@ -29,7 +30,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Calibration:
-    """For each tenth of the range that has clips: their mean probability, and how often it came true."""
+    """A target's calibration: the mean probability and the share that came true, in each occupied tenth."""
 
     target: str
     given: list[float]
@@ -39,7 +40,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Confusion:
-    """A row for each true class and a column for each given one. Only the 20 commonest are kept."""
+    """A confusion matrix of the 20 commonest classes, with a row a true class and a column a given one."""
 
     classes: list[str]
     counts: list[list[int]]
@@ -54,7 +55,7 @@ class PatientRow:
 
 @dataclass(frozen=True)
 class ClipAnalysis:
-    """`interval` is the score's 95% interval, and `caveat` what to know of it."""
+    """The predictions' score, its 95% `interval` with any `caveat` about it, and all that explains it."""
 
     ranking: str
     score: float | None
@@ -73,12 +74,14 @@ def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float |
         pairs = pair(key, predictions, rules, threshold)
     except Unscorable:
         pairs = unanswered(key, rules)
-    tally, curves, calibration, confusion = count_clips(key, pairs, rules), [], [], None
+    tally = count_clips(key, pairs, rules)
+    curves = []
+    calibration = []
+    confusion = None
     if (given := pairs.given) is not None and pairs.kind in ("grades", "classes"):
         confusion = _confusion(pairs.truth[:, 0], given[:, 0], pairs.classes)
     elif given is not None:
-        totals = pairs.truth.sum(axis=1, keepdims=True) if pairs.kind == "votes" else np.ones(1)
-        shares = pairs.truth / np.where(totals > 0, totals, 1)
+        shares = pairs.shares
         for target, truth, values in zip(key.listing.targets, shares.T, given.T, strict=True):
             if pairs.kind == "binary" and 0 < truth.mean() < 1:
                 curves.append(_curve(target, truth == 1, values))
@@ -90,7 +93,7 @@ def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float |
             )
     return ClipAnalysis(
         ranking=rules.ranking,
-        score=plain(tally.value(rules.ranking, rules)),
+        score=number_or_none(tally.value(rules.ranking, rules)),
         enough_patients=has_enough_patients(tally),
         interval=score_interval(tally, rules),
         caveat=tally.caveat,
@@ -133,9 +136,8 @@ def _confusion(truth: Floats, given: Floats, names: tuple[str, ...]) -> Confusio
 
 def _patients(key: Key, pairs: Pairs) -> list[PatientRow]:
     each = {name: per_patient(pairs, key.patient, len(key.patients), name) for name in OF_KIND[pairs.kind]}
+    clips = np.bincount(key.patient).tolist()
     return [
-        PatientRow(patient, clips, {name: plain(values[at]) for name, values in each.items()})
-        for at, (patient, clips) in enumerate(
-            zip(key.patients, np.bincount(key.patient).tolist(), strict=True)
-        )
+        PatientRow(patient, clips[at], {name: number_or_none(values[at]) for name, values in each.items()})
+        for at, patient in enumerate(key.patients)
     ]

@@ -1,91 +1,18 @@
-"""An analysis of clips as sections, charts and one HTML file."""
+"""The charts of an analysis of clips, by name."""
 
 from typing import Any
 
 import numpy as np
 
 from scoring.clips.analysis import ClipAnalysis
-from scoring.clips.writing import summary
-from scoring.core.problems import counted
-from scoring.display.charts.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    Axes,
-    NothingToDraw,
-    legend_below,
-    short,
-)
-from scoring.display.html_report import page_html, score_headline
-from scoring.display.measure_text import figure, ranking_name
-from scoring.display.sections import Section, Table, listing
-from scoring.events.charts.analysis_charts import Chart
-from scoring.events.tally.report import Report
+from scoring.display.charts.canvas import Axes, Chart, NothingToDraw, legend_below, short
+from scoring.display.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE)
 _LINES = ("-", "--", ":", "-.")
 _GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": "--", "zorder": 1}
 _UNIT_SQUARE = {"xlim": (-0.02, 1.02), "ylim": (-0.02, 1.02)}
 _ONE_CLASS = "There are no curves without clips of both classes."
-
-
-def report_table(report: Report) -> Table:
-    names, values = zip(*summary(report).rows, strict=True)
-    return Table("All measures", list(names), [list(values)], text_columns=0)
-
-
-def sections(analysis: ClipAnalysis) -> list[Section]:
-    found = []
-    if charts := ["roc", "precision-recall"] * bool(analysis.curves) + ["calibration"] * bool(
-        analysis.calibration
-    ):
-        text = "Dashed lines show guessing, and perfect calibration."
-        found.append(Section("curves", "Curves", text, [], charts))
-    if confusion := analysis.confusion:
-        rows = [
-            [name, *(f"{n:,}" for n in row)]
-            for name, row in zip(confusion.classes, confusion.counts, strict=True)
-        ]
-        table = Table("Clips by true class (rows) and given class", ["True class", *confusion.classes], rows)
-        text = (
-            "For votes, a clip's class is the one with the most."
-            if analysis.calibration
-            else "Right answers lie on the diagonal."
-        )
-        found.append(Section("confusion", "Confusion matrix", text, [table], ["confusion"]))
-    if not analysis.patients:
-        return [*found, Section("patients", "Patients", "The key names no patients.")]
-    header = ["Patient", "Clips", *(ranking_name(f"clips.{name}") for name in analysis.patients[0].measures)]
-    rows = [
-        [row.patient, f"{row.clips:,}", *(figure(value, name) for name, value in row.measures.items())]
-        for row in analysis.patients
-    ]
-    text = "Each patient's clips, scored alone. A dash means undefined, as an area is with one class."
-    return [
-        *found,
-        Section("patients", "Patients", text, [listing(counted(len(rows), "patient"), header, rows)]),
-    ]
-
-
-def document(report: Report, analysis: ClipAnalysis, **page: Any) -> str:
-    extent = [counted(len(analysis.patients), "patient")] * bool(analysis.patients) + [summary(report).extent]
-    return page_html(
-        {**report, "notices": [*report["notices"], *filter(None, [analysis.caveat])]},
-        sections(analysis),
-        lambda name: (CHARTS[name], CHARTS[name].draw(analysis)),
-        extent=", ".join(extent)
-        + ("" if analysis.threshold is None else f"; threshold {analysis.threshold:g}"),
-        headlines=[
-            score_headline(analysis.ranking, analysis.score, analysis.interval, analysis.enough_patients)
-        ],
-        tables=[report_table(report)],
-        **page,
-    )
 
 
 def _look(at: int, target: str) -> dict[str, Any]:
@@ -134,12 +61,15 @@ def _calibration(axes: Axes, analysis: ClipAnalysis) -> None:
 def _confusion(axes: Axes, analysis: ClipAnalysis) -> None:
     if not (confusion := analysis.confusion):
         raise NothingToDraw("Only classes have a confusion matrix.")
-    counts, names = np.array(confusion.counts), [short(name, 14) for name in confusion.classes]
-    shares, ticks = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), np.arange(len(names))
+    counts = np.array(confusion.counts)
+    names = [short(name, 14) for name in confusion.classes]
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    ticks = np.arange(len(names))
     axes.grid(False)
     axes.pcolormesh(ticks, ticks, shares, cmap="Blues", vmin=0, vmax=1, shading="nearest")
     for (row, column), count in np.ndenumerate(counts):
-        colour, size = "white" if shares[row, column] > 0.55 else INK, 9 if len(names) <= 10 else 6
+        colour = "white" if shares[row, column] > 0.55 else INK
+        size = 9 if len(names) <= 10 else 6
         axes.text(column, row, f"{count:,}", ha="center", va="center", color=colour, fontsize=size)
     slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if max(map(len, names)) > 4 else {}
     axes.set_xticks(ticks, names, **slant)

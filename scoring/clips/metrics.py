@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scoring.events.model.timeline import Bools, Floats, Ints
+from scoring.core.arrays import Bools, Floats, Ints
 
 Measure = Callable[[Any, Any], float]
 _KL_FLOOR = 1e-15
@@ -32,21 +32,21 @@ def average_precision(truth: Bools, given: Floats) -> float:
     return _ratio((hits / (hits + alarms)).sum(), len(ones))
 
 
-# The same, and probabilities
+# One column of 0 and 1, and probabilities
 
 
 def log_loss(truth: Bools, given: Floats) -> float:
-    """The mean of −ln(the probability given to the truth), which is kept a rounding error from 0 and 1."""
+    """The mean of −ln(p), where p is the probability given to the truth, clipped just short of 0 and 1."""
     least = np.finfo(np.float64).eps
     return -float(np.log(np.clip(np.where(truth, given, 1 - given), least, 1 - least)).mean())
 
 
 def brier(truth: Bools, given: Floats) -> float:
-    """The mean square of the probability less the truth."""
+    """The mean squared difference between the probability and the truth."""
     return float(np.square(given - truth).mean())
 
 
-# The same, and whether each clip was flagged
+# One column of 0 and 1, and whether each clip was flagged
 
 
 def sensitivity(truth: Bools, flagged: Bools) -> float:
@@ -65,7 +65,7 @@ def precision(truth: Bools, flagged: Bools) -> float:
 
 
 def f1(truth: Bools, flagged: Bools) -> float:
-    """Twice the flagged 1s, over the 1s and the flagged clips together."""
+    """Twice the number of flagged 1s, divided by the number of 1s plus the number of flagged clips."""
     return _ratio(2 * np.count_nonzero(truth & flagged), np.count_nonzero(truth) + np.count_nonzero(flagged))
 
 
@@ -78,13 +78,13 @@ def accuracy(truth: Ints, given: Ints) -> float:
 
 
 def macro_recall(truth: Ints, given: Ints) -> float:
-    """The mean, over classes, of the share of its clips that were given it; 0 if it has none."""
+    """The mean over classes of recall: the share of a class's clips that were given it, 0 if it has none."""
     right, actual, _ = _per_class(truth, given)
     return float((right / np.maximum(actual, 1)).mean())
 
 
 def macro_precision(truth: Ints, given: Ints) -> float:
-    """The mean, over classes, of the share of the clips given it that are its own; 0 if none was."""
+    """The mean over classes of precision: the share of clips given a class that have it, 0 if none was."""
     return macro_recall(given, truth)
 
 
@@ -95,7 +95,7 @@ def macro_f1(truth: Ints, given: Ints) -> float:
 
 
 def kappa(truth: Ints, given: Ints) -> float:
-    """Cohen's: the agreement beyond chance, as a share of all that is possible beyond chance."""
+    """Cohen's kappa: the agreement beyond chance, as a share of all that is possible beyond chance."""
     right, actual, chosen = _per_class(truth, given)
     total, chance = actual.sum(), actual @ chosen
     return _ratio(right.sum() * total - chance, total**2 - chance)
@@ -125,7 +125,7 @@ def kl(votes: Floats, given: Floats) -> float:
 
 
 def _per_class(truth: Ints, given: Ints, weights: Ints | None = None) -> tuple[Floats, Floats, Floats]:
-    """For each class in use: the clips rightly given it, those that have it, and those given it."""
+    """Count, for each class in use, the clips rightly given it, those that have it, and those given it."""
     lowest = int(min(truth.min(), given.min()))
     size = int(max(truth.max(), given.max())) - lowest + 1
     counts = np.ones(len(truth)) if weights is None else weights

@@ -1,18 +1,19 @@
-"""Keys, predictions and tallies in the layout of the events' packing, which every later release must read."""
+"""Keys, predictions and tallies in the layout of `core.packing`, which every later release must read."""
 
 from functools import partial
 
 import numpy as np
 
-from scoring.clips.model.key import ClipList, Column, Key, Predictions
+from scoring.clips.model.key import ClipList, Key
 from scoring.clips.model.name_order import Texts, as_words
+from scoring.clips.model.predictions import Predictions, ValueColumn
 from scoring.clips.tally.per_patient import ClipTally
-from scoring.events.model.timeline import Ints
-from scoring.events.packing import pack, unpack
-from scoring.events.tally.report import plain
+from scoring.core.arrays import Ints
+from scoring.core.packing import Arrays, Codec, Header
+from scoring.core.report import number_or_none
 
 
-def pack_key(reference: Key) -> bytes:
+def _key_apart(reference: Key) -> tuple[Header, Arrays]:
     listing = reference.listing
     header = {
         "width": listing.clips.itemsize,
@@ -22,14 +23,16 @@ def pack_key(reference: Key) -> bytes:
         "patients": reference.patients,
         "by_usage": reference.by_usage,
     }
-    return pack(
-        header,
-        [as_words(listing.clips).ravel(), reference.scored, reference.patient, reference.labels.ravel()],
-    )
+    return header, [
+        as_words(listing.clips).ravel(),
+        reference.scored,
+        reference.patient,
+        reference.labels.ravel(),
+    ]
 
 
-def unpack_key(data: bytes) -> Key:
-    header, (words, scored, patient, labels) = unpack(data)
+def _key_from(header: Header, arrays: Arrays) -> Key:
+    words, scored, patient, labels = arrays
     listing = ClipList(_clips(words, header["width"]), tuple(header["targets"]), header["kind"])
     classes, patients = tuple(header["classes"]), tuple(header["patients"])
     return Key(
@@ -37,7 +40,7 @@ def unpack_key(data: bytes) -> Key:
     )
 
 
-def pack_predictions(hypothesis: Predictions) -> bytes:
+def _predictions_apart(hypothesis: Predictions) -> tuple[Header, Arrays]:
     header = {
         "width": hypothesis.clips.itemsize,
         "headings": [column.heading for column in hypothesis.columns],
@@ -45,32 +48,36 @@ def pack_predictions(hypothesis: Predictions) -> bytes:
         "notices": hypothesis.notices,
     }
     arrays = [array for column in hypothesis.columns for array in (column.values, column.word)]
-    return pack(header, [as_words(hypothesis.clips).ravel(), *arrays])
+    return header, [as_words(hypothesis.clips).ravel(), *arrays]
 
 
-def unpack_predictions(data: bytes) -> Predictions:
-    header, (words, *arrays) = unpack(data)
-    columns = map(Column, header["headings"], arrays[::2], map(tuple, header["words"]), arrays[1::2])
+def _predictions_from(header: Header, arrays: Arrays) -> Predictions:
+    words, *arrays = arrays
+    columns = map(ValueColumn, header["headings"], arrays[::2], map(tuple, header["words"]), arrays[1::2])
     return Predictions(_clips(words, header["width"]), tuple(columns), notices=tuple(header["notices"]))
 
 
-def pack_tally(tally: ClipTally) -> bytes:
-    values = {name: plain(value) for name, value in tally.values.items()}
+def _tally_apart(tally: ClipTally) -> tuple[Header, Arrays]:
+    values = {name: number_or_none(value) for name, value in tally.values.items()}
     header = {
         "patients": tally.patients,
         "groups": tally.groups,
         "values": values,
         "names": list(tally.columns),
     }
-    return pack(header, list(tally.columns.values()))
+    return header, list(tally.columns.values())
 
 
-def unpack_tally(data: bytes) -> ClipTally:
-    header, columns = unpack(data)
+def _tally_from(header: Header, arrays: Arrays) -> ClipTally:
     values = {name: np.nan if value is None else value for name, value in header["values"].items()}
-    stored = dict(zip(header["names"], columns, strict=True))
+    stored = dict(zip(header["names"], arrays, strict=True))
     return ClipTally(tuple(header["patients"]), header["groups"], values, partial(dict, stored))
 
 
 def _clips(words: Ints, width: int) -> Texts:
     return words.view(f"S{-(-width // 8) * 8}").astype(f"S{width}")
+
+
+KEYS = Codec(_key_apart, _key_from)
+PREDICTIONS = Codec(_predictions_apart, _predictions_from)
+TALLIES = Codec(_tally_apart, _tally_from)

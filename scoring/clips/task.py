@@ -1,184 +1,114 @@
-"""Clips as a task. Analysis and charts are imported when used, so that scoring starts at once."""
+"""Clips as a task."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from scoring.clips import packing
-from scoring.clips import writing as texts
-from scoring.clips.checking import uploads as checking
-from scoring.clips.checking.differences import ClipDifferences, compare_keys, predictions_digest
-from scoring.clips.model.key import ClipList, Key, Predictions
-from scoring.clips.reading import keys_and_predictions as reading
-from scoring.clips.tally import report as reports
-from scoring.clips.tally.pairs import base_rate
+from scoring.clips import packing, writing
+from scoring.clips.checking import revisions, uploads
+from scoring.clips.checking.copies import predictions_digest
+from scoring.clips.checking.differences import compare_keys
+from scoring.clips.model.key import ClipList, Key
+from scoring.clips.model.predictions import Predictions
+from scoring.clips.reading.keys_and_predictions import clip_list, read_key, read_predictions
 from scoring.clips.tally.per_patient import ClipTally
+from scoring.clips.tally.report import baselines, evaluate, score
 from scoring.core.problems import Problem, Refused, quoted
-from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.events.checking.uploads import Receipt
-from scoring.events.reading import Limits, ReadingOptions
-from scoring.events.tally.report import Report, Scored
-from scoring.files.local_paths import read_path
-from scoring.files.opening import read_upload
-from scoring.task import AnyPath, Task
-
-if TYPE_CHECKING:
-    from scoring.clips.analysis import ClipAnalysis
-    from scoring.events.charts import Chart
-    from scoring.events.explaining import Section, Table
+from scoring.core.report import Receipt, Scored
+from scoring.core.rules import Rules
+from scoring.files.limits import Limits
+from scoring.files.options import ReadingOptions
+from scoring.files.source import AnyPath, File, Source
+from scoring.task import PublicList, Task
 
 _SPLITS = {"public": "public", "blind": "blind", "private": "blind"}
 _NO_SPLITS = "The key has no usage column, so it has no splits. Leave out --split."
 
 
-class Clips(Task[Key, Predictions, ClipList, ClipTally]):
-    name, item, takes_code = "clips", "clip", False
+class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
+    name = "clips"
+    item = "clip"
     options = frozenset(("threshold",))
+    fills_both = True
 
-    pack_reference = staticmethod(packing.pack_key)
-    unpack_reference = staticmethod(packing.unpack_key)
-    pack_hypothesis = staticmethod(packing.pack_predictions)
-    unpack_hypothesis = staticmethod(packing.unpack_predictions)
-    pack_tally = staticmethod(packing.pack_tally)
-    unpack_tally = staticmethod(packing.unpack_tally)
-    reference_text = staticmethod(texts.key_text)
-    summary = staticmethod(texts.summary)
+    reference_codec = packing.KEYS
+    hypothesis_codec = packing.PREDICTIONS
+    tally_codec = packing.TALLIES
+
+    baselines = staticmethod(baselines)
+    review = staticmethod(revisions.review)
+    conflicts = staticmethod(revisions.conflicts)
+    in_both = staticmethod(revisions.in_both)
+    gaps = staticmethod(revisions.gaps)
+    losses = staticmethod(revisions.losses)
+    reference_text = staticmethod(writing.key_text)
 
     def read_reference(
-        self, data: bytes, filename: str, limits: Limits, options: ReadingOptions, split: str | None = None
+        self, source: Source, limits: Limits, options: ReadingOptions, split: str | None = None
     ) -> Key:
-        return reading.read_key(partial(read_upload, data, filename), limits, options, _split(split))
+        key = read_key(source, limits, options, _split(split))
+        if split and not key.by_usage and not isinstance(source, File):
+            raise Refused([Problem(_NO_SPLITS, str(source))])
+        return key
 
     def read_hypothesis(
         self,
-        data: bytes,
-        filename: str,
+        source: Source,
         limits: Limits,
         options: ReadingOptions,
-        listings: Sequence[ClipList] = (),
+        listings: Collection[ClipList] = (),
         removed: Collection[str] = (),
     ) -> Predictions:
-        return reading.read_predictions(partial(read_upload, data, filename), limits, options)
+        return read_predictions(source, limits, options)
 
-    def listing(self, reference: Key, rules: Rules = DEFAULT_RULES) -> ClipList:
-        return replace(reference.listing, kind=checking.kind_under(reference.listing, rules))
+    def read_listings(
+        self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
+    ) -> dict[str, ClipList]:
+        """Read the list of clips. As a path, a sample file serves as well as a key."""
+        if isinstance(source, PublicList):
+            clips, asked = clip_list(item["name"] for item in source.items).clips, source.asked
+            return {"all": ClipList(clips, tuple(asked["targets"]), asked["kind"])} if len(clips) else {}
+        table = read_predictions(source, limits, options)
+        return {"all": ClipList(table.clips, tuple(column.heading for column in table.columns))}
 
     def check(
-        self,
-        hypothesis: Predictions,
-        listings: Mapping[str, ClipList],
-        rules: Rules,
-        *,
-        channels: int | None = None,
-        threshold: float | None = None,
-        removed: Collection[str] = (),
+        self, hypothesis: Predictions, listings: Mapping[str, ClipList], rules: Rules, **options: Any
     ) -> Receipt:
-        listing = checking.joined(listings.values()) if listings else ClipList(hypothesis.clips)
-        return checking.check(
-            hypothesis, listing, rules, channels=channels, threshold=threshold, removed=removed
-        )
-
-    def open_reference(
-        self, path: AnyPath, limits: Limits, options: ReadingOptions, split: str | None = None
-    ) -> Key:
-        key = reading.read_key(partial(read_path, path), limits, options, _split(split))
-        if split and not key.by_usage:
-            raise Refused([Problem(_NO_SPLITS, str(path))])
-        return key
+        listing = uploads.joined(listings.values()) if listings else ClipList(hypothesis.clips)
+        return uploads.check(hypothesis, listing, rules, **options)
 
     def split_of(self, reference: Key, split: str) -> Key:
         if reference.of_split is None:
             raise Refused([Problem(_NO_SPLITS)])
         return reference.of_split(_split(split))
 
-    def open_hypothesis(
-        self, path: AnyPath, limits: Limits, options: ReadingOptions, listings: Sequence[ClipList] = ()
-    ) -> Predictions:
-        return reading.read_predictions(partial(read_path, path), limits, options)
-
-    def open_listings(self, path: AnyPath, limits: Limits, options: ReadingOptions) -> dict[str, ClipList]:
-        """A sample file serves as well as a key."""
-        table = self.open_hypothesis(path, limits, options)
-        return {"all": ClipList(table.clips, tuple(column.heading for column in table.columns))}
-
-    def listings_from(
-        self, items: Iterable[Mapping[str, Any]], asked: Mapping[str, Any]
-    ) -> dict[str, ClipList]:
-        clips = reading.clip_list(item["name"] for item in items).clips
-        return {"all": ClipList(clips, tuple(asked["targets"]), asked["kind"])} if len(clips) else {}
-
     def evaluate(
         self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
     ) -> Scored[ClipTally]:
-        return reports.evaluate(reference, hypothesis, rules, options.get("threshold"))
+        return evaluate(reference, hypothesis, rules, options.get("threshold"))
 
     def score(
         self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
     ) -> Scored[ClipTally]:
-        return reports.score(reference, hypothesis, rules, **options)
-
-    def losses(self, hypothesis: Predictions, listings: Sequence[ClipList]) -> list[str]:
-        return checking.losses(hypothesis, checking.joined(listings)) if listings else []
+        return score(reference, hypothesis, rules, **options)
 
     def digest(
         self, hypothesis: Predictions, listing: ClipList, threshold: float | None = None
     ) -> str | None:
         return predictions_digest(hypothesis, listing)
 
-    def baselines(self, reference: Key, rules: Rules) -> dict[str, Report]:
-        return {
-            "guesses the base rate": reports.report_of(
-                reference, base_rate(reference, rules), rules, []
-            ).report
-        }
+    def compare(self, old: Key | None, new: Key) -> tuple[dict[str, float], Any]:
+        changes = compare_keys(old, new)
+        return {"clips": len(new), "listed": len(new.listing), "patients": len(new.patients)}, changes
 
-    def warning(self, reference: Key, rules: Rules) -> str | None:
-        return reports.warning(reference, rules)
+    def public_list(self, listings: Mapping[str, ClipList], rules: Rules) -> PublicList:
+        if not listings:
+            return PublicList([], {})
+        listing = uploads.as_asked(listings.values(), rules)
+        items = [{"name": name} for name in listing.names]
+        return PublicList(items, {"targets": listing.targets, "kind": listing.kind})
 
-    def differences(self, old: Key | None, new: Key) -> ClipDifferences:
-        return compare_keys(old, new)
-
-    def sample(self, listings: Mapping[str, ClipList]) -> dict[str, str]:
-        return {"example.csv": texts.sample_text(checking.joined(listings.values()))}
-
-    def report_table(self, report: Report) -> "Table":
-        from scoring.clips.charts import report_table
-
-        return report_table(report)
-
-    def analyse(
-        self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any
-    ) -> "ClipAnalysis":
-        from scoring.clips.analysis import analyse
-
-        return analyse(reference, hypothesis, rules, options.get("threshold"))
-
-    def sections(self, analysis: "ClipAnalysis") -> list["Section"]:
-        from scoring.clips.charts import sections
-
-        return sections(analysis)
-
-    @property
-    def charts(self) -> Mapping[str, "Chart"]:
-        from scoring.clips.charts import CHARTS
-
-        return CHARTS
-
-    def document(
-        self,
-        reference: Key,
-        hypothesis: Predictions,
-        rules: Rules,
-        report: Report,
-        analysis: "ClipAnalysis",
-        *,
-        timelines: int = 0,
-        **page: Any,
-    ) -> str:
-        from scoring.clips.charts import document
-
-        return document(report, analysis, **page)
+    def starter_files(self, listings: Mapping[str, ClipList], rules: Rules) -> dict[str, str]:
+        return {"example.csv": writing.sample_text(uploads.as_asked(listings.values(), rules))}
 
 
 def _split(name: str | None) -> str | None:
@@ -187,4 +117,4 @@ def _split(name: str | None) -> str | None:
     return name and _SPLITS[name.casefold()]
 
 
-TASK = Clips()
+TASK = ClipsTask()

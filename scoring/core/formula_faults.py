@@ -5,10 +5,10 @@ from random import Random
 
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.core.formulas import Formula, Term, parse
 from scoring.core.rules import Rules
 from scoring.core.vocabulary import NAMED_RANKINGS, measure_of
-from scoring.events.model.timeline import Floats
 
 _TRIALS = 50
 # Scores are compared at nine decimals, which a float keeps only for numbers of an ordinary size.
@@ -16,7 +16,7 @@ _LEAST_SPREAD, _LARGEST_SCORE = 1e-6, 1e15
 
 
 def unusable(ranking: str) -> str | None:
-    """Why no entries could be put in order by this ranking."""
+    """The reason why this ranking could put no entries in order, or `None` if it can."""
     if ranking in NAMED_RANKINGS:
         return None
     formula = parse(ranking)
@@ -33,7 +33,7 @@ def unusable(ranking: str) -> str | None:
 
 
 def formula_warnings(rules: Rules) -> list[str]:
-    """For whoever wrote the ranking and the tie-breaks."""
+    """Warnings for the organizer about a ranking or tie-break that is unusable or rewards worse entries."""
     found = []
     for ranking in rules.rankings:
         if fault := unusable(ranking):
@@ -68,7 +68,7 @@ def _rewards_the_worse(ranking: str) -> str | None:
 
 
 def _made_up(formula: Formula) -> dict[Term, Floats]:
-    """Values that each term can take, and always the same ones."""
+    """Random values for each of the formula's terms, within the term's range and the same on every call."""
     random = Random(0)
 
     def value(term: Term) -> float:

@@ -12,7 +12,6 @@ import math
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn
 
@@ -31,7 +30,7 @@ _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
 class Term(NamedTuple):
-    """`average` is empty for a pooled term."""
+    """A measure's name in a formula, and the `average` taken of it, which is empty if it is pooled."""
 
     name: str
     average: str = ""
@@ -49,9 +48,8 @@ class _Operation(NamedTuple):
 _Node = float | Term | _Operation
 
 
-@dataclass(frozen=True)
-class Formula:
-    """`terms` are in the order in which they are first written."""
+class Formula(NamedTuple):
+    """A parsed ranking: its tree of operations, and its distinct `terms` in the order first written."""
 
     root: _Node
     terms: tuple[Term, ...]
@@ -61,7 +59,7 @@ class Formula:
         return self.root if isinstance(self.root, Term) else None
 
     def value(self, of: Callable[[Term], Any]) -> Any:
-        """`of` gives each term's value, as a number or an array."""
+        """Evaluate the formula. `of` gives each term's value, as a number or an array."""
         if isinstance(self.root, Term):
             return of(self.root)
         with np.errstate(all="ignore"):
@@ -69,21 +67,16 @@ class Formula:
 
     @property
     def possible(self) -> tuple[float, float]:
-        """Bounds that no value passes."""
+        """A lower and an upper bound on the formula's value."""
         return _bounds(self.root)
 
 
 @lru_cache(maxsize=1024)
 def parse(text: str, task: str | None = None) -> Formula:
-    """Raises `ValueError`, with the place. With a `task`, the terms must be its own."""
+    """Parse a ranking, or raise a `ValueError` that says where. With a `task`, allow only its terms."""
     if len(text) > LONGEST_FORMULA:
         raise ValueError(f"a formula has at most {LONGEST_FORMULA} characters, and this has {len(text):,}")
     return _Parser(text, task).formula()
-
-
-def terms(ranking: str) -> list[str]:
-    """Each is itself a ranking, such as `"by_patient(ovlp.f1)"`."""
-    return [str(term) for term in parse(ranking).terms]
 
 
 def _value(node: _Node, values: dict[Term, Any]) -> Any:
@@ -192,8 +185,9 @@ class _Parser:
         if word[0] not in names:
             from difflib import get_close_matches
 
-            nearest = get_close_matches(word[0].lower(), names, n=1, cutoff=0)[0]
-            self.refuse(word.start(), f"there is no {kind} {quoted(word[0])}. The nearest is '{nearest}'")
+            nearest = get_close_matches(word[0].lower(), names, n=1, cutoff=0)
+            hint = f". The nearest is '{nearest[0]}'" if nearest else ""
+            self.refuse(word.start(), f"there is no {kind} {quoted(word[0])}{hint}")
 
     def expected(self, what: str) -> NoReturn:
         found = quoted(self.next[0]) if self.next[0] else "the end"

@@ -12,7 +12,7 @@ def nearest(name: str, candidates: Iterable[str]) -> str | None:
     from difflib import SequenceMatcher
 
     def middles(other: str) -> tuple[str, str, str]:
-        """What is left of both without their common start and end, and the other's whole name."""
+        """`name` and `other` without their common start and end, and then `other` whole."""
         start = common_start(name, other)
         end = common_start(name[start:][::-1], other[start:][::-1])
         return name[start : len(name) - end], other[start : len(other) - end], other

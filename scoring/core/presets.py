@@ -10,7 +10,7 @@ from scoring.core.rules import Rules
 
 @dataclass(frozen=True)
 class Preset:
-    """`rules` has only those that are not the default, and `settings` are named as a challenge's are.
+    """A past challenge: the `rules` that differ from the default, and `settings` named as a challenge's.
 
     `blind_only` says that it had no public split, and `differences` where we depart from its own scorer.
     """
@@ -29,7 +29,7 @@ class Preset:
 
     @property
     def site_settings(self) -> dict[str, Any]:
-        """With what all presets share: a team that chose too few final entries gets its best others."""
+        """The preset's settings, and one that all share: unchosen final entries are a team's best others."""
         return {"fills_final_entries": True, **self.settings}
 
 

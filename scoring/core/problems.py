@@ -1,9 +1,14 @@
 """How input is refused, in messages that are safe to store and short enough to read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
 
 LISTED_PROBLEMS = 20
+# A notice that names files or recordings has room for this many.
+NAMED_IN_A_NOTICE = 100
 
 
 @dataclass(frozen=True)
@@ -30,17 +35,16 @@ class Refused(ValueError):
         self.named: dict[str, tuple[str, int | None]] = {}
 
     def __str__(self) -> str:
-        rest = [f"… and {self.more:,} more"] if self.more else []
-        return "\n".join([*map(str, self.problems), *rest])
+        return "\n".join(first_lines([str(problem) for problem in self.problems], self.more))
 
 
 def counted(number: int, noun: str) -> str:
-    """`1 row`, `2,000 rows`."""
+    """A number with its noun, in the plural unless it is one: `1 row`, `2,000 rows`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class Unreadable(Exception):
-    """The cause and the fix. Whoever knows the file, and the line if it is not given, makes it a problem."""
+    """A fault in a file, with its cause and fix. The catcher adds the file's name to make a `Problem`."""
 
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message)
@@ -57,9 +61,16 @@ def quoted(text: str) -> str:
     return f"'{shortened(text.strip(), 80)}'"
 
 
-def listed(texts: Sequence[str], most: int = 5) -> str:
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + rest
+def listed(items: Sequence[Any] | NDArray[Any], most: int = 5, *, show: Callable[[Any], str] = quoted) -> str:
+    """The first few items with commas between them, and how many more there are. `show` writes each one."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(show, items[:most])) + rest
+
+
+def first_lines(lines: Sequence[str], left_out: int = 0) -> list[str]:
+    """The first 20 lines, then one that counts the rest together with those already `left_out`."""
+    more = left_out + len(lines[LISTED_PROBLEMS:])
+    return [*lines[:LISTED_PROBLEMS], f"… and {more:,} more"] if more else list(lines)
 
 
 def number(value: float) -> str:

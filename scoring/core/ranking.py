@@ -5,31 +5,31 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from scoring.core.report import Report, ranking_value
 from scoring.core.rules import Rules, lower_is_better
-from scoring.events.tally.report import Report, ranking_value
 
 # Scores that differ only by the order of a floating-point sum are equal.
 _DECIMALS = 9
 
 
 def merit(value: float | None, ranking: str) -> float | None:
-    """A score turned so that higher is always better."""
+    """A score as it is compared: rounded, and negated if need be so that higher is always better."""
     return None if value is None else round(-value if lower_is_better(ranking) else value, _DECIMALS)
 
 
 def merits(report: Report, rules: Rules) -> tuple[float | None, ...]:
-    """By the ranking, and then by each tie-break."""
+    """A report's merit by the ranking, and then by each tie-break."""
     return tuple(merit(ranking_value(report, ranking), ranking) for ranking in rules.rankings)
 
 
 def costs(merits: Iterable[float | None]) -> tuple[float, ...]:
-    """What sorts the best first, and the undefined last."""
+    """A sort key made of merits, which puts the best first and the undefined last."""
     return tuple(math.inf if each is None else -each for each in merits)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`ties` are its merits by the tie-breaks."""
+    """A submission to be ranked, with its `merit` by the ranking and its merits by the tie-breaks, `ties`."""
 
     submission: int
     team: int
@@ -43,7 +43,7 @@ class Entry:
 
 
 def rank(entries: Iterable[Entry], each: bool = False) -> list[tuple[int, Entry]]:
-    """Each team's best entry, or else `each` entry, with its rank. After two firsts comes a third."""
+    """Rank each team's best entry, or with `each` all entries. Equal ones share a rank, as in 1, 1, 3."""
     ranked: list[tuple[int, Entry]] = []
     placed: set[int] = set()
     level = None

@@ -8,13 +8,8 @@ from typing import Any
 
 from scoring.core.formulas import Term, parse
 from scoring.core.problems import quoted
-from scoring.core.vocabulary import FIVE_METRICS as FIVE_METRICS
-from scoring.core.vocabulary import MEASURES as MEASURES
-from scoring.core.vocabulary import METRICS as METRICS
+from scoring.core.ticks import SECOND
 from scoring.core.vocabulary import NAMED_RANKINGS, VOCABULARIES, measure_of
-from scoring.core.vocabulary import RANKINGS as RANKINGS
-from scoring.core.vocabulary import SZCORE_METRICS as SZCORE_METRICS
-from scoring.events.model.timeline import SECOND
 
 # Raise this when any input would score differently: sites then re-score by themselves.
 SCORER_VERSION = "1"
@@ -29,7 +24,7 @@ USUAL_LONGEST_DETECTION = 300.0
 
 
 def lower_is_better(ranking: str) -> bool:
-    """Only for a ranking by name: in a formula, higher always wins."""
+    """Whether a lower score wins, which only a named ranking can ask for: in a formula, higher wins."""
     return ranking in NAMED_RANKINGS and measure_of(ranking).lower_is_better
 
 
@@ -46,7 +41,7 @@ def ranking_metric(ranking: str) -> str:
 
 
 def trade_off(ranking: str) -> tuple[str, str]:
-    """The sensitivity and the false-alarm rate behind a ranking of events: a formula's own, if any."""
+    """The terms for sensitivity and false alarms behind a ranking of events: a formula's own, if any."""
     own = () if ranking in NAMED_RANKINGS else parse(ranking).terms
     sensitivity, alarms = (
         next((str(term) for term in own if term.name.endswith(name)), f"{ranking_metric(ranking)}.{name}")
@@ -106,13 +101,17 @@ class Rules:
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """Those of the ranking, then those of the tie-breaks."""
+        """The distinct terms of the ranking, and then those of the tie-breaks."""
         return tuple(dict.fromkeys(term for ranking in self.rankings for term in parse(ranking).terms))
 
     def settings(self) -> dict[str, Any]:
-        """The rules as they are stored and hashed. One that is unset leaves no trace."""
-        later = {"tie_break": list(self.tie_break), "task": self.task != Rules.task and self.task}
-        return {"ranking": self.ranking, **self.constants(), **{k: v for k, v in later.items() if v}}
+        """The rules as they are stored and hashed. A rule that is unset is left out."""
+        settings: dict[str, Any] = {"ranking": self.ranking, **self.constants()}
+        if self.tie_break:
+            settings["tie_break"] = list(self.tie_break)
+        if self.task != Rules.task:
+            settings["task"] = self.task
+        return settings
 
     def constants(self) -> dict[str, float]:
         return {name: v for name, v in vars(self).items() if name not in _NOT_CONSTANTS and v is not None}

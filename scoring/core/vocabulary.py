@@ -1,7 +1,7 @@
 """What can be ranked by: each task's terms, and what is known of each measure."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 FIVE_METRICS = ("atwv", "dpalign", "epoch", "ovlp", "taes")
 SZCORE_METRICS = ("szcore_event", "szcore_sample")
@@ -23,9 +23,8 @@ _OF_CLIPS = (
 )
 
 
-@dataclass(frozen=True)
-class Measure:
-    """`about` finishes the sentence "It is …". `possible` are its least and greatest values."""
+class Measure(NamedTuple):
+    """A measure's name and nature. `about` finishes "It is …", and `possible` is its range of values."""
 
     title: str
     about: str
@@ -78,15 +77,15 @@ _UNKNOWN = Measure("", "", (-math.inf, math.inf), written="points")
 
 
 def measure_of(name: str) -> Measure:
-    """For `"f1"`, `"taes.f1"` and `"szcore_event.mean_f1"` alike."""
+    """Look up a measure by any name that ends in it: `"f1"`, `"taes.f1"` or `"szcore_event.mean_f1"`."""
     return _KNOWN.get(name.rpartition(".")[2].removeprefix("mean_"), _UNKNOWN)
 
 
-@dataclass(frozen=True)
-class Vocabulary:
-    """`rankings` may stand alone, and the first is the default. `others` appear only in formulas.
+class Vocabulary(NamedTuple):
+    """One task's terms. `rankings` may stand alone, the first as the default; `others` only in formulas.
 
-    `constants` are the rules that its scores depend on, besides the rankings.
+    The task's `Evidence` must work out each of its `averages`, where a term's `average` asks for one.
+    `constants` are the rules that the task's scores depend on, besides the rankings.
     """
 
     rankings: tuple[str, ...]

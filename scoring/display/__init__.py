@@ -1,0 +1,1 @@
+"""How results are shown, for any task: figures, words, tables, sections and charts."""

@@ -25,7 +25,7 @@ def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Se
     ranking = result.ranking
     scores = [figure(value, ranking) for value in (result.first, result.second, result.difference)]
     difference = Table(
-        "Paired over clips" if result.caveat else "Paired over patients",
+        f"Paired over {result.paired_over}",
         ["Measure", *names, "Difference", "95% interval", "p"],
         [[ranking_name(ranking), *scores, interval_text(result.interval, ranking), p_text(result.p)]],
     )
@@ -78,7 +78,7 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
 def standings_table(
     names: Sequence[str], agreement: MetricAgreement, uncertainty: Sequence[Uncertainty] | None
 ) -> Table:
-    """A small board, for entries in board order."""
+    """A small board of these entries, which are in board order."""
     ranking = agreement.rankings[0]
     header = ["Entry", "Rank", ranking_name(ranking)]
     rows = [
@@ -103,7 +103,7 @@ def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
     lead = merit(result.difference, result.ranking)
     if lead is None or result.p is None:
         return "A score is undefined, so the two cannot be compared."
-    units = "clips" if result.caveat else "patients"
+    units = result.paired_over
     method = (
         f"The difference is the first minus the second, on the same {units}. {result.caveat or ''}".rstrip()
     )

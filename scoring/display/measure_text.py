@@ -18,13 +18,14 @@ UNDEFINED = "–"
 
 
 def ranking_name(ranking: str) -> str:
-    """`"taes.f1"` is `"TAES F1"`. A formula is just the score."""
+    """A ranking's name for people: `"TAES F1"` for `"taes.f1"`, and `"Score"` for a formula."""
     term = parse(ranking).lone_term
     return term_name(term) if term else "Score"
 
 
 def term_name(term: Term) -> str:
-    metric, title = METRIC_NAMES.get(term.name.partition(".")[0], ""), measure_of(term.name).title
+    metric = METRIC_NAMES.get(term.name.partition(".")[0], "")
+    title = measure_of(term.name).title
     mean = "mean " if ".mean_" in term.name else ""
     name = f"{metric} {mean}{title}" if metric and metric != title else title[:1].upper() + title[1:]
     return f"{name} {term.average.replace('_', ' ')}".rstrip()

@@ -3,8 +3,8 @@
 import re
 
 from scoring.core.formulas import Term, parse
-from scoring.core.rules import MEASURES, Rules, lower_is_better
-from scoring.core.vocabulary import measure_of
+from scoring.core.rules import Rules, lower_is_better
+from scoring.core.vocabulary import MEASURES, measure_of
 from scoring.display.measure_text import METRIC_NAMES, ranking_name, term_name
 
 _COUNTING = {
@@ -21,19 +21,19 @@ _TERM = re.compile(r"(?<![\w.])[a-z_][\w.]*(?: ?\( ?[\w.]+ ?\))?")
 
 
 def shown_terms(rules: Rules) -> list[str]:
-    """What a board shows beside the score: the terms behind it, averaged as they are ranked."""
+    """The terms that a board shows beside the score: those behind it, averaged as they are ranked."""
     names = [*_companions(rules.ranking), *map(str, rules.terms)]
     return [name for name in dict.fromkeys(names) if name != rules.ranking]
 
 
 def term_about(term: str) -> str:
-    """One sentence, for a column's heading."""
+    """One sentence that says what a term measures, for a column's heading."""
     about = _about(parse(term).terms[0])
     return f"{about[:1].upper()}{about[1:]}."
 
 
 def ranking_in_words(rules: Rules) -> list[str]:
-    """Sentences for a challenge's overview."""
+    """The sentences that explain the ranking and its tie-breaks in a challenge's overview."""
     better = "lower" if lower_is_better(rules.ranking) else "higher"
     sentences = [f"Entries are ranked by {spelled_out(rules.ranking)}; {better} is better."]
     sentences += [f"{term_name(term)} is {_about(term)}." for term in rules.terms]
@@ -51,7 +51,7 @@ def ranking_in_words(rules: Rules) -> list[str]:
 
 
 def spelled_out(ranking: str) -> str:
-    """`"100 × OVLP sensitivity − 0.4 × (EPOCH FA/24 h) ÷ 24"`."""
+    """A ranking with its terms named for people: `"100 × OVLP sensitivity − 0.4 × (EPOCH FA/24 h) ÷ 24"`."""
     if parse(ranking).lone_term:
         return ranking_name(ranking)
 

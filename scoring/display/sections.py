@@ -1,9 +1,10 @@
 """What a template is given. Every string is plain text, to be escaped."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from scoring.core.evidence import FEWEST_PATIENTS
 from scoring.display.measure_text import UNDEFINED, figure
-from scoring.statistics.intervals import FEWEST_PATIENTS
 
 TOO_FEW_PATIENTS = f"There are too few patients for intervals or tests, which need {FEWEST_PATIENTS}."
 
@@ -11,9 +12,8 @@ _LONG_TABLE = 12
 _SMALLEST_P = 0.001
 
 
-@dataclass(frozen=True)
-class Table:
-    """The first `text_columns` are text and the rest figures. A `folded` table starts closed."""
+class Table(NamedTuple):
+    """A table whose first `text_columns` are text, and the rest figures. A `folded` one starts closed."""
 
     caption: str
     header: list[str]
@@ -22,15 +22,14 @@ class Table:
     folded: bool = False
 
 
-@dataclass(frozen=True)
-class Section:
-    """`charts` are keys of `scoring.events.charts.CHARTS`."""
+class Section(NamedTuple):
+    """A titled part of an analysis or a comparison. `charts` are names among an `Explainer`'s charts."""
 
     id: str
     title: str
     text: str
-    tables: list[Table] = field(default_factory=list)
-    charts: list[str] = field(default_factory=list)
+    tables: Sequence[Table] = ()
+    charts: Sequence[str] = ()
 
 
 def listing(caption: str, header: list[str], rows: list[list[str]]) -> Table:

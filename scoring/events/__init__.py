@@ -1,1 +1,1 @@
-"""Marking seizures in recordings. The floors below `tasks` do the work."""
+"""Marking seizures in recordings. `task` joins the parts, which have the same names as those of clips."""

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.ticks import DAY, SECOND
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference, build_reference
-from scoring.events.model.timeline import DAY, SECOND, Events, to_ticks
+from scoring.events.model.timeline import Events, to_ticks
 
 
 def simulate_reference(
     prefix: str, *, patients: int, recordings: int, hours: float, seizures: int, seed: int
 ) -> Reference:
-    """`hours` and `seizures` are totals. As in real sets, a few patients have most of the seizures."""
+    """Make up a reference with `hours` and `seizures` in all. A few patients have most of the seizures."""
     random = np.random.default_rng(seed)
     patient = np.arange(recordings) % patients
     share = random.uniform(0.3, 1.7, recordings)
@@ -27,8 +28,8 @@ def simulate_reference(
 
 
 @dataclass(frozen=True)
-class Detector:
-    """`finds` is the share of seizures it fires on. `delay` and `overrun` are typical seconds."""
+class SimulatedDetector:
+    """A made-up detector that `finds` a share of the seizures. `delay` and `overrun` are typical seconds."""
 
     finds: float
     false_alarms_a_day: float
@@ -37,7 +38,7 @@ class Detector:
     overrun: float = 0
 
 
-def simulate_detections(reference: Reference, detector: Detector, *, seed: int) -> Hypothesis:
+def simulate_detections(reference: Reference, detector: SimulatedDetector, *, seed: int) -> Hypothesis:
     random = np.random.default_rng(seed)
     recordings, seizures = reference.recordings, reference.seizures
     # The same patients are hard for every detector.
@@ -55,7 +56,8 @@ def simulate_detections(reference: Reference, detector: Detector, *, seed: int) 
     false_start = (random.random(len(where)) * (recordings.duration[where] - SECOND)).astype(np.int64)
     false_stop = false_start + to_ticks(2 + random.gamma(2, 8, len(where)))
 
-    recording, hundredth = np.append(found.recording, where), SECOND // 100
+    recording = np.append(found.recording, where)
+    hundredth = SECOND // 100
     start = np.append(start, false_start) // hundredth * hundredth
     stop = np.minimum(np.append(stop, false_stop) // hundredth * hundredth, recordings.duration[recording])
     confidence = np.append(random.beta(5, 2, len(found)), random.beta(2, 3, len(where))).round(3)

@@ -6,20 +6,25 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 
-def as_text(cell: object) -> object:
-    """A spreadsheet runs text that starts like a formula; an apostrophe in front keeps it text."""
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]], *, quotes_all_text: bool = True) -> str:
+    """A table as CSV. Without `quotes_all_text`, a row is quoted only where it must be, as the header is."""
+    buffer = io.StringIO()
+    sparing, quoting = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
+    (quoting if _holds_a_separator(header) else sparing).writerow(map(_as_text, header))
+    for row in rows:
+        (quoting if quotes_all_text or _holds_a_separator(row) else sparing).writerow(map(_as_text, row))
+    return buffer.getvalue()
+
+
+def _holds_a_separator(row: Sequence[object]) -> bool:
+    """Whether a row holds a semicolon or a tab, at which some spreadsheets would start a new cell."""
+    return any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in row)
+
+
+def _as_text(cell: object) -> object:
+    """A cell with an apostrophe in front if it starts like a formula, which a spreadsheet would run."""
     if isinstance(cell, str) and unicodedata.normalize("NFKC", cell).lstrip().startswith(
         ("=", "+", "-", "@")
     ):
         return f"'{cell}"
     return cell
-
-
-def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    # All text is quoted: where the separator is a semicolon, a bare one would start a new cell.
-    buffer = io.StringIO()
-    buffer.write(",".join(header) + "\r\n")
-    csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [as_text(cell) for cell in row] for row in rows
-    )
-    return buffer.getvalue()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from scoring.core.problems import Problem, Refused, counted, number, quoted
-from scoring.events.model.timeline import DAY, LONGEST_RECORDING, SECOND
+from scoring.core.ticks import DAY, LONGEST_RECORDING, SECOND
 
 WRONG_UNIT = "Are the times in samples or milliseconds? Give seconds from the start of the recording."
 _WORDING = {
@@ -19,7 +19,7 @@ _WORDING = {
 
 @dataclass(frozen=True)
 class Limits:
-    """Input past any of these is refused. The two on uploads do not apply to local files."""
+    """The limits past which input is refused. The two on uploads do not apply to local files."""
 
     upload_bytes: int = 100_000_000
     unpacked_bytes: int = 500_000_000

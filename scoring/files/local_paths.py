@@ -1,4 +1,4 @@
-"""Files, folders and list files on this machine. Uploads never come this way."""
+"""Files, folders and list files on this machine. No path in an upload is ever opened."""
 
 import os
 import re
@@ -8,48 +8,34 @@ from functools import partial
 from pathlib import Path
 
 from scoring.core.problems import Unreadable, counted, listed, quoted, shortened
-from scoring.events.reading.gathering import Intake
-from scoring.events.reading.recording_names import base_name
-from scoring.events.reading.rows.whole_file import entries, is_list_file
-from scoring.files.archives.members import Member, ReadAt, holds_samples, is_passed_over, read_at
+from scoring.files.archives.members import Member, ReadAt, read_at
 from scoring.files.archives.streams import whole
-from scoring.files.eeg import other_formats as other_eeg
-from scoring.files.opening import is_wanted, read_collection, read_member
+from scoring.files.eeg.other_formats import is_part
+from scoring.files.file_kinds import ONE_RECORDING, is_passed_over, is_recording, is_wanted
+from scoring.files.names import base_name
+from scoring.files.reading_state import ReadingState
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import ONE_RECORDING
+from scoring.files.text.lines import Line, rows_in
+
+# NEDC's list files name one such file a line.
+_LISTED = (".csv_bi", ".csv", ".tse_bi", ".tse", ".tsv", ".txt", ".xlsx", ".json")
 
 
-def read_path(given: str | os.PathLike[str], intake: Intake) -> Intake:
-    path = Path(given)
-    name = intake.name = shortened(str(path))
-    with intake.faults_in(name):
-        found = gather(path, intake)
-        if isinstance(found, Member):
-            read_member(found, intake, alone=True)
-        else:
-            read_collection(found, name, intake, packed=False)
-    return intake
-
-
-def gather(path: Path, intake: Intake) -> list[Member] | Member:
-    """The files of a folder or a list file, or else this one."""
+def members_at(path: Path, state: ReadingState) -> list[Member] | Member:
+    """The files of a folder or a list file, or else the one file that lies at this path."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return _in_folder(path, intake)
-    if is_recording(path, intake) and os.path.isfile(path):  # noqa: PTH113
-        return _member(str(path), intake)
-    data, name = load(path, intake), shortened(str(path))
-    text = Text(data[:8192], name, intake.limits)
-    if not (text.is_binary or intake.read_table) and _is_list(text):
-        return list(_listed(Text(data, name, intake.limits), path, intake))
+        return _in_folder(path, state)
+    if is_recording(path, state.quirks) and os.path.isfile(path):  # noqa: PTH113
+        return _member(str(path), state)
+    data, name = load(path, state), shortened(str(path))
+    text = Text(data[:8192], name, state.limits)
+    if state.knows_list_files and not text.is_binary and _is_list(text):
+        return list(_listed(Text(data, name, state.limits), path, state))
     return Member(str(path), lambda: data, len(data))
 
 
-def is_recording(path: Path, intake: Intake) -> bool:
-    return holds_samples(path.name) or (not intake.options.is_before(3) and bool(other_eeg.format_of(path)))
-
-
-def _member(path: str, intake: Intake) -> Member:
-    return Member(path, partial(load, path, intake), os.path.getsize(path), partial(_open, path), True)  # noqa: PTH202
+def _member(path: str, state: ReadingState) -> Member:
+    return Member(path, partial(load, path, state), os.path.getsize(path), partial(_open, path), True)  # noqa: PTH202
 
 
 @contextmanager
@@ -63,8 +49,8 @@ def _open(path: str) -> Iterator[ReadAt]:
         raise Unreadable(f"Cannot read it: {error.strerror}.") from None
 
 
-def load(path: Path | str, intake: Intake) -> bytes:
-    most = intake.limits.unpacked_bytes
+def load(path: Path | str, state: ReadingState) -> bytes:
+    most = state.limits.unpacked_bytes
     try:
         with open(path, "rb") as stream:  # noqa: PTH123
             # A pipe has no size to ask for.
@@ -73,7 +59,7 @@ def load(path: Path | str, intake: Intake) -> bytes:
     except (OSError, ValueError) as error:
         raise Unreadable(f"Cannot open it: {getattr(error, 'strerror', error)}. Check the path.") from None
     if max(size, len(data)) > most:
-        raise intake.limits.refusal("unpacked_bytes", shortened(str(path)))
+        raise state.limits.refusal("unpacked_bytes", shortened(str(path)))
     return data
 
 
@@ -85,11 +71,11 @@ def _is_list(text: Text) -> bool:
         return False
 
 
-def _in_folder(top: Path, intake: Intake) -> list[Member]:
+def _in_folder(top: Path, state: ReadingState) -> list[Member]:
     members, dangling = [], []
-    for path in _walk(top, intake):
+    for path in _walk(top, state):
         if os.path.isfile(path):  # noqa: PTH113
-            members.append(_member(path, intake))
+            members.append(_member(path, state))
         elif not os.path.exists(path):  # noqa: PTH110
             dangling.append(path)
     is_bids = any(
@@ -98,7 +84,7 @@ def _in_folder(top: Path, intake: Intake) -> list[Member]:
     if dangling and not is_bids:
         # Outside BIDS, a link to annotations is refused, and an annotated recording needs no EDF.
         members += (
-            Member(path, partial(load, path, intake))
+            Member(path, partial(load, path, state))
             for path in dangling
             if not is_passed_over(base_name(path))
         )
@@ -106,7 +92,7 @@ def _in_folder(top: Path, intake: Intake) -> list[Member]:
         dangling = [path for path in dangling if _stem(base_name(path)) not in annotated]
     if not dangling:
         return members
-    intake.notice(
+    state.notice(
         f"Passed over {counted(len(dangling), 'dangling link')}: "
         f"{listed([base_name(path) for path in dangling])}. "
         "In a DataLad clone, datalad get fetches them."
@@ -114,7 +100,7 @@ def _in_folder(top: Path, intake: Intake) -> list[Member]:
     # Without its events, a recording's sidecar or EDF would say that it has no seizures.
     lost = {_stem(path) for path in dangling if path.lower().endswith(ONE_RECORDING)}
     if lost:
-        intake.notice(f"Left out {counted(len(lost), 'recording')} whose annotations are such a link.")
+        state.notice(f"Left out {counted(len(lost), 'recording')} whose annotations are such a link.")
     return [each for each in members if _stem(each.name) not in lost]
 
 
@@ -122,7 +108,7 @@ def _stem(path: str) -> str:
     return re.sub(r"(?:_events|_i?eeg)?\.[^./\\]*$", "", path)
 
 
-def _walk(top: Path, intake: Intake) -> Iterator[str]:
+def _walk(top: Path, state: ReadingState) -> Iterator[str]:
     def refuse(error: OSError) -> None:
         raise Unreadable(f"Cannot open {quoted(str(error.filename))}: {error.strerror}.")
 
@@ -136,18 +122,31 @@ def _walk(top: Path, intake: Intake) -> Iterator[str]:
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
         prefix = str(here / "_")[:-1]
-        wanted = (prefix + name for name in sorted(files) if is_wanted(name, intake))
-        yield from (path for path in wanted if intake.options.is_before(3) or not other_eeg.is_part(path))
+        wanted = (prefix + name for name in sorted(files) if is_wanted(name, state.quirks))
+        yield from (path for path in wanted if state.quirks.no_eeg_but_edf or not is_part(path))
 
 
-def _listed(text: Text, list_path: Path, intake: Intake) -> Iterator[Member]:
-    for line in entries(text):
+def _listed(text: Text, list_path: Path, state: ReadingState) -> Iterator[Member]:
+    for line in _entries(text):
         written = os.path.expanduser(os.path.expandvars(line.text))  # noqa: PTH111 (Path's raises)
         places = (list_path.parent / written, Path(written))
         if path := next(filter(os.path.isfile, places), None):
-            yield _member(str(path), intake)
+            yield _member(str(path), state)
         else:
             fix = "Set the variable in it." if "$" in written else "Check the path."
-            intake.add_unreadable(
+            state.add_unreadable(
                 Unreadable(f"There is no file {quoted(written)}. {fix}"), text.name, line.number
             )
+
+
+def _entries(text: Text) -> Iterator[Line]:
+    for first, block in text.blocks():
+        yield from (Line(line.number, line.text.strip()) for line in rows_in(block, first))
+
+
+def is_list_file(text: Text) -> bool:
+    """Whether a text lists files. Two lines decide, as a table's title or last column may also name one."""
+    # A list shows itself at once; this keeps a flood of blank lines from being walked through here.
+    top = Text(text.data[:8192], text.name, text.limits)
+    paths = [line.text for line, _ in zip(_entries(top), range(2), strict=False)]
+    return bool(paths) and all(path.lower().endswith(_LISTED) for path in paths)

@@ -1,185 +1,149 @@
-"""Find the annotation files in what was given: one file, or a collection of them.
+"""The one way from a source to the files in it: through folders, archives, compression and workbooks.
 
-A file given `alone` has to be readable, where a collection may hold others beside its annotations.
+A file given `alone` has to be readable, where a collection may hold others beside its tables.
 A file that is `packed` in an archive may not be an archive itself.
 """
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
-from scoring.core.problems import Problem, Unreadable, listed, shortened
-from scoring.events.reading.format_choice import BINARY_FORMATS, read_text
-from scoring.events.reading.gathering import Intake
-from scoring.events.reading.recording_files import one_a_recording
-from scoring.events.reading.recording_names import base_name
-from scoring.events.reading.rows.whole_file import is_list_file
-from scoring.files.archives.members import (
-    Member,
-    holds_samples,
-    is_hidden,
-    is_passed_over,
-    without_superseded,
-)
+from scoring.core.problems import Unreadable, listed, shortened
+from scoring.files import file_kinds
+from scoring.files.archives.members import Member, holds_samples
 from scoring.files.archives.streams import damage_refused, decompressing, is_compressed, measured, whole
-from scoring.files.eeg import bids_folders as bids
-from scoring.files.eeg import other_formats as other_eeg
+from scoring.files.eeg.bids_folders import inherited_sidecars, is_sidecar, side_folders, sidecar_duration
+from scoring.files.local_paths import is_list_file, members_at
+from scoring.files.names import base_name
+from scoring.files.reading_state import ReadingState
+from scoring.files.source import File, Source
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import ONE_RECORDING
-
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_TAR_MARK = slice(257, 263)
-_NOT_READ = {
-    b"7z\xbc\xaf": "This is a 7z archive. Make a zip instead.",
-    b"Rar!": "This is a RAR archive. Make a zip instead.",
-    b"\x28\xb5\x2f\xfd": "This is compressed with Zstandard. Use zip or gzip instead.",
-    b"\xd0\xcf\x11\xe0": "This is an old or encrypted Office file. Save it as plain .xlsx or CSV.",
-    b"PAR1\x15": "This is a Parquet file. Save the table as CSV.",
-    b"\x89HDF": "This is an HDF5 file. Save the table as CSV, or a series as .npy.",
-    b"%PDF": "This is a PDF. Give the rows as text, CSV or .xlsx.",
-    b"{\\rtf": "This is rich text. Save it as plain text.",
-    b"version https://git-lfs": "This is a Git LFS pointer. Fetch the file itself with git lfs pull.",
-    b"<!DOCTYPE": "This is a web page. Download the file itself.",
-}
-_BINARY_SUFFIXES = tuple(suffix for each in BINARY_FORMATS for suffix in each.SUFFIXES)
-_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".7z", ".rar", ".zst", ".parquet", *ONE_RECORDING)
 
 
-def read_upload(data: bytes, filename: str, intake: Intake) -> Intake:
-    name = base_name(filename) or "upload"
-    intake.name = shortened(name)
-    if len(data) > intake.limits.upload_bytes:
-        raise intake.limits.refusal("upload_bytes", intake.name)
-    intake.start_clock()
-    read_member(Member(name, lambda: data, len(data)), intake, alone=True)
-    return intake
+class TextFile(NamedTuple):
+    """A text or a sheet. Its faults are told of `name`, and `file` is its bare name, or a sheet's title."""
+
+    name: str
+    text: Text
+    file: str
+    is_alone: bool
 
 
-def is_wanted(name: str, intake: Intake) -> bool:
-    """Whether a file of this name may have something to say."""
-    if not is_passed_over(name):
-        return True
-    is_special = name.lower().endswith(_BINARY_SUFFIXES) or bids.is_sidecar(name) or _may_be_eeg(name, intake)
-    return is_special and not (intake.options.is_legacy or is_hidden(name))
+class Sidecar(NamedTuple):
+    """A BIDS sidecar with the duration that it gives. `path` is its name without a suffix such as `.gz`."""
+
+    name: str
+    path: str
+    duration: float | None
+    is_inherited: bool = False
 
 
-def _may_be_eeg(name: str, intake: Intake) -> bool:
-    return name.lower().endswith(other_eeg.ALL_SUFFIXES) and not intake.options.is_before(3)
+class BinaryFile(NamedTuple):
+    """A recording, an array or another file that is known not to be a table. It may not be loaded yet."""
+
+    name: str
+    kind: file_kinds.BinaryKind
+    member: Member
 
 
-def without_side_folders(members: Sequence[Member], intake: Intake) -> list[Member]:
-    aside = bids.side_folders([member.name for member in members])
+Found = TextFile | Sidecar | BinaryFile
+
+
+def files_in(source: Source, state: ReadingState) -> Iterator[Found]:
+    """Each file of a source in turn. What cannot be opened is added to the problems of `state`."""
+    if isinstance(source, File):
+        name = base_name(source.name) or "upload"
+        state.name = shortened(name)
+        if len(source.data) > state.limits.upload_bytes:
+            raise state.limits.refusal("upload_bytes", state.name)
+        state.start_clock()
+        yield from _in_member(Member(name, lambda: source.data, len(source.data)), state, alone=True)
+        return
+    state.name = shortened(str(Path(source)))
+    with state.faults_in(state.name):
+        members = members_at(Path(source), state)
+        if isinstance(members, Member):
+            yield from _in_member(members, state, alone=True)
+        else:
+            yield from files_among(members, state.name, state, packed=False)
+
+
+def files_among(
+    members: Sequence[Member], name: str, state: ReadingState, *, packed: bool
+) -> Iterator[Found]:
+    """Each file of the collection called `name`, which is a folder, a list file or an archive."""
+    state.spend("files", len(members), name)
+    wanted = [each for each in members if not packed or file_kinds.is_wanted(each.name, state.quirks)]
+    inherited: set[str] = set()
+    if not state.quirks.bids_folders_are_all_alike:
+        wanted = without_side_folders(wanted, state)
+        inherited = inherited_sidecars([member.name for member in wanted])
+    for member in file_kinds.without_superseded(wanted):
+        if member.name in inherited:
+            with state.faults_in(member.name):
+                duration = sidecar_duration(Text(member.load(), member.name, state.limits))
+                yield Sidecar(member.name, member.name, duration, is_inherited=True)
+        else:
+            yield from _in_member(member, state, alone=False, packed=packed)
+
+
+def without_side_folders(members: Sequence[Member], state: ReadingState) -> list[Member]:
+    aside = side_folders([member.name for member in members])
     if aside:
         folders = listed(sorted(set(aside.values())))
-        intake.notice(f"Passed over {folders}, which in BIDS does not hold the data set's own annotations.")
+        state.notice(f"Passed over {folders}, which in BIDS does not hold the data set's own annotations.")
     return [member for member in members if member.name not in aside]
 
 
-def read_collection(members: Sequence[Member], name: str, intake: Intake, *, packed: bool) -> None:
-    intake.spend("files", len(members), name)
-    wanted = [member for member in members if not packed or is_wanted(member.name, intake)]
-    inherited: set[str] = set()
-    if not intake.options.is_legacy:
-        wanted = without_side_folders(wanted, intake)
-        inherited = bids.inherited_sidecars([member.name for member in wanted])
-    for member in without_superseded(wanted):
-        if member.name in inherited:
-            with intake.faults_in(member.name):
-                bids.read_inherited(
-                    Text(member.load(), member.name, intake.limits), base_name(member.name), intake
-                )
+def _in_member(member: Member, state: ReadingState, *, alone: bool, packed: bool = False) -> Iterator[Found]:
+    """The member itself if its name shows it to be binary, and else what its bytes hold."""
+
+    def load() -> bytes:
+        state.spend("unpacked_bytes", 0 if packed else member.size, name)
+        return member.load()
+
+    name = member.name
+    # Not `faults_in`, whose cost shows in a tree of thousands of short files.
+    try:
+        if file_kinds.is_other_eeg(member, state.quirks, alone=alone):
+            yield BinaryFile(name, "other EEG", member)
+        elif kind := file_kinds.binary_by_name(name, state.quirks):
+            yield BinaryFile(name, kind, Member(name, load, member.size, member.open or member.opened))
         else:
-            read_member(member, intake, alone=False, packed=packed)
+            yield from _in_bytes(name, name, member.load(), state, alone=alone, packed=packed)
+    except Unreadable as error:
+        state.add_unreadable(error, name)
 
 
-def read_member(member: Member, intake: Intake, *, alone: bool, packed: bool = False) -> None:
-    with intake.faults_in(member.name):
-        if _may_be_eeg(member.name, intake) and other_eeg.take(member, intake, alone=alone):
-            return
-        if intake.options.is_legacy or not member.name.lower().endswith(_BINARY_SUFFIXES):
-            _read(member.name, member.load(), intake, alone=alone, packed=packed)
-            return
-
-        def load() -> bytes:
-            intake.spend("unpacked_bytes", 0 if packed else member.size, member.name)
-            return member.load()
-
-        reader = next(each for each in BINARY_FORMATS if member.name.lower().endswith(each.SUFFIXES))
-        opened = member.open or member.opened
-        reader.read(Member(member.name, load, member.size, opened), intake)
-
-
-def read_postponed(intake: Intake) -> None:
-    """Beside files of events, a series is the raw output that they were made of, or something else."""
-    files = {each.recording.casefold(): each for each in reversed(one_a_recording(intake))}
-    for name, finish in intake.awaiting_files:
-        with intake.faults_in(name):
-            finish(files)
-    for postponed in (intake.postponed, intake.postponed_truth):
-        has_rows = intake.has_annotations
-        for name, read in postponed:
-            if has_rows:
-                intake.superseded.append(name)
-            else:
-                with intake.faults_in(name):
-                    read()
-
-
-def account_for_files(intake: Intake) -> None:
-    """Refuse a collection that gave nothing, and say which files that might have held rows did not."""
-    if intake.superseded:
-        intake.notice(
-            f"Passed over {listed(intake.superseded)}, since other files give the rows. Series, arrays and a "
-            "data set's own lists are read when given alone."
-        )
-    if intake.unread_recordings and not (intake.has_annotations or intake.recording_files):
-        intake.add_problem(next(iter(intake.unread_recordings.values())))
-    elif intake.unread_recordings and (intake.is_reference or intake.recording_files):
-        intake.notice_unread_recordings()
-    described = {mention.name.casefold() for mention in intake.mentions} if intake.unread else set()
-    unread = [problem for name, problem in intake.unread.items() if name not in described]
-    if unread and not intake.has_annotations:
-        intake.add_problem(unread[0])
-    intake.passed_over += [problem.file or "" for problem in unread]
-    skipped = f" Passed over {listed(intake.passed_over)}." if intake.passed_over else ""
-    if not intake.has_annotations and (skipped or not intake.sources):
-        intake.refuse_problems()
-        message = f"No annotation file was found. Include rows of recording, start and stop.{skipped}"
-        intake.add_problem(Problem(message, intake.name))
-    elif skipped:
-        intake.notice(f"Passed over {listed(intake.passed_over)}, in which no annotations were recognised.")
-    intake.refuse_problems()
-
-
-def _read(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bool) -> None:
-    if data.startswith(_ZIP):
-        _read_zip(name, data, intake, alone=alone, packed=packed)
+def _in_bytes(
+    given: str, name: str, data: bytes, state: ReadingState, *, alone: bool, packed: bool
+) -> Iterator[Found]:
+    """The files that these bytes hold. `name` is the `given` name, less any suffix of compression."""
+    if data.startswith(file_kinds.ZIP_STARTS):
+        yield from _in_zip(name, data, state, alone=alone, packed=packed)
     elif is_compressed(data):
         _check_level(packed)
-        # It stays open, since EDFs and arrays in a tar are read last.
-        stream = decompressing(data)
-        with damage_refused():
-            is_tar = _is_tar(stream.read(_TAR_MARK.stop))
-            stream.seek(0)
-        if is_tar:
-            _read_tar(name, stream, intake)
-            return
-        intake.spend(
-            "unpacked_bytes", size := measured(stream, intake.left("unpacked_bytes") + 1, intake), name
-        )
-        stream.seek(0)
-        inner = name[: name.rfind(".")] if name.lower().endswith((".gz", ".bz2", ".xz")) else name
-        _read(inner, whole(stream, size), intake, alone=alone, packed=True)
-    elif _is_tar(data):
+        yield from _in_compressed(name, data, state, alone=alone)
+    elif file_kinds.is_tar(data):
         _check_level(packed)
-        _read_tar(name, io.BytesIO(data), intake)
-    elif alone and (
-        reader := next((f for f in BINARY_FORMATS if f.SIGNATURE and f.SIGNATURE.match(data)), None)
-    ):
-        reader.read(Member(name, lambda: data, len(data)), intake)
+        yield from _in_tar(name, io.BytesIO(data), state)
+    elif alone and (kind := file_kinds.binary_by_content(data)):
+        yield BinaryFile(given, kind, Member(name, lambda: data, len(data)))
     else:
-        intake.spend("unpacked_bytes", 0 if packed else len(data), name)
-        if not _read_plain(name, data, intake, alone=alone):
-            intake.passed_over.append(name)
+        state.spend("unpacked_bytes", 0 if packed else len(data), name)
+        text = Text(data, name, state.limits)
+        file = base_name(name)
+        if not file_kinds.is_text(text, file, alone=alone):
+            state.passed_over.append(name)
+        elif is_sidecar(file):
+            yield Sidecar(given, name, sidecar_duration(text))
+        elif alone and data.startswith(file_kinds.JSON_STARTS):
+            raise Unreadable("This is JSON, which is not read. Give the rows as text, CSV or .xlsx.")
+        elif alone and state.knows_list_files and is_list_file(text):
+            raise Unreadable("This is a list file, which only names other files. Zip the files themselves.")
+        else:
+            yield TextFile(given, text, file, alone)
 
 
 def _check_level(packed: bool) -> None:
@@ -187,62 +151,55 @@ def _check_level(packed: bool) -> None:
         raise Unreadable("This is an archive inside an archive, and the limit is one level. Unpack it first.")
 
 
-def _is_tar(data: bytes) -> bool:
-    return data[_TAR_MARK] in (b"ustar\0", b"ustar ") and b"\0" in data[: _TAR_MARK.start]
+def _in_compressed(name: str, data: bytes, state: ReadingState, *, alone: bool) -> Iterator[Found]:
+    # It stays open, since EDFs and arrays in a tar are read last.
+    stream = decompressing(data)
+    with damage_refused():
+        is_tar = file_kinds.is_tar(stream.read(file_kinds.TAR_MARK.stop))
+        stream.seek(0)
+    if is_tar:
+        return _in_tar(name, stream, state)
+    size = measured(stream, state.left("unpacked_bytes") + 1, state)
+    state.spend("unpacked_bytes", size, name)
+    stream.seek(0)
+    inner = name[: name.rfind(".")] if name.lower().endswith((".gz", ".bz2", ".xz")) else name
+    return _in_bytes(name, inner, whole(stream, size), state, alone=alone, packed=True)
 
 
-def _read_tar(name: str, stream: io.BufferedIOBase, intake: Intake) -> None:
+def _in_tar(name: str, stream: io.BufferedIOBase, state: ReadingState) -> Iterator[Found]:
     from scoring.files.archives.tars import tar_members
 
-    read_collection(tar_members(stream, name, intake), name, intake, packed=True)
+    return files_among(tar_members(stream, name, state), name, state, packed=True)
 
 
-def _read_zip(name: str, data: bytes, intake: Intake, *, alone: bool, packed: bool) -> None:
+def _in_zip(name: str, data: bytes, state: ReadingState, *, alone: bool, packed: bool) -> Iterator[Found]:
     from scoring.files.archives import workbook
     from scoring.files.archives.zips import zip_members
 
-    members = zip_members(data, name, intake)
+    members = zip_members(data, name, state)
     is_workbook = workbook.is_workbook(member.name for member in members)
     _check_level(packed and not is_workbook)
-    intake.spend("unpacked_bytes", sum(each.size for each in members if not holds_samples(each.name)), name)
-    if not is_workbook:
-        read_collection(members, name, intake, packed=True)
+    size = sum(member.size for member in members if not holds_samples(member.name))
+    state.spend("unpacked_bytes", size, name)
+    if is_workbook:
+        return _in_sheets(name, workbook.sheets(data, name, members, state), state, alone=alone)
+    return files_among(members, name, state, packed=True)
+
+
+def _in_sheets(
+    name: str, sheets: dict[str, bytes], state: ReadingState, *, alone: bool
+) -> Iterator[TextFile]:
+    """A workbook's only sheet stands for the workbook. Several are like files, each called by its title."""
+    if len(sheets) < 2:
+        yield TextFile(name, Text(b"".join(sheets.values()), name, state.limits), base_name(name), alone)
         return
-    sheets = {
-        title: text for title, text in workbook.sheets(data, name, members, intake).items() if text.strip()
-    }
     read = []
-    for title, content in (sheets or {"": b""}).items():
-        # Several sheets are like several files, each called by its title.
-        shown, file = (f"{name} [{title}]", title) if len(sheets) > 1 else (name, base_name(name))
-        with intake.faults_in(shown):
-            if read_text(Text(content, shown, intake.limits), file, intake, alone=alone and len(sheets) < 2):
-                read.append(title)
-            else:
-                intake.passed_over.append(shown)
+    for title, content in sheets.items():
+        shown = f"{name} [{title}]"
+        passed_over = len(state.passed_over)
+        yield TextFile(shown, Text(content, shown, state.limits), title, is_alone=False)
+        # By now the task has read the sheet, or else passed it over.
+        if len(state.passed_over) == passed_over:
+            read.append(title)
     if len(read) > 1:
-        intake.notice(f"Read the sheets {listed(read, 20)} together, as one file.")
-
-
-def _read_plain(name: str, data: bytes, intake: Intake, *, alone: bool) -> bool:
-    """Whether the file holds annotations."""
-    file, text = base_name(name), Text(data, name, intake.limits)
-    for signature, message in _NOT_READ.items():
-        if data.startswith(signature):
-            if alone or file.lower().endswith(_TABLES):
-                raise Unreadable(message)
-            return False
-    if text.is_binary:
-        if alone or file.lower().endswith(_TABLES):
-            raise Unreadable(
-                other_eeg.why_not_read(file)
-                or "This is not text. Give the rows as text, CSV or .xlsx, or a zip of such files."
-            )
-        return False
-    if bids.is_sidecar(file):
-        return bids.read_sidecar(text, file, intake)
-    if alone and data.startswith((b"{", b"[{", b"[[", b"[\n", b"[\r")):
-        raise Unreadable("This is JSON, which is not read. Give the rows as text, CSV or .xlsx.")
-    if alone and not intake.read_table and is_list_file(text):
-        raise Unreadable("This is a list file, which only names other files. Zip the files themselves.")
-    return read_text(text, file, intake, alone=alone)
+        state.notice(f"Read the sheets {listed(read, 20)} together, as one file.")

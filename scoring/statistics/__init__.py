@@ -1,0 +1,1 @@
+"""Intervals, ranks and comparisons of entries, for any task."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scoring.events.model.timeline import Floats
+from scoring.core.arrays import Floats
 from scoring.statistics.intervals import SIGNIFICANCE
 
 DRAWS = 2_000
@@ -15,12 +15,13 @@ _BLOCK = 500_000
 
 
 def patient_weights(patients: int, *, entries: int = 1) -> Iterator[Floats]:
-    """Blocks of draws: a row a draw, saying how often each patient was picked.
+    """Yield the bootstrap's draws in blocks, with a row a draw that says how often each patient was picked.
 
-    A block is small enough that the scores of so many `entries` on it take no more room than it may.
+    A block is small enough that neither it nor the scores of so many `entries` on it pass `_BLOCK` values.
     """
     # NumPy keeps a bit generator's raw stream fixed across versions, but not `Generator`'s methods.
-    stream, block = np.random.PCG64(_SEED), max(1, _BLOCK // max(patients, entries))
+    stream = np.random.PCG64(_SEED)
+    block = max(1, _BLOCK // max(patients, entries))
     for done in range(0, DRAWS, block):
         draws = min(block, DRAWS - done)
         picked = (stream.random_raw((draws, patients)) % np.uint64(patients)).astype(np.int64)

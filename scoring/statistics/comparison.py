@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.core.evidence import Evidence, on_same_patients
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Floats
-from scoring.events.tally.report import plain
 from scoring.statistics.intervals import estimate, has_enough_patients, holm
 from scoring.statistics.significance import both_defined, normality_test, paired_z_test, pearson
 from scoring.statistics.uncertainty import board_ranks, places, standing
@@ -39,7 +39,7 @@ class MeasureTest:
 
 @dataclass(frozen=True)
 class PatientResult:
-    """Sensitivity and false alarms are those behind the ranking, where the task has them."""
+    """One entry on one patient. Sensitivity and false alarms are those behind the ranking, if any."""
 
     score: float | None
     sensitivity: float | None = None
@@ -56,7 +56,7 @@ class PatientPair:
 
 @dataclass(frozen=True)
 class HeadToHead:
-    """Differences are first minus second. Only `patients` holds anything about a single patient.
+    """Two entries compared, first minus second. Only `patients` holds anything about a single patient.
 
     `behind` names the sensitivity and false alarms in `patients`. `caveat` qualifies the interval.
     """
@@ -72,6 +72,7 @@ class HeadToHead:
     patients: list[PatientPair]
     behind: tuple[str, ...] = ()
     caveat: str | None = None
+    paired_over: str = "patients"
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,9 @@ class Correlations:
 
 @dataclass(frozen=True)
 class MetricAgreement:
-    """`scores` and `ranks` have a row an entry and a column for each of `rankings`, the board's own first.
+    """How far the metrics agree about a board's entries.
 
+    `scores` and `ranks` have a row an entry and a column for each of `rankings`, the board's own first.
     `between_scores` correlates over entries; the other two over every patient of every entry.
     """
 
@@ -103,9 +105,9 @@ def head_to_head(first: Evidence, second: Evidence, rules: Rules) -> HeadToHead:
     difference = estimate(first, rules) - estimate(second, rules) if enough else None
     return HeadToHead(
         ranking=rules.ranking,
-        first=plain(one),
-        second=plain(other),
-        difference=plain(one - other),
+        first=number_or_none(one),
+        second=number_or_none(other),
+        difference=number_or_none(one - other),
         enough_patients=enough,
         interval=difference.interval() if difference else None,
         p=difference.p_value() if difference else None,
@@ -113,13 +115,14 @@ def head_to_head(first: Evidence, second: Evidence, rules: Rules) -> HeadToHead:
         patients=_patient_pairs(first, second, rules),
         behind=first.behind(rules.ranking),
         caveat=first.caveat,
+        paired_over=first.unit_name,
     )
 
 
 def metric_agreement(tallies: Sequence[Evidence], rules: Rules) -> MetricAgreement:
     headlines, tested = (tallies[0].headlines, tallies[0].tested) if tallies else ((), {})
     rankings = list(dict.fromkeys((rules.ranking, *headlines)))
-    scores = {name: [plain(tally.value(name, rules)) for tally in tallies] for name in rankings}
+    scores = {name: [number_or_none(tally.value(name, rules)) for tally in tallies] for name in rankings}
     ranks = [board_ranks(scores[name], name) for name in rankings]
     ranks[0] = places([standing(tally, rules) for tally in tallies])
 
@@ -174,9 +177,9 @@ def _patient_pairs(first: Evidence, second: Evidence, rules: Rules) -> list[Pati
     return [
         PatientPair(
             patient,
-            PatientResult(*map(plain, one)),
-            PatientResult(*map(plain, other)),
-            plain(one[0] - other[0]),
+            PatientResult(*map(number_or_none, one)),
+            PatientResult(*map(number_or_none, other)),
+            number_or_none(one[0] - other[0]),
         )
         for patient, one, other in zip(first.patients, ones, others, strict=True)
     ]

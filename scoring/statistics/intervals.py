@@ -14,12 +14,11 @@ from functools import cached_property
 
 import numpy as np
 
-from scoring.core.evidence import Evidence
+from scoring.core.arrays import Floats
+from scoring.core.evidence import FEWEST_PATIENTS, Evidence
 from scoring.core.formulas import parse
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Floats
 
-FEWEST_PATIENTS = 5
 SIGNIFICANCE = 0.05
 NORMAL_QUANTILE = 1.959964
 # Machines sum in different orders. Rounding far above that noise keeps equal scores equal on all.
@@ -37,8 +36,9 @@ _SKEW_DOUBLED_AT = 10
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`pulls` say how far each patient draws `value` up; their root sum of squares is its standard error.
+    """A score or a difference of scores, with what says how it would vary on other patients.
 
+    `pulls` say how far each patient draws `value` up; their root sum of squares is its standard error.
     They are NaN if the value is undefined without some one patient. `carriers` is the number of equal
     patients that would give as much evidence as these unequal ones.
     """
@@ -68,7 +68,7 @@ class Estimate:
         return _t_quantile(freedom) + abs(skew)
 
     def interval(self) -> tuple[float, float] | None:
-        """`None` if the value is undefined, or rests on a single patient."""
+        """The 95% interval, or `None` if the value is undefined or rests on a single patient."""
         if math.isnan(self.value + self.error):
             return None
         freedom, skew = self._shape()
@@ -78,7 +78,7 @@ class Estimate:
         return round(low, _INTERVAL_DECIMALS), round(high, _INTERVAL_DECIMALS)
 
     def p_value(self) -> float | None:
-        """Two-sided, against a true value of zero: under 0.05 just when the interval leaves zero out."""
+        """The two-sided p-value against zero. It is under 0.05 just when the interval leaves zero out."""
         from scipy.special import stdtr
 
         if math.isnan(self.value):
@@ -109,7 +109,7 @@ def has_enough_patients(tally: Evidence) -> bool:
 def estimate(tally: Evidence, rules: Rules) -> Estimate:
     """The ranking's score, with what is needed to say how it would vary on other patients."""
     n, formula = tally.units, parse(rules.ranking)
-    without = tally.without_each(rules.ranking, rules)
+    without, weights = tally.jackknife(rules.ranking, rules)
     without = np.where(np.abs(without) < _LARGEST_SCORE, without, np.nan)
     # The usual factor is the root of (n − 1) / n. Its inverse makes up for what a small sample hides of
     # the tails, and fades as patients are added.
@@ -117,7 +117,7 @@ def estimate(tally: Evidence, rules: Rules) -> Estimate:
     return Estimate(
         round(float(tally.value(rules.ranking, rules)), SCORE_DECIMALS),
         pulls.round(SCORE_DECIMALS),
-        min(_carriers(tally.weights(term, rules)) for term in formula.terms),
+        min(map(_carriers, weights)),
         formula.possible,
     )
 

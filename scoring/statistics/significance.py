@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from scoring.events.model.timeline import Floats
-from scoring.statistics.intervals import FEWEST_PATIENTS
+from scoring.core.arrays import Floats
+from scoring.core.evidence import FEWEST_PATIENTS
 
 # Values closer than this differ only by rounding.
 _NOISE = 1e-12
@@ -17,7 +17,7 @@ def both_defined(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 
 def paired_z_test(differences: Floats) -> tuple[float | None, float | None]:
-    """z and two-tailed p for a mean difference of zero."""
+    """The z statistic and two-tailed p value of the test that the mean of paired differences is zero."""
     if len(differences) < FEWEST_PATIENTS:
         return None, None
     if not _varies(differences):
@@ -27,7 +27,7 @@ def paired_z_test(differences: Floats) -> tuple[float | None, float | None]:
 
 
 def normality_test(values: Floats) -> tuple[float | None, float | None]:
-    """Kolmogorov–Smirnov's distance and p, against the normal with the sample's mean and deviation."""
+    """The Kolmogorov–Smirnov distance and p value against a normal with the sample's mean and deviation."""
     from scipy import stats
 
     values = values[~np.isnan(values)]

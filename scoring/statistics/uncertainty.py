@@ -8,11 +8,11 @@ from itertools import chain
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.evidence import Evidence, on_same_patients
 from scoring.core.ranking import costs, merit
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules, lower_is_better
-from scoring.events.model.timeline import Floats, Ints
-from scoring.events.tally.report import plain
 from scoring.statistics.bootstrap import DRAWS, patient_weights, tail
 from scoring.statistics.intervals import (
     NORMAL_QUANTILE,
@@ -37,7 +37,7 @@ class Uncertainty:
 def board_uncertainty(
     tallies: Iterable[Evidence], rules: Rules, *, holm_corrected: bool = False
 ) -> list[Uncertainty] | None:
-    """For entries in board order, leader first. `None` when there are too few patients.
+    """The uncertainty of entries in board order, leader first, or `None` with too few patients.
 
     Only one number a patient is kept of each tally, so a large board should yield them one at a time.
     An entry is tied with the leader just when their head to head finds no difference. The size of the board
@@ -68,8 +68,8 @@ def board_uncertainty(
 
 
 def standing(tally: Evidence, rules: Rules) -> tuple[float, ...]:
-    """What orders entries by the ranking and its tie-breaks, the best first."""
-    return costs(merit(plain(tally.value(ranking, rules)), ranking) for ranking in rules.rankings)
+    """An entry's key for sorting by the ranking and its tie-breaks. The best has the lowest."""
+    return costs(merit(number_or_none(tally.value(ranking, rules)), ranking) for ranking in rules.rankings)
 
 
 def places(standings: Sequence[tuple[float, ...]]) -> list[int]:
@@ -83,7 +83,7 @@ def board_ranks(scores: Sequence[float | None], ranking: str) -> list[int]:
 
 
 def ranks_of(costs: Floats) -> Ints:
-    """One more than the number of lower costs. NaN sorts last, as an undefined score ranks."""
+    """Each cost's rank: one more than the number of lower costs. NaN is last, as an undefined score is."""
     order = np.argsort(costs)
     ranks, ordered = np.empty_like(order), costs[order]
     ranks[order] = np.searchsorted(ordered, ordered) + 1

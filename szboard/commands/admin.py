@@ -12,7 +12,8 @@ import typer
 
 from scoring.core.problems import counted
 from szboard.commands.site import PANEL, opened_site
-from szboard.terminal import AsJson, Failure, Yes, confirm, progress, say, say_json, tell
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, Yes, confirm, say, say_json, tell
 
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)

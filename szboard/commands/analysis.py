@@ -22,7 +22,8 @@ from szboard.commands.inputs import (
     tell_notices,
 )
 from szboard.commands.outputs import refuse_overwriting
-from szboard.terminal import AsJson, progress, say_json, tell
+from szboard.progress import progress
+from szboard.terminal import AsJson, say_json, tell
 
 commands = typer.Typer()
 
@@ -66,8 +67,9 @@ def report(
 ) -> None:
     """Explain a score in one HTML file: curves, patients, latency and timelines."""
     reader = reader.under(rules)
+    explainer = reader.task.explainer
     if signals:
-        reader.require_eeg("--signals")
+        reader.require(explainer.timelines, "--signals")
     output = output or (None if as_json else Path("report.html"))
     if signals and not output:
         raise typer.BadParameter(
@@ -79,7 +81,7 @@ def report(
     scores = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
     )
-    analysis = reader.task.analyse(truth, found, rules, channels=channels, threshold=threshold)
+    analysis = explainer.analyse(truth, found, rules, channels=channels, threshold=threshold)
     eeg_pages: list[Any] = []
     if signals:
         from scoring.events.analysis.hits_and_misses import match
@@ -92,14 +94,16 @@ def report(
         )
         scores["notices"] += passed_over
     if output:
+        worst = []
+        if part := explainer.timelines:
+            for each in part.worst_first(analysis)[:timelines]:
+                worst.append(part.timeline_of(truth, found, each.name, rules, threshold=analysis.threshold))
         with progress("Drawing") as advance:
-            page = reader.task.document(
-                truth,
-                found,
-                rules,
+            page = explainer.document(
                 scores,
                 analysis,
-                timelines=timelines,
+                warnings=truth.warnings,
+                timelines=worst,
                 reference_name=reference.resolve().name,
                 hypothesis_name=hypothesis.resolve().name,
                 eeg_pages=eeg_pages,

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from scoring.core.formulas import parse
-from scoring.core.rules import Rules
 from scoring.display.measure_text import figure, ranking_name
 from scoring.display.ranking_words import spelled_out
+from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import tell_notices
 from szboard.commands.participant import PANEL
@@ -67,11 +67,9 @@ def sets(
 
 
 def _say_board(board: "Board") -> None:
-    from scoring.explainer import presenter_of
-
     ranking, by_entry = board["rules"]["ranking"], board.get("lists") == "entries"
-    names = presenter_of(Rules(task=board["rules"].get("task", Rules.task))).baselines
-    fixed = reversed([*zip(names, (board["baseline"], board["flags_everything"]), strict=False)])
+    plainest = task_ranked_by(ranking).explainer.baseline
+    fixed = [("flags everything", board["flags_everything"]), (plainest, board["baseline"])]
     baselines = [
         (name, each)
         for name, each in (*((each["name"], each) for each in board["baselines"]), *fixed)

@@ -1,7 +1,7 @@
 """`szboard compare`: hypotheses side by side, and annotators against each other."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,11 +10,11 @@ import typer
 
 from scoring.core.formula_faults import formula_warnings
 from scoring.core.problems import Refused
+from scoring.core.report import Scored, ranking_value
 from scoring.core.rules import Rules
+from scoring.core.upload_settings import MOST_CHANNELS
 from scoring.events.model.annotations import Reference
-from scoring.events.model.detections import MOST_CHANNELS
 from scoring.events.reading.annotator_choice import CONSENSUS
-from scoring.events.tally.report import Scored, ranking_value
 from szboard.commands.inputs import (
     Channels,
     IgnoreUnknown,
@@ -28,7 +28,7 @@ from szboard.commands.inputs import (
 from szboard.terminal import AsJson, Failure, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from scoring.events.explaining import Section
+    from scoring.display.sections import Section
 
 _TEXT_WIDTH = 100
 
@@ -71,10 +71,11 @@ def compare(
 ) -> None:
     """Rank several sets of detections and test whether the best really won, or compare annotators."""
     reader, paths, annotators = reader.under(rules), hypotheses or [], {}
+    has_annotators = "annotator" in reader.task.options
     if as_annotators:
-        reader.require_eeg("--as-annotators")
+        reader.require(has_annotators, "--as-annotators")
         paths, annotators = [], _one_each([reference, *paths], reader)
-    elif reader.task.takes_code and (len(paths) < 2 or reader.options.annotator):
+    elif has_annotators and (len(paths) < 2 or reader.options.annotator):
         annotators = reader.annotators(reference)
     if len(paths) < 2 and len(annotators) < 2:
         message = "give at least two to compare, or a reference with several annotators"
@@ -109,8 +110,8 @@ def compare(
 def _add_entries(
     findings: _Findings, entries: list[tuple[str, Scored[Any]]], rules: Rules, details: bool
 ) -> None:
-    from scoring.display.comparisons import standings_table
-    from scoring.events.explaining import Section, agreement_sections, head_to_head_sections
+    from scoring.display.comparisons import agreement_sections, head_to_head_sections, standings_table
+    from scoring.display.sections import Section
     from scoring.statistics.comparison import head_to_head, metric_agreement
     from scoring.statistics.uncertainty import board_uncertainty, places, standing
 
@@ -135,7 +136,7 @@ def _add_entries(
     findings.sections.append(Section("standings", "", "", [standings_table(names, agreement, uncertainty)]))
     for name, duel in list(zip(names[1:], duels, strict=True))[shown]:
         findings.sections += [
-            replace(section, title=f"{names[0]} against {name}: {section.title.lower()}")
+            section._replace(title=f"{names[0]} against {name}: {section.title.lower()}")
             for section in head_to_head_sections(duel, (names[0], name))
         ]
     if duels:
@@ -150,7 +151,7 @@ def _add_annotators(
     channels: int | None,
 ) -> None:
     from scoring.events.analysis.annotator_agreement import annotator_agreement
-    from scoring.events.explaining import annotator_sections
+    from scoring.events.explaining.annotator_agreement import annotator_sections
 
     if channels is not None and not 1 <= channels <= MOST_CHANNELS:
         raise typer.BadParameter(f"give a count from 1 to {MOST_CHANNELS:,}", param_hint="--channels")

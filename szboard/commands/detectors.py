@@ -229,7 +229,7 @@ def _refuse_unwritable(output: Path) -> None:
 def _write(output: Path, results: Mapping[str, "Detections"], problems: Sequence[Problem], raw: bool) -> None:
     from detectors.rows import as_hypothesis
     from detectors.staging import staged
-    from scoring.events.writing import hypothesis_text
+    from scoring.events.writing.neureka import hypothesis_text
 
     if results:
         with staged(output) as draft, draft.open("w", encoding="utf-8") as file:

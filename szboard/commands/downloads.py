@@ -11,8 +11,8 @@ from szboard.commands.connection import ChallengeName, Url, chosen_challenge, co
 from szboard.commands.inputs import tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.commands.participant import PANEL, SubmissionId
-from szboard.progress import stages
-from szboard.terminal import AsJson, progress, say, say_json, say_table
+from szboard.progress import progress, stages
+from szboard.terminal import AsJson, say, say_json, say_table
 
 commands = typer.Typer()
 

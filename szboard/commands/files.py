@@ -8,14 +8,13 @@ import typer
 
 import scoring
 from scoring.core.formulas import parse
+from scoring.core.report import Receipt, Report, ranking_value
 from scoring.core.rules import Rules
 from scoring.display.measure_text import figure, ranking_name
 from scoring.display.ranking_words import spelled_out
-from scoring.events.checking import uploads as checking
-from scoring.events.model import further_sets as sets
+from scoring.events.checking import uploads
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.tally.report import Report, ranking_value
-from scoring.tasks import task_ranked_by
+from scoring.task import PublicList, task_ranked_by
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
@@ -88,11 +87,12 @@ def check(
         rules = Rules(**cast("dict[str, Any]", details)["rules"])
         labels = {**details["labels"], **reader.given.labels}
         reader = replace(reader.under(rules), given=replace(reader.given, labels=labels))
-        splits = reader.task.listings_from(listed["items"], listed.get("asked", {}))
+        published = PublicList(listed["items"], listed.get("asked", {}))
+        splits = reader.task.read_listings(published, reader.limits, reader.given)
     else:
         reader = reader.under(rules)
         splits = reader.splits
-    if named := sets.among(splits):
+    if (sets := reader.task.further_sets) and (named := sets.among(splits)):
         reader = replace(reader, given=replace(reader.given, sets=named))
     found = reader.hypothesis(file, splits.values())
     receipt = reader.task.check(found, splits, rules, channels=channels, threshold=threshold)
@@ -102,8 +102,7 @@ def check(
         say_receipt(receipt)
     tell_notices(receipt["notices"])
     if not splits:
-        unchecked = "Names and durations" if reader.task.takes_code else "Names"
-        tell_notices([f"{unchecked} were not checked. Add --recordings or --challenge."])
+        tell_notices([f"{reader.task.explainer.checked} were not checked. Add --recordings or --challenge."])
 
 
 @commands.command()
@@ -148,7 +147,7 @@ def convert(
         unused += ["--threshold"] * (threshold is not None)
     else:
         if reader.splits:
-            checking.refuse_faults(read, list(splits.values()), threshold=threshold or 0)
+            uploads.refuse_faults(read, list(splits.values()), threshold=threshold or 0)
             if to in ("neureka", "table"):
                 notices.append(
                     f"--recordings only served to check the rows: {to} detections hold no durations."
@@ -170,7 +169,7 @@ def _as_reference(file: Path, reader: Reader) -> Reference | None:
     return reference
 
 
-def say_receipt(receipt: checking.Receipt) -> None:
+def say_receipt(receipt: Receipt) -> None:
     say(f"Format: {receipt['format']}")
     if not receipt["format"].startswith("detector package"):
         say(f"Rows: {receipt['rows']:,}")
@@ -186,9 +185,9 @@ def say_receipt(receipt: checking.Receipt) -> None:
 
 
 def say_report(report: Report, ranking: str = "neureka") -> None:
-    summary = task_ranked_by(ranking).summary(report)
+    summary = task_ranked_by(ranking).explainer.summary(report)
     say(f"{summary.extent}\n")
-    say_table(summary.header, summary.rows)
+    say_table(summary.in_a_terminal.header, summary.in_a_terminal.rows)
     say()
     for headline in dict.fromkeys((*summary.headlines, *report.get("terms", ()), ranking)):
         formula = "" if parse(headline).lone_term else f" = {spelled_out(headline)}"

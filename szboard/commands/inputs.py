@@ -19,9 +19,9 @@ from scoring.core.presets import PRESETS
 from scoring.core.presets import preset as named_preset
 from scoring.core.rules import DEFAULT_RULES
 from scoring.events.model.annotations import NO_SEIZURES, Reference
-from scoring.events.reading import ReadingOptions
-from scoring.files.options import CLASSES
-from scoring.tasks import AnyTask, task_of
+from scoring.events.reading.formats.recording_list import listed_recordings
+from scoring.files.options import CLASSES, ReadingOptions
+from scoring.task import AnyTask, task_of
 from szboard.terminal import Failure, tell
 
 if TYPE_CHECKING:
@@ -71,29 +71,32 @@ class Reader:
     @cached_property
     def splits(self) -> dict[str, Any]:
         path = self.recordings_path
-        return self.task.open_listings(path, self.limits, self.given) if path else {}
+        return self.task.read_listings(path, self.limits, self.given) if path else {}
 
     @cached_property
     def options(self) -> ReadingOptions:
-        return self.task.reading_with(self.splits, self.given)
+        if "recordings" not in self.task.options:
+            return self.given
+        return replace(self.given, recordings=listed_recordings(self.splits))
 
     def reference(self, path: Path, split: str | None = None) -> Any:
-        return self.task.open_reference(path, self.limits, self.options, split)
+        return self.task.read_reference(path, self.limits, self.options, split)
 
     def annotators(self, path: Path) -> dict[str, Reference]:
         return read_annotators(path, limits=self.limits, options=self.options)
 
     def hypothesis(self, path: Path, known: Iterable[Any] = ()) -> Any:
         """If it is refused, the recordings that are not among those `known` are reported too."""
-        return self.task.open_hypothesis(path, self.limits, self.options, list(known))
+        return self.task.read_hypothesis(path, self.limits, self.options, list(known))
 
     def hypothesis_for(self, reference: Any, path: Path, *, ignore_unknown: bool = False) -> Any:
-        return self.hypothesis(path, [] if ignore_unknown else [self.task.listing(reference)])
+        return self.hypothesis(path, [] if ignore_unknown else [reference.listing])
 
-    def require_eeg(self, what: str) -> None:
-        if not self.task.takes_code:
+    def require(self, part: object, option: str) -> None:
+        """Refuse an option that needs a part which this task lacks."""
+        if not part:
             raise Failure(
-                f"{what} is for seizures marked in recordings, and means nothing for {self.task.name}."
+                f"{option} is for seizures marked in recordings, and means nothing for {self.task.name}."
             )
 
 

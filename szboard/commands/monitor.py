@@ -46,7 +46,7 @@ def watch(
     from detectors.monitor.server import Monitor
     from detectors.rows import as_hypothesis
     from detectors.staging import staged
-    from scoring.events.writing import hypothesis_text
+    from scoring.events.writing.neureka import hypothesis_text
     from signals.finding import find_recordings
 
     if math.isnan(speed):

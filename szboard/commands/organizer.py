@@ -11,25 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from scoring.core.presets import PRESETS
-from scoring.core.rules import Rules
 from scoring.display.measure_text import figure
-from scoring.events.reading import ReadingOptions
-from scoring.tasks import task_ranked_by
+from scoring.files.options import ReadingOptions
+from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
-from szboard.terminal import (
-    AsJson,
-    Failure,
-    Yes,
-    can_ask,
-    confirm,
-    printable,
-    progress,
-    say,
-    say_json,
-    say_table,
-    tell,
-)
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, printable, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from szboard.answers import Push
@@ -69,8 +57,6 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Create a challenge from a TOML file."""
-    from scoring.explainer import presenter_of
-
     with connected(url) as client:
         made = client.create_challenge(_settings(file) | ({"preset": preset} if preset else {}))
     if as_json:
@@ -81,7 +67,7 @@ def create(
         push = "szboard reference push FILE --split"
         if start and start.blind_only:
             say(f"Next: {push} blind -c {made['slug']}")
-        elif presenter_of(Rules(task=made["rules"].get("task", Rules.task))).fills_both:
+        elif task_ranked_by(made["rules"]["ranking"]).fills_both:
             say(
                 f"Next: {push} both -c {made['slug']}\nFor a key without a column usage, write --split blind."
             )
@@ -259,18 +245,16 @@ def _settings(file: Path) -> dict[str, Any]:
 
 
 def _say_push(pushed: "Push") -> None:
-    from scoring.explainer import presenter_of
-
     what, changes, contents = f"The {pushed['split']} reference", pushed["changes"], pushed["contents"]
     if not pushed["changed"]:
         say(f"{what} is unchanged, at version {pushed['version']}.")
         return
-    presenter = presenter_of(Rules(task=task_ranked_by(pushed["ranking"]).name))
+    explainer = task_ranked_by(pushed["ranking"]).explainer
     becomes = "would become" if pushed["dry_run"] else "is now"
-    say(f"{what} {becomes} version {pushed['version']}: {presenter.extent(contents)}.")
+    say(f"{what} {becomes} version {pushed['version']}: {explainer.extent(contents)}.")
     if pushed["version"] > 1:
         lines = defaultdict(list)
-        for label, value, note in presenter.changes(changes):
+        for label, value, note in explainer.changes(changes):
             noun, _, kind = label.partition(" ")
             lines[noun].append(f"{value} {kind or f'({note})'}")
         for noun, parts in lines.items():

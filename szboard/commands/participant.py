@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from scoring.display.measure_text import figure
-from scoring.events.reading import ReadingOptions
+from scoring.files.options import ReadingOptions
 from szboard.commands.connection import (
     ChallengeName,
     Url,
@@ -24,7 +24,8 @@ from szboard.commands.detectors import Seed, SetOptions, untrained
 from szboard.commands.files import say_receipt, say_report
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.runs import follow_run, say_run
-from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, progress, say, say_json, say_table, tell
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from szboard.answers import Card, Submission, Team

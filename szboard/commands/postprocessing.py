@@ -11,9 +11,9 @@ from scoring.core.problems import counted
 from scoring.core.rules import Rules, trade_off
 from scoring.display.measure_text import figure, ranking_name
 from scoring.events.checking.uploads import input_notices, refuse_faults
-from scoring.events.model.detections import default_threshold_notice
-from scoring.events.reading import ReadingOptions
-from scoring.events.tally.report import channel_notices
+from scoring.events.model.detections import channel_notices, default_threshold_notice
+from scoring.files.options import ReadingOptions
+from scoring.task import task_of
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -25,7 +25,8 @@ from szboard.commands.inputs import (
     tell_notices,
 )
 from szboard.commands.outputs import refuse_overwriting
-from szboard.terminal import AsJson, progress, say, say_json, say_table, tell
+from szboard.progress import progress
+from szboard.terminal import AsJson, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from scoring.events.analysis.tuning import Tuning
@@ -59,7 +60,7 @@ def postprocess(
 ) -> None:
     """Smooth, threshold, fill gaps, drop short events and add a collar, in that order."""
     from scoring.events.analysis import postprocessing
-    from scoring.events.writing import hypothesis_text
+    from scoring.events.writing.neureka import hypothesis_text
 
     try:
         steps = postprocessing.Steps(smooth, threshold, min_gap, min_length, collar)
@@ -113,7 +114,7 @@ def tune(
     from scoring.events.analysis import tuning
     from scoring.events.charts.tuning import draw_delay
 
-    reader.under(rules).require_eeg("szboard tune")
+    reader.under(rules).require(task_of(rules).detectors, "szboard tune")
     lists = {
         "smooth": smooth,
         "threshold": threshold,

@@ -14,10 +14,11 @@ from scoring.core.problems import Problem, Refused, counted
 from szboard.commands.detectors import Unit
 from szboard.commands.inputs import Reader, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
-from szboard.terminal import AsJson, Failure, printable, progress, say, say_json, tell
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, printable, say, say_json, tell
 
 if TYPE_CHECKING:
-    from runner.detector import Detector
+    from runner.detector import PackagedDetector
     from runner.limits import RunLimits
     from runner.manifest import Manifest
     from runner.outcomes import Outcome
@@ -80,7 +81,7 @@ def run(
     from runner.sandbox_setup import setup_from_environment
     from runner.slots import Slots
     from runner.training import labelled
-    from scoring.events.writing import hypothesis_text
+    from scoring.events.writing.neureka import hypothesis_text
     from signals.finding import find_recordings
     from signals.reading import usable_labels
 
@@ -199,8 +200,12 @@ def _check_sandbox(setup: "SandboxSetup", manifest: "Manifest") -> None:
 
 
 def _trained(
-    detector: "Detector", training_set: Sequence["Labelled"], limits: "RunLimits", slot: "Slot", scratch: Path
-) -> "Detector":
+    detector: "PackagedDetector",
+    training_set: Sequence["Labelled"],
+    limits: "RunLimits",
+    slot: "Slot",
+    scratch: Path,
+) -> "PackagedDetector":
     from runner.training import unpack_model, write_training_files
 
     with progress("Training files") as advance:

@@ -7,7 +7,8 @@ import typer
 
 from scoring.core.problems import Problem, Refused, counted
 from scoring.display.measure_text import figure, ranking_name
-from szboard.terminal import AsJson, progress, say, say_json, say_table
+from szboard.progress import progress
+from szboard.terminal import AsJson, say, say_json, say_table
 
 commands = typer.Typer()
 

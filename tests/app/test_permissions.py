@@ -4,7 +4,7 @@ import re
 
 from app.services.accounts import credentials
 from app.services.accounts.service import find_user
-from scoring.events.charts import CHARTS
+from scoring.events.charts.analysis_charts import CHARTS
 from tests.support.every_route import Asker, addresses, routes, usual_values
 from tests.support.people import AT, hypothesis, ok
 

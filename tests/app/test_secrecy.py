@@ -12,7 +12,7 @@ from datetime import timedelta
 import pytest
 
 from scoring.clips.simulation import cohort, forecast_file, key_file
-from scoring.events.charts import CHARTS
+from scoring.events.charts.analysis_charts import CHARTS
 from tests.support.every_route import Asker, addresses, routes, usual_values
 from tests.support.people import AT, hypothesis, ok, reference
 from tests.support.portal import Portal

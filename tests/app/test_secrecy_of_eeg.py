@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from runner.detector import Detector
+from runner.detector import PackagedDetector
 from signals.samples import ArrayEeg
 from signals.writing import write_edf
 from tests.app.test_secrecy import answers_to
@@ -34,7 +34,7 @@ def is_about_entries(route):
 
 @contextmanager
 def evenly_timed_site(folder, monkeypatch, signals):
-    serial, run = itertools.count(), Detector.run
+    serial, run = itertools.count(), PackagedDetector.run
 
     def evenly(*arguments, **options):
         outcome = run(*arguments, **options)
@@ -51,7 +51,7 @@ def evenly_timed_site(folder, monkeypatch, signals):
         Portal(folder / "site", public_url="http://board.test", secret="same", signals_dir=signals) as portal,
     ):
         patch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
-        patch.setattr(Detector, "run", evenly)
+        patch.setattr(PackagedDetector, "run", evenly)
         yield portal
 
 

@@ -17,7 +17,8 @@ from hypothesis.stateful import (
 
 import scoring
 from app.services.scores.batches import run_next
-from scoring.events.reading import parse_hypothesis, parse_reference
+from scoring.events.reading import read_hypothesis, read_reference
+from scoring.files.source import File
 from tests.support.people import hypothesis, ok, reference
 
 QUOTA = 3
@@ -38,7 +39,9 @@ teams, splits, picks = st.integers(0, 2), st.sampled_from(["public", "blind"]), 
 @cache
 def true_score(labels, file):
     report = scoring.score(
-        parse_reference(labels.encode(), "r"), parse_hypothesis(file.encode(), "h"), ignore_unknown=True
+        read_reference(File("r", labels.encode())),
+        read_hypothesis(File("h", file.encode())),
+        ignore_unknown=True,
     )
     return round(report["neureka"]["score"], 9)
 

@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
+from app.services.challenges.starter_kit import starter_files
 from runner.package import pack
-from runner.starter_kit import starter_files
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.scoring.cases import REAL_DATA
 from tests.support.people import AT, SLUG

@@ -12,7 +12,7 @@ from tests.support.portal import Portal
 @pytest.fixture
 def embedded(tmp_path, monkeypatch):
     """It surveys the EEG and runs detectors by itself."""
-    monkeypatch.setattr("app.server.LANES", ())
+    monkeypatch.setattr("app.server.stop_lanes", lambda: None)
     monkeypatch.setattr("app.services.runs.worker.survey._LEAST_PAUSE", 0.5)
     monkeypatch.setattr("app.services.runs.worker.survey._PAUSE_TO_WORK", 0)
     with Portal(tmp_path / "site", run_jobs=True, signals_dir=write_signals(tmp_path / "signals")) as portal:

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.browser.conftest import Tab
 from tests.detectors.monitor.watched import LOUD, SECONDS, monitoring

@@ -22,17 +22,11 @@ from runner.outcomes import Cause, SandboxAway, SiteFault
 from runner.package import read_package
 from runner.program import Messages, Program
 from runner.sandboxes.containers import Containers
-from runner.sandboxes.interface import Task
+from runner.sandboxes.interface import Launch
 from runner.slots import Slot
-from scoring.events.model.timeline import SECOND
+from scoring.core.ticks import SECOND
 from tests.support.images import WRITE, image_package, told
-from tests.support.sandboxes import (
-    need_bubblewrap,
-    ordinary_user,
-    processes_with,
-    run_once,
-    write_eeg,
-)
+from tests.support.sandboxes import need_bubblewrap, ordinary_user, processes_with, run_once, write_eeg
 from tests.support.services import need, wait_until
 
 SZCORE = ("VOLUME /data", "VOLUME /output", "VOLUME /cache", "USER 10001", "ENV INPUT=", "ENV OUTPUT=")
@@ -156,7 +150,7 @@ def test_an_image_trains_and_is_shown_its_model(engine, tmp_path):
         "umask 077; mkdir $MODEL/a; cat /weights/layer > $MODEL/a/b; ln $MODEL/a/b $MODEL/c; ln -s / $MODEL/d"
     )
     image = engine.image("cat $MODEL/seen; touch $MODEL/x 2> /dev/null; true", "USER 10001")
-    task = Task(Manifest(image=image, train=("sh", "-c", script)), tmp_path, None, RunLimits(), 30)
+    task = Launch(Manifest(image=image, train=("sh", "-c", script)), tmp_path, None, RunLimits(), 30)
 
     def finish(task, look):
         with Containers(engine.engine).start(task) as confined:

@@ -138,7 +138,7 @@ def test_it_is_stopped_with_the_right_cause(run, code, cause, detail):
 
 
 def test_output_that_breaks_a_reader_is_bad_output_and_no_fault_of_the_site(run, monkeypatch):
-    monkeypatch.setattr("runner.file_mode.parse_hypothesis", lambda *_, **__: [][0])
+    monkeypatch.setattr("runner.file_mode.read_hypothesis", lambda *_, **__: [][0])
     assert run("write()").cause == Cause.BAD_OUTPUT
 
 

@@ -6,12 +6,12 @@ import edfio
 import numpy as np
 import pytest
 
+from app.services.challenges.starter_kit import starter_files
 from runner.detector import unpacked
 from runner.outcomes import Cause, SiteFault
 from runner.package import read_package
 from runner.sandboxes.unconfined import Unconfined
-from runner.starter_kit import starter_files
-from scoring.events.model.timeline import SECOND
+from scoring.core.ticks import SECOND
 from signals.edf import open_edf
 from signals.montage import SZCORE_ELECTRODES
 from signals.reading import FileEeg

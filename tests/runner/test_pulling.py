@@ -11,9 +11,7 @@ from runner.sandboxes.containers import Containers, Pulled, registry_of
 from scoring import Refused
 from tests.support.engines import Registry
 from tests.support.images import WRITE, image_package, told
-from tests.support.sandboxes import (
-    run_once,
-)
+from tests.support.sandboxes import run_once
 
 DIGEST = "@sha256:" + "0" * 64
 

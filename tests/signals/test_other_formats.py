@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from scoring import Refused, read_hypothesis, read_reference
-from scoring.events.reading import parse_reference
 from scoring.events.writing.upload import make_upload
 from signals.finding import find_recordings
 from signals.reading import FileEeg, supplied
@@ -39,7 +38,7 @@ def test_a_file_gives_its_duration_and_its_markers_also_when_pushed(tmp_path, wr
     expected = {"rec": (SECONDS, [] if writer is nicolet else [(5, 8)])}
     for given in (path, tmp_path):
         name, data, _ = make_upload(given)
-        assert recordings(read_reference(given)) == recordings(parse_reference(data, name)) == expected
+        assert recordings(read_reference(given)) == recordings(reference(data, name)) == expected
         assert len(data) < 2000
     assert recordings(reference(f"{path.stem} 1 2", recordings=tmp_path)).popitem()[1] == (SECONDS, [(1, 2)])
 

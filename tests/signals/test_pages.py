@@ -7,7 +7,7 @@ import scoring
 from scoring.events.analysis.hits_and_misses import match
 from scoring.events.charts.eeg_page import draw_eeg, spacing_for
 from scoring.events.model.detections import place
-from scoring.events.writing import hypothesis_text, reference_text
+from scoring.events.writing.neureka import hypothesis_text, reference_text
 from signals.edf import open_edf
 from signals.montage import SZCORE_ELECTRODES
 from signals.pages import DOUBLE_BANANA, report_pages, viewing_montage

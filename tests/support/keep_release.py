@@ -12,7 +12,7 @@ from pathlib import Path
 from app.services.operations.backup import back_up
 from detectors.untrained import save_untrained
 from scoring.clips.simulation import cohort, forecast_file, key_file
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.support.code_challenge import (
     EXACT,

@@ -12,7 +12,8 @@ import pytest
 import scoring
 from app.core.settings import Settings
 from app.services.jobs.broker import celery_app, wake_a_worker
-from scoring.events.reading import parse_hypothesis, parse_reference
+from scoring.events.reading import read_hypothesis, read_reference
+from scoring.files.source import File
 from tests.support.people import AT, BLIND, PUBLIC, begin_upload, hypothesis, ok, reference
 from tests.support.services import Postgres, free_port, wait_until
 from tests.support.stack import Stack
@@ -66,7 +67,10 @@ class Trial:
         wait_until(lambda: self.sql(query)[0][0] >= count, f"{count} jobs {state}")
 
     def fresh_score(self, split, file):
-        labels, rows = parse_reference(self.labels[split].encode(), "r"), parse_hypothesis(file.encode(), "h")
+        labels, rows = (
+            read_reference(File("r", self.labels[split].encode())),
+            read_hypothesis(File("h", file.encode())),
+        )
         return scoring.score(labels, rows, ignore_unknown=True)["neureka"]["score"]
 
     def ends_well(self):

@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.scoring.cases import REAL_DATA
 from tests.support.people import AT, SLUG, ok

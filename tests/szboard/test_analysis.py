@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 import pytest
 
 import scoring
-from scoring.events.charts import CHARTS
+from scoring.events.charts.analysis_charts import CHARTS
 from scoring.events.model.annotations import NO_SEIZURES
-from scoring.events.writing import hypothesis_text, reference_text
+from scoring.events.writing.neureka import hypothesis_text, reference_text
 from tests.scoring.cases import INPUTS, REAL_DATA, needs_real_data
 from tests.scoring.events.analysis.examples import cohort, detector
 from tests.support.stack import szboard

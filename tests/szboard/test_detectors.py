@@ -16,7 +16,7 @@ from types import SimpleNamespace
 import pytest
 
 import scoring
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.edf import open_edf, with_record_count
 from signals.simulation import simulated_reference, write_simulated
 from szboard import progress

@@ -7,8 +7,10 @@ import pytest
 from typer.testing import CliRunner
 
 from scoring import Refused, read_hypothesis, read_reference
-from scoring.events.reading import ReadingOptions, parse_hypothesis, parse_reference, reading_options
+from scoring.events.reading import reading_options
 from scoring.events.writing.upload import make_upload
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
 from szboard.cli import build
 from tests.scoring.events.reading.files import recordings, rows
 
@@ -67,8 +69,8 @@ def test_upload_with_stored_options(case):
     options = ReadingOptions.from_json(json.loads(json.dumps(reading_options(**keywords).to_json())))
     name, data, _ = make_upload(FIELD / case["input"])
     try:
-        read = (parse_reference if case["as"] == "reference" else parse_hypothesis)(
-            data, name, options=options
+        read = (read_reference if case["as"] == "reference" else read_hypothesis)(
+            File(name, data), options=options
         )
     except Refused as refusal:
         check_refusal(case, refusal)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from runner.starter_kit import starter_files
+from app.services.challenges.starter_kit import starter_files
 from tests.support.sandboxes import CHANNELS, need_bubblewrap, package, write_eeg
 from tests.szboard.test_files import szboard  # noqa: F401
 

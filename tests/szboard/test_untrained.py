@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import pytest
 
 from detectors.untrained import save_untrained
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.simulation import simulated_reference, write_simulated
 from tests.support.code_challenge import run_steps, survey
 from tests.support.people import SLUG, ok

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.core.values import SPLITS, TRAIN, Input, Justified, Markdown, Name, Note, Output, Ranked, Split
 from app.services.accounts.schemas import Addressee, Person
-from app.services.runs.schemas import Limits
+from app.services.runs.schemas import DetectorLimits
 from app.services.storage.reading_form import Labels
 from scoring.core import presets
 from scoring.core.rules import Rules
@@ -115,7 +115,7 @@ class _Settings(Input):
     accepts: Accepts = Field(
         ["files"], description="What teams send: `files` of detections, `code` in either mode, or `stream`."
     )
-    limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
+    limits: DetectorLimits = Field(default_factory=lambda: DetectorLimits.model_validate({}))
     shares_training_data: bool = Field(
         False,
         description="Teams may have the training data, so they also see their training's messages and model.",
@@ -211,7 +211,7 @@ class ChallengeDetails(ChallengeSummary):
     requires_approval: bool
     terms: str
     accepts: list[str]
-    limits: Limits
+    limits: DetectorLimits
     shares_training_data: bool
     warnings: list[str] = Field(
         description="For organizers: how these settings can be gamed or rank wrongly, and the remedy."

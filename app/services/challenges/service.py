@@ -21,14 +21,14 @@ from app.services.challenges.schemas import ChallengeChanges, NewChallenge, Rule
 from app.services.leaderboards import standings
 from app.services.references import store
 from app.services.revisions import rescoring
-from app.services.runs import challenge_changes as following
+from app.services.runs import challenge_changes
 from app.services.site import Site
 from scoring.core.formula_faults import unusable
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import quoted
 from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.events.reading import changed_labels
-from scoring.tasks import task_of
+from scoring.events.reading.labels import changed_labels
+from scoring.task import task_of
 
 # Each is a column of one table, and every entry is scored on each.
 _MOST_SETS = 20
@@ -109,9 +109,9 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         _check_final_entries(visit)
     if changes.keys() & {"max_final_entries", "fills_final_entries", "lists"}:
         standings.update(session, challenge)
-        following.follow_standings(session, challenge)
+        challenge_changes.follow_standings(session, challenge)
     if "limits" in changes:
-        following.follow_limits(session, challenge)
+        challenge_changes.follow_limits(session, challenge)
     if was_closed and not challenge.is_closed():
         if not form.reopen:
             raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
@@ -158,9 +158,9 @@ def _check(challenge: Challenge) -> None:
 
 def _check_task(challenge: Challenge, rules: Rules, *, added_sets: Collection[str]) -> None:
     task = task_of(rules)
-    if added_sets and not task.takes_code:
+    if added_sets and not task.further_sets:
         raise Invalid.field("sets", f"a challenge on {task.name} has no further data sets")
-    if challenge.takes_code and not task.takes_code:
+    if challenge.takes_code and not task.detectors:
         raise Invalid.field("accepts", f"a challenge on {task.name} takes files, and no code")
     if challenge.labels and "labels" not in task.options:
         raise Invalid.field("labels", f"mean nothing to a challenge on {task.name}")

@@ -17,7 +17,7 @@ from app.services.leaderboards.schemas import Board
 from app.services.references import store
 from app.services.runs.views import HYPOTHESIS
 from scoring.bundle.layout import file_entry, manifest_text, run_entry
-from scoring.events.reading import ReadingOptions
+from scoring.files.options import ReadingOptions
 
 _RANKING_FIELDS = {
     "rank",

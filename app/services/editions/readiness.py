@@ -10,12 +10,11 @@ from app.models.jobs import Job
 from app.models.runs import Run
 from app.models.submissions import Submission
 from app.services.access import Visit
-from app.services.leaderboards import entries, standings
-from app.services.leaderboards import row_figures as figures
+from app.services.leaderboards import entries, row_figures, standings
 from app.services.leaderboards.frozen import visible_editions
 from app.services.references import store
 from app.services.revisions.warnings import unsound
-from app.services.runs import outdated_entries as gaps
+from app.services.runs import outdated_entries
 from app.services.runs.plan import owed
 from app.services.submissions import arrivals
 from scoring.core.problems import counted, listed
@@ -37,7 +36,7 @@ def readiness(visit: Visit) -> Readiness:
 def _warnings(visit: Visit) -> list[str]:
     session, challenge = visit.session, visit.challenge
     live, placed = store.live(session, challenge), standings.ranked(session, challenge, "blind")
-    scores = figures.of_scores(session, [row.score_key for row in placed], live.rules)
+    scores = row_figures.of_scores(session, [row.score_key for row in placed], live.rules)
     ours = select(Submission.id).filter_by(challenge_id=challenge.id)
     incomplete = set(session.scalars(ours.where(entries.is_incomplete(challenge))))
     unscored = [row.team for row, its in zip(placed, scores, strict=True) if its["score"] is None]
@@ -56,7 +55,7 @@ def _warnings(visit: Visit) -> list[str]:
             f"entries were uploaded, so these lack them: {listed(lacking)}. Until the first freeze, a later "
             "deadline lets their teams upload again."
         )
-    return [*found, *gaps.warnings(visit), *unsound(visit)]
+    return [*found, *outdated_entries.warnings(visit), *unsound(visit)]
 
 
 def _obstacles(visit: Visit) -> list[str]:

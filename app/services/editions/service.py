@@ -13,8 +13,7 @@ from app.services.access import Visit
 from app.services.audit import service as audit
 from app.services.editions.manifest import write_manifest
 from app.services.editions.readiness import readiness
-from app.services.leaderboards import boards, standings
-from app.services.leaderboards import intervals as statistics
+from app.services.leaderboards import boards, intervals, standings
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
 from app.services.references import store
@@ -47,8 +46,8 @@ def freeze(visit: Visit, form: Freeze) -> Frozen:
         raise Invalid.field("reason", "the ranking is frozen already, and a new edition needs a reason")
     placed = standings.ranked(session, challenge, "blind")
     keys = [entry.score_key for entry in placed]
-    spread = statistics.compute(
-        keys, statistics.packed_tallies(session, keys), store.live(session, challenge).rules
+    spread = intervals.compute(
+        keys, intervals.packed_tallies(session, keys), store.live(session, challenge).rules
     )
     board = boards.assemble(visit, "blind", placed, spread)
     public_ranks = {entry.team_id: entry.rank for entry in standings.ranked(session, challenge, "public")}

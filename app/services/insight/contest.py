@@ -12,16 +12,16 @@ from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.insight import records
-from app.services.leaderboards import boards, entries, standings
-from app.services.leaderboards import intervals as statistics
-from app.services.leaderboards import scores_by_set as sets
+from app.services.leaderboards import boards, entries, intervals, scores_by_set, standings
 from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from app.services.submissions.profile import shown_splits
+from scoring.display.charts.best_over_time import draw_progress
+from scoring.display.charts.canvas import fitted
 from scoring.display.charts.scores_by_set import Mark, draw_sets
-from scoring.events.charts import TeamPoint, draw_progress, draw_tradeoff, fitted
+from scoring.explainer import TeamPoint
 from scoring.statistics.comparison import HeadToHead, MetricAgreement, head_to_head, metric_agreement
-from scoring.tasks import task_of
+from scoring.task import task_of
 
 BoardChart = Literal["tradeoff", "progress"]
 # More points than this hide each other.
@@ -53,7 +53,7 @@ def compare(caller: Caller, slug: str, split: Split, first: int, second: int) ->
         visit.require_scores(split)
         (one, one_key), (other, other_key) = (_contender(visit, split, n) for n in (first, second))
         rules, sees_labels = store.live(visit.session, visit.challenge).rules, visit.sees(split).labels
-        tallies = statistics.tallies(visit.session, [one_key, other_key], rules)
+        tallies = intervals.tallies(visit.session, [one_key, other_key], rules)
     result = analyses.run(head_to_head, tallies[0], tallies[1], rules)
     return Comparison(first=one, second=other, result=result if sees_labels else replace(result, patients=[]))
 
@@ -63,7 +63,7 @@ def agreement(caller: Caller, slug: str, split: Split) -> Agreement:
         visit.require_scores(split)
         placed = standings.ranked(visit.session, visit.challenge, split)
         rules = store.live(visit.session, visit.challenge).rules
-        tallies = statistics.tallies(visit.session, [entry.score_key for entry in placed], rules)
+        tallies = intervals.tallies(visit.session, [entry.score_key for entry in placed], rules)
         result = analyses.run(metric_agreement, tallies, rules)
         return Agreement(teams=[entry.team for entry in placed], result=result)
 
@@ -74,7 +74,7 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bo
     """Kept under what it shows, not under the stamp: most uploads change neither chart."""
     if name == "tradeoff":
         board = boards.board(caller, slug, kind, _CHARTED)
-        if not task_of(board.rules).takes_code:
+        if not (draw_tradeoff := task_of(board.rules).explainer.draw_tradeoff):
             raise NotFound("This challenge counts no false alarms, so it has no such chart.")
         points = tuple(
             TeamPoint(row.team, row.rank, row.sensitivity, row.fa_per_24h, row.channels or 0)
@@ -91,8 +91,8 @@ def chart(caller: Caller, slug: str, kind: Kind, name: BoardChart, *, narrow: bo
     )
 
 
-def sets_chart(caller: Caller, slug: str, by: sets.Order, *, narrow: bool = False) -> bytes:
-    table = sets.table(caller, slug, by, _SIDE_BY_SIDE)
+def sets_chart(caller: Caller, slug: str, by: scores_by_set.Order, *, narrow: bool = False) -> bytes:
+    table = scores_by_set.table(caller, slug, by, _SIDE_BY_SIDE)
     names = tuple(f"{row.name}\n{'Baseline' if row.is_baseline else row.team}" for row in table.rows)
     marks = tuple(
         Mark(at, name, its.score, its.interval)

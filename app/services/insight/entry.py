@@ -13,9 +13,10 @@ from app.services.references import store
 from app.services.references.service import live_reference
 from app.services.storage import blobs
 from scoring.core.rules import Rules
-from scoring.events.analysis.per_recording import RecordingTimeline, recording_timeline
-from scoring.events.charts import draw_timeline, fitted
-from scoring.tasks import AnyTask, task_of
+from scoring.display.charts.canvas import fitted
+from scoring.events.analysis.per_recording import RecordingTimeline
+from scoring.explainer import Timelines
+from scoring.task import AnyHypothesis, AnyListing, AnyReference, AnyTask, task_of
 
 T = TypeVar("T")
 
@@ -24,21 +25,23 @@ T = TypeVar("T")
 class _Subject:
     caller: Caller
     score_key: str
-    reference: Any
+    reference: AnyReference
     packed: str
     rules: Rules
     options: dict[str, Any]
     split: Split
-    splits: dict[str, Any]
+    splits: dict[str, AnyListing]
 
     @property
     def task(self) -> AnyTask:
         return task_of(self.rules)
 
-    def hypothesis(self) -> Any:
+    def hypothesis(self) -> AnyHypothesis:
         with self.caller.site.database.reading() as session:
-            whole = self.task.unpack_hypothesis(blobs.load(session, self.packed))
-        return self.task.part_for(whole, self.split, self.splits)
+            whole = self.task.hypothesis_codec.unpack(blobs.load(session, self.packed))
+        part = self.task.part_for(whole, self.split, self.splits)
+        assert part is not None, "It has a score on this split."
+        return part
 
     def kept(self, what: Hashable, build: Callable[[], T]) -> T:
         """A score never changes, so neither does what is derived under its key."""
@@ -48,16 +51,19 @@ class _Subject:
         return self.kept(
             "analysis",
             lambda: analyses.run(
-                self.task.analyse, self.reference, self.hypothesis(), self.rules, **self.options
+                self.task.explainer.analyse, self.reference, self.hypothesis(), self.rules, **self.options
             ),
         )
 
-    def timeline(self, recording: str) -> RecordingTimeline:
-        if not self.task.takes_code:
+    @property
+    def timelines(self) -> Timelines:
+        if not (timelines := self.task.explainer.timelines):
             raise NotFound("This challenge has no recordings, and so no timelines.")
-        threshold = self.options["threshold"]
-        found = recording_timeline(
-            self.reference, self.hypothesis(), recording, self.rules, threshold=threshold
+        return timelines
+
+    def timeline(self, recording: str) -> RecordingTimeline:
+        found: RecordingTimeline | None = self.timelines.timeline_of(
+            self.reference, self.hypothesis(), recording, self.rules, threshold=self.options["threshold"]
         )
         if found is None:
             raise NotFound("This split has no such recording.")
@@ -81,13 +87,14 @@ def chart(
     if name == "timeline":
         return subject.kept(
             (name, narrow, recording),
-            lambda: analyses.run(fitted, narrow, draw_timeline, subject.timeline(recording)),
+            lambda: analyses.run(fitted, narrow, subject.timelines.draw, subject.timeline(recording)),
         )
-    if name not in subject.task.charts:
-        names = ["timeline"] * subject.task.takes_code + [*subject.task.charts]
+    explainer = subject.task.explainer
+    if name not in explainer.charts:
+        names = ["timeline", *explainer.charts] if explainer.timelines else [*explainer.charts]
         raise NotFound(f"There is no such chart. Choose from: {', '.join(names)}.")
     return subject.kept(
-        (name, narrow), lambda: analyses.run(fitted, narrow, subject.task.draw, name, subject.analysis())
+        (name, narrow), lambda: analyses.run(fitted, narrow, explainer.charts[name].draw, subject.analysis())
     )
 
 

@@ -12,8 +12,8 @@ from app.services.access import Visit
 from app.services.leaderboards import entries
 from app.services.leaderboards.standings import EARLIER_ENTRIES
 from app.services.references import store
+from scoring.core.report import ranking_value
 from scoring.core.rules import Rules
-from scoring.events.tally.report import ranking_value
 
 Step = tuple[datetime, float, str]
 

@@ -14,8 +14,8 @@ from sqlalchemy.orm import Session
 from app.core.database import OUTAGES
 from app.core.settings import Settings
 from app.models.jobs import Job
-from app.services.jobs import queue
-from app.services.jobs.queue import Claim
+from app.services.jobs import leases
+from app.services.jobs.queue import ClaimedJob
 from app.services.site import Site
 
 T = TypeVar("T")
@@ -26,51 +26,57 @@ _BATCH_SECONDS = 0.3
 
 @dataclass
 class Outcome(Generic[T]):
-    """By job. Jobs in neither were not begun."""
+    """The results and the errors of an attempt, by job. A job that has neither was not begun."""
 
     results: dict[int, T] = field(default_factory=dict)
     errors: dict[int, str] = field(default_factory=dict)
     outage: Exception | None = None
+    ended: threading.Event = field(default_factory=threading.Event)
 
 
-def attempt(site: Site, claim: Claim, compute: Callable[[], Generator[T, None, None]]) -> Outcome[T]:
-    """`compute` yields each job's result in turn. It writes nothing, so it can be left behind if too slow."""
-    settings, outcome = site.settings, Outcome[T]()
+def attempt(site: Site, claim: ClaimedJob, compute: Callable[[], Generator[T, None, None]]) -> Outcome[T]:
+    """Run `compute`, which yields each job's result. It writes nothing, so a slow one can be left behind."""
+    settings = site.settings
     if claim.attempt > settings.job_attempts:
-        return Outcome(errors=dict.fromkeys(claim.jobs, "Its worker died on every attempt."))
-    deadline = time.monotonic() + settings.job_time_limit_seconds
-    thread = threading.Thread(target=_compute, args=(claim, compute, outcome), daemon=True)
-    thread.start()
-    while True:
-        thread.join(max(0, min(settings.job_lease_seconds / 3, deadline - time.monotonic())))
-        if not thread.is_alive():
-            if outcome.outage:
-                raise outcome.outage
-            return outcome
-        if time.monotonic() >= deadline:
-            error = f"It ran past the time limit of {settings.job_time_limit_seconds:g} s."
-            return Outcome(errors={_current(claim, outcome): error})
-        with site.database.writing() as session:
-            queue.renew(session, claim, settings)
+        return Outcome(errors=dict.fromkeys(claim.jobs, leases.ALWAYS_DIED))
+    outcome = Outcome[T]()
+
+    def renew() -> None:
+        try:
+            # Skipping locked rows avoids a deadlock with a revision, which is voiding this lease anyway.
+            claim.lease.renew(site, skip_locked=True)
+        except OUTAGES as outage:
+            outcome.outage = outage
+            outcome.ended.set()
+
+    with leases.renewing(renew, settings):
+        threading.Thread(target=_compute, args=(claim, compute, outcome), daemon=True).start()
+        is_in_time = outcome.ended.wait(settings.job_time_limit_seconds)
+    if not is_in_time:
+        error = f"It ran past the time limit of {settings.job_time_limit_seconds:g} s."
+        return Outcome(errors={_current(claim, outcome): error})
+    if outcome.outage:
+        raise outcome.outage
+    return outcome
 
 
 def settle(
-    session: Session, claim: Claim, outcome: Outcome[T], settings: Settings
+    session: Session, claim: ClaimedJob, outcome: Outcome[T], settings: Settings
 ) -> tuple[list[T], list[Job]]:
-    """Gives the results to record, which are those of jobs still held, and the jobs that have given up."""
-    held = set(session.scalars(select(Job.id).where(claim.still_held).with_for_update()))
+    """End the lease. Gives the results of the jobs that it still held, and the jobs that were given up."""
+    held = set(session.scalars(select(Job.id).where(claim.lease.still_held).with_for_update()))
     done = [job for job in outcome.results if job in held]
-    queue.finish(session, done)
-    queue.give_back(session, held - {*done, *outcome.errors})
-    failed = [
-        queue.fail(session, job, error, settings) for job, error in outcome.errors.items() if job in held
-    ]
+    leases.finish(session, Job, done)
+    leases.give_back(session, Job, held - {*done, *outcome.errors})
+    failed = [session.get_one(Job, job) for job in outcome.errors if job in held]
+    for row in failed:
+        leases.fail(row, outcome.errors[row.id], settings)
     return [outcome.results[job] for job in done], [job for job in failed if job.state == "failed"]
 
 
 @contextmanager
 def carrying_on(what: str) -> Iterator[None]:
-    """Around one round of a background thread, which must outlive whatever goes wrong in it."""
+    """Log whatever goes wrong in one round of a background thread, so that the thread lives on."""
     try:
         yield
     except OUTAGES:
@@ -79,11 +85,11 @@ def carrying_on(what: str) -> Iterator[None]:
         log.exception(f"Could not work on the {what}")
 
 
-def _current(claim: Claim, outcome: Outcome[T]) -> int:
+def _current(claim: ClaimedJob, outcome: Outcome[T]) -> int:
     return list(claim.jobs)[min(len(outcome.results), len(claim.jobs) - 1)]
 
 
-def _compute(claim: Claim, compute: Callable[[], Generator[T, None, None]], outcome: Outcome[T]) -> None:
+def _compute(claim: ClaimedJob, compute: Callable[[], Generator[T, None, None]], outcome: Outcome[T]) -> None:
     stop = time.monotonic() + _BATCH_SECONDS
     try:
         with closing(compute()) as results:
@@ -97,3 +103,5 @@ def _compute(claim: Claim, compute: Callable[[], Generator[T, None, None]], outc
         job = _current(claim, outcome)
         log.exception("A job failed", extra={"fields": {"job": job, "attempt": claim.attempt}})
         outcome.errors[job] = f"{type(error).__name__}: {error}"[:500].replace("\0", "")
+    finally:
+        outcome.ended.set()

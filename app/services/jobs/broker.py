@@ -1,10 +1,13 @@
 """The Celery connection that servers and workers share. Servers know the task by name only."""
 
 import logging
+from functools import cache
 
 from celery import Celery
 
+from app.core.database import Database
 from app.core.settings import Settings
+from app.services.site import Site
 
 log = logging.getLogger(__name__)
 TASK = "szboard.run_jobs"
@@ -29,8 +32,15 @@ def celery_app(settings: Settings) -> Celery:
 
 
 def wake_a_worker(celery: Celery, task: str = TASK, queue: str = QUEUE) -> None:
-    """Best effort: the job is safe in the database either way."""
+    """Send a worker its task, if the broker is there. The job is safe in the database either way."""
     try:
         celery.send_task(task, queue=queue)
     except Exception as error:
         log.warning("The broker is away; jobs wait in the database", extra={"fields": {"error": str(error)}})
+
+
+@cache
+def site_of(celery: Celery) -> Site:
+    """The site that a task works on. It is opened on first use, so each process has its own connections."""
+    settings = celery.conf.szboard_settings
+    return Site(settings, Database(settings))

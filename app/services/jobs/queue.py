@@ -1,7 +1,5 @@
 """The queue is the `jobs` table. A message to a worker only says that it is worth a look."""
 
-import secrets
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -12,25 +10,23 @@ from app.core import clock
 from app.core.database import announce_jobs
 from app.core.settings import Settings
 from app.models.jobs import Job, Priority
+from app.services.jobs import leases
+from app.services.jobs.leases import Lease
 
 # Enough to share the cost of a claim and a commit; few enough that a new upload is soon looked at.
 BATCH = 16
 
 
 @dataclass(frozen=True)
-class Claim:
+class ClaimedJob:
     """Jobs of one challenge and one priority, held by one attempt."""
 
-    lease: str
+    lease: Lease
     challenge_id: int
     # Job to its submission, if it has one.
     jobs: dict[int, int | None]
     attempt: int
     more_waiting: bool
-
-    @property
-    def still_held(self) -> ColumnElement[bool]:
-        return Job.id.in_(self.jobs) & (Job.lease == self.lease)
 
 
 def add(session: Session, challenge_id: int, submission_id: int | None, priority: Priority) -> None:
@@ -66,17 +62,16 @@ def requeue(
 
 
 def open_uploads(session: Session) -> int:
-    """New uploads that are waiting or being scored."""
+    """Count the new uploads that are waiting or being scored."""
     which = Job.due_at.is_not(None) & (Job.priority == Priority.UPLOAD)
     return session.scalars(select(func.count()).where(which)).one()
 
 
-def claim(session: Session, settings: Settings, which: ColumnElement[bool]) -> Claim | None:
+def claim(session: Session, settings: Settings, which: ColumnElement[bool]) -> ClaimedJob | None:
     """Take the most urgent jobs that are due, those with a lapsed lease among them."""
-    now = clock.now()
     due = session.execute(
         select(Job.id, Job.challenge_id, Job.submission_id, Job.priority, Job.attempts)
-        .where(Job.due_at <= now, which)
+        .where(Job.due_at <= clock.now(), which)
         .order_by(Job.priority, Job.id)
         .limit(BATCH + 1)
         .with_for_update(skip_locked=True)
@@ -91,44 +86,6 @@ def claim(session: Session, settings: Settings, which: ColumnElement[bool]) -> C
         if first.attempts
         else [j for j in due if (j.challenge_id, j.priority, j.attempts) == alike][:BATCH]
     )
-    jobs, lease = {job.id: job.submission_id for job in taken}, secrets.token_hex(8)
-    until = now + timedelta(seconds=settings.job_lease_seconds)
-    session.execute(
-        update(Job)
-        .where(Job.id.in_(jobs))
-        .values(state="running", lease=lease, due_at=until, attempts=Job.attempts + 1)
-    )
-    return Claim(lease, first.challenge_id, jobs, first.attempts + 1, more_waiting=len(due) > len(taken))
-
-
-def renew(session: Session, held: Claim, settings: Settings) -> None:
-    # Skipping locked rows avoids a deadlock with a revision, which is voiding this lease anyway.
-    ours = select(Job.id).where(held.still_held).with_for_update(skip_locked=True)
-    until = clock.now() + timedelta(seconds=settings.job_lease_seconds)
-    session.execute(update(Job).where(Job.id.in_(ours)).values(due_at=until))
-
-
-def finish(session: Session, jobs: Collection[int]) -> None:
-    if jobs:
-        session.execute(
-            update(Job).where(Job.id.in_(jobs)).values(state="done", due_at=None, lease=None, error=None)
-        )
-
-
-def give_back(session: Session, jobs: Collection[int]) -> None:
-    """Return jobs that were claimed but not begun, at no cost in attempts."""
-    if jobs:
-        unclaimed = {"state": "queued", "due_at": clock.now(), "lease": None, "attempts": Job.attempts - 1}
-        session.execute(update(Job).where(Job.id.in_(jobs)).values(unclaimed))
-
-
-def fail(session: Session, number: int, error: str, settings: Settings) -> Job:
-    """Try again after a pause that doubles, or give up after the last attempt."""
-    job = session.get_one(Job, number)
-    job.lease, job.error = None, error
-    if job.attempts >= settings.job_attempts:
-        job.state, job.due_at = "failed", None
-    else:
-        pause = settings.job_retry_seconds * 2 ** (job.attempts - 1)
-        job.state, job.due_at = "queued", clock.now() + timedelta(seconds=pause)
-    return job
+    jobs = {job.id: job.submission_id for job in taken}
+    lease = leases.take(session, Job, jobs, settings)
+    return ClaimedJob(lease, first.challenge_id, jobs, first.attempts + 1, more_waiting=len(due) > len(taken))

@@ -4,17 +4,14 @@ from collections.abc import Sequence
 
 from app.core.values import Ranked, Window
 from app.services.access import CacheState, Caller, Visit
-from app.services.leaderboards import entries, standings
-from app.services.leaderboards import filters as measured
-from app.services.leaderboards import intervals as statistics
-from app.services.leaderboards import row_figures as figures
+from app.services.leaderboards import entries, filters, intervals, row_figures, standings
 from app.services.leaderboards.filters import NO_FILTERS, Filters
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.intervals import Spread
 from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
 from app.services.leaderboards.standings import Placed
 from app.services.references import store
-from scoring.explainer import presenter_of
+from scoring.task import task_of
 
 # The first pages, the JSON and the chart share one build of these rows.
 _TOP = Window(limit=100)
@@ -78,7 +75,7 @@ def _build(visit: Visit, split: Ranked, window: Window | None, only: Filters = N
     else:
         placed = standings.ranked(session, challenge, split, window)
         total = standings.size(session, challenge, split) if window else len(placed)
-    spread, is_current = statistics.stored(visit, split)
+    spread, is_current = intervals.stored(visit, split)
     built = assemble(visit, split, placed, spread, is_current=is_current, total=total)
     built.baselines = [*filter(only.keep, built.baselines)]
     built.next_offset = window.after(total) if window else None
@@ -98,8 +95,8 @@ def assemble(
     session, challenge = visit.session, visit.challenge
     revision, named = store.live(session, challenge), standings.baselines(session, challenge, split)
     rules, total = revision.rules, len(placed) if total is None else total
-    shown = figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], rules)
-    runs = measured.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
+    shown = row_figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], rules)
+    runs = filters.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
     shown = [
         its | runs.get(entry.submission, {}) for entry, its in zip((*placed, *named), shown, strict=True)
     ]
@@ -118,11 +115,11 @@ def assemble(
         else "ready"
         if spread.entries
         else "too_few_patients",
-        caveat=statistics.caveat(visit, split),
+        caveat=intervals.caveat(visit, split),
         holm_corrected=False,
-        baseline=nothing and Figures(**figures.of_report(nothing, rules)),
-        flags_everything=everything and Figures(**figures.of_report(everything, rules)),
-        notices=presenter_of(rules).notices(nothing) if nothing else [],
+        baseline=nothing and Figures(**row_figures.of_report(nothing, rules)),
+        flags_everything=everything and Figures(**row_figures.of_report(everything, rules)),
+        notices=task_of(rules).explainer.notices(nothing) if nothing else [],
         baselines=[
             Baseline(**its, name=entry.team, submission=entry.submission)
             for entry, its in zip(named, shown[len(placed) :], strict=True)

@@ -2,11 +2,9 @@
 
 from app.services.leaderboards.schemas import Board, Figures, Row
 from scoring.files.csv_writing import to_csv
-from scoring.tasks import task_of
+from scoring.task import task_of
 
-# Of detections in EEG.
-_FIGURES = ("sensitivity", "fa_per_24h", "channels", "neureka")
-_LATER = ("flagged", "mode", "channels_measured", "real_time_factor", "delay")
+_OF_DETECTORS = ("mode", "channels_measured", "real_time_factor", "delay")
 _HEADER = (
     *("rank", "team", "submission", "score", "score_low", "score_high", "rank_low", "rank_high"),
     *("tied_with_leader", "public_rank", "name", "entries", "received_at"),
@@ -19,7 +17,10 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         (metric, name) for metric, values in (baseline.metrics if baseline else {}).items() for name in values
     ]
 
-    first, later = (_FIGURES, _LATER) if task_of(board.rules).takes_code else ((), ())
+    task = task_of(board.rules)
+    first, later = task.explainer.exported
+    if task.detectors:
+        later += _OF_DETECTORS
     # A term such as `channels` has its column already.
     terms = [term for term in (baseline.terms if baseline else ()) if term not in first]
 

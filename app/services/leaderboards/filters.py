@@ -24,7 +24,7 @@ class Filters(BaseModel, frozen=True):
     search: Annotated[str, AfterValidator(without_controls), AfterValidator(searchable)] = ""
 
     def keep(self, row: Figures) -> bool:
-        """An uploaded file was made with the whole recording at hand."""
+        """Whether a row passes. An uploaded file counts as made with the whole recording at hand."""
         bounds = ((self.max_real_time_factor, row.real_time_factor), (self.max_delay, row.delay))
         return (
             self.channels in (None, "measured" if row.channels_measured else "declared")
@@ -33,13 +33,13 @@ class Filters(BaseModel, frozen=True):
         )
 
     def of(self, whole: Board) -> Board:
-        """Ranks stay those of the whole board."""
+        """The board with only the rows that pass. They keep their ranks on the whole board."""
         rows = [row for row in whole.rows if self.keep(row) and self.search in searchable(row.team)]
         baselines = [*filter(self.keep, whole.baselines)]
         return whole.model_copy(update={"rows": rows, "baselines": baselines, "total": len(rows)})
 
     def condition(self, visit: Visit, split: Split) -> ColumnElement[bool]:
-        """The same, on a board's submissions and teams. Only its detectors' figures are read for it."""
+        """The filters as a condition on a board's submissions and teams, for a query of one page."""
         on_board = select(Standing.submission_id).filter_by(challenge_id=visit.challenge.id, split=split)
         kept = [number for number, its in of_entries(visit, split, on_board).items() if self._keeps(its)]
         files = Submission.mode.is_(None) if self._keeps({}) else false()
@@ -57,7 +57,7 @@ NO_FILTERS = Filters.model_validate({})
 
 
 def of_entries(visit: Visit, split: Split, numbers: Sequence[int] | Select[int]) -> dict[int, dict[str, Any]]:
-    """For those of them that are detectors."""
+    """What was measured of those of these submissions that are detectors, by submission."""
     is_measured = Submission.channels_override.is_(None).label("channels_measured")
     factor = Run.figures[split]["real_time_factor"].as_float().label("real_time_factor")
     query = (

@@ -9,31 +9,30 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.core.cache import Recent
 from app.core.values import Split
 from app.models.leaderboards import BoardStatistics
 from app.models.submissions import Score
 from app.services.access import Visit
-from app.services.leaderboards.derived import ByScore
 from app.services.references import store
 from scoring.core.evidence import Evidence
 from scoring.core.rules import Rules
-from scoring.explainer import presenter_of
 from scoring.statistics.intervals import score_interval
 from scoring.statistics.uncertainty import board_uncertainty
-from scoring.tasks import task_of
+from scoring.task import task_of
 
-_intervals = ByScore[tuple[float, float] | None]()
+_intervals = Recent[str, tuple[float, float] | None](5000)
 
 
 @dataclass(frozen=True)
 class Spread:
-    """The interval, range of ranks and tie of each of these scores. None, if there are too few patients."""
+    """The interval, range of ranks and tie of each of these scores. It is empty with too few patients."""
 
     score_keys: Sequence[str] = ()
     entries: Sequence[dict[str, Any]] = ()
 
     def of(self, position: int, key: str, *, is_current: bool) -> dict[str, Any]:
-        """An entry's own interval outlives a change of its neighbours; its range of ranks does not."""
+        """One row's statistics. Its interval outlives a change of its neighbours, but its ranks do not."""
         if is_current and self.entries and self.score_keys[position : position + 1] == [key]:
             return self.entries[position]
         return {"interval": self._intervals.get(key)}
@@ -49,7 +48,7 @@ def compute(keys: list[str], packed: Sequence[bytes], rules: Rules) -> Spread:
 
 
 def stored(visit: Visit, split: Split) -> tuple[Spread, bool]:
-    """And whether it is of the board as it stands. A process loads each only once."""
+    """The stored intervals, and whether they are still of the board as it stands."""
     challenge = visit.challenge
     row = visit.session.get(BoardStatistics, (challenge.id, split))
     if row is None:
@@ -67,7 +66,7 @@ def caveat(visit: Visit, split: Split) -> str | None:
 
     def of_reference() -> str | None:
         reference = store.references(visit.session, live).get(split)
-        return None if reference is None else presenter_of(live.rules).caveat(reference)
+        return None if reference is None else reference.caveat
 
     return visit.site.cache.kept(("caveat", live.challenge_id, live.number, split), of_reference)
 
@@ -79,7 +78,7 @@ def intervals(session: Session, keys: Sequence[str], rules: Rules) -> dict[str, 
         for key, tally in zip(missing, _unpacked(packed_tallies(session, missing), rules), strict=True):
             yield key, score_interval(tally, rules)
 
-    return _intervals.get(keys, derive)
+    return _intervals.many(keys, derive)
 
 
 def packed_tallies(session: Session, keys: Sequence[str]) -> list[bytes]:
@@ -92,4 +91,4 @@ def tallies(session: Session, keys: Sequence[str], rules: Rules) -> list[Evidenc
 
 
 def _unpacked(packed: Sequence[bytes], rules: Rules) -> Iterator[Evidence]:
-    return map(task_of(rules).unpack_tally, map(zlib.decompress, packed))
+    return map(task_of(rules).tally_codec.unpack, map(zlib.decompress, packed))

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from app.core.values import Output
 from scoring.core.rules import Rules
-from scoring.explainer import presenter_of
+from scoring.task import task_of
 
 Kind = Literal["public", "blind", "final"]
 
@@ -99,8 +99,11 @@ class Board(Output):
 
     def unranked(self) -> list[tuple[str, Figures]]:
         """Every baseline by name, ending with the task's plainest."""
-        fixed = zip(presenter_of(self.rules).baselines, (self.baseline, self.flags_everything), strict=False)
+        fixed = {
+            "flags everything": self.flags_everything,
+            task_of(self.rules).explainer.baseline: self.baseline,
+        }
         return [
             *((each.name, each) for each in self.baselines),
-            *((name, each) for name, each in reversed([*fixed]) if each),
+            *((name, each) for name, each in fixed.items() if each),
         ]

@@ -15,9 +15,7 @@ from app.models.runs import Run, WhyUnscored
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
-from app.services.leaderboards import entries
-from app.services.leaderboards import intervals as statistics
-from app.services.leaderboards import row_figures as figures
+from app.services.leaderboards import entries, intervals, row_figures
 from app.services.references import store
 from scoring.files.csv_writing import to_csv
 
@@ -51,14 +49,14 @@ class SetsTable(Output):
 
 
 class Order(BaseModel, frozen=True):
-    """By which set, and which scores come first."""
+    """The set by which the table is sorted, and whether its highest or lowest scores come first."""
 
     sort: SplitName | None = None
     order: Literal["best", "worst"] = "best"
 
 
 def is_masked(card: Card, split: Split) -> bool:
-    """Whether it trained on that further set. `chbmit` is named by "PhysioNet CHB-MIT Scalp EEG"."""
+    """Whether an entry's card says that it trained on that set. "PhysioNet CHB-MIT" names `chbmit`."""
     if split in SPLITS:
         return False
     name = r"[\W_]*".join(re.sub(r"[_-]", "", split))
@@ -75,13 +73,13 @@ def has_table(visit: Visit) -> bool:
 
 
 def table(caller: Caller, slug: str, by: Order, window: Window | None = None) -> SetsTable:
-    """Shared between requests: copy it before changing it."""
+    """The table, or a page of it. It is shared between requests, so copy it before changing it."""
     what = ("sets", by, window and (window.limit, window.offset))
     return caller.cached(slug, what, lambda visit: _build(visit, by, window))
 
 
 def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
-    """Rows without a score in the column that they are sorted by stay last either way.
+    """The table, sorted and cut to the window. Rows without a score in the sorted column stay last.
 
     Without a further set there are no rows, so that a team's final choices stay its own.
     """
@@ -134,7 +132,7 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
 
 
 def _why_uncovered(challenge: Challenge, name: str, unscored: Mapping[str, WhyUnscored] | None) -> str:
-    """`unscored` is None for an entry that is a file."""
+    """Why an entry has no score on a set. `unscored` is None for an entry that is a file."""
     if unscored is None:
         return "its file names none of the set's recordings"
     if unscored.get(name) == "unsuited":
@@ -145,7 +143,7 @@ def _why_uncovered(challenge: Challenge, name: str, unscored: Mapping[str, WhyUn
 
 
 def scores_of(visit: Visit, cards: Mapping[int, Card]) -> dict[int, dict[Split, SetScore]]:
-    """For each of these submissions, on all that the caller may see."""
+    """Each of these submissions' scores, on every split that the caller may see."""
     session, sets = visit.session, visible(visit)
     live = store.live(session, visit.challenge)
     results = select(Result.submission_id, Result.split, Result.score_key).where(
@@ -153,8 +151,8 @@ def scores_of(visit: Visit, cards: Mapping[int, Card]) -> dict[int, dict[Split, 
     )
     key_of = {(number, split): key for number, split, key in session.execute(results)}
     keys = list(key_of.values())
-    values = dict(zip(keys, figures.of_scores(session, keys, live.rules), strict=True))
-    intervals = statistics.intervals(session, keys, live.rules)
+    values = dict(zip(keys, row_figures.of_scores(session, keys, live.rules), strict=True))
+    interval_of = intervals.intervals(session, keys, live.rules)
 
     def cell(number: int, split: Split) -> SetScore | None:
         if is_masked(cards[number], split):
@@ -163,7 +161,7 @@ def scores_of(visit: Visit, cards: Mapping[int, Card]) -> dict[int, dict[Split, 
             return SetScore(
                 score=values[key]["score"],
                 terms=values[key]["terms"],
-                interval=intervals[key],
+                interval=interval_of[key],
                 trained_on=False,
             )
         return None

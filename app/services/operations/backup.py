@@ -9,7 +9,6 @@ import json
 import os
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
@@ -22,6 +21,7 @@ from app.core import clock
 from app.core.database import Database
 from app.core.errors import Conflict, Invalid
 from app.core.migrations import upgrade
+from scoring.files.archives.zips import ZIP_DAMAGE
 
 FORMAT = 1
 _HEADER = "backup.json"
@@ -83,7 +83,7 @@ def restore(database: Database, path: Path, progress: Progress = lambda done, to
                 raise ValueError("rows are missing")
             upgrade(connection)
             return rows
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
+    except (*ZIP_DAMAGE, KeyError, ValueError) as error:
         raise Invalid(f"{path.name} is no backup, or a damaged one ({error}). Nothing was changed.") from None
 
 
@@ -107,7 +107,7 @@ def _clear(connection: Connection) -> None:
 
 
 def _lines(connection: Connection, table: Table) -> Iterator[bytes]:
-    def plain(value: bytes | datetime) -> str:
+    def as_json_text(value: bytes | datetime) -> str:
         if isinstance(value, datetime):
             return (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)).isoformat()
         return base64.b64encode(value).decode()
@@ -119,7 +119,7 @@ def _lines(connection: Connection, table: Table) -> Iterator[bytes]:
         .execution_options(yield_per=1 if table.name == "blobs" else 500)
     )
     for row in connection.execute(query).mappings():
-        yield json.dumps(dict(row), default=plain).encode() + b"\n"
+        yield json.dumps(dict(row), default=as_json_text).encode() + b"\n"
 
 
 def _batches(archive: zipfile.ZipFile, table: Table) -> Iterator[list[dict[str, Any]]]:

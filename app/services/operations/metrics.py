@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy import func, select
@@ -18,7 +18,7 @@ MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
 _BUCKETS = (0.005, 0.02, 0.1, 0.5, 2.5, 10)
 
 
-@dataclass(eq=False)
+@dataclass
 class _FromDatabase(Collector):
     session: Session
 
@@ -44,6 +44,4 @@ class _FromDatabase(Collector):
 
 def exposition(site: Site) -> bytes:
     with site.database.reading() as session:
-        registry = CollectorRegistry()
-        registry.register(_FromDatabase(session))
-        return generate_latest(registry)
+        return generate_latest(_FromDatabase(session))

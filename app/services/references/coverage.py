@@ -7,7 +7,6 @@ from app.models.challenges import Challenge
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.references import store
-from scoring.explainer import presenter_of
 
 
 def uncovered(visit: Visit, revision: int) -> list[str]:
@@ -18,9 +17,7 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
 
     def notices() -> list[str]:
         now, before = store.target(session, challenge), store.revision(session, challenge, revision)
-        return presenter_of(now.rules).gaps(
-            store.listings(session, now), [*store.listings(session, before).values()]
-        )
+        return now.task.gaps(store.listings(session, now), store.listings(session, before).values())
 
     return visit.site.derived.kept(("uncovered", challenge.id, revision, challenge.target_revision), notices)
 
@@ -28,8 +25,7 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
 def incomplete_revisions(session: Session, challenge: Challenge) -> list[int]:
     """The revisions whose files lack some of what the blind board is scored on today."""
     live = store.live(session, challenge)
-    presenter = presenter_of(live.rules)
-    deciding = presenter.deciding(store.listings(session, live))
+    now = store.listings(session, live)
     earlier = (
         select(Submission.revision)
         .distinct()
@@ -38,8 +34,7 @@ def incomplete_revisions(session: Session, challenge: Challenge) -> list[int]:
     return [
         number
         for number in sorted(session.scalars(earlier))
-        if deciding
-        and presenter.gaps(
-            deciding, [*store.listings(session, store.revision(session, challenge, number)).values()]
+        if live.task.gaps(
+            now, store.listings(session, store.revision(session, challenge, number)).values(), ["blind"]
         )
     ]

@@ -1,7 +1,5 @@
 """List and download reference versions and their recordings."""
 
-from typing import Any
-
 from sqlalchemy import select
 
 from app.core.errors import NotFound
@@ -11,8 +9,8 @@ from app.services.access import Visit
 from app.services.references import store
 from app.services.references.schemas import RecordingList, Version
 from app.services.storage import blobs
-from app.services.storage.parsing import File
-from scoring.explainer import presenter_of
+from scoring.files.source import File
+from scoring.task import AnyReference, PublicList
 
 
 def history(visit: Visit) -> list[Version]:
@@ -42,7 +40,7 @@ def released_labels(visit: Visit, split: Split) -> File:
     return File(f"{visit.challenge.slug}-{split}-reference.txt", text.encode())
 
 
-def live_reference(visit: Visit, split: Split) -> Any:
+def live_reference(visit: Visit, split: Split) -> AnyReference:
     reference = store.references(visit.session, store.live(visit.session, visit.challenge)).get(split)
     if reference is None:
         raise NotFound(f"This challenge has no {split} reference yet.")
@@ -52,9 +50,8 @@ def live_reference(visit: Visit, split: Split) -> Any:
 def recordings(visit: Visit, window: Window) -> RecordingList:
     target = store.target(visit.session, visit.challenge)
 
-    def listed() -> tuple[list[dict[str, Any]], dict[str, Any]]:
-        presenter, listings = presenter_of(target.rules), store.listings(visit.session, target)
-        return presenter.items(listings), presenter.asked(listings)
+    def listed() -> PublicList:
+        return target.task.public_list(store.listings(visit.session, target), target.rules)
 
     items, asked = visit.site.derived.kept(("items", target.challenge_id, target.number), listed)
     return RecordingList(**dict(window.of(items)), asked=asked)

@@ -1,30 +1,31 @@
 """Load revisions and their references. Each process unpacks a reference once."""
 
-import threading
-from typing import Any
+from collections.abc import Hashable
+from typing import cast
 
-from sqlalchemy import Text, cast, exists, select
+from sqlalchemy import Text, exists, select
 from sqlalchemy.orm import Session
 
+from app.core.cache import Recent
 from app.core.values import SPLITS, TRAIN, Split
 from app.models.challenges import Challenge
 from app.models.references import ReferenceVersion, Revision
 from app.services.access import Visit
 from app.services.storage import blobs
+from scoring.core.report import Baselines
 from scoring.core.rules import Rules
+from scoring.core.splits import further
 from scoring.events.model.annotations import Recordings, Reference
-from scoring.events.model.further_sets import further, with_full_names
-from scoring.tasks import AnyTask
+from scoring.task import AnyListing, AnyReference, AnyTask, task_of
 
 # For a query of challenges.
 HAS_REFERENCE = exists().where(
     Revision.challenge_id == Challenge.id,
     Revision.number == Challenge.target_revision,
-    cast(Revision.versions, Text) != "{}",
+    Revision.versions.cast(Text) != "{}",
 )
-_MOST_KEPT = 16
-_kept: dict[str, Any] = {}
-_lock = threading.Lock()
+_references = Recent[str, AnyReference](16)
+_baselines = Recent[Hashable, Baselines](16)
 
 
 def revision(session: Session, challenge: Challenge, number: int) -> Revision:
@@ -53,27 +54,26 @@ def versions(session: Session, revision: Revision) -> dict[Split, ReferenceVersi
     }
 
 
-def references(session: Session, revision: Revision) -> dict[Split, Any]:
+def references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
     return {
         split: load(session, revision.task, version) for split, version in versions(session, revision).items()
     }
 
 
-def ranked_references(session: Session, revision: Revision) -> dict[Split, Any]:
+def ranked_references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
     return {split: each for split, each in references(session, revision).items() if split in SPLITS}
 
 
-def listings(session: Session, revision: Revision) -> dict[Split, Any]:
+def listings(session: Session, revision: Revision) -> dict[Split, AnyListing]:
     """What uploads are checked against. It holds no label. A further set's names are `set/recording`."""
-    found = references(session, revision)
-    return with_full_names(
-        {split: revision.task.listing(each, revision.rules) for split, each in found.items()}
-    )
+    found = {split: each.listing for split, each in references(session, revision).items()}
+    return sets.with_full_names(found) if (sets := revision.task.further_sets) else found
 
 
 def recordings(session: Session, revision: Revision) -> dict[Split, Recordings]:
-    """Those that detectors can be run on."""
-    return listings(session, revision) if revision.task.takes_code else {}
+    """The recordings that detectors can be run on. A task that has detectors lists `Recordings`."""
+    found = listings(session, revision) if revision.task.detectors else {}
+    return cast("dict[Split, Recordings]", found)
 
 
 def newest(session: Session, challenge_id: int, split: Split) -> ReferenceVersion | None:
@@ -90,22 +90,22 @@ def in_use(session: Session, challenge: Challenge, split: Split) -> ReferenceVer
 
 
 def training(session: Session, revision: Revision) -> Reference | None:
+    """The labels that detectors are trained on."""
     version = in_use(session, session.get_one(Challenge, revision.challenge_id), TRAIN)
-    return load(session, revision.task, version) if version else None
+    return cast(Reference, load(session, revision.task, version)) if version else None
 
 
-def with_training(session: Session, revision: Revision) -> dict[Split, Any]:
+def with_training(session: Session, revision: Revision) -> dict[Split, AnyReference]:
     labels = training(session, revision)
     return references(session, revision) | ({TRAIN: labels} if labels else {})
 
 
-def load(session: Session, task: AnyTask, version: ReferenceVersion) -> Any:
-    with _lock:
-        reference = _kept.get(version.packed)
-    if reference is None:
-        reference = task.unpack_reference(blobs.load(session, version.packed))
-        with _lock:
-            _kept[version.packed] = reference
-            if len(_kept) > _MOST_KEPT:
-                del _kept[next(iter(_kept))]
-    return reference
+def load(session: Session, task: AnyTask, version: ReferenceVersion) -> AnyReference:
+    packed = version.packed
+    return _references.one(packed, lambda: task.reference_codec.unpack(blobs.load(session, packed)))
+
+
+def baselines(reference: AnyReference, rules: Rules) -> Baselines:
+    """A reference's baselines. They are kept, since a push warns from them and its revision stores them."""
+    key = (reference.digest, rules, rules.signature(reference.digest))
+    return _baselines.one(key, lambda: task_of(rules).baselines(reference, rules))

@@ -8,6 +8,7 @@ from app.core.values import Split
 from app.services.access import Visit, is_released, seen_as
 from app.services.references import store
 from scoring.core.problems import listed
+from scoring.task import AnyReference
 
 _NAMES_OF = {"public": {"public"}, "blind": {"blind", "private"}}
 # How public data sets name their own splits.
@@ -18,7 +19,7 @@ _UNREAD_SPLITS = re.compile(r"Ignored the columns? .*'(split|usage)'", re.IGNORE
 
 
 def doubts_about(
-    visit: Visit, pushed: Mapping[Split, Any], filename: str, receipt: Mapping[str, Any]
+    visit: Visit, pushed: Mapping[Split, AnyReference], filename: str, receipt: Mapping[str, Any]
 ) -> list[str]:
     """`receipt` says how the file was read. Content that is in use already raises no doubt."""
     doubts = []

@@ -1,27 +1,24 @@
 """How a board would move under a reference that is not stored yet."""
 
-from typing import Any
-
 from sqlalchemy import func, select
 
 from app.core.values import Split
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
-from app.services.leaderboards import entries, standings
-from app.services.leaderboards import row_figures as figures
+from app.services.leaderboards import entries, row_figures, standings
 from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
 from scoring.core.ranking import Entry, merits, rank
-from scoring.events.tally.report import ranking_value
-from scoring.tasks import task_of
+from scoring.core.report import ranking_value
+from scoring.task import AnyReference, task_of
 
 # The organizer is waiting: this many take a few seconds.
 _MOST_SCORED = 500
 
 
-def preview_ranks(visit: Visit, split: Split, reference: Any) -> tuple[list[RankMove], list[str]]:
+def preview_ranks(visit: Visit, split: Split, reference: AnyReference) -> tuple[list[RankMove], list[str]]:
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
     rules, old_rules = store.target(session, challenge).rules, store.live(session, challenge).rules
@@ -46,7 +43,7 @@ def preview_ranks(visit: Visit, split: Split, reference: Any) -> tuple[list[Rank
         names[submission.id] = f"{team}: {submission.name}" if each else team
         merit, *ties = merits(report, rules)
         tried.append(Entry(submission.id, submission.team_id, merit, submission.received_at, ties))
-    old_figures = figures.of_scores(session, [row.score_key for row in placed], old_rules)
+    old_figures = row_figures.of_scores(session, [row.score_key for row in placed], old_rules)
     before = {
         row.submission if each else row.team_id: (row.rank, its["score"])
         for row, its in zip(placed, old_figures, strict=True)

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import NamedTuple
 
 from app.core.errors import Conflict, Invalid, NotFound
 from app.core.values import SPLITS, TRAIN, Split
@@ -19,27 +19,41 @@ from app.services.revisions.doubts import doubts_about
 from app.services.revisions.preview import preview_ranks
 from app.services.revisions.warnings import about_push
 from app.services.storage import blobs
-from app.services.storage.parsing import File, as_reference, parse, with_recordings
+from app.services.storage.parsing import as_reference, parse, with_recordings
 from scoring.core.rules import Rules
-from scoring.explainer import presenter_of
-from scoring.tasks import task_of
+from scoring.files.source import File
+from scoring.task import AnyReference, task_of
 
 _BOTH = "both"
 
 
-def admit(caller: Caller, slug: str) -> tuple[dict[str, str], Rules]:
-    """Refuse before the body is read. Gives the challenge's label mapping, and its rules."""
+class Admission(NamedTuple):
+    """What a reference is read with: its challenge's label mapping, and the rules that say the task."""
+
+    slug: str
+    labels: dict[str, str]
+    rules: Rules
+
+
+def admit(caller: Caller, slug: str) -> Admission:
+    """Refuse anyone but an organizer, before the request's body is read."""
     with caller.reading(slug) as visit:
         visit.require_organizer()
-        return visit.challenge.labels, store.target(visit.session, visit.challenge).rules
+        return Admission(slug, visit.challenge.labels, store.target(visit.session, visit.challenge).rules)
 
 
 def push(
-    caller: Caller, slug: str, file: File, options: ReferenceOptions, recordings: File | None = None
+    caller: Caller,
+    admission: Admission,
+    file: File,
+    options: ReferenceOptions,
+    recordings: File | None = None,
 ) -> Push:
-    """`recordings` gives the durations for a file that lists only seizures."""
-    (labels, rules), limits = admit(caller, slug), caller.site.settings.limits
-    task, is_both = task_of(rules), options.split == _BOTH and presenter_of(rules).fills_both
+    """Read a reference, and store or preview it. `recordings` gives durations to a list of seizures."""
+    slug, labels, rules = admission
+    limits = caller.site.settings.limits
+    task = task_of(rules)
+    is_both = options.split == _BOTH and task.fills_both
     options.require_meaning(task)
     if recordings and "recordings" not in task.options:
         raise Invalid.field("recordings", f"means nothing for {task.name}, so leave it out")
@@ -51,7 +65,7 @@ def push(
         for split in (SPLITS if is_both else [options.split])
     }
     pushed = {
-        split: task.unpack_reference(zlib.decompress(each.packed.compressed))
+        split: task.reference_codec.unpack(zlib.decompress(each.packed.compressed))
         for split, each in parsed.items()
     }
     receipts = [each.receipt for each in parsed.values()]
@@ -121,7 +135,7 @@ def remove(visit: Visit, split: Split, form: Removal) -> None:
         rescoring.revise(session, challenge, reason, versions={split: None})
 
 
-def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
+def _assess(visit: Visit, split: Split, reference: AnyReference, format: str) -> Push:
     visit.require_organizer()
     if split not in (known := [*SPLITS, TRAIN, *visit.challenge.sets]):
         raise Invalid.field(
@@ -129,22 +143,23 @@ def _assess(visit: Visit, split: Split, reference: Any, format: str) -> Push:
             f"must be one of {', '.join(known)}. A further data set is first named in the setting sets",
         )
     revision = store.target(visit.session, visit.challenge)
-    if split not in SPLITS and not revision.task.takes_code:
+    if split not in SPLITS and not (
+        revision.task.detectors if split == TRAIN else revision.task.further_sets
+    ):
         raise Invalid.field("split", f"must be public or blind: {revision.task.name} have no other splits")
     # A reference that was removed and added again goes on counting its versions.
     newest = store.newest(visit.session, visit.challenge.id, split)
     current = store.with_training(visit.session, revision).get(split)
     changed = current is None or current.digest != reference.digest
+    contents, changes = revision.task.compare(current, reference)
     return Push(
         split=split,
         version=(newest.version if newest else 0) + changed,
         changed=changed,
         dry_run=False,
         digest=reference.digest,
-        contents=Contents.model_validate(
-            {"format": format, **presenter_of(revision.rules).contents(reference)}
-        ),
-        changes=asdict(revision.task.differences(current, reference)),
+        contents=Contents.model_validate({"format": format, **contents}),
+        changes=asdict(changes),
         ranking=revision.rules.ranking,
         ranks=[],
         warnings=[],

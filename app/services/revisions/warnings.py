@@ -1,7 +1,6 @@
 """What organizers should hear about a reference and the settings around it."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sqlalchemy import func, select
 
@@ -13,10 +12,10 @@ from app.models.submissions import Submission
 from app.services.access import Visit, is_released, seen_as
 from app.services.leaderboards.entries import in_play
 from app.services.references import store
-from app.services.runs import outdated_entries as gaps
+from app.services.runs import outdated_entries
 from scoring.core.formula_faults import formula_warnings
 from scoring.core.problems import Refused
-from scoring.explainer import Moment, presenter_of
+from scoring.task import AnyReference, Occasion
 
 
 def standing_warnings(visit: Visit) -> list[str]:
@@ -24,9 +23,9 @@ def standing_warnings(visit: Visit) -> list[str]:
     challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
     if challenge.frozen:
         # These may call for a correction.
-        return gaps.warnings(visit)
+        return outdated_entries.warnings(visit)
     of_splits = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
-    return [*gaps.warnings(visit), *unsound(visit), *of_splits, *_unlimited_probing(challenge)]
+    return [*outdated_entries.warnings(visit), *unsound(visit), *of_splits, *_unlimited_probing(challenge)]
 
 
 def unsound(visit: Visit) -> list[str]:
@@ -35,45 +34,43 @@ def unsound(visit: Visit) -> list[str]:
 
     def found() -> list[str]:
         references = store.ranked_references(visit.session, revision)
-        return formula_warnings(revision.rules) + presenter_of(revision.rules).conflicts(references)
+        return formula_warnings(revision.rules) + revision.task.conflicts(references)
 
     return visit.site.derived.kept(("unsound", revision.challenge_id, revision.number), found)
 
 
-def about_push(visit: Visit, pushed: Mapping[Split, Any]) -> list[str]:
+def about_push(visit: Visit, pushed: Mapping[Split, AnyReference]) -> list[str]:
     session, challenge = visit.session, visit.challenge
     revision = store.target(session, challenge)
-    moment = Moment(
+    occasion = Occasion(
         max(_files_that_predate(visit, revision, split, each) for split, each in pushed.items()),
         is_closed=challenge.is_closed(),
         is_held_out=not all(is_released(challenge, split) for split in pushed),
         rules=revision.rules,
     )
     try:
-        found = presenter_of(revision.rules).about_push(
-            pushed, store.with_training(session, revision), moment
-        )
+        found = revision.task.review(pushed, store.with_training(session, revision), occasion)
     except Refused as refusal:
         raise Invalid.field("file", str(refusal)) from None
     warnings = [*(warning for each in pushed.values() for warning in each.warnings), *found]
     for split, reference in pushed.items():
-        if split in SPLITS and (ill_suited := revision.task.warning(reference, revision.rules)):
+        if split in SPLITS and (ill_suited := store.baselines(reference, revision.rules).warning):
             warnings.append(ill_suited)
         if seen_as(challenge, split) == "public":
             warnings += _unlimited_probing(challenge)
     return warnings
 
 
-def _files_that_predate(visit: Visit, target: Revision, split: Split, reference: Any) -> int:
+def _files_that_predate(visit: Visit, target: Revision, split: Split, reference: AnyReference) -> int:
     """A file that was checked against an older version may cover what this one brings back."""
     session, challenge = visit.session, visit.challenge
     files = select(Submission.revision, func.count()).where(in_play(challenge), Submission.mode.is_(None))
-    now, gaps_of = {split: target.task.listing(reference)}, presenter_of(target.rules).gaps
+    now = {split: reference.listing}
     return sum(
         count
         for number, count in session.execute(files.group_by(Submission.revision))
         if split not in SPLITS
-        or gaps_of(now, [*store.listings(session, store.revision(session, challenge, number)).values()])
+        or target.task.gaps(now, store.listings(session, store.revision(session, challenge, number)).values())
     )
 
 

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from sqlalchemy import select
 
 from app.core.values import TRAIN
-from app.models.runs import TRAINING_KEY, EegFile, MachineSurvey, Run, RunStep
+from app.models.runs import COPY_DIFFERS, TRAINING_KEY, EegFile, MachineSurvey, Run, RunStep
 from app.services.access import Visit
 from app.services.references import store
 from app.services.runs.recordings_to_run import listing
 from app.services.runs.schemas import EegCheck, RuntimeDetails
-from app.services.runs.worker.eeg_versions import DIFFERS
 from runner.limits import RunLimits
 from runner.slots import cores_of_a_slot
 from scoring.core.problems import counted, listed
@@ -85,7 +84,7 @@ def _why_none(of_each_machine: list[str | None]) -> str | None:
 
 
 def checks(visit: Visit) -> list[EegCheck]:
-    """Machines without the challenge's folder are listed only while no machine at work has it."""
+    """Each machine's check. Those without the challenge's folder are listed only if none at work has it."""
     visit.require_organizer()
     holders = _surveys(visit)
     others = [] if any(survey.is_alive for survey in holders) else _surveys(visit, has_folder=False)
@@ -123,7 +122,7 @@ def _check(visit: Visit, survey: MachineSurvey) -> EegCheck:
 
 def _other_versions(visit: Visit, survey: MachineSurvey) -> list[str]:
     mine = select(EegFile.key).filter_by(challenge_id=survey.challenge_id, machine=survey.machine)
-    differing = set(visit.session.scalars(mine.where(DIFFERS)))
+    differing = set(visit.session.scalars(mine.where(COPY_DIFFERS)))
     if not differing:
         return []
     wanted = listing(visit.session, store.target(visit.session, visit.challenge))

@@ -11,13 +11,11 @@ from sqlalchemy.orm import Session
 from app.models.challenges import Challenge
 from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import Submission
-from app.services.access import lock_challenge
 from app.services.leaderboards.entries import standing
 from app.services.references import store
-from app.services.runs import plan
-from app.services.runs import speed_and_memory as figures
+from app.services.runs import plan, speed_and_memory
 from app.services.runs.recordings_to_run import Wanted, listing, note_gaps
-from scoring.events.model.further_sets import set_of
+from scoring.core.splits import set_of
 
 _HAS_DETECTIONS = Run.hypothesis.is_not(None)
 _IS_PAST_ITS_TRIAL = _HAS_DETECTIONS | exists().where(
@@ -47,7 +45,7 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
         if run.hypothesis:
             note_gaps(session, run, wanted)
             # Recordings may have gone, or moved to another split.
-            figures.renew(session, run, wanted)
+            speed_and_memory.renew(session, run, wanted)
         # The revision may be what mends a failed run: a wrong length, or a recording without a file.
         if run.state != "done" or "lacking" in (run.gaps or ()):
             plan.resume(session, challenge, run)
@@ -55,7 +53,7 @@ def follow_revision(session: Session, challenge: Challenge) -> None:
 
 
 def follow_surveys(session: Session, challenge: Challenge) -> None:
-    """A further set is run while the machines have all of its EEG, and no run waits for it otherwise."""
+    """Note which further sets the machines have all the EEG of. Only those are run, or waited for."""
     if not challenge.sets:
         return
     alive = _alive(session, challenge)
@@ -87,7 +85,7 @@ def follow_standings(session: Session, challenge: Challenge, team_id: int | None
 
 
 def follow_limits(session: Session, challenge: Challenge) -> None:
-    """A run or a rerun that has not started takes the present limits."""
+    """Give the challenge's present limits to each run or rerun that has not started."""
     has_started = exists().where(
         RunStep.submission_id == Run.submission_id, ~RunStep.is_kept, RunStep.state.in_(("running", "done"))
     )
@@ -107,21 +105,6 @@ def follow_files(session: Session, challenge: Challenge, keys: Collection[str]) 
             note_gaps(session, run, wanted)
         if run.state == "running":
             plan.resume(session, challenge, run)
-
-
-def follow_upgrade(session: Session) -> None:
-    """Work out the gaps of an earlier release's runs, which did not store them."""
-    unknown = _HAS_DETECTIONS & Run.unscored_sets.is_(None)
-    for number in sorted(set(session.scalars(select(Run.challenge_id).where(unknown)))):
-        challenge = lock_challenge(session, Challenge.id == number)
-        assert challenge is not None
-        wanted = Wanted.of(session, challenge)
-        unmeasured = exists().where(RunStep.submission_id == Run.submission_id, RunStep.measured_by == "")
-        with_wrong_figures = _runs(session, challenge, unknown & unmeasured)
-        for run in _runs(session, challenge, unknown):
-            note_gaps(session, run, wanted)
-        for run in with_wrong_figures:
-            figures.renew(session, run, wanted)
 
 
 def _alive(session: Session, challenge: Challenge) -> list[MachineSurvey]:

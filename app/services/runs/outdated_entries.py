@@ -9,7 +9,6 @@ from app.models.teams import Team
 from app.services.access import Visit
 from app.services.leaderboards.entries import in_play
 from app.services.runs.schemas import OutdatedRun
-from app.services.runs.worker.eeg_versions import IS_BEING_COMPARED
 from scoring.core.problems import counted, listed
 
 _CAUSES: dict[Gap, str] = {
@@ -19,10 +18,11 @@ _CAUSES: dict[Gap, str] = {
 }
 _REMEDY = "Under EEG and runs, one step runs them on those recordings alone."
 _MOST_ENTRIES = 50
+_IS_BEING_COMPARED = ~EegFile.is_read & EegFile.is_present
 
 
 def with_gaps(visit: Visit) -> Select[Run]:
-    """A run that is under way closes its gaps by itself."""
+    """The query for ended runs that have gaps. A run that is under way closes its gaps by itself."""
     ended = select(Run).select_from(Run).join(Submission).where(in_play(visit.challenge), Run.state == "done")
     return ended.where(Run.gaps.is_not(None)).order_by(Run.submission_id)
 
@@ -49,7 +49,7 @@ def warnings(visit: Visit) -> list[str]:
     )
     unread = select(func.count()).select_from(EegFile).join(MachineSurvey, its_survey)
     if count := visit.session.scalar(
-        unread.where(EegFile.challenge_id == visit.challenge.id, IS_BEING_COMPARED)
+        unread.where(EegFile.challenge_id == visit.challenge.id, _IS_BEING_COMPARED)
     ):
         found.append(
             f"The files of {counted(count, 'recording')} were written to, and are still being compared with "

@@ -8,7 +8,7 @@ from app.core.errors import Invalid
 from app.services.access import Visit
 from app.services.runs import availability
 from app.services.storage.blobs import blob_of
-from app.services.storage.parsing import File, Parsed, parse
+from app.services.storage.parsing import Parsed, parse
 from runner.limits import PackageLimits
 from runner.manifest import MANIFEST, STREAM_THRESHOLD, Manifest
 from runner.package import is_package, read_package
@@ -16,8 +16,9 @@ from runner.pinning import how_to_name, why_unsupplied
 from runner.rows import NO_SPANS, recording_rows
 from runner.szcore_yaml import is_description
 from scoring.core.problems import Problem, Refused
-from scoring.events.packing import pack_hypothesis
-from scoring.events.reading import Limits
+from scoring.events.packing import HYPOTHESES
+from scoring.files.limits import Limits
+from scoring.files.source import File
 from signals.supply import Layouts
 
 
@@ -36,7 +37,7 @@ class ParsedPackage(Parsed):
 
 
 def package_rules(visit: Visit, *, is_baseline: bool) -> PackageRules:
-    """A baseline may be of any kind, as long as there is EEG for a detector."""
+    """What this challenge takes. Where it runs detectors at all, a baseline may be of any kind."""
     challenge = visit.challenge
     if not challenge.takes_code:
         return PackageRules(frozenset(challenge.accepts), [])
@@ -58,7 +59,7 @@ def is_for_running(file: File, rules: PackageRules) -> bool:
 
 @contextmanager
 def explaining(file: File) -> Iterator[None]:
-    """Where only files are taken, a zip is read as detections even if it has a manifest among them."""
+    """If a package fails to be read as detections, say instead that this challenge runs no detectors."""
     try:
         yield
     except Invalid:
@@ -105,7 +106,7 @@ def _as_package(file: File, limits: PackageLimits) -> ParsedPackage:
         "splits": {},
         "notices": list(manifest.notices),
     }
-    nothing = pack_hypothesis(recording_rows(NO_SPANS, name="none", seconds=0, channels=0))
+    nothing = HYPOTHESES.pack(recording_rows(NO_SPANS, name="none", seconds=0, channels=0))
     return ParsedPackage(blob_of(file.data), blob_of(nothing), receipt, (), manifest=manifest)
 
 

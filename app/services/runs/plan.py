@@ -14,12 +14,12 @@ from app.models.challenges import Challenge
 from app.models.jobs import Job, Priority
 from app.models.runs import TRAINING_KEY, PastRerun, Run, RunState, RunStep, StepKind
 from app.models.submissions import Submission
-from app.services.jobs import queue
+from app.services.jobs import leases, queue
 from app.services.leaderboards.entries import IN_PLAY, standing
-from app.services.runs import speed_and_memory as figures
+from app.services.runs import speed_and_memory
 from app.services.runs.recordings_to_run import Wanted, note_gaps, recording_steps
 from runner.manifest import Manifest
-from scoring.events.model.further_sets import set_of
+from scoring.core.splits import set_of
 
 # A failed run is owed too: the fault was ours.
 UNFINISHED = Run.state.in_(("running", "failed"))
@@ -42,12 +42,12 @@ def owed(challenge: Challenge) -> ColumnElement[bool]:
 
 
 def under_way(run: Run) -> ColumnElement[bool]:
-    """Its steps that no join has taken in yet."""
+    """A run's steps that no join has taken in yet."""
     return (RunStep.submission_id == run.submission_id) & ~RunStep.is_kept
 
 
 def begin(session: Session, challenge: Challenge, submission: Submission, manifest: Manifest) -> None:
-    """For a submission that has just got its job."""
+    """Make the run of a submission that has just got its job, and queue its first step."""
     run = Run(submission_id=submission.id, challenge_id=challenge.id, limits=challenge.limits)
     run.state, run.image, submission.mode = "running", manifest.image, manifest.mode
     run.trains = bool(manifest.train)
@@ -56,7 +56,7 @@ def begin(session: Session, challenge: Challenge, submission: Submission, manife
 
 
 def resume(session: Session, challenge: Challenge, run: Run) -> None:
-    """Go on from where it is, with fresh attempts at the steps that the site gave up on.
+    """Let a run go on from where it is, with fresh attempts at the steps that the site gave up on.
 
     An entry that has a score keeps it meanwhile.
     """
@@ -82,7 +82,7 @@ def has_reached_the_recordings(session: Session, run: Run) -> bool:
 
 
 def advance(session: Session, challenge: Challenge, run: Run) -> None:
-    """Queue whatever comes next, if nothing is open."""
+    """Queue whatever comes next in a run, if none of its steps is open."""
     if session.scalar(select(exists().where(under_way(run), RunStep.state != "done"))):
         return
     # Private training data is held out, so the trial comes before it.
@@ -102,7 +102,7 @@ def advance(session: Session, challenge: Challenge, run: Run) -> None:
 
 def add(session: Session, run: Run, kind: StepKind) -> None:
     session.flush()
-    step = {"submission_id": run.submission_id, "kind": kind, "key": TRAINING_KEY * (kind == "train")}
+    step = {"submission_id": run.submission_id, "kind": kind, "key": TRAINING_KEY if kind == "train" else ""}
     session.execute(insert(RunStep).values(**step, due_at=clock.now()))
 
 
@@ -120,7 +120,7 @@ def repeat(session: Session, run: Run, which: ColumnElement[bool]) -> int:
 
 
 def model_to_run_with(session: Session, run: Run) -> str | None:
-    """The one that the run under way has trained, or else the one that made the entry's detections."""
+    """The model that the run under way has trained, or else the one that made the entry's detections."""
     return session.scalar(select(RunStep.model).where(under_way(run), RunStep.kind == "train")) or run.model
 
 
@@ -149,7 +149,7 @@ def complete(session: Session, challenge: Challenge, run: Run) -> None:
     session.execute(delete(RunStep).where(its, replaced))
     session.execute(update(RunStep).where(under_way(run)).values(is_kept=True))
     note_gaps(session, run, wanted, cancelled=())
-    figures.renew(session, run, wanted)
+    speed_and_memory.renew(session, run, wanted)
     _score(session, run)
 
 
@@ -162,7 +162,7 @@ def keep_detections(session: Session, challenge: Challenge, run: Run, reason: st
     )
     run.rerun, wanted = None, Wanted.of(session, challenge)
     note_gaps(session, run, wanted, cancelled)
-    figures.renew(session, run, wanted)
+    speed_and_memory.renew(session, run, wanted)
     _score(session, run)
     run.reason = f"{reason} It keeps the detections it had."
 
@@ -170,7 +170,7 @@ def keep_detections(session: Session, challenge: Challenge, run: Run, reason: st
 def stop(
     session: Session, run: Run, state: RunState, reason: str | None = None, *, is_free: bool = True
 ) -> None:
-    """An entry that is already ranked keeps its place."""
+    """End a run without a result. An entry that is already ranked keeps its place."""
     submission = session.get_one(Submission, run.submission_id)
     run.state, run.reason = state, reason
     if submission.status != "scored":
@@ -182,13 +182,13 @@ def stop(
 
 
 def rest_jobs(session: Session, of_runs: ColumnElement[bool]) -> None:
-    """Their entries are scored when the runs end."""
+    """Take these runs' scoring jobs off the queue, since their entries are scored when the runs end."""
     jobs = select(Job.id).join(Run, Run.submission_id == Job.submission_id).where(of_runs)
-    queue.finish(session, session.scalars(jobs).all())
+    leases.finish(session, Job, session.scalars(jobs).all())
 
 
 def _score(session: Session, run: Run) -> None:
-    """From here on it is an upload like any other."""
+    """End a run and queue its entry for scoring. From here on it is an upload like any other."""
     submission = session.get_one(Submission, run.submission_id)
     run.state = "done"
     if run.has_a_tag:
@@ -199,7 +199,7 @@ def _score(session: Session, run: Run) -> None:
 
 
 def _cover(session: Session, challenge: Challenge, run: Run) -> bool:
-    """Bring its steps in line with the recordings and their files. Says whether that made new work.
+    """Bring a run's steps in line with the recordings and their files. Says whether that made new work.
 
     Every further run takes in the files that have changed, so that no entry mixes versions of the EEG.
     """

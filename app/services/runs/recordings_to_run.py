@@ -15,8 +15,8 @@ from app.models.challenges import Challenge
 from app.models.references import Revision
 from app.models.runs import DOUBTFUL_EEG, EegFile, Gap, Run, RunStep, WhyUnscored
 from app.services.references import store
-from scoring.events.model.further_sets import set_of
-from scoring.events.model.timeline import SECOND
+from scoring.core.splits import set_of
+from scoring.core.ticks import SECOND
 from signals.finding import LENGTH_TOLERANCE
 
 StepRow = Row[*tuple[Any, ...]]
@@ -29,7 +29,7 @@ class Recording(NamedTuple):
 
 
 def listing(session: Session, revision: Revision) -> dict[str, Recording]:
-    """By the key of each recording's step."""
+    """A revision's recordings, by the key that a step on each has."""
     return {
         name.casefold(): Recording(name, ticks / SECOND, split)
         for split, recordings in store.recordings(session, revision).items()

@@ -10,7 +10,7 @@ from runner.manifest import Mode
 from runner.outcomes import Cause
 
 
-class Limits(Input):
+class DetectorLimits(Input):
     """What a detector may use on each recording. Limits that are left out keep their value."""
 
     time_share: float = Field(

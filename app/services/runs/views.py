@@ -28,9 +28,9 @@ from app.services.runs.schemas import (
     Trial,
 )
 from app.services.storage import blobs
-from app.services.storage.parsing import File
 from runner.limits import RunLimits
-from scoring.events.model.further_sets import RANKED
+from scoring.core.splits import RANKED
+from scoring.files.source import File
 
 HYPOTHESIS = "hypothesis.txt"
 _OUR_FAULT = "Running it failed on our side. It cost no quota, and it can be retried."
@@ -160,7 +160,7 @@ def _was_pinned_late(visit: Visit, run: Run) -> bool:
 
 
 def recordings(visit: Visit, submission: Submission, window: Window) -> Paged[RecordingRun]:
-    """Those that went wrong first."""
+    """A page of a run's recordings, for organizers. Those that went wrong come first."""
     run_of(visit, submission)
     splits = _splits(visit)
     its = (RunStep.submission_id == submission.id) & (RunStep.kind == "recording") & plan.NEWEST

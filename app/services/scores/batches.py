@@ -8,11 +8,10 @@ from app.models.jobs import Job
 from app.services.access import lock_challenge
 from app.services.jobs import attempts, queue
 from app.services.jobs.attempts import Outcome
-from app.services.jobs.queue import Claim
+from app.services.jobs.queue import ClaimedJob
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
-from app.services.scores import interval_jobs as intervals
-from app.services.scores import scorer
+from app.services.scores import interval_jobs, scorer
 from app.services.scores.scorer import Scoring
 from app.services.site import Site
 
@@ -21,7 +20,7 @@ SCORING = Job.submission_id.is_not(None)
 
 
 def run_next(site: Site, call_for_help: Callable[[], None] = lambda: None) -> bool:
-    """Says whether it left jobs that were due. Those queued meanwhile send a call of their own."""
+    """Score one batch, and say whether it left jobs due. A job queued meanwhile sends a call of its own."""
     with site.database.writing() as session:
         claim = queue.claim(session, site.settings, SCORING)
     if claim is None:
@@ -34,11 +33,11 @@ def run_next(site: Site, call_for_help: Callable[[], None] = lambda: None) -> bo
 
 
 def run_all(site: Site) -> None:
-    while run_next(site) or intervals.run_next(site):
+    while run_next(site) or interval_jobs.run_next(site):
         pass
 
 
-def _compute(site: Site, claim: Claim) -> Outcome[Scoring]:
+def _compute(site: Site, claim: ClaimedJob) -> Outcome[Scoring]:
     def each() -> Generator[Scoring, None, None]:
         numbers = [number for number in claim.jobs.values() if number]
         with site.database.reading() as session:
@@ -48,7 +47,7 @@ def _compute(site: Site, claim: Claim) -> Outcome[Scoring]:
     return attempts.attempt(site, claim, each)
 
 
-def _record(site: Site, claim: Claim, outcome: Outcome[Scoring]) -> None:
+def _record(site: Site, claim: ClaimedJob, outcome: Outcome[Scoring]) -> None:
     with site.database.writing() as session:
         challenge = lock_challenge(session, Challenge.id == claim.challenge_id)
         assert challenge is not None

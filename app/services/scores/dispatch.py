@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from app.core.database import OUTAGES
 from app.services.jobs import queue
 from app.services.jobs.attempts import carrying_on
-from app.services.scores import interval_jobs as intervals
+from app.services.scores import interval_jobs
 from app.services.scores.batches import run_next
 from app.services.site import Site
 
@@ -51,7 +51,7 @@ def dispatching(site: Site) -> Iterator[None]:
         threading.Thread(target=loop, args=(score, sweep, waiting), name="jobs", daemon=True),
         threading.Thread(
             target=loop,
-            args=(drain(intervals.run_next), site.settings.sweep_seconds, stop),
+            args=(drain(interval_jobs.run_next), site.settings.sweep_seconds, stop),
             name="intervals",
             daemon=True,
         ),

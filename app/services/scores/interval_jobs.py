@@ -9,8 +9,7 @@ from app.models.jobs import Job
 from app.models.leaderboards import BoardStatistics
 from app.services.access import lock_challenge
 from app.services.jobs import attempts, queue
-from app.services.leaderboards import intervals as statistics
-from app.services.leaderboards import standings
+from app.services.leaderboards import intervals, standings
 from app.services.references import store
 from app.services.site import Site
 
@@ -19,7 +18,7 @@ _SMALL_BOARD = 50
 
 
 def run_next(site: Site) -> bool:
-    """Says whether any challenge was waiting."""
+    """Compute the intervals of the next challenge that waits for them, and say whether there was one."""
     with site.database.writing() as session:
         claim = queue.claim(session, site.settings, Job.submission_id.is_(None))
     if claim is None:
@@ -48,11 +47,11 @@ def _compute(site: Site, challenge_id: int) -> Generator[list[BoardStatistics], 
             if stored and stored.computed_for == changes:
                 continue
             keys = [placed.score_key for placed in standings.ranked(session, challenge, split)]
-            inputs = keys, statistics.packed_tallies(session, keys), store.live(session, challenge).rules
+            inputs = keys, intervals.packed_tallies(session, keys), store.live(session, challenge).rules
         spread = (
-            statistics.compute(*inputs)
+            intervals.compute(*inputs)
             if len(keys) <= _SMALL_BOARD
-            else analyses.run(statistics.compute, *inputs)
+            else analyses.run(intervals.compute, *inputs)
         )
         values = {"score_keys": keys, "statistics": {"entries": spread.entries}}
         boards.append(BoardStatistics(challenge_id=challenge_id, split=split, computed_for=changes, **values))

@@ -21,11 +21,9 @@ from app.services.references import store
 from app.services.storage import blobs
 from app.services.storage.parsing import load_hypothesis
 from scoring.core.ranking import merits
+from scoring.core.report import Report
 from scoring.core.rules import SCORER_VERSION, Rules
-from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
-from scoring.events.model.further_sets import in_full, taken_names
-from scoring.events.tally.report import Report
-from scoring.tasks import task_of
+from scoring.task import AnyHypothesis, AnyListing, AnyReference, task_of
 
 
 @dataclass(frozen=True)
@@ -33,14 +31,19 @@ class _ScoringBasis:
     revision: int
     split: Split
     packed: str
-    reference: Any
+    reference: AnyReference
     rules: Rules
     # The listings of all the revision's splits.
-    splits: dict[str, Any]
+    splits: dict[str, AnyListing]
 
     @cached_property
     def _taken(self) -> list[str]:
-        return [] if self.split in SPLITS else [self.split, *taken_names(self.split, self.splits)]
+        sets = task_of(self.rules).further_sets
+        return (
+            [self.split, *sets.taken_names(self.split, self.splits)]
+            if sets and self.split not in SPLITS
+            else []
+        )
 
     def key(self, submission: Submission) -> str:
         depends_on = [
@@ -53,12 +56,11 @@ class _ScoringBasis:
         ]
         return hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
 
-    def delay(self, submission: Submission, hypothesis: Any) -> float | None:
-        if submission.mode != "stream":
+    def delay(self, submission: Submission, hypothesis: AnyHypothesis) -> float | None:
+        detectors = task_of(self.rules).detectors
+        if not detectors or submission.mode != "stream":
             return None
-        return median_alarm_delay(
-            self.reference, hypothesis, self.rules, threshold=submission.threshold, lag=STREAM_LAG
-        )
+        return detectors.alarm_delay(self.reference, hypothesis, self.rules, submission.threshold)
 
 
 @dataclass
@@ -101,7 +103,7 @@ class Scorer:
             digest = task.digest(hypothesis, listing, submission.threshold)
             scoring.digests.append({"submission_id": number, "split": split, "digest": digest})
         notices = {
-            revision: task.losses(in_full(hypothesis, splits), list(splits.values()))
+            revision: task.losses(hypothesis, splits)
             for revision, splits in {each.revision: each.splits for each, _ in stale}.items()
         }
         reports = dict(self._reports)
@@ -116,7 +118,7 @@ class Scorer:
                 began = time.perf_counter()
                 scored = task.evaluate(basis.reference, part, basis.rules, **submission.options)
                 reports[key], seconds = scored.report, time.perf_counter() - began
-                tally = blobs.compress(task.pack_tally(scored.tally))
+                tally = blobs.compress(task.tally_codec.pack(scored.tally))
                 scoring.scores.append(
                     {"key": key, "report": scored.report, "tally": tally, "seconds": seconds}
                 )
@@ -138,14 +140,16 @@ class Scorer:
             scoring.changes_boards |= basis.revision == self.challenge.live_revision
         return scoring
 
-    def _is_withheld(self, submission: Submission, hypothesis: Any, basis: _ScoringBasis) -> bool:
+    def _is_withheld(self, submission: Submission, hypothesis: AnyHypothesis, basis: _ScoringBasis) -> bool:
         """A detector is scored on a further set only if it was run on all of it.
 
         Nor does it lose by a recording that a revision under way has removed: its score on the board stays.
         """
         if basis.revision == self.challenge.target_revision:
             return basis.split in self._unscored_sets[submission.id]
-        is_whole = basis.splits[basis.split].index.keys() <= {name.casefold() for name in hypothesis.names}
+        is_whole = {name.casefold() for name in hypothesis.names}.issuperset(
+            basis.splits[basis.split].matched_names
+        )
         has_a_score = (submission.id, basis.revision, basis.split) in self._linked
         return not is_whole and (has_a_score or basis.split not in SPLITS)
 

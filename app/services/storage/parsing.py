@@ -13,8 +13,12 @@ from app.services.storage import blobs
 from app.services.storage.blobs import CompressedBlob, blob_of
 from scoring.core.problems import Refused
 from scoring.core.rules import Rules
-from scoring.events.reading import Limits, ReadingOptions, listed_recordings, parse_recordings
-from scoring.tasks import AnyTask, task_of
+from scoring.events.reading import read_recording_list
+from scoring.events.reading.formats.recording_list import listed_recordings
+from scoring.files.limits import Limits
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
+from scoring.task import AnyHypothesis, AnyListing, AnyTask, task_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -27,12 +31,6 @@ _ARCHIVE_MARKS = (b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 def lane_for(size: int, head: bytes) -> Lane:
     """An archive's size says nothing of the work in it."""
     return large_files if size > _ORDINARY_BYTES or head.startswith(_ARCHIVE_MARKS) else ordinary_files
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    data: bytes
 
 
 @dataclass(frozen=True)
@@ -58,33 +56,32 @@ def as_hypothesis(
     file: File,
     limits: Limits,
     reading: ReadingOptions,
-    listings: Mapping[str, Any],
+    listings: Mapping[str, AnyListing],
     removed: Collection[str],
     channels: int | None,
     threshold: float | None,
     rules: Rules,
 ) -> Parsed:
     task = task_of(rules)
-    hypothesis, receipt = task.read_upload(
-        file.data, file.name, limits, reading, listings, removed, channels, threshold, rules
-    )
-    names = hypothesis.names if task.takes_code else ()
-    return Parsed(blob_of(file.data), blob_of(task.pack_hypothesis(hypothesis)), receipt, names)
+    hypothesis = task.read_hypothesis(file, limits, reading, listings.values(), removed)
+    receipt = task.check(hypothesis, listings, rules, channels=channels, threshold=threshold, removed=removed)
+    names = hypothesis.names if task.reads_file_names else ()
+    return Parsed(blob_of(file.data), blob_of(task.hypothesis_codec.pack(hypothesis)), receipt, names)
 
 
 def as_reference(file: File, limits: Limits, reading: ReadingOptions, split: str, task: AnyTask) -> Parsed:
-    reference = task.read_reference(file.data, file.name, limits, reading, split)
+    reference = task.read_reference(file, limits, reading, split)
     receipt = {"format": reference.format, "notices": list(reference.notices), "parts": reference.parts}
-    return Parsed(blob_of(file.data), blob_of(task.pack_reference(reference)), receipt, ())
+    return Parsed(blob_of(file.data), blob_of(task.reference_codec.pack(reference)), receipt, ())
 
 
 def with_recordings(file: File, limits: Limits, reading: ReadingOptions, split: str) -> ReadingOptions:
     """Of a list that names both splits, only that one's recordings count."""
-    splits = parse_recordings(file.data, file.name, limits=limits, options=reading)
+    splits = read_recording_list(file, limits=limits, options=reading)
     return replace(
         reading, recordings=listed_recordings({split: splits[split]} if split in splits else splits)
     )
 
 
-def load_hypothesis(session: Session, task: AnyTask, submission: Submission) -> Any:
-    return task.unpack_hypothesis(blobs.load(session, submission.packed))
+def load_hypothesis(session: Session, task: AnyTask, submission: Submission) -> AnyHypothesis:
+    return task.hypothesis_codec.unpack(blobs.load(session, submission.packed))

@@ -9,14 +9,14 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from app.core.errors import Invalid
 from app.core.values import Input, Name
 from scoring.core.problems import Refused
-from scoring.events.reading import ReadingOptions
-from scoring.tasks import AnyTask
+from scoring.files.options import ReadingOptions
+from scoring.task import AnyTask
 
 _OF_SOME_TASKS = {"labels", "annotator", "step", "channels", "threshold"}
 
 
 def _from_text(labels: object) -> object:
-    """A JSON object, or `NAME=CLASS` a line."""
+    """Read a mapping of labels from a JSON object, or from lines of `NAME=CLASS`."""
     if not isinstance(labels, str):
         return labels
     if labels.lstrip().startswith("{"):
@@ -53,7 +53,7 @@ class ReadingFields(Input):
     step: float | None = Field(None, description="Seconds between the values of a series without times.")
 
     def require_meaning(self, task: AnyTask) -> None:
-        """An option that the task has no use for is refused, so that nobody relies on it."""
+        """Refuse an option that the task has no use for, so that nobody relies on it."""
         for name in sorted(self.model_fields_set & _OF_SOME_TASKS - task.options):
             raise Invalid.field(name, f"means nothing for {task.name}, so leave it out")
 

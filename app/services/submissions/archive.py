@@ -16,7 +16,7 @@ _AT_A_TIME = 500
 
 
 def write_archive(visit: Visit, target: IO[bytes]) -> str:
-    """The files as they were sent, and what the caller may see of each. Gives a name for the zip."""
+    """Zip the uploads as they were sent, with a list of what the caller may see. Gives the zip's name."""
     rows, offset = [], 0
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         while part := views.listing(visit, Window(limit=_AT_A_TIME, offset=offset)).items:

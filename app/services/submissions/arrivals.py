@@ -1,7 +1,13 @@
-"""Uploads that began in time and are not stored yet. A freeze waits for those really under way."""
+"""Uploads that began in time and are not stored yet. A freeze waits for those really under way.
+
+An upload is known in two ways, one after the other. From its first byte it is in this process's memory,
+which waits for no thread, connection or lock, and costs a stranger's request no write. Once admitted it
+is a row of `arrivals`, which every process sees, and whose lease runs out if its server dies.
+"""
 
 import secrets
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from sqlalchemy import delete, func, select, true, update
@@ -18,6 +24,42 @@ from app.services.site import Site
 GRACE = timedelta(minutes=1)
 LEASE = timedelta(seconds=45)
 _ADMISSION = timedelta(seconds=10)
+_unadmitted: set["UploadUnderWay"] = set()
+
+
+@dataclass(eq=False)
+class UploadUnderWay:
+    """One request's upload. Enter it as the request arrives, before anything that could make it wait."""
+
+    site: Site
+    slug: str
+    began_at: datetime
+    # Its row's id, once it has been admitted as in time.
+    arrival: str | None = None
+    is_whole: bool = False
+
+    def __enter__(self) -> "UploadUnderWay":
+        _unadmitted.add(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _unadmitted.discard(self)
+
+    def hand_over(self, arrival: str | None) -> None:
+        """Leave memory for the row that `note` has made. With None, no freeze waits for this request."""
+        self.arrival = arrival
+        _unadmitted.discard(self)
+
+    def renew(self) -> None:
+        if self.arrival:
+            with suppress(*OUTAGES), self.site.database.writing() as session:
+                row = update(Arrival).filter_by(id=self.arrival)
+                session.execute(row.values(seen_at=clock.now(), is_whole=self.is_whole))
+
+    def give_up(self) -> None:
+        if self.arrival:
+            with suppress(*OUTAGES), self.site.database.writing() as session:
+                settle(session, self.arrival)
 
 
 def is_past_grace(challenge: Challenge, at: datetime) -> bool:
@@ -25,37 +67,30 @@ def is_past_grace(challenge: Challenge, at: datetime) -> bool:
 
 
 def note(session: Session, challenge_id: int, at: datetime) -> str:
+    """Add the row of an admitted upload that began `at` that time, and give the row's id."""
     arrival = Arrival(id=secrets.token_hex(8), challenge_id=challenge_id, received_at=at, seen_at=clock.now())
     session.add(arrival)
     return arrival.id
 
 
-def renew(site: Site, arrival: str, *, is_whole: bool) -> None:
-    with suppress(*OUTAGES), site.database.writing() as session:
-        session.execute(update(Arrival).filter_by(id=arrival).values(seen_at=clock.now(), is_whole=is_whole))
-
-
-def settle(session: Session, arrival: str) -> None:
+def settle(session: Session, arrival: str | None) -> None:
+    """Delete an upload's row. Do it in the transaction that stores the upload, to leave a freeze no gap."""
     session.execute(delete(Arrival).filter_by(id=arrival))
 
 
-def give_up(site: Site, arrival: str) -> None:
-    with suppress(*OUTAGES), site.database.writing() as session:
-        settle(session, arrival)
-
-
 def may_be_unseen(visit: Visit) -> bool:
-    """Another process's upload is known here only once it is admitted, which in a rush takes seconds."""
+    """Whether another process may still be admitting an upload in time, which in a rush takes seconds."""
     is_just_closed = visit.challenge.is_closed() and not visit.challenge.is_closed(clock.now() - _ADMISSION)
     return visit.site.has_other_processes and is_just_closed
 
 
 def under_way(visit: Visit) -> int:
-    challenge, now = visit.challenge, clock.now()
+    """How many uploads to the challenge are not stored yet and may still count."""
+    challenge = visit.challenge
+    now = clock.now()
+    # Memory is read first, so that an upload that moves to the table meanwhile is not missed in both.
+    ours = [each for each in _unadmitted.copy() if each.site is visit.site and each.slug == challenge.slug]
+    unadmitted = sum(not challenge.is_closed(each.began_at) for each in ours)
     alive = (Arrival.challenge_id == challenge.id) & (Arrival.seen_at > now - LEASE)
     can_count = Arrival.is_whole if is_past_grace(challenge, now) else true()
-    noted = visit.session.scalars(select(func.count()).where(alive, can_count)).one()
-    unadmitted_uploads = list(visit.site.unadmitted_uploads.values())
-    return noted + sum(
-        slug == challenge.slug and not challenge.is_closed(at) for slug, at in unadmitted_uploads
-    )
+    return unadmitted + visit.session.scalars(select(func.count()).where(alive, can_count)).one()

@@ -15,7 +15,7 @@ from app.models.runs import Run
 from app.models.submissions import Result, Score, Submission
 from app.services.access import Visit
 from app.services.submissions.schemas import ScoreChange
-from scoring.events.tally.report import Report, ranking_value
+from scoring.core.report import Report, ranking_value
 
 _RULING = "An organizer ruled on the channel count"
 

@@ -25,7 +25,7 @@ from app.services.references import coverage, store
 from app.services.runs import packages, plan
 from app.services.runs.packages import ParsedPackage
 from app.services.storage import blobs
-from app.services.storage.parsing import File, Parsed, as_hypothesis, parse
+from app.services.storage.parsing import Parsed, as_hypothesis, parse
 from app.services.submissions import arrivals, service
 from app.services.submissions.card import EntryChanges
 from app.services.submissions.profile import edit_card
@@ -33,9 +33,10 @@ from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOpt
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
 from scoring.core.rules import Rules
-from scoring.events.model.further_sets import further
-from scoring.events.reading import ReadingOptions
-from scoring.tasks import task_of
+from scoring.core.splits import further
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
+from scoring.task import task_of
 
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
@@ -57,11 +58,11 @@ class Ticket:
     splits: dict[str, Any]
     removed: frozenset[str]
     package_rules: packages.PackageRules
-    # Set for an upload that began in time.
+    # Its row in `arrivals`, for an upload that began in time.
     arrival: str | None = None
 
     def reading(self, options: UploadOptions) -> ReadingOptions:
-        """A removed set's name still counts, so that its rows are refused and not taken for another's."""
+        """The options to read a file with. They name removed sets too, so that those rows are refused."""
         removed = {name.partition("/")[0] for name in self.removed if "/" in name}
         return replace(options.reading(self.labels), sets=tuple(sorted({*further(self.splits), *removed})))
 
@@ -75,7 +76,7 @@ class Accepted:
 
 
 def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
-    """Refuse, before the body is read, whoever cannot succeed."""
+    """Refuse an upload that cannot succeed, before its body is read. Any other gets its ticket."""
     with caller.reading(slug) as visit:
         session, challenge = visit.session, visit.challenge
         throttle.require_unspent(session, _checks(caller) if purpose == "check" else _refusals(caller))
@@ -110,7 +111,7 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
 
 
 def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) -> Receipt:
-    """The same reading as an upload gets, free of quota."""
+    """Read a file as an upload would be read, without storing it or spending quota."""
     throttle.spend(caller.site.database, _checks(caller))
     return Receipt.model_validate(_read(caller, ticket, file, options).receipt)
 
@@ -118,7 +119,7 @@ def check(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
 def submit(
     caller: Caller, ticket: Ticket, file: File, options: UploadOptions, ended_at: datetime
 ) -> Accepted:
-    """It counts from `caller.at`, when it began. `ended_at` is when its last byte came."""
+    """Store a team's upload. It counts from `caller.at`, when it began; its last byte came at `ended_at`."""
     if ticket.arrival is None:
         with caller.reading(ticket.slug) as visit:
             if not _with_these_bytes(visit, file, options):
@@ -127,7 +128,7 @@ def submit(
         parsed = _read(caller, ticket, file, options)
     except Invalid:
         with caller.writing(ticket.slug, outdates_caches=False) as visit:
-            arrivals.settle(visit.session, ticket.arrival or "")
+            arrivals.settle(visit.session, ticket.arrival)
             # A file that a revision has since made invalid is still the submission that it was.
             for earlier in _with_these_bytes(visit, file, options):
                 if earlier.filename == file.name:
@@ -142,7 +143,7 @@ def submit(
     fingerprint = _fingerprint(parsed, options)
     # No board changes until it is scored.
     with caller.writing(ticket.slug, outdates_caches=False) as visit:
-        arrivals.settle(visit.session, ticket.arrival or "")
+        arrivals.settle(visit.session, ticket.arrival)
         team = visit.require_team()
         if same := _same(visit, team, fingerprint):
             return _repeat(visit, same, options)
@@ -156,7 +157,7 @@ def submit(
 
 
 def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: BaselineOptions) -> Accepted:
-    """At any time, and free of quota. It takes the place of an earlier baseline of its name."""
+    """Store a baseline, at any time and free of quota. It replaces an earlier baseline of its name."""
     parsed = _read(caller, ticket, file, options)
     options = _as_run(parsed, options)
     with caller.writing(ticket.slug) as visit:
@@ -209,7 +210,7 @@ def _repeat(visit: Visit, same: Submission, options: UploadOptions) -> Accepted:
 
 
 def _amend(visit: Visit, same: Submission, options: UploadOptions) -> str:
-    """A file that is sent again may bring a corrected name or card."""
+    """Give a stored entry the name or card that came with its file again, and say what became of them."""
     if options.name in ("", same.name) and same.card | options.sent() == same.card:
         return ""
     if visit.challenge.frozen:
@@ -303,5 +304,5 @@ def _checks(caller: Caller) -> throttle.Limit:
 
 
 def _refusals(caller: Caller) -> throttle.Limit:
-    """A refused upload is a free check too. It is counted apart, so that checking never blocks an upload."""
+    """The limit on refused uploads, which are free checks too. It is apart, so checks never block uploads."""
     return replace(_checks(caller), what="refused files")

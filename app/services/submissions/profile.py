@@ -13,9 +13,7 @@ from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
 from app.services.audit import service as audit
-from app.services.leaderboards import entries
-from app.services.leaderboards import intervals as statistics
-from app.services.leaderboards import scores_by_set as sets
+from app.services.leaderboards import entries, intervals, scores_by_set
 from app.services.leaderboards.frozen import frozen_score, visible_editions
 from app.services.leaderboards.schemas import FrozenScore
 from app.services.leaderboards.scores_by_set import SetScore
@@ -44,7 +42,10 @@ def profile(visit: Visit, number: int) -> Profile:
         entry and entry.challenge_id == challenge.id and (shown := shown_splits(visit, entry)) is not None
     ):
         raise NotFound(f"No board of this challenge shows an entry {number}.")
-    team, scores = session.get_one(Team, entry.team_id), sets.scores_of(visit, {number: entry.card})[number]
+    team, scores = (
+        session.get_one(Team, entry.team_id),
+        scores_by_set.scores_of(visit, {number: entry.card})[number],
+    )
     scores = {split: its for split, its in scores.items() if split in shown}
     return Profile(
         submission=number,
@@ -56,7 +57,7 @@ def profile(visit: Visit, number: int) -> Profile:
         ranking=store.live(session, challenge).rules.ranking,
         scores=scores,
         frozen=frozen_score(visit, number, scores["blind"].score) if "blind" in scores else None,
-        caveats=sorted({text for split in scores if (text := statistics.caveat(visit, split))}),
+        caveats=sorted({text for split in scores if (text := intervals.caveat(visit, split))}),
     )
 
 
@@ -79,21 +80,21 @@ def shown_splits(visit: Visit, entry: Submission) -> list[Split] | None:
     An entry that its team has since bettered stays in sight, with the public score that the board showed.
     """
     if visit.may_open(entry) or _is_shown(visit, entry):
-        return sets.visible(visit)
+        return scores_by_set.visible(visit)
     still_counts = exists().where(Submission.id == entry.id, entries.ELIGIBLE)
     return ["public"] if entry.has_stood and visit.session.scalar(select(still_counts)) else None
 
 
 def _is_shown(visit: Visit, entry: Submission) -> bool:
     """On a board, among the data sets or in an edition that the caller may see."""
-    session, seen = visit.session, sets.visible(visit)
+    session, seen = visit.session, scores_by_set.visible(visit)
     on_board = exists().where(
         Standing.team_id == entry.team_id, Standing.submission_id == entry.id, Standing.split.in_(seen)
     )
     if session.scalar(select(on_board)):
         return True
     stands = exists().where(Submission.id == entry.id, entries.standing(visit.challenge))
-    if sets.has_table(visit) and session.scalar(select(stands)):
+    if scores_by_set.has_table(visit) and session.scalar(select(stands)):
         return True
     return "blind" in seen and any(
         row["submission"] == entry.id

@@ -8,7 +8,7 @@ from app.services.leaderboards.schemas import FrozenScore
 from app.services.runs.schemas import RunDetails
 from app.services.storage.reading_form import ReadingFields
 from app.services.submissions.card import Card, CardFields
-from scoring.events.model.detections import MOST_CHANNELS
+from scoring.core.upload_settings import MOST_CHANNELS
 
 Status = Literal["running", "queued", "scoring", "scored", "failed"]
 Metrics = dict[str, dict[str, int | float | None]]

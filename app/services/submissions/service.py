@@ -12,14 +12,14 @@ from app.services.audit import service as audit
 from app.services.jobs import queue
 from app.services.leaderboards import standings
 from app.services.revisions.rescoring import switch_if_ready
-from app.services.runs import challenge_changes as following
+from app.services.runs import challenge_changes
 from app.services.runs import organizer_actions as runs
 from app.services.storage import blobs
-from app.services.storage.parsing import File
+from scoring.files.source import File
 
 
 def choose_final(visit: Visit, submission: Submission) -> None:
-    """Where one final entry is allowed, the new choice replaces the old."""
+    """Make a submission final. Where only one may be, the new choice replaces the old."""
     _require_choosing(visit, submission)
     if submission.disqualified_reason or submission.withdrawn_at:
         raise Conflict(
@@ -45,7 +45,7 @@ def undo_final(visit: Visit, submission: Submission) -> None:
 
 
 def withdraw(visit: Visit, submission: Submission) -> None:
-    """It leaves the boards, and its quota stays spent. Organizers withdraw a baseline, at any time."""
+    """Take an entry off the boards; its quota stays spent. Organizers withdraw a baseline, at any time."""
     team = visit.session.get_one(Team, submission.team_id)
     if team.is_baseline:
         audit.record(visit, Action.BASELINE_WITHDRAWN, name=team.name, submission=submission.id)
@@ -57,7 +57,7 @@ def withdraw(visit: Visit, submission: Submission) -> None:
 
 
 def bring_back(visit: Visit, submission: Submission) -> None:
-    """A withdrawn file was sent again."""
+    """Put a withdrawn entry back on the boards, because its file was sent again."""
     if visit.is_late:
         raise Conflict("Your team withdrew this file before the challenge closed, so it does not count.")
     # An upload leaves the stamp alone, but this one changes the boards at once.
@@ -67,9 +67,9 @@ def bring_back(visit: Visit, submission: Submission) -> None:
 
 
 def follow_change(visit: Visit, team_id: int) -> None:
-    """Another of the team's entries may stand now, and a detector is then owed its further data sets."""
+    """Find which of a team's entries stands now, and run a detector that does on its further data sets."""
     standings.update(visit.session, visit.challenge, [team_id])
-    following.follow_standings(visit.session, visit.challenge, team_id)
+    challenge_changes.follow_standings(visit.session, visit.challenge, team_id)
 
 
 def original_file(visit: Visit, submission: Submission) -> File:

@@ -19,8 +19,8 @@ from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
-from scoring.events.tally.report import Report, completed, ranking_value
-from scoring.explainer import presenter_of
+from scoring.core.report import Report, ranking_value, with_score
+from scoring.task import task_of
 
 _FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 _RESULTS = (
@@ -121,7 +121,7 @@ def alerts(visit: Visit) -> list[str]:
     for entry in (each for each in blind_candidates(visit) if not each.mode):
         gaps = uncovered(visit, entry.revision)
         if "blind" in target.versions and not gaps:
-            gaps = presenter_of(target.rules).blind_gaps(entry.receipt)
+            gaps = target.task.explainer.blind_gaps(entry.receipt)
         if gaps:
             remedy = (
                 []
@@ -159,7 +159,7 @@ def _summaries(
     for number, split, notices, report in session.execute(_RESULTS, asked) if cards else ():
         revised[number] = notices
         if not is_masked(cards[number], split):
-            reports[number][split] = completed(report, rules)
+            reports[number][split] = with_score(report, rules)
     jobs = {
         job.submission_id: (job, team, uploader)
         for job, team, uploader in session.execute(_JOBS, {"numbers": numbers})
@@ -171,7 +171,7 @@ def _summaries(
         notices = [
             f"{split.capitalize()} split: {text}"
             for split in its
-            for text in presenter_of(rules).notices(its[split])
+            for text in task_of(rules).explainer.notices(its[split])
         ]
         notices += [*submission.receipt["notices"], *revised.get(submission.id, [])]
         notices += (

@@ -1,4 +1,4 @@
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 
 from app.core.values import Paged
 from app.services.accounts import resets
@@ -12,10 +12,8 @@ from app.services.challenges.schemas import (
     NewChallenge,
     ResetRequest,
 )
-from app.services.challenges.starter_kit import starter_kit
 from app.services.jobs.health import QueueHealth, health
 from app.services.submissions.service import retry_failed
-from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Part, SiteAddress, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges", tags=["Challenges"])
@@ -46,13 +44,6 @@ def change_challenge(caller: TokenHolder, slug: Slug, form: ChallengeChanges) ->
         caused, details = service.update(visit, form), views.details(visit)
         details.warnings[:0] = caused
         return details
-
-
-@router.get("/{slug}/starter-kit", **file_answer("application/zip"))
-def download_starter_kit(caller: Anyone, slug: Slug, address: SiteAddress) -> Response:
-    """The recording list, a valid example file, and a script that writes and submits one."""
-    with caller.reading(slug) as visit:
-        return download(starter_kit(visit, address), "application/zip")
 
 
 @router.post("/{slug}/reset-links", status_code=201)

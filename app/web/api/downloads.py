@@ -1,12 +1,11 @@
 from anyio import Lock
 from anyio.lowlevel import RunVar
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 from fastapi.concurrency import run_in_threadpool
 
 from app.core.values import Paged
 from app.services.downloads import fetching, offering
 from app.services.downloads.schemas import Checksum, Choice, Fetched, Folder, OfferedFile, Offering
-from app.web.downloads import disk_download, file_answer
 from app.web.parameters import Number, Part, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["Downloads"])
@@ -18,13 +17,6 @@ def list_downloads(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Offer
     """For participants who are admitted and have accepted the terms."""
     with caller.reading(slug) as visit:
         return fetching.listing(visit, window)
-
-
-@router.get("/downloads/{file}", **file_answer("application/octet-stream"))
-def fetch_download(caller: TokenHolder, slug: Slug, file: Number) -> Response:
-    """`Range` resumes it. Organizers see who fetched what."""
-    found = fetching.fetch(caller, slug, file)
-    return disk_download(found.path, found.status)
 
 
 @router.get("/downloads/{file}/checksum")

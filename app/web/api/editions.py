@@ -1,12 +1,11 @@
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 
 from app.core.values import Paged
 from app.services.editions import service
 from app.services.editions.readiness import Readiness, readiness
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.schemas import Board, EditionSummary
-from app.web.downloads import file_answer, zip_download
-from app.web.parameters import Anyone, Number, OptionalNumber, Part, Slug, TokenHolder
+from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["Editions"])
 
@@ -42,10 +41,3 @@ def list_editions(caller: Anyone, slug: Slug, window: Part) -> Paged[EditionSumm
 def read_edition(caller: Anyone, slug: Slug, edition: Number) -> Board:
     with caller.reading(slug) as visit:
         return Board.model_validate(visible_edition(visit, edition).board)
-
-
-@router.get("/bundle", **file_answer("application/zip"))
-def download_bundle(caller: TokenHolder, slug: Slug, edition: OptionalNumber = None) -> Response:
-    """The newest edition by default. For organizers, since it holds the blind labels."""
-    with caller.reading(slug) as visit:
-        return zip_download(lambda file: service.bundle(visit, edition, file))

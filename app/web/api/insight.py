@@ -1,15 +1,11 @@
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
 from app.core.values import Ranked, SplitName
 from app.services.insight import contest, entry
-from app.services.leaderboards.schemas import Kind
-from app.web.downloads import SVG, file_answer
-from app.web.etags import Body
-from app.web.lane_queue import ANALYSIS_TURN
-from app.web.parameters import Anyone, Code, Number, QueryNumber, Slug, TokenHolder
+from app.web.parameters import ANALYSIS_TURN, Anyone, Number, QueryNumber, Slug, TokenHolder
 from scoring.events.analysis.per_recording import RecordingTimeline
 from scoring.events.analysis.whole_analysis import Analysis
 
@@ -28,14 +24,6 @@ def read_timeline(caller: TokenHolder, id: Number, split: SplitName, recording: 
     return entry.timeline(caller, id, split, recording)
 
 
-@router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg", **file_answer(SVG))
-def draw_entry_chart(
-    request: Request, caller: TokenHolder, id: Number, split: SplitName, chart: Code, recording: str = ""
-) -> Response:
-    """An unknown name gets the list of charts. `timeline` takes a `recording`."""
-    return Body.svg(entry.chart(caller, id, split, chart, recording)).answer(request)
-
-
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
 def compare_entries(
     caller: Anyone, slug: Slug, split: Ranked, first: QueryNumber, second: QueryNumber
@@ -48,10 +36,3 @@ def compare_entries(
 def read_metric_agreement(caller: Anyone, slug: Slug, split: Ranked) -> contest.Agreement:
     """How the metrics correlate on this board, and its order under each."""
     return contest.agreement(caller, slug, split)
-
-
-@router.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg", **file_answer(SVG))
-def draw_board_chart(
-    request: Request, caller: Anyone, slug: Slug, board: Kind, chart: contest.BoardChart
-) -> Response:
-    return Body.svg(contest.chart(caller, slug, board, chart)).answer(request)

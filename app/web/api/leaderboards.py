@@ -7,8 +7,8 @@ from app.services.access import CacheState
 from app.services.leaderboards import boards
 from app.services.leaderboards.filters import Filters
 from app.services.leaderboards.schemas import Board, Kind
+from app.web.api_and_pages.exports import Format, board_export
 from app.web.etags import Body, cached_body
-from app.web.exports import Format, export
 from app.web.parameters import Anyone, Limit, Offset, Slug
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards", tags=["Leaderboards"])
@@ -49,12 +49,8 @@ def read_board(
 
     def build(cache_state: CacheState) -> Body:
         window = Window(limit=limit, offset=offset) if format == "json" else None
-        return export(
-            boards.filtered(caller, slug, board, only, window, cache_state),
-            format,
-            all_baselines=all_baselines,
-        )
+        shown = boards.filtered(caller, slug, board, only, window, cache_state)
+        return board_export(shown, format, all_baselines=all_baselines)
 
-    return cached_body(
-        caller, slug, ("export", board, format, limit, offset, all_baselines, only), build
-    ).answer(request)
+    what = ("export", board, format, limit, offset, all_baselines, only)
+    return cached_body(caller, slug, what, build).answer(request)

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from app.core.errors import Unauthenticated
 from app.services.operations.metrics import MEDIA_TYPE, exposition
-from app.web.downloads import file_answer
+from app.web.file_answers import file_answer
 from app.web.parameters import identify, site_of
 
 router = APIRouter(tags=["Operations"])

@@ -1,15 +1,13 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Request
 
 from app.core.values import Justified, Paged, SplitName, Window
 from app.services.references import service
 from app.services.references.schemas import Push, RecordingList, ReferenceOptions, Removal, Version
 from app.services.revisions import pushing
-from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Offset, Part, Slug, TokenHolder
-from app.web.submitting import push_reference
-from app.web.uploads import multipart_body
+from app.web.uploads import multipart_body, push_reference
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
 
@@ -51,20 +49,6 @@ def restore_reference(
     """An earlier version's content becomes the next version."""
     with caller.writing(slug) as visit:
         return pushing.restore(visit, split, version, form.reason)
-
-
-@router.get("/references/{split}/{version}/file", **file_answer("application/octet-stream"))
-def download_reference(caller: TokenHolder, slug: Slug, split: SplitName, version: Number) -> Response:
-    """The file as it was uploaded, for organizers."""
-    with caller.reading(slug) as visit:
-        return download(service.original_file(visit, split, version))
-
-
-@router.get("/labels/{split}", **file_answer("text/plain"))
-def download_labels(caller: Anyone, slug: Slug, split: SplitName) -> Response:
-    """A split's labels in the Neureka layout, once the organizers have released them."""
-    with caller.reading(slug) as visit:
-        return download(service.released_labels(visit, split), "text/plain")
 
 
 @router.get("/recordings")

@@ -1,12 +1,10 @@
 """A challenge's teams, as its organizers see and admit them."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 
 from app.core.values import Justified, Paged
-from app.services.storage.parsing import File
 from app.services.teams import admission, service
 from app.services.teams.schemas import Grant, TeamName, TeamSummary
-from app.web.downloads import download, file_answer
 from app.web.parameters import Number, Part, Slug, TokenHolder
 
 router = APIRouter(tags=["Teams"])
@@ -44,11 +42,3 @@ def rename_team(caller: TokenHolder, slug: Slug, team: Number, form: TeamName) -
     with caller.writing(slug) as visit:
         service.rename(visit, form.name, team)
         return service.summary(visit, team)
-
-
-@router.get("/challenges/{slug}/participants.csv", **file_answer("text/csv"))
-def download_participants(caller: TokenHolder, slug: Slug) -> Response:
-    with caller.reading(slug) as visit:
-        return download(
-            File(f"{slug}-participants.csv", service.participants_csv(visit).encode()), "text/csv"
-        )

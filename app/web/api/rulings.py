@@ -5,11 +5,7 @@ from fastapi import APIRouter
 from app.core.values import Justified, Paged
 from app.services.submissions import rulings, views
 from app.services.submissions.copies import copies
-from app.services.submissions.schemas import (
-    ChannelOverride,
-    Copies,
-    SubmissionDetails,
-)
+from app.services.submissions.schemas import ChannelOverride, Copies, SubmissionDetails
 from app.services.teams import service as teams
 from app.services.teams.schemas import TeamSummary
 from app.web.parameters import Number, Part, Slug, TokenHolder

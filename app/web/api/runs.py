@@ -1,8 +1,8 @@
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 
 from app.core.values import Justified, Paged
-from app.services.runs import availability, organizer_actions, views
-from app.services.runs import outdated_entries as gaps
+from app.services import upgrades
+from app.services.runs import availability, organizer_actions, outdated_entries, views
 from app.services.runs.schemas import (
     EegCheck,
     OutdatedRun,
@@ -14,7 +14,6 @@ from app.services.runs.schemas import (
 )
 from app.services.submissions.schemas import SubmissionDetails
 from app.services.submissions.views import details
-from app.web.downloads import download, file_answer
 from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
 
 router = APIRouter(tags=["Runs"])
@@ -45,7 +44,7 @@ def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]
 def list_outdated(caller: TokenHolder, slug: Slug, window: Part) -> Paged[OutdatedRun]:
     """The entries that lack a recording, or ran on EEG that has changed since."""
     with caller.reading(slug) as visit:
-        return window.of(gaps.outdated(visit))
+        return window.of(outdated_entries.outdated(visit))
 
 
 @router.post("/challenges/{slug}/runs/rerun-outdated")
@@ -59,7 +58,7 @@ def rerun_outdated(caller: TokenHolder, slug: Slug) -> Repeated:
 def rerun_doubtful(caller: TokenHolder, slug: Slug) -> Repeated:
     """Run again the failures that release 0.2.0 recorded and may itself have caused."""
     with caller.writing(slug) as visit:
-        return Repeated(submissions=organizer_actions.rerun_doubtful(visit))
+        return Repeated(submissions=upgrades.rerun_doubtful(visit))
 
 
 @router.get("/submissions/{id}/run/recordings")
@@ -67,20 +66,6 @@ def list_recording_runs(caller: TokenHolder, id: Number, window: Part) -> Paged[
     """For organizers only: a detector's messages may hold the EEG that it was given."""
     with caller.at_submission(id) as (visit, submission):
         return views.recordings(visit, submission, window)
-
-
-@router.get("/submissions/{id}/run/hypothesis", **file_answer("text/plain"))
-def download_hypothesis(caller: TokenHolder, id: Number) -> Response:
-    """The detector's joined output. For organizers only."""
-    with caller.at_submission(id) as (visit, submission):
-        return download(views.hypothesis(visit, submission), "text/plain")
-
-
-@router.get("/submissions/{id}/model", **file_answer("application/zip"))
-def download_model(caller: TokenHolder, id: Number) -> Response:
-    """What its training left. Its team may fetch it where the training data is shared."""
-    with caller.at_submission(id) as (visit, submission):
-        return download(views.model(visit, submission), "application/zip")
 
 
 @router.post("/submissions/{id}/run/cancel")

@@ -1,8 +1,8 @@
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Request
+from fastapi.concurrency import run_in_threadpool
 
 from app.core.values import Paged
 from app.services.submissions import service, views
-from app.services.submissions.archive import write_archive
 from app.services.submissions.schemas import (
     BaselineOptions,
     Receipt,
@@ -10,11 +10,8 @@ from app.services.submissions.schemas import (
     SubmissionSummary,
     UploadOptions,
 )
-from app.services.submissions.service import retry_failed
-from app.web.downloads import download, file_answer, zip_download
 from app.web.parameters import Number, Part, Slug, TokenHolder
-from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
-from app.web.uploads import in_thread, multipart_body
+from app.web.uploads import NOTE_ARRIVAL, check_upload, multipart_body, submit_baseline, submit_upload
 
 router = APIRouter(tags=["Submissions"])
 
@@ -31,7 +28,7 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
     a name or card that comes with them replaces its own.
     An upload that begins by the deadline counts if it ends within a minute after it."""
     accepted = await submit_upload(request, caller, slug)
-    return await in_thread(
+    return await run_in_threadpool(
         views.details, caller, accepted.submission, repeated=accepted.repeated, notice=accepted.notice
     )
 
@@ -40,7 +37,7 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
 async def upload_baseline(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
     """For organizers, as soon as there is a reference. It is shown on the boards, and never ranked."""
     accepted = await submit_baseline(request, caller, slug)
-    return await in_thread(views.details, caller, accepted.submission, notice=accepted.notice)
+    return await run_in_threadpool(views.details, caller, accepted.submission, notice=accepted.notice)
 
 
 @router.post("/challenges/{slug}/checks", openapi_extra=multipart_body(UploadOptions))
@@ -59,12 +56,6 @@ def list_submissions(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Sub
 @router.get("/submissions/{id}")
 def read_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
     return views.details(caller, id)
-
-
-@router.get("/submissions/{id}/file", **file_answer("application/octet-stream"))
-def download_submission(caller: TokenHolder, id: Number) -> Response:
-    with caller.at_submission(id) as (visit, submission):
-        return download(service.original_file(visit, submission))
 
 
 @router.put("/submissions/{id}/final")
@@ -86,7 +77,7 @@ def withdraw_final(caller: TokenHolder, id: Number) -> SubmissionDetails:
 def retry_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
     """Score it again if scoring failed. This costs no quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
-        retry_failed(visit, submission)
+        service.retry_failed(visit, submission)
     return views.details(caller, id)
 
 
@@ -96,10 +87,3 @@ def withdraw_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
     with caller.at_submission(id, writing=True) as (visit, submission):
         service.withdraw(visit, submission)
     return views.details(caller, id)
-
-
-@router.get("/challenges/{slug}/submissions.zip", **file_answer("application/zip"))
-def download_submissions(caller: TokenHolder, slug: Slug) -> Response:
-    """Your team's files, with a list of them. An organizer gets everyone's."""
-    with caller.reading(slug) as visit:
-        return zip_download(lambda file: write_archive(visit, file))

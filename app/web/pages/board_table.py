@@ -7,7 +7,8 @@ from collections.abc import Callable
 from app.services.leaderboards.schemas import Board, Figures, Row
 from runner.outcomes import delay_text, factor_text
 from scoring.core.ranking import merit
-from scoring.explainer import Column, presenter_of
+from scoring.display.board_columns import Column
+from scoring.task import task_of
 
 _MEASURED = (
     Column(
@@ -38,7 +39,7 @@ _MEASURED = (
 def columns(board: Board, metric: str, *, has_code: bool) -> list[Column]:
     """The figures after the score. `metric` chooses whose sensitivity and false alarms are shown."""
     sample = vars(board.baseline) if board.baseline else {}
-    return presenter_of(board.rules).columns(board.rules, sample, metric, _MEASURED if has_code else ())
+    return task_of(board.rules).explainer.columns(board.rules, sample, metric, _MEASURED if has_code else ())
 
 
 def arrange(board: Board, shown: list[Column], sort: str, *, descending: bool) -> list[Row]:

@@ -5,18 +5,15 @@ from fastapi import APIRouter, Response
 from app.core.values import Window
 from app.services.challenges import service, views
 from app.services.challenges.schemas import NewChallenge
-from app.services.challenges.starter_kit import starter_kit
 from app.services.downloads.fetching import any_offered
 from app.services.references import store
 from app.services.runs.availability import runtime_details
 from app.web.browser import AnyPage, SignedIn
-from app.web.downloads import download
 from app.web.pages import settings_form
-from app.web.parameters import Offset, SiteAddress, Slug
+from app.web.parameters import Offset, Slug
 from app.web.posting import Posted
 from scoring.core.presets import PRESETS
 from scoring.display.ranking_words import ranking_in_words
-from scoring.explainer import presenter_of
 
 router = APIRouter()
 
@@ -61,15 +58,9 @@ def overview(page: AnyPage, slug: Slug) -> Response:
         return page.render(
             "challenges/overview.html",
             visit,
-            inventory=presenter_of(revision.rules).inventory(listings) if listings else {},
+            guide=revision.task.explainer.guide(listings, revision.rules),
             ranking=ranking_in_words(revision.rules),
             preset=PRESETS.get(visit.challenge.preset or ""),
             runtime=runtime_details(visit),
             has_downloads=any_offered(visit),
         )
-
-
-@router.get("/challenges/{slug}/starter-kit")
-def download_starter_kit(page: AnyPage, slug: Slug, address: SiteAddress) -> Response:
-    with page.caller.reading(slug) as visit:
-        return download(starter_kit(visit, address), "application/zip")

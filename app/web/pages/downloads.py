@@ -4,8 +4,7 @@ from app.core.values import Window
 from app.services.downloads import fetching, offering
 from app.services.downloads.schemas import Choice, Offering
 from app.web.browser import SignedIn
-from app.web.downloads import disk_download
-from app.web.parameters import Number, Offset, Slug
+from app.web.parameters import Offset, Slug
 from app.web.posting import Posted
 
 router = APIRouter(prefix="/challenges/{slug}")
@@ -19,12 +18,6 @@ def downloads_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
         return page.render(
             "downloads/files.html", visit, files=files, refusal=fetching.refusal(visit), window=window
         )
-
-
-@router.get("/downloads/{file}")
-def fetch_download(page: SignedIn, slug: Slug, file: Number) -> Response:
-    found = fetching.fetch(page.caller, slug, file)
-    return disk_download(found.path, found.status)
 
 
 @router.get("/organize/downloads")

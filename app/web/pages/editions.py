@@ -9,8 +9,7 @@ from app.services.editions.readiness import readiness
 from app.services.leaderboards import boards
 from app.services.submissions.copies import copies
 from app.web.browser import Page, SignedIn
-from app.web.downloads import zip_download
-from app.web.parameters import OptionalNumber, Slug
+from app.web.parameters import Slug
 from app.web.posting import Posted
 
 router = APIRouter(prefix="/challenges/{slug}/organize")
@@ -57,12 +56,6 @@ def publish(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
         service.publish(visit, page.parse(service.Meant))
     return page.redirect(f"/challenges/{slug}/leaderboards/final", "The final ranking is published.")
-
-
-@router.get("/bundle")
-def download_bundle(page: SignedIn, slug: Slug, edition: OptionalNumber = None) -> Response:
-    with page.caller.reading(slug) as visit:
-        return zip_download(lambda file: service.bundle(visit, edition, file))
 
 
 def _digest(warnings: list[str]) -> str:

@@ -8,8 +8,8 @@ from app.services.submissions.profile import edit_card, profile
 from app.web.browser import AnyPage
 from app.web.parameters import Number, Slug
 from app.web.posting import Posted
+from scoring.display.board_columns import term_column
 from scoring.display.ranking_words import shown_terms
-from scoring.explainer import term_column
 
 router = APIRouter()
 

@@ -4,14 +4,11 @@ from app.core.values import Ranked, SplitName, Window
 from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
 from app.services.leaderboards.boards import since_freeze
-from app.services.leaderboards.schemas import Kind
 from app.services.references import store
 from app.services.submissions import views as submissions
 from app.web.browser import AnyPage, SignedIn
-from app.web.etags import Body
-from app.web.lane_queue import ANALYSIS_TURN
-from app.web.parameters import Code, Number, OptionalNumber, Slug
-from scoring.events.explaining import agreement_sections, head_to_head_sections
+from app.web.parameters import ANALYSIS_TURN, Number, OptionalNumber, Slug
+from scoring.display.comparisons import agreement_sections, head_to_head_sections
 
 router = APIRouter(dependencies=[ANALYSIS_TURN])
 _WORST_SHOWN = 5
@@ -21,8 +18,8 @@ _WORST_SHOWN = 5
 def analysis_page(page: SignedIn, id: Number, split: SplitName, recording: str = "") -> Response:
     analysis, submission = entry.analysis(page.caller, id, split), submissions.details(page.caller, id)
     with page.caller.reading(submission.challenge) as visit:
-        task = store.live(visit.session, visit.challenge).task
-        recordings = analysis.recordings if task.takes_code else []
+        explainer = store.live(visit.session, visit.challenge).task.explainer
+        recordings = explainer.timelines.worst_first(analysis) if explainer.timelines else []
         names = [each.name for each in recordings]
         shown = (
             [name for name in names if name.casefold() == recording.strip().casefold()]
@@ -34,26 +31,12 @@ def analysis_page(page: SignedIn, id: Number, split: SplitName, recording: str =
             visit,
             submission=submission,
             split=split,
-            sections=task.sections(analysis),
-            charts=task.charts,
+            sections=explainer.sections(analysis),
+            charts=explainer.charts,
             recordings=recordings,
             timelines=shown,
             recording=recording,
         )
-
-
-@router.get("/submissions/{id}/analysis/{split}/charts/{chart}.svg")
-def entry_chart(
-    page: SignedIn, id: Number, split: SplitName, chart: Code, recording: str = "", narrow: bool = False
-) -> Response:
-    return Body.svg(entry.chart(page.caller, id, split, chart, recording, narrow=narrow)).answer(page.request)
-
-
-@router.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg")
-def board_chart(
-    page: AnyPage, slug: Slug, board: Kind, chart: contest.BoardChart, narrow: bool = False
-) -> Response:
-    return Body.svg(contest.chart(page.caller, slug, board, chart, narrow=narrow)).answer(page.request)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")

@@ -10,12 +10,12 @@ from app.services.editions import service as editions
 from app.services.leaderboards import boards, standings
 from app.services.leaderboards.filters import Filters
 from app.services.leaderboards.schemas import Board, Kind, Row
+from app.web.api_and_pages.exports import Format, board_export
 from app.web.browser import SESSION_COOKIE, AnyPage, Page
 from app.web.etags import Body, cached_body
-from app.web.exports import Format, export
 from app.web.pages import board_table
 from app.web.parameters import Slug
-from scoring.core.rules import METRICS
+from scoring.core.vocabulary import METRICS
 
 router = APIRouter(prefix="/challenges/{slug}/leaderboards")
 # Ages and the challenge's state follow the clock, which no stamp does.
@@ -49,7 +49,7 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
 def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv") -> Response:
     _, only, _ = _asked(page, board)
     shown = boards.filtered(page.caller, slug, board, only, None, None)
-    return export(shown, format, all_baselines=True).answer(page.request)
+    return board_export(shown, format, all_baselines=True).answer(page.request)
 
 
 @router.get("/{board}/version")
@@ -64,14 +64,14 @@ def _version(
 ) -> str:
     def build(cache_state: CacheState) -> Body:
         shown = boards.filtered(page.caller, slug, kind, only, part, cache_state)
-        return export(shown, "json", all_baselines=True)
+        return board_export(shown, "json", all_baselines=True)
 
     what = ("version", kind, only, part and part.offset)
     return cached_body(page.caller, slug, what, build, cache_state).headers["ETag"].strip('"')
 
 
 def _asked(page: Page, kind: Kind) -> tuple[View, Filters, Window | None]:
-    """With the part of the board that it takes. Only another order needs every row."""
+    """The query's view and filters, and the rows to fetch. A re-sorted or final board takes all: None."""
     # Read here, not by the route, so that a page served from memory skips it.
     view = validated(View, dict(page.request.query_params))
     only = validated(Filters, {name: text for name, text in page.request.query_params.items() if text})

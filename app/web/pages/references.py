@@ -1,6 +1,7 @@
 from textwrap import shorten
 
 from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
 
 from app.core.values import Justified, SplitName, validated
 from app.services.challenges import service as challenges
@@ -8,12 +9,10 @@ from app.services.challenges.schemas import ChallengeChanges
 from app.services.references import service
 from app.services.references.schemas import Push, Removal
 from app.services.revisions import pushing
-from app.web.browser import AnyPage, Page, SignedIn
-from app.web.downloads import download
+from app.web.browser import Page, SignedIn
 from app.web.parameters import Number, Slug
 from app.web.posting import Posted
-from app.web.submitting import push_reference
-from app.web.uploads import in_thread
+from app.web.uploads import push_reference
 
 router = APIRouter(prefix="/challenges/{slug}")
 _LONGEST_MESSAGE = 600
@@ -33,7 +32,7 @@ def references_page(page: SignedIn, slug: Slug) -> Response:
 async def upload_reference(page: SignedIn, slug: Slug) -> Response:
     page.on_error(_references, slug)
     push = await push_reference(page.request, page.caller, slug, page.accept)
-    return await in_thread(_references, page, slug, push)
+    return await run_in_threadpool(_references, page, slug, push)
 
 
 @router.post("/organize/sets")
@@ -79,15 +78,3 @@ def remove_reference(page: Posted, slug: Slug, split: SplitName, version: Number
         f"/challenges/{slug}/organize/references",
         f"The {split} reference is removed. You can restore it below.",
     )
-
-
-@router.get("/organize/references/{split}/{version}/file")
-def download_reference(page: SignedIn, slug: Slug, split: SplitName, version: Number) -> Response:
-    with page.caller.reading(slug) as visit:
-        return download(service.original_file(visit, split, version))
-
-
-@router.get("/labels/{split}")
-def download_labels(page: AnyPage, slug: Slug, split: SplitName) -> Response:
-    with page.caller.reading(slug) as visit:
-        return download(service.released_labels(visit, split), "text/plain")

@@ -5,11 +5,9 @@ from fastapi import APIRouter, Response
 from app.core.values import Justified, Window
 from app.services.accounts import resets
 from app.services.challenges.schemas import ResetRequest
-from app.services.storage.parsing import File
 from app.services.teams import admission, service
 from app.services.teams.schemas import Grant, TeamName
 from app.web.browser import Page, SignedIn
-from app.web.downloads import download
 from app.web.parameters import Number, Offset, SiteAddress, Slug
 from app.web.posting import Posted
 
@@ -68,11 +66,3 @@ def rename_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> R
     with page.caller.writing(slug) as visit:
         service.rename(visit, page.parse(TeamName).name, team)
     return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The team is renamed.")
-
-
-@router.get("/challenges/{slug}/organize/participants.csv")
-def download_participants(page: SignedIn, slug: Slug) -> Response:
-    with page.caller.reading(slug) as visit:
-        return download(
-            File(f"{slug}-participants.csv", service.participants_csv(visit).encode()), "text/csv"
-        )

@@ -1,12 +1,11 @@
 from fastapi import APIRouter, Response
 
 from app.core.values import Justified, Window
-from app.services.runs import availability, organizer_actions, views
-from app.services.runs import outdated_entries as gaps
+from app.services import upgrades
+from app.services.runs import availability, organizer_actions, outdated_entries, views
 from app.services.runs.schemas import Rerun
 from app.services.submissions.views import details
 from app.web.browser import AnyPage, SignedIn
-from app.web.downloads import download
 from app.web.parameters import Number, Offset, Slug
 from app.web.posting import Posted
 from scoring.core.problems import counted
@@ -26,12 +25,10 @@ def runs_page(page: SignedIn, slug: Slug) -> Response:
         shown = {
             "checks": availability.checks(visit),
             "runs": views.queue(visit),
-            "outdated": gaps.outdated(visit),
+            "outdated": outdated_entries.outdated(visit),
             "late": views.pinned_late(visit),
         }
-        return page.render(
-            "runs/console.html", visit, **shown, doubtful=len(organizer_actions.doubtful(visit))
-        )
+        return page.render("runs/console.html", visit, **shown, doubtful=len(upgrades.doubtful_runs(visit)))
 
 
 @router.post("/challenges/{slug}/organize/runs/rerun-outdated")
@@ -47,7 +44,7 @@ def rerun_outdated(page: Posted, slug: Slug) -> Response:
 @router.post("/challenges/{slug}/organize/runs/rerun-doubtful")
 def rerun_doubtful(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
-        organizer_actions.rerun_doubtful(visit)
+        upgrades.rerun_doubtful(visit)
     return page.redirect(f"/challenges/{slug}/organize/runs", "They are run again.")
 
 
@@ -59,18 +56,6 @@ def run_page(page: SignedIn, id: Number, offset: Offset = 0) -> Response:
         return page.render(
             "runs/run.html", visit, submission=details(page.caller, id), recordings=recordings, window=window
         )
-
-
-@router.get("/submissions/{id}/run/hypothesis")
-def download_hypothesis(page: SignedIn, id: Number) -> Response:
-    with page.caller.at_submission(id) as (visit, submission):
-        return download(views.hypothesis(visit, submission))
-
-
-@router.get("/submissions/{id}/model")
-def download_model(page: SignedIn, id: Number) -> Response:
-    with page.caller.at_submission(id) as (visit, submission):
-        return download(views.model(visit, submission), "application/zip")
 
 
 @router.post("/submissions/{id}/run/cancel")

@@ -14,12 +14,12 @@ from app.services.challenges.schemas import (
     RuleChanges,
     time_zones,
 )
-from app.services.runs.schemas import Limits
+from app.services.runs.schemas import DetectorLimits
 from scoring.core.presets import Preset
 from scoring.core.rules import USUAL_LONGEST_DETECTION, Rules
 from scoring.core.vocabulary import NAMED_RANKINGS, VOCABULARIES
 from scoring.display.measure_text import ranking_name
-from scoring.tasks import task_of
+from scoring.task import task_of
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
@@ -51,7 +51,7 @@ def for_new(preset: Preset | None) -> dict[str, Any]:
     """What the form's template needs."""
     rules = Rules(**preset.rules) if preset else Rules(longest_detection=USUAL_LONGEST_DETECTION)
     settings = _SUGGESTED | (preset.site_settings if preset else {})
-    limits = Limits.model_validate(_SUGGESTED_LIMITS | settings.pop("limits", {}))
+    limits = DetectorLimits.model_validate(_SUGGESTED_LIMITS | settings.pop("limits", {}))
     return _context(settings, rules, limits)
 
 
@@ -74,12 +74,9 @@ def for_changing(challenge: ChallengeDetails) -> dict[str, Any]:
     return _context(settings, challenge.rules, challenge.limits)
 
 
-def _context(settings: dict[str, Any], rules: Rules, limits: Limits) -> dict[str, Any]:
-    vocabulary, accepts, is_named = (
-        VOCABULARIES[rules.task],
-        settings["accepts"],
-        rules.ranking in NAMED_RANKINGS,
-    )
+def _context(settings: dict[str, Any], rules: Rules, limits: DetectorLimits) -> dict[str, Any]:
+    vocabulary, accepts = VOCABULARIES[rules.task], settings["accepts"]
+    is_named = rules.ranking in NAMED_RANKINGS
     values = {
         **settings,
         **limits.model_dump(),
@@ -89,13 +86,14 @@ def _context(settings: dict[str, Any], rules: Rules, limits: Limits) -> dict[str
         "tie_break": ", ".join(rules.tie_break),
         "accepts": " ".join(sorted({*accepts} - ({"stream"} if "code" in accepts else set()))),
     }
-    example = next(name for name in vocabulary.rankings if name.endswith(".sensitivity"))
+    sensitivities = (name for name in vocabulary.rankings if name.endswith(".sensitivity"))
+    example = next(sensitivities, vocabulary.rankings[0])
     return {
         "values": {name: _text(value) for name, value in values.items()},
         "choices": {
             "zones": [(zone, zone.replace("_", " ")) for zone in time_zones()],
-            "examples": [example, f"{vocabulary.averages[0]}({example})"],
-            "kinds": list(_ACCEPTS.items()) if task_of(rules).takes_code else [],
+            "examples": [example, *(f"{average}({example})" for average in vocabulary.averages[:1])],
+            "kinds": list(_ACCEPTS.items()) if task_of(rules).detectors else [],
             "rankings": [
                 (_FORMULA, "A formula"),
                 *((name, ranking_name(name)) for name in vocabulary.rankings),
@@ -153,7 +151,7 @@ def _from_fields(form: dict[str, str]) -> dict[str, object]:
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
     settings["rules"] = _rules(form)
     settings |= {name: form[name] for name in ("description", "terms", "labels") if name in form}
-    settings["limits"] = {name: form[name] or None for name in Limits.model_fields if name in form}
+    settings["limits"] = {name: form[name] or None for name in DetectorLimits.model_fields if name in form}
     if "accepts" in form:
         settings["accepts"] = form["accepts"].split()
     return settings

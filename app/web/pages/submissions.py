@@ -1,4 +1,5 @@
 from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
 
 from app.core import clock
 from app.core.errors import NotFound
@@ -6,18 +7,13 @@ from app.core.values import Window
 from app.services.references import store
 from app.services.runs.availability import runtime_details
 from app.services.submissions import service, views
-from app.services.submissions.archive import write_archive
 from app.services.submissions.copies import copies
 from app.services.submissions.schemas import Receipt
-from app.services.submissions.service import retry_failed
 from app.services.teams.quota import quota
 from app.web.browser import Page, SignedIn
-from app.web.downloads import download, zip_download
 from app.web.parameters import Number, Offset, OptionalNumber, Slug
 from app.web.posting import Posted
-from app.web.submitting import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
-from app.web.uploads import in_thread
-from scoring.explainer import presenter_of
+from app.web.uploads import NOTE_ARRIVAL, check_upload, submit_baseline, submit_upload
 
 router = APIRouter()
 
@@ -37,7 +33,7 @@ def _upload(page: Page, slug: str, number: int | None = None, checked: Receipt |
             "submissions/upload.html",
             visit,
             rules=store.live(visit.session, visit.challenge).rules,
-            help=presenter_of(target.rules).help(store.listings(visit.session, target)),
+            guide=target.task.explainer.guide(store.listings(visit.session, target), target.rules),
             quota=left,
             submission=submission,
             checked=checked,
@@ -56,12 +52,12 @@ async def upload(page: SignedIn, slug: Slug, check: bool = False) -> Response:
     page.on_error(_upload, slug)
     if check:
         receipt = await check_upload(page.request, page.caller, slug, page.accept)
-        return await in_thread(_upload, page, slug, None, receipt)
+        return await run_in_threadpool(_upload, page, slug, None, receipt)
     accepted = await submit_upload(page.request, page.caller, slug, page.accept)
-    return page.redirect(
-        f"/challenges/{slug}/upload?submission={accepted.submission}" + "&repeated" * accepted.repeated,
-        accepted.notice,
-    )
+    target = f"/challenges/{slug}/upload?submission={accepted.submission}"
+    if accepted.repeated:
+        target += "&repeated"
+    return page.redirect(target, accepted.notice)
 
 
 @router.get("/submissions/{id}")
@@ -81,12 +77,6 @@ def submission_page(page: SignedIn, id: Number) -> Response:
         )
 
 
-@router.get("/submissions/{id}/file")
-def download_submission(page: SignedIn, id: Number) -> Response:
-    with page.caller.at_submission(id) as (visit, submission):
-        return download(service.original_file(visit, submission))
-
-
 @router.post("/submissions/{id}/final")
 def choose_final(page: Posted, id: Number) -> Response:
     page.on_error(submission_page, id)
@@ -100,7 +90,7 @@ def choose_final(page: Posted, id: Number) -> Response:
 @router.post("/submissions/{id}/retry")
 def retry(page: Posted, id: Number) -> Response:
     with page.caller.at_submission(id, writing=True) as (visit, submission):
-        retry_failed(visit, submission)
+        service.retry_failed(visit, submission)
     return page.redirect(f"/submissions/{id}")
 
 
@@ -133,9 +123,3 @@ async def upload_baseline(page: SignedIn, slug: Slug) -> Response:
         f"/challenges/{slug}/organize/submissions?submission={accepted.submission}",
         accepted.notice or "The baseline is stored.",
     )
-
-
-@router.get("/challenges/{slug}/submissions.zip")
-def download_submissions(page: SignedIn, slug: Slug) -> Response:
-    with page.caller.reading(slug) as visit:
-        return zip_download(lambda file: write_archive(visit, file))

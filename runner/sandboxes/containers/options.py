@@ -9,7 +9,7 @@ from runner.limits import MB
 from runner.outcomes import SandboxAway, SiteFault
 from runner.sandboxes.containers.engine import ANSWER_SECONDS, Facts
 from runner.sandboxes.delegation import ROOT, controllers_below, parent_folders
-from runner.sandboxes.interface import OPEN_FILES, Task
+from runner.sandboxes.interface import OPEN_FILES, Launch
 
 # The runtime's own threads, before the image's command takes its place, and one of ours.
 _LEAST_PROCESSES = 11
@@ -37,12 +37,12 @@ def cgroup_options(facts: Facts) -> tuple[list[str], frozenset[str]]:
     return options, controllers
 
 
-def most_written(task: Task) -> int:
-    return max(task.limits.memory_bytes, (task.writes_mb + 1) * MB)
+def most_written(launch: Launch) -> int:
+    return max(launch.limits.memory_bytes, (launch.writes_mb + 1) * MB)
 
 
-def options_for(facts: Facts, task: Task) -> list[str]:
-    limits, cores = task.limits, task.slot.cores
+def options_for(facts: Facts, launch: Launch) -> list[str]:
+    limits, cores = launch.limits, launch.slot.cores
     options, controllers = cgroup_options(facts)
     options += [
         *("--interactive", "--pull=never", "--network=none", "--hostname=sandbox", "--no-healthcheck"),
@@ -50,15 +50,15 @@ def options_for(facts: Facts, task: Task) -> list[str]:
         *(f"--{name}={limits.memory_bytes}" for name in ("memory", "memory-swap", "shm-size")),
         *(f"--pids-limit={max(limits.processes + 1, _LEAST_PROCESSES)}", "--ulimit=core=0:0"),
         *(f"--ulimit=nofile={OPEN_FILES}:{OPEN_FILES}", f"--ulimit=nproc={_most_processes()}"),
-        f"--ulimit=fsize={most_written(task)}",
-        *(f"--volume={folder}:{place}:ro" for place, folder in task.read_only.items()),
-        *gpu_options(facts, task.slot.gpus),
-        *(f"--env={name}={value}" for name, value in task.environment.items()),
+        f"--ulimit=fsize={most_written(launch)}",
+        *(f"--volume={folder}:{place}:ro" for place, folder in launch.read_only.items()),
+        *gpu_options(facts, launch.slot.gpus),
+        *(f"--env={name}={value}" for name, value in launch.environment.items()),
     ]
     if facts.is_podman:
         options += ["--http-proxy=false", "--systemd=false", "--image-volume=ignore"]
         # The last resort, if no worker ever comes back. A starved detector may take twice its time.
-        options += [f"--timeout={2 * math.ceil(task.wall_seconds) + ANSWER_SECONDS}"]
+        options += [f"--timeout={2 * math.ceil(launch.wall_seconds) + ANSWER_SECONDS}"]
     # Elsewhere the engine is in a virtual machine, with other cores than ours.
     if "cpuset" in controllers and sys.platform == "linux":
         options += [f"--cpuset-cpus={','.join(map(str, cores))}"]

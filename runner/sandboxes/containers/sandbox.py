@@ -19,7 +19,7 @@ from runner.sandboxes.containers.files import Writes, copy_out, make_writable, v
 from runner.sandboxes.containers.images import Image, Images, id_of
 from runner.sandboxes.containers.options import cgroup_options, gpu_options, most_written, options_for
 from runner.sandboxes.containers.pulled import Pulled
-from runner.sandboxes.interface import Confined, Task, opened_folder, spawned
+from runner.sandboxes.interface import Confined, Launch, opened_folder, spawned
 
 # Its value is a folder that the container's worker has locked.
 _OWNER = "szboard.folder"
@@ -68,22 +68,22 @@ class Containers:
                             self._engine.ask(*_removal(self._engine.facts), container)
 
     @contextmanager
-    def start(self, task: Task) -> Iterator[Confined]:
+    def start(self, launch: Launch) -> Iterator[Confined]:
         engine, name = self._engine, f"szboard-{uuid.uuid4().hex}"
         removal = [*_removal(engine.facts), name]
         with ExitStack() as stack:
-            image = self._images.get(task.manifest.image or "")
+            image = self._images.get(launch.manifest.image or "")
             scratch = stack.enter_context(scratch_folder(IN_MEMORY if IN_MEMORY.is_dir() else None))
             (output := scratch / "output").mkdir()
             stack.enter_context(afterwards([*engine.command, *removal]))
-            container = _create(engine, task, image, f"--name={name}", f"--label={_OWNER}={scratch}")
+            container = _create(engine, launch, image, f"--name={name}", f"--label={_OWNER}={scratch}")
             accounts, writes = (
-                Accounts(container, task.limits),
-                Writes(engine, name, image, most_written(task)),
+                Accounts(container, launch.limits),
+                Writes(engine, name, image, most_written(launch)),
             )
             stack.enter_context(writes.watched())
             if engine.facts.is_podman:
-                _initialize(engine, container, accounts, task, scratch)
+                _initialize(engine, container, accounts, launch, scratch)
             # The engine's warnings would stand among the detector's messages.
             start = [*engine.command, "--log-level=error", "start", "-ai", name]
             client = stack.enter_context(spawned(start, cwd=scratch))
@@ -95,7 +95,7 @@ class Containers:
                 # It is judged as it is copied.
                 output_bytes=lambda: 0,
                 kill=partial(_kill, engine, removal, client),
-                explain=partial(_conclude, engine, name, task, writes, output),
+                explain=partial(_conclude, engine, name, launch, writes, output),
             )
 
 
@@ -103,23 +103,23 @@ def _removal(facts: Facts) -> list[str]:
     return ["rm", "--force", "--volumes", *(["--time=0"] if facts.is_podman else [])]
 
 
-def _create(engine: Engine, task: Task, image: Image, *naming: str) -> str:
-    program = [f"--entrypoint={word}" for word in task.command[:1]]
-    options = [*naming, *options_for(engine.facts, task), *program]
-    created = engine.run("create", *options, id_of(image), *task.command[1:])
+def _create(engine: Engine, launch: Launch, image: Image, *naming: str) -> str:
+    program = [f"--entrypoint={word}" for word in launch.command[:1]]
+    options = [*naming, *options_for(engine.facts, launch), *program]
+    created = engine.run("create", *options, id_of(image), *launch.command[1:])
     if created.returncode:
         raise _not_started(engine, complaint(created.stderr))
     container = created.stdout.decode().strip()
     # Podman closes `/` even to its owner, which Docker does not.
-    needed = {task.writes_to, "/"} if engine.facts.is_podman else {task.writes_to}
-    wanted = {*needed, "/tmp", "/var/tmp", *volumes_of(image)} - task.read_only.keys()
+    needed = {launch.writes_to, "/"} if engine.facts.is_podman else {launch.writes_to}
+    wanted = {*needed, "/tmp", "/var/tmp", *volumes_of(image)} - launch.read_only.keys()
     # In a few images one of the others is a link, which an engine will not replace.
     if make_writable(engine, container, wanted) and (said := make_writable(engine, container, needed)):
         raise _not_started(engine, said)
     return container
 
 
-def _initialize(engine: Engine, container: str, accounts: Accounts, task: Task, scratch: Path) -> None:
+def _initialize(engine: Engine, container: str, accounts: Accounts, launch: Launch, scratch: Path) -> None:
     """Podman can make the first process and hold it back, so its limit is read before the image runs."""
     # Podman leaves a file in its working folder when memory runs out.
     made = engine.run("init", container, folder=scratch)
@@ -134,7 +134,7 @@ def _initialize(engine: Engine, container: str, accounts: Accounts, task: Task, 
     # Without the cpuset controller, this alone puts it on its cores.
     for thread in accounts.threads:
         with suppress(OSError):
-            os.sched_setaffinity(thread, task.slot.cores)
+            os.sched_setaffinity(thread, launch.slot.cores)
 
 
 def _kill(engine: Engine, removal: list[str], client: "subprocess.Popen[bytes]") -> None:
@@ -145,15 +145,15 @@ def _kill(engine: Engine, removal: list[str], client: "subprocess.Popen[bytes]")
             client.kill()
 
 
-def _conclude(engine: Engine, name: str, task: Task, writes: Writes, output: Path, status: int) -> None:
+def _conclude(engine: Engine, name: str, launch: Launch, writes: Writes, output: Path, status: int) -> None:
     """Raise if we know better than the exit status how it ended. Otherwise its output is in `output`."""
-    state, limits = engine.inspect(name)["State"], task.limits
+    state, limits = engine.inspect(name)["State"], launch.limits
     if state["StartedAt"].startswith("0001"):
         raise _not_started(engine, state.get("Error") or complaint(engine.run("start", name).stderr))
     if state["Running"] or state["ExitCode"] != status:
         raise engine.fault(f"{engine.name} lost its connection to the container.")
-    if copy_out(engine, name, task.writes_to, output, enough=task.writes_mb * MB) > task.writes_mb * MB:
-        raise DetectorFailed(Cause.BAD_OUTPUT, f"It wrote more than the limit of {task.writes_mb:,} MB.")
+    if copy_out(engine, name, launch.writes_to, output, enough=launch.writes_mb * MB) > launch.writes_mb * MB:
+        raise DetectorFailed(Cause.BAD_OUTPUT, f"It wrote more than the limit of {launch.writes_mb:,} MB.")
     writes.measure()
     if writes.is_too_much:
         detail = f"It wrote {writes.size / MB:,.0f} MB of files. Their limit is that of memory"

@@ -1,0 +1,1 @@
+"""Check uploads against the list of clips, and new keys against the old."""

@@ -1,25 +1,47 @@
 """What a new version of a key means for the split beside it, and for earlier uploads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from scoring.clips.checking.uploads import joined, kind_under
+from scoring.clips.checking.uploads import as_asked, joined, kind_under
 from scoring.clips.metrics import OF_KIND
 from scoring.clips.model.key import HOLDS, LARGEST_GRADE, ClipList, Key, Kind
 from scoring.clips.model.name_order import Texts, decoded, locate
+from scoring.clips.model.predictions import Predictions
+from scoring.core.arrays import Bools
 from scoring.core.problems import Problem, Refused, counted, listed
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Bools
-from scoring.explainer import Moment
+from scoring.core.splits import RANKED
+from scoring.task import Occasion
 
 # Each kind can hold the labels of those before it.
 _KINDS = list(OF_KIND)
 
 
-def among(clips: Texts, listings: Sequence[ClipList]) -> Texts:
-    return clips[locate(clips, joined(listings).clips) >= 0] if listings else clips[:0]
+def gaps(
+    now: Mapping[str, ClipList], before: Collection[ClipList], splits: Collection[str] = RANKED
+) -> list[str]:
+    """A notice of the clips that were added. A clip's split is a secret, so `splits` plays no part."""
+    if not now or not len(added := _added(joined(now.values()).clips, before)):
+        return []
+    names = listed(sorted(decoded(added)))
+    return [
+        f"The key has gained {counted(len(added), 'clip')} that this upload lacks: {names}. Upload again."
+    ]
+
+
+def losses(hypothesis: Predictions, listings: Mapping[str, ClipList]) -> list[str]:
+    notices = gaps(listings, [ClipList(hypothesis.clips)])
+    if listings and (gone := len(_added(hypothesis.clips, listings.values()))):
+        notices.append(f"Dropped {counted(gone, 'clip')} that the key no longer has.")
+    return notices
+
+
+def _added(clips: Texts, listings: Collection[ClipList]) -> Texts:
+    """Those of the clips that none of the listings has."""
+    return clips[locate(clips, joined(listings).clips) < 0] if listings else clips
 
 
 def in_both(one: Key, other: Key) -> list[str]:
@@ -46,22 +68,22 @@ def conflicts(references: Mapping[str, Key]) -> list[str]:
     return found
 
 
-def about_push(pushed: Mapping[str, Key], before: Mapping[str, Key], moment: Moment) -> list[str]:
-    """A key with usages may be revised one split at a time, so for a while a clip may be in both."""
+def review(pushed: Mapping[str, Key], before: Mapping[str, Key], occasion: Occasion) -> list[str]:
+    """Refuse a push, or warn of it. Keys with usages may overlap, since one split may be pushed first."""
     after, key = {**before, **pushed}, next(iter(pushed.values()))
     if not key.by_usage:
         _require_apart(pushed, after)
-    _require_nothing_told(pushed, before, moment.rules)
+    _require_nothing_told(pushed, before, occasion.rules)
     warnings, clips = conflicts(after), key.listing.clips
-    added = len(clips) - len(among(clips, [each.listing for each in before.values()]))
-    if added and moment.uploads:
+    added = len(_added(clips, [each.listing for each in before.values()]))
+    if added and occasion.uploads:
         warnings.append(
-            f"This adds {counted(added, 'clip')} that {counted(moment.uploads, 'earlier upload')} "
-            f"could not cover. An upload that lacks a scored clip has no score. {moment.remedy} "
+            f"This adds {counted(added, 'clip')} that {counted(occasion.uploads, 'earlier upload')} "
+            f"could not cover. An upload that lacks a scored clip has no score. {occasion.remedy} "
             "Whether a team keeps its public score tells it whether any of the new clips is public. To hide "
             "that, add clips to both splits at once."
         )
-    if before and (old := _asked(before, moment.rules)) != (new := _asked(after, moment.rules)):
+    if before and (old := _asked(before, occasion.rules)) != (new := _asked(after, occasion.rules)):
         warnings.append(
             f"The key held {HOLDS[old]} and now holds {HOLDS[new]}, so teams are asked for other answers. "
             "If a label is mistyped, correct it or restore the earlier version."
@@ -91,7 +113,7 @@ def _require_apart(pushed: Mapping[str, Key], after: Mapping[str, Key]) -> None:
 
 
 def _require_nothing_told(pushed: Mapping[str, Key], before: Mapping[str, Key], rules: Rules) -> None:
-    """Teams are told what kind of answer to give, so no blind label may decide that."""
+    """Refuse a key whose blind labels would decide what kind of answer teams are asked for."""
     after = {**before, **pushed}
     blind, known = after.get("blind"), after.get("public") or before.get("blind")
     if known is None:
@@ -120,7 +142,7 @@ def _require_nothing_told(pushed: Mapping[str, Key], before: Mapping[str, Key], 
 
 
 def _asked(keys: Mapping[str, Key], rules: Rules) -> Kind:
-    return kind_under(joined(key.listing for key in keys.values()), rules) or "binary"
+    return as_asked([key.listing for key in keys.values()], rules).kind or "binary"
 
 
 def _under(key: Key, kind: Kind | None, rules: Rules) -> Kind:
@@ -128,7 +150,7 @@ def _under(key: Key, kind: Kind | None, rules: Rules) -> Kind:
 
 
 def _own_kind(key: Key) -> Kind:
-    """By this split's labels alone. Its listing's kind also follows the other rows of its file."""
+    """The kind that this split's labels alone would need. Its listing's kind follows the whole file."""
     kinds: tuple[Kind, ...] = (
         ("binary", "votes") if key.labels.shape[1] > 1 else ("binary", "grades", "classes")
     )

@@ -2,19 +2,22 @@
 
 import posixpath
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
-from scoring.clips.model.key import LARGEST_GRADE, ClipList, Column, Kind, Predictions
-from scoring.clips.model.name_order import Texts, canonical_order, decoded, listed_clips, locate
+from scoring.clips.model.key import LARGEST_GRADE, ClipList, Kind
+from scoring.clips.model.name_order import Texts, canonical_order, decoded, locate
+from scoring.clips.model.predictions import Predictions, ValueColumn
 from scoring.clips.reading.keys_and_predictions import row_problems
+from scoring.core.arrays import Bools
 from scoring.core.nearest_name import nearest
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, listed, quoted
+from scoring.core.report import Receipt
 from scoring.core.rules import Rules
+from scoring.core.upload_settings import setting_problems
 from scoring.display.measure_text import ranking_name
-from scoring.events.checking.uploads import Receipt, setting_problems
-from scoring.events.model.timeline import Bools
 
 _NONE_MATCHES = " No clip matches the first column. Names are compared whole, with folders and suffix."
 _SUM_TOLERANCE = 1e-4 + 1e-12
@@ -42,7 +45,7 @@ def ranked_measures(rules: Rules) -> list[str]:
 
 
 def kind_under(listing: ClipList, rules: Rules) -> Kind | None:
-    """Columns of 0 and 1 are also votes, and one is also grades, where the ranking says so."""
+    """The kind of answer to ask for. A ranking can make votes of columns of 0 and 1, and grades of one."""
     other: Kind = "votes" if len(listing.targets) > 1 else "grades"
     ranked = set(ranked_measures(rules))
     if (
@@ -54,8 +57,14 @@ def kind_under(listing: ClipList, rules: Rules) -> Kind | None:
     return listing.kind
 
 
-def target_columns(predictions: Predictions, targets: Sequence[str]) -> list[Column] | None:
-    """By heading, in the key's order. A single target may have any heading."""
+def as_asked(listings: Iterable[ClipList], rules: Rules) -> ClipList:
+    """All splits' clips as one list, with the kind of answer that these rules ask for."""
+    listing = joined(listings)
+    return replace(listing, kind=kind_under(listing, rules))
+
+
+def target_columns(predictions: Predictions, targets: Sequence[str]) -> list[ValueColumn] | None:
+    """A file's column for each target, or `None` if one is missing. A single target may have any heading."""
     if not targets or len(targets) == len(predictions.columns) == 1:
         return list(predictions.columns)
     by_heading = {column.heading.casefold(): column for column in predictions.columns}
@@ -63,12 +72,12 @@ def target_columns(predictions: Predictions, targets: Sequence[str]) -> list[Col
     return found if len(found) == len(targets) else None
 
 
-def are_probabilities(columns: Sequence[Column]) -> bool:
+def are_probabilities(columns: Sequence[ValueColumn]) -> bool:
     return not any(_is_no_probability(column).any() for column in columns)
 
 
-def value_faults(columns: Sequence[Column], kind: Kind | None) -> Iterator[tuple[Bools, str]]:
-    """The rows that each fault is found in."""
+def value_faults(columns: Sequence[ValueColumn], kind: Kind | None) -> Iterator[tuple[Bools, str]]:
+    """Each fault that a value can have: which rows have it, and its message."""
     for column in columns:
         its = f"The {quoted(column.heading) if len(columns) > 1 else 'value'} of {{clip}}"
         is_finite = np.isfinite(column.values)
@@ -100,7 +109,10 @@ def check(
     required: Texts | None = None,
     ignore_unknown: bool = False,
 ) -> Receipt:
-    """Every listed clip is `required` as a rule, or leaving one out would show whether it is scored."""
+    """Refuse predictions, or say how they were understood.
+
+    Unless fewer are `required`, every listed clip is, or leaving one out would show whether it is scored.
+    """
     problems, more = setting_problems(None, threshold), 0
     kind, columns = kind_under(listing, rules), target_columns(predictions, listing.targets)
     if columns is None:
@@ -114,7 +126,7 @@ def check(
     missing = np.sort(missing)
     faults = [] if ignore_unknown else list(_unknown(predictions.clips, unknown, missing, removed))
     if len(missing):
-        names = listed_clips(missing)
+        names = listed(missing, show=lambda name: quoted(name.decode()))
         whole = _NONE_MATCHES if unknown.all() else ""
         message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
         problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
@@ -150,20 +162,7 @@ def check(
     }
 
 
-def losses(predictions: Predictions, listing: ClipList) -> list[str]:
-    position = locate(listing.clips, predictions.clips)
-    notices, added = [], sorted(decoded(listing.clips[position < 0]))
-    if added:
-        notices.append(
-            f"The key has gained {counted(len(added), 'clip')} that this upload lacks: "
-            f"{listed(added)}. Upload again."
-        )
-    if gone := len(predictions) - int((position >= 0).sum()):
-        notices.append(f"Dropped {counted(gone, 'clip')} that the key no longer has.")
-    return notices
-
-
-def _is_no_probability(column: Column) -> Bools:
+def _is_no_probability(column: ValueColumn) -> Bools:
     return ~((column.values >= 0) & (column.values <= 1))
 
 
@@ -182,7 +181,7 @@ def _wrong_headings(predictions: Predictions, targets: Sequence[str]) -> str:
 def _unknown(
     clips: Texts, unknown: Bools, missing: Texts, removed: Collection[str]
 ) -> Iterator[tuple[Bools, str]]:
-    """A slip is most likely for one of the `missing` clips, which are in order of name."""
+    """The faults of unknown clips. Each may be a slip for one of the `missing`, which are sorted."""
     rest = unknown.copy()
     for row in np.flatnonzero(unknown)[: LISTED_PROBLEMS // 2]:
         name, only = clips[row].decode(), np.zeros(len(clips), dtype=np.bool_)

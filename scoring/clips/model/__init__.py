@@ -1,0 +1,1 @@
+"""Keys and predictions of clips."""

@@ -1,4 +1,4 @@
-"""What the readers produce. Clips are always in the canonical order of their names."""
+"""A key, and the list of its clips that teams may know. Clips are in the canonical order of their names."""
 
 import hashlib
 import json
@@ -10,8 +10,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from scoring.clips.model.name_order import Texts, decoded
-from scoring.events.model.timeline import Floats, Ints
-from scoring.statistics.intervals import FEWEST_PATIENTS
+from scoring.core.arrays import Floats, Ints
+from scoring.core.evidence import FEWEST_PATIENTS
 
 # Columns of 0 and 1; one column of whole numbers, or of any names; columns of votes or shares.
 Kind = Literal["binary", "grades", "classes", "votes"]
@@ -40,6 +40,10 @@ class ClipList:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(sorted(decoded(self.clips)))
+
+    @property
+    def matched_names(self) -> list[str]:
+        return decoded(self.clips)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,37 +94,3 @@ class Key:
             digest.update(column.astype("<i8", copy=False).tobytes())
         digest.update(self.labels[:, np.argsort(targets or [""])].astype("<f8", copy=False).tobytes())
         return digest.hexdigest()
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """`values` is NaN where a cell is empty or no number.
-
-    If any cell is a word, `words` has every distinct cell, in lower case, and `word` indexes it.
-    """
-
-    heading: str
-    values: Floats
-    words: tuple[str, ...]
-    word: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Predictions:
-    """A team's file, not yet tied to a key. `file` and `lines` say where it was read, for messages."""
-
-    task: ClassVar[str] = "clips"
-
-    clips: Texts
-    columns: tuple[Column, ...]
-    format: str = "clip table"
-    notices: tuple[str, ...] = ()
-    file: str | None = None
-    lines: Ints | None = None
-
-    def __len__(self) -> int:
-        return len(self.clips)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(sorted(decoded(self.clips)))

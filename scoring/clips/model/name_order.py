@@ -1,12 +1,11 @@
-"""Texts by the million: arrays of UTF-8, put in an order that is quick to reach and depends on them alone."""
+"""Clips' names by the million, as arrays of UTF-8, in an order that is quick and depends on them alone."""
 
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.core.problems import listed
-from scoring.events.model.timeline import Ints
+from scoring.core.arrays import Ints
 
 Texts = NDArray[np.bytes_]
 _GOLDEN, _MIXER = 0x9E3779B97F4A7C15, np.uint64(0xBF58476D1CE4E5B9)
@@ -20,20 +19,14 @@ def decoded(texts: Texts) -> list[str]:
     return [text.decode() for text in texts.tolist()]
 
 
-def listed_clips(texts: Texts, most: int = 5) -> str:
-    """The first few of these, which are in order of name, and how many more there are."""
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return listed(decoded(texts[:most]), most) + rest
-
-
 def as_words(texts: Texts) -> NDArray[np.uint64]:
-    """A row of 8-byte words a text, padded with zeros."""
+    """The texts as a matrix of 8-byte words, with a row a text, padded with zeros."""
     width = -(-texts.itemsize // 8)
     return np.ascontiguousarray(texts, dtype=f"S{8 * width}").view("<u8").reshape(len(texts), width)
 
 
 def canonical_order(texts: Texts) -> Ints:
-    """By a hash, which sorts many times faster than text, and which shuffles clips with no regard to labels.
+    """The indices that sort texts by a hash, which is much faster than by text and is blind to labels.
 
     Digests and intervals rest on this order, so it must never change.
     """
@@ -46,7 +39,7 @@ def canonical_order(texts: Texts) -> Ints:
 
 
 def coded(texts: Texts) -> tuple[list[str], Ints]:
-    """The distinct texts, and each cell's position among them."""
+    """The distinct texts, and the position of each of `texts` among them."""
     order = canonical_order(texts)
     ordered, codes = texts[order], np.empty(len(texts), dtype=np.int64)
     is_new = np.append(True, ordered[1:] != ordered[:-1])[: len(texts)]
@@ -55,7 +48,7 @@ def coded(texts: Texts) -> tuple[list[str], Ints]:
 
 
 def locate(wanted: Texts, among: Texts) -> Ints:
-    """Each wanted text's position, or -1. Both are in canonical order."""
+    """The position of each wanted text in `among`, or -1. Both arrays must be in canonical order."""
     if np.array_equal(wanted, among):
         return np.arange(len(wanted))
     hashes = _hashes(among)
@@ -68,7 +61,7 @@ def locate(wanted: Texts, among: Texts) -> Ints:
 
 
 def _hashes(texts: Texts) -> NDArray[np.uint64]:
-    """A word of zeros adds nothing, so the array's width plays no part."""
+    """A 64-bit hash of each text. A word of zeros adds nothing, so the array's width plays no part."""
     total = np.zeros(len(texts), dtype=np.uint64)
     for at, word in enumerate(as_words(texts).T):
         mixed = word * np.uint64((2 * at + 1) * _GOLDEN % 2**64)

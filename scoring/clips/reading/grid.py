@@ -1,4 +1,4 @@
-"""A text with a row a clip, as columns of cells. `scoring.events.reading` has unpacked and decoded it."""
+"""A text with a row a clip, as columns of cells. `scoring.files` has unpacked and decoded it."""
 
 import re
 import unicodedata
@@ -8,16 +8,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scoring.clips.model.name_order import Texts, encoded
+from scoring.core.arrays import Bools, Ints
 from scoring.core.problems import Unreadable, counted, quoted
-from scoring.events.model.timeline import Bools, Ints
-from scoring.events.reading.gathering import Intake
-from scoring.events.reading.recording_names import LONGEST_NAME, bare
-from scoring.events.reading.rows.bulk import is_plainly_quoted
+from scoring.files.names import LONGEST_NAME
+from scoring.files.reading_state import ReadingState
 from scoring.files.text.cells import Numbers, decimal_mark, is_number
+from scoring.files.text.columns import is_plainly_quoted
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, Line, head_of, is_comment, lines_of, split
+from scoring.files.text.header_search import MOST_COLUMNS, Head, head_of, uncommented
+from scoring.files.text.lines import DELIMITERS, Delimiter, Line, bare_cells, rows_in
 
-_MOST_TITLE_LINES, _MOST_COLUMNS = 30, 500
 _NAMES_A_CLIP = re.compile(r"(?:clip|file|image|eeg|video|segment|epoch|sample)?[\s_.-]*(?:id|name|path)?")
 _ROW_NUMBERS = ("", "#", "no.", "index", "unnamed: 0")
 # Comments, rules, and a spreadsheet's marks for text.
@@ -26,7 +26,7 @@ _NEEDS_A_CLOSER_LOOK = ("#", "'", "=", "\n-", "\n:")
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The first column has the names. `lines` has each row's line, and `numbers` reads its numbers."""
+    """A table's cells by column, the names first. `lines` has each row's line; `numbers` reads numbers."""
 
     file: str
     headings: list[str]
@@ -43,26 +43,26 @@ class _Header:
     line: int
 
 
-def read_grid(text: Text, intake: Intake) -> Grid:
-    head = head_of(text, text.name, alone=True, legacy=False)
+def read_grid(text: Text, state: ReadingState) -> Grid:
+    head = head_of(text, text.name, state.quirks, alone=True)
     header = _find_header(head)
     if (titles := sum(line.number <= header.line for line in head.lines) - any(header.cells)) > 0:
-        intake.notice(f"Passed over {counted(titles, 'line')} above the table.")
+        state.notice(f"Passed over {counted(titles, 'line')} above the table.")
     parts = []
     for first, block in text.blocks():
         if (skipped := header.line + 1 - first) > 0:
             first, block = header.line + 1, "".join(block.split("\n", skipped)[skipped:])
-        parts.append(_plain_rows(block, first, header) or _any_rows(block, first, header, text.name, intake))
-        intake.spend("rows", len(parts[-1][0]), text.name)
+        parts.append(_plain_rows(block, first, header) or _any_rows(block, first, header, text.name, state))
+        state.spend("rows", len(parts[-1][0]), text.name)
         # Each column will be as wide as its longest cell.
         widths = np.max([[cells.itemsize for cells in columns] for _, columns in parts], axis=0)
-        if widths.sum() * sum(len(lines) for lines, _ in parts) > intake.limits.unpacked_bytes:
-            raise intake.limits.refusal("unpacked_bytes", text.name)
+        if widths.sum() * sum(len(lines) for lines, _ in parts) > state.limits.unpacked_bytes:
+            raise state.limits.refusal("unpacked_bytes", text.name)
     lines = np.concatenate([lines for lines, _ in parts])
     columns = [np.concatenate(cells) for cells in zip(*(columns for _, columns in parts), strict=True)]
     if (repeats := _repeated_headers(columns, header.cells)).any():
         lines, columns = lines[~repeats], [cells[~repeats] for cells in columns]
-    intake.refuse_problems()
+    state.refuse_problems()
     if not len(lines):
         raise Unreadable("The table has no rows. Give a row for each clip.")
     kept = [at for at, cells in enumerate(columns) if header.cells[at] or (cells != b"").any()]
@@ -78,13 +78,12 @@ def read_grid(text: Text, intake: Intake) -> Grid:
 
 
 def _find_header(head: Head) -> _Header:
-    for at, line in enumerate(head.lines[:_MOST_TITLE_LINES]):
-        below = head.lines[at + 1 :]
+    for _, line, below in head.possible_headers():
         for delimiter in DELIMITERS:
-            cells = _trimmed(_cells(line.text, delimiter))
-            if not 2 <= len(cells) <= _MOST_COLUMNS or (delimiter is None and _has_separators(below)):
+            cells = _trimmed(bare_cells(line.text, delimiter))
+            if not 2 <= len(cells) <= MOST_COLUMNS or (delimiter is None and _has_separators(below)):
                 continue
-            rows = [_cells(row.text, delimiter) for row in below]
+            rows = [bare_cells(row.text, delimiter) for row in below]
             if rows and _is_header(rows[0]) and not _is_header(cells):
                 continue
             if 2 * sum(len(_trimmed(row)) <= len(cells) <= len(row) for row in rows) >= len(rows):
@@ -104,9 +103,9 @@ def _find_header(head: Head) -> _Header:
 
 
 def _without_header(head: Head, first: Line, width: int, delimiter: Delimiter) -> _Header:
-    """`numpy.savetxt` writes the header as a comment."""
-    for comment in [each for each in head.comments if each.number < first.number][-1:]:
-        if len(cells := _cells(comment.text.lstrip("# \t"), delimiter)) == width:
+    """The header of rows that have no header line: the comment above them, or else empty headings."""
+    for comment in head.comments_above(first)[:1]:
+        if len(cells := bare_cells(uncommented(comment).text, delimiter)) == width:
             return _Header(cells, delimiter, first.number - 1)
     if width > 2:
         raise Unreadable("Several columns need a header. Name them in a line above this one.", first.number)
@@ -114,7 +113,7 @@ def _without_header(head: Head, first: Line, width: int, delimiter: Delimiter) -
 
 
 def _is_header(cells: list[str]) -> bool:
-    """Beyond doubt, by its word for the clip."""
+    """Whether cells are a header beyond doubt, as the first is a word for the clip."""
     return (
         len(cells) > 1
         and bool(cells[1])
@@ -127,16 +126,12 @@ def _has_separators(rows: list[Line]) -> bool:
     return bool(rows) and all(re.search(r"[,;] ", row.text) for row in rows)
 
 
-def _cells(text: str, delimiter: Delimiter) -> list[str]:
-    return [bare(cell) for cell in split(text, delimiter)]
-
-
 def _trimmed(cells: list[str]) -> list[str]:
     return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
 def _plain_rows(block: str, first: int, header: _Header) -> tuple[Ints, list[Texts]] | None:
-    """All at once, if every line is a row of the header's width."""
+    """A block's line numbers and columns, read at once, if every line is a row of the header's width."""
     if not block.isascii() or any(mark in f"\n{block}" for mark in _NEEDS_A_CLOSER_LOOK):
         return None
     if '"' in block:
@@ -162,24 +157,20 @@ def _plain_rows(block: str, first: int, header: _Header) -> tuple[Ints, list[Tex
     return np.arange(first, first + len(ends) // width), columns
 
 
-def _any_rows(block: str, first: int, header: _Header, file: str, intake: Intake) -> tuple[Ints, list[Texts]]:
+def _any_rows(
+    block: str, first: int, header: _Header, file: str, state: ReadingState
+) -> tuple[Ints, list[Texts]]:
     width, rows, lines = len(header.cells), [], []
-    for line in lines_of(unicodedata.normalize("NFC", block), first):
-        if is_comment(line.text):
-            continue
-        cells = _cells(line.text, header.delimiter)
+    for line in rows_in(unicodedata.normalize("NFC", block), first):
+        cells = bare_cells(line.text, header.delimiter)
         if any(cells[width:]):
             fault = f"The row of {quoted(cells[0])} has {len(cells)} cells, where the table has {width}."
-            intake.add_unreadable(
-                Unreadable(
-                    f"{fault} Is a comma used as a decimal mark?" if header.delimiter == "," else fault
-                ),
-                file,
-                line.number,
-            )
+            if header.delimiter == ",":
+                fault += " Is a comma used as a decimal mark?"
+            state.add_unreadable(Unreadable(fault), file, line.number)
         elif len(longest := max(cells, key=len, default="")) > LONGEST_NAME:
             fault = f"{quoted(longest)} is over the limit of {LONGEST_NAME} characters."
-            intake.add_unreadable(Unreadable(fault), file, line.number)
+            state.add_unreadable(Unreadable(fault), file, line.number)
         else:
             rows.append(cells + [""] * (width - len(cells)))
             lines.append(line.number)
@@ -187,12 +178,12 @@ def _any_rows(block: str, first: int, header: _Header, file: str, intake: Intake
 
 
 def _repeated_headers(columns: list[Texts], headings: list[str]) -> Bools:
-    """Joining files leaves them among the rows."""
+    """Which rows repeat the header, as they do where files were joined."""
     return np.asarray((columns[0] == headings[0].encode()) & (columns[1] == headings[1].encode()))
 
 
 def _numbers_the_rows(heading: str, cells: Texts, next_heading: str, next_cells: Texts) -> bool:
-    """A data frame's index, before the names. One that holds the names itself is followed by values."""
+    """Whether a column is a data frame's index, which names follow, where values would follow names."""
     if heading.casefold() not in _ROW_NUMBERS or not np.char.isdigit(cells).all():
         return False
     return bool(_NAMES_A_CLIP.fullmatch(next_heading.casefold())) or not is_number(next_cells[0].decode())

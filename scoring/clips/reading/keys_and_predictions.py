@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn
 
 import numpy as np
 
-from scoring.clips.model.key import LARGEST_GRADE, ClipList, Column, Key, Kind, Predictions
+from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind
 from scoring.clips.model.name_order import Texts, canonical_order, coded, encoded
+from scoring.clips.model.predictions import Predictions, ValueColumn
 from scoring.clips.reading.grid import Grid, read_grid
+from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import (
     LISTED_PROBLEMS,
     Problem,
@@ -21,19 +23,18 @@ from scoring.core.problems import (
     number,
     quoted,
 )
-from scoring.events.model.timeline import Bools, Floats, Ints
-from scoring.events.reading import Limits, ReadingOptions
-from scoring.events.reading.gathering import Intake
+from scoring.files.limits import Limits
+from scoring.files.opening import TextFile, files_in
+from scoring.files.options import ReadingOptions
+from scoring.files.reading_state import ReadingState
+from scoring.files.source import Source
 from scoring.files.text.cells import Numbers, is_missing, is_number
-from scoring.files.text.decoding import Text
-
-# Has `scoring.events.reading` open an upload or a path.
-Source = Callable[[Intake], object]
 
 _PATIENT = re.compile(r"patient(?:[\s_.-]*id)?")
 _USAGES = {"public": "public", "private": "blind", "blind": "blind", "ignored": "ignored"}
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)")
 _TRUTHS = {"true": 1.0, "false": 0.0}
+_NO_TABLE = re.compile(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$", re.IGNORECASE)
 _NO_INDICES = np.zeros(0, dtype=np.int64)
 
 
@@ -60,10 +61,10 @@ class _Table:
         distinct, codes = coded(self.grid.columns[at])
         return distinct, codes[self.order]
 
-    def column(self, at: int) -> Column:
+    def column(self, at: int) -> ValueColumn:
         heading = self.grid.headings[at]
         if (values := _plain_numbers(self.grid.columns[at], self.grid.numbers)) is not None:
-            return Column(heading, values[self.order], (), _NO_INDICES)
+            return ValueColumn(heading, values[self.order], (), _NO_INDICES)
         distinct, codes = self.texts(at)
         meanings: list[float | str] = []
         for code, cell in enumerate(distinct):
@@ -74,12 +75,12 @@ class _Table:
         values = np.array([np.nan if isinstance(each, str) else each for each in meanings])[codes]
         # Among numbers `none` is a gap, and among words it is a class.
         if not any(isinstance(each, str) and not is_missing(each) for each in meanings):
-            return Column(heading, values, (), _NO_INDICES)
+            return ValueColumn(heading, values, (), _NO_INDICES)
         spelled = [
             each if isinstance(each, str) else "" if np.isnan(each) else number(each) for each in meanings
         ]
         words, position = np.unique(spelled, return_inverse=True)
-        return Column(heading, values, tuple(words.tolist()), position[codes])
+        return ValueColumn(heading, values, tuple(words.tolist()), position[codes])
 
     def refuse_any(self, faulty: Bools, fault: str) -> None:
         if faulty.any():
@@ -114,7 +115,7 @@ def read_predictions(source: Source, limits: Limits, options: ReadingOptions) ->
 
 
 def read_key(source: Source, limits: Limits, options: ReadingOptions, split: str | None = None) -> Key:
-    """With no `split`, every labelled clip that is not ignored is scored."""
+    """Read the labels of a split. With no `split`, every labelled clip that is not ignored is scored."""
     return _key(_read(source, limits, options), split)
 
 
@@ -124,14 +125,10 @@ def _key(table: _Table, split: str | None) -> Key:
     counts, chosen = _by_usage(table, labelled, split)
     scored = np.flatnonzero(chosen & labelled)
     if not len(scored):
-        which = (
-            f" whose usage is {'Private' if split == 'blind' else 'Public'}"
-            if split and chosen is not counts
-            else ""
-        )
-        raise Refused(
-            [Problem(f"The key has no labelled clip{which}, so there is nothing to score.", table.grid.file)]
-        )
+        message = "The key has no labelled clip"
+        if split and chosen is not counts:
+            message += f" whose usage is {'Private' if split == 'blind' else 'Public'}"
+        raise Refused([Problem(f"{message}, so there is nothing to score.", table.grid.file)])
     if unlabelled := int((chosen & ~labelled).sum()):
         notices.append(f"Left out {counted(unlabelled, 'clip')} with an empty label: known, but not scored.")
     kind = _kind(table, columns, counts & labelled)
@@ -154,8 +151,8 @@ def clip_list(names: Iterable[str]) -> ClipList:
     return ClipList(clips[canonical_order(clips)])
 
 
-def classes_of(column: Column) -> tuple[tuple[str, ...], Ints]:
-    """Its distinct cells as names of classes, and each row's position among them."""
+def classes_of(column: ValueColumn) -> tuple[tuple[str, ...], Ints]:
+    """A column's distinct cells as names of classes, and each row's position among them."""
     if column.words:
         return column.words, column.word
     distinct, position = np.unique(column.values, return_inverse=True)
@@ -163,18 +160,16 @@ def classes_of(column: Column) -> tuple[tuple[str, ...], Ints]:
 
 
 def _read(source: Source, limits: Limits, options: ReadingOptions) -> _Table:
-    grids: list[Grid] = []
-
-    def take(text: Text) -> None:
-        if not re.search(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$", text.name, re.IGNORECASE):
-            grids.append(read_grid(text, intake))
-
-    intake = Intake(limits, replace(ReadingOptions(), version=options.version), read_table=take)
-    source(intake)
-    intake.refuse_problems()
+    state = ReadingState(limits, options.version)
+    grids = []
+    for each in files_in(source, state):
+        if isinstance(each, TextFile) and not _NO_TABLE.search(each.text.name):
+            with state.faults_in(each.name):
+                grids.append(read_grid(each.text, state))
+    state.refuse_problems()
     if len(grids) != 1:
         found = f"{len(grids)} tables: {listed([each.file for each in grids])}" if grids else "no table"
-        raise Refused([Problem(f"Found {found}. Give one table with a row for each clip.", intake.name)])
+        raise Refused([Problem(f"Found {found}. Give one table with a row for each clip.", state.name)])
     grid = grids[0]
     headings = [heading.casefold() for heading in grid.headings[1:]]
     if twice := [heading for heading in headings if headings.count(heading) > 1]:
@@ -185,7 +180,7 @@ def _read(source: Source, limits: Limits, options: ReadingOptions) -> _Table:
     clips = grid.columns[0][order]
     # As narrow as the longest name, so that equal lists have equal bytes.
     clips = clips.astype(f"S{max(1, np.char.str_len(clips).max())}", copy=False)
-    table = _Table(grid, order, clips, (*intake.notices, *unused))
+    table = _Table(grid, order, clips, (*state.notices, *unused))
     table.refuse_any(clips == b"", "The clip's name is empty. Give it in the first column of every row.")
     if (same := clips[1:] == clips[:-1]).any():
         table.refuse(
@@ -215,7 +210,7 @@ def _meaning(cell: str, numbers: Numbers) -> float | str:
     return "" if is_missing(cell) and word != "none" else _TRUTHS.get(word, word)
 
 
-def _is_empty(column: Column) -> Bools:
+def _is_empty(column: ValueColumn) -> Bools:
     if not column.words:
         return np.isnan(column.values)
     return np.asarray(np.array(column.words)[column.word] == "")
@@ -235,8 +230,8 @@ def _by_usage(table: _Table, labelled: Bools, split: str | None) -> tuple[Bools,
     return counts, np.array([usage == split for usage in usages])[codes] if split else counts
 
 
-def _kind(table: _Table, columns: list[Column], rows: Bools) -> Kind:
-    """From every split's labels, so that all splits ask the same of a team."""
+def _kind(table: _Table, columns: list[ValueColumn], rows: Bools) -> Kind:
+    """The kind of a key's labels. All splits' rows decide it, so that all ask the same of a team."""
     values = np.column_stack([column.values for column in columns])
     table.refuse_any(rows & np.isinf(values).any(axis=1), "The label of {clip} is not a finite number.")
     if ((values == 0) | (values == 1))[rows].all():
@@ -257,14 +252,13 @@ def _kind(table: _Table, columns: list[Column], rows: Bools) -> Kind:
     return "grades" if (np.abs(labels[rows]) <= LARGEST_GRADE).all() else "classes"
 
 
-def _named_classes(column: Column, scored: Ints) -> tuple[tuple[str, ...], Floats]:
-    """Only this split's, so that another's labels leave no trace."""
+def _named_classes(column: ValueColumn, scored: Ints) -> tuple[tuple[str, ...], Floats]:
+    """The scored rows' classes, and each row's position among them. Other splits' labels leave no trace."""
     names, position = classes_of(column)
     classes = tuple(sorted(names[at] for at in np.unique(position[scored])))
     index = {name: at for at, name in enumerate(classes)}
-    return classes, np.array([index.get(name, -1) for name in names], dtype=np.float64)[
-        position[scored], None
-    ]
+    among_classes = np.array([index.get(name, -1) for name in names], dtype=np.float64)
+    return classes, among_classes[position[scored], None]
 
 
 def _patients(table: _Table, scored: Ints, notices: list[str]) -> tuple[tuple[str, ...], Ints]:

@@ -1,0 +1,1 @@
+"""From pairs of truth and answer to a report."""

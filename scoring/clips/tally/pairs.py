@@ -8,23 +8,24 @@ from numpy.typing import NDArray
 
 from scoring.clips.checking.uploads import are_probabilities, kind_under, target_columns, value_faults
 from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
-from scoring.clips.model.key import Key, Kind, Predictions
+from scoring.clips.model.key import Key, Kind
 from scoring.clips.model.name_order import locate
+from scoring.clips.model.predictions import Predictions
 from scoring.clips.reading.keys_and_predictions import classes_of
+from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.rules import Rules
-from scoring.events.model.annotations import SERIES_THRESHOLD
-from scoring.events.model.timeline import Bools, Floats, Ints
+from scoring.core.upload_settings import SERIES_THRESHOLD
 
 
 class Unscorable(Exception):
-    """The key or the rules have changed since the predictions were checked. The message is for their team."""
+    """The predictions no longer fit the key or the rules, which have changed. The team sees the message."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Both have a row a clip and a column a target. Without `given`, nothing is defined.
+    """The truth and a team's answers, each with a row a clip and a column a target.
 
-    `classes` names the classes that are not grades, those that only the team used included.
+    Without `given`, every measure is undefined. `classes` lists named classes, even those only the team used.
     """
 
     kind: Kind
@@ -39,11 +40,17 @@ class Pairs:
 
     @property
     def cut(self) -> float | None:
-        """A clip is flagged at or above it. Only probabilities have one by default."""
+        """The threshold at or above which a clip is flagged. Only probabilities have one by default."""
         return SERIES_THRESHOLD if self.threshold is None and self.are_probabilities else self.threshold
 
+    @property
+    def shares(self) -> Floats:
+        """The truth, with any votes turned into each target's share of its clip's votes."""
+        totals = self.truth.sum(axis=1, keepdims=True) if self.kind == "votes" else np.ones(1)
+        return self.truth / np.where(totals > 0, totals, 1)
+
     def measure(self, name: str) -> float:
-        """Several columns of 0 and 1 give the mean."""
+        """The named measure of these clips, or NaN. With several binary targets it is their mean."""
         of, given = OF_KIND[self.kind].get(name), self.given
         if of is None or given is None or not len(given):
             return math.nan
@@ -66,8 +73,12 @@ def unanswered(key: Key, rules: Rules) -> Pairs:
 
 
 def pair(key: Key, predictions: Predictions, rules: Rules, threshold: float | None = None) -> Pairs:
-    """Whether they are probabilities is judged on all rows, so that it tells nothing of a clip's split."""
-    pairs, columns = unanswered(key, rules), target_columns(predictions, key.listing.targets)
+    """Set the predictions beside the key's scored clips, or raise `Unscorable`.
+
+    Whether they are probabilities is judged on all rows, so that it tells nothing of a clip's split.
+    """
+    pairs = unanswered(key, rules)
+    columns = target_columns(predictions, key.listing.targets)
     if columns is None or any(faulty.any() for faulty, _ in value_faults(columns, pairs.kind)):
         raise Unscorable("This upload does not give what the key and the rules now ask for. Upload again.")
     rows = locate(key.listing.clips, predictions.clips)[key.scored]
@@ -83,12 +94,11 @@ def pair(key: Key, predictions: Predictions, rules: Rules, threshold: float | No
 
 
 def base_rate(key: Key, rules: Rules) -> Pairs:
-    """The same answer for every clip: the share of 1s, the commonest class, or the mean share of votes."""
-    pairs, labels = unanswered(key, rules), key.labels
+    """Give every clip the same answer: the share of 1s, the commonest class, or the mean share of votes."""
+    pairs = unanswered(key, rules)
     if pairs.kind in ("grades", "classes"):
-        classes, counts = np.unique(labels, return_counts=True)
+        classes, counts = np.unique(key.labels, return_counts=True)
         guess = classes[counts.argmax()]
     else:
-        totals = labels.sum(axis=1, keepdims=True) if pairs.kind == "votes" else np.ones(1)
-        guess = (labels / np.where(totals > 0, totals, 1)).mean(axis=0)
-    return replace(pairs, given=np.broadcast_to(guess, labels.shape))
+        guess = pairs.shares.mean(axis=0)
+    return replace(pairs, given=np.broadcast_to(guess, key.labels.shape))

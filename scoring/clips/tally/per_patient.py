@@ -13,11 +13,10 @@ import numpy as np
 from scoring.clips.metrics import OF_KIND
 from scoring.clips.model.key import BY_CLIP, Key
 from scoring.clips.tally.pairs import Pairs
-from scoring.core.evidence import Evidence
+from scoring.core.arrays import Floats, Ints
+from scoring.core.evidence import FEWEST_PATIENTS, Evidence
 from scoring.core.formulas import Term
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Floats, Ints
-from scoring.statistics.intervals import FEWEST_PATIENTS
 
 _MOST_UNITS, _SEED = 100, 2016
 _CARRIED_BY_ONES = ("auc", "average_precision", "sensitivity", "precision", "f1", "mcc")
@@ -25,7 +24,7 @@ _CARRIED_BY_ONES = ("auc", "average_precision", "sensitivity", "precision", "f1"
 
 @dataclass(frozen=True, eq=False)
 class ClipTally(Evidence):
-    """`values` has every measure, and the rules' terms. `columns` are worked out only when needed."""
+    """An entry's measures and terms in `values`. Their `columns` by unit are worked out only when needed."""
 
     patients: tuple[str, ...]
     groups: int
@@ -41,6 +40,10 @@ class ClipTally(Evidence):
         return self.groups
 
     @property
+    def unit_name(self) -> str:
+        return "clips" if len(self.patients) < FEWEST_PATIENTS else "patients"
+
+    @property
     def caveat(self) -> str | None:
         return BY_CLIP if len(self.patients) < FEWEST_PATIENTS <= self.groups else None
 
@@ -51,14 +54,11 @@ class ClipTally(Evidence):
     def term(self, term: Term, rules: Rules) -> float:
         return self.values.get(str(term), np.nan)
 
-    def term_without_each(self, term: Term, rules: Rules) -> Floats:
-        return self.columns[f"{term} without"]
+    def term_jackknife(self, term: Term, rules: Rules) -> tuple[Floats, Floats]:
+        return self.columns[f"{term} without"], self.columns[f"{term} weights"]
 
     def term_per_patient(self, term: Term, rules: Rules) -> Floats:
         return self.columns[f"{term} each"]
-
-    def weights(self, term: Term, rules: Rules) -> Floats:
-        return self.columns[f"{term} weights"]
 
 
 def count_clips(key: Key, pairs: Pairs, rules: Rules) -> ClipTally:

@@ -2,13 +2,14 @@
 
 from scoring.clips.checking.uploads import check, ranked_measures
 from scoring.clips.metrics import OF_KIND
-from scoring.clips.model.key import HOLDS, Key, Predictions
+from scoring.clips.model.key import HOLDS, Key
+from scoring.clips.model.predictions import Predictions
 from scoring.clips.tally.pairs import Pairs, Unscorable, base_rate, pair, unanswered
 from scoring.clips.tally.per_patient import ClipTally, count_clips
 from scoring.core.problems import listed
+from scoring.core.report import Baselines, Scored, number_or_none, with_ranking
 from scoring.core.rules import Rules
 from scoring.display.measure_text import ranking_name
-from scoring.events.tally.report import Scored, plain, with_ranking
 
 
 def evaluate(
@@ -33,7 +34,9 @@ def report_of(key: Key, pairs: Pairs, rules: Rules, notices: list[str]) -> Score
     report = {
         "signature": rules.signature(key.digest),
         "clips": len(key),
-        "metrics": {"clips": {name: plain(tally.values[f"clips.{name}"]) for name in OF_KIND[pairs.kind]}},
+        "metrics": {
+            "clips": {name: number_or_none(tally.values[f"clips.{name}"]) for name in OF_KIND[pairs.kind]}
+        },
         "notices": notices,
     }
     return Scored(with_ranking(report, tally, rules), tally)
@@ -48,7 +51,7 @@ def score(
     threshold: float | None = None,
     ignore_unknown: bool = False,
 ) -> Scored[ClipTally]:
-    """Whoever holds the key knows which clips are scored, so only those are required."""
+    """Check and score for someone who holds the key. Only the scored clips are required of the file."""
     required = key.listing.clips[key.scored]
     receipt = check(
         predictions,
@@ -68,14 +71,19 @@ def score(
                 f"No scored clip has the class {listed(names)}, which the file gives."
             )
     if None in (scored.report["score"], *scored.report.get("terms", {}).values()) and (
-        why := warning(key, rules)
+        why := ranking_warning(key, rules)
     ):
         scored.report["notices"].append(why)
     return scored
 
 
-def warning(key: Key, rules: Rules) -> str | None:
-    """If a term of the rules is undefined whatever a team sends."""
+def baselines(reference: Key, rules: Rules) -> Baselines:
+    guess = report_of(reference, base_rate(reference, rules), rules, [])
+    return Baselines(guess.report, None, ranking_warning(reference, rules))
+
+
+def ranking_warning(key: Key, rules: Rules) -> str | None:
+    """A warning if a term of the rules is undefined for this key, whatever a team sends."""
     pairs = base_rate(key, rules)
     tally, measures = count_clips(key, pairs, rules), OF_KIND[pairs.kind]
     for term, name in zip(rules.terms, ranked_measures(rules), strict=True):
@@ -85,7 +93,7 @@ def warning(key: Key, rules: Rules) -> str | None:
             return f"{undefined}, which holds {HOLDS[pairs.kind]}. Rank by one of {choices}."
         if term.average and not key.patients:
             return f"{undefined}, which names no patients. Add a column patient."
-        if plain(tally.term(term, rules)) is None:
+        if number_or_none(tally.term(term, rules)) is None:
             why = "a clip has no votes" if pairs.kind == "votes" else "it needs clips of both classes"
             return f"{undefined}: {why}."
     return None

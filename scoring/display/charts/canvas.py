@@ -1,4 +1,4 @@
-"""The look that all charts share, and their way out as SVG."""
+"""The look that all charts share, and how a chart is rendered as SVG."""
 
 import io
 import textwrap
@@ -7,16 +7,15 @@ import unicodedata
 import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from scoring.display.charts.colours import GREY, INK
 
 if TYPE_CHECKING:
     import matplotlib.axes
 
 Axes: TypeAlias = "matplotlib.axes.Axes"
-
-# Okabe and Ito's palette, which holds under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
-SKY, PURPLE, INK, GREY = "#56b4e9", "#cc79a7", "#1f2328", "#6e7781"
 
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
@@ -49,11 +48,11 @@ _is_narrow = ContextVar("is_narrow", default=False)
 
 
 class NothingToDraw(Exception):
-    """Replaces the chart by this message."""
+    """Raised while painting a chart that has no data, so that this message is shown in its place."""
 
 
 def fitted(narrow: bool, draw: Callable[..., bytes], *arguments: object) -> bytes:
-    """What `draw` gives, laid out for a phone if `narrow`."""
+    """Call `draw` with the arguments, and have its chart laid out for a phone if `narrow`."""
     before = _is_narrow.set(narrow)
     try:
         return draw(*arguments)
@@ -64,7 +63,7 @@ def fitted(narrow: bool, draw: Callable[..., bytes], *arguments: object) -> byte
 def render(
     title: str, paint: Callable[[Axes], None], *, width: float = 6.0, height: float = 4.2, panels: int = 1
 ) -> bytes:
-    """The same bytes for the same chart, whatever the date or the user's Matplotlib settings.
+    """Paint a chart and give its SVG, the same bytes whatever the date or the user's Matplotlib settings.
 
     `paint` is given the top panel, and finds any others in `axes.figure.axes`.
     """
@@ -100,13 +99,23 @@ def render(
 
 
 def legend_below(axes: Axes, columns: int = 4) -> None:
-    """One legend for the whole figure, where it hides no data."""
+    """Put one legend for the whole figure below it, where it hides no data."""
     axes.figure.legend(
         loc="outside lower center", ncols=1 if _is_narrow.get() else columns, columnspacing=1.4
     )
 
 
 def short(text: str, longest: int = 20) -> str:
-    """A user's text on one line that fits, without the characters that XML forbids."""
+    """Shorten a user's text to one line of `longest` characters, without those that XML forbids."""
     line = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") else c for c in text)
     return line if len(line) <= longest else f"{line[: longest - 1]}…"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    description: str
+    paint: Callable[[Axes, Any], None]
+
+    def draw(self, analysis: Any) -> bytes:
+        return render(self.title, lambda axes: self.paint(axes, analysis))

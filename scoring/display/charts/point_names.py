@@ -5,9 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from scoring.display.charts.canvas import GREY, Axes
-from scoring.events.model.timeline import Floats
+from scoring.core.arrays import Floats
+from scoring.display.charts.canvas import Axes
+from scoring.display.charts.colours import GREY
 
+NAMED_TEAMS = 10
 _SIDES = ((-1, 1), (1, -1), (1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 # In points. Beyond the first, a line leads from the name to its point.
 _DISTANCES = (5, 16, 28, 42)
@@ -26,7 +28,8 @@ def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
     figure = axes.get_figure(root=True)
     assert figure
     figure.draw_without_rendering()
-    pixels, frame = figure.dpi / 72, axes.get_window_extent()
+    pixels = figure.dpi / 72
+    frame = axes.get_window_extent()
     points = axes.transData.transform(np.column_stack([x, y]))
     taken = [text.get_window_extent() for text in axes.texts]
     for at, name in enumerate(names):
@@ -39,6 +42,7 @@ def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
             is_inside = all(frame.contains(*corner) for corner in box.corners())
             covers = box.padded(_POINT_RADIUS * pixels).count_contains(points)
             if is_inside and not covers and not box.padded(_MARGIN * pixels).count_overlaps(taken):
+                line = {**_LINE, "relpos": tuple((1 - side) / 2)} if distance > _DISTANCES[0] else None
                 axes.annotate(
                     name,
                     (x[at], y[at]),
@@ -48,9 +52,7 @@ def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
                     fontsize=8,
                     zorder=6,
                     bbox=_GROUND,
-                    arrowprops={**_LINE, "relpos": tuple((1 - side) / 2)}
-                    if distance > _DISTANCES[0]
-                    else None,
+                    arrowprops=line,
                 ).set_in_layout(False)
                 taken.append(box)
                 break

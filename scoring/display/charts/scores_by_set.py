@@ -4,20 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
-from scoring.display.charts.canvas import (
-    BLUE,
-    GREEN,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    Axes,
-    NothingToDraw,
-    legend_below,
-    render,
-    short,
-)
+from scoring.display.charts.canvas import Axes, NothingToDraw, legend_below, render, short
+from scoring.display.charts.colours import BLUE, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION
 from scoring.display.measure_text import is_percentage, ranking_name
 
 _COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK), "osD^v"
@@ -34,17 +22,15 @@ class Mark:
 
 
 def draw_sets(entries: Sequence[str], sets: Sequence[str], marks: Sequence[Mark], ranking: str) -> bytes:
-    """`Mark.entry` is a position in `entries`, which run from the top down."""
+    """Draw a band an entry, from the top down, with a mark a data set. `Mark.entry` indexes `entries`."""
     scale, unit = (100, " (%)") if is_percentage(ranking) else (1, "")
 
     def paint(axes: Axes) -> None:
         if not marks:
             raise NothingToDraw("No entry has a score yet.")
         for at, (name, colour, marker) in enumerate(zip(sets, cycle(_COLOURS), cycle(_MARKERS))):
-            own, shift = (
-                [mark for mark in marks if mark.set == name],
-                _SPREAD * ((at + 0.5) / len(sets) - 0.5),
-            )
+            own = [mark for mark in marks if mark.set == name]
+            shift = _SPREAD * ((at + 0.5) / len(sets) - 0.5)
             for mark in own:
                 if mark.interval:
                     ends = [scale * end for end in mark.interval]

@@ -1,5 +1,5 @@
-"""Why a detector scores as it does, and whether one beats another.
+"""Why a detector scores as it does, how to tune its post-processing, and how far annotators agree.
 
-Results are frozen dataclasses of plain Python values, with `None` for what is undefined. Times are
-seconds and rates are fractions.
+Results are frozen dataclasses of plain Python values, with `None` for what is undefined. Times are seconds
+and rates are fractions.
 """

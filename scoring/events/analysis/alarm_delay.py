@@ -3,10 +3,10 @@
 import numpy as np
 
 from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.hits_and_misses import match
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.events.model.detections import place
-from scoring.events.model.timeline import SECOND
 
 # A streamed second is answered once all of it has arrived.
 STREAM_LAG = 1.0
@@ -21,11 +21,11 @@ def median_alarm_delay(
     lag: float = 0.0,
     counts_early_flags: bool = False,
 ) -> float | None:
-    """Seconds, over the seizures that OVLP counts as hits; `None` without any. It reveals labels.
+    """The median seconds from onset to alarm over OVLP's hits, or `None` without any. It reveals labels.
 
-    The alarm is raised `lag` seconds after the start of the first second flagged in the seizure, so
-    flagging early earns nothing. With `counts_early_flags`, as in bundles before format 3, the seconds
-    flagged before the seizure count too.
+    The alarm is raised `lag` seconds after the start of the first second flagged in the seizure, so flagging
+    early earns nothing. With `counts_early_flags`, as in bundles before format 3, the seconds flagged before
+    the seizure count too.
     """
     outcomes = match(
         reference.timeline, place(hypothesis, reference.recordings).at(threshold).timeline, rules

@@ -6,14 +6,15 @@ from itertools import permutations
 
 import numpy as np
 
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules, ranking_metric
+from scoring.core.ticks import SECOND
 from scoring.events.metrics.rates import ratio
 from scoring.events.model.annotations import Reference
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Events
+from scoring.events.model.timeline import Events
 from scoring.events.reading.annotator_choice import CONSENSUS, consensus
 from scoring.events.tally.per_patient import Tally, count_patients
-from scoring.events.tally.report import plain
 from scoring.statistics.intervals import score_interval
 
 
@@ -26,7 +27,7 @@ class Marked:
 
 @dataclass(frozen=True)
 class AsDetector:
-    """One annotator scored as a hypothesis. `kappa` is EPOCH's; the rates are the ranking's metric's."""
+    """One annotator scored as a hypothesis. `kappa` is by EPOCH, and the rates by the ranking's metric."""
 
     annotator: str
     reference: str
@@ -39,7 +40,7 @@ class AsDetector:
 
 @dataclass(frozen=True)
 class AnnotatorAgreement:
-    """An annotator's own vote flatters them `against_consensus`, and is left out `against_the_others`."""
+    """Annotators scored against each other and their consensus, with and without their own vote in it."""
 
     ranking: str
     consensus: str
@@ -53,7 +54,7 @@ class AnnotatorAgreement:
 def annotator_agreement(
     annotators: Mapping[str, Reference], rules: Rules, *, how: str = "majority", channels: int | None = None
 ) -> AnnotatorAgreement:
-    """Two or more references of the same recordings. `how` is one of `CONSENSUS`."""
+    """Compare two or more annotators of the same recordings. `how` names one of the rules in `CONSENSUS`."""
     if len(annotators) < 2 or how not in CONSENSUS:
         raise ValueError(f"agreement needs two annotators, and a consensus of {', '.join(CONSENSUS)}")
     recordings = next(iter(annotators.values())).recordings
@@ -67,7 +68,7 @@ def annotator_agreement(
 
     def scored(name: str, against: str, counts: Tally) -> AsDetector:
         score, *others = (
-            plain(counts.value(each, rules))
+            number_or_none(counts.value(each, rules))
             for each in (rules.ranking, f"{metric}.sensitivity", f"{metric}.fa_per_24h", "epoch.kappa")
         )
         return AsDetector(name, against, score, score_interval(counts, rules), *others)
@@ -97,9 +98,9 @@ def annotator_agreement(
 
 
 def _fleiss_kappa(pairs: list[Tally]) -> float | None:
-    """From EPOCH's tables of every ordered pair: 1 − disagreement seen / disagreement by chance."""
+    """Fleiss' kappa, from EPOCH's counts of every ordered pair: 1 − disagreement seen / that by chance."""
     tp, fn, fp, tn = (
         sum(each.columns[f"epoch.{count}"].sum() for each in pairs) for count in ("tp", "fn", "fp", "tn")
     )
     seen, seizure = ratio(fn + fp, tp + fn + fp + tn), ratio(tp + fn, tp + fn + fp + tn)
-    return plain(1 - ratio(seen, 2 * seizure * (1 - seizure)))
+    return number_or_none(1 - ratio(seen, 2 * seizure * (1 - seizure)))

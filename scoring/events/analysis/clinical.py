@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.arrays import Bools, Floats, Values
+from scoring.core.report import number_or_none
+from scoring.core.ticks import SECOND
 from scoring.events.metrics.counts import Counts
-from scoring.events.metrics.rates import Values, ratio
+from scoring.events.metrics.rates import ratio
 from scoring.events.model.annotations import Recordings
-from scoring.events.model.timeline import SECOND, Bools, Floats
-from scoring.events.tally.report import plain
 
 _HOUR = 3_600 * SECOND
 
 
 @dataclass(frozen=True)
 class ClinicalMeasures:
-    """FD is false detection. `mfdd`, their mean duration, and the two burdens are seconds."""
+    """Temko et al.'s measures. FD is false detection; `mfdd`, their mean length, and burdens are seconds."""
 
     hours: float | None
     seizures: float | None
@@ -31,7 +32,7 @@ class ClinicalMeasures:
 
 @dataclass(frozen=True)
 class ClinicalPatient:
-    """`score` is the ranking's measure on this patient alone."""
+    """One patient's clinical measures, and the ranking's `score` on that patient alone."""
 
     patient: str
     score: float | None
@@ -40,7 +41,7 @@ class ClinicalPatient:
 
 @dataclass(frozen=True)
 class PatientGroup:
-    """The mean and the sample standard deviation leave out undefined values."""
+    """Some patients, with the mean and sample standard deviation of each measure where it is defined."""
 
     patients: list[ClinicalPatient]
     mean: ClinicalMeasures
@@ -55,7 +56,7 @@ class ClinicalView:
 
 
 def clinical_measures(counts: Mapping[str, Values], duration: Values) -> dict[str, Values]:
-    """The fields of `ClinicalMeasures`, from sums of `count_outcomes` over `duration` ticks."""
+    """The fields of `ClinicalMeasures`, computed from sums of `count_outcomes` over `duration` ticks."""
     hours = duration / _HOUR
     return {
         "hours": hours,
@@ -71,7 +72,7 @@ def clinical_measures(counts: Mapping[str, Values], duration: Values) -> dict[st
 
 
 def clinical_view(recordings: Recordings, counts: Counts, scores: Floats) -> ClinicalView:
-    """From each recording's `count_outcomes` and each patient's score."""
+    """The measures pooled and by patient, from each recording's `count_outcomes` and each patient's score."""
     patient = recordings.patient_index
     each = clinical_measures(
         {name: np.bincount(patient, column) for name, column in counts.items()},
@@ -81,7 +82,9 @@ def clinical_view(recordings: Recordings, counts: Counts, scores: Floats) -> Cli
     def group(members: Bools) -> PatientGroup:
         rows = [
             ClinicalPatient(
-                recordings.patients[at], plain(scores[at]), _record({name: each[name][at] for name in each})
+                recordings.patients[at],
+                number_or_none(scores[at]),
+                _record({name: each[name][at] for name in each}),
             )
             for at in np.flatnonzero(members)
         ]
@@ -97,4 +100,4 @@ def clinical_view(recordings: Recordings, counts: Counts, scores: Floats) -> Cli
 
 
 def _record(values: Mapping[str, Values]) -> ClinicalMeasures:
-    return ClinicalMeasures(**{name: plain(value) for name, value in values.items()})
+    return ClinicalMeasures(**{name: number_or_none(value) for name, value in values.items()})

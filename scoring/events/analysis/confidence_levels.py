@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import STRIDE, Events, Floats, Ints, Timeline, expand, overlapping
+from scoring.events.model.timeline import STRIDE, Events, Timeline, expand, overlapping
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """A *level* is a position in `thresholds`, which are the distinct confidences, highest first.
+    """Detections ordered for thresholding. A *level* indexes `thresholds`, the confidences highest first.
 
     `stretches` are the time that rows cover, without overlaps. Each is flagged from its `level` on.
     """
@@ -20,15 +21,15 @@ class Levels:
     level: Ints
 
     def level_of(self, threshold: float) -> int:
-        """The level that keeps the same rows. It is -1 for a threshold above them all."""
+        """The level that keeps the same rows as a threshold, or -1 if that is above every confidence."""
         return int(np.searchsorted(-self.thresholds, -threshold, side="right")) - 1
 
     def summed(self, values: Ints) -> Floats:
-        """For each level, the sum of these values of the stretches that it flags."""
+        """Given a value for each stretch, sum for each level the values of the stretches that it flags."""
         return np.cumsum(np.bincount(self.level, values, len(self.thresholds)), dtype=np.float64)
 
     def peaks(self, reference: Timeline) -> Ints:
-        """The levels at which seizures are first overlapped, in order."""
+        """The distinct levels at which some seizure is first overlapped, in order."""
         seizure, stretch = expand(*overlapping(reference.seizures, self.stretches))
         firsts = np.flatnonzero(np.diff(seizure, prepend=-1))
         return np.unique(np.minimum.reduceat(self.level[stretch], firsts))

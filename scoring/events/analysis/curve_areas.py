@@ -1,14 +1,14 @@
-"""Areas under curves, from one point a threshold."""
+"""The areas under ROC and precision-recall curves that have a point for each threshold."""
 
 import numpy as np
 
-from scoring.events.model.timeline import Floats
+from scoring.core.arrays import Floats
 
 PARTIAL_UP_TO = 0.2
 
 
 def envelope(false_positive_rate: Floats, sensitivity: Floats) -> tuple[Floats, Floats]:
-    """The best sensitivity so far along the x-axis, from (0, 0) to (1, 1).
+    """The ROC curve from (0, 0) to (1, 1), with the best sensitivity so far at each false-positive rate.
 
     Event metrics need this: their points double back where lowering the threshold joins detections.
     """
@@ -20,7 +20,7 @@ def envelope(false_positive_rate: Floats, sensitivity: Floats) -> tuple[Floats, 
 
 
 def roc_area(false_positive_rate: Floats, sensitivity: Floats, up_to: float = 1) -> float | None:
-    """Trapezoids under the envelope. A partial area is not rescaled, so it is at most `up_to`."""
+    """The area under the ROC envelope, by trapezoids, up to a false-positive rate. It is not rescaled."""
     defined = ~(np.isnan(false_positive_rate) | np.isnan(sensitivity))
     if not defined.any():
         return None
@@ -30,7 +30,7 @@ def roc_area(false_positive_rate: Floats, sensitivity: Floats, up_to: float = 1)
 
 
 def average_precision(recall: Floats, precision: Floats, prevalence: float) -> float | None:
-    """Precision weighted by each gain in recall, from the highest threshold down to calling everything."""
+    """The sum of each precision times its gain in recall, from the top threshold to flagging everything."""
     if not len(recall) or np.isnan(recall).any():
         return None
     gains = np.diff(recall, prepend=0, append=1)

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.core.rules import METRICS, Rules
+from scoring.core.arrays import Floats, Ints
+from scoring.core.report import number_or_none
+from scoring.core.rules import Rules
+from scoring.core.ticks import SECOND
+from scoring.core.vocabulary import METRICS
 from scoring.events.analysis.clinical import clinical_measures
 from scoring.events.analysis.confidence_levels import Levels, levels_of
 from scoring.events.analysis.curve_areas import PARTIAL_UP_TO, average_precision, roc_area
@@ -17,8 +21,6 @@ from scoring.events.metrics.counts import Counts
 from scoring.events.metrics.rates import measure, ratio
 from scoring.events.model.annotations import Reference
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Floats, Ints
-from scoring.events.tally.report import plain
 
 # The last two are Temko et al.'s 0.5 and 1 FD/h.
 FA_LIMITS = (1, 2.5, 10, 12, 24)
@@ -50,9 +52,9 @@ class ClinicalPoint:
 
 @dataclass(frozen=True)
 class BestWithin:
-    """The best sensitivity at or below a false-alarm rate; `None` where no operating point gets that low.
+    """The best sensitivity at or below a false-alarm rate, or `None` where no operating point is that low.
 
-    `flagged` is the share of all time that detections cover at that threshold.
+    `flagged` is the share of all time that detections cover at the `threshold` that gives it.
     """
 
     fa_per_24h: float
@@ -63,9 +65,10 @@ class BestWithin:
 
 @dataclass(frozen=True)
 class Curve:
-    """SzCORE counts no true negatives and so has no ROC area. Only EPOCH has an average precision.
+    """One metric's rates at each threshold, and the areas under them.
 
-    The first `operating_points` of the points can be chosen. Below them, detections merge into one.
+    SzCORE counts no true negatives and so has no ROC area. Only EPOCH has an average precision. Only the
+    first `operating_points` of the points can be chosen: at lower thresholds, detections merge into one.
     """
 
     points: list[Point]
@@ -79,7 +82,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Curves:
-    """Every list of points follows `thresholds`, highest first."""
+    """Each metric's curve and the clinical one, with a point for each of `thresholds`, highest first."""
 
     thresholds: list[float]
     metrics: dict[str, Curve]
@@ -94,8 +97,9 @@ def trace_curves(
     threshold: float | None = None,
     metrics: Iterable[str] = METRICS,
 ) -> Curves:
-    """The curves cover all rows. `threshold` only places the submitted operating point."""
-    levels, counters = levels_of(detections), {metric: COUNTERS[metric] for metric in metrics}
+    """Score the detections at many thresholds. `threshold` only places the submitted operating point."""
+    levels = levels_of(detections)
+    counters = {metric: COUNTERS[metric] for metric in metrics}
     threshold = detections.default_threshold if threshold is None else threshold
     submitted = levels.level_of(-np.inf if threshold is None else threshold)
     drawn = spread(levels, reference.timeline)
@@ -116,8 +120,8 @@ def trace_curves(
         if metric == "epoch":
             sensitivity, specificity, mean_precision = _of_every_level(reference, levels, rules)
         return Curve(
-            [Point(*map(plain, rates[metric][:, at])) for at in on_curve],
-            Point(*map(plain, rates[metric][:, its_own])),
+            [Point(*map(number_or_none, rates[metric][:, at])) for at in on_curve],
+            Point(*map(number_or_none, rates[metric][:, its_own])),
             roc_area(1 - specificity, sensitivity),
             roc_area(1 - specificity, sensitivity, PARTIAL_UP_TO),
             mean_precision,
@@ -128,21 +132,20 @@ def trace_curves(
     return Curves(
         levels.thresholds[drawn].tolist(),
         {metric: curve(metric) for metric in counters},
-        [ClinicalPoint(*(plain(clinical[name][at]) for name in _CLINICAL)) for at in on_curve],
+        [ClinicalPoint(*(number_or_none(clinical[name][at]) for name in _CLINICAL)) for at in on_curve],
     )
 
 
 def _search(
     reference: Reference, levels: Levels, rules: Rules, drawn: Ints, rates: dict[str, Floats]
 ) -> tuple[Ints, dict[str, Floats]]:
-    """The drawn levels and their rates, with all those between them where a best sensitivity may lie."""
+    """Score further levels where a best sensitivity may lie, and give all levels tried with their rates."""
     if len(drawn) == len(levels.thresholds):
         return drawn, rates
     alarms = [its[_ALARMS] for its in rates.values()]
     more = np.setdiff1d(worth_searching(levels, reference.timeline, drawn, alarms, max(FA_LIMITS)), drawn)
-    totals = Sweep(reference.timeline, levels, more).counts(
-        {metric: COUNTERS[metric] for metric in rates}, rules
-    )
+    counters = {metric: COUNTERS[metric] for metric in rates}
+    totals = Sweep(reference.timeline, levels, more).counts(counters, rules)
     tried, order = np.unique(np.append(drawn, more), return_index=True)
     return tried, {
         metric: np.hstack([its, _rates(metric, totals[metric], reference, rules)])[:, order]
@@ -151,7 +154,7 @@ def _search(
 
 
 def _rates(metric: str, counts: Counts, reference: Reference, rules: Rules) -> Floats:
-    """A row for each of `_RATES`, and a column a threshold."""
+    """One metric's rates from its summed counts: a row for each of `_RATES`, and a column a threshold."""
     undefined = np.full(len(counts["tp"]), np.nan)
     sums = {
         "duration": reference.recordings.seconds,
@@ -164,23 +167,20 @@ def _rates(metric: str, counts: Counts, reference: Reference, rules: Rules) -> F
 def _of_every_level(
     reference: Reference, levels: Levels, rules: Rules
 ) -> tuple[Floats, Floats, float | None]:
-    """EPOCH's sensitivities, specificities and average precision, which need no joining."""
+    """EPOCH's sensitivity and specificity at every level, and its average precision. No sweep is needed."""
     in_seizures, in_all, positives, samples = epoch.count_each(reference.timeline, levels.stretches, rules)
     tp, flagged = levels.summed(in_seizures), levels.summed(in_all)
     sensitivity = np.asarray(ratio(tp, positives))
     specificity = 1 - np.asarray(ratio(flagged - tp, samples - positives))
     precision = np.asarray(ratio(tp, flagged))
-    return (
-        sensitivity,
-        specificity,
-        average_precision(sensitivity, precision, float(ratio(positives, samples))),
-    )
+    prevalence = float(ratio(positives, samples))
+    return sensitivity, specificity, average_precision(sensitivity, precision, prevalence)
 
 
 def _best_within(
     limit: float, sensitivity: Floats, alarms: Floats, usable: Ints, levels: Levels, flagged: Floats
 ) -> BestWithin:
-    """The rates begin with those of the `usable` levels."""
+    """The most sensitive of the `usable` levels within a false-alarm limit. Their rates must come first."""
     allowed = np.flatnonzero(((alarms <= limit + _NOISE) & ~np.isnan(sensitivity))[: len(usable)])
     if not len(allowed):
         return BestWithin(float(limit), None, None, None)

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
+from scoring.core.arrays import Bools, Ints
 from scoring.core.rules import Rules
+from scoring.core.ticks import SECOND
 from scoring.events.metrics.counts import Counts
 from scoring.events.metrics.long_detections import on_pieces
 from scoring.events.model.timeline import (
-    SECOND,
-    Bools,
     Events,
-    Ints,
     Timeline,
     is_overlapped,
     join,
@@ -24,7 +23,7 @@ _ONE_ALARM_UNDER = 30 * SECOND
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """Seizure `i` is overlapped by the detections `[first[i], end[i])`."""
+    """Seizures matched with detections: seizure `i` is overlapped by detections `[first[i], end[i])`."""
 
     seizures: Events
     detections: Events
@@ -38,7 +37,8 @@ class Outcomes:
 
 
 def match(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Outcomes:
-    guard, detections = int(to_ticks(rules.ovlp_guard)), hypothesis.seizures
+    guard = int(to_ticks(rules.ovlp_guard))
+    detections = hypothesis.seizures
     guarded = reference.seizures.widened(guard, guard)
     first, end = overlapping(guarded, detections)
     return Outcomes(reference.seizures, detections, first, end, ~is_overlapped(detections, guarded))
@@ -46,8 +46,9 @@ def match(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Outcomes:
 
 @on_pieces
 def count_outcomes(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
-    """What the clinical measures are made of, per recording. Times are ticks."""
-    n, outcomes = reference.recordings, match(reference, hypothesis, rules)
+    """Count each recording's seizures, hits and false detections, and sum their lengths in ticks."""
+    n = reference.recordings
+    outcomes = match(reference, hypothesis, rules)
     seizures, false = outcomes.seizures, outcomes.detections[outcomes.is_false]
     return {
         "seizures": seizures.per_recording(n),

@@ -5,13 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from scoring.core.arrays import Bools
 from scoring.core.rules import Rules
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.hits_and_misses import match
 from scoring.events.metrics.counts import Counts
 from scoring.events.metrics.long_detections import cut
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import place
-from scoring.events.model.timeline import SECOND, Bools, Events
+from scoring.events.model.timeline import Events
 
 Outcome = Literal["hit", "miss", "false_alarm"]
 
@@ -44,7 +46,7 @@ class RecordingTimeline:
 
 
 def worst_first(recordings: Recordings, counts: Counts) -> list[RecordingSummary]:
-    """Most missed seizures first, then most false alarms, then by name. `counts` is `count_outcomes`."""
+    """Summarize each recording's `count_outcomes`, ordered by most misses, most false alarms, then name."""
     misses = counts["seizures"] - counts["hits"]
     rows = np.column_stack([counts["seizures"], counts["hits"], misses, counts["false"]]).astype(int).tolist()
     seconds = (recordings.duration / SECOND).tolist()
@@ -57,7 +59,7 @@ def worst_first(recordings: Recordings, counts: Counts) -> list[RecordingSummary
 def recording_timeline(
     reference: Reference, hypothesis: Hypothesis, name: str, rules: Rules, *, threshold: float | None = None
 ) -> RecordingTimeline | None:
-    """`None` when the reference has no such recording."""
+    """One recording's seizures and detections with their outcomes, or `None` if the reference lacks it."""
     recordings = reference.recordings
     if (at := int(recordings.locate([name])[0])) < 0:
         return None

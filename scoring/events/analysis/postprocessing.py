@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.ticks import LONGEST_RECORDING
 from scoring.events.analysis.smoothing import smooth
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.detections import Detections, place
-from scoring.events.model.timeline import LONGEST_RECORDING, Events, join, to_ticks
+from scoring.events.model.timeline import Events, join, to_ticks
 
 TIMED_STEPS = ("smooth", "min_gap", "min_length", "collar")
 LONGEST_STEP = 86_400
@@ -21,7 +22,7 @@ LONGEST_STEP = 86_400
 
 @dataclass(frozen=True)
 class Steps:
-    """All but the threshold are seconds. The defaults only join rows that touch."""
+    """Post-processing settings, in seconds except the threshold. The defaults only join rows that touch."""
 
     smooth: float = 0.0
     threshold: float | None = None
@@ -45,7 +46,7 @@ class Steps:
 
 
 def postprocess(hypothesis: Hypothesis, steps: Steps, splits: Sequence[Recordings] = ()) -> Hypothesis:
-    """The resulting events as rows. Without `splits`, no recording is known to end."""
+    """Apply all the steps, and give the events as rows. They stop at recordings' ends only given `splits`."""
     names = tuple(name for split in splits for name in split.names) or hypothesis.names
     durations = [split.duration for split in splits] or [np.full(len(names), LONGEST_RECORDING)]
     placed = place(hypothesis, Recordings(names, names, np.concatenate(durations)))
@@ -59,11 +60,12 @@ def smoothed(detections: Detections, steps: Steps) -> Detections:
 
 
 def select(detections: Detections, steps: Steps) -> Detections:
+    """Keep the rows at or above the threshold, and join those that touch into events."""
     return _joined(detections.at(steps.threshold))
 
 
 def shape(events: Detections, steps: Steps) -> Detections:
-    """The steps after the threshold."""
+    """Apply the steps after the threshold: fill short gaps, drop short events and add the collar."""
     gap, length, collar = to_ticks([steps.min_gap, steps.min_length, steps.collar]).tolist()
     filled = _joined(events, closer_than=max(1, gap))
     long = np.flatnonzero(filled.rows.length >= length)

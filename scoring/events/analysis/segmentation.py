@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.arrays import Bools, Ints
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.hits_and_misses import Outcomes
-from scoring.events.model.timeline import SECOND, Bools, Ints
 
 GUARD_BANDS = (1, 2, 3, 5, 10)
 # Where each class after the first begins, in ticks. A seizure of exactly 300 s is not over 300 s.
@@ -15,7 +16,7 @@ _LENGTH_NAMES = ("under 10 s", "10–30 s", "30–120 s", "120–300 s", "over 3
 
 @dataclass(frozen=True)
 class ErrorSize:
-    """The errors in one direction: how many, and their mean size in seconds and in seizure lengths."""
+    """The edge errors in one direction: their number, and their mean in seconds and in seizure lengths."""
 
     count: int
     mean_seconds: float | None
@@ -31,7 +32,7 @@ class GuardBand:
 
 @dataclass(frozen=True)
 class BoundaryErrors:
-    """One error a detected seizure, positive when late. Over-detection is an edge outside the seizure."""
+    """The onset or offset errors of detected seizures, positive when late. `over` lie outside the seizure."""
 
     seconds: list[float]
     shares: list[float]
@@ -52,7 +53,7 @@ class LengthClass:
 
 @dataclass(frozen=True)
 class Segmentation:
-    """The onset error is the latency."""
+    """The errors at onset (the latency) and at offset, and the sensitivity by length of seizure."""
 
     onset: BoundaryErrors
     offset: BoundaryErrors

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import STRIDE, Floats, Ints
+from scoring.events.model.timeline import STRIDE
 
 # Running sums leave noise, which must not drop a row from a threshold that it equals.
 _DECIMALS = 6

@@ -1,4 +1,4 @@
-"""Which thresholds are worth scoring, among more confidences than can all be.
+"""Which thresholds are worth scoring, when there are too many distinct confidences to score them all.
 
 Seizures are under 1% of the time, so all useful thresholds of a series lie above its 99th percentile.
 """
@@ -7,26 +7,28 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.events.analysis.confidence_levels import Levels
 from scoring.events.analysis.threshold_sweep import Sweep
-from scoring.events.model.timeline import Floats, Ints, Timeline
+from scoring.events.model.timeline import Timeline
 
 FEW_THRESHOLDS = 101
 # False alarms do not rise evenly, so a rate this many times a limit may be under it again further down.
 _MARGIN = 1.5
-# The search may score this many events for each row, and so many besides.
-_EVENTS_PER_ROW, _EVENTS = 1, 300_000
+# The search may score one event for each row, and this many besides.
+_SPARE_EVENTS = 300_000
 
 
 def spread(levels: Levels, reference: Timeline, most: int = FEW_THRESHOLDS) -> Ints:
-    """Every level while there are at most so many. Otherwise those where a curve moves.
+    """Choose at most `most` levels to draw a curve at: all if they fit, or else those where it moves.
 
-    Of those, a fifth are even quantiles, a fifth are seizures' own highest confidences, and the rest
-    flag more rows by a constant factor each.
+    Of those, a fifth are even quantiles, a fifth are seizures' own highest confidences, and the rest flag
+    more rows by a constant factor each.
     """
     if len(levels.thresholds) <= most:
         return np.arange(len(levels.thresholds))
-    flagged, fifth = levels.summed(np.ones_like(levels.level)), most // 5
+    flagged = levels.summed(np.ones_like(levels.level))
+    fifth = most // 5
     ends = flagged[0], flagged[-1]
     wanted = np.append(np.linspace(*ends, fifth), np.geomspace(*ends, most - 2 * fifth))
     peaks = levels.peaks(reference)
@@ -47,7 +49,7 @@ def operating_points(false_alarms: Floats) -> int:
 def worth_searching(
     levels: Levels, reference: Timeline, tried: Ints, rates: Iterable[Floats], limit: float
 ) -> Ints:
-    """Every level at which an operating point may keep within the limit, or as many as time allows.
+    """The levels whose false-alarm rate may be within `limit`, thinned out if scoring all would be slow.
 
     `rates` are each metric's false-alarm rates at the levels that were `tried`.
     """
@@ -59,7 +61,8 @@ def worth_searching(
             # A peak this low may truly lie anywhere further down.
             beyond = len(rate) if within[-1] == operating - 1 else within[-1] + 1
             last = max(last, int(tried[min(beyond, len(tried) - 1)]))
-    every, budget = np.arange(last + 1), _EVENTS_PER_ROW * len(levels.level) + _EVENTS
+    every = np.arange(last + 1)
+    budget = len(levels.level) + _SPARE_EVENTS
     cost = Sweep(reference, levels, every).cost
     if cost <= budget:
         return every

@@ -1,8 +1,8 @@
-"""Summed counts at many thresholds.
+"""Each metric's counts at many thresholds, summed over the recordings.
 
-Lowering the threshold a step changes only the recordings that gain a row. So each such *state* of a
-recording is scored once, as a recording of its own, and many states go through a metric in one call.
-A state costs as much as it has joined detections, however many rows those are made of.
+Lowering the threshold a step changes only the recordings that gain a row. So each such *state* of a recording
+is scored once, as a recording of its own, and many states go through a metric in one call. A state costs as
+much as it has joined detections, however many rows those are made of.
 """
 
 from collections.abc import Mapping
@@ -10,10 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.rules import Rules
 from scoring.events.analysis.confidence_levels import Levels
 from scoring.events.metrics.counts import Counter, Counts
-from scoring.events.model.timeline import Events, Floats, Ints, Timeline, expand
+from scoring.events.model.timeline import Events, Timeline, expand
 
 # Events scored in one call, which bounds memory when every recording changes at every threshold.
 _BATCH = 100_000
@@ -74,7 +75,7 @@ class Sweep:
         }
 
     def _timelines(self, first: int, end: int) -> tuple[Timeline, Timeline]:
-        """The reference and the detections of these states, each state as a recording."""
+        """The reference and the detections of the states `[first, end)`, each state as a recording."""
         which, seizures = self._recording[first:end], self._reference.seizures
         duration = self._reference.duration[which]
         state, seizure = expand(self._seizures_from[which], self._seizures_from[which + 1])

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules, trade_off
 from scoring.events.analysis.confidence_levels import levels_of
 from scoring.events.analysis.postprocessing import TIMED_STEPS, Steps, select, shape, smoothed
@@ -14,7 +15,6 @@ from scoring.events.analysis.threshold_choice import FEW_THRESHOLDS, spread
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.events.model.detections import Detections, place
 from scoring.events.tally.per_patient import count_patients
-from scoring.events.tally.report import plain
 from scoring.statistics.uncertainty import standing
 
 _COARSE_THRESHOLDS = 15
@@ -22,7 +22,7 @@ _COARSE_THRESHOLDS = 15
 
 @dataclass(frozen=True)
 class Grid:
-    """The values to try. Without `threshold`, they are taken from the confidences."""
+    """The values to try for each step. With no `threshold` listed, some of the confidences are tried."""
 
     smooth: Sequence[float] = (0, 5, 15)
     threshold: Sequence[float] = ()
@@ -39,19 +39,20 @@ class Grid:
             raise ValueError(f"no min-gap and min-length add up to a delay of at most {self.max_delay:g} s")
 
     def shapes(self) -> list[Steps]:
+        """Every combination of gap, length and collar whose delay is within `max_delay`."""
         every = product(self.min_gap, self.min_length, self.collar)
         shapes = [Steps(0, None, gap, length, collar) for gap, length, collar in every]
         return [steps for steps in shapes if steps.delay <= self.max_delay]
 
     def outgrown(self, best: Steps) -> list[str]:
-        """The steps that did best at the largest of several values, so that more might be better still."""
+        """The steps whose best value is the largest of several tried, so that a larger one may do better."""
         tried = {name: getattr(self, name) for name in TIMED_STEPS}
         return [name for name, values in tried.items() if min(values) < getattr(best, name) == max(values)]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Sensitivity and false alarms are those behind the ranking."""
+    """One setting of the steps, with its score and the sensitivity and false alarms behind that score."""
 
     steps: Steps
     delay: float
@@ -62,7 +63,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`by_delay` keeps the best's other steps, and has every gap and length, by rising delay."""
+    """A search's result. `by_delay` varies only the best trial's gap and length, in order of rising delay."""
 
     ranking: str
     trials: int
@@ -84,7 +85,8 @@ def tune(
 
     A setting that flags most of the background comes last, even under rules that reward it.
     """
-    rows, shapes = place(hypothesis, reference.recordings), grid.shapes()
+    rows = place(hypothesis, reference.recordings)
+    shapes = grid.shapes()
     shown = (rules.ranking, *trade_off(rules.ranking))
     standings: dict[Steps, tuple[float, ...]] = {}
     most_flagged = (reference.recordings.duration.sum() + reference.seizures.length.sum()) / 2
@@ -93,7 +95,7 @@ def tune(
         shaped = shape(selected, steps)
         tally = count_patients(reference, shaped, rules, channels=channels, only_ranked=True)
         standings[steps] = (shaped.rows.length.sum() > most_flagged, *standing(tally, rules))
-        return Trial(steps, steps.delay, *(plain(tally.value(name, rules)) for name in shown))
+        return Trial(steps, steps.delay, *(number_or_none(tally.value(name, rules)) for name in shown))
 
     def cost(trial: Trial) -> tuple[float, ...]:
         return *standings[trial.steps], trial.delay, trial.steps.smooth, trial.steps.collar
@@ -117,9 +119,8 @@ def tune(
         at_thresholds(Steps(window), thresholds, shapes)
     leading = min(tried.values(), key=cost).steps
     if not grid.threshold:
-        at_thresholds(
-            leading, thresholds_to_try(reference, averaged[leading.smooth], FEW_THRESHOLDS), [leading]
-        )
+        finer = thresholds_to_try(reference, averaged[leading.smooth], FEW_THRESHOLDS)
+        at_thresholds(leading, finer, [leading])
         at_thresholds(leading, _around(min(tried.values(), key=cost).steps, tried, averaged), [leading])
         leading = min(tried.values(), key=cost).steps
         at_thresholds(leading, [leading.threshold], shapes)
@@ -137,14 +138,14 @@ def tune(
 def thresholds_to_try(
     reference: Reference, rows: Detections, most: int = _COARSE_THRESHOLDS
 ) -> list[float | None]:
-    """Where a curve moves, lowest first. `None` stands for the lowest confidence, which keeps every row."""
+    """Thresholds spread over where the curve moves, lowest first. The first, `None`, keeps every row."""
     levels = levels_of(rows)
     chosen = levels.thresholds[spread(levels, reference.timeline, most)]
     return [None, *chosen[chosen > rows.confidence.min(initial=np.inf)][::-1].tolist()]
 
 
 def _around(best: Steps, tried: Iterable[Steps], averaged: Mapping[float, Detections]) -> list[float | None]:
-    """Further confidences, between the two thresholds that were tried on either side of the best."""
+    """Further thresholds to try: the confidences between those tried on either side of the best one."""
     own = -math.inf if best.threshold is None else best.threshold
     others = [
         each.threshold

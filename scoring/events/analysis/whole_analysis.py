@@ -1,7 +1,8 @@
-"""The whole analysis of one hypothesis. All of it reveals labels."""
+"""The whole analysis of one hypothesis. All of it reveals the reference's labels."""
 
 from dataclasses import dataclass
 
+from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
 from scoring.events.analysis.clinical import ClinicalView, clinical_view
 from scoring.events.analysis.curves import Curves, trace_curves
@@ -11,13 +12,12 @@ from scoring.events.analysis.segmentation import Segmentation, segment
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.events.model.detections import place
 from scoring.events.tally.per_patient import count_patients
-from scoring.events.tally.report import plain
 from scoring.statistics.intervals import has_enough_patients, score_interval
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`interval` is the score's 95% interval, and `recordings` are worst first."""
+    """A hypothesis's score, its 95% `interval`, and all that explains it. `recordings` are worst first."""
 
     ranking: str
     score: float | None
@@ -39,7 +39,7 @@ def analyse(
     threshold: float | None = None,
     channels_override: float | None = None,
 ) -> Analysis:
-    """Analyse whatever part of the hypothesis lies in the reference. It is not checked here."""
+    """Analyse whatever part of the hypothesis lies in the reference, without checking the hypothesis."""
     rows = place(hypothesis, reference.recordings)
     submitted = rows.at(threshold)
     tally = count_patients(
@@ -53,7 +53,7 @@ def analyse(
     counts = count_outcomes(reference.timeline, submitted.timeline, rules)
     return Analysis(
         ranking=rules.ranking,
-        score=plain(tally.value(rules.ranking, rules)),
+        score=number_or_none(tally.value(rules.ranking, rules)),
         enough_patients=has_enough_patients(tally),
         interval=score_interval(tally, rules),
         threshold=rows.default_threshold if threshold is None else threshold,

@@ -1,23 +1,7 @@
 """The charts of an analysis, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
-
-from scoring.display.charts.canvas import Axes, render
-from scoring.events.analysis.whole_analysis import Analysis
+from scoring.display.charts.canvas import Chart
 from scoring.events.charts import clinical, curves, segmentation
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    description: str
-    paint: Callable[[Axes, Any], None]
-
-    def draw(self, analysis: Any) -> bytes:
-        return render(self.title, lambda axes: self.paint(axes, analysis))
-
 
 CHARTS = {
     "false-alarms": Chart(
@@ -74,7 +58,3 @@ CHARTS = {
         segmentation.seizure_length,
     ),
 }
-
-
-def draw_chart(name: str, analysis: Analysis) -> bytes:
-    return CHARTS[name].draw(analysis)

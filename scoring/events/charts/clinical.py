@@ -2,28 +2,18 @@
 
 import numpy as np
 
-from scoring.display.charts.axes import column, mark_target, percent_axis, rate_axis
-from scoring.display.charts.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    Axes,
-    NothingToDraw,
-    legend_below,
-)
+from scoring.display.charts.axes import column, percent_axis, rate_axis
+from scoring.display.charts.canvas import Axes, NothingToDraw, legend_below
+from scoring.display.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from scoring.events.analysis.whole_analysis import Analysis
+from scoring.events.charts.clinical_target import mark_target
 from scoring.events.charts.curves import drawable_curves
 
 _PER_HOUR = "False detections per hour"
 
 
 def summary(axes: Axes, analysis: Analysis) -> None:
-    """Temko et al.'s figure 5: event and epoch measures on the one axis that a clinician feels."""
+    """Draw event and epoch measures against false detections an hour, as in Temko et al.'s figure 5."""
     drawable_curves(analysis)
     usable = analysis.curves.metrics["ovlp"].operating_points
     events, epochs = analysis.curves.clinical[:usable], analysis.curves.metrics["epoch"].points[:usable]

@@ -5,25 +5,15 @@ from statistics import NormalDist
 
 import numpy as np
 
-from scoring.display.charts.axes import column, mark_target, percent_axis, rate_axis
-from scoring.display.charts.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    Axes,
-    NothingToDraw,
-    legend_below,
-)
+from scoring.core.arrays import Floats
+from scoring.display.charts.axes import column, percent_axis, rate_axis
+from scoring.display.charts.canvas import Axes, NothingToDraw, legend_below
+from scoring.display.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from scoring.display.measure_text import METRIC_NAMES
 from scoring.events.analysis.curve_areas import envelope
 from scoring.events.analysis.curves import Curve, Point
 from scoring.events.analysis.whole_analysis import Analysis
-from scoring.events.model.timeline import Floats
+from scoring.events.charts.clinical_target import mark_target
 
 # Dashes as well as colours, for print in grey and for curves that coincide.
 _LINES = {
@@ -126,7 +116,7 @@ def _rates(points: list[Point]) -> tuple[Floats, Floats]:
 
 
 def _deviates(rates: Floats) -> Floats:
-    """The scale never reaches 0 or 1, so rates beyond its ends are drawn on them."""
+    """Rates as standard normal deviates. That scale never reaches 0 or 1, so they are clipped to its ends."""
     clipped = np.clip(rates, _DET_TICKS[0] / 100, _DET_TICKS[-1] / 100)
     return np.array([NormalDist().inv_cdf(rate) for rate in clipped])
 

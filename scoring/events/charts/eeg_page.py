@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.display.charts.canvas import GREEN, GREY, INK, PURPLE, Axes, render, short
+from scoring.display.charts.canvas import Axes, render, short
+from scoring.display.charts.colours import GREEN, GREY, INK, PURPLE
 
 # In µV from one trace to the next.
 SPACINGS = (30, 50, 70, 100, 150, 200, 300, 500, 700, 1_000, 2_000, 5_000)
@@ -21,7 +22,7 @@ _LINE_TO = re.compile(rb"^L (-?\d+\.\d)\d* (-?\d+\.\d)\d* $", re.MULTILINE)
 
 @dataclass(frozen=True, eq=False)
 class EegPage:
-    """`samples` are µV from `start` on, a row a channel. Times are seconds into the recording."""
+    """A page to draw. `samples` are µV from `start` on, a row a channel. Times are seconds of recording."""
 
     title: str
     caption: str
@@ -36,14 +37,14 @@ class EegPage:
 
 
 def spacing_for(samples: NDArray[np.float32], rate: int) -> int:
-    """The least at which most traces keep apart most of the time, despite a bad electrode or a burst."""
+    """The least µV between traces that keeps most of them apart, despite a bad electrode or a burst."""
     peaks = np.maximum.reduceat(np.abs(samples), np.arange(0, samples.shape[1], rate), axis=1)
     swing = 2.2 * np.quantile(np.quantile(peaks, 0.6, axis=1), 0.7)
     return next((spacing for spacing in SPACINGS if spacing >= swing), SPACINGS[-1])
 
 
 def own_spacing(trace: NDArray[np.float32]) -> float:
-    """The round number within which the whole of a trace fits."""
+    """The spacing of a trace that is no EEG: a round number, at least 1.5 times its largest amplitude."""
     swing = 1.5 * float(np.abs(trace).max()) or 1
     power = 10.0 ** math.floor(math.log10(swing))
     return next(step * power for step in (1, 2, 5, 10) if step * power >= swing)
@@ -61,14 +62,17 @@ def clock_time(seconds: float) -> str:
 def draw_eeg(page: EegPage) -> bytes:
     # Each chain of electrodes stands a little apart from the next.
     breaks = [not b.startswith(f"{a.rpartition('-')[2]}-") for a, b in pairwise(page.channels)]
-    levels = -np.cumsum([0, *(1 + _CHAIN_GAP * (broken and not all(breaks)) for broken in breaks)])
+    gap = 0 if all(breaks) else _CHAIN_GAP
+    levels = -np.cumsum([0.0, *(1 + gap if broken else 1 for broken in breaks)])
     row = min(0.9, max(0.3, 3 / len(levels)))
     # The annotations and the scale keep their size on paper, however tall a trace is.
-    line, end = 0.2 / row, page.start + PAGE_SECONDS
+    line = 0.2 / row
+    end = page.start + PAGE_SECONDS
     eeg = [at for at in range(len(page.channels)) if at not in page.own_units]
     spacing = spacing_for(page.samples[eeg], page.rate) if eeg else 0
     own = {at: own_spacing(page.samples[at]) for at in page.own_units}
-    bands, bottom = (1 + 1.7 * line, 1 + 0.6 * line), levels[-1] - 1
+    bands = (1 + 1.7 * line, 1 + 0.6 * line)
+    bottom = levels[-1] - 1
 
     def paint(axes: Axes) -> None:
         time = page.start + np.arange(page.samples.shape[1]) / page.rate
@@ -111,21 +115,15 @@ def _band(
     colour: str,
     noun: str,
 ) -> None:
-    """A bar above the traces for each event, and a dashed line through them at each of its edges."""
+    """Draw a bar above the traces for each event, and a dashed line through them at each of its edges."""
     end = page.start + PAGE_SECONDS
     axes.axhspan(level - height / 2, level + height / 2, color="#f0f2f4", linewidth=0, zorder=2)
     if not spans:
         axes.text(page.start + 0.1, level, f"no {noun}", va="center", fontsize=8)
     for start, stop in spans:
         left, right = max(start, page.start), min(stop, end)
-        axes.broken_barh(
-            [(left, right - left)],
-            (level - height / 2, height),
-            color=colour,
-            alpha=0.55,
-            linewidth=0,
-            zorder=2,
-        )
+        bar = (left, right - left)
+        axes.broken_barh([bar], (level - height / 2, height), color=colour, alpha=0.55, linewidth=0, zorder=2)
         if right - left >= 1:
             axes.text(left + 0.1, level, noun, va="center", fontsize=8, fontweight="bold")
         for edge in (start, stop):

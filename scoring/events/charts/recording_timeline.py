@@ -3,17 +3,8 @@
 import numpy as np
 
 from scoring.display.charts.axes import column
-from scoring.display.charts.canvas import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    VERMILION,
-    Axes,
-    legend_below,
-    render,
-    short,
-)
+from scoring.display.charts.canvas import Axes, legend_below, render, short
+from scoring.display.charts.colours import BLUE, GREY, INK, ORANGE, VERMILION
 from scoring.events.analysis.per_recording import RecordingTimeline, Span
 
 # A shape as well as a colour, since many events are narrower than a pixel.
@@ -50,7 +41,7 @@ def draw_timeline(timeline: RecordingTimeline) -> bytes:
 
 
 def _busiest(timeline: RecordingTimeline) -> Window | None:
-    """The half hour with most seizures or, if there are none, most detections."""
+    """The close-up's half hour: that with most seizures, or else detections. Short recordings have none."""
     spans = timeline.seizures or timeline.detections
     if not spans or timeline.duration < 4 * _CLOSE_UP:
         return None
@@ -63,7 +54,7 @@ def _busiest(timeline: RecordingTimeline) -> Window | None:
 
 
 def _panel(axes: Axes, timeline: RecordingTimeline, window: Window, label: str) -> int:
-    """Gives the seconds in the axis's unit, which the whole recording decides."""
+    """Draw a window of the recording, and give the number of seconds in one unit of its time axis."""
     unit, unit_name = next((unit, name) for least, unit, name in _UNITS if timeline.duration >= least)
     start, stop = window
     for level, spans, noun in ((1, timeline.seizures, "seizures"), (0, timeline.detections, "detections")):

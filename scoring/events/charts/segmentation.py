@@ -3,7 +3,8 @@
 import numpy as np
 
 from scoring.display.charts.axes import column, percent_axis
-from scoring.display.charts.canvas import BLUE, INK, ORANGE, Axes, NothingToDraw, legend_below
+from scoring.display.charts.canvas import Axes, NothingToDraw, legend_below
+from scoring.display.charts.colours import BLUE, INK, ORANGE
 from scoring.events.analysis.segmentation import GUARD_BANDS, BoundaryErrors
 from scoring.events.analysis.whole_analysis import Analysis
 

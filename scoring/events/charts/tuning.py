@@ -1,10 +1,11 @@
-"""What waiting longer buys, after figures 6 and 7 of Khalkhali et al. (2021)."""
+"""Tuned sensitivity and false alarms against delay, after figures 6 and 7 of Khalkhali et al. (2021)."""
 
 import numpy as np
 
 from scoring.core.rules import ranking_metric
 from scoring.display.charts.axes import column
-from scoring.display.charts.canvas import INK, Axes, NothingToDraw, legend_below, render
+from scoring.display.charts.canvas import Axes, NothingToDraw, legend_below, render
+from scoring.display.charts.colours import INK
 from scoring.display.measure_text import METRIC_NAMES
 from scoring.events.analysis.tuning import Tuning
 
@@ -17,7 +18,8 @@ def draw_delay(tuning: Tuning) -> bytes:
 def _paint(above: Axes, tuning: Tuning) -> None:
     from matplotlib import colormaps
 
-    trials, best, below = tuning.by_delay, tuning.best, above.figure.axes[1]
+    trials, best = tuning.by_delay, tuning.best
+    below = above.figure.axes[1]
     if not any(trial.sensitivity or trial.fa_per_24h for trial in trials):
         raise NothingToDraw("The best settings detect nothing.")
     # Filling gaps and dropping events pull opposite ways, so a single line over their sum would zigzag.

@@ -1,0 +1,1 @@
+"""Check uploads against the recordings, and new references against the old."""

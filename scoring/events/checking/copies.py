@@ -5,9 +5,9 @@ import json
 
 import numpy as np
 
+from scoring.core.ticks import LONGEST_RECORDING
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.detections import place
-from scoring.events.model.timeline import LONGEST_RECORDING
 
 
 def detections_digest(

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scoring.core.arrays import Ints
+from scoring.core.report import number_or_none
 from scoring.core.rules import DEFAULT_RULES
 from scoring.events.metrics import epoch
 from scoring.events.metrics.rates import measure
 from scoring.events.model.annotations import Reference
-from scoring.events.model.timeline import Events, Ints, Timeline, is_overlapped
-from scoring.events.tally.report import plain
+from scoring.events.model.timeline import Events, Timeline, is_overlapped
 
 _EXAMPLES = 20
 
 
 @dataclass(frozen=True)
 class Differences:
-    """A seizure that overlaps an old one without equalling it has moved. `kappa` is EPOCH's, over the
+    """What changed between two versions of a reference.
+
+    A seizure that overlaps an old one without equalling it has moved. `kappa` is EPOCH's, over the
     time that both versions cover. `examples` has up to 20 names under `added`, `removed` and `changed`."""
 
     recordings_added: int
@@ -27,6 +30,16 @@ class Differences:
     seizures_moved: int
     kappa: float | None
     examples: dict[str, list[str]]
+
+
+def contents(reference: Reference) -> dict[str, float]:
+    recordings = reference.recordings
+    return {
+        "recordings": len(recordings),
+        "patients": len(recordings.patients),
+        "seizures": len(reference.seizures),
+        "duration": recordings.seconds,
+    }
 
 
 def compare_references(old: Reference | None, new: Reference) -> Differences:
@@ -78,6 +91,6 @@ def _kappa(before: Events, after: Events, shared: Ints) -> float | None:
         return Timeline(clipped[clipped.length > 0], shared)
 
     counts = epoch.count(within(before), within(after), DEFAULT_RULES)
-    return plain(
+    return number_or_none(
         measure("epoch", "kappa", lambda name: counts[name.removeprefix("epoch.")].sum(), DEFAULT_RULES)
     )

@@ -1,21 +1,23 @@
 """What a new version of a reference of events means for the splits beside it, and for earlier uploads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 
-from scoring.core.problems import Problem, Refused, counted
+from scoring.core.problems import Problem, Refused, counted, listed
+from scoring.core.splits import RANKED, TRAIN
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Recordings, Reference
-from scoring.events.model.further_sets import RANKED, TRAIN
-from scoring.events.model.timeline import SECOND
-from scoring.explainer import Moment, some
+from scoring.task import Occasion
 
 
-def gaps(now: Mapping[str, Recordings], before: Sequence[Recordings]) -> list[str]:
+def gaps(
+    now: Mapping[str, Recordings], before: Collection[Recordings], splits: Collection[str] = RANKED
+) -> list[str]:
     return [
         f"Since this upload, the {split} split has gained or lengthened "
-        f"{counted(len(added), 'recording')} ({some(added)}). It has no detections there, "
+        f"{counted(len(added), 'recording')} ({listed(added, show=str)}). It has no detections there, "
         "so the seizures there count as misses."
         for split, recordings in now.items()
-        if split in RANKED and (added := _newly_listed(recordings, before))
+        if split in splits and (added := _newly_listed(recordings, before))
     ]
 
 
@@ -23,10 +25,10 @@ def in_both(one: Reference, other: Reference) -> list[str]:
     return [name for name in one.recordings.names if name.casefold() in other.recordings.index]
 
 
-def about_push(pushed: Mapping[str, Reference], before: Mapping[str, Reference], moment: Moment) -> list[str]:
-    """A recording in two of public, blind and train is refused. A further set's names are its own."""
+def review(pushed: Mapping[str, Reference], before: Mapping[str, Reference], occasion: Occasion) -> list[str]:
+    """Warn of a push, or refuse it if a recording would be in two of public, blind and train."""
     [(split, reference)] = pushed.items()
-    recordings, uploads = reference.recordings, moment.uploads
+    recordings, uploads = reference.recordings, occasion.uploads
     warnings = [
         warning
         for name, other in before.items()
@@ -43,15 +45,15 @@ def about_push(pushed: Mapping[str, Reference], before: Mapping[str, Reference],
     if split == TRAIN:
         return warnings
     if uploads and split in RANKED:
-        listed = [each.recordings for name, each in before.items() if name in RANKED]
-        warnings += _new_misses(_newly_listed(recordings, listed), moment)
+        earlier = [each.recordings for name, each in before.items() if name in RANKED]
+        warnings += _new_misses(_newly_listed(recordings, earlier), occasion)
     elif uploads and split not in before:
         warnings.append(f"This data set gives no score to {counted(uploads, 'file')} uploaded before it.")
-    return warnings + (_published_ends(reference) if moment.is_held_out else [])
+    return warnings + (_published_ends(reference) if occasion.is_held_out else [])
 
 
-def _newly_listed(now: Recordings, before: Sequence[Recordings]) -> list[str]:
-    """Recordings that no earlier list has, or that have grown by more than rounding."""
+def _newly_listed(now: Recordings, before: Collection[Recordings]) -> list[str]:
+    """The recordings that no earlier list has, or that have grown by more than rounding."""
     known = {
         name.casefold(): ticks
         for each in before
@@ -64,13 +66,13 @@ def _newly_listed(now: Recordings, before: Sequence[Recordings]) -> list[str]:
     ]
 
 
-def _new_misses(added: list[str], moment: Moment) -> list[str]:
+def _new_misses(added: list[str], occasion: Occasion) -> list[str]:
     if not added:
         return []
     return [
-        f"This adds or lengthens {counted(len(added), 'recording')} ({some(added)}) that "
-        f"{counted(moment.uploads, 'earlier upload')} could not cover, so the seizures there count as "
-        f"misses. {moment.remedy}"
+        f"This adds or lengthens {counted(len(added), 'recording')} ({listed(added, show=str)}) that "
+        f"{counted(occasion.uploads, 'earlier upload')} could not cover, so the seizures there count as "
+        f"misses. {occasion.remedy}"
     ]
 
 
@@ -79,14 +81,14 @@ def _published_ends(reference: Reference) -> list[str]:
         return []
     return [
         f"A seizure ends exactly where its recording does, in {counted(len(ending), 'recording')} "
-        f"({some(ending)}). Durations are published, so this gives that "
+        f"({listed(ending, show=str)}). Durations are published, so this gives that "
         "seizure's end away. If the recording really runs on, give its true duration."
     ]
 
 
 def _check_apart(ours: Reference, theirs: Reference, its_name: str, *, is_training: bool) -> list[str]:
     if shared := in_both(ours, theirs):
-        message = f"{counted(len(shared), 'recording')} would be in both splits: {some(shared)}."
+        message = f"{counted(len(shared), 'recording')} would be in both splits: {listed(shared, show=str)}."
         remedy = (
             f"Take them out of one split first. If the {its_name} reference is the wrong file, remove it."
         )
@@ -99,4 +101,4 @@ def _check_apart(ours: Reference, theirs: Reference, its_name: str, *, is_traini
         if is_training
         else "Tuning on the public board will then flatter the blind score."
     )
-    return [f"{counted(len(both), 'patient')} in both splits: {some(both)}. {harm}"]
+    return [f"{counted(len(both), 'patient')} in both splits: {listed(both, show=str)}. {harm}"]

@@ -1,26 +1,23 @@
 """Check a hypothesis against the recordings it is meant for. No label is involved."""
 
-import math
 import re
 from bisect import bisect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.nearest_name import nearest
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
+from scoring.core.report import Receipt
+from scoring.core.ticks import LONGEST_RECORDING
+from scoring.core.upload_settings import setting_problems
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
-from scoring.events.model.detections import MOST_CHANNELS, default_threshold_notice, place
-from scoring.events.model.timeline import LONGEST_RECORDING, Ints
+from scoring.events.model.detections import ASSUMED_CHANNELS, channel_notices, default_threshold_notice, place
 from scoring.events.reading.row_rules import outside_message
-from scoring.events.tally.per_patient import ASSUMED_CHANNELS
-from scoring.events.tally.report import channel_notices
 
-Receipt = dict[str, Any]
 NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
 _NEIGHBOURS = 10
 _LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
@@ -115,7 +112,7 @@ def refuse_faults(
 
 
 def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
-    """What only someone who holds the reference may be told: its own notices, and what it does not cover."""
+    """The notices that only a reference's holder may get: the reference's own, and what it does not cover."""
     notices = [*reference.warnings, *(f"Reference: {notice}" for notice in reference.notices)]
     unknown = reference.recordings.locate(hypothesis.names) < 0
     if unknown.any():
@@ -129,8 +126,8 @@ def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
 
 
 @contextmanager
-def in_one_round(splits: Sequence[Recordings], removed: Collection[str] = ()) -> Iterator[None]:
-    """Around the reading of a hypothesis: if it is refused, its unknown recordings are reported too."""
+def naming_unknown_recordings(splits: Sequence[Recordings], removed: Collection[str] = ()) -> Iterator[None]:
+    """If the hypothesis that is read inside is refused, add its unknown recordings to the refusal."""
     try:
         yield
     except Refused as refusal:
@@ -155,23 +152,11 @@ def in_one_round(splits: Sequence[Recordings], removed: Collection[str] = ()) ->
 def _with_verdict(
     problem: Problem, names: Sequence[str], splits: Sequence[Recordings], removed: Collection[str]
 ) -> Problem:
-    """The first problem also says what it means if no name at all is known."""
+    """The problem, with a hint that this is the wrong file if none of its names is known."""
     known = [{name.casefold() for name in removed}, *(each.index for each in splits)]
     if any(name.casefold() in some for name in names for some in known):
         return problem
     return replace(problem, message=f"{problem.message} {NONE_MATCHES}")
-
-
-def setting_problems(channels: object, threshold: object) -> list[Problem]:
-    problems = []
-    if channels is not None and (isinstance(channels, bool) or channels not in range(1, MOST_CHANNELS + 1)):
-        message = (
-            f"The channel count {quoted(str(channels))} is not a whole number from 1 to {MOST_CHANNELS}."
-        )
-        problems.append(Problem(message))
-    if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
-        problems.append(Problem(f"The threshold {quoted(str(threshold))} is not a finite number."))
-    return problems
 
 
 def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[[str], str]) -> Problem:
@@ -210,5 +195,5 @@ def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -
 
 
 def _loosely(name: str) -> str:
-    """`run-03` and `run_3` are the likeliest slip for each other."""
+    """A name without what is most often mistyped, so that `run-03` and `run_3` are equal."""
     return _LEADING_ZEROS.sub("", name.casefold()).replace("-", "_")

@@ -13,7 +13,8 @@ _CONSENSUS = {
 
 
 def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
-    ranking, metric = result.ranking, METRIC_NAMES[ranking_metric(result.ranking)]
+    ranking = result.ranking
+    metric = METRIC_NAMES[ranking_metric(ranking)]
 
     def table(caption: str, trials: list[AsDetector]) -> Table:
         header = [

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from scoring.core.rules import FIVE_METRICS, Rules, ranking_metric
+from scoring.core.rules import Rules, ranking_metric
+from scoring.core.vocabulary import FIVE_METRICS
+from scoring.display.board_columns import Column, Figures, term_column
 from scoring.display.measure_text import METRIC_NAMES, ranking_name
-from scoring.explainer import Column, Figures, term_column
 
 _ABOUT = {
     "atwv": "Term-weighted value: 1 is perfect, and false alarms can push it below 0.",
@@ -33,7 +34,9 @@ _NEUREKA = Column(
 
 
 def columns(rules: Rules, sample: Figures, metric: str, measured: Sequence[Column]) -> list[Column]:
-    """`metric` adds its pooled sensitivity and false alarms. They stand for the Neureka score's own terms,
+    """A board's columns after the score.
+
+    `metric` adds its pooled sensitivity and false alarms. They stand for the Neureka score's own terms,
     and for those of an edition that was frozen before boards had any."""
     by_neureka = rules.ranking == "neureka"
     elsewhere = ("neureka", "channels", *(("taes.sensitivity", "taes.fa_per_24h") if by_neureka else ()))

@@ -1,40 +1,49 @@
-"""Events, as a site shows them."""
+"""Events, as pages and the terminal show them.
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+Analysis and charts are imported when they are used, so that scoring starts at once.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from scoring.core.problems import counted
+from scoring.core.report import Receipt, Report, ranking_value
 from scoring.core.rules import Rules, trade_off
+from scoring.core.splits import further
+from scoring.display.board_columns import Stat, term_stats
 from scoring.display.measure_text import METRIC_NAMES, figure
 from scoring.display.ranking_words import shown_terms
-from scoring.events.checking import revisions as revising
-from scoring.events.checking.uploads import Receipt
-from scoring.events.explaining import board_columns as columns
-from scoring.events.model.annotations import Recordings, Reference
-from scoring.events.model.further_sets import RANKED
-from scoring.events.model.timeline import SECOND
-from scoring.events.tally.report import Report, flagged_share, ranking_value, reference_notices
-from scoring.explainer import Help, Presenter, Stat, term_stats
+from scoring.display.sections import Section
+from scoring.events.explaining import board_columns
+from scoring.events.explaining.metric_tables import summary
+from scoring.events.model.annotations import Hypothesis, Recordings, Reference
+from scoring.events.tally.report import flagged_share, reference_notices
+from scoring.explainer import Explainer, Guide, TeamPoint, Timelines
+
+if TYPE_CHECKING:
+    from scoring.display.charts.canvas import Chart
+    from scoring.events.analysis.whole_analysis import Analysis
 
 _MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h", "atwv", "mean_f1")
 
 
-class EventsPresenter(Presenter[Reference, Recordings]):
-    answers, coverage = "detections", "One file or archive, covering the recordings of every split."
+class EventsExplainer(Explainer[Reference, Hypothesis, Recordings, "Analysis"]):
+    answers = "detections"
+    checked = "Names and durations"
+    coverage = "One file or archive, covering the recordings of every split."
     reference_help = (
         "Neureka text, a table with durations, or a zip of a public data set’s annotation files. "
         "Leave the EEG itself out."
     )
     threshold_help = "Rows of lower confidence are not scored."
-    baselines = ("detects nothing", "flags everything")
+    baseline = "detects nothing"
     counts = ("patients", "recordings", "seizures")
     metrics = METRIC_NAMES
+    exported = (("sensitivity", "fa_per_24h", "channels", "neureka"), ("flagged",))
 
-    columns = staticmethod(columns.columns)
+    summary = staticmethod(summary)
+    columns = staticmethod(board_columns.columns)
     notices = staticmethod(reference_notices)
-    gaps = staticmethod(revising.gaps)
-    about_push = staticmethod(revising.about_push)
-    in_both = staticmethod(revising.in_both)
 
     def figures(self, report: Report, rules: Rules) -> dict[str, Any]:
         sensitivity, alarms = trade_off(rules.ranking)
@@ -52,27 +61,22 @@ class EventsPresenter(Presenter[Reference, Recordings]):
 
     def headline(self, report: Report, rules: Rules) -> list[Stat]:
         neureka = report["neureka"]
-        penalty = f"Neureka penalty {figure(neureka['channel_penalty'])}" * ("neureka" in rules.ranking)
+        penalty = (
+            f"Neureka penalty {figure(neureka['channel_penalty'])}" if "neureka" in rules.ranking else ""
+        )
         return [
             *term_stats(report, [term for term in shown_terms(rules) if term != "channels"]),
             Stat("Channels", figure(neureka["channels"], "channels"), penalty),
         ]
 
-    def also_scored(self, rules: Rules) -> str:
-        neureka = ", and given its Neureka score" * ("neureka" not in rules.ranking)
-        text = (
-            f"Every upload is also scored with ATWV (collar {rules.atwv_collar:g} s, β {rules.atwv_beta:g}), "
-            f"DPALIGN, EPOCH ({rules.epoch_length:g} s), OVLP (guard band {rules.ovlp_guard:g} s), TAES and "
-            f"SzCORE{neureka}."
-        )
-        if longest := rules.longest_detection:
-            text += f" A detection longer than {longest:g} s is scored as separate pieces of that length."
-        return text
-
-    def help(self, listings: Mapping[str, Recordings]) -> Help:
-        sets = " Write set/recording where a name is in several data sets." * bool(listings.keys() - RANKED)
-        return Help(
-            f"One detection a line, with times in seconds. The last two columns may be left out.{sets}",
+    def guide(self, listings: Mapping[str, Recordings], rules: Rules) -> Guide:
+        layout = "One detection a line, with times in seconds. The last two columns may be left out."
+        if further(listings):
+            layout += " Write set/recording where a name is in several data sets."
+        return Guide(
+            _also_scored(rules),
+            {split: _inventory(each) for split, each in listings.items()},
+            layout,
             "# name start stop conf. channels\npt01_s01 104.5 150.5 0.91 4",
             "Tables with a header (CSV, TSV, xlsx), TUSZ files, BIDS or SzCORE trees and raw probabilities "
             "(CSV, .npy) work too, alone or in a zip.",
@@ -92,42 +96,10 @@ class EventsPresenter(Presenter[Reference, Recordings]):
             ),
         ]
 
-    def deciding(self, listings: Mapping[str, Recordings]) -> Mapping[str, Recordings]:
-        return {split: each for split, each in listings.items() if split == "blind"}
-
     def blind_gaps(self, receipt: Receipt) -> list[str]:
         if receipt["splits"].get("blind", {}).get("detections"):
             return []
         return ["It has no detections in the blind split, so there it scores as detecting nothing."]
-
-    def names(self, listing: Recordings) -> Sequence[str]:
-        return list(listing.index)
-
-    def items(self, listings: Mapping[str, Recordings]) -> list[dict[str, Any]]:
-        return [
-            {"name": name, "split": split, "patient": patient, "duration": ticks / SECOND}
-            for split, each in listings.items()
-            for name, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
-        ]
-
-    def inventory(self, listings: Mapping[str, Recordings]) -> dict[str, dict[str, float]]:
-        return {
-            split: {
-                "Patients": len(each.patients),
-                "Recordings": len(each),
-                "Hours": round(each.seconds / 3600, 1),
-            }
-            for split, each in listings.items()
-        }
-
-    def contents(self, reference: Reference) -> dict[str, float]:
-        recordings = reference.recordings
-        return {
-            "recordings": len(recordings),
-            "patients": len(recordings.patients),
-            "seizures": len(reference.seizures),
-            "duration": recordings.seconds,
-        }
 
     def extent(self, contents: Mapping[str, Any]) -> str:
         return (
@@ -136,11 +108,63 @@ class EventsPresenter(Presenter[Reference, Recordings]):
         )
 
     def changes(self, differences: Mapping[str, Any]) -> list[Stat]:
-        counts = (name for name in differences if name.startswith(("recordings_", "seizures_")))
-        return [
-            *(Stat(name.replace("_", " ").capitalize(), f"{differences[name]:,}") for name in counts),
-            Stat("Agreement", figure(differences["kappa"], "kappa"), "kappa, on the recordings in both"),
-        ]
+        agreement = Stat(
+            "Agreement", figure(differences["kappa"], "kappa"), "kappa, on the recordings in both"
+        )
+        return [*super().changes(differences), agreement]
+
+    def analyse(
+        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
+    ) -> "Analysis":
+        from scoring.events.analysis.whole_analysis import analyse
+
+        return analyse(reference, hypothesis, rules, **options)
+
+    def sections(self, analysis: "Analysis") -> list[Section]:
+        from scoring.events.explaining.sections import analysis_sections
+
+        return analysis_sections(analysis)
+
+    @property
+    def charts(self) -> Mapping[str, "Chart"]:
+        from scoring.events.charts.analysis_charts import CHARTS
+
+        return CHARTS
+
+    @property
+    def timelines(self) -> Timelines:
+        from scoring.events.analysis.per_recording import recording_timeline
+        from scoring.events.charts.recording_timeline import draw_timeline
+
+        return Timelines(lambda analysis: analysis.recordings, recording_timeline, draw_timeline)
+
+    @property
+    def draw_tradeoff(self) -> Callable[[Sequence[TeamPoint], Rules], bytes]:
+        from scoring.events.charts.board_tradeoff import draw_tradeoff
+
+        return draw_tradeoff
+
+    def document(self, report: Report, analysis: "Analysis", **page: Any) -> str:
+        from scoring.events.explaining.html_report import report_html
+
+        return report_html(report, analysis, **page)
 
 
-PRESENTER = EventsPresenter()
+def _also_scored(rules: Rules) -> str:
+    neureka = "" if "neureka" in rules.ranking else ", and given its Neureka score"
+    text = (
+        f"Every upload is also scored with ATWV (collar {rules.atwv_collar:g} s, β {rules.atwv_beta:g}), "
+        f"DPALIGN, EPOCH ({rules.epoch_length:g} s), OVLP (guard band {rules.ovlp_guard:g} s), TAES and "
+        f"SzCORE{neureka}."
+    )
+    if longest := rules.longest_detection:
+        text += f" A detection longer than {longest:g} s is scored as separate pieces of that length."
+    return text
+
+
+def _inventory(recordings: Recordings) -> dict[str, float]:
+    hours = round(recordings.seconds / 3600, 1)
+    return {"Patients": len(recordings.patients), "Recordings": len(recordings), "Hours": hours}
+
+
+EXPLAINER = EventsExplainer()

@@ -23,7 +23,7 @@ _CLINICAL_HEADER = [
 
 
 def analysis_sections(analysis: Analysis) -> list[Section]:
-    """The list of recordings is left to the caller, who knows where their timelines are."""
+    """The curves, clinical and segmentation sections. The caller lists the recordings, with their links."""
     return [_curves(analysis.curves), _clinical(analysis), _segmentation(analysis.segmentation)]
 
 

@@ -7,9 +7,10 @@ as possible. Background is scored the same way, since ATWV is the mean over both
 
 import numpy as np
 
+from scoring.core.arrays import Bools
 from scoring.core.rules import Rules
 from scoring.events.metrics.counts import Counts, contested
-from scoring.events.model.timeline import Bools, Events, Timeline, to_ticks
+from scoring.events.model.timeline import Events, Timeline, to_ticks
 
 
 def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:

@@ -1,11 +1,12 @@
-"""What the metrics share."""
+"""The types of the metrics' counts, and a step of greedy pairing that ATWV and TAES share."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.rules import Rules
-from scoring.events.model.timeline import Floats, Ints, Timeline
+from scoring.events.model.timeline import Timeline
 
 # "tp", "fn", "fp" and, where the metric has it, "tn": one value a recording.
 Counts = dict[str, Floats]
@@ -14,7 +15,7 @@ Counter = Callable[[Timeline, Timeline, Rules], Counts]
 
 
 def contested(first: Ints, end: Ints) -> Ints:
-    """Which of these ordered ranges share a member with a neighbour.
+    """The indices of the ordered ranges `[first, end)` that share a member with a neighbour.
 
     Greedy pairing is sequential only among those; everywhere else it can be done for all events at once.
     """

@@ -11,9 +11,10 @@ set aside first; except that opposite sequences of one or two labels are plain s
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.rules import Rules
 from scoring.events.metrics.counts import Counts
-from scoring.events.model.timeline import Ints, Timeline
+from scoring.events.model.timeline import Timeline
 
 
 def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
@@ -30,7 +31,7 @@ def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
 
 
 def _sequence(side: Timeline) -> tuple[Ints, Ints, Ints]:
-    """Per recording: seizure labels, all labels, and 1 if the last label is a seizure."""
+    """Each recording's number of seizure labels and of all labels, and 1 if its last label is a seizure."""
     n, events = side.recordings, side.seizures
     seizures = np.bincount(events.recording, minlength=n)
     first = np.bincount(events.recording[events.start == 0], minlength=n)

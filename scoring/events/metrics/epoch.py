@@ -5,9 +5,10 @@ exactly on an edge belongs to the earlier event. The 2×2 table follows from the
 ever made.
 """
 
+from scoring.core.arrays import Ints
 from scoring.core.rules import Rules
 from scoring.events.metrics.counts import Counts
-from scoring.events.model.timeline import Events, Ints, Timeline, shared_length, to_ticks
+from scoring.events.model.timeline import Events, Timeline, shared_length, to_ticks
 
 
 def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
@@ -18,7 +19,7 @@ def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
 
 
 def count_each(reference: Timeline, stretches: Events, rules: Rules) -> tuple[Ints, Ints, int, int]:
-    """Each stretch's samples in seizures and in all, and then the same two counts for the whole reference."""
+    """Count the samples in seizures and all samples: both for each stretch, then both for the reference."""
     epoch = int(to_ticks(rules.epoch_length))
     seizures = _in_samples(reference.seizures, epoch)
     sampled = Events(
@@ -29,7 +30,7 @@ def count_each(reference: Timeline, stretches: Events, rules: Rules) -> tuple[In
 
 
 def count_units(seizures: Events, detections: Events, recordings: int) -> Counts:
-    """Units of time on both sides, in the reference alone, and in the hypothesis alone."""
+    """Count each recording's units of time in both sides (tp), only seizures (fn) or only detections (fp)."""
     tp = seizures.per_recording(recordings, shared_length(seizures, detections))
     return {
         "tp": tp,

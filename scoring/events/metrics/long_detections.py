@@ -8,16 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.rules import Rules
 from scoring.events.metrics.counts import Counter, Counts
-from scoring.events.model.timeline import Events, Ints, Timeline, expand, to_ticks
+from scoring.events.model.timeline import Events, Timeline, expand, to_ticks
 
 # Pieces held at once: a one-line upload over thousands of hours can make millions.
 _BATCH = 200_000
 
 
 def piece_counts(detections: Events, rules: Rules) -> Ints:
-    """How many detections each is scored as."""
+    """The number of pieces that each detection is scored as."""
     if rules.longest_detection is None:
         return np.ones(len(detections), dtype=np.int64)
     return -(-detections.length // to_ticks(rules.longest_detection))
@@ -35,7 +36,7 @@ def cut(hypothesis: Timeline, rules: Rules) -> Timeline:
 
 
 def on_pieces(count: Counter) -> Counter:
-    """The counter that cuts long detections first."""
+    """Wrap a metric's counter so that it cuts long detections into pieces before it counts."""
 
     def count_pieces(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
         if rules.longest_detection is None or (

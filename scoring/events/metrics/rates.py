@@ -4,14 +4,13 @@ Every formula takes arrays, so one definition serves the pooled score, per-patie
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from scoring.core.rules import SZCORE_METRICS, Rules
+from scoring.core.arrays import Values
+from scoring.core.rules import Rules
+from scoring.core.vocabulary import SZCORE_METRICS
 
-# A number or an array of numbers.
-Values = Any
 # Gives a named count ("taes.tp", "duration"), summed over whatever is being scored.
 Sums = Callable[[str], Values]
 
@@ -32,7 +31,7 @@ def neureka_score(sensitivity: Values, fa_per_24h: Values, channels: Values, rul
 
 
 def measure(metric: str, name: str, sums: Sums, rules: Rules) -> Values:
-    """One pooled measure of one metric."""
+    """The measure `name`, such as `"f1"`, of one metric, computed from its summed counts."""
     if name in ("tp", "fn", "fp", "tn"):
         return sums(f"{metric}.{name}")
     if name == "fa_per_24h":

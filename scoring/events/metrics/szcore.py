@@ -8,10 +8,12 @@ false alarm. Pieces are counted by arithmetic, so a day-long event costs no more
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.rules import Rules
+from scoring.core.ticks import SECOND
 from scoring.events.metrics.counts import Counts
 from scoring.events.metrics.epoch import count_units
-from scoring.events.model.timeline import SECOND, Events, Ints, Timeline, expand, join, overlapping
+from scoring.events.model.timeline import Events, Timeline, expand, join, overlapping
 
 JOIN_UNDER, PIECE, BEFORE, AFTER = 90, 300, 30, 60
 
@@ -46,7 +48,7 @@ def _pieces(length: Ints) -> Ints:
 
 
 def _pieces_overlapped(events: Events, others: Events) -> Events:
-    """The runs of the events' pieces that the others overlap."""
+    """The 300 s pieces of `events` that any of `others` overlaps, with neighbouring pieces joined."""
     owner, other = expand(*overlapping(events, others))
     whole, by = events[owner], others[other]
     start = whole.start + np.maximum(by.start - whole.start, 0) // PIECE * PIECE

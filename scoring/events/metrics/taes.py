@@ -11,18 +11,19 @@ reference event near one of those detections is used up and counts as a miss. Wh
 whole miss or a whole false alarm. So `tp` can be negative and `tp + fn` can exceed the number of events.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.rules import Rules
+from scoring.core.ticks import SECOND
 from scoring.events.metrics.counts import Counts, contested
-from scoring.events.model.timeline import SECOND, Events, Floats, Ints, Timeline, expand, is_overlapped
+from scoring.events.model.timeline import Events, Timeline, expand, is_overlapped
 
 
-@dataclass(frozen=True)
-class _Claims:
-    """Reference event `event` takes the detections `[first, end)`."""
+class _Claims(NamedTuple):
+    """The detections that reference events claim: event `event[i]` takes those in `[first[i], end[i])`."""
 
     event: Ints
     first: Ints

@@ -1,0 +1,1 @@
+"""References, hypotheses and timelines of seizure events."""

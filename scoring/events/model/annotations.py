@@ -5,18 +5,20 @@ Recording names here carry no folder or file suffix, and match without regard to
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
 
-from scoring.events.model.timeline import SECOND, Events, Floats, Ints, Timeline, in_order, join
+from scoring.core.arrays import Floats, Ints
+from scoring.core.ticks import SECOND
+from scoring.core.upload_settings import SERIES_THRESHOLD
+from scoring.events.model.timeline import Events, Timeline, in_order, join
 
 # Probabilities have a natural threshold, and other scores have none.
 Series = Literal["probabilities", "scores"]
-SERIES_THRESHOLD = 0.5
 NO_SEIZURES = (
     "The reference holds no seizures at all, so only false alarms can be scored. Check that its "
     "annotation files "
@@ -55,6 +57,10 @@ class Recordings:
         return np.array([position[patient.casefold()] for patient in self.patient_of], dtype=np.int64)
 
     @property
+    def matched_names(self) -> Collection[str]:
+        return self.index.keys()
+
+    @property
     def seconds(self) -> float:
         return int(self.duration.sum()) / SECOND
 
@@ -84,8 +90,16 @@ class Reference:
     parts: tuple[str, ...] = ()
 
     @property
+    def listing(self) -> Recordings:
+        return self.recordings
+
+    @property
+    def caveat(self) -> None:
+        return None
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """What should be shown more prominently than the notices."""
+        """What is so wrong with the reference that it should stand out from the notices."""
         return () if len(self.seizures) else (NO_SEIZURES,)
 
     @cached_property

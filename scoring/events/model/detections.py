@@ -6,16 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import counted
 from scoring.events.model.annotations import Hypothesis, Recordings
-from scoring.events.model.timeline import Bools, Events, Floats, Ints, Timeline, in_order, join
+from scoring.events.model.timeline import Events, Timeline, in_order, join
 
-MOST_CHANNELS = 1024
+ASSUMED_CHANNELS = 19
 
 
 @dataclass(frozen=True, eq=False)
 class Detections:
-    """The rows that lie in a set of recordings, in order and clipped, but not yet joined."""
+    """A hypothesis's rows that lie in a set of recordings, in order and clipped, but not yet joined."""
 
     rows: Events
     confidence: Floats
@@ -25,16 +26,15 @@ class Detections:
     default_threshold: float | None = None
 
     def at(self, threshold: float | None) -> "Detections":
-        """Only the rows whose confidence is at or above the threshold."""
+        """Keep the rows with a confidence at or above the threshold, or else the default one, if any."""
         if threshold is None:
-            return self if self.default_threshold is None else self._at_default(self.default_threshold)
+            if (default := self.default_threshold) is None:
+                return self
+            return replace(self.at(default), notices=(*self.notices, default_threshold_notice(default)))
         kept = np.flatnonzero(self.confidence >= threshold)
         return Detections(
             self.rows[kept], self.confidence[kept], self.channels[kept], self.duration, self.notices
         )
-
-    def _at_default(self, threshold: float) -> "Detections":
-        return replace(self.at(threshold), notices=(*self.notices, default_threshold_notice(threshold)))
 
     @cached_property
     def _joined(self) -> tuple[Events, Ints]:
@@ -45,12 +45,12 @@ class Detections:
         return Timeline(self._joined[0], self.duration)
 
     def event_channels(self, assumed: int) -> Ints:
-        """Each joined event's channel count: the largest of its rows', `assumed` standing for none."""
+        """Each joined event's channel count: the largest of its rows', with `assumed` where one has none."""
         return np.maximum.reduceat(np.where(self.channels > 0, self.channels, assumed), self._joined[1])
 
 
 def place(hypothesis: Hypothesis, recordings: Recordings) -> Detections:
-    """Keep the rows of these recordings; other recordings' rows are another split's business."""
+    """Sort and clip a hypothesis's rows in these recordings. Rows of any other recording are left out."""
     recording = recordings.locate(hypothesis.names)[hypothesis.recording]
     ours = np.flatnonzero(recording >= 0)
     rows = Events(recording[ours], hypothesis.start[ours], hypothesis.stop[ours])
@@ -74,8 +74,9 @@ def default_threshold_notice(threshold: float) -> str:
 
 
 def losses(hypothesis: Hypothesis, listings: Sequence[Recordings]) -> list[str]:
-    """Notices of the rows that these recording lists drop or clip, as they may after a revision."""
-    notices, listed = [], np.zeros(len(hypothesis), dtype=np.bool_)
+    """Notices about the rows that these recording lists drop or clip, as they may after a revision."""
+    notices = []
+    listed = np.zeros(len(hypothesis), dtype=np.bool_)
     for recordings in listings:
         recording = recordings.locate(hypothesis.names)[hypothesis.recording]
         rows = Events(recording, hypothesis.start, hypothesis.stop)[recording >= 0]
@@ -99,6 +100,15 @@ def _fit(rows: Events, end: Ints, names: Sequence[str]) -> tuple[Bools, list[str
 
 
 def _notice(text: str, where: Ints, names: Sequence[str]) -> list[str]:
-    return (
-        [f"{text.format(counted(len(where), 'row'))} (first in {names[where.min()]})."] if len(where) else []
-    )
+    if not len(where):
+        return []
+    return [f"{text.format(counted(len(where), 'row'))} (first in {names[where.min()]})."]
+
+
+def channel_notices(rows_without_count: int) -> list[str]:
+    if not rows_without_count:
+        return []
+    return [
+        f"No channel count in {counted(rows_without_count, 'row')} and none declared, so "
+        f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty."
+    ]

@@ -10,21 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, quoted
+from scoring.core.splits import RANKED, further
 from scoring.events.model.annotations import Hypothesis, Recordings
 
-RANKED = ("public", "blind")
-# Labels that detectors are trained on. They are never scored, and are part of no revision.
-TRAIN = "train"
 Splits = Mapping[str, Recordings]
-
-
-def further(splits: Mapping[str, object]) -> list[str]:
-    return [name for name in splits if name not in RANKED]
-
-
-def set_of(full_name: str) -> str:
-    """The further set that a recording belongs to. It is empty for a public or blind recording."""
-    return full_name.rpartition("/")[0]
 
 
 def among(splits: Splits) -> tuple[str, ...]:
@@ -38,7 +27,7 @@ def among(splits: Splits) -> tuple[str, ...]:
 
 
 def with_full_names(splits: Splits) -> dict[str, Recordings]:
-    """No two recordings then have the same name."""
+    """The splits, with `set/` before the further sets' names, so that no two recordings share a name."""
     return {
         split: each
         if split in RANKED
@@ -52,7 +41,7 @@ def with_bare_names(recordings: Recordings) -> Recordings:
 
 
 def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
-    """With the full name for each bare one that means a further set's recording."""
+    """The hypothesis, with the full name for each bare one that means a further set's recording."""
     if not further(splits):
         return hypothesis
     holders = _holders(splits)

@@ -9,17 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
+from scoring.core.arrays import Bools, Floats, Ints
+from scoring.core.ticks import SECOND
 
-SECOND = 10_000
-DAY = 86_400 * SECOND
 # Holds twice the longest recording (ATWV doubles times to keep midpoints whole) plus any collar.
 STRIDE = 10**12
-LONGEST_RECORDING = 500 * DAY
 
 
 def to_ticks(seconds: ArrayLike) -> Ints:
@@ -84,19 +80,6 @@ def in_order(rows: Events) -> Ints:
     return np.argsort(rows.axis_start, kind="stable")
 
 
-def background(events: Events, duration: Ints) -> Events:
-    """The stretches that joined events leave free in recordings of these durations."""
-    # A recording with n events has n + 1 gaps, so the gap before event k is number k + its recording.
-    gap_before = np.arange(len(events)) + events.recording
-    gaps = np.bincount(events.recording, minlength=len(duration)) + 1
-    recording = np.repeat(np.arange(len(duration)), gaps)
-    start = np.zeros(len(recording), dtype=np.int64)
-    stop = duration[recording]
-    stop[gap_before] = events.start
-    start[gap_before + 1] = events.stop
-    return Events(recording, start, stop)[stop > start]
-
-
 def overlapping(events: Events, others: Events) -> tuple[Ints, Ints]:
     """For each event, the range `[first, end)` of the others that overlap it. Touching is not overlap."""
     return (
@@ -118,7 +101,7 @@ def expand(first: Ints, end: Ints) -> tuple[Ints, Ints]:
 
 
 def shared_length(events: Events, others: Events) -> Ints:
-    """For each event, how much of it the others cover."""
+    """For each event, the length of it that the others cover."""
     owner, other = expand(*overlapping(events, others))
     start = np.maximum(events.start[owner], others.start[other])
     stop = np.minimum(events.stop[owner], others.stop[other])
@@ -138,9 +121,18 @@ class Timeline:
 
     @cached_property
     def background(self) -> Events:
-        return background(self.seizures, self.duration)
+        """The stretches of the recordings that the seizures leave free."""
+        # A recording with n events has n + 1 gaps, so the gap before event k is number k + its recording.
+        gap_before = np.arange(len(self.seizures)) + self.seizures.recording
+        gaps = np.bincount(self.seizures.recording, minlength=self.recordings) + 1
+        recording = np.repeat(np.arange(self.recordings), gaps)
+        start = np.zeros(len(recording), dtype=np.int64)
+        stop = self.duration[recording]
+        stop[gap_before] = self.seizures.start
+        start[gap_before + 1] = self.seizures.stop
+        return Events(recording, start, stop)[stop > start]
 
     def part(self, first: int, end: int) -> "Timeline":
-        """The recordings `[first, end)`, numbered from 0."""
+        """The timeline of only the recordings `[first, end)`, which are numbered from 0 again."""
         events = self.seizures[np.arange(*np.searchsorted(self.seizures.recording, [first, end]))]
         return Timeline(Events(events.recording - first, events.start, events.stop), self.duration[first:end])

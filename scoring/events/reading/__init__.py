@@ -1,7 +1,7 @@
 """Reading annotation files. Uploads and local files take one path, and fail only with `Refused`.
 
-`collection` finds the files, opening `archives`. One of the `readers` recognises each, and adds its rows to
-the `Intake` by way of `text`. Then `hypotheses` or `references` makes the result.
+`scoring.files` finds the files of a source. `format_choice` hands each to one of the `formats`, which adds
+its `rows` to the `Intake` of `gathering`. Then `build_hypothesis` or `build_reference` makes the result.
 """
 
 import os
@@ -13,33 +13,22 @@ from typing import TypedDict, Unpack
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.reading.build_hypothesis import finish_hypothesis
 from scoring.events.reading.build_reference import finish_annotators, finish_reference
+from scoring.events.reading.format_choice import read_files
 from scoring.events.reading.formats.in_memory import take_detections, take_seizures
-from scoring.events.reading.formats.recording_list import ONE_SPLIT, parse_recording_list, splits_from_edfs
+from scoring.events.reading.formats.recording_list import (
+    ONE_SPLIT,
+    listed_recordings,
+    parse_recording_list,
+    splits_from_edfs,
+)
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.recording_files import one_a_recording
+from scoring.files.file_kinds import is_recording
 from scoring.files.limits import DEFAULT_LIMITS, Limits
-from scoring.files.local_paths import is_recording, load, read_path
-from scoring.files.opening import read_upload
-from scoring.files.options import ReadingOptions, changed_labels, listed_recordings
-
-__all__ = [
-    "Limits",
-    "Reading",
-    "ReadingOptions",
-    "changed_labels",
-    "listed_recordings",
-    "make_hypothesis",
-    "make_reference",
-    "parse_hypothesis",
-    "parse_recordings",
-    "parse_reference",
-    "read_annotators",
-    "read_hypothesis",
-    "read_recording_list",
-    "read_reference",
-    "reading_options",
-]
-AnyPath = str | os.PathLike[str]
+from scoring.files.local_paths import load
+from scoring.files.opening import files_in
+from scoring.files.options import ReadingOptions
+from scoring.files.source import AnyPath, File, Source
 
 
 class Reading(TypedDict, total=False):
@@ -58,33 +47,23 @@ class Reading(TypedDict, total=False):
     nan_is_none: bool
 
 
-def parse_reference(data: bytes, filename: str, **reading: Unpack[Reading]) -> Reference:
-    """Read an uploaded reference. Nothing is written to disk and no path is opened."""
-    return finish_reference(read_upload(data, filename, _intake(reading, is_reference=True)))
-
-
-def parse_hypothesis(data: bytes, filename: str, **reading: Unpack[Reading]) -> Hypothesis:
-    """Read an uploaded hypothesis. Nothing is written to disk and no path is opened."""
-    return finish_hypothesis(read_upload(data, filename, _intake(reading)))
-
-
-def read_reference(path: AnyPath, **reading: Unpack[Reading]) -> Reference:
+def read_reference(path: Source, **reading: Unpack[Reading]) -> Reference:
     """Read a file, folder, archive or list file as annotations."""
-    return finish_reference(read_path(path, _intake(reading, is_reference=True)))
+    return finish_reference(_gathered(path, _intake(reading, is_reference=True)))
 
 
-def read_hypothesis(path: AnyPath, **reading: Unpack[Reading]) -> Hypothesis:
+def read_hypothesis(path: Source, **reading: Unpack[Reading]) -> Hypothesis:
     """Read a file, folder, archive or list file as detections."""
-    return finish_hypothesis(read_path(path, _intake(reading)))
+    return finish_hypothesis(_gathered(path, _intake(reading)))
 
 
-def read_annotators(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Reference]:
+def read_annotators(path: Source, **reading: Unpack[Reading]) -> dict[str, Reference]:
     """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
-    return finish_annotators(read_path(path, _intake(reading, is_reference=True)))
+    return finish_annotators(_gathered(path, _intake(reading, is_reference=True)))
 
 
 def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
-    """From rows of `(recording, start, stop[, confidence[, channels]])`, with times in seconds."""
+    """A hypothesis from rows of `(recording, start, stop[, confidence[, channels]])`, timed in seconds."""
     return finish_hypothesis(take_detections(detections))
 
 
@@ -94,37 +73,23 @@ def make_reference(
     *,
     patients: Mapping[str, str] | None = None,
 ) -> Reference:
-    """From every recording's duration and rows of `(recording, start, stop)`, all in seconds.
+    """A reference from each recording's duration and rows of `(recording, start, stop)`, all in seconds.
 
     A recording that `patients` leaves out belongs to its name up to the first underscore.
     """
     return finish_reference(take_seizures(durations, seizures, patients or {}))
 
 
-def read_recording_list(path: AnyPath, **reading: Unpack[Reading]) -> dict[str, Recordings]:
+def read_recording_list(path: Source, **reading: Unpack[Reading]) -> dict[str, Recordings]:
     """The splits of a recording list. A folder of EDFs, or else a reference, gives one split."""
     return _recording_list(path, _intake(reading, is_reference=True))
 
 
-def _recording_list(path: AnyPath, intake: Intake) -> dict[str, Recordings]:
-    if os.path.isfile(path) and not is_recording(Path(path), intake):  # noqa: PTH113 (Path's raises on a long name)
-        with intake.faults_in(str(path)):
-            data = load(Path(path), intake)
-            if splits := parse_recording_list(data, str(path), limits=intake.limits, notify=intake.notice):
-                return splits
-        intake.refuse_problems()
-    return _one_split(read_path(path, intake))
-
-
-def parse_recordings(data: bytes, filename: str, **reading: Unpack[Reading]) -> dict[str, Recordings]:
-    """`read_recording_list` for an upload."""
-    intake = _intake(reading, is_reference=True)
-    return parse_recording_list(data, filename, limits=intake.limits) or _one_split(
-        read_upload(data, filename, intake)
-    )
-
-
-def _one_split(intake: Intake) -> dict[str, Recordings]:
+def _recording_list(source: Source, intake: Intake) -> dict[str, Recordings]:
+    file = source if isinstance(source, File) else _loaded(source, intake)
+    if file and (splits := parse_recording_list(file, intake)):
+        return splits
+    _gathered(source, intake)
     if not intake.recording_files:
         splits = {ONE_SPLIT: finish_reference(intake).recordings}
         # Only its recordings are wanted, so what was assumed of its seizures is of no interest.
@@ -135,8 +100,18 @@ def _one_split(intake: Intake) -> dict[str, Recordings]:
     return splits_from_edfs(one_a_recording(intake), intake)
 
 
+def _loaded(path: AnyPath, intake: Intake) -> File | None:
+    """The file at a path, unless the path is a folder, a recording or missing."""
+    file = None
+    if os.path.isfile(path) and not is_recording(Path(path), intake.quirks):  # noqa: PTH113 (Path's may raise)
+        with intake.faults_in(str(path)):
+            file = File(str(path), load(Path(path), intake))
+    intake.refuse_problems()
+    return file
+
+
 def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
-    """The keywords as one value, with the recording list read."""
+    """The keywords of `Reading` as one value, with the recording list read."""
     if unknown := reading.keys() - Reading.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     options = reading.get("options") or ReadingOptions()
@@ -153,6 +128,11 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
         splits = _recording_list(recordings, intake)
         options = replace(options, notices=tuple(intake.notices))
     return replace(options, recordings=listed_recordings(splits))
+
+
+def _gathered(source: Source, intake: Intake) -> Intake:
+    read_files(files_in(source, intake), intake)
+    return intake
 
 
 def _intake(reading: Reading, *, is_reference: bool = False) -> Intake:

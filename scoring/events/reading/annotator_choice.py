@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.problems import Problem, Refused, counted, listed, quoted
-from scoring.events.model.timeline import LONGEST_RECORDING, Events, Ints, join
+from scoring.core.ticks import LONGEST_RECORDING
+from scoring.events.model.timeline import Events, join
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.row_rules import Rows
 from scoring.files.options import SEIZURE
@@ -14,7 +16,7 @@ CONSENSUS = ("any", "majority", "all")
 
 
 def consensus(annotators: Sequence[Events], how: str) -> Events:
-    """The time that any, more than half, or all of them mark. Each one's events are joined already."""
+    """The time that any, most or all of the annotators mark. Each one's events are joined already."""
     needed = {"any": 1, "majority": len(annotators) // 2 + 1, "all": len(annotators)}[how]
     recording = np.concatenate([each.recording for each in annotators] * 2)
     time = np.concatenate([each.start for each in annotators] + [each.stop for each in annotators])
@@ -34,7 +36,7 @@ def annotator_names(intake: Intake) -> list[str]:
 def one_annotator(
     intake: Intake, kept: list[int], account: Ints, rows: Rows, choice: str | None
 ) -> tuple[list[int], Ints, Rows]:
-    """From `one_account_each`'s accounts, one a recording and annotator, to one a recording."""
+    """Reduce `one_account_each`'s result to the chosen annotator or consensus: one account a recording."""
     if not (names := annotator_names(intake)):
         return kept, account, rows
     number = {name.casefold(): at for at, name in enumerate(names)}
@@ -78,8 +80,7 @@ def one_annotator(
     ):
         intake.notice(
             f"In {counted(int(silent), 'recording')}, an annotator who counts has no row, and is "
-            "taken to have "
-            "marked no seizure."
+            "taken to have marked no seizure."
         )
     if key in number or len(names) == 1:
         chosen = (annotator == number.get(key, 0)) | (annotator < 0)

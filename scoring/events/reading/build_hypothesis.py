@@ -5,9 +5,9 @@ import numpy as np
 from scoring.events.model.annotations import Hypothesis, Origins
 from scoring.events.reading.annotator_choice import one_annotator
 from scoring.events.reading.gathering import Intake
+from scoring.events.reading.leftover_files import account_for_files, read_postponed
 from scoring.events.reading.recording_files import add_recording, one_a_recording
 from scoring.events.reading.row_rules import Rows, checked_rows, one_account_each, seizure_rows
-from scoring.files.opening import account_for_files, read_postponed
 
 
 def finish_hypothesis(intake: Intake) -> Hypothesis:

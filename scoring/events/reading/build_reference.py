@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from scoring.core.arrays import Ints
 from scoring.core.problems import Problem, Refused
 from scoring.events.model.annotations import Recordings, Reference, build_reference
-from scoring.events.model.timeline import Events, Ints, in_order, join
+from scoring.events.model.timeline import Events, in_order, join
 from scoring.events.reading.annotator_choice import annotator_names, one_annotator
 from scoring.events.reading.durations import with_durations
 from scoring.events.reading.formats.recording_list import FORMAT as LIST_FORMAT
@@ -71,7 +72,7 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
 
 def _seizures(intake: Intake, rows: Rows) -> Rows:
     seizures = seizure_rows(intake, rows)
-    if rows.is_seizure.any() and not len(seizures.line) and not intake.options.is_legacy:
+    if rows.is_seizure.any() and not len(seizures.line) and not intake.quirks.all_seizures_may_be_empty:
         first = rows.is_seizure.argmax()
         message = (
             "Every seizure has zero length. Give their durations, or if the rows mark where seizures start "
@@ -82,9 +83,10 @@ def _seizures(intake: Intake, rows: Rows) -> Rows:
 
 
 def _patients(intake: Intake) -> list[str]:
-    """What a file says, else the recording list, else the name."""
+    """Each mention's patient: what a file says, else the recording list, else the recording's name."""
     mentions = intake.mentions
-    if intake.options.is_legacy or not (intake.options.recordings or any(each.patient for each in mentions)):
+    are_declared = intake.options.recordings or any(each.patient for each in mentions)
+    if intake.quirks.patients_hold_for_one_file or not are_declared:
         return [each.patient or patient_of(each.name) for each in mentions]
     listed = {
         name.casefold(): patient

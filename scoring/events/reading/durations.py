@@ -5,16 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scoring.core.problems import Problem, Refused, Unreadable, counted, listed, number, quoted, shortened
-from scoring.events.model.timeline import LONGEST_RECORDING, SECOND, Bools, Events, Ints, join, to_ticks
-from scoring.events.reading.formats import edf, siena
+from scoring.core.arrays import Bools, Ints
+from scoring.core.problems import (
+    NAMED_IN_A_NOTICE,
+    Problem,
+    Refused,
+    Unreadable,
+    counted,
+    listed,
+    number,
+    quoted,
+    shortened,
+)
+from scoring.core.ticks import LONGEST_RECORDING, SECOND
+from scoring.events.model.timeline import Events, join, to_ticks
+from scoring.events.reading.formats import bids, edf, siena
 from scoring.events.reading.formats.recording_list import FORMAT as LIST_FORMAT
-from scoring.events.reading.gathering import Intake, Mention, RecordingFile, Source
+from scoring.events.reading.gathering import Intake, Mention, ReadFile, RecordingFile
+from scoring.events.reading.leftover_files import account_for_files, read_postponed
 from scoring.events.reading.recording_files import add_recording, as_described, one_a_recording
-from scoring.events.reading.recording_names import enumerated, folder_name
+from scoring.events.reading.recording_names import folder_name
 from scoring.events.reading.row_rules import Rows, checked_rows
-from scoring.files.eeg import bids_folders as bids
-from scoring.files.opening import account_for_files, read_postponed
 from scoring.files.options import BACKGROUND, Listed
 
 _HOW_TO_GIVE_DURATIONS = (
@@ -91,7 +102,7 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
 
 
 def _check_folders(intake: Intake) -> None:
-    """`p1/run1.edf` and `p2/run1.edf` are two recordings, which one name would make one."""
+    """Refuse a name that stands for two recordings, such as `p1/run1.edf` and `p2/run1.edf`."""
     for mention in intake.mentions:
         if len(mention.folders) > 1:
             message = (
@@ -102,7 +113,7 @@ def _check_folders(intake: Intake) -> None:
 
 
 def _add_sidecars(intake: Intake) -> None:
-    """A sidecar gives the duration that an events file lacks, and without one is a seizure-free recording."""
+    """Take missing durations from sidecars. A sidecar with no events file is a seizure-free recording."""
     unused = dict(intake.sidecars)
     for mention in intake.mentions if unused else ():
         if sidecar := intake.sidecars.get(mention.name.casefold()):
@@ -133,7 +144,7 @@ def _coverage(intake: Intake, rows: Rows) -> _Coverage:
         np.append(True, (np.diff(events.axis_start) != 0) | (np.diff(events.stop) != 0))[: len(events)]
     ]
     tiled = covered & (has_other | (distinct.per_recording(count, distinct.length) <= last_stop))
-    if intake.options.is_legacy:
+    if intake.quirks.overlaps_count_as_coverage:
         tiled = np.bincount(rows.mention, rows.stop - rows.start, minlength=count) >= last_stop
     has_rows = last_stop > 0
     is_complete = has_rows & covered & (with_background | has_other)
@@ -141,7 +152,7 @@ def _coverage(intake: Intake, rows: Rows) -> _Coverage:
 
 
 def _listing(intake: Intake) -> Sequence[Listed]:
-    if not intake.options.recordings or intake.options.is_before(3):
+    if not intake.options.recordings or intake.quirks.listed_names_never_gain_raw:
         return intake.options.recordings
     described = {each.name.casefold() for each in intake.mentions}
     described -= {each.name.casefold() for each in intake.options.recordings}
@@ -159,20 +170,19 @@ def _take_listed(intake: Intake, listing: Sequence[Listed], open_ended: list[Men
 def _add_listed(intake: Intake, listing: Sequence[Listed]) -> None:
     described = {each.name.casefold() for each in intake.mentions}
     if others := [each for each in listing if each.name.casefold() not in described]:
-        source = intake.add_source(Source("the recording list", LIST_FORMAT))
+        source = intake.add_source(ReadFile("the recording list", LIST_FORMAT))
         for each in others:
             intake.add_mention(Mention(each.name, source, None, each.seconds))
             if unread := intake.unread.get(each.name.casefold()):
                 intake.add_problem(unread)
         intake.notice(
             f"The annotations say nothing of {counted(len(others), 'listed recording')} (first "
-            f"{others[0].name}), "
-            "taken to be without seizures."
+            f"{others[0].name}), taken to be without seizures."
         )
 
 
 def _take_edfs(intake: Intake, open_ended: list[Mention]) -> None:
-    """If the annotations need the EDFs' durations they only list seizures, and every EDF is a recording."""
+    """Take missing durations from the EDFs. If any are missing, every EDF also counts as a recording."""
     lacking = [each for each in open_ended if each.duration is None]
     described = {each.name.casefold() for each in intake.mentions}
     only_edfs, are_needed = not intake.has_annotations, bool(lacking or not intake.mentions)
@@ -216,8 +226,7 @@ def _take_edfs(intake: Intake, open_ended: list[Mention]) -> None:
     if only_edfs and intake.passed_over and not len(intake.columns.line):
         message = (
             f"The EDFs hold no annotations, and the format of {listed(intake.passed_over)} is not "
-            "recognised. "
-            "List the seizures in a table of recording, start and stop, or remove those files."
+            "recognised. List the seizures in a table of recording, start and stop, or remove those files."
         )
         intake.add_problem(Problem(message, intake.name))
 
@@ -236,12 +245,12 @@ def _notice_other_durations(intake: Intake, seconds: Mapping[str, float | None],
     also = [f"{name} ({number(own)} s and {number(other)} s)" for name, (own, other) in rest]
     intake.notice(
         f"{name} lasts {number(own)} s by its annotations, which is kept, but {number(other)} s by {where}. "
-        + (f"These differ too: {enumerated(also)}." if also else "Check it.")
+        + (f"These differ too: {listed(also, NAMED_IN_A_NOTICE, show=str)}." if also else "Check it.")
     )
 
 
 def _share_among_annotators(intake: Intake, inferred: Bools) -> None:
-    """A recording has one duration, whichever annotator's rows give it."""
+    """Give each recording one duration, whichever annotator's rows declare it."""
     annotated = {each.name.casefold() for each in intake.mentions if each.annotator}
     accounts: dict[str, list[int]] = {}
     for at, mention in enumerate(intake.mentions if annotated else ()):
@@ -258,10 +267,8 @@ def _share_among_annotators(intake: Intake, inferred: Bools) -> None:
             )
             intake.add_problem(intake.about(mention, message))
         for at in positions:
-            intake.mentions[at].duration, inferred[at] = (
-                max(declared or known.values(), default=None),
-                not declared,
-            )
+            intake.mentions[at].duration = max(declared or known.values(), default=None)
+            inferred[at] = not declared
 
 
 def _check_durations(intake: Intake) -> None:

@@ -1,31 +1,40 @@
 """All that is gathered while one input is read, from however many files."""
 
 import math
-import time
 from array import array
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, number, quoted, shortened
+from scoring.core.problems import (
+    NAMED_IN_A_NOTICE,
+    Problem,
+    Refused,
+    Unreadable,
+    listed,
+    number,
+    quoted,
+    shortened,
+)
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Series
-from scoring.events.model.timeline import SECOND, Ints
-from scoring.events.reading.recording_names import bare, base_name, enumerated, patient_name, recording_name
+from scoring.events.reading.labels import Labels
+from scoring.events.reading.recording_names import patient_name, recording_name, without_file_suffixes
 from scoring.files.limits import DEFAULT_LIMITS, Limits
-from scoring.files.options import SEIZURE, UNKNOWN, Labels, ReadingOptions
+from scoring.files.names import bare, base_name
+from scoring.files.options import SEIZURE, UNKNOWN, ReadingOptions
+from scoring.files.reading_state import ReadingState
 
 NAN_IS_NONE = "A confidence of nan was taken as none."
-_MOST_NOTICES = 20
 _MOST_UNKNOWN_LABELS = 10_000
 # Onset, duration and text.
 Annotation = tuple[float, float, str]
 
 
-class Source(NamedTuple):
+class ReadFile(NamedTuple):
     """A file that was read. If it `spans`, its rows cover each recording to the end."""
 
     name: str
@@ -100,7 +109,7 @@ class Columns:
         self.is_term.append(is_term)
 
     def extend(self, count: int, **columns: ArrayLike) -> None:
-        """Many rows. Each column of `append` is an array, or one value for them all."""
+        """Add many rows. Each column of `append` is an array, or one value for them all."""
         usual = {"meaning": SEIZURE, "confidence": 1, "channels": math.nan, "is_term": False}
         for name, values in {**usual, **columns}.items():
             column = getattr(self, name)
@@ -119,7 +128,11 @@ class RecordingFile(NamedTuple):
     start: Callable[[], float | None] = lambda: None
 
 
-class Intake:
+class Intake(ReadingState):
+    """The state of one reading, with the recordings and rows of events that it has gathered."""
+
+    knows_list_files = True
+
     def __init__(
         self,
         limits: Limits = DEFAULT_LIMITS,
@@ -127,15 +140,14 @@ class Intake:
         *,
         is_reference: bool = False,
         nan_is_none: bool = False,
-        read_table: Callable[[Any], None] | None = None,
     ) -> None:
+        self.options = options or ReadingOptions()
+        super().__init__(limits, self.options.version)
+        self.notices += self.options.notices if is_reference else ()
+        self.is_reference = is_reference
         self.nan_is_none = nan_is_none
-        # Takes every `Text` in place of the readers of events, for a task with tables of its own.
-        self.read_table = read_table
-        self.limits, self.options, self.is_reference = limits, options or ReadingOptions(), is_reference
         self.labels = Labels(self.options)
-        self.name: str | None = None
-        self.sources: list[Source] = []
+        self.sources: list[ReadFile] = []
         self._source_sets: dict[int, str] = {}
         self.mentions: list[Mention] = []
         self.columns = Columns()
@@ -158,16 +170,8 @@ class Intake:
         self.used_options: set[str] = set()
         # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
         self.unknown_labels: dict[str, tuple[int, str, str]] = {}
-        self.passed_over: list[str] = []
         self.superseded: list[str] = []
-        # See `Refused.named`.
-        self.named: dict[str, tuple[str, int | None]] = {}
-        self.notices = list(self.options.notices if is_reference else ())
-        self._problems: list[Problem] = []
-        self._unlisted = 0
         self.lines = 0
-        self._spent = {"unpacked_bytes": 0, "files": 0, "rows": 0}
-        self._deadline: float | None = None
 
     @property
     def has_annotations(self) -> bool:
@@ -186,7 +190,7 @@ class Intake:
         return ", ".join(sorted({source.format for source in self.sources} - {""})) or "empty"
 
     def recording_name(self, written: str) -> str:
-        name = recording_name(written, legacy=self.options.is_legacy)
+        name = (without_file_suffixes if self.quirks.names_keep_annot_and_hyp else recording_name)(written)
         return self._set_of(written) + name if self.options.sets else name
 
     def _set_of(self, path: str) -> str:
@@ -195,7 +199,7 @@ class Intake:
         return next((f"{folder}/" for folder in reversed(folders) if folder in self.options.sets), "")
 
     def meaning(self, label: str, own: Mapping[str, int], column: str = "") -> int:
-        """An unknown label is not refused here, so that its rows can be counted first."""
+        """What a label means. An unknown one is not refused here, so that its rows can be counted first."""
         if (meaning := self.labels.meaning(label, own)) != UNKNOWN:
             return meaning
         key, unknown = bare(label).casefold(), self.unknown_labels
@@ -205,37 +209,15 @@ class Intake:
             return UNKNOWN + _MOST_UNKNOWN_LABELS
         return UNKNOWN + unknown.setdefault(key, (len(unknown), shortened(bare(label)), column))[0]
 
-    def start_clock(self) -> None:
-        # Files of the first version were accepted without a limit, and must still be verified.
-        if not self.options.is_legacy:
-            self._deadline = time.thread_time() + self.limits.upload_seconds
-
-    def check_clock(self) -> None:
-        if self._deadline is not None and time.thread_time() > self._deadline:
-            raise self.limits.refusal("upload_seconds", self.name or "upload")
-
-    @property
-    def has_problems(self) -> bool:
-        return bool(self._problems)
-
-    def left(self, limit: str) -> int:
-        return int(getattr(self.limits, limit)) - self._spent[limit]
-
-    def spend(self, limit: str, amount: int, file: str) -> None:
-        self._spent[limit] += amount
-        if self.left(limit) < 0:
-            raise self.limits.refusal(limit, shortened(file))
-        self.check_clock()
-
-    def add_source(self, source: Source) -> int:
+    def add_source(self, source: ReadFile) -> int:
         if self.options.sets:
             self._source_sets[len(self.sources)] = self._set_of(source.name)
-        self.sources.append(Source(shortened(source.name), source.format, source.spans))
+        self.sources.append(ReadFile(shortened(source.name), source.format, source.spans))
         return len(self.sources) - 1
 
     @property
     def most_mentions(self) -> int:
-        """A flat file may name as many recordings as a collection could hold."""
+        """The limit on mentions. A flat file may name as many recordings as a collection could hold."""
         return max(self.limits.files, DEFAULT_LIMITS.files)
 
     def add_mention(self, mention: Mention) -> int:
@@ -250,44 +232,11 @@ class Intake:
     def about(self, mention: Mention, message: str) -> Problem:
         return Problem(message, self.sources[mention.source].name, mention.line)
 
-    def notice(self, text: str) -> None:
-        if text not in self.notices and len(self.notices) < _MOST_NOTICES:
-            self.notices.append(text)
-
     def notice_unread_recordings(self) -> None:
-        """Those of which no other file tells."""
+        """Give notice of the recordings that cannot be read, and of which no other file tells."""
         known = {each.recording.casefold() for each in self.recording_files}
         known |= {each.name.casefold() for each in self.mentions if each.duration is not None}
         unread = [problem for name, problem in self.unread_recordings.items() if name not in known]
         for reason in dict.fromkeys(each.message for each in unread):
-            files = enumerated([base_name(each.file or "") for each in unread if each.message == reason])
-            self.notice(f"Passed over {files}. {reason}")
-
-    def add_problem(self, problem: Problem) -> None:
-        if len(self._problems) < LISTED_PROBLEMS:
-            self._problems.append(problem)
-        else:
-            self._unlisted += 1
-
-    def add_unreadable(self, error: Unreadable, file: str, line: int | None = None) -> None:
-        self.add_problem(Problem(str(error), shortened(file), error.line or line))
-
-    @contextmanager
-    def faults_in(self, file: str) -> Iterator[None]:
-        """Note what is unreadable as a problem of this file, and go on."""
-        try:
-            yield
-        except Unreadable as error:
-            self.add_unreadable(error, file)
-
-    def add_problems(self, rows: Ints, describe: Callable[[int], Problem]) -> None:
-        """These may lie above the problems already listed, so they compete with them for a place."""
-        self._problems += map(describe, rows[:LISTED_PROBLEMS].tolist())
-        self._unlisted += len(rows[LISTED_PROBLEMS:])
-
-    def refuse_problems(self) -> None:
-        if self._problems:
-            in_order = sorted(self._problems, key=lambda problem: (problem.file or "", problem.line or 0))
-            refusal = Refused(in_order, self._unlisted)
-            refusal.named = self.named
-            raise refusal
+            files = [each.file or "" for each in unread if each.message == reason]
+            self.notice(f"Passed over {listed(files, NAMED_IN_A_NOTICE, show=base_name)}. {reason}")

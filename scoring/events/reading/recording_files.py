@@ -3,20 +3,20 @@
 from collections.abc import Collection
 
 from scoring.events.reading.formats import edf
-from scoring.events.reading.gathering import Intake, Mention, RecordingFile, Source
+from scoring.events.reading.gathering import Intake, Mention, ReadFile, RecordingFile
 from scoring.events.reading.recording_names import run_of
-from scoring.files.eeg import other_formats as other_eeg
+from scoring.files.eeg import other_formats
 from scoring.files.options import BACKGROUND, OTHER, UNKNOWN
 
-FORMATS = (edf.FORMAT, *dict.fromkeys(format.name for format in other_eeg.FORMATS.values()))
+FORMATS = (edf.FORMAT, *dict.fromkeys(format.name for format in other_formats.FORMATS.values()))
 
 
 def one_a_recording(intake: Intake) -> list[RecordingFile]:
-    """Without copies in other formats, and without a BIDS run's ECG, EMG and movement, unless it has no more.
+    """One signal file a recording: no copy in another format, and no ECG, EMG or movement beside an EEG.
 
     A file that the annotations call by its whole stem is a recording of that name.
     """
-    if intake.options.is_before(3):
+    if intake.quirks.every_signal_file_is_a_recording:
         return intake.recording_files
     described = {each.name.casefold() for each in intake.mentions}
     described |= {each.name.casefold() for each in intake.options.recordings}
@@ -34,9 +34,9 @@ def one_a_recording(intake: Intake) -> list[RecordingFile]:
 
 
 def as_described(name: str, described: Collection[str]) -> str:
-    """MNE's `x_raw.fif` is the recording `x`, unless the annotations call it `x_raw`."""
+    """A signal file's recording name: MNE's `x_raw.fif` is `x`, unless the annotations call it `x_raw`."""
     is_raw = f"{name.casefold()}_raw" in described and name.casefold() not in described
-    return name + "_raw" * is_raw
+    return f"{name}_raw" if is_raw else name
 
 
 def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bool = False) -> bool:
@@ -47,7 +47,7 @@ def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bo
     ):
         return False
     intake.spend("rows", len(annotations), file.file)
-    source = intake.add_source(Source(file.file, file.format))
+    source = intake.add_source(ReadFile(file.file, file.format))
     mention = intake.add_mention(Mention(file.recording, source, None, file.duration()))
     for onset, duration, text in annotations:
         intake.columns.append(mention, 0, onset, onset + duration, intake.meaning(text, {}))
@@ -55,7 +55,7 @@ def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bo
 
 
 def _label(text: str, file: RecordingFile, intake: Intake) -> str:
-    """BrainVision's markers are `type/description`, also once converted. Either may say seizure."""
+    """A marker's label. BrainVision's are `type/description`, even once converted, and either may be it."""
     kind, slash, description = text.partition("/")
     if file.format == edf.FORMAT or not slash:
         return text

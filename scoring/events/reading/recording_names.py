@@ -5,10 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from scoring.core.problems import Unreadable, quoted
+from scoring.files.names import LONGEST_NAME, bare, base_name
 
-# What most file systems allow, so that any recording can be written as a file of its own.
-LONGEST_NAME = 200
-_MOST_NAMED = 100
 _SUFFIXES = (
     *(".edf", ".edf+", ".bdf", ".eeg", ".vhdr", ".set", ".fif", ".rec", ".mat", ".npy", ".npz", ".h5"),
     *(".hdf5", ".pkl", ".csv_bi", ".csv", ".tse_bi", ".tse", ".lbl_bi", ".lbl", ".tsv", ".txt", ".json"),
@@ -23,34 +21,23 @@ _OTHER_SIGNALS = re.compile(r"(sub-.*?)(?:_recording-[^_]+)?_(?:ecg|emg|eog|mov)
 _OTHER_FORMAT = re.compile(
     r"(?<=.)(?:(?:_split-0*1(?:_[a-z]+)?|[-_]raw)?\.fif(?:\.gz)?|\.lay|\.data)$", re.IGNORECASE
 )
-# An apostrophe is also how a spreadsheet marks a cell as text.
-_WRAPPING = " \t\xa0\"'“”‘’"
-
-
-def bare(cell: str) -> str:
-    """Without the space and quotes around it, or the `="…"` that keeps a spreadsheet from converting it."""
-    return (cell[1:] if cell.startswith('="') else cell).strip().strip(_WRAPPING)
-
-
-def base_name(path: str) -> str:
-    return path.replace("\\", "/").rstrip("/").rpartition("/")[2]
 
 
 def folder_name(path: str) -> str:
-    """The innermost folder, if there is one."""
+    """A path's innermost folder, if it has one."""
     return base_name(bare(path).replace("\\", "/").rpartition("/")[0]).removeprefix(".")
 
 
-def recording_name(written: str, *, legacy: bool = False) -> str:
-    """`legacy` leaves on the suffixes that szboard 0.1.0 did not know."""
-    name = _without_suffixes(written)
-    while not legacy and name.lower().endswith(_LATER_SUFFIXES) and (stem := _LATER_SUFFIX.sub("", name)):
-        name = _without_suffixes(stem)
+def recording_name(written: str) -> str:
+    """A recording's name, without its folders and suffixes."""
+    name = without_file_suffixes(written)
+    while name.lower().endswith(_LATER_SUFFIXES) and (stem := _LATER_SUFFIX.sub("", name)):
+        name = without_file_suffixes(stem)
     return name
 
 
 def are_numbered(written: Sequence[str]) -> bool:
-    """Whether all are plain and end in a digit, and so have no folder or suffix and name no sum."""
+    """Whether all names are plain and end in a digit, and so have no folder or suffix and name no sum."""
     return bool(_NUMBERED.fullmatch("\n".join(written) + "\n"))
 
 
@@ -60,12 +47,13 @@ def recording_in(file: str) -> str:
 
 
 def run_of(name: str) -> str | None:
-    """The BIDS run that this is the ECG, EMG or movement of."""
+    """The BIDS run that a recording's name shows it to be the ECG, EMG or movement of."""
     found = _OTHER_SIGNALS.fullmatch(name)
     return found[1] if found else None
 
 
-def _without_suffixes(written: str) -> str:
+def without_file_suffixes(written: str) -> str:
+    """A name without its folders and the usual suffixes of files, but with any `-annot` or `.hyp`."""
     if _PLAIN.fullmatch(written) and not written.lower().endswith(_SUFFIXES):
         return written
     name = _checked(base_name(bare(written)), "recording")
@@ -77,12 +65,6 @@ def _without_suffixes(written: str) -> str:
 def _without_last_suffix(name: str) -> str:
     end = len(name) - len("_bi") * name.lower().endswith("_bi")
     return name[: max(name.rfind(".", 0, end), name.rfind("_", 0, end))]
-
-
-def enumerated(texts: Sequence[str]) -> str:
-    """All that a notice has room for."""
-    more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def patient_name(written: str) -> str:

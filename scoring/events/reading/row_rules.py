@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from scoring.core.problems import Problem, counted, number, quoted
-from scoring.events.model.detections import MOST_CHANNELS
-from scoring.events.model.timeline import SECOND, Bools, Floats, Ints, to_ticks
+from scoring.core.arrays import Bools, Floats, Ints
+from scoring.core.problems import Problem, Refused, counted, number, quoted
+from scoring.core.ticks import SECOND
+from scoring.core.upload_settings import MOST_CHANNELS
+from scoring.events.model.timeline import to_ticks
 from scoring.events.reading.gathering import Columns, Intake
 from scoring.files.limits import WRONG_UNIT
 from scoring.files.options import BACKGROUND, OFFSET, ONSET, ONSET_OR_SEIZURE, SEIZURE, UNKNOWN
@@ -15,7 +17,7 @@ from scoring.files.options import BACKGROUND, OFFSET, ONSET, ONSET_OR_SEIZURE, S
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Times are ticks, and `channels` is 0 where a row gives no count."""
+    """Checked rows by column. Times are ticks, and `channels` is 0 where a row gives no count."""
 
     mention: Ints
     line: Ints
@@ -85,9 +87,9 @@ def checked_rows(intake: Intake) -> Rows:
     )
     _refuse_unknown_labels(intake, rows)
     rows, kept = _with_markers_paired(intake, rows)
-    if intake.has_problems:
-        _note_names(intake, rows)
-        intake.refuse_problems()
+    if refusal := intake.refusal():
+        _note_names(intake, rows, refusal)
+        raise refusal
     mention, is_term = rows.mention, is_term[kept]
     # Where a recording has TERM rows, its single channels' rows are only detail.
     has_term = np.bincount(mention[is_term], minlength=len(intake.mentions)) > 0
@@ -108,8 +110,7 @@ def _refuse_unknown_labels(intake: Intake, rows: Rows) -> None:
         row, place = unknown[first[at]], f" in the column {quoted(column)}" if column else ""
         message = (
             f"The label {quoted(label)}{place} is not known ({counted(int(counts[at]), 'row')}). "
-            "Write seiz or "
-            f"bckg, or map it with --label {quoted(f'{label}=seizure')} or =background."
+            f"Write seiz or bckg, or map it with --label {quoted(f'{label}=seizure')} or =background."
         )
         if at == commonest[0]:
             message += " --label '*=background' maps every other label. On a site, organizers map labels."
@@ -121,7 +122,7 @@ def _refuse_unknown_labels(intake: Intake, rows: Rows) -> None:
 
 
 def _with_markers_paired(intake: Intake, rows: Rows) -> tuple[Rows, Bools]:
-    """Each onset becomes a seizure up to the next offset. Also gives which rows remain."""
+    """The rows with each onset made a seizure up to the next offset, and which of the rows remain."""
     kept = np.ones(len(rows.line), dtype=np.bool_)
     if not np.isin(rows.meaning, (ONSET, OFFSET, ONSET_OR_SEIZURE)).any():
         return rows, kept
@@ -157,12 +158,12 @@ def _with_markers_paired(intake: Intake, rows: Rows) -> tuple[Rows, Bools]:
     return replace(rows, meaning=meaning, stop=stop)[kept], kept
 
 
-def _note_names(intake: Intake, rows: Rows) -> None:
+def _note_names(intake: Intake, rows: Rows, refusal: Refused) -> None:
     for mention, row in zip(
         *(each.tolist() for each in np.unique(rows.mention, return_index=True)), strict=True
     ):
         named = intake.mentions[mention]
-        intake.named.setdefault(named.name, (intake.sources[named.source].name, int(rows.line[row]) or None))
+        refusal.named.setdefault(named.name, (intake.sources[named.source].name, int(rows.line[row]) or None))
 
 
 def problem_at(intake: Intake, mention: int, line: int, message: str) -> Problem:

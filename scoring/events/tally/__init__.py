@@ -1,0 +1,1 @@
+"""From the metrics' counts to a report."""

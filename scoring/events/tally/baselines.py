@@ -6,16 +6,32 @@ import numpy as np
 
 from scoring.core.formulas import parse
 from scoring.core.ranking import merit
-from scoring.core.rules import FIVE_METRICS, USUAL_LONGEST_DETECTION, Rules, ranking_metrics
+from scoring.core.report import Baselines, Report, number_or_none
+from scoring.core.rules import USUAL_LONGEST_DETECTION, Rules, ranking_metrics
+from scoring.core.vocabulary import FIVE_METRICS
 from scoring.display.measure_text import figure, ranking_name
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.events.model.detections import place
 from scoring.events.tally.per_patient import count_patients
-from scoring.events.tally.report import Report, evaluate, plain
+from scoring.events.tally.report import evaluate
 
 # An entry that reads no channel is free to declare the fewest.
 _CHANNELS = 1
 _LIMITS_TO_SUGGEST = (USUAL_LONGEST_DETECTION, 120.0, 60.0, 30.0, 10.0)
+
+
+def baselines(reference: Reference, rules: Rules) -> Baselines:
+    return Baselines(
+        detects_nothing_report(reference, rules),
+        flags_everything_report(reference, rules),
+        flagging_warning(reference, rules),
+    )
+
+
+def detects_nothing_report(reference: Reference, rules: Rules) -> Report:
+    """What detecting nothing scores."""
+    none = np.zeros(0, dtype=np.int64)
+    return evaluate(reference, Hypothesis((), none, none, none, np.zeros(0), none), rules).report
 
 
 def flags_everything_report(reference: Reference, rules: Rules) -> Report:
@@ -24,7 +40,7 @@ def flags_everything_report(reference: Reference, rules: Rules) -> Report:
 
 
 def flagging_warning(reference: Reference, rules: Rules) -> str | None:
-    """For the organizer, if flagging everything beats detecting nothing: both scores, and a remedy.
+    """A warning with both scores and a remedy, if flagging everything beats detecting nothing.
 
     Both declare one channel, so that the lead is the flagging's and not the channel penalty's. A remedy
     is named only after it has been tried on this reference.
@@ -34,7 +50,7 @@ def flagging_warning(reference: Reference, rules: Rules) -> str | None:
 
     def score(rules: Rules, threshold: float | None = None) -> float | None:
         tally = count_patients(reference, flagged.at(threshold), rules, channels=_CHANNELS, only_ranked=True)
-        return plain(tally.value(ranking, rules))
+        return number_or_none(tally.value(ranking, rules))
 
     def beats(one: float | None, other: float | None) -> bool:
         first, second = merit(one, ranking), merit(other, ranking)

@@ -1,21 +1,22 @@
 """Counts per patient: all that is needed to recompute any measure, for any mix of patients."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Values
 from scoring.core.evidence import Evidence
 from scoring.core.formulas import Term, parse
-from scoring.core.rules import MEASURES, METRICS, Rules, ranking_metric, ranking_metrics, trade_off
+from scoring.core.rules import Rules, ranking_metric, ranking_metrics, trade_off
+from scoring.core.ticks import SECOND
+from scoring.core.vocabulary import MEASURES, METRICS
 from scoring.events.metrics import COUNTERS
 from scoring.events.metrics.long_detections import piece_counts
-from scoring.events.metrics.rates import Sums, Values, measure, neureka_score, ratio
+from scoring.events.metrics.rates import Sums, measure, neureka_score, ratio
 from scoring.events.model.annotations import Reference
-from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Floats
-
-ASSUMED_CHANNELS = 19
+from scoring.events.model.detections import ASSUMED_CHANNELS, Detections
 
 # The one figure by which each metric would order a board.
 _HEADLINES = (
@@ -27,7 +28,7 @@ _BACKGROUND_MEASURES = ("fp", "tn", "fa_per_24h", "specificity", "accuracy", "tw
 
 @dataclass(frozen=True, eq=False)
 class Tally(Evidence):
-    """`columns` holds one value a patient under names such as `"taes.tp"` and `"duration"` (seconds).
+    """An entry's counts. `columns` holds a value a patient under `"taes.tp"`, `"duration"` and the like.
 
     For each of the rules' terms by recording, it also holds the sum and the number of its defined values.
     """
@@ -36,39 +37,38 @@ class Tally(Evidence):
     columns: dict[str, Floats]
     channels_without_detections: float
 
+    tested: ClassVar[Mapping[str, Sequence[str]]] = {
+        name: [f"{metric}.{name}" for metric in METRICS if name in MEASURES[metric]]
+        for name in ("sensitivity", "specificity")
+    }
+
     @property
     def headlines(self) -> tuple[str, ...]:
         return _HEADLINES
-
-    @property
-    def tested(self) -> dict[str, list[str]]:
-        return {
-            name: [f"{metric}.{name}" for metric in METRICS if name in MEASURES[metric]]
-            for name in ("sensitivity", "specificity")
-        }
 
     def behind(self, ranking: str) -> tuple[str, ...]:
         return trade_off(ranking)
 
     def value(self, ranking: str, rules: Rules, weights: Floats | None = None) -> Values:
-        """A ranking over all patients, or for each row of patient weights."""
+        """A ranking's value over all patients, or its value under each row of patient `weights`."""
         total = np.sum if weights is None else weights.__matmul__
         return parse(ranking).value(lambda term: self._totalled(term, rules, total))
 
     def term(self, term: Term, rules: Rules) -> Values:
         return self._totalled(term, rules, np.sum)
 
-    def term_without_each(self, term: Term, rules: Rules) -> Floats:
-        """The others' counts are scaled up to fill the gap."""
+    def term_jackknife(self, term: Term, rules: Rules) -> tuple[Floats, Floats]:
+        # The other patients' counts are scaled up to fill the gap.
         scale = len(self.patients) / (len(self.patients) - 1)
-        return np.asarray(self._totalled(term, rules, lambda column: (column.sum() - column) * scale))
+        without_each = self._totalled(term, rules, lambda column: (column.sum() - column) * scale)
+        return np.asarray(without_each), self._weights(term, rules)
 
     def term_per_patient(self, term: Term, rules: Rules) -> Floats:
         if term.average == "by_recording":
             return np.asarray(ratio(*self._averaged(term, rules)))
         return np.asarray(self._pooled(term.name.replace(".mean_", "."), self.columns.__getitem__, rules))
 
-    def weights(self, term: Term, rules: Rules) -> Floats:
+    def _weights(self, term: Term, rules: Rules) -> Floats:
         if _is_mean(term):
             return self._averaged(term, rules)[1]
         if term.name == "channels":

@@ -15,14 +15,14 @@ from scoring.events.reading.recording_names import patient_of
 from scoring.events.writing.neureka import hypothesis_text, reference_text
 from scoring.events.writing.table import hypothesis_table, reference_table
 from scoring.events.writing.trees import csv_bi_files, szcore_files
-from scoring.files.archives.members import is_passed_over
+from scoring.files.file_kinds import is_passed_over
 
 Target = Literal["neureka", "table", "csv_bi", "szcore"]
 
 
 @dataclass(frozen=True)
 class Converted:
-    """`content` is one file's text, or the text of many by their relative paths."""
+    """A conversion's result. `content` is one file's text, or the text of many by their relative paths."""
 
     content: str | dict[str, str]
     notices: tuple[str, ...]
@@ -52,7 +52,7 @@ def convert_hypothesis(
     *,
     threshold: float | None = None,
 ) -> Converted:
-    """`splits` gives the durations, and the recordings in which nothing was detected."""
+    """Detections in another format. `splits` gives the durations, and the recordings without any."""
     notices = list(hypothesis.notices)
     if hypothesis.series and threshold is None:
         if target in ("neureka", "table"):
@@ -85,7 +85,7 @@ def convert_hypothesis(
 
 
 def save(converted: Converted, path: Path) -> None:
-    """Many files go into a folder, or into a zip if the path ends that way. Nothing is overwritten."""
+    """Write a conversion, overwriting nothing. Many files go into a folder, or a zip if the path says so."""
     content = converted.content
     if path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED) as archive:

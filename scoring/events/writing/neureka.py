@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.timeline import SECOND, Events
+from scoring.events.model.timeline import Events
 
 
 def hypothesis_text(hypothesis: Hypothesis) -> str:

@@ -1,36 +1,18 @@
-"""A report for the terminal, and a starter kit's files."""
+"""A starter kit's files: the recording list, and an example upload."""
 
 from collections.abc import Mapping
 
-from scoring.core.problems import counted
-from scoring.core.vocabulary import measure_of
-from scoring.display.measure_text import METRIC_NAMES, figure
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Recordings
-from scoring.events.model.timeline import SECOND
-from scoring.events.tally.report import Report
-from scoring.task import Summary
+from scoring.events.reading.formats.recording_list import HEADER
+from scoring.events.writing.table import name_cell
+from scoring.files.csv_writing import to_csv
 
-_COLUMNS = ("tp", "fn", "fp", "sensitivity", "specificity", "precision", "f1", "fa_per_24h")
 _EXAMPLES_PER_SPLIT = 5
 
 
-def summary(report: Report) -> Summary:
-    channels, penalty = report["neureka"]["channels"], report["neureka"]["channel_penalty"]
-    return Summary(
-        f"{counted(report['recordings'], 'recording')}, {report['duration'] / 3600:,.2f} h",
-        ["metric", *(measure_of(name).title for name in _COLUMNS)],
-        [
-            [METRIC_NAMES[metric], *(figure(values.get(name), name) for name in _COLUMNS)]
-            for metric, values in report["metrics"].items()
-        ],
-        ("atwv.atwv", "szcore_event.mean_f1", "neureka"),
-        (f"Channels: {figure(channels, 'channels')} (penalty {figure(penalty)})",),
-    )
-
-
-def sample(listings: Mapping[str, Recordings]) -> dict[str, str]:
-    """The example has one made-up detection in the middle of each split's first recordings."""
-    from scoring.events.writing import recording_list_csv
+def starter_files(listings: Mapping[str, Recordings]) -> dict[str, str]:
+    """The list, and an example with a made-up detection in the middle of each split's first recordings."""
     from scoring.files.csv_writing import to_csv
 
     rows = [
@@ -44,3 +26,12 @@ def sample(listings: Mapping[str, Recordings]) -> dict[str, str]:
         "recordings.csv": recording_list_csv(listings),
         "example.csv": to_csv(("recording", "start", "stop", "confidence", "channels"), rows),
     }
+
+
+def recording_list_csv(splits: Mapping[str, Recordings]) -> str:
+    rows = (
+        (name_cell(recording), name, patient, ticks / SECOND)
+        for name, each in splits.items()
+        for recording, patient, ticks in zip(each.names, each.patient_of, each.duration.tolist(), strict=True)
+    )
+    return to_csv(HEADER, rows)

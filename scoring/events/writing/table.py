@@ -1,17 +1,17 @@
 """Write annotations as one CSV table, the only format that has a place for patients."""
 
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.timeline import SECOND
 from scoring.files.csv_writing import to_csv
 
 
 def name_cell(name: str) -> str:
-    """An apostrophe keeps a leading # from starting a comment."""
+    """A recording's name as a cell. An apostrophe keeps a leading # from starting a comment."""
     return f"'{name}" if name.startswith("#") else name
 
 
 def reference_table(reference: Reference) -> str:
-    """A row a seizure, and one with empty times for a recording without any."""
+    """A reference as CSV: a row a seizure, and one with empty times for a recording without any."""
     recordings, events = reference.recordings, reference.seizures
     times: list[list[tuple[object, object]]] = [[] for _ in recordings.names]
     for at, start, stop in zip(

@@ -21,7 +21,7 @@ class _Recording(NamedTuple):
 
 
 def csv_bi_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, str]:
-    """Each file's text by its path. The format has no place for channel counts."""
+    """The text of each recording's `.csv_bi`, by its path. The format has no place for channel counts."""
     files = {}
     for name, duration, rows in _by_recording(hypothesis, recordings):
         lines = ["# version = csv_v1.0.0", f"# bname = {name}"]
@@ -36,7 +36,7 @@ def csv_bi_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, st
 
 
 def szcore_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, str]:
-    """Each file's text by its path. Channel counts go in a column of their own, as BIDS allows."""
+    """The text of each recording's events file, by its path. Channel counts get a column, as BIDS allows."""
     files, has_counts = {}, bool(hypothesis.channels.any())
     header = (*_SZCORE_HEADER, "channelCount")[: len(_SZCORE_HEADER) + has_counts]
     patients = dict(zip(recordings.names, recordings.patient_of, strict=True))
@@ -58,7 +58,7 @@ def szcore_files(hypothesis: Hypothesis, recordings: Recordings) -> dict[str, st
 
 
 def _subject(patient: str) -> str:
-    """SzCORE's evaluator looks only in `sub-*` folders, and takes each for a patient."""
+    """A patient's folder. SzCORE's evaluator looks only in `sub-*` folders, and takes each for a patient."""
     return "sub-" + re.sub(r"[^\w-]", "-", patient.removeprefix("sub-"))
 
 

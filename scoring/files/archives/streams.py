@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from scoring.core.problems import Refused, Unreadable
-from scoring.events.reading.gathering import Intake
+from scoring.files.reading_state import ReadingState
 
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\0"
 _BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")
@@ -15,7 +15,7 @@ _PIECE = 1 << 20
 
 @contextmanager
 def damage_refused(what: str = "archive") -> Iterator[None]:
-    """The libraries behind archives and workbooks answer damage with exceptions of every kind."""
+    """Make any error `Unreadable`: the libraries behind archives answer damage with errors of every kind."""
     try:
         yield
     except (Refused, Unreadable):
@@ -31,7 +31,7 @@ def pieces(stream: IO[bytes] | io.BufferedIOBase, most: int) -> Iterator[bytes]:
 
 
 def whole(stream: IO[bytes] | io.BufferedIOBase, most: int) -> bytes:
-    """Up to `most` bytes. A single large read would hold them twice."""
+    """Up to `most` bytes of a stream, read in pieces. A single large read would hold them twice."""
     gathered = io.BytesIO()
     gathered.writelines(pieces(stream, most))
     return gathered.getvalue()
@@ -52,11 +52,11 @@ def decompressing(data: bytes) -> io.BufferedIOBase:
     return lzma.LZMAFile(packed) if data.startswith(_XZ) else bz2.BZ2File(packed)
 
 
-def measured(stream: io.BufferedIOBase, most: int, intake: Intake) -> int:
-    """How many bytes follow, up to `most`. None are kept, so a bomb takes no memory."""
+def measured(stream: io.BufferedIOBase, most: int, state: ReadingState) -> int:
+    """How many bytes follow in a stream, up to `most`. None are kept, so a bomb takes no memory."""
     size = 0
     with damage_refused():
         for piece in pieces(stream, most):
             size += len(piece)
-            intake.check_clock()
+            state.check_clock()
     return size

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from scoring.core.problems import Unreadable
-from scoring.events.reading.gathering import Intake
 from scoring.files.archives.members import Member
 from scoring.files.archives.streams import damage_refused
+from scoring.files.reading_state import ReadingState
 
 # openpyxl holds styles, shared strings and the current row as objects of up to a kilobyte an element.
 _MOST_HELD_ELEMENTS = 250_000
@@ -30,17 +30,18 @@ def is_workbook(names: Iterable[str]) -> bool:
     return {"[Content_Types].xml", "xl/workbook.xml"} <= set(names)
 
 
-def sheets(data: bytes, name: str, parts: Sequence[Member], intake: Intake) -> dict[str, bytes]:
+def sheets(data: bytes, name: str, parts: Sequence[Member], state: ReadingState) -> dict[str, bytes]:
+    """The CSV of each visible sheet that is not empty, by its title."""
     import openpyxl
 
-    _check_parts(parts, intake)
+    _check_parts(parts, state)
     texts, cells_left = {}, _MOST_CELLS
     # Its warnings are about styles and extensions, which do not touch the values.
     with damage_refused("workbook"), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
-                intake.notice("Passed over a hidden sheet.")
+                state.notice("Passed over a hidden sheet.")
                 continue
             # Some writers declare a size that is too small, and the rest would be lost.
             sheet.reset_dimensions()
@@ -49,15 +50,15 @@ def sheets(data: bytes, name: str, parts: Sequence[Member], intake: Intake) -> d
                 # Excel leaves out the empty cells that end a row.
                 width = min(max(width, len(row)), _LAST_COLUMN)
                 line = ",".join(map(_cell, row[:width])) + "," * (width - len(row)) if row else ""
-                intake.spend("unpacked_bytes", text.write(f"{line}\n".encode(errors="replace")), name)
+                state.spend("unpacked_bytes", text.write(f"{line}\n".encode(errors="replace")), name)
                 cells_left -= len(row) or _EMPTY_ROW
                 if cells_left < 0:
                     raise Unreadable(_TOO_LARGE)
             texts[sheet.title] = text.getvalue()
-    return texts
+    return {title: content for title, content in texts.items() if content.strip()}
 
 
-def _check_parts(parts: Sequence[Member], intake: Intake) -> None:
+def _check_parts(parts: Sequence[Member], state: ReadingState) -> None:
     if sum(part.size for part in parts) > _LARGEST_WORKBOOK:
         raise Unreadable(_TOO_LARGE)
     held = streamed = 0
@@ -71,7 +72,7 @@ def _check_parts(parts: Sequence[Member], intake: Intake) -> None:
             streamed += elements
             held += _unbroken_elements(xml, b"</%srow>" % root[1])
             if _UNCALCULATED.search(xml):
-                intake.notice(
+                state.notice(
                     "Formulas that were never calculated are read as empty. Save the workbook in Excel."
                 )
         else:

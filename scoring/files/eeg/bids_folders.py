@@ -1,86 +1,28 @@
-"""BIDS and SzCORE trees: a `*_events.tsv` for each recording, and perhaps a `*_eeg.json` sidecar."""
+"""The parts of a BIDS data set that hold no rows: its side folders, and its `*_eeg.json` sidecars."""
 
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
-from itertools import combinations, islice
+from itertools import islice
 
-from scoring.core.problems import Unreadable, quoted
-from scoring.events.reading.gathering import Intake, Mention, Source
-from scoring.events.reading.recording_names import recording_name
-from scoring.events.reading.rows.column_roles import Layout
-from scoring.events.reading.rows.headings import key
+from scoring.core.problems import Unreadable
+from scoring.files.names import key
 from scoring.files.text.cells import Numbers, is_missing
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import Head
 
-FORMAT = "BIDS"
 _LARGEST_SIDECAR = 1_000_000
-_MOST_ENTITIES = 6
+MOST_ENTITIES = 6
 _RUN = re.compile(r"_run-[^_]*")
 _SUBJECT = re.compile(r"/sub-[^/]*(?=/)")
 _SIDE_FOLDER = re.compile(r"/(derivatives|sourcedata|code|stimuli|phenotype)(?=/)")
-
-
-def recognise(head: Head, table: Layout | None) -> Layout | None:
-    return table and _as_bids(table, head.file.lower().endswith("_events.tsv"))
-
-
-@lru_cache(maxsize=16)
-def _as_bids(table: Layout, is_events_file: bool) -> Layout | None:
-    headings = set(map(key, table.headings))
-    is_labelled = bool(headings & {"eventtype", "trialtype"})
-    if "recording" in table.columns or not {"onset", "duration"} <= headings:
-        return None
-    if not is_labelled and "label" not in table.columns:
-        return None
-    if not (is_labelled or is_events_file):
-        return None
-    # Events need not reach the recording's end, so the last stop says nothing about its duration.
-    return replace(table, format=FORMAT, spans=False)
 
 
 def is_sidecar(file: str) -> bool:
     return file.lower().endswith(("_eeg.json", "_ieeg.json"))
 
 
-def read_sidecar(text: Text, file: str, intake: Intake) -> bool:
-    """Whether the sidecar describes one recording. Others hold settings that several runs inherit."""
-    name, duration = intake.recording_name(file), _duration(text)
-    if duration is None and "_run-" not in name.lower():
-        return False
-    sidecar = Mention(name, intake.add_source(Source(text.name, FORMAT)), None, duration)
-    earlier = intake.sidecars.setdefault(name.casefold(), sidecar)
-    if earlier.duration != duration:
-        raise Unreadable(
-            f"This file and {intake.sources[earlier.source].name} disagree about the duration of "
-            f"{quoted(name)}. Keep one."
-        )
-    return True
-
-
-def read_inherited(text: Text, file: str, intake: Intake) -> None:
-    if (duration := _duration(text)) is not None:
-        intake.inherited[frozenset(_entities(recording_name(file)))] = duration
-
-
-def inherited_duration(name: str, intake: Intake) -> float | None:
-    """From the sidecar that shares the most entities with the recording, and has no others."""
-    entities = _entities(name)
-    subsets = (
-        frozenset(some) for size in range(len(entities), 0, -1) for some in combinations(entities, size)
-    )
-    return next((intake.inherited[some] for some in subsets if some in intake.inherited), None)
-
-
-def _entities(name: str) -> list[str]:
-    return name.casefold().split("_")[:_MOST_ENTITIES]
-
-
 def inherited_sidecars(paths: Sequence[str]) -> set[str]:
-    """Those that hold what several recordings share: above their folders, or beside the runs of a task."""
+    """The sidecars that several recordings share: above their folders, or beside the runs of a task."""
     if not any(map(is_sidecar, paths)):
         return set()
     places = [_folder_and_file(path) for path in paths]
@@ -107,12 +49,12 @@ def side_folders(paths: Sequence[str]) -> dict[str, str]:
     if not _SIDE_FOLDER.search("".join(lowered)):
         return {}
     roots = {
-        path[: found.start()] for path in lowered for found in islice(_SUBJECT.finditer(path), _MOST_ENTITIES)
+        path[: found.start()] for path in lowered for found in islice(_SUBJECT.finditer(path), MOST_ENTITIES)
     }
     return {
         path: found[1]
         for path, lower in zip(paths, lowered, strict=True)
-        for found in islice(_SIDE_FOLDER.finditer(lower), _MOST_ENTITIES)
+        for found in islice(_SIDE_FOLDER.finditer(lower), MOST_ENTITIES)
         if lower[: found.start()] in roots
     }
 
@@ -122,7 +64,7 @@ def _folder_and_file(path: str) -> tuple[str, str]:
     return folder, file
 
 
-def _duration(text: Text) -> float | None:
+def sidecar_duration(text: Text) -> float | None:
     if len(text.data) > _LARGEST_SIDECAR:
         raise Unreadable(
             "The sidecar is larger than the limit of 1 MB. Only its RecordingDuration is needed."

@@ -3,7 +3,6 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -32,8 +31,8 @@ def damaged(cause: str) -> Unreadable:
 
 
 class Stored(NamedTuple):
-    """A signal's samples lie `at` so many bytes into each data record. One plus `offset`, times `gain`, is a
-    value in `unit`. Where the header gives no range, as for many blank signals, the last three are NaN."""
+    """How a signal is stored: its samples lie `at` so many bytes into each record. A sample plus `offset`,
+    times `gain`, is in `unit`. Without a range, as for many blank signals, the last three fields are NaN."""
 
     label: str
     unit: str
@@ -44,8 +43,7 @@ class Stored(NamedTuple):
     span: float
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     data: bytes
     file_size: int
     declared_records: int
@@ -69,7 +67,7 @@ class Header:
 
     @property
     def start(self) -> float | None:
-        """The time of day, in seconds."""
+        """The time of day at which the recording starts, in seconds."""
         return time_of_day(self.data[_START_TIME].decode("latin-1").replace(" ", "0"))
 
     @property
@@ -79,8 +77,8 @@ class Header:
         return (self.file_size - len(self.data)) // self.record_bytes
 
     def checked_records(self) -> tuple[int, str | None]:
-        """How many there are, and a notice if the header counts otherwise. A recorder that was not stopped
-        leaves any count there, and may have begun one more record. A file that lacks more is refused."""
+        """The number of data records, and a notice if the header differs. A recorder that was not
+        stopped leaves any count there, and may have begun one more record. A file with fewer is refused."""
         whole, declared = self.whole_records, self.declared_records
         is_exact = self.file_size == len(self.data) + whole * self.record_bytes
         if not is_exact and self.data[_SIZE].strip() != b"%d" % len(self.data):
@@ -97,7 +95,7 @@ class Header:
         )
 
     def signals(self) -> list[Stored]:
-        """All but the annotations."""
+        """The file's signals, but for those that hold annotations."""
         columns = [_column(self.data, *each) for each in (_LABELS, _UNITS, *_RANGES)]
         return [
             Stored(
@@ -139,7 +137,7 @@ def read_header(read_at: ReadAt, file_size: int) -> Header:
 
 
 def text_of(written: bytes) -> str:
-    """The standard asks for ASCII in the header and UTF-8 in annotations. Devices often write Latin-1."""
+    """A label or an annotation as text. The standard asks for ASCII or UTF-8, but devices write Latin-1."""
     try:
         text = written.decode()
     except UnicodeError:

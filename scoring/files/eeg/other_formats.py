@@ -1,6 +1,6 @@
 """Recordings in other formats than EDF, opened by MNE, which is loaded only when such a file is met.
 
-MNE follows the paths in a header, so only files on this machine come here, and never an upload.
+MNE follows the paths in a header, so only files on this machine are opened, and never an upload.
 """
 
 import io
@@ -8,14 +8,10 @@ import re
 import threading
 import warnings
 from contextlib import redirect_stdout
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scoring.core.problems import Problem, Unreadable, shortened
-from scoring.events.reading.gathering import Annotation, Intake, RecordingFile
-from scoring.events.reading.recording_names import base_name, recording_in
-from scoring.files.archives.members import Member
+from scoring.core.problems import Unreadable, shortened
 
 
 class Format(NamedTuple):
@@ -57,7 +53,6 @@ _PARTS = {
     ".head": (".data",),
     **dict.fromkeys((".21e", ".pnt", ".cmt", ".evt"), (".eeg", ".EEG")),
 }
-_ABOUT_THE_FILE = re.compile(r"\s*|New Segment/.*|(?:BAD |EDGE )?boundary|BAD_ACQ_SKIP")
 _NIHON_KOHDEN_START = (b"EEG-", b"QI-4", b"DAE-")
 # MNE's other files, and the later parts of a long recording, which it finds from the first.
 _OTHER_FIF = re.compile(
@@ -69,7 +64,7 @@ _OPENING = threading.Lock()
 
 
 def format_of(path: Path) -> Format | None:
-    """Of the one file that stands for a recording: its header, where that is a file of its own."""
+    """A file's format, if it is the one file that stands for a recording: the header, where that is apart."""
     found = format_named(path.name)
     if found is _NIHON_KOHDEN:
         try:
@@ -90,57 +85,24 @@ def is_part(path: str) -> bool:
     return any(Path(stem + main).exists() for main in _PARTS.get(dot + suffix.lower(), ()))
 
 
-def take(member: Member, intake: Intake, *, alone: bool) -> bool:
-    """Whether the file is a recording, or a part of one. If so it is noted, as read or as not read."""
-    if member.is_local and (format := format_of(Path(member.name))):
-        intake.recording_files.append(recording_file(member, format))
-        return True
-    format = format_named(member.name)
-    # These suffixes are also those of other things, and a .lay is refused as annotations.
-    if format and format.reader in ("persyst", "nicolet"):
-        return False
-    reason = why_not_read(member.name)
-    if format and format is not _NIHON_KOHDEN:
-        reason = (
+def why_not_uploaded(name: str) -> str | None:
+    """The refusal of a file whose name alone shows it to be a recording that only MNE can open."""
+    if (format := format_named(name)) and format.reader in ("brainvision", "fif", "eeglab"):
+        return (
             f"This is a {format.name} recording, which is not read in an archive or an upload. Give its "
             "folder to szboard convert or szboard reference push."
         )
-        if alone:
-            raise Unreadable(reason)
-    if reason and not alone:
-        name = recording_in(Path(base_name(member.name)).stem).casefold()
-        # A header's reason is better than that of the samples beside it.
-        if name not in intake.unread_recordings or (format and format is not _NIHON_KOHDEN):
-            intake.unread_recordings[name] = Problem(reason, shortened(member.name))
-    return not alone
-
-
-def recording_file(member: Member, format: Format) -> RecordingFile:
-    @cache
-    def contents() -> tuple[float, list[Annotation]]:
-        raw = open_raw(Path(member.name), format)
-        rate, markers = float(raw.info["sfreq"]), raw.annotations
-        rows = zip(markers.onset - raw.first_time, markers.duration, markers.description, strict=True)
-        # A moment is stored as one sample.
-        return float(raw.n_times / rate), [
-            (float(onset), float(length) if length > 1.5 / rate else 0, str(text))
-            for onset, length, text in rows
-            if not _ABOUT_THE_FILE.fullmatch(text)
-        ]
-
-    return RecordingFile(
-        recording_in(member.name), member.name, format.name, lambda: contents()[0], lambda: contents()[1]
-    )
+    return None
 
 
 def why_not_read(name: str) -> str | None:
-    """For a file that looks like a recording, and has no `format_of`."""
+    """The refusal of a file that looks like a recording, and has no `format_of`."""
     kind = next((kind for suffix, kind in _NOT_READ.items() if name.lower().endswith(suffix)), None)
     return kind and f"This looks like a recording ({kind}), which is not read. Export it as EDF."
 
 
 def open_raw(path: Path, format: Format) -> Any:
-    """MNE's `Raw`. No sample is loaded, unless an EEGLAB file holds them in itself."""
+    """A recording as MNE's `Raw`. No sample is loaded, unless an EEGLAB file holds them in itself."""
     import mne
 
     read = getattr(mne.io, f"read_raw_{format.reader}")
@@ -160,7 +122,7 @@ def open_raw(path: Path, format: Format) -> Any:
 
 
 def unreadable(format: Format, error: Exception) -> Unreadable:
-    """MNE raises whatever a damaged file happens to cause."""
+    """The refusal for an error of MNE, which raises whatever a damaged file happens to cause."""
     cause = shortened(" ".join(str(error).split()).rstrip(".")) or type(error).__name__
     return Unreadable(
         f"This {format.name} file cannot be read ({cause}). Copy it again, or export it as EDF."

@@ -1,1 +1,1 @@
-"""What all text formats share: from bytes to lines, to cells, to rows."""
+"""What all text formats share: from bytes to lines, to a header, to cells and numbers."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from scoring.core.problems import Unreadable, quoted
-from scoring.events.reading.recording_names import bare
+from scoring.files.names import bare
 
 _MISSING = frozenset(("", "n/a", "na", "#n/a", "none", "null", "-", "–"))
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|[-+]?(?:nan|inf|infinity)")
@@ -63,7 +63,7 @@ class Numbers:
         self.assumed_minutes = False
 
     def read(self, cell: str, what: str, scale: float = 1) -> float:
-        """A finite number. `scale` turns the unit of its column into seconds."""
+        """A cell as a finite number. `scale` turns the unit of its column into seconds."""
         try:
             if "_" in cell or (self.mark == "," and "." in cell):
                 raise ValueError(cell)
@@ -103,14 +103,13 @@ class Numbers:
                 return (moment - _EPOCH).total_seconds()
             raise Unreadable(
                 f"The {what} {quoted(cell)} is a date, not a finite number of seconds. Give seconds "
-                "from the start "
-                "of the recording, or add a column 'recording start' with its date and time."
+                "from the start of the recording, or add a column 'recording start' with its date and time."
             )
         return math.nan
 
 
 def date_and_time(cell: str) -> datetime | None:
-    """Of an ISO date with a time. One without a zone is taken as UTC."""
+    """The moment in a cell that holds an ISO date with a time. One without a zone is taken as UTC."""
     if not _ISO.match(text := bare(cell)):
         return None
     try:

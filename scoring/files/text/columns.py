@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from scoring.events.model.timeline import Floats
+from scoring.core.arrays import Floats
 from scoring.files.text.cells import Numbers
 from scoring.files.text.lines import Delimiter, split
 
@@ -85,3 +85,9 @@ def _of_one_style(cells: Sequence[str], numbers: Numbers, what: str, scale: floa
     elif what == "confidence" and _PERCENT.fullmatch(text):
         cells, scale = text.replace("%", "").split(), 0.01
     return np.fromiter(map(float, cells), np.float64, len(cells)) * scale
+
+
+def is_plainly_quoted(block: str, delimiter: str | None) -> bool:
+    """Whether every pair of quotes encloses a whole cell. NumPy would make something of any others."""
+    edge = re.escape(delimiter or " \t") + "\n"
+    return 2 * len(re.findall(f'"(?<![^{edge}]")[^"\n]*"(?![^{edge}])', block)) == block.count('"')

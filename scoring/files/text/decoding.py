@@ -56,7 +56,7 @@ class Text:
 
     @cached_property
     def _only_block(self) -> list[tuple[int, str]]:
-        """A collection has thousands of short files, each of which is gone through twice."""
+        """A short file's text, kept because a collection has thousands and goes through each twice."""
         block = self.data.decode(self.encoding, errors="replace").replace("\r\n", "\n")
         is_plain = (
             block.replace("\n", "").replace("\t", "").isprintable() and len(block) <= self.limits.line_bytes
@@ -95,7 +95,7 @@ class Text:
 
 
 def _end_of_rows(block: str) -> int:
-    """After the last line end, or before the last row if a quoted cell of it runs on."""
+    """Where a block's whole rows end: after its last line end, or before a quoted cell that runs on."""
     end = block.rfind("\n") + 1
     quote = block.rfind('"', max(0, end - _LONGEST_CELL), end)
     if quote >= 0 and block.count('"', 0, end) % 2:

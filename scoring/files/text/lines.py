@@ -3,11 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from scoring.events.reading.gathering import Intake
-from scoring.files.options import VERSION
+from scoring.files.names import bare
+from scoring.files.reading_state import ReadingState
 from scoring.files.text.cells import is_number
 from scoring.files.text.decoding import Text
 
@@ -15,9 +14,6 @@ from scoring.files.text.decoding import Text
 Delimiter = str | None
 DELIMITERS: tuple[Delimiter, ...] = ("\t", ";", ",", "|", None)
 
-# A file with such a name is one recording's annotations, even if it is empty or damaged.
-ONE_RECORDING = (".csv_bi", ".tse", ".tse_bi", "_events.tsv")
-_HEAD_LINES = 100
 _MOST_LINES_IN_A_CELL = 20
 # A spreadsheet's empty row, or a rule under a header.
 _NO_CONTENT = re.compile(r'[\s,;|"=:+-]*')
@@ -49,7 +45,7 @@ def is_comment(text: str) -> bool:
 
 
 def lines_of(block: str, first: int) -> Iterator[Line]:
-    """The lines that say something. A quoted cell that holds line breaks keeps its row together."""
+    """A block's lines that say something. A quoted cell that holds line breaks keeps its row together."""
     texts, taken = block.split("\n"), 0
     for at, text in enumerate(texts):
         if at < taken or not text or _NO_CONTENT.fullmatch(text):
@@ -63,11 +59,16 @@ def lines_of(block: str, first: int) -> Iterator[Line]:
         yield Line(first + at, text)
 
 
-def rows_of(text: Text, intake: Intake) -> Iterator[Line]:
-    """Every line that says something and is no comment, counted against the limit on rows."""
+def rows_in(block: str, first: int) -> Iterator[Line]:
+    """The lines of a block that say something and are no comments."""
+    return (line for line in lines_of(block, first) if not is_comment(line.text))
+
+
+def rows_of(text: Text, state: ReadingState) -> Iterator[Line]:
+    """The rows of a whole text, counted against the limit on rows."""
     for first, block in text.blocks():
-        lines = [line for line in lines_of(block, first) if not is_comment(line.text)]
-        intake.spend("rows", len(lines), text.name)
+        lines = list(rows_in(block, first))
+        state.spend("rows", len(lines), text.name)
         yield from lines
 
 
@@ -99,34 +100,5 @@ def split(text: str, delimiter: Delimiter) -> list[str]:
         return text.split(delimiter)
 
 
-@dataclass(frozen=True)
-class Head:
-    """The top of a file, from which its format is recognised."""
-
-    file: str
-    is_alone: bool
-    # Of the reading options.
-    version: int
-    lines: list[Line]
-    comments: list[Line]
-
-    @property
-    def is_legacy(self) -> bool:
-        return self.version == 1
-
-    @property
-    def must_be_read(self) -> bool:
-        return self.is_alone or self.file.lower().endswith(ONE_RECORDING)
-
-
-def head_of(text: Text, file: str, *, alone: bool, legacy: bool = False, version: int = VERSION) -> Head:
-    head = Head(file, alone, 1 if legacy else version, [], [])
-    for first, block in text.blocks():
-        for line in lines_of(block, first):
-            if not is_comment(line.text):
-                head.lines.append(line)
-            elif len(head.comments) < _HEAD_LINES:
-                head.comments.append(line)
-            if len(head.lines) == _HEAD_LINES:
-                return head
-    return head
+def bare_cells(text: str, delimiter: Delimiter) -> list[str]:
+    return [bare(cell) for cell in split(text, delimiter)]

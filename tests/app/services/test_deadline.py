@@ -3,10 +3,12 @@
 from datetime import timedelta
 
 import pytest
+from sqlalchemy import event
 
+from app.services.access import Caller
 from app.services.accounts import credentials
-from app.services.submissions import intake
-from tests.support.people import AT, begin_upload, hypothesis, ok
+from app.services.submissions import arrivals, intake
+from tests.support.people import AT, SLUG, begin_upload, hypothesis, ok
 from tests.support.services import wait_until
 
 BODY = f'--b\r\nContent-Disposition: form-data; name="file"; filename="f"\r\n\r\n{hypothesis()}\r\n--b--\r\n'
@@ -44,6 +46,36 @@ def test_a_request_that_queues_past_the_deadline_is_in_time_and_no_freeze_overta
 
     assert ok(team.put(f"/submissions/{number}/final"))["final"]
     assert freezes == [409, 409]
+
+
+def test_an_upload_that_is_admitted_while_a_freeze_looks_for_it_is_not_missed(lite, clock):
+    lite.challenge(closes_at=clock.at.isoformat())
+
+    with (
+        arrivals.UploadUnderWay(lite.site, SLUG, clock.at) as upload,
+        Caller(lite.site, None).reading(SLUG) as visit,
+    ):
+        event.listen(visit.session.connection(), "after_execute", lambda *_: upload.hand_over("a row"))
+
+        assert arrivals.under_way(visit) == 1
+        assert upload.arrival == "a row"
+
+
+def test_a_freeze_does_not_wait_for_a_check_on_the_upload_page(lite, clock, monkeypatch):
+    organizer = lite.challenge(closes_at=clock.at.isoformat())
+    browser = lite.browser(lite.team("Alpha"))
+    read = intake._read
+    freezes = []
+
+    def slowly(*arguments):
+        clock.at += timedelta(seconds=5)
+        freezes.append(organizer.post(f"{AT}/freeze").status_code)
+        return read(*arguments)
+
+    monkeypatch.setattr(intake, "_read", slowly)
+    checked = browser.send_file(f"{AT}/upload?check=true", hypothesis(), csrf_token=browser.csrf())
+
+    assert (checked.status_code, freezes) == (200, [201])
 
 
 def test_a_freeze_waits_for_a_body_on_its_way_but_not_for_a_stalled_or_broken_one(lite, clock):
@@ -129,7 +161,7 @@ def test_an_upload_received_in_time_counts_however_slowly_it_is_read_and_scored(
 
 def test_a_freeze_waits_as_long_as_an_upload_lives_and_no_longer(lite, clock, monkeypatch):
     organizer, team = lite.challenge(closes_at=clock.at.isoformat()), lite.team("Alpha")
-    monkeypatch.setattr("app.web.submitting._RENEW_SECONDS", 0.01)
+    monkeypatch.setattr("app.web.uploads._RENEW_SECONDS", 0.01)
     freezes = []
 
     def slowly_then_dying(*arguments):

@@ -1,6 +1,6 @@
 import pytest
 
-from scoring.events.charts import CHARTS
+from scoring.events.charts.analysis_charts import CHARTS
 from tests.support.people import AT, hypothesis, ok
 
 COMPARISON = f"{AT}/leaderboards/public/comparison"

@@ -2,8 +2,10 @@ import threading
 from datetime import timedelta
 
 import pytest
+from sqlalchemy.exc import OperationalError
 
-from app.services.jobs import queue
+from app.services.jobs import attempts, queue
+from app.services.jobs.leases import Lease
 from app.services.scores import batches
 from scoring.events import task as events
 from tests.support.people import AT, hypothesis, ok, reference
@@ -140,11 +142,32 @@ def test_a_long_job_keeps_its_lease(portal, clock):
     held = claim(portal)
 
     clock.at += timedelta(seconds=10)
-    with portal.site.database.writing() as session:
-        queue.renew(session, held, portal.settings)
+    assert held.lease.renew(portal.site)
     clock.at += timedelta(seconds=10)
 
     assert claim(portal) is None
+
+
+def test_a_thread_renews_the_lease_of_a_job_and_an_outage_there_ends_the_attempt(tmp_path, monkeypatch):
+    released, renew, renewals = threading.Event(), Lease.renew, []
+
+    def renew_twice(*arguments, **options):
+        if len(renewals) == 2:
+            raise OperationalError("", None, Exception("away"))
+        renewals.append(renew(*arguments, **options))
+
+    def compute():
+        yield released.wait(30)
+
+    monkeypatch.setattr(Lease, "renew", renew_twice)
+    with Portal(tmp_path, job_lease_seconds=0.3) as portal:
+        portal.challenge()
+        portal.team("Alpha").submit(hypothesis())
+        with pytest.raises(OperationalError):
+            attempts.attempt(portal.site, claim(portal), compute)
+        released.set()
+
+    assert renewals == [True, True]
 
 
 def test_an_entry_first_scored_after_the_close_is_weighed_by_the_deadlines_rules(portal, clock, poison):

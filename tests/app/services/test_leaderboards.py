@@ -4,6 +4,7 @@ import io
 import pytest
 from sqlalchemy import event
 
+from app.core.cache import Recent
 from tests.support.people import AT, PUBLIC, hypothesis, neureka, ok, reference
 
 BOARD = f"{AT}/leaderboards/public"
@@ -185,7 +186,7 @@ def test_what_an_organizer_was_shown_is_never_served_to_anyone_else(lite):
     assert "Organize" not in lite.browser().get(BOARD).text
 
 
-def test_a_board_takes_the_same_few_queries_however_many_teams(portal):
+def test_a_board_takes_the_same_few_queries_however_many_teams(portal, monkeypatch):
     organizer, statements, counts = portal.challenge(public=PUBLIC), [], []
     event.listen(
         portal.site.database.engine, "before_cursor_execute", lambda *call: statements.append(call[2])
@@ -200,6 +201,8 @@ def test_a_board_takes_the_same_few_queries_however_many_teams(portal):
         portal.work()
         for reader in readers:
             organizer.change(description=f"Outdates the cache {len(counts)}")
+            # A process keeps the figures of scores, so an earlier test or request could save a query.
+            monkeypatch.setattr("app.services.leaderboards.row_figures._kept", Recent(100))
             statements.clear()
             assert reader.get(BOARD).status_code == 200
             counts.append(sum(statement.startswith("SELECT") for statement in statements))

@@ -6,8 +6,9 @@ import torch
 
 from detectors.neural.multiphase import bridged, with_history
 from detectors.neural.settings import Settings
+from scoring.core.ticks import SECOND
 from scoring.events.model.detections import Detections
-from scoring.events.model.timeline import SECOND, Events
+from scoring.events.model.timeline import Events
 
 
 def test_history_is_each_posterior_and_the_decayed_time_since_each_onset_and_offset():

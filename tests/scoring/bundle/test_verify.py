@@ -11,9 +11,11 @@ from scoring.bundle.layout import file_entry, manifest_text, read_with, run_entr
 from scoring.bundle.verify import verify
 from scoring.core.rules import SCORER_VERSION
 from scoring.events.analysis.alarm_delay import STREAM_LAG, median_alarm_delay
-from scoring.events.reading import ReadingOptions, parse_hypothesis
+from scoring.events.reading import read_hypothesis
 from scoring.events.tally.report import evaluate
-from scoring.events.writing import hypothesis_text, reference_text
+from scoring.events.writing.neureka import hypothesis_text, reference_text
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
 from scoring.statistics.uncertainty import board_uncertainty
 from tests.scoring.cases import DATA
 from tests.scoring.events.analysis.examples import cohort, detector
@@ -30,7 +32,7 @@ class Edition:
         self.path, self.files, self.tallies = folder / "bundle.zip", {}, {}
         baseline, streamed, uploaded = (self.entry(*each) for each in enumerate((1.0, 0.8, 0.3), 1))
         baseline |= {"baseline": "SVM", "team": None, "team_id": None}
-        found = parse_hypothesis(self.files[streamed["file"]["sha256"]], "rows.txt")
+        found = read_hypothesis(File("rows.txt", self.files[streamed["file"]["sha256"]]))
         delay = median_alarm_delay(REFERENCE, found, RULES, lag=STREAM_LAG)
         streamed["run"] = run_entry(
             package="0" * 64, runtime="python", mode="stream", channels=4, real_time_factor=0.01, delay=delay
@@ -63,7 +65,7 @@ class Edition:
 
     def entry(self, number, skill):
         text = hypothesis_text(detector(REFERENCE, skill))
-        scored = evaluate(REFERENCE, parse_hypothesis(text.encode(), "rows.txt"), RULES, channels=4)
+        scored = evaluate(REFERENCE, read_hypothesis(File("rows.txt", text.encode())), RULES, channels=4)
         self.tallies[number] = scored.tally
         return {
             "submission": number,
@@ -135,7 +137,7 @@ def test_each_file_is_read_with_the_options_it_came_with(edition):
 def test_a_released_bundle_verifies_by_its_own_intervals():
     verdict = verify(DATA / "releases" / "0.1.0" / "bundle.zip")
     assert (verdict.manifest["format"], verdict.differences) == (1, [])
-    assert read_with(verdict.manifest["entries"][0]["file"]).is_legacy
+    assert read_with(verdict.manifest["entries"][0]["file"]).version == 1
 
 
 def test_a_delay_is_verified_by_the_rule_of_its_format(edition):

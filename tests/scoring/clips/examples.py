@@ -1,8 +1,9 @@
 """Clip tables from text."""
 
 from scoring import Limits, Rules
-from scoring.events.reading import ReadingOptions
-from scoring.tasks import task_named
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
+from scoring.task import task_named
 
 CLIPS = task_named("clips")
 RULES = Rules(task="clips")
@@ -18,11 +19,11 @@ def as_bytes(text):
 
 
 def key_of(text=KEY, split=None):
-    return CLIPS.read_reference(as_bytes(text), "key.csv", Limits(), ReadingOptions(), split)
+    return CLIPS.read_reference(File("key.csv", as_bytes(text)), Limits(), ReadingOptions(), split)
 
 
 def sent(text=SENT, name="sent.csv"):
-    return CLIPS.read_hypothesis(as_bytes(text), name, Limits(), ReadingOptions())
+    return CLIPS.read_hypothesis(File(name, as_bytes(text)), Limits(), ReadingOptions())
 
 
 def table(header, *columns):

@@ -11,10 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scoring import Limits, Refused
-from scoring.clips.model import name_order as names
+from scoring.clips.model import name_order
 from scoring.clips.model.name_order import decoded
-from scoring.events.reading import ReadingOptions
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
 from tests.scoring.clips.examples import CLIPS, KEY, RULES, SENT, key_of, measures, scored, sent, table
+from tests.scoring.events.reading import files
 
 HEADER, *ROWS = SENT.splitlines()
 ORDER = ["a", "b", "b", "a much longer name, é"]
@@ -163,7 +165,7 @@ def test_a_long_file_names_the_line_of_its_fault_and_keeps_to_the_limits():
     with pytest.raises(Refused, match="line 39002: The value of 'c39000'"):
         scored(table("y", [0, 1] * 20_000), text)
     with pytest.raises(Refused, match="more rows than the limit"):
-        CLIPS.read_hypothesis(text.encode(), "p.csv", Limits(rows=30_000), ReadingOptions())
+        CLIPS.read_hypothesis(File("p.csv", text.encode()), Limits(rows=30_000), ReadingOptions())
 
 
 @settings(max_examples=150)
@@ -183,9 +185,34 @@ def test_a_mangled_file_is_read_or_refused(text, cuts):
 
 
 def test_the_canonical_order_is_fixed_and_survives_equal_hashes(monkeypatch):
-    texts = names.encoded(["b", "a", "a much longer name, é", "b"])
-    assert names.decoded(texts[names.canonical_order(texts)]) == ORDER
-    assert names.decoded(texts[names.canonical_order(texts.astype("S64"))]) == ORDER
-    monkeypatch.setattr(names, "_hashes", lambda texts: np.zeros(len(texts), dtype=np.uint64))
-    distinct, codes = names.coded(texts)
+    texts = name_order.encoded(["b", "a", "a much longer name, é", "b"])
+    assert name_order.decoded(texts[name_order.canonical_order(texts)]) == ORDER
+    assert name_order.decoded(texts[name_order.canonical_order(texts.astype("S64"))]) == ORDER
+    monkeypatch.setattr(name_order, "_hashes", lambda texts: np.zeros(len(texts), dtype=np.uint64))
+    distinct, codes = name_order.coded(texts)
     assert (distinct, codes.tolist()) == (["a", "a much longer name, é", "b"], [2, 0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "told"),
+    [
+        ("a.edf", files.edf(1), "Found no table"),
+        ("a", files.npy([0.5]), "Found no table"),
+        ("README.txt", SENT, "Found no table"),
+        ("a.vhdr", "", "BrainVision recording"),
+        ("a.json", '{"a": 0.5}', "This is JSON"),
+        ("a.pdf", "%PDF-1.7", "This is a PDF"),
+        ("a.zip", files.zipped({"b.zip": zipped(sent=SENT)}), "archive inside an archive"),
+        ("a.zip", files.zipped({"sent.csv": SENT, "a_eeg.json": "{"}), "not valid JSON"),
+        ("a.xlsx", files.workbook(one=[["a", 1]], two=[["b", 1]]), "Found 2 tables"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
+)
+def test_a_file_that_is_not_one_table_is_refused_as_what_it_is(name, content, told):
+    assert told in files.refusal(sent, content, name)
+
+
+def test_recordings_and_the_other_files_of_bids_lie_unread_beside_the_table():
+    others = {"sub-1/eeg/sub-1_eeg.json": "{}", "sub-1/eeg/sub-1_eeg.edf": "", "derivatives/old.csv": SENT}
+    read = sent(files.zipped({"sent.csv": SENT, "model.npy": "", **others}), "a.zip")
+    assert read.file == "sent.csv" and "Passed over 'derivatives'" in read.notices[0]

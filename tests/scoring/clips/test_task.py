@@ -12,10 +12,11 @@ from sklearn import calibration, metrics
 import scoring
 from scoring import PRESETS, Refused, Rules, preset_rules
 from scoring.clips import simulation
+from scoring.core.vocabulary import VOCABULARIES
 from scoring.statistics.comparison import head_to_head
 from scoring.statistics.intervals import score_interval
 from scoring.statistics.uncertainty import board_uncertainty
-from scoring.tasks import task_of
+from scoring.task import task_of
 from tests.scoring.clips.examples import CLIPS, KEY, RULES, SENT, key_of, scored, sent, table
 
 COHORT = simulation.cohort(patients=8, clips=400)
@@ -31,7 +32,7 @@ KINDS = {
 
 
 def test_every_preset_has_rules_and_a_task():
-    assert {task_of(preset_rules(name)).name for name in PRESETS} == {"events", "clips"}
+    assert {task_of(preset_rules(name)).name for name in PRESETS} == set(VOCABULARIES)
     assert RULES.ranking == "clips.auc" and Rules(**RULES.settings()) == RULES
     for wrong in ({"ranking": "taes.f1"}, {"ranking": "by_recording(clips.auc)"}, {"epoch_length": 1}):
         with pytest.raises(ValueError):
@@ -44,11 +45,15 @@ def test_nothing_that_a_team_gets_depends_on_blind_labels_or_on_usage():
         listings = {split: key.listing for split, key in keys.items()}
         with pytest.raises(Refused) as refusal:
             CLIPS.check(sent("File,Class\na/1.mat,1\nb/9.mat,x\n"), listings, RULES)
-        lists = [CLIPS.sample(listings), CLIPS.check(sent(), listings, RULES), str(refusal.value)]
+        lists = [
+            CLIPS.starter_files(listings, RULES),
+            CLIPS.check(sent(), listings, RULES),
+            str(refusal.value),
+        ]
         public = keys["public"]
         return lists, [
             CLIPS.evaluate(public, sent(), RULES).report,
-            CLIPS.pack_reference(public),
+            CLIPS.reference_codec.pack(public),
             CLIPS.reference_text(public),
         ]
 
@@ -60,36 +65,38 @@ def test_nothing_that_a_team_gets_depends_on_blind_labels_or_on_usage():
 def test_each_kind_has_a_valid_sample_a_baseline_charts_and_a_stored_form(ranking):
     key, rules = key_of(KINDS[ranking]), Rules(ranking, task="clips")
     listings = {"public": key.listing}
-    sample = sent(CLIPS.sample(listings)["example.csv"])
+    sample = sent(CLIPS.starter_files(listings, rules)["example.csv"])
     assert CLIPS.check(sample, listings, rules)["rows"] == 3
     assert CLIPS.digest(sample, key.listing) is None
     report = CLIPS.evaluate(key, sample, rules).report
     stored = (
-        CLIPS.unpack_reference(CLIPS.pack_reference(key)),
-        CLIPS.unpack_hypothesis(CLIPS.pack_hypothesis(sample)),
+        CLIPS.reference_codec.unpack(CLIPS.reference_codec.pack(key)),
+        CLIPS.hypothesis_codec.unpack(CLIPS.hypothesis_codec.pack(sample)),
     )
     assert report["score"] is not None and CLIPS.evaluate(*stored, rules).report == report
     assert key_of(CLIPS.reference_text(key)).digest == key.digest
-    assert CLIPS.warning(key, rules) is None
-    assert CLIPS.baselines(key, rules)["guesses the base rate"]["score"] is not None
-    analysis = CLIPS.analyse(key, sample, rules)
+    assert CLIPS.baselines(key, rules).warning is None
+    assert CLIPS.baselines(key, rules).plainest["score"] is not None
+    analysis = CLIPS.explainer.analyse(key, sample, rules)
     json.dumps(asdict(analysis), allow_nan=False)
-    assert {name for section in CLIPS.sections(analysis) for name in section.charts} <= CLIPS.charts.keys()
+    assert {
+        name for section in CLIPS.explainer.sections(analysis) for name in section.charts
+    } <= CLIPS.explainer.charts.keys()
 
 
 def test_the_base_rate_is_the_best_constant_guess():
-    report = CLIPS.baselines(key_of(table("y", [0, 0, 0, 1])), RULES)["guesses the base rate"]
+    report = CLIPS.baselines(key_of(table("y", [0, 0, 0, 1])), RULES).plainest
     assert (report["score"], report["metrics"]["clips"]["brier"]) == (0.5, 0.25 * 0.75)
 
 
 def test_a_revised_key_lists_its_changes_and_never_fails_an_upload():
     revised = key_of(KEY.replace("a/1.mat,1", "a/1.mat,0").replace("b/2.mat", "b/4.mat"))
-    changes = CLIPS.differences(key_of(), revised)
+    changes = CLIPS.compare(key_of(), revised)[1]
     assert changes.examples == {"added": ["b/4.mat"], "removed": ["b/2.mat"], "relabelled": ["a/1.mat"]}
     result = CLIPS.evaluate(revised, sent(), RULES)
     assert result.report["score"] is None and "lacks clips" in result.report["notices"][0]
-    assert CLIPS.unpack_tally(CLIPS.pack_tally(result.tally)).units == 4
-    assert "'b/4.mat'" in CLIPS.losses(sent(), [revised.listing])[0]
+    assert CLIPS.tally_codec.unpack(CLIPS.tally_codec.pack(result.tally)).units == 4
+    assert "'b/4.mat'" in CLIPS.losses(sent(), {"public": revised.listing})[0]
     with pytest.raises(Refused, match=re.escape("'b/2.mat' was removed")):
         CLIPS.check(sent(), {"public": revised.listing}, RULES, removed=["b/2.mat"])
     assert (
@@ -103,7 +110,9 @@ def test_intervals_leave_out_each_patient(ranking):
     rules = Rules(ranking, task="clips")
     key = key_of(simulation.key_file(COHORT, with_patients=True))
     tally = pickle.loads(
-        pickle.dumps(CLIPS.unpack_tally(CLIPS.pack_tally(CLIPS.evaluate(key, sent(FORECAST), rules).tally)))
+        pickle.dumps(
+            CLIPS.tally_codec.unpack(CLIPS.tally_codec.pack(CLIPS.evaluate(key, sent(FORECAST), rules).tally))
+        )
     )
     header, *rows = simulation.key_file(COHORT, with_patients=True).splitlines()
     rests = [
@@ -111,7 +120,7 @@ def test_intervals_leave_out_each_patient(ranking):
         for patient in key.patients
     ]
     expected = [scored(rest, FORECAST, ranking, ignore_unknown=True).report["score"] for rest in rests]
-    assert sorted(tally.without_each(ranking, rules)) == pytest.approx(sorted(expected))
+    assert sorted(tally.jackknife(ranking, rules)[0]) == pytest.approx(sorted(expected))
     low, high = score_interval(tally, rules)
     assert tally.caveat is None and 0.5 < low < tally.value(ranking, rules) < high <= 1
 
@@ -127,7 +136,7 @@ def test_without_five_patients_intervals_are_by_clip_and_say_so():
 
 def test_the_curves_are_scikit_learns():
     truth, values = COHORT.is_preictal.astype(int), simulation.forecast(COHORT, 1).round(2)
-    analysis = CLIPS.analyse(key_of(table("y", truth)), sent(table("p", values)), RULES)
+    analysis = CLIPS.explainer.analyse(key_of(table("y", truth)), sent(table("p", values)), RULES)
     alarms, hits, _ = metrics.roc_curve(truth, values, drop_intermediate=False)
     curve, bins = analysis.curves[0], analysis.calibration[0]
     assert np.allclose([curve.false_positive_rate, curve.sensitivity], [alarms[1:], hits[1:]])

@@ -5,7 +5,7 @@ import pytest
 import scoring
 from scoring.core.formula_faults import formula_warnings, unusable
 from scoring.core.rules import Rules
-from scoring.tasks import task_ranked_by
+from scoring.task import task_ranked_by
 from tests.scoring.clips.examples import KEY, SENT, key_of, sent
 from tests.support.stack import szboard
 

@@ -9,15 +9,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scoring
-from scoring.core.formulas import parse, terms
+from scoring.core.formulas import parse
 from scoring.core.ranking import Entry, merits, rank
-from scoring.core.rules import RANKINGS, Rules, lower_is_better
+from scoring.core.report import ranking_value, with_score
+from scoring.core.rules import Rules, lower_is_better
+from scoring.core.vocabulary import RANKINGS, VOCABULARIES, Vocabulary
 from scoring.display.measure_text import figure, ranking_name
 from scoring.display.ranking_words import ranking_in_words, shown_terms, term_about
 from scoring.events.analysis.tuning import Grid, tune
-from scoring.events.packing import pack_tally, unpack_tally
+from scoring.events.packing import TALLIES
 from scoring.events.tally.baselines import flagging_warning
-from scoring.events.tally.report import completed, evaluate, ranking_value
+from scoring.events.tally.report import evaluate
 from scoring.statistics.comparison import head_to_head, metric_agreement
 from scoring.statistics.intervals import score_interval
 from scoring.statistics.uncertainty import board_uncertainty
@@ -137,7 +139,7 @@ def test_released_rules_are_stored_and_signed_as_they_were():
     )
     report = scoring.score(WARD, ALARMS)
     stored = {name: value for name, value in report.items() if name != "score"}
-    assert "terms" not in report and completed(stored, Rules()) == report
+    assert "terms" not in report and with_score(stored, Rules()) == report
 
 
 def test_formulas_and_tie_breaks_are_stored_and_signed():
@@ -179,8 +181,8 @@ def test_intervals_follow_the_formula():
 
 
 def test_a_stored_tally_leaves_out_each_patient_with_all_their_recordings():
-    tally = unpack_tally(pack_tally(evaluate(WARD, ALARMS, UNA).tally))
-    assert np.allclose(tally.without_each("by_recording(ovlp.sensitivity)", UNA), [0, 3 / 4, 1 / 2])
+    tally = TALLIES.unpack(TALLIES.pack(evaluate(WARD, ALARMS, UNA).tally))
+    assert np.allclose(tally.jackknife("by_recording(ovlp.sensitivity)", UNA)[0], [0, 3 / 4, 1 / 2])
     assert head_to_head(tally, tally, UNA).patients[0].first.sensitivity == 3 / 4
 
 
@@ -197,7 +199,7 @@ def test_a_board_shows_and_explains_what_it_ranks_by():
     assert shown_terms(szcore) == [
         f"szcore_event.mean_{x}" for x in ("sensitivity", "precision", "fa_per_24h")
     ]
-    assert shown_terms(UNA) == terms(UNA.ranking)
+    assert shown_terms(UNA) == [str(term) for term in UNA.terms]
     assert ranking_in_words(UNA)[0] == (
         "Entries are ranked by 100 × OVLP sensitivity by recording − 0.4 × (EPOCH FA/24 h by recording) "
         "÷ 24; higher is better."
@@ -220,3 +222,9 @@ def test_una_europas_official_figure():
     assert [report["score"], sensitivity, false_seconds / 24] == pytest.approx(
         list(expected.values()), abs=1e-8
     )
+
+
+def test_a_task_without_averages_refuses_one(monkeypatch):
+    monkeypatch.setitem(VOCABULARIES, "ages", Vocabulary(("ages.error",), averages=()))
+    with pytest.raises(ValueError, match=r"there is no average 'by_patient'$"):
+        Rules("by_patient(ages.error)", task="ages")

@@ -6,7 +6,7 @@ from scipy import stats
 
 import scoring
 from benchmarks.intervals import coverage
-from scoring.core.rules import RANKINGS
+from scoring.core.vocabulary import RANKINGS
 from scoring.statistics.intervals import estimate, holm, score_interval
 from tests.scoring.events.analysis.examples import ovlp_tally, tallies_of
 
@@ -26,7 +26,7 @@ def test_leaving_a_patient_out_is_scoring_the_others():
     for ranking in RANKINGS:
         rules = scoring.Rules(ranking)
         expected = tally.value(ranking, rules, others)
-        np.testing.assert_allclose(tally.without_each(ranking, rules), expected, atol=1e-9, err_msg=ranking)
+        np.testing.assert_allclose(tally.jackknife(ranking, rules)[0], expected, atol=1e-9, err_msg=ranking)
 
 
 def test_equal_patients_without_skew_get_students_interval_widened_for_their_number():

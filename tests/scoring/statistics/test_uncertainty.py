@@ -7,7 +7,7 @@ import pytest
 
 import scoring
 from benchmarks.intervals import large_board, rank_coverage
-from scoring.core.rules import RANKINGS
+from scoring.core.vocabulary import RANKINGS
 from scoring.events.tally.report import evaluate
 from scoring.statistics import bootstrap
 from scoring.statistics.bootstrap import patient_weights
@@ -109,7 +109,11 @@ def test_entries_on_different_patients_are_not_compared():
 
 
 def test_workers_and_pages_import_neither_scipy_nor_matplotlib():
-    program = "import sys, scoring.events.explaining, scoring.events.charts; print(*sys.modules)"
+    modules = ", ".join(
+        f"scoring.{name}"
+        for name in ("display.comparisons", "events.explaining.sections", "events.charts.analysis_charts")
+    )
+    program = f"import sys, {modules}; print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, check=True
     )

@@ -9,17 +9,17 @@ from app.models.runs import TRAINING_KEY, MachineSurvey
 from app.services.runs.worker.eeg_folder import ChallengeEeg, Listed
 from app.services.runs.worker.machine import WorkerMachine
 from runner.sandbox_setup import TRIAL
-from scoring.core.problems import LISTED_PROBLEMS, Refused
+from scoring.core.problems import Refused, first_lines
+from scoring.core.splits import RANKED, set_of
 from scoring.events.model.annotations import Recordings
-from scoring.events.model.further_sets import RANKED, set_of
 from signals.changes import Sources
 from signals.files import SignalFile
 from signals.reading import usable_labels
-from signals.supply import Layouts, missing, shortfall, some, starter_channels, supply
+from signals.supply import Layouts, channel_list, missing, shortfall, starter_channels, supply
 
 
 def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> dict[str, Sources]:
-    """Gives the files of the scored recordings that are usable, by key."""
+    """Write the check into the survey, and give the files of the usable scored recordings, by key."""
     eeg, trial = machine.eeg(listed), None
     survey.recordings = sum(len(recordings.names) for recordings in listed.splits.values())
     survey.has_folder = machine.holds(listed.slug)
@@ -68,7 +68,7 @@ def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> 
 
 
 def _usable(eeg: ChallengeEeg, recordings: Recordings) -> tuple[dict[str, SignalFile], list[str]]:
-    """The files by key, and what is wrong with the others."""
+    """Open the recordings. Gives the files of the usable ones by key, and what is wrong with the others."""
     files, problems = {}, []
     try:
         eeg.folder(set_of(recordings.names[0]))
@@ -89,7 +89,7 @@ def _layouts(files: list[SignalFile]) -> list[list[str]]:
 def _untold_channels(held_out: Layouts, slug: str) -> list[str]:
     absent = missing(held_out, starter_channels([]))
     problem = (
-        f"The held-out EEG cannot supply {some(absent)}, which the starter detectors ask for. Only a "
+        f"The held-out EEG cannot supply {channel_list(absent)}, which the starter detectors ask for. Only a "
         f"public or trial recording tells teams its channels. Put one like it in {slug}/{TRIAL}/."
     )
     return [problem] if absent else []
@@ -134,12 +134,10 @@ def _is_like(written: str, name: str) -> bool:
 
 
 def _for_the_console(texts: list[str], machine: WorkerMachine) -> list[str]:
-    more = len(texts) - LISTED_PROBLEMS
-    first = texts[:LISTED_PROBLEMS] + [f"… and {more:,} more"] * (more > 0)
     # The machine's name holds the folder already.
-    return [_as_text(text.replace(f"{machine.signals}/", "")) for text in first]
+    return [_as_text(text.replace(f"{machine.signals}/", "")) for text in first_lines(texts)]
 
 
 def _as_text(message: str) -> str:
-    """A file's name need not be text."""
+    """Replace what a message cannot store as UTF-8, since a file's name need not be text."""
     return message.encode(errors="replace").decode()

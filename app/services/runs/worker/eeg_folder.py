@@ -11,8 +11,8 @@ from app.models.challenges import Challenge
 from app.services.access import seen_as
 from app.services.references import store
 from runner.sandbox_setup import TRIAL
+from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Recordings, Reference
-from scoring.events.model.timeline import SECOND
 from signals.files import SignalFile, refusal
 from signals.finding import SignalFolder, find_recordings
 
@@ -39,7 +39,7 @@ class Listed:
 
 @dataclass
 class ChallengeEeg:
-    """Each folder is searched once."""
+    """Finds and opens the recordings under a challenge's folder. Each folder in it is searched once."""
 
     root: Path
     sets: tuple[str, ...]
@@ -47,11 +47,11 @@ class ChallengeEeg:
 
     @property
     def notices(self) -> list[str]:
-        """Of the folders that have been searched."""
+        """What was assumed or passed over in the folders that have been searched."""
         return list(dict.fromkeys(notice for folder in self._folders.values() for notice in folder.notices))
 
     def folder(self, of_set: str = "") -> SignalFolder:
-        """A set without a folder of its own lies with the rest."""
+        """A further set's own folder, or the challenge's if the set has none or no set is named."""
         if of_set not in self._folders:
             if not of_set:
                 self._folders[of_set] = find_recordings(self.root, skip=[TRIAL, *self.sets])
@@ -65,7 +65,7 @@ class ChallengeEeg:
         return self.folder(of_set).open(bare, None if ticks is None else ticks / SECOND)
 
     def trial(self, held_out: frozenset[str]) -> tuple[str, SignalFile] | None:
-        """The first by name. Refuses a held-out one, since a detector may print all that it is given."""
+        """The first trial recording by name. A held-out one is refused, since a detector may print it."""
         if not ((self.root / TRIAL).is_dir() and (folder := find_recordings(self.root / TRIAL)).names):
             return None
         name = folder.names[0]

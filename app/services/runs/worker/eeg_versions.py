@@ -23,8 +23,6 @@ from signals.changes import Sources
 
 # Reading pauses after this much, since a machine whose survey is late is taken to be gone.
 _READING_SECONDS, _READ_AT_ONCE = 15, 5000
-DIFFERS = EegFile.is_read & ~EegFile.is_present
-IS_BEING_COMPARED = ~EegFile.is_read & EegFile.is_present
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ class EegVersions:
             session.execute(insert(EegFile), new)
 
     def read_some(self) -> None:
-        """Files that have changed come before those that were never read."""
+        """Take the digests of some unread files: first those that have changed, then the new ones."""
         unread = select(EegFile).where(self._mine, ~EegFile.is_read).order_by(EegFile.digest.is_(None))
         with self.site.database.reading() as session:
             rows = session.scalars(unread.limit(_READ_AT_ONCE)).all()
@@ -101,15 +99,15 @@ class EegVersions:
                 MachineSurvey.challenge_id == challenge.id, MachineSurvey.machine == EegFile.machine
             )
             session.execute(delete(EegFile).where(theirs, EegFile.machine != self.machine, ~is_known))
-            _adopt(
+            _fill_in_unnoted_versions(
                 session, challenge, {key: digest for key, (_, digest) in read.items() if key not in before}
             )
             if changed := [key for key, digest in before.items() if digest != read[key][1]]:
                 follow_files(session, challenge, changed)
 
 
-def _adopt(session: Session, challenge: Challenge, first_seen: Mapping[str, str]) -> None:
-    """An earlier release did not note what a step ran on. It is taken to be the file that is first seen."""
+def _fill_in_unnoted_versions(session: Session, challenge: Challenge, first_seen: Mapping[str, str]) -> None:
+    """Take the steps of an earlier release, which noted no EEG, to have run on the files first seen."""
     ours = RunStep.submission_id.in_(select(Run.submission_id).filter_by(challenge_id=challenge.id))
     unknown = ours & RunStep.eeg.is_(None) & (RunStep.state == "done") & RunStep.key.in_(first_seen)
     if steps := session.execute(select(RunStep.id, RunStep.key).where(unknown)).all():

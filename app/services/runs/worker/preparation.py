@@ -11,12 +11,12 @@ from sqlalchemy import update
 from app.core import clock
 from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import Submission
-from app.services.runs.leases import Lease
 from app.services.runs.worker.eeg_folder import ChallengeEeg, Listed
 from app.services.runs.worker.machine import WorkerMachine
+from app.services.runs.worker.step_queue import ClaimedStep
 from app.services.site import Site
 from app.services.storage import blobs
-from runner.detector import Detector
+from runner.detector import PackagedDetector
 from runner.kept import KeptFolders
 from runner.limits import PackageLimits, RunLimits
 from runner.manifest import Manifest
@@ -44,7 +44,7 @@ class Assignment:
     model: str | None
     shares_training_data: bool
     slot: Slot
-    lease: Lease
+    claim: ClaimedStep
 
     @property
     def limits(self) -> RunLimits:
@@ -58,7 +58,7 @@ class Assignment:
 
 @dataclass
 class Preparer:
-    """`folder` is shared by a worker's slots, and goes with the worker."""
+    """Gets detectors and their data ready in `folder`, which a worker's slots share until it ends."""
 
     site: Site
     machine: WorkerMachine
@@ -67,21 +67,21 @@ class Preparer:
     _listings: dict[str, tuple[str | None, ChallengeEeg]] = field(default_factory=dict)
 
     def pinned(self, given: Assignment) -> Pinned:
-        """Raises `Refused`. The first machine to pin it decides."""
+        """What the run's package is pinned to. The first machine to pin it decides, or raises `Refused`."""
         if given.run.pinned:
             return Pinned.from_json(given.run.pinned)
         # A run that 0.2.0 began has passed its trial with the site's own runtime.
         package, installs = self._package(given), given.step.kind != "recording"
-        found = self.machine.setup.pin(package, given.layouts, given.lease.pulse, installs=installs)
+        found = self.machine.setup.pin(package, given.layouts, given.claim.pulse, installs=installs)
         with self.site.database.writing() as session:
             first = (Run.submission_id == given.run.submission_id) & Run.pinned.is_(None)
             session.execute(update(Run).where(first).values(pinned=found.to_json(), pinned_at=clock.now()))
             return Pinned.from_json(session.get_one(Run, given.run.submission_id).pinned or {})
 
     @contextmanager
-    def detector(self, given: Assignment, model: str | None = None) -> Iterator[Detector]:
-        """Raises `Refused` for an image or a requirement that is not to be had."""
-        pinned, pulse, number = self.pinned(given), given.lease.pulse, given.submission.id
+    def detector(self, given: Assignment, model: str | None = None) -> Iterator[PackagedDetector]:
+        """The step's detector, ready to run. Raises `Refused` if its image or a requirement is missing."""
+        pinned, pulse, number = self.pinned(given), given.claim.pulse, given.submission.id
         with ExitStack() as stack:
 
             def kept(key: str, make: Callable[[Path], None]) -> Path:
@@ -92,15 +92,15 @@ class Preparer:
                 self._runtimes[number] = sandbox.prepare(pinned.manifest)
             package = kept(given.submission.original, lambda into: self._package(given).unpack(into))
             trained = kept(model, lambda into: unpack_model(self._blob(model), into)) if model else None
-            yield Detector(pinned.manifest, self._runtimes[number], sandbox, package, trained)
+            yield PackagedDetector(pinned.manifest, self._runtimes[number], sandbox, package, trained)
 
     @contextmanager
     def training_files(self, given: Assignment, manifest: Manifest) -> Iterator[Path]:
-        """Entries that ask for the same channels and rate share them, until a label or a file changes."""
+        """The training files, which entries of equal channels and rate share until the data changes."""
 
         def progress(done: int, total: int) -> None:
-            given.lease.pulse()
-            given.lease.status = f"The training files are being made: {done:,} of {total:,}."
+            given.claim.pulse()
+            given.claim.status = f"The training files are being made: {done:,} of {total:,}."
 
         if not given.listed.training:
             raise SiteFault("The challenge has no training labels.")
@@ -111,7 +111,7 @@ class Preparer:
             [Sources.of(each.file.sources) for each in recordings],
         )
         make = partial(write_training_files, recordings, manifest, progress=progress)
-        with self._kept("training").use(repr(key), make, given.lease.pulse) as folder:
+        with self._kept("training").use(repr(key), make, given.claim.pulse) as folder:
             yield folder
 
     def eeg(self, given: Assignment) -> ChallengeEeg:
@@ -121,7 +121,7 @@ class Preparer:
         return self._listings[slug][1]
 
     def forget(self, number: int) -> None:
-        """After a fault, which may be that the engine has lost the image."""
+        """Have a submission's runtime prepared anew after a fault: the engine may have lost its image."""
         self._runtimes.pop(number, None)
 
     def _kept(self, kind: str) -> KeptFolders:

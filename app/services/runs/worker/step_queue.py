@@ -1,26 +1,28 @@
-"""Who is next: the team that holds the fewest slots, and of those the one with least slot time lately.
+"""The queue of runs is the `run_steps` table. A machine claims a step from it, and holds it under a lease.
 
-A step is held under a lease, as a scoring job is.
+The team that holds the fewest slots is next, and of those the one with least slot time lately.
 """
 
-import secrets
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, Select, exists, func, select
 from sqlalchemy.orm import Session, aliased
 
 from app.core import clock
+from app.core.database import OUTAGES
 from app.core.settings import Settings
 from app.models.challenges import Challenge
-from app.models.runs import EegFile, MachineSurvey, Run, RunStep, StepKind
+from app.models.runs import COPY_DIFFERS, EegFile, MachineSurvey, Run, RunStep, StepKind
 from app.models.submissions import Submission
 from app.services.access import lock_challenge
+from app.services.jobs import leases
+from app.services.jobs.leases import Lease
 from app.services.leaderboards.entries import IN_PLAY
 from app.services.references import store
-from app.services.runs import plan
-from app.services.runs.worker.eeg_versions import DIFFERS
 from app.services.site import Site
 from runner.limits import RunLimits
 
@@ -30,23 +32,40 @@ _MOST_MISSING = 30_000
 _HALF_LIFE, _REMEMBERED = timedelta(hours=1), timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class Claim:
+class Interrupted(Exception):
+    """The worker is stopping, the step is no longer its own, or its EEG is being replaced."""
+
+
+@dataclass
+class ClaimedStep:
+    """A step in a worker's hands. Its `status` says how far it has come, and is stored with each renewal."""
+
     step: int
-    lease: str
+    lease: Lease
     kind: StepKind
     challenge_id: int
     submission_id: int
     attempt: int
     limits: RunLimits
+    should_stop: Callable[[], bool]
+    status: str | None = None
+    in_slot_since: datetime = field(default_factory=clock.now)
+    is_lost: bool = False
 
-    @property
-    def still_held(self) -> ColumnElement[bool]:
-        return (RunStep.id == self.step) & (RunStep.lease == self.lease)
+    def pulse(self) -> None:
+        """Raise `Interrupted` if work on the step should end. Whatever takes long calls this often."""
+        if self.is_lost or self.should_stop():
+            raise Interrupted
+
+    def renew(self, site: Site) -> None:
+        with suppress(*OUTAGES):
+            self.is_lost = not self.lease.renew(
+                site, None if self.status is None else {"detail": self.status}
+            )
 
 
-def claim(site: Site, machine: str) -> Claim | None:
-    """The next step that this machine has the EEG and the sandbox for."""
+def claim(site: Site, machine: str, should_stop: Callable[[], bool] = lambda: False) -> ClaimedStep | None:
+    """Take the next step that this machine has the EEG and the sandbox for."""
     while True:
         with site.database.reading() as session:
             held = _slots_held(session)
@@ -59,7 +78,7 @@ def claim(site: Site, machine: str) -> Claim | None:
             # Another slot may have chosen the same team at the same moment.
             is_still_next = _slots_held(session)[team] <= held[team]
             if is_still_next and (step := session.scalar(due_step.with_for_update(of=RunStep))):
-                return _take(session, step, machine, site.settings)
+                return _take(session, step, machine, site.settings, should_stop)
 
 
 def _slots_held(session: Session) -> Counter[int]:
@@ -68,7 +87,7 @@ def _slots_held(session: Session) -> Counter[int]:
 
 
 def _recent_use(session: Session) -> dict[int, tuple[float, int]]:
-    """Each team's slot time, and its latest turn."""
+    """Each team's recent slot time, and its latest turn."""
     use: dict[int, tuple[float, int]] = defaultdict(lambda: (0, 0))
     recent = select(Submission.team_id, Run.slot_seconds, Run.slot_at, Run.turn).join(Run)
     for team, seconds, at, turn in session.execute(recent.where(Run.slot_at > clock.now() - _REMEMBERED)):
@@ -132,44 +151,27 @@ def _next(session: Session, machine: str, held: Counter[int]) -> tuple[int, int,
 
 def _holds_another_version(run: Run, machine: str) -> ColumnElement[bool]:
     mine = (EegFile.challenge_id == run.challenge_id) & (EegFile.machine == machine)
-    return exists().where(mine, EegFile.key == RunStep.key, DIFFERS)
+    return exists().where(mine, EegFile.key == RunStep.key, COPY_DIFFERS)
 
 
 def _trial_is_elsewhere(session: Session, run: Run) -> bool:
-    """A machine without the trial recording would pass the step, and the team would lose its free try."""
+    """Whether a machine with the trial recording can do this run. One without would waste the free try."""
     holders = select(MachineSurvey).where(
         MachineSurvey.challenge_id == run.challenge_id, MachineSurvey.trial.is_not(None)
     )
     return any(each.is_alive and not each.why_unable_to_run(run) for each in session.scalars(holders))
 
 
-def _take(session: Session, step: RunStep, machine: str, settings: Settings) -> Claim:
+def _take(
+    session: Session, step: RunStep, machine: str, settings: Settings, should_stop: Callable[[], bool]
+) -> ClaimedStep:
     run = session.get_one(Run, step.submission_id)
     run.turn = session.scalars(select(func.max(Run.turn))).one() + 1
     charge(run, 0)
     step.begun_at = clock.now()
-    step.state, step.machine, step.attempts = "running", machine, step.attempts + 1
-    step.lease = lease = secrets.token_hex(8)
-    step.due_at = clock.now() + timedelta(seconds=settings.job_lease_seconds)
+    step.machine = machine
+    lease = leases.take(session, RunStep, [step.id], settings)
     limits = RunLimits(**run.limits_in_force)
-    return Claim(step.id, lease, step.kind, run.challenge_id, run.submission_id, step.attempts, limits)
-
-
-def give_back(step: RunStep) -> None:
-    """At no cost in attempts: the worker was asked to stop, or its sandbox is away."""
-    step.state, step.lease, step.due_at, step.attempts = "queued", None, clock.now(), step.attempts - 1
-
-
-def finish(step: RunStep) -> None:
-    step.state, step.lease, step.due_at, step.error = "done", None, None, None
-
-
-def fail(session: Session, step: RunStep, error: str, settings: Settings) -> None:
-    """The site's fault. Try again after a pause that doubles, or give the run up after the last attempt."""
-    step.lease, step.error = None, error[:1000].replace("\0", "").encode(errors="replace").decode()
-    if step.attempts >= settings.job_attempts:
-        step.state, step.due_at = "failed", None
-        plan.stop(session, session.get_one(Run, step.submission_id), "failed")
-    else:
-        pause = settings.job_retry_seconds * 2 ** (step.attempts - 1)
-        step.state, step.due_at = "queued", clock.now() + timedelta(seconds=pause)
+    return ClaimedStep(
+        step.id, lease, step.kind, run.challenge_id, run.submission_id, step.attempts, limits, should_stop
+    )

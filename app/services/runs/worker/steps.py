@@ -12,12 +12,12 @@ from app.models.challenges import Challenge
 from app.models.runs import MachineSurvey, Run, RunStep
 from app.models.submissions import DetectionsDigest, Submission
 from app.services.runs import plan
-from app.services.runs.leases import Interrupted, Lease
 from app.services.runs.worker.eeg_folder import Listed
 from app.services.runs.worker.eeg_versions import EegVersions
 from app.services.runs.worker.preparation import Assignment, Preparer
+from app.services.runs.worker.step_queue import ClaimedStep, Interrupted
 from app.services.storage import blobs
-from runner.detector import Detector
+from runner.detector import PackagedDetector
 from runner.leftovers import scratch_folder
 from runner.outcomes import Cause, Ending
 from runner.pinning import channels_on, why_unsupplied
@@ -25,13 +25,13 @@ from runner.rows import NO_SPANS, at_least, condensed, joined, recording_rows
 from runner.slots import Slot
 from runner.training import made_up, unpack_model, write_training_files
 from scoring.core.problems import Refused
-from scoring.events.model.further_sets import set_of
-from scoring.events.packing import pack_hypothesis, unpack_hypothesis
-from scoring.events.writing import hypothesis_text
+from scoring.core.splits import set_of
+from scoring.events.packing import HYPOTHESES
+from scoring.events.writing.neureka import hypothesis_text
 from signals.changes import Sources
 from signals.files import SignalFile
 from signals.reading import usable_labels
-from signals.supply import missing, some
+from signals.supply import channel_list, missing
 
 Recorder = Callable[[Session, Challenge, Run, RunStep], None]
 _OPEN_CHARACTERS = 500_000
@@ -39,13 +39,12 @@ _LEAST_ROWS = 1000
 _LONGEST_STATUS = 200
 
 
-def do(preparer: Preparer, lease: Lease, slot: Slot) -> Recorder:
-    claim = lease.claim
+def do(preparer: Preparer, claim: ClaimedStep, slot: Slot) -> Recorder:
     with preparer.site.database.reading() as session:
         challenge = session.get_one(Challenge, claim.challenge_id)
         run = session.get_one(Run, claim.submission_id)
         # It may have been cancelled since it was claimed.
-        if not (step := session.scalar(select(RunStep).where(claim.still_held))):
+        if not (step := session.scalar(select(RunStep).where(claim.lease.still_held))):
             raise Interrupted
         given = Assignment(
             Listed.of(session, challenge),
@@ -56,7 +55,7 @@ def do(preparer: Preparer, lease: Lease, slot: Slot) -> Recorder:
             plan.model_to_run_with(session, run),
             challenge.shares_training_data,
             slot,
-            lease,
+            claim,
         )
     kinds = {"trial": _trial, "train": _train, "recording": _recording, "join": _join}
     try:
@@ -80,11 +79,13 @@ def _refuse_unfit(preparer: Preparer, given: Assignment) -> None:
         raise _Unfit(reason)
     # Without an open recording, a team is told what the EEG lacks, but not what it has.
     if absent := missing(given.layouts, channels_on(manifest, given.layouts)):
-        raise _Unfit(f"This challenge's EEG cannot supply {some(absent)}. List only the others as channels.")
+        raise _Unfit(
+            f"This challenge's EEG cannot supply {channel_list(absent)}. List only the others as channels."
+        )
 
 
 def _trial(preparer: Preparer, given: Assignment) -> Recorder:
-    """All that can refund a team's quota is settled here, before its detector sees held-out EEG."""
+    """Check and try the package. All that can refund a quota is settled before it sees held-out EEG."""
     _refuse_unfit(preparer, given)
     name, ending = "", None
     if trial := preparer.eeg(given).trial(given.listed.held_out):
@@ -106,9 +107,9 @@ def _trial(preparer: Preparer, given: Assignment) -> Recorder:
     return record
 
 
-def _try(detector: Detector, given: Assignment, name: str, file: SignalFile) -> Ending:
-    """One that has no model yet is first trained on this recording, with seizures that are made up."""
-    within, pulse, printed = (given.limits, given.slot), given.lease.pulse, ""
+def _try(detector: PackagedDetector, given: Assignment, name: str, file: SignalFile) -> Ending:
+    """Run a detector on the trial recording. If it needs a model, it first trains on made-up seizures."""
+    within, pulse, printed = (given.limits, given.slot), given.claim.pulse, ""
     with scratch_folder() as scratch:
         if detector.manifest.train and not detector.model:
             write_training_files(made_up(file), detector.manifest, scratch / "data")
@@ -124,7 +125,7 @@ def _try(detector: Detector, given: Assignment, name: str, file: SignalFile) -> 
 def _train(preparer: Preparer, given: Assignment) -> Recorder:
     def show(text: str) -> None:
         if lines := text.strip().splitlines():
-            given.lease.status = lines[-1][:_LONGEST_STATUS]
+            given.claim.status = lines[-1][:_LONGEST_STATUS]
 
     # Where the data is shared, training comes before the trial.
     if not given.model:
@@ -133,7 +134,7 @@ def _train(preparer: Preparer, given: Assignment) -> Recorder:
         preparer.detector(given) as detector,
         preparer.training_files(given, detector.manifest) as data,
     ):
-        given.lease.status, pulse = "", given.lease.pulse
+        given.claim.status, pulse = "", given.claim.pulse
         trained = detector.train(
             data, given.limits, given.slot, show=show, pulse=pulse, kept_characters=_OPEN_CHARACTERS
         )
@@ -161,13 +162,13 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
     file = preparer.eeg(given).open(name, listed.duration[listed.index[given.step.key]] if listed else None)
     sources = Sources.of(file.sources)
     versions = EegVersions(preparer.site, given.run.challenge_id, preparer.machine.name)
-    if not (digest := versions.digest(given.step.key, sources, given.lease.pulse)):
+    if not (digest := versions.digest(given.step.key, sources, given.claim.pulse)):
         raise Interrupted
     with preparer.detector(given, given.model) as detector:
         # A further set decides no rank, so a detector that it does not suit is left out of it.
         if "/" in name and (reason := why_unsupplied(detector.manifest, [usable_labels(file)])):
             return partial(_leave_out, reason, digest)
-        outcome = detector.run(name, file, given.limits, given.slot, pulse=given.lease.pulse)
+        outcome = detector.run(name, file, given.limits, given.slot, pulse=given.claim.pulse)
     if not sources.is_unchanged:
         # It may have been given a part of each version.
         raise Interrupted
@@ -181,7 +182,7 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
         rows = recording_rows(NO_SPANS, name=name, seconds=0, channels=0)
         detail = f"It has more separate detections than this recording's limit of {most:,}."
         outcome = replace(outcome, cause=Cause.BAD_OUTPUT, detail=detail)
-    packed = blobs.compress(pack_hypothesis(rows))
+    packed = blobs.compress(HYPOTHESES.pack(rows))
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:
         _note(step, outcome, detector.runtime)
@@ -204,10 +205,10 @@ def _join(preparer: Preparer, given: Assignment) -> Recorder:
         steps = sorted(session.execute(done).all(), key=lambda step: step.key)
     left_out = {set_of(step.key) for step in steps if not step.rows}
     steps = [step for step in steps if set_of(step.key) not in left_out]
-    hypothesis = joined([unpack_hypothesis(zlib.decompress(step.rows or b"")) for step in steps])
+    hypothesis = joined([HYPOTHESES.unpack(zlib.decompress(step.rows or b"")) for step in steps])
     text, packed = (
         blobs.blob_of(hypothesis_text(hypothesis).encode()),
-        blobs.blob_of(pack_hypothesis(hypothesis)),
+        blobs.blob_of(HYPOTHESES.pack(hypothesis)),
     )
 
     def record(session: Session, challenge: Challenge, run: Run, step: RunStep) -> None:

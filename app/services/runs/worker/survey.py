@@ -10,8 +10,8 @@ from collections.abc import Callable
 from datetime import timedelta
 from importlib import metadata
 
-from sqlalchemy import delete, exists, select, update
-from sqlalchemy.orm import Session, undefer
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import undefer
 
 from app.core import clock
 from app.core.values import TRAIN
@@ -115,12 +115,6 @@ def _renew(site: Site, machine: WorkerMachine, challenge_id: int) -> None:
 def _wants_a_second_opinion(survey: MachineSurvey) -> bool:
     is_old = survey.checked_at is None or clock.now() > survey.checked_at + _SECOND_OPINION
     return is_old and bool(survey.problems or survey.warnings)
-
-
-def note_away(session: Session, machine: WorkerMachine, run: Run, reason: str) -> None:
-    """Until the next survey finds the sandbox back, this machine takes no run that needs it."""
-    away = {"no_images" if run.image else "no_commands": reason}
-    session.execute(update(MachineSurvey).filter_by(machine=machine.name).values(away))
 
 
 def _check_machine(survey: MachineSurvey, machine: WorkerMachine) -> None:

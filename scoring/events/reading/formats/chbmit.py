@@ -12,12 +12,14 @@ import re
 from collections.abc import Iterator
 
 from scoring.core.problems import Unreadable, counted, quoted
-from scoring.events.reading.gathering import Intake, Mention, Source
-from scoring.events.reading.recording_names import base_name, recording_name
+from scoring.events.reading.gathering import Intake, Mention, ReadFile
+from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout, Read
+from scoring.files.names import base_name
 from scoring.files.text.cells import A_DAY, Numbers, time_of_day
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import Field, Head, field_of, rows_of
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import Field, field_of, rows_of
 
 FORMAT = "CHB-MIT summary"
 _COUNT, _CLOCKS = "numberofseizuresinfile", ("filestarttime", "fileendtime")
@@ -31,10 +33,10 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
 
 
 def _read(text: Text, intake: Intake) -> None:
-    source = intake.add_source(Source(text.name, FORMAT))
+    source = intake.add_source(ReadFile(text.name, FORMAT))
     patient = _PATIENT.match(base_name(text.name))
     for block in _blocks(text, intake):
-        try:
+        with intake.faults_in(text.name, block[0].line):
             mention = Mention(recording_name(block[0].value), source, block[0].line, _duration(block))
             # chb17a_03 and chb17b_63 are both of chb17.
             if patient and mention.name.casefold().startswith(patient[1].casefold()):
@@ -42,12 +44,10 @@ def _read(text: Text, intake: Intake) -> None:
             at = intake.add_mention(mention)
             for line, start, stop in _seizures(block):
                 intake.columns.append(at, line, start, stop)
-        except Unreadable as error:
-            intake.add_unreadable(error, text.name, block[0].line)
 
 
 def _blocks(text: Text, intake: Intake) -> Iterator[list[Field]]:
-    """Each begins with its file name. Channel lists, which may come anywhere, are left out."""
+    """Each recording's fields, its file name first. Channel lists, which may come anywhere, are left out."""
     block: list[Field] = []
     for field in map(field_of, rows_of(text, intake)):
         if field.name == "filename":

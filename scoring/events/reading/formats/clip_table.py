@@ -2,13 +2,14 @@
 
 from scoring.core.problems import Unreadable
 from scoring.events.reading.gathering import Intake
-from scoring.events.reading.recording_names import bare
 from scoring.events.reading.rows.column_roles import Layout, Read
 from scoring.events.reading.rows.headings import TIMES, heading
 from scoring.events.reading.rows.series_shape import shapes, value_of
+from scoring.files.names import bare
 from scoring.files.text.cells import date_and_time, is_number
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, Line, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import DELIMITERS, Delimiter, Line, bare_cells, split
 
 _MESSAGE = (
     "This table has a row for each name and no times, so it looks like a clip task, not like events or a "
@@ -18,7 +19,7 @@ _MESSAGE = (
 
 
 def recognise(head: Head, table: Layout | None) -> Read | None:
-    if table or head.version < 3 or len(head.lines) < 2:
+    if table or head.quirks.clip_tables_pass_for_series or len(head.lines) < 2:
         return None
     if not any(_are_clips(head.lines, by) for by in DELIMITERS):
         return None
@@ -28,8 +29,8 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
 
 
 def _are_clips(lines: list[Line], delimiter: Delimiter) -> bool:
-    """Distinct names, beside one value or several probabilities."""
-    top = [bare(cell) for cell in split(lines[0].text, delimiter)]
+    """Whether the lines hold distinct names, beside one value or several probabilities."""
+    top = bare_cells(lines[0].text, delimiter)
     has_header = not any(map(is_number, top))
     if len(top) < 2 or (len(top) > 2 and not has_header):
         return False

@@ -6,14 +6,12 @@ from functools import cache
 
 from scoring.core.problems import Unreadable, shortened
 from scoring.events.reading.gathering import Annotation, Intake, RecordingFile
-from scoring.events.reading.recording_names import bare, recording_in
-from scoring.files.archives.members import EDF_SUFFIXES, Member
+from scoring.events.reading.recording_names import recording_in
+from scoring.files.archives.members import Member
 from scoring.files.eeg.edf_header import Header, damaged, read_header, text_of
+from scoring.files.names import bare
 
 FORMAT = "EDF"
-SUFFIXES = EDF_SUFFIXES
-# The version, and after the two identifications the start's date and time.
-SIGNATURE = re.compile(rb"(?:0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D\w\w\d\d\D")
 # The standard advises 61,440 bytes. The bound keeps one step through a zipped file short.
 _LARGEST_RECORD = 1 << 28
 _BYTES_A_BATCH, _READS_A_BATCH = 1 << 24, 10_000
@@ -30,7 +28,7 @@ def read(member: Member, intake: Intake) -> None:
 
 
 def recording_file(member: Member, intake: Intake) -> RecordingFile:
-    """The file is only ever read forwards, since going back in a compressed tar means starting over."""
+    """An EDF as a recording. It is only read forwards, as going back in a compressed tar starts over."""
 
     @cache
     def header() -> Header:
@@ -38,7 +36,7 @@ def recording_file(member: Member, intake: Intake) -> RecordingFile:
             return read_header(read_at, member.size)
 
     def records() -> int:
-        if intake.options.is_before(3):
+        if intake.quirks.edf_record_count_is_trusted:
             return header().whole_records if header().declared_records < 0 else header().declared_records
         count, notice = header().checked_records()
         if notice:
@@ -86,13 +84,13 @@ def _annotations(member: Member, header: Header, records: int, intake: Intake) -
 
 
 def _texts(written: bytes, intake: Intake) -> list[str]:
-    if intake.options.is_before(3):
+    if intake.quirks.edf_annotations_are_utf8:
         return written.decode(errors="replace").split("\x14")
     return [text_of(text) for text in written.split(b"\x14")]
 
 
 def _lists(member: Member, header: Header, count: int, intake: Intake) -> Iterator[bytes]:
-    """Nearly every record gives only its own time, which is left out but for the first and the last."""
+    """An EDF's annotation lists. Those with only a record's time are left out, but for the first and last."""
     step, signals = header.record_bytes, header.annotation_signals
     records = range(len(header.data), len(header.data) + count * step, step)
     batch = max(1, min(_BYTES_A_BATCH // step, _READS_A_BATCH // len(signals)))
@@ -108,6 +106,6 @@ def _lists(member: Member, header: Header, count: int, intake: Intake) -> Iterat
             ]
             intake.spend("unpacked_bytes", sum(map(len, parts)), member.name)
             joined = b"\0".join(parts)
-            if not intake.options.is_before(3):
+            if not intake.quirks.edf_annotations_may_run_on:
                 joined = _RUN_ON.sub(b"\x14\0", joined)
             yield from (listed[0] for listed in re.finditer(rb"[^\0]+", joined))

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 from scoring.events.reading.formats import table
 from scoring.events.reading.rows.column_roles import Layout
-from scoring.events.reading.rows.headings import key
-from scoring.files.text.lines import Head, split
+from scoring.files.names import key
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import split
 
 _HEADINGS = ("Onset", "Duration", "Annotation")
 _SUFFIX = re.compile(r"(?<=.)_annotations(?=\.\w+$)", re.IGNORECASE)
@@ -18,7 +19,7 @@ _BY_THE_CLOCK = re.compile(r"\d:\d\d:\d\d")
 
 
 def recognise(head: Head, layout: Layout | None) -> Layout | None:
-    if not layout or head.version < 3 or layout.columns.keys() & {"recording", "recording start"}:
+    if head.quirks.no_edfbrowser or not layout or layout.columns.keys() & {"recording", "recording start"}:
         return None
     name = _SUFFIX.sub("", head.file)
     is_named_so = name != head.file and [*map(key, layout.headings[:3])] == [*map(key, _HEADINGS)]

@@ -5,7 +5,6 @@ SciPy's reader allocates whatever a file declares, so the few parts needed are r
 """
 
 import math
-import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -17,15 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scoring.core.problems import Unreadable, listed
-from scoring.events.reading.gathering import Intake, Mention, Source
-from scoring.events.reading.recording_names import base_name, recording_name
-from scoring.events.reading.rows import series_values as series
+from scoring.events.reading.gathering import Intake, Mention, ReadFile
+from scoring.events.reading.recording_names import recording_name
+from scoring.events.reading.rows.series_values import FORMAT as SERIES_FORMAT
+from scoring.events.reading.rows.series_values import add_series
 from scoring.files.archives.members import Member
 from scoring.files.archives.streams import damage_refused
+from scoring.files.names import base_name
 
 FORMAT = "Helsinki"
-SUFFIXES = (".mat",)
-SIGNATURE = re.compile(rb"MATLAB \d\.\d MAT-file")
 _VARIABLE = "annotat_new"
 _HEADER, _TOP = 128, 512
 _MATRIX, _COMPRESSED = 14, 15
@@ -72,9 +71,9 @@ def _read(member: Member, intake: Intake) -> None:
         if top.name == _VARIABLE:
             _add_experts(matrix, intake, member.name)
         else:
-            source = intake.add_source(Source(member.name, series.FORMAT))
+            source = intake.add_source(ReadFile(member.name, SERIES_FORMAT))
             mention = Mention(recording_name(base_name(member.name)), source, None)
-            series.add_series(intake, mention, _values(matrix).ravel())
+            add_series(intake, mention, _values(matrix).ravel())
 
 
 def _is_series(matrix: _Matrix) -> bool:
@@ -84,7 +83,7 @@ def _is_series(matrix: _Matrix) -> bool:
 def _add_experts(cells: _Matrix, intake: Intake, file: str) -> None:
     if cells.kind != _CELLS or sum(size != 1 for size in cells.shape) > 1:
         raise Unreadable(f"{_VARIABLE} is not a row of cells. Give a cell a recording.")
-    source, number = intake.add_source(Source(file, FORMAT)), 0
+    source, number = intake.add_source(ReadFile(file, FORMAT)), 0
     for number, (_, body) in enumerate(_elements(cells.content), 1):
         cell = _matrix(body) if body else None
         intake.spend("rows", math.prod(cell.shape) if cell else 0, file)
@@ -95,7 +94,7 @@ def _add_experts(cells: _Matrix, intake: Intake, file: str) -> None:
         ):
             raise Unreadable(f"Cell {number} is not a matrix with a row an expert and a column a second.")
         for expert, values in zip(ascii_uppercase, _values(cell), strict=False):
-            series.add_series(intake, Mention(f"eeg{number}", source, None, annotator=expert), values, step=1)
+            add_series(intake, Mention(f"eeg{number}", source, None, annotator=expert), values, step=1)
     if number != math.prod(cells.shape):
         raise ValueError("cells are missing")
 

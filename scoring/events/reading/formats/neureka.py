@@ -12,11 +12,13 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from scoring.core.problems import Unreadable, listed, quoted
-from scoring.events.reading.recording_names import bare
 from scoring.events.reading.rows.column_roles import Layout, Role
 from scoring.events.reading.rows.headings import TIMES, heading
+from scoring.files.file_kinds import ONE_RECORDING
+from scoring.files.names import bare
 from scoring.files.text.cells import Numbers, is_missing, is_named_row, is_number
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, Line, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import DELIMITERS, Delimiter, Line, split
 
 FORMAT = "Neureka"
 _DETECTION: tuple[Role, ...] = ("recording", "start", "stop", "confidence", "channels")
@@ -26,16 +28,17 @@ _WHAT_IS_READ = "Give rows of recording, start and stop, or put a header above t
 
 
 def recognise(head: Head, _: Layout | None) -> Layout | None:
-    """A file that must be annotations is read as rows, to have its faults listed."""
+    """The layout of rows without a header. A file that must be annotations gets one despite faulty rows."""
     lines = head.lines[:_SAMPLE]
     if not lines:
         return None
     delimiter, indent, rows = max(
         (_rows(lines, delimiter) for delimiter in (None, ";", ",", "|", "\t")), key=_fit
     )
-    if not head.must_be_read and 2 * len(rows) < len(lines):
+    must_be_read = head.is_alone or head.file.lower().endswith(ONE_RECORDING)
+    if not must_be_read and 2 * len(rows) < len(lines):
         return None
-    if not head.is_legacy:
+    if not head.quirks.any_lines_pass_for_neureka:
         _check_not_counted(lines, delimiter if rows else None)
         if 2 * len(rows) < len(lines):
             delimiter = _of_faulty_rows(head, [delimiter] if rows else DELIMITERS[::-1])
@@ -66,7 +69,7 @@ def _rows(lines: list[Line], delimiter: Delimiter) -> tuple[Delimiter, int, dict
 
 
 def _fit(candidate: tuple[Delimiter, int, dict[Line, list[str]]]) -> tuple[int, bool]:
-    """White space wins a tie, unless it would cut a name, keep a comma in it, or close up an empty cell."""
+    """A delimiter's merit. White space wins ties unless it cuts a name, keeps a comma or loses a cell."""
     delimiter, _, rows = candidate
     if not rows:
         return 0, False
@@ -81,7 +84,7 @@ def _fit(candidate: tuple[Delimiter, int, dict[Line, list[str]]]) -> tuple[int, 
 
 
 def _is_title(line: Line, delimiter: Delimiter, rows: dict[Line, list[str]]) -> bool:
-    """Only what can be neither a faulty row nor a header, which might give the columns other meanings."""
+    """Whether a line is a title: no faulty row, and no header, which might give columns other meanings."""
     cells = [cell for cell in split(line.text, delimiter) if cell.strip()]
     if line in rows or not cells:
         return False
@@ -109,7 +112,7 @@ def _check_not_a_header(line: Line, cells: list[str], delimiter: Delimiter) -> N
 
 
 def _check_one_row(line: Line, cells: list[str]) -> None:
-    """Rows written without line ends would pass for one row with many channel names."""
+    """Refuse rows without line ends, which would pass for one row with many channel names."""
     for at in range(len(_DETECTION), len(cells) - 2):
         is_named = cells[at] == cells[0] or ("_" in cells[at] and not is_number(cells[at]))
         if (is_named or "." in cells[at + 1]) and is_named_row(cells[at : at + 3]):
@@ -126,7 +129,7 @@ def _check_one_row(line: Line, cells: list[str]) -> None:
 
 
 def _of_faulty_rows(head: Head, delimiters: Sequence[Delimiter]) -> Delimiter:
-    """The delimiter under which the lines at least try to be rows. If there is none, one line says so."""
+    """The delimiter under which the lines at least try to be rows. If there is none, the file is refused."""
 
     tables = {
         by: [[cell for cell in split(line.text, by) if cell] for line in head.lines] for by in delimiters
@@ -150,7 +153,7 @@ def _tries_to_be_a_row(cells: list[str]) -> bool:
 
 
 def _check_not_counted(lines: list[Line], delimiter: Delimiter) -> None:
-    """`name,count,start,stop,…` would be read one column off, with the count as the start."""
+    """Refuse rows of `name,count,start,stop,…`, whose count would be read as the start."""
     table = [split(line.text, delimiter) for line in lines]
     rows_of = Counter(cells[0] for cells in table if cells)
     so_far: Counter[str] = Counter()

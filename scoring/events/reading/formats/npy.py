@@ -2,21 +2,18 @@
 
 import io
 import math
-import re
 import warnings
 from functools import partial
 
 import numpy as np
 
 from scoring.core.problems import Unreadable
-from scoring.events.reading.gathering import Intake, Mention, Source
-from scoring.events.reading.recording_names import base_name, recording_name
+from scoring.events.reading.gathering import Intake, Mention, ReadFile
+from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.series_values import FORMAT, add_series
 from scoring.files.archives.members import Member
 from scoring.files.archives.streams import damage_refused
-
-SUFFIXES = (".npy",)
-SIGNATURE = re.compile(rb"\x93NUMPY")
+from scoring.files.names import base_name
 
 
 def read(member: Member, intake: Intake) -> None:
@@ -39,6 +36,6 @@ def _read(member: Member, intake: Intake) -> None:
     intake.spend("rows", count := math.prod(shape), member.name)
     if count * kind.itemsize != len(data) - stream.tell():
         raise Unreadable("The .npy file is cut short, or holds several arrays. Save one array again.")
-    source = intake.add_source(Source(member.name, FORMAT))
+    source = intake.add_source(ReadFile(member.name, FORMAT))
     mention = Mention(recording_name(base_name(member.name)), source, None)
     add_series(intake, mention, np.frombuffer(data, kind, count, stream.tell()))

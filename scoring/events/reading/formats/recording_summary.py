@@ -8,18 +8,16 @@ from scoring.core.problems import Unreadable
 from scoring.events.reading.formats import edf
 from scoring.events.reading.gathering import Intake, RecordingFile
 from scoring.events.reading.recording_names import recording_in
-from scoring.files.archives.members import EDF_SUFFIXES, Member
-from scoring.files.eeg import other_formats as other_eeg
+from scoring.files.archives.members import Member
+from scoring.files.eeg import other_formats
+from scoring.files.file_kinds import SUMMARY_SUFFIX
 
-SUFFIX = ".szboard"
-SUFFIXES = tuple(suffix + SUFFIX for suffix in (*EDF_SUFFIXES, *other_eeg.SUFFIXES))
-SIGNATURE = None
 _LARGEST = 20_000_000
 _DAMAGED = "This summary of a recording is damaged, or from a newer szboard. Push again."
 
 
 def summary(file: RecordingFile) -> bytes:
-    """A fault is passed on, since whether it matters depends on the other files."""
+    """A recording's summary as JSON, with any fault, since whether that matters depends on other files."""
     fields: dict[str, object] = {"format": 1}
     try:
         fields["duration"], fields["start"] = file.duration(), file.start()
@@ -50,8 +48,8 @@ def read(member: Member, intake: Intake) -> None:
         raise Unreadable(_DAMAGED) from None
     intake.spend("rows", len(rows), member.name)
     fault = "".join(filter(str.isprintable, str(fields.get("fault", _DAMAGED))[:300]))
-    name = member.name[: -len(SUFFIX)]
-    format = other_eeg.format_named(name)
+    name = member.name[: -len(SUMMARY_SUFFIX)]
+    format = other_formats.format_named(name)
     intake.recording_files.append(
         RecordingFile(
             recording_in(name),

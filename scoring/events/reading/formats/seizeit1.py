@@ -8,13 +8,15 @@ from functools import partial
 from itertools import product
 
 from scoring.core.problems import Unreadable, counted
-from scoring.events.reading.gathering import Intake, Mention, Source
-from scoring.events.reading.recording_names import bare, recording_name
+from scoring.events.reading.gathering import Intake, Mention, ReadFile
+from scoring.events.reading.labels import SEIZEIT1_TYPES
+from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout, Read
-from scoring.files.options import SEIZEIT1_TYPES
+from scoring.files.names import bare
 from scoring.files.text.cells import Numbers, decimal_mark, is_missing, is_number
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, field_of, rows_of, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import DELIMITERS, Delimiter, field_of, rows_of, split
 
 FORMAT = "SeizeIT1"
 # What is taken for a seizure whose end the annotators could not tell.
@@ -40,17 +42,15 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
 
 def _read(head: Head, subject: str | None, delimiter: Delimiter, text: Text, intake: Intake) -> None:
     named = _NAME.fullmatch(head.file)
-    source = intake.add_source(Source(text.name, FORMAT))
+    source = intake.add_source(ReadFile(text.name, FORMAT))
     mention = Mention(recording_name(named[1] if named else head.file), source, None)
     mention.annotator = named[2].lower() if named else ""
     if subject:
         mention.declare_patient(subject)
     times = {cell for line in head.lines for cell in split(line.text, delimiter)[:2]}
-    at, numbers, unended = (
-        intake.add_mention(mention),
-        Numbers(decimal_mark(times, semicolons=delimiter == ";")),
-        0,
-    )
+    at = intake.add_mention(mention)
+    numbers = Numbers(decimal_mark(times, semicolons=delimiter == ";"))
+    unended = 0
     for line in rows_of(text, intake):
         # Above the rows, a line without a digit is a title.
         if line == head.lines[0] and not any(map(str.isdigit, line.text)):

@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.problems import Unreadable, listed, shortened
-from scoring.events.model.timeline import Floats, Ints
-from scoring.events.reading.gathering import Intake, Mention, Source
+from scoring.events.reading.gathering import Intake, Mention, ReadFile
 from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout, Read
 from scoring.events.reading.rows.headings import ANNOTATOR
@@ -22,7 +22,8 @@ from scoring.events.reading.rows.series_values import FORMAT, add_series
 from scoring.files.text.cells import Numbers, decimal_mark, is_missing, is_number
 from scoring.files.text.columns import columns_of, numbers_of
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import Head, is_comment, lines_of, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import is_comment, lines_of, rows_in, split
 
 _FILE_OF_AN_ANNOTATOR = re.compile(rf"(?:.*[_ -]|.*(?i:{ANNOTATOR}))?([A-Z])")
 _NOT_PLAIN = re.compile(r'["#]|\n[^\w\n]*+\n')
@@ -39,7 +40,7 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
 
 
 def _read(head: Head, shape: Shape, text: Text, intake: Intake) -> None:
-    source, values = intake.add_source(Source(text.name, FORMAT)), shape.values
+    source, values = intake.add_source(ReadFile(text.name, FORMAT)), shape.values
     if intake.is_reference and shape.labels is not None:
         values = {shape.labels: ("", "")}
     used = {*values, *shape.columns.values()}
@@ -100,7 +101,7 @@ def _read(head: Head, shape: Shape, text: Text, intake: Intake) -> None:
 
 
 def _annotator(stem: str, head: Head) -> str:
-    """Files with a column a recording come one an annotator."""
+    """The annotator that a file's name shows. Files with a column a recording come one an annotator."""
     letter = _FILE_OF_AN_ANNOTATOR.fullmatch(stem)
     return letter[1] if letter else "" if head.is_alone else stem
 
@@ -108,7 +109,7 @@ def _annotator(stem: str, head: Head) -> str:
 def _table(
     head: Head, shape: Shape, text: Text, intake: Intake, values: list[int]
 ) -> tuple[Ints, dict[int, Floats], list[tuple[str, str]]]:
-    """Line numbers, the columns as numbers, and the recordings and patients that theirs stand for."""
+    """A series' line numbers, its columns as numbers, and the recording and patient behind each number."""
     at = shape.columns
     top = [split(line.text, shape.delimiter) for line in head.lines if line.number > shape.after]
     figures = {row[c] for row in top for c in (*values, at.get("time", values[0])) if c < len(row)}
@@ -156,7 +157,7 @@ def _positions(
 
 
 def _numbers(cells: Sequence[str], lines: Ints, role: str, numbers: Numbers, scale: float) -> Floats:
-    """An empty value or channel count is NaN."""
+    """A column's cells as numbers. An empty value or channel count is NaN."""
     what, scale = _CALLED[role], scale if role == "time" else 1
 
     def read(cell: str) -> float:
@@ -177,21 +178,15 @@ def _blocks(text: Text, shape: Shape) -> Iterator[tuple[Ints, list[str]]]:
         texts = block.removesuffix("\n").split("\n")
         lines = np.arange(first, first + len(texts))
         if first <= shape.after or _NOT_PLAIN.search("\n" + block.removesuffix("\n") + "\n"):
-            kept = [
-                line
-                for line in lines_of(block, first)
-                if line.number > shape.after and not is_comment(line.text)
-            ]
-            lines, texts = (
-                np.array([line.number for line in kept], dtype=np.int64),
-                [line.text for line in kept],
-            )
+            kept = [line for line in rows_in(block, first) if line.number > shape.after]
+            lines = np.array([line.number for line in kept], dtype=np.int64)
+            texts = [line.text for line in kept]
         if texts:
             yield lines, texts
 
 
 def _check_no_line_is_blank(lines: Ints, text: Text) -> None:
-    """A missing value would move every later one. A file may be double-spaced, though."""
+    """Refuse a blank line, since a missing value would move every later one. Double spacing is allowed."""
     gaps = np.diff(lines)
     if not len(gaps) or (gaps == gaps[0]).all():
         return
@@ -218,6 +213,6 @@ def _check_numbering(numbers: Floats, lines: Ints) -> None:
 
 
 def _up_to_the_end(values: Floats, rows: Ints) -> Ints:
-    """The cells after a shorter recording's end are empty."""
+    """The rows up to a column's last value. The cells after a shorter recording's end are empty."""
     filled = np.flatnonzero(~np.isnan(values[rows]))
     return rows[: filled[-1] + 1 if len(filled) else 0]

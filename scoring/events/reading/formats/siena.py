@@ -15,13 +15,15 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from scoring.core.problems import Unreadable, number, quoted
-from scoring.events.reading.gathering import Intake, Mention, RecordingFile, Source
-from scoring.events.reading.recording_names import base_name, enumerated, recording_name
+from scoring.core.problems import NAMED_IN_A_NOTICE, Unreadable, listed, number, quoted
+from scoring.events.reading.gathering import Intake, Mention, ReadFile, RecordingFile
+from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout, Read
+from scoring.files.names import base_name
 from scoring.files.text.cells import A_DAY, clock_text, time_of_day
 from scoring.files.text.decoding import Text
-from scoring.files.text.lines import Field, Head, field_of, rows_of
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import Field, field_of, rows_of
 
 FORMAT = "Siena list"
 _REGISTRATION = ("registrationstarttime", "registrationendtime")
@@ -51,7 +53,7 @@ def recognise(head: Head, table: Layout | None) -> Read | None:
 
 
 def _read(text: Text, intake: Intake) -> None:
-    source = intake.add_source(Source(text.name, FORMAT))
+    source = intake.add_source(ReadFile(text.name, FORMAT))
     files: dict[str, _File] = {}
     current, awaiting = None, None
     for line in rows_of(text, intake):
@@ -78,14 +80,13 @@ def _read(text: Text, intake: Intake) -> None:
     def finish(edfs: Mapping[str, RecordingFile]) -> None:
         changes: list[str] = []
         for file in files.values():
-            try:
+            with intake.faults_in(text.name, file.line):
                 _add(file, edfs.get(intake.mentions[file.mention].name.casefold()), changes, intake)
-            except Unreadable as error:
-                intake.add_unreadable(error, text.name, file.line)
         if changes:
-            intake.notice(f"{base_name(text.name)} yields to the EDFs: {enumerated(changes)}.")
+            named = listed(changes, NAMED_IN_A_NOTICE, show=str)
+            intake.notice(f"{base_name(text.name)} yields to the EDFs: {named}.")
 
-    if intake.is_reference and not intake.options.is_before(3):
+    if intake.is_reference and not intake.quirks.siena_ignores_edfs:
         intake.awaiting_files.append((text.name, finish))
     else:
         finish({})
@@ -125,8 +126,7 @@ def _add(file: _File, edf: RecordingFile | None, changes: list[str], intake: Int
         if stop < start or (duration and start >= duration):
             raise Unreadable(
                 "The seizure ends before it starts, or starts outside the registration of "
-                f"{quoted(file.name)}. "
-                "Check its times of day.",
+                f"{quoted(file.name)}. Check its times of day.",
                 line,
             )
         if duration and stop > duration:
@@ -156,7 +156,7 @@ def _patient(name: str) -> str:
 
 
 def _mended(name: str, file: str, intake: Intake) -> str:
-    """The list of PN06 spells it with the letter O."""
+    """A recording's name with its patient spelt as in the list's own name: PN06's list has the letter O."""
     written, listed = _patient(name), _PATIENT.match(base_name(file))
     if not listed or written.upper() == listed[1].upper() or _loosely(written) != _loosely(listed[1]):
         return name
@@ -173,10 +173,8 @@ def match_slips(intake: Intake, known: Iterable[str]) -> None:
     ours = [each for each in intake.mentions if intake.sources[each.source].format == FORMAT]
     if not ours:
         return
-    names, claimed = (
-        {name.casefold(): name for name in known},
-        {each.name.casefold() for each in intake.mentions},
-    )
+    names = {name.casefold(): name for name in known}
+    claimed = {each.name.casefold() for each in intake.mentions}
     free: dict[str, list[str]] = {}
     for key, name in names.items():
         if key not in claimed:
@@ -195,6 +193,6 @@ def match_slips(intake: Intake, known: Iterable[str]) -> None:
 
 
 def _is_slip(written: str, name: str) -> bool:
-    """The same digits, or none after the patient. Another number is another recording."""
+    """Whether a written name is a slip for an EDF's: it has the same digits, or none after the patient."""
     ours, theirs = (re.sub(r"\W|_", "", _loosely(each)) for each in (written, name))
     return ours == theirs or _loosely(written) == _loosely(_patient(name))

@@ -6,14 +6,15 @@ from scoring.core.problems import Unreadable
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.series_shape import shapes
 from scoring.files.text.cells import Numbers
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import DELIMITERS, Delimiter, split
 
 FORMAT = "start and stop"
 _NOTICE = "Rows of two numbers were read as a start and a stop, and their file's name as the recording."
 
 
 def recognise(head: Head, table: Layout | None) -> Layout | None:
-    if table or not head.lines or head.version < 3:
+    if table or not head.lines or head.quirks.no_start_stop_files:
         return None
     for delimiter in DELIMITERS:
         if not _may_be_a_pair(head, delimiter):
@@ -26,13 +27,13 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
 
 
 def _may_be_a_pair(head: Head, delimiter: Delimiter) -> bool:
-    """A quick look, since every file without a header comes here."""
+    """Whether the first line has at most two cells. This is quick, as every headerless file comes here."""
     is_used = delimiter is None or any(delimiter in line.text for line in head.lines)
     return is_used and not "".join(split(head.lines[0].text, delimiter)[2:]).strip()
 
 
 def _are_events(rows: list[list[str]]) -> bool:
-    """Most rather than all, so that a faulty row is the one that is refused."""
+    """Whether most rows are a start and a stop. Most will do, so that a faulty row is the one refused."""
     if any("".join(cells[2:]).strip() for cells in rows):
         return False
     times = [pair for pair in map(_times, rows) if pair]

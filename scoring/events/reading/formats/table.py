@@ -6,8 +6,8 @@ from dataclasses import replace
 from scoring.core.problems import Unreadable, listed
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.header_row import cells_under, ignored_columns
-from scoring.events.reading.rows.headings import key
-from scoring.files.text.lines import Head
+from scoring.files.names import key
+from scoring.files.text.header_search import Head
 
 _OF_A_RECORDING = re.compile(
     "file|record|edf|datei|fichier|aufnahme|^(?:sub)?(?:rec|exam|study|session|run)(?:id|no|name)?$"
@@ -17,19 +17,19 @@ _LIKE_A_RECORDING = re.compile(r".*\.[eb]df|[^\W\d_]+-?\d+_[\w-]+", re.IGNORECAS
 
 
 def recognise(head: Head, layout: Layout | None) -> Layout | None:
-    """With notices of what was left unread or assumed, since such a table follows no standard."""
+    """A table's layout, with notices of what was left unread or assumed, as it follows no standard."""
     if layout is None:
         return None
     notices = list(ignored_columns(layout))
     if "recording" not in layout.columns and not layout.recording:
-        if head.version >= 3:
+        if not head.quirks.unknown_recording_column_is_ignored:
             _check_one_recording(head, layout)
         notices.append("A table has no recording column, so its file name is taken as the recording.")
     return replace(layout, notices=tuple(notices))
 
 
 def _check_one_recording(head: Head, layout: Layout) -> None:
-    """Under a heading that is not known, the rows of many recordings would all be taken for one's."""
+    """Refuse a table whose recordings may stand under an unknown heading, and would be taken for one."""
     free = {at: text for at, text in enumerate(layout.headings) if text and at not in layout.columns.values()}
     varied = {text: cells for at, text in free.items() if len(cells := cells_under(layout, head, at)) > 1}
     likely = [

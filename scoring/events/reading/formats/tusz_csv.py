@@ -13,7 +13,8 @@ from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.header_row import ignored_columns
 from scoring.files.text.cells import Numbers, decimal_mark
-from scoring.files.text.lines import Head, Line
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import Line
 
 FORMAT = "TUSZ CSV"
 _VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
@@ -35,7 +36,7 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
     if not fields and "channel" not in table.columns:
         return None
     layout = replace(table, format=FORMAT, spans=False, duration=_duration(fields.get("duration")))
-    if not (fields or head.is_legacy):
+    if not (fields or head.quirks.ignored_tusz_columns_go_untold):
         layout = replace(layout, notices=ignored_columns(layout))
     stated = fields["bname"].text if "bname" in fields else None
     if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():

@@ -5,10 +5,11 @@ After the line `version = tse_v1.0.0`, rows are `start stop label confidence`, b
 
 import re
 
+from scoring.events.reading.labels import standard_meaning
 from scoring.events.reading.rows.column_roles import Layout, Role
-from scoring.files.options import standard_meaning
 from scoring.files.text.cells import is_number
-from scoring.files.text.lines import DELIMITERS, Head, split
+from scoring.files.text.header_search import Head
+from scoring.files.text.lines import DELIMITERS, split
 
 FORMAT = "TUSZ TSE"
 _VERSION = re.compile(r"\W*version\W*=\W*tse_v", re.IGNORECASE)

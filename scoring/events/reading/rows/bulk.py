@@ -1,6 +1,5 @@
 """Read a block of rows a column at a time. One with a faulty or odd row is left to `RowReader.add`."""
 
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import compress, repeat
@@ -9,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scoring.core.arrays import Ints
 from scoring.core.problems import Unreadable
-from scoring.events.model.timeline import Ints
 from scoring.events.reading.rows.row_by_row import RowReader, is_term
 from scoring.events.reading.rows.total_rows import names_a_sum
 from scoring.files.options import BACKGROUND, OTHER, SEIZURE
 from scoring.files.text.cells import is_missing
-from scoring.files.text.columns import column_of, columns_of, numbers_of
+from scoring.files.text.columns import column_of, columns_of, is_plainly_quoted, numbers_of
 from scoring.files.text.lines import is_comment, split
 
 # Under this, setting NumPy up costs more than it saves.
@@ -36,7 +35,7 @@ Table = dict[str, NDArray[Any]]
 
 
 def add_block(reader: RowReader, block: str, first: int) -> int | None:
-    """How many rows were added, or `None` if the block needs a closer look."""
+    """Add a block's rows at once. Gives how many, or `None` if the block needs a closer look."""
     layout = reader.layout
     if block.count("\n") + 1 < FEWEST_LINES:
         return None
@@ -65,19 +64,13 @@ def add_block(reader: RowReader, block: str, first: int) -> int | None:
 
 
 def _has_a_sum(reader: RowReader, texts: list[str]) -> bool:
-    """In a table of one recording. In another, it shows as a new recording's name."""
+    """Whether a table of one recording has a row of sums. In other tables it shows as a new recording."""
     columns = columns_of(texts, reader.layout.delimiter, reader.sum_columns)[0] if reader.sum_columns else {}
     return any(names_a_sum(cell) for cells in columns.values() for cell in set(cells))
 
 
-def is_plainly_quoted(block: str, delimiter: str | None) -> bool:
-    """NumPy makes something of any quotes, so it only gets those that enclose a whole cell."""
-    edge = re.escape(delimiter or " \t") + "\n"
-    return 2 * len(re.findall(f'"(?<![^{edge}]")[^"\n]*"(?![^{edge}])', block)) == block.count('"')
-
-
 def _plain(reader: RowReader, texts: list[str]) -> Table | None:
-    """Rows of one width whose numbers NumPy can read by itself."""
+    """The table of rows that have one width, and numbers that NumPy can read by itself."""
     if reader.numbers.mark != ",":
         return _load(reader, texts)
     block = "\n".join(texts)
@@ -90,7 +83,7 @@ def _plain(reader: RowReader, texts: list[str]) -> Table | None:
 
 
 def _styled(reader: RowReader, texts: list[str]) -> Table | None:
-    """Clock times, units, percentages, empty cells, rows without an event and rows of several widths."""
+    """The table of rows with clock times, units, percentages, empty cells, no event or several widths."""
     layout = reader.layout
     columns, narrowest, widest = columns_of(texts, layout.delimiter, layout.columns.values())
     if narrowest < reader.needed or widest > (len(layout.headings) or widest):
@@ -117,7 +110,7 @@ def _are_plain(cells: list[str]) -> bool:
 
 
 def _with_events(reader: RowReader, columns: Mapping[int, list[str]]) -> list[bool] | None:
-    """Which rows have one, unless all do."""
+    """Which rows have an event, or `None` if all do."""
     at = reader.layout.columns
     ends = columns[at[reader.end]]
     blanks = {cell for cell in set(ends) if is_missing(cell)} if reader.layout.headings else set()

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import lru_cache
 
 from scoring.core.problems import Unreadable, listed, quoted
-from scoring.events.reading.recording_names import bare
+from scoring.events.reading.labels import ANSWERS, standard_meaning
 from scoring.events.reading.rows.column_roles import Layout
-from scoring.events.reading.rows.headings import choose, heading, key, other_role, regrouped, says_whether
-from scoring.files.options import ANSWERS, SEIZURE, standard_meaning
+from scoring.events.reading.rows.headings import choose, heading, other_role, regrouped, says_whether
+from scoring.files.names import bare, key
+from scoring.files.options import SEIZURE
 from scoring.files.text.cells import is_missing, is_named_row, is_number
-from scoring.files.text.lines import DELIMITERS, Head, Line, split
+from scoring.files.text.header_search import MOST_COLUMNS, Head, uncommented
+from scoring.files.text.lines import DELIMITERS, Line, bare_cells, split
 
 FORMAT = "table"
-_MOST_TITLE_LINES = 30
-_MOST_COLUMNS = 500
 _WORD = re.compile(r"[^\W\d_]{2}")
 _SAYS_A_KIND = re.compile(
     "type|label|class|kind|categor|annot|marker|^(?:event|tag|value|code|text|desc)(?:s|name)?$"
@@ -26,13 +26,12 @@ _ARTIFACT = re.compile(
 
 
 def headed_layout(head: Head) -> Layout | None:
-    for at, line in enumerate(head.lines[:_MOST_TITLE_LINES]):
+    for titles, line, rows in head.possible_headers():
         if not (layout := _layout(line)):
             continue
-        rows = head.lines[at + 1 :]
         layout = _with_row_numbers(layout, rows)
         if not _is_sentence(layout, rows):
-            for title in head.lines[:at]:
+            for title in titles:
                 _check_title(title, layout)
             return _with_unnamed_label(layout, rows)
     return _commented_header(head)
@@ -50,8 +49,8 @@ def _layout(line: Line) -> Layout | None:
 
 def _header(text: str) -> Layout | None:
     for delimiter in DELIMITERS:
-        cells = [bare(cell) for cell in split(text, delimiter)]
-        if not 2 <= len(cells) <= _MOST_COLUMNS or sum(map(is_number, cells)) > len(cells) / 3:
+        cells = bare_cells(text, delimiter)
+        if not 2 <= len(cells) <= MOST_COLUMNS or sum(map(is_number, cells)) > len(cells) / 3:
             continue
         cells = cells if delimiter else regrouped(cells)
         found = [heading(cell) for cell in cells]
@@ -72,7 +71,7 @@ def _header(text: str) -> Layout | None:
 
 
 def _with_row_numbers(layout: Layout, rows: list[Line]) -> Layout:
-    """R's `write.table` and a printed data frame number their rows, and give that column no heading."""
+    """The layout moved right by a column, where R or a printed data frame numbers rows without a heading."""
     start = layout.columns["start"]
 
     def is_numbered(row: Line) -> bool:
@@ -91,7 +90,7 @@ def _with_row_numbers(layout: Layout, rows: list[Line]) -> Layout:
 
 
 def _is_sentence(layout: Layout, below: list[Line]) -> bool:
-    """A title may well hold the words "start" and "end", or "from" and "to"."""
+    """Whether a seeming header is a title, which may well hold "start" and "end", or "from" and "to"."""
     if layout.delimiter or all(map(heading, layout.headings)):
         return False
     cells = split(below[0].text, None) if below else []
@@ -112,7 +111,7 @@ def _check_title(line: Line, layout: Layout) -> None:
 
 
 def _with_unnamed_label(layout: Layout, rows: list[Line]) -> Layout:
-    """Left unread, a column of `seiz` and `bckg` under an odd heading would make background a detection."""
+    """The layout with any column of `seiz` and `bckg` as its label, lest background pass for a detection."""
     if "label" in layout.columns:
         return layout
     for cells in (split(row.text, layout.delimiter) for row in rows):
@@ -123,11 +122,9 @@ def _with_unnamed_label(layout: Layout, rows: list[Line]) -> Layout:
 
 
 def _commented_header(head: Head) -> Layout | None:
-    """`numpy.savetxt` writes the header as a comment, and `#` may itself head a column of row numbers."""
-    for comment in reversed(head.comments if head.lines else []):
-        if comment.number > head.lines[0].number:
-            continue
-        texts = [comment.text.lstrip("# \t")]
+    """The layout under a header that is a comment, or whose `#` heads a column of row numbers."""
+    for comment in head.comments_above(head.lines[0]) if head.lines else ():
+        texts = [uncommented(comment).text]
         if comment.text.startswith(("#,", "#;", "#\t")):
             texts.append(f"no.{comment.text[1:]}")
         for text in texts:
@@ -150,9 +147,9 @@ def _fits(layout: Layout, rows: list[Line]) -> bool:
 
 
 def with_other_columns(layout: Layout, head: Head) -> Layout:
-    """Also the columns that change what the usual ones mean: annotators, a clock's zero, unusual labels."""
+    """The layout with the columns that change what the usual ones mean: annotators, clocks, odd labels."""
     layout = _with_other_roles(layout)
-    if head.version >= 3:
+    if not head.quirks.no_presence_column:
         layout = _with_presence(layout, head)
     if "label" in layout.columns:
         return layout
@@ -161,8 +158,7 @@ def with_other_columns(layout: Layout, head: Head) -> Layout:
     if len(words) > 1:
         raise Unreadable(
             f"The columns {listed([free[at] for at in words])} could each say what a row is. Call "
-            "the one that "
-            "does 'label', or remove them if every row is a seizure.",
+            "the one that does 'label', or remove them if every row is a seizure.",
             layout.after,
         )
     return (
@@ -181,7 +177,7 @@ def cells_under(layout: Layout, head: Head, at: int) -> set[str]:
 
 
 def _with_presence(layout: Layout, head: Head) -> Layout:
-    """Left unread, a column of True and False would make every row a seizure."""
+    """The layout with any column of True and False, without which every row would be a seizure."""
     for at, says_present in _whether_columns(layout):
         cells = {cell.casefold() for cell in cells_under(layout, head, at)}
         if not cells & ANSWERS.keys() or any(is_number(cell) for cell in cells - ANSWERS.keys()):
@@ -215,7 +211,7 @@ def _with_other_roles(layout: Layout) -> Layout:
 
 
 def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:
-    """An events file holds events of any kind, so there any column of words may tell them apart."""
+    """The free columns that may say what a row is. In an events file, any column of words may."""
     is_events = head.file.lower().endswith("_events.tsv") or (
         "recording" not in layout.columns and {"onset", "duration"} <= set(map(key, layout.headings))
     )
@@ -229,7 +225,7 @@ def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:
 
 
 def ignored_columns(layout: Layout) -> tuple[str, ...]:
-    """A notice, if there are any."""
+    """A notice of the columns that a layout leaves unread, if there are any."""
     used = set(layout.columns.values())
     ignored = [text for at, text in enumerate(layout.headings) if text and at not in used]
     return (f"Ignored the column{'s' * (len(ignored) > 1)} {listed(ignored)}.",) if ignored else ()

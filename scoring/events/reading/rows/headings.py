@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from scoring.core.problems import Unreadable, listed, quoted
 from scoring.events.reading.rows.column_roles import Role
+from scoring.files.names import key
 
 
 def _edges(*words: str) -> str:
@@ -70,18 +71,13 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST_HEADING = 80
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(NamedTuple):
     text: str
     role: Role
     rank: int
     is_vague: bool
     # Seconds per unit; `None` for a unit that cannot be turned into seconds.
     scale: float | None
-
-
-def key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", text.casefold())
 
 
 def heading(text: str) -> Heading | None:

@@ -4,12 +4,14 @@ import math
 from itertools import repeat
 
 from scoring.core.problems import Unreadable, counted, quoted, shortened
-from scoring.events.reading.gathering import NAN_IS_NONE, Intake, Mention, Source
-from scoring.events.reading.recording_names import are_numbered, bare, folder_name
+from scoring.events.reading.gathering import NAN_IS_NONE, Intake, Mention, ReadFile
+from scoring.events.reading.labels import ANSWERS, DIGITS, standard_meaning
+from scoring.events.reading.recording_names import are_numbered, folder_name
 from scoring.events.reading.rows.column_roles import WHOLE_RECORDING, Layout, Role
 from scoring.events.reading.rows.total_rows import names_a_sum
 from scoring.events.reading.rows.wall_clock import WallClock
-from scoring.files.options import ANSWERS, BACKGROUND, DIGITS, OTHER, SEIZURE, standard_meaning
+from scoring.files.names import bare
+from scoring.files.options import BACKGROUND, OTHER, SEIZURE
 from scoring.files.text.cells import Numbers, is_missing, is_number
 from scoring.files.text.lines import DELIMITERS, split
 
@@ -21,7 +23,7 @@ class RowReader:
 
     def __init__(self, intake: Intake, source: str, layout: Layout, numbers: Numbers, file: str) -> None:
         self.intake, self.layout, self.numbers = intake, layout, numbers
-        self.source = intake.add_source(Source(source, layout.format, layout.spans))
+        self.source = intake.add_source(ReadFile(source, layout.format, layout.spans))
         self._name = shortened(source)
         self.end: Role = "stop" if "stop" in layout.columns else "duration"
         self.needed = 1 + max(layout.columns.get(role, 0) for role in ("recording", "start", self.end))
@@ -33,16 +35,15 @@ class RowReader:
         self.clock = (
             WallClock(intake, layout) if layout.start or "recording start" in layout.columns else None
         )
-        is_new = not intake.options.is_before(3)
+        self._own_labels = ANSWERS if layout.headings else {}
         # Under a heading that was only guessed, "yes" may answer anything.
-        self._own_labels = (
-            {} if not layout.headings else ANSWERS if is_new and not layout.label_is_guessed else DIGITS
-        )
+        if layout.headings and (layout.label_is_guessed or intake.quirks.no_yes_or_no_labels):
+            self._own_labels = DIGITS
         # Where a row of sums says so: as its recording or patient, or in a first column that is not read.
         places = [layout.columns.get("recording"), layout.columns.get("patient")]
         places += [0] * (0 not in layout.columns.values())
         # Among bare rows of detections it is refused, as any unknown recording is.
-        may_sum = is_new and bool(layout.headings or intake.is_reference)
+        may_sum = not intake.quirks.totals_are_rows and bool(layout.headings or intake.is_reference)
         self.sum_columns = [at for at in places if at is not None and may_sum]
         self.only: int | None = None
         if "recording" not in layout.columns:
@@ -67,7 +68,7 @@ class RowReader:
         return self._by_name[key]
 
     def mention_each(self, written: list[str], lines: list[int]) -> list[int]:
-        """`mention` of each. Names that are new and need no mending are taken all at once."""
+        """The `mention` of each name. Names that are new and need no mending are taken all at once."""
         mentions, names = self.intake.mentions, list(dict.fromkeys(written))
         keys = dict.fromkeys(zip(map(str.casefold, names), repeat("")))
         numbers = range(len(mentions), len(mentions) + len(names))
@@ -169,7 +170,7 @@ class RowReader:
         )
 
     def _is_header(self, cells: list[str]) -> bool:
-        """Joined files repeat their header. Anything else must fit under it."""
+        """Whether a row repeats the header, as in joined files. A row too wide for it is refused."""
         headings, start = self.layout.headings, self.layout.columns["start"]
         if len(cells) > start and bare(cells[start]) == headings[start]:
             if self.only is None and all(bare(a) == b for a, b in zip(cells, headings, strict=False)):
@@ -185,7 +186,7 @@ class RowReader:
         return False
 
     def has_no_event(self, cells: list[str]) -> bool:
-        """A table lists a recording without seizures by leaving the event's cells empty."""
+        """Whether a row only lists a recording without seizures, by leaving the event's cells empty."""
         at = self.layout.columns
         if not is_missing(cells[at[self.end]]):
             return False
@@ -207,7 +208,7 @@ class RowReader:
         return 1 if self._is_no_confidence(cell) else self.numbers.read(cell, "confidence")
 
     def _is_no_confidence(self, cell: str) -> bool:
-        """Under a heading, `nan` is how pandas and epilepsy2bids write an empty cell."""
+        """Whether a cell gives no confidence. Under a heading, pandas and epilepsy2bids write `nan`."""
         if not cell or is_missing(cell):
             return True
         if cell[0].isdigit() or bare(cell).lower() not in ("nan", "-nan"):

@@ -7,13 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.core.problems import Unreadable
-from scoring.events.model.timeline import Floats
-from scoring.events.reading.recording_names import bare
-from scoring.events.reading.rows.headings import ANNOTATOR, heading, key, regrouped
-from scoring.files.options import standard_meaning
+from scoring.events.reading.labels import standard_meaning
+from scoring.events.reading.rows.headings import ANNOTATOR, heading, regrouped
+from scoring.files.names import bare, key
 from scoring.files.text.cells import Numbers, is_missing, is_named_row, is_number
-from scoring.files.text.lines import DELIMITERS, Delimiter, Head, Line, split
+from scoring.files.text.header_search import Head, uncommented
+from scoring.files.text.lines import DELIMITERS, Delimiter, bare_cells, split
 
 # Times are often rounded, as in 0.33, 0.67, 1.00.
 JITTER = 0.1
@@ -48,13 +49,14 @@ class Shape:
 
 def shapes(head: Head) -> Iterator[Shape]:
     """The ways in which the text can be a series, the likeliest first."""
-    comments = [Line(at, text.lstrip("# \t")) for at, text in head.comments if at < head.lines[0].number]
+    comments = [uncommented(comment) for comment in head.comments_above(head.lines[0])[:1]]
     for delimiter in DELIMITERS:
         rows = [(line.number, split(line.text, delimiter)) for line in head.lines]
         if (width := len(rows[-1][1])) == 1 and delimiter:
             continue
-        for line in (*comments[-1:], *head.lines[:_MOST_TITLE_LINES]):
-            cells, is_comment = [bare(cell) for cell in split(line.text, delimiter)], line in comments
+        for line in (*comments, *head.lines[:_MOST_TITLE_LINES]):
+            cells = bare_cells(line.text, delimiter)
+            is_comment = line in comments
             below = [row for number, row in rows if number > line.number]
             shape = Shape(delimiter, line.number, 0, headings=cells if delimiter else regrouped(cells))
             if below and _fits_header(shape, below, is_comment=is_comment):
@@ -100,7 +102,7 @@ def _is_even(times: list[float] | None) -> bool:
 
 
 def _fits_rows(shape: Shape, rows: list[list[str]]) -> bool:
-    """Without a header: `value`, `time value`, `recording value` or `recording time value`."""
+    """Whether bare rows are `value`, `time value`, `recording value` or `recording time value`."""
     last = shape.width - 1
     if shape.width > 3 or any(len(row) != shape.width for row in rows) or not (values := _column(rows, last)):
         return False
@@ -183,7 +185,7 @@ def _fits_header(shape: Shape, rows: list[list[str]], *, is_comment: bool) -> bo
 
 
 def _may_be_headings(cells: Sequence[str]) -> bool:
-    """Numbers may, if they number recordings from 1, or are what pandas calls a column without a name."""
+    """Whether cells may be headings. Numbers may, if they number recordings or are pandas' `0`."""
     figures = [text for text in cells if key(text) and not _role(text)]
     if not any(map(is_number, figures)) or list(cells) == ["", "0"]:
         return True
@@ -192,7 +194,7 @@ def _may_be_headings(cells: Sequence[str]) -> bool:
 
 
 def _has_rest(shape: Shape, others: dict[str, list[int]]) -> bool:
-    """An unknown column of numbers may well be the time."""
+    """Whether there is an unknown column of numbers, which may well be the time."""
     return bool(others[""]) or "other" in shape.columns
 
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.problems import Unreadable, number, quoted
-from scoring.events.model.timeline import SECOND, Floats, Ints
+from scoring.core.ticks import SECOND
 from scoring.events.reading.gathering import Intake, Mention
 from scoring.events.reading.rows.series_shape import JITTER
 
@@ -27,7 +28,7 @@ def add_series(
     lines: Ints | None = None,
     channels: Floats | None = None,
 ) -> None:
-    """`step` is what the format or the file shows it to be. Without it, `--step` is needed."""
+    """Add a series as rows. Without a `step` that the format or the file shows, `--step` is needed."""
     values = _as_written(values)
     lines = np.zeros(len(values), dtype=np.int64) if lines is None else lines
     if len(wrong := np.flatnonzero(~np.isfinite(values))):
@@ -103,7 +104,7 @@ def _steps(times: Floats, step: float, lines: Ints, name: str, intake: Intake) -
 
 
 def _as_written(values: NDArray[Any]) -> Floats:
-    """In single precision 0.9 is a little less, and would miss a threshold of 0.9."""
+    """The values in double precision, as written. A single 0.9 would miss a threshold of 0.9."""
     with np.errstate(all="ignore"):
         wide = values.astype(np.float64)
         if values.dtype.kind != "f" or values.dtype.itemsize >= 8:

@@ -2,7 +2,7 @@
 
 import re
 
-from scoring.events.reading.recording_names import bare
+from scoring.files.names import bare
 
 _TOTAL = (
     r"(?:grand |sub-?)?total(?:s|e|es|i|t)?|totaal|sum(?:s|me|ma)?|somme|gesamt(?:summe|ergebnis|dauer)?"

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from scoring.core.arrays import Floats, Ints
 from scoring.core.problems import Unreadable, quoted
-from scoring.events.model.timeline import Floats, Ints
 from scoring.events.reading.gathering import Intake
-from scoring.events.reading.recording_names import bare
 from scoring.events.reading.rows.column_roles import Layout
+from scoring.files.names import bare
 from scoring.files.text.cells import A_DAY, date_and_time, is_missing, time_of_day
 from scoring.files.text.columns import column_of
 
@@ -35,7 +35,7 @@ class WallClock:
             recording.declare_duration(duration)
 
     def declare_block(self, rows: Iterable[tuple[int, str, str]]) -> None:
-        """Only if each recording has one start from its first row on, so that order plays no part."""
+        """`declare` many rows at once, if each recording keeps one start, so that order plays no part."""
         distinct, starts = dict.fromkeys(rows), dict[str, str]()
         for mention, start, _ in distinct:
             given = "" if is_missing(start) else start
@@ -84,8 +84,7 @@ class WallClock:
         if (recording.duration or 0) > seconds + A_DAY and not (date_and_time(start) and date_and_time(cell)):
             raise Unreadable(
                 f"{quoted(recording.name)} lasts over a day, so {quoted(cell)} comes more than "
-                "once. Give dates "
-                "too, or seconds from the start of the recording."
+                "once. Give dates too, or seconds from the start of the recording."
             )
         return seconds
 
@@ -110,7 +109,7 @@ def _is_positive_number(cell: str) -> bool:
 
 
 def _check_elapsed(start: str, cell: str, what: str) -> None:
-    """Plain numbers in both columns may be on one clock, such as seconds of the day."""
+    """Refuse a plain start that may be on the same clock as the recording's, such as seconds of the day."""
     try:
         is_doubtful = 0 < float(bare(start)) <= float(bare(cell))
     except ValueError:
@@ -118,6 +117,5 @@ def _check_elapsed(start: str, cell: str, what: str) -> None:
     if is_doubtful and what == "start":
         raise Unreadable(
             f"The start {quoted(cell)} may count from the recording's start, {quoted(start)}, or be "
-            "on the same "
-            "clock. Give seconds from the start of the recording, and remove that column."
+            "on the same clock. Give seconds from the start of the recording, and remove that column."
         )

@@ -1,8 +1,6 @@
 import pytest
 
-from tests.support.code_challenge import (
-    write_signals,
-)
+from tests.support.code_challenge import write_signals
 from tests.support.portal import Portal
 
 

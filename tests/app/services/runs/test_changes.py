@@ -2,22 +2,12 @@
 
 import pytest
 
-from app.services.runs.leases import Lease
-from app.services.runs.worker import loop as worker_loop
-from app.services.runs.worker import step_queue as turns
-from app.services.runs.worker import steps
+from app.services.runs.worker import loop, step_queue, steps
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.preparation import Preparer
 from runner.slots import Slot
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
-from tests.support.code_challenge import (
-    EXACT,
-    LENGTHS,
-    labels,
-    open_challenge,
-    quota_left,
-    run_steps,
-)
+from tests.support.code_challenge import EXACT, LENGTHS, labels, open_challenge, quota_left, run_steps
 from tests.support.people import AT, PASSWORD, SLUG, ok
 from tests.support.sandboxes import package, write_eeg
 
@@ -50,11 +40,11 @@ def test_a_revision_during_the_join_is_not_missed(site, signals, tmp_path):
     organizer, member = open_challenge(site), site.team("Alpha")
     number, host = member.submit(EXACT), this_machine(site.settings)
     run_steps(site, 5)
-    join = turns.claim(site.site, host.name)
-    record = steps.do(Preparer(site.site, host, tmp_path), Lease(join), Slot())
+    join = step_queue.claim(site.site, host.name)
+    record = steps.do(Preparer(site.site, host, tmp_path), join, Slot())
     write_eeg(signals / SLUG / "bld2_r1.edf", 14)
     ok(organizer.push("blind", labels("bld", LENGTHS | {"bld2_r1": 14})))
-    worker_loop._settle(site.site, join, record, 0)
+    loop._settle(site.site, join, record, 0)
     assert member.submission(number)["status"] == "running"
     run_steps(site)
     assert sensitivity(organizer.submission(number), "blind") == 1

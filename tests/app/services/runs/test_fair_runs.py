@@ -3,14 +3,11 @@
 import shlex
 from datetime import timedelta
 
-from app.services.operations.backup import restore
-from app.services.runs.worker import loop as worker_loop
-from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker import loop, step_queue
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.preparation import Preparer
 from runner.leftovers import PREFIX
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
-from tests.app.test_releases import KEPT, sign_in
 from tests.support.code_challenge import EXACT, open_challenge, quota_left, run_steps, survey
 from tests.support.engines import Docker
 from tests.support.people import AT, ok
@@ -21,11 +18,11 @@ WRITES = 'printf "onset\\tduration\\teventType\\n3\\t4\\tsz\\n" > "/output/$OUTP
 
 
 def claim(site):
-    return turns.claim(site.site, this_machine(site.settings).name)
+    return step_queue.claim(site.site, this_machine(site.settings).name)
 
 
 def hand_back(site, held, seconds):
-    worker_loop._settle(site.site, held, lambda *arguments: turns.give_back(arguments[-1]), seconds)
+    loop._settle(site.site, held, loop._give_back, seconds)
 
 
 def test_the_team_with_the_least_slot_time_lately_goes_first_and_none_takes_a_second_slot(either, clock):
@@ -118,37 +115,3 @@ def test_while_the_daemon_is_down_an_image_waits_and_the_pages_say_why(tmp_path,
             docker.start()
         run_steps(site)
         assert sensitivity(member.submission(number)) == 1
-
-
-def test_one_step_runs_again_what_an_earlier_release_may_have_failed_wrongly(site):
-    organizer, alpha, beta = open_challenge(site), site.team("Alpha"), site.team("Beta")
-    wronged, crashing = alpha.submit(EXACT), beta.submit(package("assert length() != 10; write((3, 4))"))
-    run_steps(site)
-    site.sql("UPDATE run_steps SET measured_by = NULL")
-    site.sql(f"UPDATE run_steps SET cause = 'memory' WHERE key = 'bld0_r1' AND submission_id = {wronged}")
-    hungry = beta.submit(package("raise MemoryError"))
-    run_steps(site)
-    console, before = site.browser(organizer), steps_begun(site)
-    assert "1 run had failures" in console.get(f"{AT}/organize/runs").text
-
-    assert console.send_form(f"{AT}/organize/runs/rerun-doubtful").status_code == 303
-    run_steps(site)
-
-    failed = [len(organizer.submission(number)["run"]["failed"]) for number in (wronged, crashing)]
-    assert (failed, steps_begun(site) - before, beta.submission(hungry)["status"]) == ([0, 1], 2, "failed")
-    site.sql(f"UPDATE run_steps SET measured_by = NULL WHERE submission_id = {hungry}")
-    assert ok(organizer.post(f"{AT}/runs/rerun-doubtful")) == {"submissions": [hungry]}
-    run_steps(site)
-    assert ok(organizer.post(f"{AT}/runs/rerun-doubtful")) == {"submissions": []}
-
-
-def test_an_upgrade_works_out_the_blind_figures_of_old_runs(tmp_path, database_url):
-    with Portal(tmp_path, database_url=database_url) as portal:
-        restore(portal.site.database, KEPT / "0.2.0" / "code" / "backup.zip")
-        organizer = sign_in(portal)
-        steps = ok(organizer.get("/submissions/1/run/recordings"))["items"]
-        blind = [step for step in steps if step["split"] == "blind"]
-        factor = sum(step["cpu_seconds"] for step in blind) / sum(step["seconds"] for step in blind)
-        assert organizer.submission(1)["run"]["figures"]["blind"]["real_time_factor"] == float(
-            f"{factor:.2g}"
-        )

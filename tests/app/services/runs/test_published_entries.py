@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pytest
 
-from scoring.events.writing import reference_text
+from scoring.events.writing.neureka import reference_text
 from signals.montage import SZCORE_PAIRS
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
 from tests.signals.seizeit2 import LEFT, write_seizeit2

@@ -5,14 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from app.services.runs.leases import Interrupted, Lease
-from app.services.runs.worker import loop as worker_loop
-from app.services.runs.worker import step_queue as turns
-from app.services.runs.worker import steps
+from app.services.runs.worker import loop, step_queue, steps
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.preparation import Preparer
+from app.services.runs.worker.step_queue import Interrupted
 from app.services.runs.worker.survey import survey_due
-from runner.detector import Detector
+from runner.detector import PackagedDetector
 from runner.slots import Slot
 from signals.changes import Sources
 from tests.app.services.runs.moody import MOODY, write_recording
@@ -159,8 +157,8 @@ def test_a_file_that_is_replaced_under_a_run_is_run_again(site, signals, tmp_pat
     run_steps(site, 2)
     write_eeg(signals / SLUG / "pub" / "pub0_r1.edf", 10, seed=1)
     look_again(site)
-    host, run = this_machine(site.settings), Detector.run
-    claim = turns.claim(site.site, host.name)
+    host, run = this_machine(site.settings), PackagedDetector.run
+    claim = step_queue.claim(site.site, host.name)
 
     def replacing(*arguments, **options):
         outcome = run(*arguments, **options)
@@ -168,9 +166,9 @@ def test_a_file_that_is_replaced_under_a_run_is_run_again(site, signals, tmp_pat
         return outcome
 
     with monkeypatch.context() as patch, pytest.raises(Interrupted):
-        patch.setattr(Detector, "run", replacing)
-        steps.do(Preparer(site.site, host, tmp_path), Lease(claim), Slot())
-    worker_loop._settle(site.site, claim, lambda *arguments: turns.give_back(arguments[-1]), 0)
+        patch.setattr(PackagedDetector, "run", replacing)
+        steps.do(Preparer(site.site, host, tmp_path), claim, Slot())
+    loop._settle(site.site, claim, loop._give_back, 0)
     run_steps(site)
     look_again(site)
     assert (organizer.submission(number)["status"], steps_begun(site), warnings(organizer)) == (
@@ -213,7 +211,7 @@ def test_a_rerun_that_is_cancelled_before_the_first_score_keeps_the_first_run(si
     organizer, number = open_challenge(site), site.team("Alpha").submit(EXACT)
     host = this_machine(site.settings)
     survey_due(site.site, host)
-    worker_loop.work(site.site, host, site.settings.data_dir.with_name("worker"))
+    loop.work(site.site, host, site.settings.data_dir.with_name("worker"))
     for action in ("rerun", "cancel"):
         ok(organizer.post(f"/submissions/{number}/run/{action}", json=WHY))
     site.work()
@@ -231,13 +229,13 @@ def test_a_machine_with_an_older_copy_says_so_and_does_not_run_it(site, signals,
     look_again(site)
 
     number = member.submit(EXACT)
-    worker_loop.work(site.site, other, tmp_path / "its folder")
+    loop.work(site.site, other, tmp_path / "its folder")
     checks = {check["machine"]: check for check in ok(organizer.get(f"{AT}/eeg"))["items"]}
     assert "'pub0_r1' differ from another machine's" in checks["other"]["obstacles"][0]
     assert organizer.submission(number)["run"]["done"] == 3
     shutil.copytree(signals, other.signals, dirs_exist_ok=True)
     site.sql("UPDATE surveys SET due_at = made_at")
     survey_due(site.site, other)
-    worker_loop.work(site.site, other, tmp_path / "its folder")
+    loop.work(site.site, other, tmp_path / "its folder")
     site.work()
     assert (sensitivity(member.submission(number)), warnings(organizer)) == (1, [])

@@ -8,9 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from app.services.runs.leases import Lease
-from app.services.runs.worker import loop as worker_loop
-from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker import loop, step_queue
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.survey import survey_due
 from tests.app.services.runs.questions import WHY, frozen_bundle, sensitivity, steps_begun
@@ -36,7 +34,7 @@ def test_private_data_trains_a_model_that_its_team_never_sees(either, signals, t
     # Another machine, which has kept nothing, runs the recordings.
     other = replace(this_machine(either.settings), name="other")
     survey_due(either.site, other)
-    worker_loop.work(either.site, other, tmp_path / "other")
+    loop.work(either.site, other, tmp_path / "other")
     either.work()
 
     seen, theirs = member.submission(number), organizer.submission(number)
@@ -135,7 +133,9 @@ def test_progress_is_shown_but_of_private_data_no_message(site, signals, is_shar
     member = site.team("Alpha")
     number = member.submit(LEARNER)
     run_steps(site, int(not is_shared))
-    Lease(turns.claim(site.site, this_machine(site.settings).name), status="epoch 3").renew(site.site)
+    claim = step_queue.claim(site.site, this_machine(site.settings).name)
+    claim.status = "epoch 3"
+    claim.renew(site.site)
     expected = "It is training: minute 1 of at most 60." + " epoch 3" * is_shared
     assert member.submission(number)["run"]["doing"] == expected
 

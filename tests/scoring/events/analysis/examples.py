@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 import scoring
+from scoring.core.ticks import SECOND
 from scoring.events.analysis.whole_analysis import analyse
 from scoring.events.model.annotations import Hypothesis
-from scoring.events.model.timeline import SECOND
 from scoring.events.tally.per_patient import Tally
 from scoring.events.tally.report import evaluate
 from tests.scoring.cases import COARSE, FINE, reference_of, rows_of, sets

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import scoring
-from scoring.events.analysis import threshold_sweep as sweep
+from scoring.events.analysis import threshold_sweep
 from scoring.events.analysis.confidence_levels import levels_of
 from scoring.events.analysis.curve_areas import roc_area
 from scoring.events.analysis.curves import FA_LIMITS, trace_curves
@@ -31,7 +31,7 @@ def assert_scores_as_a_report(curves, at, reference, hypothesis, threshold):
 @given(scored_rows(), st.sampled_from((None, 0.4, 0.5, 2)), st.sampled_from((3, 20, 100_000)))
 def test_every_point_is_what_scoring_at_that_threshold_gives(pair, submitted, batch):
     reference, hypothesis = pair
-    with patch.object(sweep, "_BATCH", batch):
+    with patch.object(threshold_sweep, "_BATCH", batch):
         curves = trace_curves(reference, place(hypothesis, reference.recordings), RULES, threshold=submitted)
     assert_scores_as_a_report(curves, None, *pair, submitted)
     for at, threshold in enumerate(curves.thresholds):
@@ -124,7 +124,9 @@ def test_the_best_sensitivities_are_those_of_a_search_of_every_threshold(hours, 
     reference, series = noisy_series(hours, memory, step=4)
     rows = place(series, reference.recordings)
     curves, levels = trace_curves(reference, rows, RULES), levels_of(rows)
-    every = sweep.Sweep(reference.timeline, levels, np.arange(len(levels.thresholds))).counts(COUNTERS, RULES)
+    every = threshold_sweep.Sweep(reference.timeline, levels, np.arange(len(levels.thresholds))).counts(
+        COUNTERS, RULES
+    )
     for metric, counts in every.items():
         alarms = counts["fp"] * (RULES.epoch_length if metric == "epoch" else 1) * 24 / hours
         usable = np.arange(len(alarms)) <= np.flatnonzero(np.isclose(alarms, alarms.max()))[-1]

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 import scoring
+from scoring.core.report import ranking_value
 from scoring.events.analysis.postprocessing import Steps, postprocess
 from scoring.events.analysis.smoothing import smooth
 from scoring.events.analysis.tuning import Grid, tune
 from scoring.events.model.detections import place
-from scoring.events.tally.report import flagged_share, ranking_value
+from scoring.events.tally.report import flagged_share
 from tests.scoring.events.analysis.examples import LEVELS, RULES, noisy_series
 
 MINUTE = scoring.make_reference({"p": 60, "q": 60}, [("p", 20, 40)])

@@ -7,11 +7,15 @@ import pytest
 from matplotlib.figure import Figure
 
 import scoring
+from scoring.display.charts.best_over_time import draw_progress
 from scoring.events.analysis.per_recording import RecordingTimeline, Span, recording_timeline
 from scoring.events.analysis.tuning import Grid, tune
 from scoring.events.analysis.whole_analysis import analyse
-from scoring.events.charts import CHARTS, TeamPoint, draw_chart, draw_progress, draw_timeline, draw_tradeoff
+from scoring.events.charts.analysis_charts import CHARTS
+from scoring.events.charts.board_tradeoff import draw_tradeoff
+from scoring.events.charts.recording_timeline import draw_timeline
 from scoring.events.charts.tuning import draw_delay
+from scoring.explainer import TeamPoint
 from tests.scoring.events.analysis.examples import ALARMS, RULES, WARD, analysis_of
 
 ANALYSIS = analyse(WARD, ALARMS, RULES, threshold=0.6)
@@ -35,14 +39,14 @@ def points(axes, label):
 
 @pytest.mark.parametrize("name", CHARTS)
 def test_a_chart_has_its_title_and_labelled_axes(name):
-    axes, text = painted(name), words(draw_chart(name, ANALYSIS)).splitlines()
+    axes, text = painted(name), words(CHARTS[name].draw(ANALYSIS)).splitlines()
     assert {CHARTS[name].title, axes.get_xlabel(), axes.get_ylabel()} <= set(text)
 
 
 @pytest.mark.parametrize("name", CHARTS)
 def test_an_empty_chart_says_why(name):
     _, reason = sorted(
-        words(draw_chart(name, analysis_of([], []))).splitlines(), key=CHARTS[name].title.__ne__
+        words(CHARTS[name].draw(analysis_of([], []))).splitlines(), key=CHARTS[name].title.__ne__
     )
     assert "no " in reason.lower()
 
@@ -54,8 +58,8 @@ def test_an_empty_chart_says_why(name):
 )
 def test_extreme_results_are_drawn_without_a_warning(case):
     analysis = analysis_of(*case)
-    for name, chart in CHARTS.items():
-        assert chart.title in words(draw_chart(name, analysis))
+    for chart in CHARTS.values():
+        assert chart.title in words(chart.draw(analysis))
 
 
 def test_lines_hold_the_analysis_and_the_target():
@@ -74,9 +78,9 @@ def test_a_histogram_holds_every_detected_seizure():
 
 
 def test_bytes_depend_on_neither_the_date_nor_the_users_settings():
-    first = draw_chart("roc", ANALYSIS)
+    first = CHARTS["roc"].draw(ANALYSIS)
     with matplotlib.rc_context({"font.size": 30, "figure.facecolor": "black"}):
-        assert draw_chart("roc", ANALYSIS) == first
+        assert CHARTS["roc"].draw(ANALYSIS) == first
     assert b"dc:date" not in first
 
 

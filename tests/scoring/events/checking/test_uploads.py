@@ -3,8 +3,9 @@ import json
 import pytest
 
 from scoring import Refused, make_hypothesis, make_reference
-from scoring.events.checking.uploads import check, in_one_round
-from scoring.events.reading import parse_hypothesis
+from scoring.events.checking.uploads import check, naming_unknown_recordings
+from scoring.events.reading import read_hypothesis
+from scoring.files.source import File
 
 SPLITS = {
     "public": make_reference({"pt01_a": 100, "pt01_b": 100}, []).recordings,
@@ -13,7 +14,7 @@ SPLITS = {
 
 
 def receipt(text, splits=SPLITS, **options):
-    return check(parse_hypothesis(text.encode(), "hyp.txt"), splits, **options)
+    return check(read_hypothesis(File("hyp.txt", text.encode())), splits, **options)
 
 
 def refusal(text, splits=SPLITS, **options):
@@ -84,7 +85,9 @@ def test_twenty_problems_are_listed_and_the_rest_counted():
 
 def test_an_unknown_recording_is_refused_even_without_rows():
     with pytest.raises(Refused, match="no recording 'pt09_a'"):
-        check(parse_hypothesis(b"channel,start_time,stop_time,label,confidence\n", "pt09_a.csv_bi"), SPLITS)
+        check(
+            read_hypothesis(File("pt09_a.csv_bi", b"channel,start_time,stop_time,label,confidence\n")), SPLITS
+        )
 
 
 @pytest.mark.parametrize(
@@ -110,7 +113,10 @@ def test_a_removed_recording_is_said_to_be_removed():
 
 
 def test_faulty_rows_and_unknown_recordings_come_in_one_round():
-    with pytest.raises(Refused) as refused, in_one_round([make_reference({"a": 9}, []).recordings]):
-        parse_hypothesis(b"a 1 2\nzed 1 2\na 1 x\nsum x y\n", "h")
+    with (
+        pytest.raises(Refused) as refused,
+        naming_unknown_recordings([make_reference({"a": 9}, []).recordings]),
+    ):
+        read_hypothesis(File("h", b"a 1 2\nzed 1 2\na 1 x\nsum x y\n"))
     problems = [(each.line, "no recording" in each.message) for each in refused.value.problems]
     assert problems == [(2, True), (3, False), (4, False)]

@@ -6,15 +6,12 @@ import pytest
 from pydantic import TypeAdapter
 
 import scoring
+from scoring.display.comparisons import agreement_sections, head_to_head_sections
 from scoring.events.analysis.per_recording import recording_timeline
 from scoring.events.analysis.whole_analysis import analyse
-from scoring.events.charts import CHARTS
-from scoring.events.explaining import (
-    agreement_sections,
-    analysis_sections,
-    head_to_head_sections,
-    report_table,
-)
+from scoring.events.charts.analysis_charts import CHARTS
+from scoring.events.explaining.metric_tables import summary
+from scoring.events.explaining.sections import analysis_sections
 from scoring.statistics.comparison import head_to_head, metric_agreement
 from scoring.statistics.uncertainty import board_uncertainty
 from tests.scoring.events.analysis.examples import ALARMS, RULES, WARD, analysis_of, tallies_of
@@ -71,7 +68,7 @@ def test_every_table_is_rectangular_and_every_chart_has_a_place():
 
 
 def test_cells_are_formatted_for_people():
-    table = report_table(scoring.score(WARD, ALARMS))
+    table = summary(scoring.score(WARD, ALARMS)).on_a_page
     assert table.rows[3][:5] == ["OVLP", "2", "2", "4", "50.00%"]
     assert dict(zip(table.header, table.rows[5], strict=True))["Specificity"] == "–"
     patients = analysis_sections(analyse(WARD, ALARMS, RULES))[1].tables[1]

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from scoring import Rules, make_hypothesis
-from scoring.core.rules import METRICS
+from scoring.core.vocabulary import METRICS
 from scoring.events.tally.report import evaluate
 from tests.scoring.cases import DATA, Case, reference_of, report_of, rows_of
 from tests.scoring.events.metrics import literal

@@ -1,12 +1,12 @@
 import pytest
 
 import scoring
-from scoring.core.rules import FIVE_METRICS, SZCORE_METRICS
+from scoring.core.vocabulary import FIVE_METRICS, SZCORE_METRICS
 from scoring.events.analysis.per_recording import recording_timeline
 from scoring.events.analysis.postprocessing import postprocess
 from scoring.events.analysis.tuning import Grid, tune
 from scoring.events.analysis.whole_analysis import analyse
-from scoring.events.metrics import long_detections as pieces
+from scoring.events.metrics import long_detections
 from tests.scoring.events.analysis.examples import ALARMS, WARD
 
 LIMITED = scoring.Rules(longest_detection=300)
@@ -40,7 +40,7 @@ def test_the_five_metrics_score_the_pieces_and_szcore_the_whole():
 def test_batches_change_nothing(monkeypatch):
     rules = scoring.Rules(longest_detection=7)
     at_once = scoring.score(WARD, ALARMS, rules=rules)
-    monkeypatch.setattr(pieces, "_BATCH", 3)
+    monkeypatch.setattr(long_detections, "_BATCH", 3)
     assert scoring.score(WARD, ALARMS, rules=rules) == at_once
 
 

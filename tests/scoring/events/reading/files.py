@@ -10,10 +10,12 @@ import openpyxl
 import pytest
 import scipy.io
 
-from scoring import Refused
-from scoring.events.model.timeline import SECOND
-from scoring.events.reading import parse_hypothesis, parse_reference
+from scoring import Refused, read_hypothesis, read_reference
+from scoring.core.ticks import SECOND
+from scoring.files.options import ReadingOptions
+from scoring.files.source import File
 
+SECOND_VERSION = ReadingOptions(version=2)
 TUSZ_HEADER = "channel,start_time,stop_time,label,confidence\n"
 
 
@@ -22,11 +24,11 @@ def encoded(content):
 
 
 def hypothesis(content, name="hyp.txt", **options):
-    return parse_hypothesis(encoded(content), name, **options)
+    return read_hypothesis(File(name, encoded(content)), **options)
 
 
 def reference(content, name="ref.txt", **options):
-    return parse_reference(encoded(content), name, **options)
+    return read_reference(File(name, encoded(content)), **options)
 
 
 def rows(read):
@@ -119,3 +121,11 @@ def written(folder, files):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(encoded(content))
     return folder
+
+
+def spans(read):
+    return [row[:3] for row in rows(read)]
+
+
+def patched(data, at, text):
+    return data[:at] + text + data[at + len(text) :]

@@ -3,10 +3,13 @@ import json
 import pytest
 
 from scoring import make_reference, read_hypothesis, read_reference
-from scoring.events.packing import pack_reference, unpack_reference
+from scoring.events.packing import REFERENCES
+from scoring.files.options import ReadingOptions
 from tests.scoring.events.reading.files import (
+    SECOND_VERSION,
     edf,
     hypothesis,
+    patched,
     recordings,
     reference,
     refusal,
@@ -46,7 +49,7 @@ def test_a_recording_list_gives_durations_patients_and_the_other_recordings(tmp_
 def test_a_duration_that_is_only_a_seizures_end_is_told_and_stored():
     read = reference("a 0 5 bckg\na 5 9 seiz\nb 0 5 seiz\nb 5 9 bckg\nc 3 4 seiz")
     assert (
-        read.ending_with_seizure == unpack_reference(pack_reference(read)).ending_with_seizure == ("a", "c")
+        read.ending_with_seizure == REFERENCES.unpack(REFERENCES.pack(read)).ending_with_seizure == ("a", "c")
     )
     assert make_reference({"a": 9}, [("a", 5, 9)]).ending_with_seizure == ()
 
@@ -79,3 +82,27 @@ def test_a_recording_whose_events_are_a_dangling_link_is_not_taken_for_seizure_f
     read = read_reference(folder)
     assert list(recordings(read).values()) == [(9, [(1, 3)])]
     assert ["2 dangling links" in read.notices[0], "Left out 1 recording" in read.notices[1]] == [True, True]
+
+
+def test_what_was_assumed_of_the_listed_recordings_is_told(tmp_path):
+    folder = written(tmp_path, {"a.edf": patched(edf(9), 236, b"0")})
+    assert "taken to last 9 s" in reference("a 1 2", recordings=folder).notices[0]
+
+
+def test_a_runs_other_files_were_recordings():
+    files = zipped(
+        {"s.txt": "sub-1_run-1 1 2", **{f"sub-1_run-1_{kind}.edf": edf(9) for kind in ("ecg", "eeg")}}
+    )
+    assert [
+        len(reference(files, options=each).recordings) for each in (SECOND_VERSION, ReadingOptions())
+    ] == [2, 1]
+    assert (
+        len(reference(zipped({"s.txt": "a_ecg 1 2", "a_ecg.edf": edf(9), "a_emg.edf": edf(9)})).recordings)
+        == 2
+    )
+
+
+def test_every_recording_whose_edf_differs_is_named():
+    table = "recording,start,stop,recording duration\na,1,2,50\nb,1,2,60"
+    (notice,) = reference(zipped({"r.csv": table, "a.edf": edf(9), "b.edf": edf(8)})).notices
+    assert "a lasts 50 s" in notice and "b (60 s and 8 s)" in notice

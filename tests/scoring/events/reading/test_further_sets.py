@@ -1,5 +1,5 @@
-from scoring.events.reading import ReadingOptions
-from scoring.events.writing import hypothesis_text
+from scoring.events.writing.neureka import hypothesis_text
+from scoring.files.options import ReadingOptions
 from tests.scoring.events.reading.files import csv_bi, edf, hypothesis, npy, rows, zipped
 
 OPTIONS = ReadingOptions(sets=("siena", "chb"), step=1)

@@ -11,6 +11,8 @@ from scoring import Refused, score
 from scoring.events.checking.uploads import check
 from scoring.events.reading.formats.recording_list import parse_recording_list
 from scoring.events.reading.rows import bulk
+from scoring.files.reading_state import ReadingState
+from scoring.files.source import File
 from tests.scoring.cases import INPUTS
 from tests.scoring.events.reading.files import (
     csv_bi,
@@ -118,7 +120,7 @@ def test_mangled_files(name, wrapping, data):
     outcome(
         lambda *file, **how: (
             check(hypothesis(*file, **how), {}),
-            parse_recording_list(*file),
+            parse_recording_list(File(file[1], file[0]), ReadingState()),
             reference(*file, **how),
         )[2],
         content,

@@ -1,8 +1,9 @@
 import pytest
 
 import scoring
-from scoring.events.tally.baselines import flagging_warning, flags_everything_report
-from scoring.events.tally.report import baseline_report, flagged_share, ranking_value
+from scoring.core.report import ranking_value
+from scoring.events.tally.baselines import detects_nothing_report, flagging_warning, flags_everything_report
+from scoring.events.tally.report import flagged_share
 from tests.scoring.cases import REAL_DATA, needs_real_data
 from tests.scoring.events.analysis.examples import ALARMS, RULES, WARD
 
@@ -27,7 +28,7 @@ def test_the_limit_ends_winning_by_flagging_everything_on_real_sets(name, score)
 
 def test_the_share_of_time_flagged():
     assert flagged_share(scoring.score(WARD, ALARMS)) == pytest.approx(452 / 18_000)
-    assert flagged_share(baseline_report(WARD, RULES)) == 0
+    assert flagged_share(detects_nothing_report(WARD, RULES)) == 0
     assert flagged_share(flags_everything_report(WARD, RULES)) == 1
 
 

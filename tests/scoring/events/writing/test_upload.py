@@ -1,8 +1,9 @@
 import numpy as np
 
 from scoring import read_reference
-from scoring.events.reading import parse_recordings
+from scoring.events.reading import read_recording_list
 from scoring.events.writing.upload import make_upload
+from scoring.files.source import File
 from tests.scoring.events.reading.files import (
     edf,
     hypothesis,
@@ -27,7 +28,7 @@ def test_a_folder_is_sent_without_samples_and_reads_the_same(tmp_path):
     assert sum(map(len, unzipped(data).values())) < 200
     labels = {"ictal": "seizure"}
     assert reference(data, name, labels=labels).digest == read_reference(tmp_path, labels=labels).digest
-    assert parse_recordings(data, name)["all"].names == ("a", "b")
+    assert read_recording_list(File(name, data))["all"].names == ("a", "b")
 
 
 def test_a_damaged_edf_is_refused_on_arrival(tmp_path):

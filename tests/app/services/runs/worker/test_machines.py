@@ -7,22 +7,13 @@ from datetime import timedelta
 import pytest
 
 from app.services.operations import backup
-from app.services.runs.leases import Lease
-from app.services.runs.worker import loop as worker_loop
-from app.services.runs.worker import step_queue as turns
+from app.services.runs.worker import loop, step_queue
 from app.services.runs.worker.machine import this_machine
 from app.services.runs.worker.survey import survey_due
 from runner.outcomes import SiteFault
 from tests.app.services.runs.questions import frozen_bundle, sensitivity, steps_begun
 from tests.signals.files import noise, write
-from tests.support.code_challenge import (
-    EXACT,
-    open_challenge,
-    quota_left,
-    run_steps,
-    survey,
-    write_signals,
-)
+from tests.support.code_challenge import EXACT, open_challenge, quota_left, run_steps, survey, write_signals
 from tests.support.engines import Podman
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
@@ -74,7 +65,7 @@ def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
     run_steps(site)
     assert steps_begun(site) == 0
 
-    worker_loop.work(site.site, other, tmp_path)
+    loop.work(site.site, other, tmp_path)
     assert (member.submission(number)["run"]["trial"]["messages"], steps_begun(site)) == ("on 9\n", 1)
     run_steps(site)
     assert sensitivity(organizer.submission(number), "blind") == 1
@@ -131,12 +122,12 @@ def test_a_worker_that_lost_its_lease_records_nothing(site, clock):
     organizer, member = open_challenge(site), site.team("Alpha")
     number, host = member.submit(EXACT), this_machine(site.settings)
     run_steps(site, 1)
-    lost = turns.claim(site.site, host.name)
+    lost = step_queue.claim(site.site, host.name)
     clock.at += timedelta(seconds=site.settings.job_lease_seconds)
     run_steps(site)
-    worker_loop._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"), 0)
-    (lease := Lease(lost)).renew(site.site)
-    assert lease.is_lost
+    loop._settle(site.site, lost, lambda *_: pytest.fail("recorded twice"), 0)
+    lost.renew(site.site)
+    assert lost.is_lost
     assert organizer.get(f"/submissions/{number}/run/hypothesis").text.count("\n") == 4
 
 
@@ -153,7 +144,7 @@ def test_a_run_goes_on_after_a_restore_into_the_other_database(either, signals, 
     organizer, member = open_challenge(either), either.team("Alpha")
     number = member.submit(EXACT)
     run_steps(either, 3)
-    turns.claim(either.site, this_machine(either.settings).name)
+    step_queue.claim(either.site, this_machine(either.settings).name)
     backup.back_up(either.site.database, tmp_path / "backup.zip")
     clock.at += timedelta(seconds=either.settings.job_lease_seconds)
 

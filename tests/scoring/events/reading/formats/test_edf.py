@@ -9,13 +9,16 @@ from hypothesis import strategies as st
 from scoring import Limits, read_hypothesis, read_reference
 from tests.scoring.cases import REAL_DATA, needs_real_data
 from tests.scoring.events.reading.files import (
+    SECOND_VERSION,
     csv_bi,
     edf,
     hypothesis,
+    patched,
     recordings,
     reference,
     refusal,
     rows,
+    spans,
     tarred,
     written,
     zipped,
@@ -130,3 +133,27 @@ def test_a_compressed_tar_is_not_unpacked_again_for_each_edf():
     ) as rewind:
         assert len(reference(data).seizures) == 20
     assert rewind.call_count <= 2
+
+
+def test_an_edf_lasts_as_long_as_its_whole_records():
+    data = patched(edf(9, (7, 1, "sz")), 236, b"5")
+    assert recordings(reference(data, "a.edf", options=SECOND_VERSION)) == {"a": (5, [])}
+    read = reference(data, "a.edf")
+    assert recordings(read) == {"a": (9, [(7, 8)])} and "taken to last 9 s" in read.notices[0]
+    assert recordings(reference(edf(9)[:-1], "a.edf")) == {"a": (8, [])}
+    assert "holds 7 of 9" in refusal(reference, edf(9)[:-9], "a.edf")
+    assert recordings(reference(edf(9)[:-9], "a.edf", options=SECOND_VERSION)) == {"a": (9, [])}
+
+
+@pytest.mark.parametrize("label", ["crise généralisée", "CRISE GE\u0301NE\u0301RALISE\u0301E"])
+def test_a_latin_1_annotation_can_be_mapped(label):
+    data = edf(9, (5, 1, "crise gXnXralisXe")).replace(b"gXnXralisXe", "généralisée".encode("latin-1"))
+    labels = {label: "seizure", "*": "background"}
+    assert spans(hypothesis(data, "a.edf", labels=labels)) == [("a", 5, 6)]
+    assert spans(hypothesis(data, "a.edf", labels=labels, options=SECOND_VERSION)) == []
+
+
+def test_lists_that_run_on_are_told_apart():
+    data = edf(9, (5.25, 0.25, "sz"), (5.5, 2, "seizure"))
+    data = data.replace(b"\x14\0+5.25", b"\x14+05.25").replace(b"\x14\0+5.5", b"\x14+05.5")
+    assert spans(hypothesis(data, "a.edf")) == [("a", 5.25, 5.5), ("a", 5.5, 7.5)]

@@ -4,8 +4,9 @@ import pytest
 
 from scoring import make_reference
 from scoring.events.reading import read_recording_list
-from scoring.events.reading.formats.recording_list import parse_recording_list, splits_from_items
-from scoring.events.writing import recording_list_csv
+from scoring.events.reading.formats.recording_list import splits_from_items
+from scoring.events.writing.starter_files import recording_list_csv
+from scoring.files.source import File
 from tests.scoring.cases import INPUTS
 from tests.scoring.events.reading.files import refusal
 
@@ -30,7 +31,7 @@ def test_the_list_is_safe_in_a_spreadsheet_and_reads_back(tmp_path):
 
 def test_a_list_that_a_spreadsheet_saved_again():
     data = "Duration;Recording;Split\r\n1234,5;d_1;blind\r\n;;\r\n".encode("utf-16")
-    assert plain(parse_recording_list(data, "list.csv")) == plain({"blind": SPLITS["blind"]})
+    assert plain(read_recording_list(File("list.csv", data))) == plain({"blind": SPLITS["blind"]})
 
 
 def test_the_rest_answer_gives_the_same():
@@ -46,5 +47,5 @@ def test_a_reference_serves_as_a_list():
 
 @pytest.mark.parametrize(("row", "words"), [("b,0", "above 0"), ("b,", "empty"), ("A,2", "twice")])
 def test_refusals(row, words):
-    message = refusal(parse_recording_list, f"recording,duration\na,1\n{row}".encode(), "list.csv")
+    message = refusal(read_recording_list, File("list.csv", f"recording,duration\na,1\n{row}".encode()))
     assert message.startswith("list.csv, line 3") and words in message

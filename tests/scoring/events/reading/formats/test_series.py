@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from scoring import make_reference, read_annotators, score
 from scoring.events.checking.uploads import check
-from scoring.events.packing import pack_hypothesis, unpack_hypothesis
+from scoring.events.packing import HYPOTHESES
 from tests.scoring.cases import REAL_DATA, needs_real_data
 from tests.scoring.events.reading.files import experts, hypothesis, mat, npy, reference, refusal, rows, zipped
 
@@ -70,7 +70,7 @@ def test_a_long_series_reads_across_blocks():
 
 def test_probabilities_have_a_threshold_of_a_half_even_after_storing():
     truth = make_reference({"a": 6}, [("a", 2, 6)])
-    read = unpack_hypothesis(pack_hypothesis(hypothesis(SPELLINGS[0], "a.txt", step=2)))
+    read = HYPOTHESES.unpack(HYPOTHESES.pack(hypothesis(SPELLINGS[0], "a.txt", step=2)))
     report = score(truth, read)
     assert (
         report["metrics"]

@@ -2,7 +2,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.scoring.events.reading.files import edf, recordings, reference, refusal, zipped
+from tests.scoring.events.reading.files import (
+    SECOND_VERSION,
+    edf,
+    patched,
+    recordings,
+    reference,
+    refusal,
+    zipped,
+)
 
 LIST = """File name: PN01.edf
 Registration start time:1 9.00.00
@@ -61,3 +69,33 @@ def test_the_letter_o_is_a_slip_and_another_number_is_not():
 )
 def test_refusals(old, new, words):
     assert words in refusal(reference, LIST.replace(old, new))
+
+
+def siena(start, end, edf_start, seconds):
+    listed = (
+        f"Seizure n 1\nFile name: PN9-1.edf\nRegistration start time: {start}\nRegistration end time: {end}\n"
+        "Seizure start time: 00.00.10\nSeizure end time: 00.00.20\n"
+    )
+    return zipped({"Seizures-list-PN9.txt": listed, "PN9-1.edf": patched(edf(seconds), 176, edf_start)})
+
+
+@pytest.mark.parametrize(
+    ("listed_start", "edf_start", "seconds", "onset"),
+    [
+        ("23.59.00", b"23.59.00", 140, 70),
+        ("20.59.00", b"23.59.00", 120, 70),
+        ("20.59.00", b"23.59.00", 140, 70),
+        ("23.59.30", b"23.59.00", 120, 70),
+        ("23.59.00", b"12.00.00", 140, 70),
+        ("23.59.00", b"23.59.30", 120, 70),
+    ],
+)
+def test_siena_yields_to_an_edf_whose_start_leads_to_the_listed_end(listed_start, edf_start, seconds, onset):
+    read = reference(siena(listed_start, "00.01.00", edf_start, seconds))
+    assert recordings(read) == {"PN9-1": (seconds, [(onset, onset + 10)])}
+
+
+def test_siena_was_read_by_its_list_alone():
+    data = siena("20.59.00", "00.01.00", b"23.59.00", 120)
+    assert recordings(reference(data, options=SECOND_VERSION)) == {"PN9-1": (10920, [(10870, 10880)])}
+    assert "PN9-1 starts at 23:59:00 (listed 20:59:00), PN9-1 lasts 120 s" in reference(data).notices[0]

@@ -1,6 +1,14 @@
 import pytest
 
-from tests.scoring.events.reading.files import hypothesis, recordings, reference, refusal, rows
+from tests.scoring.events.reading.files import (
+    SECOND_VERSION,
+    hypothesis,
+    recordings,
+    reference,
+    refusal,
+    rows,
+    spans,
+)
 
 EVENTS = [("a", 1234.5, 1260), ("b", 90, 120)]
 
@@ -163,3 +171,36 @@ def test_a_confidence_of_nan_is_none_under_a_heading_or_when_asked(count):
     for read in (hypothesis(f"file start stop confidence\n{text}"), hypothesis(text, nan_is_none=True)):
         assert rows(read) == [("a", at, at + 1, 1, 0) for at in range(count)]
         assert read.notices == ("A confidence of nan was taken as none.",)
+
+
+@pytest.mark.parametrize("count", [2, 50])
+@pytest.mark.parametrize(
+    ("heading", "no", "yes"),
+    [
+        ("seizure_present", "False", "True"),
+        ("Has seizure?", "no", "YES"),
+        ("sz_detected", "0", "1"),
+        ("is_seizure", "FALSE", "TRUE"),
+        ("label,present", "seiz,N", "seiz,Y"),
+    ],
+)
+def test_a_row_that_says_it_holds_no_seizure_is_none(heading, no, yes, count):
+    lines = [f"a,{at},{at + 1},{yes if at % 2 else no}" for at in range(10, 10 + count)]
+    read = hypothesis("\n".join([f"file,start,stop,{heading}", *lines]))
+    assert spans(read) == [("a", at, at + 1) for at in range(11, 10 + count, 2)]
+
+
+def test_other_columns_of_answers():
+    table = "file,start,stop,{}\na,1,2,True\nb,3,4,{}".format
+    assert len(rows(hypothesis(table("seizure_present", "False"), options=SECOND_VERSION))) == 2
+    assert len(rows(hypothesis(table("seizure_in_sleep", "False")))) == 2
+    assert "'maybe' in the column 'seizure_present'" in refusal(hypothesis, table("seizure_present", "maybe"))
+    assert "'seizure_free'" in refusal(hypothesis, table("seizure_free", "False"))
+    assert spans(hypothesis("file,start,stop,has_seizure\na,nan,nan,False\nb,,,no\nc,1,2,1")) == [("c", 1, 2)]
+
+
+@pytest.mark.parametrize(("heading", "names"), [("Sub File", "xy"), ("Exam", "12"), ("Wo", ("p1_a", "p1_b"))])
+def test_a_heading_that_may_name_the_recordings_is_named(heading, names):
+    text = f"{heading},start,stop\n{names[0]},1,2\n{names[1]},3,4"
+    assert f"The heading '{heading}' is not recognised" in refusal(hypothesis, text)
+    assert hypothesis(text, options=SECOND_VERSION).names == ("hyp",)

@@ -1,19 +1,32 @@
-"""Runs as 0.3.0 left them: in its own backup, with the traces that its faults could leave put in."""
+"""Runs as earlier releases left them, with the traces that their faults could leave put in."""
 
 from contextlib import contextmanager
 
+import pytest
+
 from app.services.operations.backup import restore
 from app.services.operations.startup import prepare
-from tests.app.services.runs.questions import WHY
+from tests.app.services.runs.questions import WHY, steps_begun
 from tests.app.test_releases import KEPT, sign_in
 from tests.support.backups import rewrite
-from tests.support.code_challenge import look_again, run_steps
+from tests.support.code_challenge import EXACT, look_again, open_challenge, run_steps, write_signals
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
-from tests.support.sandboxes import write_eeg
+from tests.support.sandboxes import package, write_eeg
 
 RELEASE = KEPT / "0.3.0" / "trained"
 TRAINED, PLAIN = 1, 2
+
+
+@pytest.fixture
+def signals(tmp_path):
+    return write_signals(tmp_path / "signals")
+
+
+@pytest.fixture
+def site(tmp_path, signals):
+    with Portal(tmp_path / "site", signals_dir=signals) as portal:
+        yield portal
 
 
 @contextmanager
@@ -38,7 +51,9 @@ def detections(organizer):
     return organizer.get(f"/submissions/{TRAINED}/run/hypothesis").text
 
 
-def test_its_runs_are_taken_to_be_of_the_files_that_are_first_seen(tmp_path, signals, database_url):
+def test_runs_with_no_noted_eeg_are_taken_to_be_of_the_files_that_are_first_seen(
+    tmp_path, signals, database_url
+):
     with upgraded(tmp_path, signals, database_url) as (site, organizer):
         look_again(site)
         assert (outdated(organizer), ok(organizer.get(f"{AT}/runs"))["items"]) == ([], [])
@@ -92,3 +107,37 @@ def test_a_figure_of_nothing_by_cgroup_becomes_no_figure(tmp_path, signals, data
     with upgraded(tmp_path, signals, database_url, lose_the_cgroup) as (_, organizer):
         factors = [organizer.submission(each)["run"]["real_time_factor"] for each in (TRAINED, PLAIN)]
     assert factors == [0.0029, None]
+
+
+def test_one_step_runs_the_doubtful_failures_again_and_no_others(site):
+    organizer, alpha, beta = open_challenge(site), site.team("Alpha"), site.team("Beta")
+    wronged, crashing = alpha.submit(EXACT), beta.submit(package("assert length() != 10; write((3, 4))"))
+    run_steps(site)
+    site.sql("UPDATE run_steps SET measured_by = NULL")
+    site.sql(f"UPDATE run_steps SET cause = 'memory' WHERE key = 'bld0_r1' AND submission_id = {wronged}")
+    hungry = beta.submit(package("raise MemoryError"))
+    run_steps(site)
+    console, before = site.browser(organizer), steps_begun(site)
+    assert "1 run had failures" in console.get(f"{AT}/organize/runs").text
+
+    assert console.send_form(f"{AT}/organize/runs/rerun-doubtful").status_code == 303
+    run_steps(site)
+
+    failed = [len(organizer.submission(number)["run"]["failed"]) for number in (wronged, crashing)]
+    assert (failed, steps_begun(site) - before, beta.submission(hungry)["status"]) == ([0, 1], 2, "failed")
+    site.sql(f"UPDATE run_steps SET measured_by = NULL WHERE submission_id = {hungry}")
+    assert ok(organizer.post(f"{AT}/runs/rerun-doubtful")) == {"submissions": [hungry]}
+    run_steps(site)
+    assert ok(organizer.post(f"{AT}/runs/rerun-doubtful")) == {"submissions": []}
+
+
+def test_blind_figures_that_were_not_stored_are_worked_out(tmp_path, database_url):
+    with Portal(tmp_path, database_url=database_url) as portal:
+        restore(portal.site.database, KEPT / "0.2.0" / "code" / "backup.zip")
+        organizer = sign_in(portal)
+        steps = ok(organizer.get("/submissions/1/run/recordings"))["items"]
+        blind = [step for step in steps if step["split"] == "blind"]
+        factor = sum(step["cpu_seconds"] for step in blind) / sum(step["seconds"] for step in blind)
+        assert organizer.submission(1)["run"]["figures"]["blind"]["real_time_factor"] == float(
+            f"{factor:.2g}"
+        )

@@ -1,4 +1,4 @@
-"""Answers that are files."""
+"""Make the HTTP answer that hands out a file: from memory, from the disk, or a zip written for it."""
 
 import os
 import tempfile
@@ -11,9 +11,11 @@ from urllib.parse import quote
 from fastapi import Response
 from fastapi.responses import FileResponse, StreamingResponse
 
-from app.services.storage.parsing import File
+from scoring.files.source import File
 
+BYTES = "application/octet-stream"
 SVG = "image/svg+xml"
+ZIP = "application/zip"
 _PIECE = 1 << 20
 
 
@@ -22,21 +24,21 @@ def file_answer(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
 
 
-def download(file: File, media_type: str = "application/octet-stream") -> Response:
+def download(file: File, media_type: str = BYTES) -> Response:
     return Response(file.data, media_type=media_type, headers={"Content-Disposition": attachment(file.name)})
 
 
 def disk_download(path: Path, status: os.stat_result) -> Response:
-    """Streamed, and resumable with `Range`."""
+    """Stream a file from the disk. A client can resume it with `Range`."""
     headers = {"Content-Disposition": attachment(path.name)}
-    response = FileResponse(path, media_type="application/octet-stream", headers=headers, stat_result=status)
+    response = FileResponse(path, media_type=BYTES, headers=headers, stat_result=status)
     # Each piece is a trip to a thread and back, which other requests pay for.
     response.chunk_size = _PIECE
     return response
 
 
 def zip_download(write: Callable[[IO[bytes]], str]) -> Response:
-    """`write` fills a temporary file, since it may be larger than memory, and gives its name."""
+    """Stream a zip from a temporary file, as it may not fit in memory. `write` fills it and names it."""
     with ExitStack() as on_failure:
         file = on_failure.enter_context(tempfile.TemporaryFile())
         name = write(file)
@@ -49,7 +51,7 @@ def zip_download(write: Callable[[IO[bytes]], str]) -> Response:
                 yield chunk
 
     headers = {"Content-Disposition": attachment(name), "Content-Length": str(file.seek(0, os.SEEK_END))}
-    return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
+    return StreamingResponse(chunks(), media_type=ZIP, headers=headers)
 
 
 def attachment(name: str) -> str:

@@ -1,0 +1,93 @@
+"""Every route that hands out a file to save, for REST and the pages alike."""
+
+from fastapi import Response
+
+from app.core.values import SplitName
+from app.services.challenges.starter_kit import starter_kit
+from app.services.downloads import fetching
+from app.services.editions import service as editions
+from app.services.references import service as references
+from app.services.runs import views as runs
+from app.services.submissions import service as submissions
+from app.services.submissions.archive import write_archive
+from app.services.teams.service import participants_csv
+from app.web.api_and_pages.addresses import KnownUser, TwoRouters, VisitorOrUser
+from app.web.file_answers import BYTES, ZIP, disk_download, download, zip_download
+from app.web.parameters import Number, OptionalNumber, SiteAddress, Slug
+from scoring.files.source import File
+
+both = TwoRouters()
+_AT = "/challenges/{slug}"
+
+
+@both.get(_AT + "/starter-kit", ZIP, "Challenges")
+def download_starter_kit(caller: VisitorOrUser, slug: Slug, address: SiteAddress) -> Response:
+    """The recording list, a valid example file, and a script that writes and submits one."""
+    with caller.reading(slug) as visit:
+        return download(starter_kit(visit, address), ZIP)
+
+
+@both.get(_AT + "/downloads/{file}", BYTES, "Downloads")
+def fetch_download(caller: KnownUser, slug: Slug, file: Number) -> Response:
+    """`Range` resumes it. Organizers see who fetched what."""
+    found = fetching.fetch(caller, slug, file)
+    return disk_download(found.path, found.status)
+
+
+@both.get("/submissions/{id}/file", BYTES, "Submissions")
+def download_submission(caller: KnownUser, id: Number) -> Response:
+    with caller.at_submission(id) as (visit, submission):
+        return download(submissions.original_file(visit, submission))
+
+
+@both.get(_AT + "/submissions.zip", ZIP, "Submissions")
+def download_submissions(caller: KnownUser, slug: Slug) -> Response:
+    """Your team's files, with a list of them. An organizer gets everyone's."""
+    with caller.reading(slug) as visit:
+        return zip_download(lambda file: write_archive(visit, file))
+
+
+@both.get("/submissions/{id}/run/hypothesis", "text/plain", "Runs")
+def download_hypothesis(caller: KnownUser, id: Number) -> Response:
+    """The detector's joined output. For organizers only."""
+    with caller.at_submission(id) as (visit, submission):
+        return download(runs.hypothesis(visit, submission), "text/plain")
+
+
+@both.get("/submissions/{id}/model", ZIP, "Runs")
+def download_model(caller: KnownUser, id: Number) -> Response:
+    """What its training left. Its team may fetch it where the training data is shared."""
+    with caller.at_submission(id) as (visit, submission):
+        return download(runs.model(visit, submission), ZIP)
+
+
+@both.get(
+    _AT + "/references/{split}/{version}/file",
+    BYTES,
+    "References",
+    page_path=_AT + "/organize/references/{split}/{version}/file",
+)
+def download_reference(caller: KnownUser, slug: Slug, split: SplitName, version: Number) -> Response:
+    """The file as it was uploaded, for organizers."""
+    with caller.reading(slug) as visit:
+        return download(references.original_file(visit, split, version))
+
+
+@both.get(_AT + "/labels/{split}", "text/plain", "References")
+def download_labels(caller: VisitorOrUser, slug: Slug, split: SplitName) -> Response:
+    """A split's labels in the Neureka layout, once the organizers have released them."""
+    with caller.reading(slug) as visit:
+        return download(references.released_labels(visit, split), "text/plain")
+
+
+@both.get(_AT + "/bundle", ZIP, "Editions", page_path=_AT + "/organize/bundle")
+def download_bundle(caller: KnownUser, slug: Slug, edition: OptionalNumber = None) -> Response:
+    """The newest edition by default. For organizers, since it holds the blind labels."""
+    with caller.reading(slug) as visit:
+        return zip_download(lambda file: editions.bundle(visit, edition, file))
+
+
+@both.get(_AT + "/participants.csv", "text/csv", "Teams", page_path=_AT + "/organize/participants.csv")
+def download_participants(caller: KnownUser, slug: Slug) -> Response:
+    with caller.reading(slug) as visit:
+        return download(File(f"{slug}-participants.csv", participants_csv(visit).encode()), "text/csv")

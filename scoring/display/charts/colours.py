@@ -1,0 +1,10 @@
+"""The charts' colours. The first six are Okabe and Ito's, which hold under common colour blindness."""
+
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILION = "#d55e00"
+SKY = "#56b4e9"
+PURPLE = "#cc79a7"
+INK = "#1f2328"
+GREY = "#6e7781"
