@@ -10,6 +10,7 @@ The names in `__all__` are the public interface. The modules below this one may 
 """
 
 from scoring.api import read_key, read_predictions, score
+from scoring.core.earlier_pickles import register_earlier_modules
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import Problem, Refused
 from scoring.core.rules import Rules
@@ -38,3 +39,5 @@ __all__ = [
     "read_reference",
     "score",
 ]
+
+register_earlier_modules()
