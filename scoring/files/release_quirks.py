@@ -4,7 +4,7 @@ A frozen edition is verified by reading its files again, so each file is read by
 under. When an accepted file would be read differently, raise `VERSION` and name the old way here.
 """
 
-VERSION = 3
+VERSION = 4
 
 
 class Quirks:
@@ -40,3 +40,10 @@ class Quirks:
         self.no_yes_or_no_labels = version <= 2
         self.accents_stay_apart = version <= 2
         self.totals_are_rows = version <= 2
+        # szboard 0.3.0 read by version 3.
+        self.no_clip_name_starts_with_hash = version <= 3
+        self.only_words_head_a_clip_table = version <= 3
+        self.clip_names_come_first = version <= 3
+        self.patient_is_the_first_folder = version <= 3
+        self.two_classes_stay_classes = version <= 3
+        self.any_table_passes_for_a_key = version <= 3

@@ -16,14 +16,20 @@ from tests.scoring.events.reading.files import recordings, rows
 
 FIELD = Path(__file__).parents[1] / "data" / "field"
 CASES = json.loads((FIELD / "cases.json").read_text())
-every_case = pytest.mark.parametrize(
-    "case", CASES, ids=lambda c: " ".join([c["input"], *c.get("options", ())])
-)
+
+
+def cases_with(kind):
+    found = [case for case in CASES if kind in case]
+    return pytest.mark.parametrize("case", found, ids=lambda c: " ".join([c[kind], *c.get("options", ())]))
 
 
 def check_refusal(case, refusal):
-    assert [words for words in case["refused"] if words.lower() not in str(refusal).lower()] == []
-    assert len(str(refusal).splitlines()) <= case.get("at_most_lines", 21)
+    own = Path(case["input"]) if "input" in case else Path(case["key"]).parent
+    message = str(refusal).lower()
+    for name in own.parts:
+        message = message.replace(name.lower(), "")
+    assert [words for words in case["refused"] if words.lower() not in message] == []
+    assert len(message.splitlines()) <= case.get("at_most_lines", 21)
 
 
 def check_reading(case, read):
@@ -41,7 +47,7 @@ def check_reading(case, read):
     assert found == {name: seizures for name, (_, seizures) in expected.items()}
 
 
-@every_case
+@cases_with("input")
 def test_convert(case, tmp_path, monkeypatch):
     monkeypatch.chdir(FIELD)
     out = tmp_path / "out.txt"
@@ -56,7 +62,7 @@ def test_convert(case, tmp_path, monkeypatch):
     check_reading(case, (read_reference if case["as"] == "reference" else read_hypothesis)(out))
 
 
-@every_case
+@cases_with("input")
 def test_upload_with_stored_options(case):
     flag, value = case.get("options", (None, None))
     keywords = {
@@ -76,6 +82,27 @@ def test_upload_with_stored_options(case):
         check_refusal(case, refusal)
     else:
         check_reading(case, read)
+
+
+@cases_with("key")
+def test_score(case, monkeypatch):
+    monkeypatch.chdir(FIELD)
+    result = CliRunner().invoke(build(), ["score", case["key"], case["hypothesis"], "--json", *case["flags"]])
+    if isinstance(result.exception, Refused):
+        check_refusal(case, result.exception)
+        return
+    assert result.exit_code == 0, result.exception
+    report = json.loads(result.stdout)
+    assert (report["score"], report.get("clips")) == pytest.approx(
+        (case["score"], case.get("clips", report.get("clips")))
+    )
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if "command" in case], ids=lambda c: c["command"][1])
+def test_command(case, monkeypatch):
+    monkeypatch.chdir(FIELD)
+    result = CliRunner().invoke(build(), case["command"])
+    assert result.exit_code == case["exit"], result.exception
 
 
 def run(*words):

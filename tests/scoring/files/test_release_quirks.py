@@ -8,6 +8,7 @@ import pytest
 from scoring import Refused
 from scoring.files.options import ReadingOptions
 from scoring.files.release_quirks import VERSION, Quirks
+from tests.scoring.clips.quirks import CLIP_QUIRKS
 from tests.scoring.events.reading.files import edf, hypothesis, patched, recordings, reference, rows, zipped
 
 SIDECAR = '{"RecordingDuration": 99}'
@@ -67,6 +68,7 @@ SHOWN_BY = {
     "no_yes_or_no_labels": (2, hypothesis, {"h.csv": "file,start,stop,label\na,1,2,yes"}),
     "accents_stay_apart": (2, mapping_accents, {"h.txt": "a 1 2 e\u0301_x"}),
     "totals_are_rows": (2, hypothesis, {"h.csv": "file,start,stop\na,1,2\nTotal,1,2"}),
+    **CLIP_QUIRKS,
 }
 
 
@@ -75,6 +77,8 @@ def outcome(read, files, version):
         found = read(zipped(files), "upload.zip", options=ReadingOptions(version=version))
     except Refused as refusal:
         return str(refusal)
+    if isinstance(found, dict):
+        return found
     return (recordings(found) if hasattr(found, "seizures") else rows(found)), found.notices
 
 

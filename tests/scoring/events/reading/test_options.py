@@ -32,7 +32,7 @@ def test_options_survive_json_and_pickle():
     options = reading_options(labels={"*": "background"}, annotator="B", step=0.5, recordings={"a_1": 9.5})
     assert ReadingOptions.from_json(json.loads(json.dumps(options.to_json()))) == options
     assert {pickle.loads(pickle.dumps(options)), options} == {options}
-    assert ReadingOptions().to_json() == {"version": 3}
+    assert ReadingOptions().to_json() == {"version": 4}
 
 
 @pytest.mark.parametrize(
