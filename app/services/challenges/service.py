@@ -27,7 +27,7 @@ from scoring.core.formula_faults import unusable
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import quoted
 from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.events.reading.labels import changed_labels
+from scoring.files.labels import changed_labels
 from scoring.task import task_of
 
 # Each is a column of one table, and every entry is scored on each.

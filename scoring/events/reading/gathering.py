@@ -21,8 +21,8 @@ from scoring.core.problems import (
 )
 from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Series
-from scoring.events.reading.labels import Labels
 from scoring.events.reading.recording_names import patient_name, recording_name, without_file_suffixes
+from scoring.files.labels import Labels
 from scoring.files.limits import DEFAULT_LIMITS, Limits
 from scoring.files.names import bare, base_name
 from scoring.files.options import SEIZURE, UNKNOWN, ReadingOptions

@@ -9,9 +9,9 @@ from itertools import product
 
 from scoring.core.problems import Unreadable, counted
 from scoring.events.reading.gathering import Intake, Mention, ReadFile
-from scoring.events.reading.labels import SEIZEIT1_TYPES
 from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout, Read
+from scoring.files.labels import SEIZEIT1_TYPES
 from scoring.files.names import bare
 from scoring.files.text.cells import Numbers, decimal_mark, is_missing, is_number
 from scoring.files.text.decoding import Text

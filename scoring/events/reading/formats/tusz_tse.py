@@ -5,8 +5,8 @@ After the line `version = tse_v1.0.0`, rows are `start stop label confidence`, b
 
 import re
 
-from scoring.events.reading.labels import standard_meaning
 from scoring.events.reading.rows.column_roles import Layout, Role
+from scoring.files.labels import standard_meaning
 from scoring.files.text.cells import is_number
 from scoring.files.text.header_search import Head
 from scoring.files.text.lines import DELIMITERS, split

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 
 from scoring.core.problems import Unreadable, listed, quoted
-from scoring.events.reading.labels import ANSWERS, standard_meaning
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.headings import choose, heading, other_role, regrouped, says_whether
+from scoring.files.labels import ANSWERS, standard_meaning
 from scoring.files.names import bare, key
 from scoring.files.options import SEIZURE
 from scoring.files.text.cells import is_missing, is_named_row, is_number

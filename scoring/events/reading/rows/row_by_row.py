@@ -5,11 +5,11 @@ from itertools import repeat
 
 from scoring.core.problems import Unreadable, counted, quoted, shortened
 from scoring.events.reading.gathering import NAN_IS_NONE, Intake, Mention, ReadFile
-from scoring.events.reading.labels import ANSWERS, DIGITS, standard_meaning
 from scoring.events.reading.recording_names import are_numbered, folder_name
 from scoring.events.reading.rows.column_roles import WHOLE_RECORDING, Layout, Role
 from scoring.events.reading.rows.total_rows import names_a_sum
 from scoring.events.reading.rows.wall_clock import WallClock
+from scoring.files.labels import ANSWERS, DIGITS, standard_meaning
 from scoring.files.names import bare
 from scoring.files.options import BACKGROUND, OTHER, SEIZURE
 from scoring.files.text.cells import Numbers, is_missing, is_number

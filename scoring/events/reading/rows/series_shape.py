@@ -9,8 +9,8 @@ import numpy as np
 
 from scoring.core.arrays import Floats
 from scoring.core.problems import Unreadable
-from scoring.events.reading.labels import standard_meaning
 from scoring.events.reading.rows.headings import ANNOTATOR, heading, regrouped
+from scoring.files.labels import standard_meaning
 from scoring.files.names import bare, key
 from scoring.files.text.cells import Numbers, is_missing, is_named_row, is_number
 from scoring.files.text.header_search import Head, uncommented

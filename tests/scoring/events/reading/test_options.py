@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from scoring import Refused, read_hypothesis
 from scoring.events.reading import reading_options
-from scoring.events.reading.labels import changed_labels
+from scoring.files.labels import changed_labels
 from scoring.files.options import ReadingOptions
 from tests.scoring.events.reading.files import (
     edf,
