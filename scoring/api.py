@@ -1,6 +1,7 @@
 """Scoring in one call."""
 
 import os
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -26,6 +27,7 @@ def score(
     ignore_unknown: bool = False,
     longest_detection: float | None = None,
     split: str | None = None,
+    targets: Iterable[str] | str | None = None,
     **reading: Unpack[Reading],
 ) -> Report:
     """Check the hypothesis against the reference, and give the report. Each is a path, or has been read.
@@ -33,7 +35,7 @@ def score(
     `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
     left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
     `preset` gives the rules of a challenge that was held, in place of `rules`, and `longest_detection` sets
-    that rule. `split` takes the public or blind clips of a key.
+    that rule. `split` takes the public or blind clips of a key, and `targets` its columns of labels.
     The other keywords say how a side that is a path is read.
     """
     if preset is not None:
@@ -57,7 +59,9 @@ def score(
         rules = replace(rules, longest_detection=longest_detection)
     task, limits, options = task_of(rules), reading.get("limits", Limits()), reading_options(**reading)
     if isinstance(reference, str | os.PathLike):
-        reference = task.read_reference(reference, limits, options, split)
+        reference = task.read_reference(reference, limits, task.with_targets(options, targets), split)
+    elif targets:
+        raise TypeError("the key has been read already, so give targets to read_key")
     elif split is not None:
         reference = task.split_of(reference, split)
     if isinstance(hypothesis, str | os.PathLike):
@@ -71,10 +75,20 @@ def score(
 
 
 def read_key(
-    path: str | os.PathLike[str], *, split: str | None = None, limits: Limits = DEFAULT_LIMITS
+    path: str | os.PathLike[str],
+    *,
+    split: str | None = None,
+    targets: Iterable[str] | str | None = None,
+    labels: Mapping[str, str] | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
-    """Read the labels of clips. `split` takes only those whose usage is public, or blind."""
-    return task_named("clips").read_reference(path, limits, ReadingOptions(), split)
+    """Read the labels of clips. `split` takes only those whose usage is public, or blind.
+
+    `targets` are the headings of the columns of labels. `labels` maps classes to seizure or background, which
+    are 1 and 0.
+    """
+    task = task_named("clips")
+    return task.read_reference(path, limits, task.with_targets(ReadingOptions(labels or {}), targets), split)
 
 
 def read_predictions(path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS) -> Any:

@@ -121,6 +121,10 @@ class Explainer(ABC, Generic[R, H, L, A]):
         """What a report shows of its reference, that every reader of a board should know."""
         return []
 
+    def own_notices(self, report: Report) -> list[str]:
+        """What only scoring could show of an upload, that its team should know."""
+        return []
+
     # Uploads and references
 
     @abstractmethod

@@ -5,7 +5,8 @@ is apart, in its `Explainer`. docs/architecture.md lists what a new task needs.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
@@ -124,6 +125,8 @@ class Task(ABC, Generic[R, H, L, T]):
     item: ClassVar[str]
     # Which of channels, threshold, labels, annotator, step and recordings an upload or a push may give.
     options: ClassVar[frozenset[str]]
+    # The further options that only a push may give, of labels and targets.
+    reference_options: ClassVar[frozenset[str]] = frozenset()
     # Whether one file can hold both splits, and say which is which.
     fills_both: ClassVar[bool] = False
     # Whether a file's own name can be what it describes, so that its bytes alone do not say what was sent.
@@ -145,6 +148,15 @@ class Task(ABC, Generic[R, H, L, T]):
         return explainer
 
     # Reading and checking
+
+    def with_targets(self, options: ReadingOptions, targets: Iterable[str] | str | None) -> ReadingOptions:
+        """The options, with the columns of a reference that are to be its targets."""
+        given = (targets,) if isinstance(targets, str) else targets or ()
+        chosen = tuple(target.strip() for target in given if target.strip())
+        if chosen and "targets" not in self.reference_options:
+            message = f"--target picks columns of a key, and means nothing for {self.name}."
+            raise Refused([Problem(f"{message} For clips, add their --preset or --rule task=clips.")])
+        return replace(options, targets=chosen) if chosen else options
 
     @abstractmethod
     def read_reference(

@@ -266,11 +266,14 @@ class Client:
         ask_first: bool = False,
         progress: Progress | None = None,
         recordings: FilePath | None = None,
+        targets: list[str] | str | None = None,
         **reading: Unpack[Reading],
     ) -> Push:
         """`split` is `public`, `blind`, `both` or a further set's name. `recordings` gives durations for a
-        list of seizures. `ask_first` makes it a dry run if there are `doubts`. No EDF's samples are sent."""
+        list of seizures, and `targets` are a key's columns of labels. `ask_first` makes it a dry run if there
+        are `doubts`. No EDF's samples are sent."""
         fields = {"split": split, "note": note, "dry_run": dry_run, "ask_first": ask_first or None, **reading}
+        fields["targets"] = targets
         return cast(Push, self._upload(f"{_at(challenge)}/references", path, progress, recordings, **fields))
 
     def remove_reference(self, challenge: str, split: str, reason: str = "") -> None:

@@ -5,7 +5,15 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Generic, Literal, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+)
 
 from app.core.errors import Invalid
 from scoring.core.splits import TRAIN as TRAIN
@@ -63,6 +71,9 @@ Name = Annotated[str, _line(1, 100), AfterValidator(_one_line)]
 Note = Annotated[str, _line(0, 500), AfterValidator(_one_line)]
 Reason = Annotated[str, _line(1, 500), AfterValidator(_one_line)]
 Markdown = Annotated[str, _line(0, 50_000), AfterValidator(_paragraphs)]
+Lines = Annotated[
+    list[str], BeforeValidator(lambda typed: typed.splitlines() if isinstance(typed, str) else typed)
+]
 
 
 def validated(model: type[Model], values: Mapping[str, object]) -> Model:

@@ -39,7 +39,7 @@ Accept = Callable[[FormData], Mapping[str, Any]]
 _FORM_BYTES = 65_536
 _MOST_FIELDS = 200
 # Each is one a line, and may be repeated instead.
-_LISTS = ("labels", "authors", "trained_on")
+_LISTS = ("labels", "authors", "trained_on", "targets")
 _RENEW_SECONDS = LEASE.total_seconds() / 3
 
 

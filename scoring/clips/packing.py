@@ -22,6 +22,8 @@ def _key_apart(reference: Key) -> tuple[Header, Arrays]:
         "classes": reference.classes,
         "patients": reference.patients,
         "by_usage": reference.by_usage,
+        "spelling": listing.spelling,
+        "has_chosen_targets": reference.has_chosen_targets,
     }
     return header, [
         as_words(listing.clips).ravel(),
@@ -33,10 +35,13 @@ def _key_apart(reference: Key) -> tuple[Header, Arrays]:
 
 def _key_from(header: Header, arrays: Arrays) -> Key:
     words, scored, patient, labels = arrays
-    listing = ClipList(_clips(words, header["width"]), tuple(header["targets"]), header["kind"])
+    # szboard 0.3.0 stored no spelling, and had no --target.
+    spelling, is_chosen = tuple(header.get("spelling", ())), header.get("has_chosen_targets", False)
+    listing = ClipList(_clips(words, header["width"]), tuple(header["targets"]), header["kind"], spelling)
     classes, patients = tuple(header["classes"]), tuple(header["patients"])
+    labels = labels.reshape(len(scored), -1)
     return Key(
-        listing, scored, labels.reshape(len(scored), -1), classes, patients, patient, header["by_usage"]
+        listing, scored, labels, classes, patients, patient, header["by_usage"], has_chosen_targets=is_chosen
     )
 
 

@@ -9,7 +9,8 @@ from scoring.clips.checking.copies import predictions_digest
 from scoring.clips.checking.differences import compare_keys
 from scoring.clips.model.key import ClipList, Key
 from scoring.clips.model.predictions import Predictions
-from scoring.clips.reading.keys_and_predictions import clip_list, read_key, read_predictions
+from scoring.clips.reading.key import read_key
+from scoring.clips.reading.predictions import clip_list, read_clip_list, read_predictions
 from scoring.clips.tally.per_patient import ClipTally
 from scoring.clips.tally.report import baselines, evaluate, score
 from scoring.core.problems import Problem, Refused, quoted
@@ -28,6 +29,7 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
     name = "clips"
     item = "clip"
     options = frozenset(("threshold",))
+    reference_options = frozenset(("labels", "targets"))
     fills_both = True
 
     reference_codec = packing.KEYS
@@ -63,12 +65,17 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
     def read_listings(
         self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
     ) -> dict[str, ClipList]:
-        """Read the list of clips. As a path, a sample file serves as well as a key."""
+        """Read the list of clips. As a path, a sample file or a list of names serves as well as a key."""
         if isinstance(source, PublicList):
             clips, asked = clip_list(item["name"] for item in source.items).clips, source.asked
-            return {"all": ClipList(clips, tuple(asked["targets"]), asked["kind"])} if len(clips) else {}
-        table = read_predictions(source, limits, options)
-        return {"all": ClipList(table.clips, tuple(column.heading for column in table.columns))}
+            if not len(clips):
+                return {}
+            return {
+                "all": ClipList(
+                    clips, tuple(asked["targets"]), asked["kind"], tuple(asked.get("spelling", ()))
+                )
+            }
+        return {"all": read_clip_list(source, limits, options)}
 
     def check(
         self, hypothesis: Predictions, listings: Mapping[str, ClipList], rules: Rules, **options: Any
@@ -105,7 +112,8 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
             return PublicList([], {})
         listing = uploads.as_asked(listings.values(), rules)
         items = [{"name": name} for name in listing.names]
-        return PublicList(items, {"targets": listing.targets, "kind": listing.kind})
+        spelling = {"spelling": listing.spelling} if listing.spelling else {}
+        return PublicList(items, {"targets": listing.targets, "kind": listing.kind, **spelling})
 
     def starter_files(self, listings: Mapping[str, ClipList], rules: Rules) -> dict[str, str]:
         return {"example.csv": writing.sample_text(uploads.as_asked(listings.values(), rules))}

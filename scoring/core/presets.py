@@ -13,6 +13,7 @@ class Preset:
     """A past challenge: the `rules` that differ from the default, and `settings` named as a challenge's.
 
     `blind_only` says that it had no public split, and `differences` where we depart from its own scorer.
+    `targets` counts the columns of labels in its key.
     """
 
     title: str
@@ -22,6 +23,7 @@ class Preset:
     settings: Mapping[str, Any] = field(default_factory=dict)
     blind_only: bool = False
     differences: tuple[str, ...] = ()
+    targets: int | None = None
 
     @property
     def task(self) -> str:
@@ -82,18 +84,21 @@ PRESETS = {
         "Give each clip two probabilities: that it is a seizure, and that it is early in one.",
         "UPenn and Mayo Clinic's Seizure Detection Challenge, 2014",
         {"task": "clips", "ranking": "clips.auc"},
+        targets=2,
     ),
     "aes-2014": Preset(
         "American Epilepsy Society 2014",
         "Give each clip the probability that a seizure follows.",
         "The American Epilepsy Society Seizure Prediction Challenge, 2014",
         {"task": "clips", "ranking": "clips.auc"},
+        targets=1,
     ),
     "melbourne-2016": Preset(
         "Melbourne 2016",
         "Give each clip of a long recording the probability that a seizure follows.",
         "The Melbourne University Seizure Prediction challenge, 2016",
         {"task": "clips", "ranking": "clips.auc"},
+        targets=1,
     ),
     "seizure-gauge-2022": Preset(
         "My Seizure Gauge 2022",
@@ -101,6 +106,7 @@ PRESETS = {
         "The My Seizure Gauge forecasting challenge, 2022",
         {"task": "clips", "ranking": "by_patient(clips.auc)"},
         differences=("A file that lacks a clip is refused. The official scorer drops missing rows.",),
+        targets=1,
     ),
     "infant-2022": Preset(
         "INFANT 2022",
@@ -108,12 +114,14 @@ PRESETS = {
         "The INFANT challenge on grading newborns' EEG, 2022 (fabiom91/AI_Competition_Platform)",
         {"task": "clips", "ranking": "clips.weighted_mcc"},
         {"daily_quota": 5},
+        targets=1,
     ),
     "hms-2024": Preset(
         "HMS 2024",
         "Give each clip the probabilities of six patterns, as close as possible to the experts' votes.",
         "HMS Harmful Brain Activity Classification, 2024",
         {"task": "clips", "ranking": "clips.kl"},
+        targets=6,
     ),
     "video-2026": Preset(
         "Video 2026",
@@ -122,6 +130,7 @@ PRESETS = {
         {"task": "clips", "ranking": "clips.f1", "tie_break": ("clips.sensitivity",)},
         _THREE_LISTED,
         blind_only=True,
+        targets=1,
     ),
 }
 
@@ -134,4 +143,4 @@ def preset(name: str) -> Preset:
 
 def preset_rules(name: str, **changes: Any) -> Rules:
     """A preset's rules, with any of them changed."""
-    return Rules(**{**preset(name).rules, **changes})
+    return Rules(**{**preset(name).rules, **changes}, from_preset=name)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -18,7 +18,7 @@ MOST_TIE_BREAKS = 3
 # Far beyond any use, and small enough that no product of them overflows.
 _LARGEST_SETTING = 86_400
 _LEAST_SETTINGS = {"epoch_length": 1 / SECOND, "full_montage": 1, "longest_detection": 1}
-_NOT_CONSTANTS = ("ranking", "tie_break", "task")
+_NOT_CONSTANTS = ("ranking", "tie_break", "task", "from_preset")
 # SzCORE's own limit.
 USUAL_LONGEST_DETECTION = 300.0
 
@@ -71,6 +71,8 @@ class Rules:
     longest_detection: float | None = None
     tie_break: tuple[str, ...] = ()
     task: str = "events"
+    # The preset that these started from, which says what a key should look like. No score depends on it.
+    from_preset: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.task not in VOCABULARIES:

@@ -39,6 +39,8 @@ class ReadingOptions:
     sets: tuple[str, ...] = ()
     # What was assumed in reading `recordings`. It is told with the result, and not stored.
     notices: tuple[str, ...] = field(default=(), compare=False)
+    # The headings of a key's columns of labels.
+    targets: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", dict(self.labels))
@@ -69,6 +71,7 @@ class ReadingOptions:
             "step": self.step and float(self.step),
             "recordings": [list(each) for each in self.recordings],
             "sets": list(self.sets),
+            "targets": list(self.targets),
         }
         return {"version": self.version, **{name: value for name, value in given.items() if value}}
 
@@ -85,4 +88,5 @@ class ReadingOptions:
             tuple(listed),
             stored.get("version", 1),
             tuple(stored.get("sets", ())),
+            targets=tuple(stored.get("targets", ())),
         )

@@ -17,6 +17,7 @@ from szboard.commands.inputs import (
     Reader,
     ReferencePath,
     Split,
+    Targets,
     Threshold,
     shared_options,
     tell_notices,
@@ -61,12 +62,13 @@ def report(
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
     split: Split = None,
+    target: Targets = None,
     *,
     reader: Reader,
     rules: Rules,
 ) -> None:
     """Explain a score in one HTML file: curves, patients, latency and timelines."""
-    reader = reader.under(rules)
+    reader = reader.under(rules, target)
     explainer = reader.task.explainer
     if signals:
         reader.require(explainer.timelines, "--signals")

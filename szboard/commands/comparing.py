@@ -21,6 +21,7 @@ from szboard.commands.inputs import (
     Reader,
     ReferencePath,
     Split,
+    Targets,
     Threshold,
     shared_options,
     tell_notices,
@@ -65,12 +66,13 @@ def compare(
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
     split: Split = None,
+    target: Targets = None,
     *,
     reader: Reader,
     rules: Rules,
 ) -> None:
     """Rank several sets of detections and test whether the best really won, or compare annotators."""
-    reader, paths, annotators = reader.under(rules), hypotheses or [], {}
+    reader, paths, annotators = reader.under(rules, target), hypotheses or [], {}
     has_annotators = "annotator" in reader.task.options
     if as_annotators:
         reader.require(has_annotators, "--as-annotators")

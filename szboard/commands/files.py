@@ -23,6 +23,7 @@ from szboard.commands.inputs import (
     Reader,
     ReferencePath,
     Split,
+    Targets,
     Threshold,
     shared_options,
     tell_notices,
@@ -44,12 +45,13 @@ def score(
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
     split: Split = None,
+    target: Targets = None,
     *,
     reader: Reader,
     rules: Rules,
 ) -> None:
     """Score detections against annotations, on every metric."""
-    reader = reader.under(rules)
+    reader = reader.under(rules, target)
     truth = reader.reference(reference, split)
     found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     report = scoring.score(
@@ -76,6 +78,7 @@ def check(
     as_json: AsJson = False,
     channels: Channels = None,
     threshold: Threshold = None,
+    target: Targets = None,
     *,
     reader: Reader,
     rules: Rules,
@@ -90,7 +93,7 @@ def check(
         published = PublicList(listed["items"], listed.get("asked", {}))
         splits = reader.task.read_listings(published, reader.limits, reader.given)
     else:
-        reader = reader.under(rules)
+        reader = reader.under(rules, target)
         splits = reader.splits
     if (sets := reader.task.further_sets) and (named := sets.among(splits)):
         reader = replace(reader, given=replace(reader.given, sets=named))

@@ -48,10 +48,15 @@ Split = Annotated[
     str | None,
     typer.Option("--split", metavar="NAME", help="Only public or blind, of a key with a usage column."),
 ]
+Targets = Annotated[
+    list[str] | None,
+    typer.Option("--target", metavar="NAME", help="A key's column of labels. Repeat it for several."),
+]
 IgnoreUnknown = Annotated[
     bool,
     typer.Option(
-        "--ignore-unknown", help="Leave out recordings that the reference lacks, such as another split's."
+        "--ignore-unknown",
+        help="Leave out recordings or clips that the reference lacks, such as another split's.",
     ),
 ]
 
@@ -65,8 +70,9 @@ class Reader:
     recordings_path: Path | None = None
     task: AnyTask = field(default_factory=lambda: task_of(DEFAULT_RULES))
 
-    def under(self, rules: Rules) -> "Reader":
-        return replace(self, task=task_of(rules))
+    def under(self, rules: Rules, targets: list[str] | None = None) -> "Reader":
+        task = task_of(rules)
+        return replace(self, task=task, given=task.with_targets(self.given, targets))
 
     @cached_property
     def splits(self) -> dict[str, Any]:
@@ -98,6 +104,11 @@ class Reader:
             raise Failure(
                 f"{option} is for seizures marked in recordings, and means nothing for {self.task.name}."
             )
+
+
+def _defaults(kind: type[Rules | Limits]) -> dict[str, Any]:
+    """The settings that a command line can change. The preset has an option of its own."""
+    return {name: value for name, value in asdict(kind()).items() if name != "from_preset"}
 
 
 def _reading_options(
@@ -133,7 +144,9 @@ def _reader(
     recordings: RecordingsPath = None,
     limit: Annotated[
         list[str] | None,
-        typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(asdict(Limits()))}."),
+        typer.Option(
+            "--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(_defaults(Limits))}."
+        ),
     ] = None,
 ) -> Reader:
     return Reader(options, _configured(Limits, limit, "--limit", {}), recordings)
@@ -142,7 +155,7 @@ def _reader(
 def _rules(
     rule: Annotated[
         list[str] | None,
-        typer.Option("--rule", metavar="NAME=VALUE", help=f"Change a rule: {', '.join(asdict(Rules()))}."),
+        typer.Option("--rule", metavar="NAME=VALUE", help=f"Change a rule: {', '.join(_defaults(Rules))}."),
     ] = None,
     longest_detection: Annotated[
         float | None,
@@ -159,7 +172,7 @@ def _rules(
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--preset") from None
     rules: Rules = _configured(Rules, [*(rule or ()), *longest], "--rule", start)
-    return rules
+    return replace(rules, from_preset=preset)
 
 
 _SHARED: dict[object, Callable[..., object]] = {
@@ -217,7 +230,7 @@ def _pairs(options: Sequence[str] | None, flag: str) -> dict[str, str]:
 def _configured(
     kind: type[Rules | Limits], options: Sequence[str] | None, flag: str, start: Mapping[str, Any]
 ) -> Any:
-    settings = {**asdict(kind()), **start}
+    settings = {**_defaults(kind), **start}
     for written, value in _pairs(options, flag).items():
         if (name := written.replace("-", "_")) not in settings:
             raise typer.BadParameter(f"{written!r} is not one of {', '.join(settings)}", param_hint=flag)

@@ -15,7 +15,7 @@ from scoring.display.measure_text import figure
 from scoring.files.options import ReadingOptions
 from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.inputs import RecordingsPath, for_the_site, shared_options, tell_notices
+from szboard.commands.inputs import RecordingsPath, Targets, for_the_site, shared_options, tell_notices
 from szboard.progress import progress
 from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, printable, say, say_json, say_table, tell
 
@@ -119,6 +119,7 @@ def push(
     ],
     reading: ReadingOptions,
     recordings: RecordingsPath = None,
+    target: Targets = None,
     note: Annotated[str | None, typer.Option(help="What changed. Teams read it.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")
@@ -144,6 +145,7 @@ def push(
                     ask_first=ask_first,
                     progress=advance,
                     recordings=recordings,
+                    targets=target,
                     **for_the_site(reading),
                 )
 

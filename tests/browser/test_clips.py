@@ -1,7 +1,7 @@
 """A simulated challenge in Melbourne's formats, from its preset through a revised key to its bundle."""
 
 from scoring.clips.simulation import cohort, forecast_file, key_file
-from tests.support.people import AT
+from tests.support.people import AT, SLUG, ok
 
 CLIPS = cohort()
 OF_EVENTS = ("Neureka", "FA/24 h", "hannels", "etections", "ecording", "imeline")
@@ -62,3 +62,24 @@ def test_melbourne_from_its_preset_to_a_bundle_that_verifies(embedded, open_tab)
     console.inspect("clips-analysis")
 
     assert "Verified" in console.freeze_and_verify()
+
+
+def test_an_organizer_is_led_from_a_label_table_to_a_key(embedded, open_tab):
+    organizer, console = embedded.organizer(), open_tab()
+    ok(organizer.post("/challenges", json={"slug": SLUG, "title": "Trial", "preset": "aes-2014"}), 201)
+    console.sign_in(organizer)
+    console.goto(f"{AT}/organize/references")
+    console.locator("[name=split]").select_option("blind")
+    console.choose_file("file,state,safe\na.mat,preictal,1\nb.mat,interictal,1\n", "labels.csv")
+    console.press("Upload reference")
+    console.shows("here gives 'state', 'safe'")
+    console.was_refused(422)
+    console.fill_in(targets="state")
+    console.press("Upload reference")
+    console.shows("--label NAME=seizure")
+    console.was_refused(422)
+    console.inspect("clips-reading-options")
+    console.fill_in(labels="preictal = seizure\ninterictal = background")
+    console.press("Upload reference")
+    console.shows("The blind reference is now version 1")
+    console.shows("Read the label 'preictal' as 1.")

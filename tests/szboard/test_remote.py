@@ -263,6 +263,18 @@ def test_check_refuses_the_clips_that_the_site_would(lite, tmp_path, preset, key
     assert "Baseline: guesses the base rate" in szboard("leaderboard", env=as_(team)).stdout
 
 
+def test_a_key_is_pushed_with_its_targets_and_labels_and_checked_as_the_site_would(lite, tmp_path):
+    organizer = lite.challenge("id,y\na,1\nb,0\n", "id,y\nc,1\nd,0\n", preset="video-2026")
+    key, answers = tmp_path / "key.csv", tmp_path / "ours.csv"
+    key.write_text("id,age,y,usage\na,9,fit,Public\nb,8,calm,Public\nc,7,calm,Private\nd,9,fit,Private\n")
+    answers.write_text("clip,y\na,fit\nb,calm\nc,calm\nd,calm\n")
+    push = ("reference", "push", key, "--split", "both", "--label", "fit=seizure", "--label", "*=background")
+
+    assert "--target" in szboard(*push, env=as_(organizer), status=1).stderr
+    assert "Read the label 'fit' as 1" in szboard(*push, "--target", "y", env=as_(organizer)).stderr
+    assert "Rows: 4" in szboard("check", answers, "-c", SLUG, env=as_(lite.team("Alpha"))).stdout
+
+
 def at_a_terminal(*arguments, answer, **options):
     person, terminal = pty.openpty()
     try:

@@ -3,7 +3,7 @@ from typing import Any
 
 from pydantic import Field
 
-from app.core.values import Input, Note, OfAnyTask, Output, Paged, Split, SplitName
+from app.core.values import Input, Lines, Note, OfAnyTask, Output, Paged, Split, SplitName
 from app.services.storage.reading_form import ReadingFields
 from scoring.events.checking.differences import Differences
 
@@ -14,6 +14,7 @@ class ReferenceOptions(ReadingFields):
         "A key of clips with a column usage fills `both`.",
         examples=["public"],
     )
+    targets: Lines = Field([], max_length=500, description="A key's columns of labels, one a line.")
     note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
     ask_first: bool = Field(False, description="Make it a dry run if there are `doubts`.")

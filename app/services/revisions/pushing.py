@@ -54,10 +54,10 @@ def push(
     limits = caller.site.settings.limits
     task = task_of(rules)
     is_both = options.split == _BOTH and task.fills_both
-    options.require_meaning(task)
+    options.require_meaning(task, task.reference_options)
     if recordings and "recordings" not in task.options:
         raise Invalid.field("recordings", f"means nothing for {task.name}, so leave it out")
-    reading = options.reading(labels)
+    reading = task.with_targets(options.reading(labels), options.targets)
     if recordings:
         reading = parse(with_recordings, recordings, limits, reading, options.split)
     parsed = {

@@ -1,6 +1,7 @@
 """What organizers should hear about a reference and the settings around it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sqlalchemy import func, select
 
@@ -46,7 +47,7 @@ def about_push(visit: Visit, pushed: Mapping[Split, AnyReference]) -> list[str]:
         max(_files_that_predate(visit, revision, split, each) for split, each in pushed.items()),
         is_closed=challenge.is_closed(),
         is_held_out=not all(is_released(challenge, split) for split in pushed),
-        rules=revision.rules,
+        rules=replace(revision.rules, from_preset=challenge.preset),
     )
     try:
         found = revision.task.review(pushed, store.with_training(session, revision), occasion)

@@ -1,7 +1,7 @@
 """The options that a file is read with, as a form sends them. They are stored with the file."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -12,7 +12,7 @@ from scoring.core.problems import Refused
 from scoring.files.options import ReadingOptions
 from scoring.task import AnyTask
 
-_OF_SOME_TASKS = {"labels", "annotator", "step", "channels", "threshold"}
+_OF_SOME_TASKS = {"labels", "annotator", "step", "channels", "threshold", "targets"}
 
 
 def _from_text(labels: object) -> object:
@@ -52,9 +52,9 @@ class ReadingFields(Input):
     annotator: Name | None = Field(None, description="One of several, or `any`, `majority` or `all`.")
     step: float | None = Field(None, description="Seconds between the values of a series without times.")
 
-    def require_meaning(self, task: AnyTask) -> None:
-        """Refuse an option that the task has no use for, so that nobody relies on it."""
-        for name in sorted(self.model_fields_set & _OF_SOME_TASKS - task.options):
+    def require_meaning(self, task: AnyTask, further: Set[str] = frozenset()) -> None:
+        """Refuse an option that is not the task's, nor one of the `further`, so that nobody relies on it."""
+        for name in sorted(self.model_fields_set & _OF_SOME_TASKS - task.options - further):
             raise Invalid.field(name, f"means nothing for {task.name}, so leave it out")
 
     def reading(self, challenge_labels: Mapping[str, str]) -> ReadingOptions:

@@ -1,15 +1,11 @@
 """An entry's card: what it is, who made it and what it trained on. All of it is shown as plain text."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from app.core.values import Input, Name, Output
+from app.core.values import Input, Lines, Name, Output
 from runner.card import CARD_READERS
-
-Lines = Annotated[
-    list[str], BeforeValidator(lambda typed: typed.splitlines() if isinstance(typed, str) else typed)
-]
 
 
 class CardFields(Input):

@@ -150,7 +150,7 @@ def _summaries(
         [submission.id for submission in submissions],
     )
     rules = store.live_rules(visit)
-    ranking = rules.ranking
+    ranking, explainer = rules.ranking, task_of(rules).explainer
     reports: dict[int, dict[Split, Report]] = defaultdict(dict)
     revised: dict[int, list[str]] = {}
     # The answer to an upload has no result to look for.
@@ -171,7 +171,7 @@ def _summaries(
         notices = [
             f"{split.capitalize()} split: {text}"
             for split in its
-            for text in task_of(rules).explainer.notices(its[split])
+            for text in (*explainer.notices(its[split]), *explainer.own_notices(its[split]))
         ]
         notices += [*submission.receipt["notices"], *revised.get(submission.id, [])]
         notices += (

@@ -15,7 +15,7 @@ def predictions_digest(predictions: Predictions, listing: ClipList) -> str | Non
     """A hash of the answers alone, or `None` if every clip has the same one, which copies nobody."""
     rows = locate(listing.clips, predictions.clips)
     rows = rows[rows >= 0]
-    columns = target_columns(predictions, listing.targets) or ()
+    columns = target_columns(predictions, listing) or ()
     answers = [(column.word if column.words else column.values)[rows] + 0.0 for column in columns]
     if not any((each != each[:1]).any() for each in answers):
         return None

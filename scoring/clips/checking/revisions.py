@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from scoring.clips.checking.keys import fits, require_expected_targets, require_no_strays, require_scorable
 from scoring.clips.checking.uploads import as_asked, joined, kind_under
 from scoring.clips.metrics import OF_KIND
-from scoring.clips.model.key import HOLDS, LARGEST_GRADE, ClipList, Key, Kind
+from scoring.clips.model.key import HOLDS, ClipList, Key, Kind, how_to_choose
 from scoring.clips.model.name_order import Texts, decoded, locate
 from scoring.clips.model.predictions import Predictions
-from scoring.core.arrays import Bools
+from scoring.clips.reading.two_classes import are_one_and_zero
 from scoring.core.problems import Problem, Refused, counted, listed
 from scoring.core.rules import Rules
 from scoring.core.splits import RANKED
@@ -60,6 +61,12 @@ def conflicts(references: Mapping[str, Key]) -> list[str]:
             f"The public key has the targets {listed(public.listing.targets)}, and the blind key has other "
             f"targets: {listed(blind.listing.targets)}. No file can suit both until they agree."
         )
+    for split, key, other in (("public", public, blind), ("blind", blind, public)):
+        if key.listing.spelling and other.listing.kind != key.listing.kind:
+            found.append(
+                f"The {split} key's labels {listed(key.listing.spelling)} were read as 0 and 1, and the "
+                "other key's were not, so one answer may mean two things. Upload one key with usages."
+            )
     if both := in_both(public, blind):
         found.append(
             f"The keys put {counted(len(both), 'clip')} in both splits: {listed(both)}. Upload the key for "
@@ -75,6 +82,15 @@ def review(pushed: Mapping[str, Key], before: Mapping[str, Key], occasion: Occas
         _require_apart(pushed, after)
     _require_nothing_told(pushed, before, occasion.rules)
     warnings, clips = conflicts(after), key.listing.clips
+    # Targets that are in use already were meant, whatever the preset had.
+    if not any(each.listing.targets == key.listing.targets for each in before.values()):
+        require_expected_targets(key, occasion.rules)
+        if len(key.listing.targets) > 1 and not key.has_chosen_targets:
+            warnings.append(f"Teams must answer for each target. {how_to_choose(key.listing.targets)}")
+    for each in pushed.values():
+        require_no_strays(each, occasion.rules)
+    for each in pushed.values():
+        require_scorable(each, occasion.rules)
     added = len(_added(clips, [each.listing for each in before.values()]))
     if added and occasion.uploads:
         warnings.append(
@@ -87,6 +103,12 @@ def review(pushed: Mapping[str, Key], before: Mapping[str, Key], occasion: Occas
         warnings.append(
             f"The key held {HOLDS[old]} and now holds {HOLDS[new]}, so teams are asked for other answers. "
             "If a label is mistyped, correct it or restore the earlier version."
+        )
+    spelling = joined(each.listing for each in before.values()).spelling if before else ()
+    if spelling and any(each.listing.spelling != spelling for each in pushed.values()):
+        warnings.append(
+            f"The key wrote its labels as {listed(spelling)}, and this one does not. An upload that answers "
+            "with them has no score on it."
         )
     if key.by_usage and len(pushed) == 1 and pushed.keys() <= before.keys():
         [split] = pushed
@@ -127,7 +149,7 @@ def _require_nothing_told(pushed: Mapping[str, Key], before: Mapping[str, Key], 
     is_comparable = all(len(key.listing.targets) == len(known.listing.targets) for key in after.values())
     if _KINDS.index(widest) <= _KINDS.index(allowed) or is_told_already or not is_comparable:
         return
-    strays = decoded(blind.listing.clips[blind.scored[~_fits(blind, allowed)]]) if blind else []
+    strays = _strays(blind, known, allowed) if blind else []
     which = f"those of {listed(sorted(strays))} are not" if strays else "a Private label is not"
     whose, remedy = (
         ("public labels", "give a public clip such a label too")
@@ -141,6 +163,15 @@ def _require_nothing_told(pushed: Mapping[str, Key], before: Mapping[str, Key], 
     raise Refused([Problem(message)])
 
 
+def _strays(blind: Key, known: Key, allowed: Kind) -> list[str]:
+    """The blind clips whose labels are not of the allowed kind, nor among the known ones."""
+    is_stray = ~fits(blind, allowed)
+    if blind.labels.shape[1] == 1:
+        is_known = np.isin(blind.class_names, known.class_names)
+        is_stray &= ~is_known[np.unique(blind.labels[:, 0], return_inverse=True)[1]]
+    return decoded(blind.listing.clips[blind.scored[is_stray]])
+
+
 def _asked(keys: Mapping[str, Key], rules: Rules) -> Kind:
     return as_asked([key.listing for key in keys.values()], rules).kind or "binary"
 
@@ -151,21 +182,9 @@ def _under(key: Key, kind: Kind | None, rules: Rules) -> Kind:
 
 def _own_kind(key: Key) -> Kind:
     """The kind that this split's labels alone would need. Its listing's kind follows the whole file."""
+    if key.labels.shape[1] == 1 and are_one_and_zero(key.class_names):
+        return "binary"
     kinds: tuple[Kind, ...] = (
         ("binary", "votes") if key.labels.shape[1] > 1 else ("binary", "grades", "classes")
     )
-    return next(kind for kind in kinds if _fits(key, kind).all())
-
-
-def _fits(key: Key, kind: Kind) -> Bools:
-    """For each scored clip, whether a key of that kind could hold its label."""
-    values = key.labels
-    if key.classes:
-        numbers = np.array([float(name) if _is_whole(name) else np.nan for name in key.classes])
-        values = numbers[values.astype(np.int64)]
-    fits = {"binary": np.isin(values, (0, 1)), "grades": np.abs(values) <= LARGEST_GRADE}
-    return np.asarray(fits.get(kind, np.ones_like(values, dtype=np.bool_)).all(axis=1))
-
-
-def _is_whole(name: str) -> bool:
-    return name.isascii() and name.removeprefix("-").isdigit()
+    return next(kind for kind in kinds if fits(key, kind).all())

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
-from scoring.clips.model.key import LARGEST_GRADE, ClipList, Kind
+from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind, how_to_choose
 from scoring.clips.model.name_order import Texts, canonical_order, decoded, locate
 from scoring.clips.model.predictions import Predictions, ValueColumn
-from scoring.clips.reading.keys_and_predictions import row_problems
+from scoring.clips.reading.table import row_problems
 from scoring.core.arrays import Bools
 from scoring.core.nearest_name import nearest
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, listed, quoted
@@ -19,7 +19,7 @@ from scoring.core.rules import Rules
 from scoring.core.upload_settings import setting_problems
 from scoring.display.measure_text import ranking_name
 
-_NONE_MATCHES = " No clip matches the first column. Names are compared whole, with folders and suffix."
+_NONE_MATCHES = " No name matches. Names are compared whole, with folders and suffix."
 _SUM_TOLERANCE = 1e-4 + 1e-12
 # A slip is compared with this many of the missing names on either side of it, in order of name.
 _NEIGHBOURS = 5
@@ -35,9 +35,9 @@ def joined(listings: Iterable[ClipList]) -> ClipList:
         clips = clips[canonical_order(clips)]
     # Keys that were pushed apart may show different parts of the same scale.
     widest = max((first, *others), key=lambda each: [None, *OF_KIND].index(each.kind))
-    return ClipList(
-        clips, first.targets, widest.kind if len(widest.targets) == len(first.targets) else first.kind
-    )
+    kind = widest.kind if len(widest.targets) == len(first.targets) else first.kind
+    spelling = first.spelling if all(other.spelling == first.spelling for other in others) else ()
+    return ClipList(clips, first.targets, kind, spelling, first.doubts)
 
 
 def ranked_measures(rules: Rules) -> list[str]:
@@ -63,20 +63,33 @@ def as_asked(listings: Iterable[ClipList], rules: Rules) -> ClipList:
     return replace(listing, kind=kind_under(listing, rules))
 
 
-def target_columns(predictions: Predictions, targets: Sequence[str]) -> list[ValueColumn] | None:
+def target_columns(predictions: Predictions, listing: ClipList) -> list[ValueColumn] | None:
     """A file's column for each target, or `None` if one is missing. A single target may have any heading."""
-    if not targets or len(targets) == len(predictions.columns) == 1:
-        return list(predictions.columns)
-    by_heading = {column.heading.casefold(): column for column in predictions.columns}
-    found = [by_heading[key] for target in targets if (key := target.casefold()) in by_heading]
-    return found if len(found) == len(targets) else None
+    found, targets = list(predictions.columns), listing.targets
+    if targets and not len(targets) == len(found) == 1:
+        by_heading = {column.heading.casefold(): column for column in found}
+        found = [by_heading[key] for target in targets if (key := target.casefold()) in by_heading]
+        if len(found) < len(targets):
+            return None
+    return [_respelled(column, listing.spelling) for column in found]
+
+
+def _respelled(column: ValueColumn, spelling: Sequence[str]) -> ValueColumn:
+    """The column as 0 and 1, if it answers with the key's own two labels."""
+    if not spelling or not (column.words or (column.values % 1 == 0).all()):
+        return column
+    if column.words or set(column.classes()[0]) <= set(spelling):
+        return column.recoded({"0": 0, "1": 1, spelling[0]: 0, spelling[1]: 1})
+    return column
 
 
 def are_probabilities(columns: Sequence[ValueColumn]) -> bool:
     return not any(_is_no_probability(column).any() for column in columns)
 
 
-def value_faults(columns: Sequence[ValueColumn], kind: Kind | None) -> Iterator[tuple[Bools, str]]:
+def value_faults(
+    columns: Sequence[ValueColumn], kind: Kind | None, spelling: Sequence[str] = ()
+) -> Iterator[tuple[Bools, str]]:
     """Each fault that a value can have: which rows have it, and its message."""
     for column in columns:
         its = f"The {quoted(column.heading) if len(columns) > 1 else 'value'} of {{clip}}"
@@ -84,7 +97,8 @@ def value_faults(columns: Sequence[ValueColumn], kind: Kind | None) -> Iterator[
         if column.words and kind in ("classes", None):
             yield np.array(column.words)[column.word] == "", f"{its} is empty. Give every clip a class."
             continue
-        yield ~is_finite, f"{its} is not a finite number."
+        either = f" Give numbers for all clips, or one of {listed(spelling)} for all." if spelling else ""
+        yield ~is_finite, f"{its} is not a finite number.{either}"
         if kind == "grades":
             is_grade = (column.values == np.rint(column.values)) & (np.abs(column.values) <= LARGEST_GRADE)
             yield is_finite & ~is_grade, f"{its} is not a class. Give a whole number, as the key does."
@@ -106,31 +120,39 @@ def check(
     channels: int | None = None,
     threshold: float | None = None,
     removed: Collection[str] = (),
-    required: Texts | None = None,
+    key: Key | None = None,
     ignore_unknown: bool = False,
 ) -> Receipt:
     """Refuse predictions, or say how they were understood.
 
-    Unless fewer are `required`, every listed clip is, or leaving one out would show whether it is scored.
+    Every listed clip is required, or leaving one out would show whether it is scored. Someone who holds the
+    `key` needs only its scored clips, and is also told where the key may be at fault.
     """
     problems, more = setting_problems(None, threshold), 0
-    kind, columns = kind_under(listing, rules), target_columns(predictions, listing.targets)
+    kind, columns = kind_under(listing, rules), target_columns(predictions, listing)
     if columns is None:
-        problems.append(Problem(_wrong_headings(predictions, listing.targets), predictions.file))
+        problems.append(_wrong_headings(predictions, listing.targets, key))
     position = locate(listing.clips, predictions.clips)
     unknown = np.ones(len(predictions), dtype=np.bool_)
     unknown[position[position >= 0]] = False
     missing = listing.clips[position < 0]
-    if len(missing) and required is not None:
-        missing = missing[locate(missing, required) >= 0]
+    if len(missing) and key:
+        missing = missing[locate(missing, listing.clips[key.scored]) >= 0]
     missing = np.sort(missing)
-    faults = [] if ignore_unknown else list(_unknown(predictions.clips, unknown, missing, removed))
+    is_stray = unknown & (not ignore_unknown)
+    if columns is None or len(missing) or is_stray.any():
+        problems = [*listing.doubts, *predictions.doubts, *problems]
+    faults: list[tuple[Bools, str]] = []
+    if key and is_stray.any() and not len(missing):
+        problems.append(_beyond_the_key(predictions, is_stray))
+    else:
+        faults += _unknown(predictions.clips, is_stray, missing, removed)
     if len(missing):
         names = listed(missing, show=lambda name: quoted(name.decode()))
         whole = _NONE_MATCHES if unknown.all() else ""
         message = f"{counted(len(missing), 'clip')} {'is' if len(missing) == 1 else 'are'} missing: {names}."
         problems.append(Problem(f"{message} Give a row for every clip.{whole}", predictions.file))
-    faults += value_faults(columns, kind) if columns else ()
+    faults += value_faults(columns, kind, listing.spelling) if columns else ()
     if columns and kind == "binary" and (needing := _needing_probabilities(rules, threshold)):
         fault = f"The value of {{clip}} is outside 0 to 1, and {needing} needs probabilities."
         faults += [(np.isfinite(each.values) & _is_no_probability(each), fault) for each in columns]
@@ -140,7 +162,8 @@ def check(
     if problems:
         raise Refused(problems, more)
     notices = list(predictions.notices)
-    if spare := [column.heading for column in predictions.columns if column not in (columns or ())]:
+    used = [column.heading for column in columns or ()]
+    if spare := [column.heading for column in predictions.columns if column.heading not in used]:
         notices.append(f"Ignored the column{'s' * (len(spare) > 1)} {listed(spare)}.")
     if unknown.any():
         notices.append(f"Ignored {counted(int(unknown.sum()), 'clip')} that the key lacks.")
@@ -171,11 +194,26 @@ def _needing_probabilities(rules: Rules, threshold: float | None) -> str | None:
     return next((ranking_name(f"clips.{name}") for name in ranked_measures(rules) if name in needing), None)
 
 
-def _wrong_headings(predictions: Predictions, targets: Sequence[str]) -> str:
+def _wrong_headings(predictions: Predictions, targets: Sequence[str], key: Key | None) -> Problem:
     own = listed([column.heading for column in predictions.columns], 10)
     if len(targets) == 1:
-        return f"The file has several columns of values: {own}. Keep one, or head it {quoted(targets[0])}."
-    return f"After the clip's name, the file needs the columns {listed(targets, 10)}, but it has {own}."
+        fix = f"Keep one, or head it {quoted(targets[0])}." if targets[0] else "Keep one."
+        return Problem(f"The file has several columns of values: {own}. {fix}", predictions.file)
+    if key and not key.has_chosen_targets and len(predictions.columns) < len(targets):
+        message = f"The key has more targets than the answers, which have {own}. {how_to_choose(targets)}"
+        return Problem(f"{message} If all are targets, the answers need a column for each.", key.file)
+    message = f"Beside the clip's name, the file needs the columns {listed(targets, 10)}, but it has {own}."
+    return Problem(message, predictions.file)
+
+
+def _beyond_the_key(predictions: Predictions, unknown: Bools) -> Problem:
+    """The refusal of a file that has every scored clip and others too, as when it covers another split."""
+    names = listed(np.sort(predictions.clips[unknown]), show=lambda name: quoted(name.decode()))
+    return Problem(
+        f"The file has {counted(int(unknown.sum()), 'clip')} that the key lacks: {names}. If the key is only "
+        "of one split, leave the others out with --ignore-unknown, or in Python ignore_unknown=True.",
+        predictions.file,
+    )
 
 
 def _unknown(

@@ -10,7 +10,8 @@ from scoring.clips.checking.uploads import as_asked
 from scoring.clips.model.key import ClipList, Key
 from scoring.clips.model.name_order import decoded
 from scoring.clips.model.predictions import Predictions
-from scoring.core.problems import counted
+from scoring.clips.tally.report import FOREIGN_CLASS
+from scoring.core.problems import counted, quoted
 from scoring.core.report import Receipt, Report
 from scoring.core.rules import Rules
 from scoring.display.measure_text import figure, ranking_name
@@ -33,8 +34,8 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
     answers = "answers"
     coverage = "One table, with a row for every clip."
     reference_help = (
-        "A key: a table with a row a clip, and its name first. With a column usage (Public, Private or "
-        "Ignored), one file fills both splits. A column patient gives intervals by patient."
+        "A key: a table with a row a clip, with its name and its label. With a column usage (Public, "
+        "Private or Ignored), one file fills both splits. A column patient gives intervals by patient."
     )
     threshold_help = "For labels of 0 and 1: from which a value counts as a 1; else 0.5."
     baseline = "guesses the base rate"
@@ -49,6 +50,9 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
             Table("", ["measure", "value"], list(map(list, cells.items()))),
         )
 
+    def own_notices(self, report: Report) -> list[str]:
+        return [notice for notice in report["notices"] if notice.startswith(FOREIGN_CLASS)]
+
     def guide(self, listings: Mapping[str, ClipList], rules: Rules) -> Guide:
         asked, example = "its answer", ""
         inventory: dict[str, dict[str, float]] = {}
@@ -57,6 +61,8 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
             targets = [target or "value" for target in listing.targets]
             row = [*decoded(listing.clips[:1]), *("…" for _ in targets)]
             asked = _ASKED[listing.kind or "binary"]
+            if listing.spelling:
+                asked += f". Here 1 is {quoted(listing.spelling[1])} and 0 is {quoted(listing.spelling[0])}"
             example = f"{','.join(['clip', *targets])}\n{','.join(row)}"
             inventory[""] = {"Clips": len(listing)}
         return Guide(

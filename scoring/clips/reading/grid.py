@@ -1,58 +1,50 @@
 """A text with a row a clip, as columns of cells. `scoring.files` has unpacked and decoded it."""
 
-import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scoring.clips.model.name_order import Texts, encoded
+from scoring.clips.reading.column import Column
+from scoring.clips.reading.header import Header, find_header, is_row
 from scoring.core.arrays import Bools, Ints
-from scoring.core.problems import Unreadable, counted, quoted
+from scoring.core.problems import Problem, Unreadable, counted, quoted, shortened
 from scoring.files.names import LONGEST_NAME
 from scoring.files.reading_state import ReadingState
-from scoring.files.text.cells import Numbers, decimal_mark, is_number
 from scoring.files.text.columns import is_plainly_quoted
 from scoring.files.text.decoding import Text
-from scoring.files.text.header_search import MOST_COLUMNS, Head, head_of, uncommented
-from scoring.files.text.lines import DELIMITERS, Delimiter, Line, bare_cells, rows_in
+from scoring.files.text.header_search import head_of
+from scoring.files.text.lines import Delimiter, Line, bare_cells, is_comment, lines_of
 
-_NAMES_A_CLIP = re.compile(r"(?:clip|file|image|eeg|video|segment|epoch|sample)?[\s_.-]*(?:id|name|path)?")
-_ROW_NUMBERS = ("", "#", "no.", "index", "unnamed: 0")
 # Comments, rules, and a spreadsheet's marks for text.
 _NEEDS_A_CLOSER_LOOK = ("#", "'", "=", "\n-", "\n:")
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """A table's cells by column, the names first. `lines` has each row's line; `numbers` reads numbers."""
+class Grid(NamedTuple):
+    """A table's columns, and each row's line. `guess` says what was assumed of its first line."""
 
     file: str
-    headings: list[str]
-    columns: list[Texts]
+    columns: list[Column]
     lines: Ints
-    numbers: Numbers
-
-
-@dataclass(frozen=True)
-class _Header:
-    cells: list[str]
     delimiter: Delimiter
-    # The rows follow this line.
-    line: int
+    guess: str
 
 
 def read_grid(text: Text, state: ReadingState) -> Grid:
     head = head_of(text, text.name, state.quirks, alone=True)
-    header = _find_header(head)
+    header = find_header(head)
     if (titles := sum(line.number <= header.line for line in head.lines) - any(header.cells)) > 0:
         state.notice(f"Passed over {counted(titles, 'line')} above the table.")
     parts = []
+    too_long: dict[int, Problem] = {}
     for first, block in text.blocks():
         if (skipped := header.line + 1 - first) > 0:
             first, block = header.line + 1, "".join(block.split("\n", skipped)[skipped:])
-        parts.append(_plain_rows(block, first, header) or _any_rows(block, first, header, text.name, state))
+        part = _plain_rows(block, first, header)
+        parts.append(part or _any_rows(_rows_in(block, first, header, state), header, text, state, too_long))
         state.spend("rows", len(parts[-1][0]), text.name)
         # Each column will be as wide as its longest cell.
         widths = np.max([[cells.itemsize for cells in columns] for _, columns in parts], axis=0)
@@ -60,77 +52,17 @@ def read_grid(text: Text, state: ReadingState) -> Grid:
             raise state.limits.refusal("unpacked_bytes", text.name)
     lines = np.concatenate([lines for lines, _ in parts])
     columns = [np.concatenate(cells) for cells in zip(*(columns for _, columns in parts), strict=True)]
-    if (repeats := _repeated_headers(columns, header.cells)).any():
+    if (repeats := _repeated_headers(columns, header.cells, state)).any():
         lines, columns = lines[~repeats], [cells[~repeats] for cells in columns]
     state.refuse_problems()
     if not len(lines):
         raise Unreadable("The table has no rows. Give a row for each clip.")
-    kept = [at for at, cells in enumerate(columns) if header.cells[at] or (cells != b"").any()]
-    if len(kept) > 2 and _numbers_the_rows(
-        header.cells[kept[0]], columns[kept[0]], header.cells[kept[1]], columns[kept[1]]
-    ):
-        del kept[0]
-    if len(kept) < 2:
-        raise Unreadable("The table has only one column. Give each clip's name and its value.")
-    sample = [cell.decode() for at in kept[1:] for cell in columns[at][:100].tolist()]
-    numbers = Numbers(decimal_mark(sample, semicolons=header.delimiter == ";"))
-    return Grid(text.name, [header.cells[at] for at in kept], [columns[at] for at in kept], lines, numbers)
+    every = [Column(header.cells[at], cells, too_long.get(at)) for at, cells in enumerate(columns)]
+    kept = [each for each in every if each.heading or each.fault or (each.cells != b"").any()]
+    return Grid(text.name, kept or every, lines, header.delimiter, header.guess)
 
 
-def _find_header(head: Head) -> _Header:
-    for _, line, below in head.possible_headers():
-        for delimiter in DELIMITERS:
-            cells = _trimmed(bare_cells(line.text, delimiter))
-            if not 2 <= len(cells) <= MOST_COLUMNS or (delimiter is None and _has_separators(below)):
-                continue
-            rows = [bare_cells(row.text, delimiter) for row in below]
-            if rows and _is_header(rows[0]) and not _is_header(cells):
-                continue
-            if 2 * sum(len(_trimmed(row)) <= len(cells) <= len(row) for row in rows) >= len(rows):
-                if _is_header(cells) or not any(map(is_number, cells[1:])):
-                    return _Header(cells, delimiter, line.number)
-                return _without_header(head, line, len(cells), delimiter)
-            # R gives its row numbers no heading.
-            if _is_header(cells) and all(
-                len(row) == len(cells) + 1 and row[0].isdigit() and not is_number(row[1]) for row in rows
-            ):
-                return _Header(["", *cells], delimiter, line.number)
-            if _is_header(cells) and (delimiter or len(rows[0]) > 1):
-                return _Header(cells, delimiter, line.number)
-    raise Unreadable(
-        "No table was found. Give a header, then a row for each clip with its name and its value."
-    )
-
-
-def _without_header(head: Head, first: Line, width: int, delimiter: Delimiter) -> _Header:
-    """The header of rows that have no header line: the comment above them, or else empty headings."""
-    for comment in head.comments_above(first)[:1]:
-        if len(cells := bare_cells(uncommented(comment).text, delimiter)) == width:
-            return _Header(cells, delimiter, first.number - 1)
-    if width > 2:
-        raise Unreadable("Several columns need a header. Name them in a line above this one.", first.number)
-    return _Header(["", ""], delimiter, first.number - 1)
-
-
-def _is_header(cells: list[str]) -> bool:
-    """Whether cells are a header beyond doubt, as the first is a word for the clip."""
-    return (
-        len(cells) > 1
-        and bool(cells[1])
-        and _NAMES_A_CLIP.fullmatch(cells[0].casefold()) is not None
-        and (bool(cells[0]) or not any(map(is_number, cells)))
-    )
-
-
-def _has_separators(rows: list[Line]) -> bool:
-    return bool(rows) and all(re.search(r"[,;] ", row.text) for row in rows)
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
-
-
-def _plain_rows(block: str, first: int, header: _Header) -> tuple[Ints, list[Texts]] | None:
+def _plain_rows(block: str, first: int, header: Header) -> tuple[Ints, list[Texts]] | None:
     """A block's line numbers and columns, read at once, if every line is a row of the header's width."""
     if not block.isascii() or any(mark in f"\n{block}" for mark in _NEEDS_A_CLOSER_LOOK):
         return None
@@ -157,33 +89,44 @@ def _plain_rows(block: str, first: int, header: _Header) -> tuple[Ints, list[Tex
     return np.arange(first, first + len(ends) // width), columns
 
 
+def _rows_in(block: str, first: int, header: Header, state: ReadingState) -> Iterator[Line]:
+    """A block's lines but for its comments. A comment that may be a clip's row is not dropped in silence."""
+    width, has_hash_names = len(header.cells), not state.quirks.no_clip_name_starts_with_hash
+    for line in lines_of(unicodedata.normalize("NFC", block), first):
+        if not is_comment(line.text) or (has_hash_names and is_row(line, header.delimiter, width)):
+            yield line
+        elif width > 1 and len(bare_cells(line.text, header.delimiter)) == width:
+            state.notice("Lines that start with # and a space were taken for comments, and not for clips.")
+
+
 def _any_rows(
-    block: str, first: int, header: _Header, file: str, state: ReadingState
+    found: Iterator[Line], header: Header, text: Text, state: ReadingState, too_long: dict[int, Problem]
 ) -> tuple[Ints, list[Texts]]:
     width, rows, lines = len(header.cells), [], []
-    for line in rows_in(unicodedata.normalize("NFC", block), first):
+    for line in found:
         cells = bare_cells(line.text, header.delimiter)
         if any(cells[width:]):
             fault = f"The row of {quoted(cells[0])} has {len(cells)} cells, where the table has {width}."
             if header.delimiter == ",":
                 fault += " Is a comma used as a decimal mark?"
-            state.add_unreadable(Unreadable(fault), file, line.number)
-        elif len(longest := max(cells, key=len, default="")) > LONGEST_NAME:
-            fault = f"{quoted(longest)} is over the limit of {LONGEST_NAME} characters."
-            state.add_unreadable(Unreadable(fault), file, line.number)
-        else:
-            rows.append(cells + [""] * (width - len(cells)))
-            lines.append(line.number)
+            state.add_unreadable(Unreadable(fault), text.name, line.number)
+            continue
+        if len(line.text) > LONGEST_NAME:
+            for at, cell in enumerate(cells):
+                if len(cell) > LONGEST_NAME:
+                    fault = f"{quoted(cell)} is over the limit of {LONGEST_NAME} characters."
+                    too_long.setdefault(at, Problem(fault, shortened(text.name), line.number))
+                    cells[at] = ""
+        rows.append(cells + [""] * (width - len(cells)))
+        lines.append(line.number)
     return np.array(lines, dtype=np.int64), [encoded(row[at] for row in rows) for at in range(width)]
 
 
-def _repeated_headers(columns: list[Texts], headings: list[str]) -> Bools:
+def _repeated_headers(columns: list[Texts], headings: list[str], state: ReadingState) -> Bools:
     """Which rows repeat the header, as they do where files were joined."""
-    return np.asarray((columns[0] == headings[0].encode()) & (columns[1] == headings[1].encode()))
-
-
-def _numbers_the_rows(heading: str, cells: Texts, next_heading: str, next_cells: Texts) -> bool:
-    """Whether a column is a data frame's index, which names follow, where values would follow names."""
-    if heading.casefold() not in _ROW_NUMBERS or not np.char.isdigit(cells).all():
-        return False
-    return bool(_NAMES_A_CLIP.fullmatch(next_heading.casefold())) or not is_number(next_cells[0].decode())
+    same = [cells == heading.encode() for cells, heading in zip(columns[:2], headings[:2], strict=True)]
+    # Under pandas' `0,1`, the same cells among numbered clips are the clip 0 with the label 1.
+    may_be_a_clip = headings[0].isdigit() and np.char.isdigit(columns[0]).all()
+    if may_be_a_clip and not state.quirks.only_words_head_a_clip_table:
+        return np.zeros(len(columns[0]), dtype=np.bool_)
+    return np.asarray(np.logical_and.reduce(same))

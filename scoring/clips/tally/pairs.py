@@ -11,7 +11,6 @@ from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
 from scoring.clips.model.key import Key, Kind
 from scoring.clips.model.name_order import locate
 from scoring.clips.model.predictions import Predictions
-from scoring.clips.reading.keys_and_predictions import classes_of
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.rules import Rules
 from scoring.core.upload_settings import SERIES_THRESHOLD
@@ -78,14 +77,14 @@ def pair(key: Key, predictions: Predictions, rules: Rules, threshold: float | No
     Whether they are probabilities is judged on all rows, so that it tells nothing of a clip's split.
     """
     pairs = unanswered(key, rules)
-    columns = target_columns(predictions, key.listing.targets)
+    columns = target_columns(predictions, key.listing)
     if columns is None or any(faulty.any() for faulty, _ in value_faults(columns, pairs.kind)):
         raise Unscorable("This upload does not give what the key and the rules now ask for. Upload again.")
     rows = locate(key.listing.clips, predictions.clips)[key.scored]
     if (rows < 0).any():
         raise Unscorable("This upload lacks clips that the key has gained, so it has no score. Upload again.")
     if pairs.kind == "classes":
-        names, position = classes_of(columns[0])
+        names, position = columns[0].classes()
         index = {name: at for at, name in enumerate(dict.fromkeys((*key.classes, *names)))}
         given = np.array([index[name] for name in names], dtype=np.float64)[position[rows], None]
         return replace(pairs, given=given, classes=tuple(index))

@@ -85,3 +85,39 @@ def test_what_means_nothing_for_clips_is_refused(lite):
     assert organizer.get(f"{AT}/leaderboards/public/charts/tradeoff.svg").status_code == 404
     assert organizer.get("/submissions/1/analysis/public/timeline?recording=a").status_code == 404
     assert "intervals are by clip" in organizer.board()["caveat"]
+
+
+def test_a_key_with_further_columns_and_named_classes_is_read_as_asked_to_the_bundle(lite, tmp_path):
+    rows = zip(range(8), "ppppqqqq", "10011010", ["Public"] * 4 + ["Private"] * 4, strict=True)
+    state = {"1": "preictal", "0": "interictal"}
+    key = "safe,subject,file,state,usage\n" + "".join(
+        f"1,{p},#{n},{state[y]},{use}\n" for n, p, y, use in rows
+    )
+    organizer = lite.organizer()
+    ok(organizer.post("/challenges", json={"slug": "trial", "title": "Trial", "preset": "aes-2014"}), 201)
+    reading = {"targets": "state", "labels": "preictal=seizure\ninterictal=background"}
+
+    assert "--target" in organizer.push("both", key).json()["detail"]
+    assert "--label" in organizer.push("both", key, targets="state").json()["detail"]
+    assert ok(organizer.push("both", key, **reading), 201)["changed"]
+    assert not ok(organizer.push("both", key, **reading), 201)["changed"]
+
+    words, numbers = lite.team("Words"), lite.team("Numbers")
+    assert numbers.upload("x", targets="state").status_code == 422
+    assert "means nothing for clips" in numbers.upload("x", labels="a=seizure").json()["detail"]
+    words.submit("".join(f"#{n},{state[y]}\n" for n, y in enumerate("10011000")))
+    numbers.submit("0,1\n" + "".join(f"#{n},0.{y}\n" for n, y in enumerate("91197273")))
+    lite.work()
+    organizer.close_challenge()
+    final = frozen_and_verified(organizer, tmp_path / "bundle.zip")
+    assert [(row["team"], row["score"]) for row in final["rows"]] == [("Numbers", 1), ("Words", 0.75)]
+
+
+def test_a_team_hears_that_its_grades_are_counted_from_another_number(lite):
+    lite.challenge("clip,grade\na,1\nb,4\n", "clip,grade\nc,1\nd,3\n", preset="infant-2022")
+    alpha = lite.team("Alpha")
+    alpha.submit("clip,grade\na,0\nb,3\nc,0\nd,2\n")
+    lite.work()
+    assert ["from 0 to 3, and the key's from 1 to 4" in each for each in alpha.submission(1)["notices"]] == [
+        True
+    ]

@@ -18,8 +18,8 @@ def as_bytes(text):
     return text.encode() if isinstance(text, str) else text
 
 
-def key_of(text=KEY, split=None):
-    return CLIPS.read_reference(File("key.csv", as_bytes(text)), Limits(), ReadingOptions(), split)
+def key_of(text=KEY, split=None, **reading):
+    return CLIPS.read_reference(File("key.csv", as_bytes(text)), Limits(), ReadingOptions(**reading), split)
 
 
 def sent(text=SENT, name="sent.csv"):

@@ -98,7 +98,7 @@ def test_however_it_was_saved_it_says_the_same(how):
         (zipped(one=SENT, two=SENT), "Found 2 tables"),
         (HEADER, "no rows"),
         ("", "No table"),
-        ("a/1.mat\na/2.mat\n", "No table"),
+        ("a/1.mat\na/2.mat\n", "only one column"),
     ],
 )
 def test_a_faulty_upload_is_refused_by_name(text, told):
@@ -136,7 +136,7 @@ def test_a_faulty_upload_is_refused_by_name(text, told):
             table("y,note", [1, 0], ["ok", "ok"]),
             SENT,
             "clips.auc",
-            "Every column but patient and usage is a target",
+            "here gives 'y', 'note'",
         ),
         (table("a,b", [2, 0], [1, 0]), SENT, "clips.kl", "'c1' has no votes"),
         (table("y,patient", [1, 0], ["p", ""]), SENT, "clips.auc", "patient of 'c1' is empty"),
@@ -216,3 +216,65 @@ def test_recordings_and_the_other_files_of_bids_lie_unread_beside_the_table():
     others = {"sub-1/eeg/sub-1_eeg.json": "{}", "sub-1/eeg/sub-1_eeg.edf": "", "derivatives/old.csv": SENT}
     read = sent(files.zipped({"sent.csv": SENT, "model.npy": "", **others}), "a.zip")
     assert read.file == "sent.csv" and "Passed over 'derivatives'" in read.notices[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a_1 10 20\nb_1 30 45\n",
+        "a_1 10 20 0.9\na_1 30 45\nb_2 5 9 0.5 4\n",
+        "recording,start,stop\na,1,20\nb,3,40\n",
+        "file,start_time,end_time,confidence\na,1,20,0.5\nb,3,40,0.9\n",
+        "onset\tduration\teventType\tconfidence\n10\t20\tsz\t0.9\n50\t10\tsz\t0.8\n",
+        "# duration = 60 secs\nchannel,start_time,stop_time,label,confidence\nTERM,1,9,seiz,1\n",
+        "version = tse_v1.0.0\n\n0.0 36.8 bckg 1.0\n36.8 50.0 seiz 1.0\n",
+    ],
+)
+def test_a_file_of_events_is_refused_as_one(text):
+    with pytest.raises(Refused, match=r"^sent.csv: .*looks like a file of events"):
+        scored(KEY, text)
+
+
+@pytest.mark.parametrize(
+    "text", [",p\n0,0.9\n1,0.1\n", ",0\n0,0.9\n1,0.1\n", "p\n0.9\n0.1\n", "prob\n1\n0\n"]
+)
+def test_rows_are_never_paired_by_position(text):
+    with pytest.raises(Refused, match="never paired by position"):
+        scored("row_id,label\n0,1\n1,0\n", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "told"),
+    [
+        ("who,what\nann,mild\nbob,none\n", ("ann", "bob"), "'who,what', was taken for a header"),
+        ("ann,mild\nbob,mild\n", ("ann", "bob"), "'ann,mild', was taken for a clip's row"),
+        ("base,0.5\nc1,0.1\nc2,0.2\n", ("base", "c1", "c2"), "was taken for a clip's row"),
+        ("0,1\n1,0\n2,1\n", ("0", "1", "2"), "'0,1', was taken for a clip's row"),
+        ("0,1\n71,0\n72,1\n", ("71", "72"), "'0,1', was taken for a header"),
+        (",p\n1,0.5\n0,0.2\n", ("0", "1"), "may only be the rows' numbers"),
+        ("id,file,p\n0,b,0.5\n1,a,0.2\n", ("a", "b"), "'id' only counts rows, so 'file' names"),
+        ("clip,p\na,0.5\n# b,0.2\n#c,0.1\n", ("#c", "a"), "were taken for comments"),
+    ],
+)
+def test_a_guess_is_said(text, names, told):
+    assert sent(text).names == names and told in " ".join(sent(text).notices)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("stimulus,verdict\n0,severe\n1,mild\n", ("0", "1")),
+        ("subject,diagnosis\ns1,focal\ns2,general\n", ("s1", "s2")),
+        ("fold,video,p\n1,a,0.5\n1,b,0.2\n", ("a", "b")),
+        (",seizure,early\n71,0.5,0.1\n72,0.2,0.1\n", ("71", "72")),
+        ("c1.mat,\nc2.mat,1\n", ("c1.mat", "c2.mat")),
+        ("eeg_file,seizure\nc1,seizure\nc2,other\n", ("c1", "c2")),
+    ],
+)
+def test_what_is_no_guess_needs_no_notice(text, names):
+    assert (sent(text).names, sent(text).notices) == (names, ())
+
+
+def test_where_no_name_matches_another_column_of_names_is_pointed_out():
+    with pytest.raises(Refused, match=r"^sent.csv: .*from the column 'video'. If they are in 'file'"):
+        scored(table("p", [0, 1]), "video,file,p\nv7,c0,0.5\nv8,c1,0.2\n")

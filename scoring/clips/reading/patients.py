@@ -1,0 +1,83 @@
+"""Each scored clip's patient, from a key's column or else from the folders in the clips' names."""
+
+import numpy as np
+
+from scoring.clips.model.name_order import Texts, coded
+from scoring.clips.reading.table import NO_INDICES, Table
+from scoring.core.arrays import Ints
+from scoring.core.problems import counted, listed, quoted
+from scoring.files.release_quirks import Quirks
+
+
+def find_patients(table: Table, scored: Ints, quirks: Quirks) -> tuple[tuple[str, ...], Ints, list[str]]:
+    """The patients, each scored clip's position among them, and notices of what was assumed or found."""
+    if column := table.roles.patient:
+        distinct, codes = table.texts(column)
+        is_faulty = np.zeros(len(codes), dtype=np.bool_)
+        is_faulty[scored] = np.array([not text for text in distinct])[codes[scored]]
+        table.refuse_any(
+            is_faulty, "The patient of {clip} is empty. Give it on every row, or remove the column."
+        )
+        codes = codes[scored]
+    else:
+        start = 0 if quirks.patient_is_the_first_folder else _after_common_folders(table.clips)
+        if (folders := _folders_from(table.clips[scored], start)) is None:
+            return (), NO_INDICES, []
+        distinct, codes = coded(folders)
+    used = sorted((distinct[code] for code in np.flatnonzero(np.bincount(codes))), reverse=True)
+    spelling = dict(sorted({text.casefold(): text for text in used}.items()))
+    position = {key: index for index, key in enumerate(spelling)}
+    patient = np.array([position.get(text.casefold(), -1) for text in distinct])[codes]
+    patients = tuple(spelling.values())
+    return patients, patient, _notices(patients, len(scored), from_folders=column is None)
+
+
+def _notices(patients: tuple[str, ...], clips: int, *, from_folders: bool) -> list[str]:
+    notices = []
+    if from_folders:
+        notices.append(
+            "The key has no patient column, so the first folder in which the names differ is taken as the "
+            f"patient. That gives {counted(len(patients), 'patient')}: {listed(patients)}."
+        )
+    remedy = "add a column patient" if from_folders else "correct the column of patients"
+    if clips > 1 and len(patients) == 1:
+        notices.append(
+            f"All scored clips are of one patient, {quoted(patients[0])}. If that is wrong, {remedy}."
+        )
+    elif clips > 1 and len(patients) == clips:
+        notices.append(f"Each scored clip has a patient of its own. If that is wrong, {remedy}.")
+    return notices
+
+
+def _letters(clips: Texts) -> np.ndarray:
+    return clips.view(np.uint8).reshape(len(clips), -1)
+
+
+def _are_slashes(letters: np.ndarray) -> np.ndarray:
+    return np.asarray((letters == ord("/")) | (letters == ord("\\")))
+
+
+def _after_common_folders(clips: Texts) -> int:
+    """Where the first folder starts in which the names differ, or their last folder if they differ in none.
+
+    Every clip of the key counts, so that a split of one patient is not divided by a deeper folder.
+    """
+    letters = _letters(clips)
+    slashes = _are_slashes(letters)
+    if not slashes.any():
+        return 0
+    is_common = (letters == letters[0]).all(axis=0) | slashes.all(axis=0)
+    starts = [0, *(np.flatnonzero(slashes[0] & np.logical_and.accumulate(is_common)) + 1).tolist()]
+    if len(starts) > 1 and not slashes[:, starts[-1] :].any():
+        starts.pop()
+    return int(starts[-1])
+
+
+def _folders_from(clips: Texts, start: int) -> Texts | None:
+    """The folder that starts at this letter of each name, if every name has one there."""
+    letters = _letters(clips)[:, start:]
+    ends = _are_slashes(letters).argmax(axis=1)
+    if not ends.all():
+        return None
+    width = letters.shape[1]
+    return np.asarray((letters * (np.arange(width) < ends[:, None])).view(f"S{width}").ravel())
