@@ -18,6 +18,8 @@ KERNEL = Path("/sys")
 _DISPLAY_CLASS = "0x03"
 # CUDA opens these beside a GPU's own device file.
 _OF_EVERY_NVIDIA = ("nvidiactl", "nvidia-uvm")
+# Cloud machines keep NVIDIA's driver here, which is not among the libraries that every sandbox sees.
+_NVIDIAS_DRIVER = Path("/usr/local/nvidia")
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,18 @@ def specification_version(name: str) -> tuple[int, ...]:
 def _edits(name: str) -> list[Any]:
     """Those for every device of its kind, and its own."""
     if is_device_file(name):
-        shared = _OF_EVERY_NVIDIA if re.fullmatch(r"nvidia\d+", Path(name).name) else ()
-        beside = [path for path in map(Path(name).with_name, shared) if path.exists()]
-        return [{"deviceNodes": [{"path": str(path)} for path in (name, *beside)]}]
+        return [{"deviceNodes": [{"path": name}]}, *_of_every_nvidia(Path(name))]
     specification, device = _described(name)
     return [specification.get("containerEdits") or {}, device["containerEdits"]]
+
+
+def _of_every_nvidia(device: Path) -> Iterator[Any]:
+    if not re.fullmatch(r"nvidia\d+", device.name):
+        return
+    beside = [path for path in map(device.with_name, _OF_EVERY_NVIDIA) if path.exists()]
+    yield {"deviceNodes": [{"path": str(path)} for path in beside]}
+    if _NVIDIAS_DRIVER.is_dir():
+        yield {"mounts": [{"hostPath": str(_NVIDIAS_DRIVER), "containerPath": str(_NVIDIAS_DRIVER)}]}
 
 
 def _described(name: str) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -92,7 +92,8 @@ class Trainer:
         optimiser = torch.optim.AdamW(
             network.parameters(), self.settings.learning_rate, weight_decay=0.05, fused=True
         )
-        average = copy.deepcopy(network).eval()
+        # Moving the copy joins an LSTM's weights into one block again, as cuDNN wants them.
+        average = copy.deepcopy(network).to(self.device).eval()
         pairs = list(zip(average.state_dict().values(), network.state_dict().values(), strict=True))
         epochs, best, best_epoch = self.settings.epochs, math.inf, 0
         for epoch in range(epochs):

@@ -1,5 +1,5 @@
-"""What a slot with a GPU is given, and no more. No real GPU is tried: a stand-in for CUDA's library does what
-others have seen the real one do as it starts."""
+"""What a slot with a GPU is given, and no more. No GPU is needed: a stand-in for CUDA's library does what
+the real one does as it starts."""
 
 import json
 import shutil
@@ -130,8 +130,12 @@ def test_a_device_file_of_nvidias_brings_those_that_all_its_gpus_need(tmp_path, 
     monkeypatch.setattr("runner.gpus.is_device_file", lambda name: True)
     for name in ("nvidia0", "nvidia1", "nvidiactl", "nvidia-uvm"):
         (tmp_path / name).touch()
-    nodes = devices_of([f"{tmp_path}/nvidia1"]).nodes
-    assert list(nodes) == [f"{tmp_path}/{name}" for name in ("nvidia1", "nvidiactl", "nvidia-uvm")]
+    monkeypatch.setattr("runner.gpus._NVIDIAS_DRIVER", driver := tmp_path / "driver")
+    devices = devices_of([f"{tmp_path}/nvidia1"])
+    assert list(devices.nodes) == [f"{tmp_path}/{name}" for name in ("nvidia1", "nvidiactl", "nvidia-uvm")]
+    assert devices.mounts == {}
+    driver.mkdir()
+    assert devices_of([f"{tmp_path}/nvidia1"]).mounts == {str(driver): str(driver)}
 
 
 def podman_of(version):
