@@ -64,7 +64,11 @@ def read_grid(text: Text, state: ReadingState) -> Grid:
 
 def _plain_rows(block: str, first: int, header: Header) -> tuple[Ints, list[Texts]] | None:
     """A block's line numbers and columns, read at once, if every line is a row of the header's width."""
-    if not block.isascii() or any(mark in f"\n{block}" for mark in _NEEDS_A_CLOSER_LOOK):
+    if (
+        len(header.cells) == 1
+        or not block.isascii()
+        or any(mark in f"\n{block}" for mark in _NEEDS_A_CLOSER_LOOK)
+    ):
         return None
     if '"' in block:
         if not is_plainly_quoted(block, header.delimiter):

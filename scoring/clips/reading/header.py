@@ -41,8 +41,8 @@ def is_row(comment: Line, delimiter: Delimiter, width: int) -> bool:
 def find_header(head: Head) -> Header:
     if not head.quirks.no_clip_name_starts_with_hash:
         head = _with_hash_names(head)
-    if _is_one_column(head):
-        return _header_at(head, head.lines[0], ",")
+    if top := _top_of_one_column(head):
+        return _header_at(head, top, ",")
     for _, line, below in head.possible_headers():
         for delimiter in DELIMITERS:
             cells = _trimmed(bare_cells(line.text, delimiter))
@@ -74,12 +74,21 @@ def _is_like(line: Line, other: Line) -> bool:
     return bool(_SEPARATOR.search(line.text)) == bool(_SEPARATOR.search(other.text))
 
 
-def _is_one_column(head: Head) -> bool:
-    texts = [line.text.strip() for line in head.lines]
-    if not texts or head.quirks.clip_names_come_first or any(map(_SEPARATOR.search, texts)):
-        return False
-    words = [len(text.split()) for text in texts]
-    return max(words[1:], default=words[0]) == 1 or (words[0] == 1 and names_clips(texts[0]))
+def _top_of_one_column(head: Head) -> Line | None:
+    """The first line of a list, if the text is one. Its names may hold spaces if a heading shows it to be."""
+    if not head.lines or head.quirks.clip_names_come_first:
+        return None
+    headed = (
+        line
+        for _, line, _ in head.possible_headers()
+        if line.text.strip().isidentifier() and names_clips(line.text)
+    )
+    heading = next(headed, None)
+    top = heading or head.lines[0]
+    texts = [line.text for line in head.lines if line >= top]
+    if any(map(_SEPARATOR.search, texts)):
+        return None
+    return top if heading or all(len(text.split()) == 1 for text in texts[1:] or texts) else None
 
 
 def _header_at(head: Head, first: Line, delimiter: Delimiter) -> Header:

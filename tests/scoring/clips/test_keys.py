@@ -200,7 +200,9 @@ def test_grades_that_are_counted_from_another_number_get_a_notice_that_tells_no_
     assert len({tuple(CLIPS.evaluate(key, sent(each), rules).report["notices"]) for each in probes}) == 1
 
 
-@pytest.mark.parametrize("listed", ["file_name\n{}", "{}", "videos\n{}", "clip\n{}\n# the end"])
+@pytest.mark.parametrize(
+    "listed", ["file_name\n{}", "{}", "videos\n{}", "Test set, 2026\nclip\n  \n{}\n# the end"]
+)
 def test_a_list_of_names_serves_to_check_a_file(listed):
     text = listed.format("\n".join(f"c{at}" for at in range(8)))
     listings = CLIPS.read_listings(File("names.csv", text.encode()), Limits(), ReadingOptions())
