@@ -81,16 +81,8 @@ def review(pushed: Mapping[str, Key], before: Mapping[str, Key], occasion: Occas
     if not key.by_usage:
         _require_apart(pushed, after)
     _require_nothing_told(pushed, before, occasion.rules)
-    warnings, clips = conflicts(after), key.listing.clips
-    # Targets that are in use already were meant, whatever the preset had.
-    if not any(each.listing.targets == key.listing.targets for each in before.values()):
-        require_expected_targets(key, occasion.rules)
-        if len(key.listing.targets) > 1 and not key.has_chosen_targets:
-            warnings.append(f"Teams must answer for each target. {how_to_choose(key.listing.targets)}")
-    for each in pushed.values():
-        require_no_strays(each, occasion.rules)
-    for each in pushed.values():
-        require_scorable(each, occasion.rules)
+    warnings = [*_suit_the_rules(pushed, before, occasion.rules), *conflicts(after)]
+    clips = key.listing.clips
     added = len(_added(clips, [each.listing for each in before.values()]))
     if added and occasion.uploads:
         warnings.append(
@@ -116,6 +108,22 @@ def review(pushed: Mapping[str, Key], before: Mapping[str, Key], occasion: Occas
             f"Only the key's {split} rows are taken. If others changed, upload it for both splits."
         )
     return warnings
+
+
+def _suit_the_rules(pushed: Mapping[str, Key], before: Mapping[str, Key], rules: Rules) -> list[str]:
+    """Refuse keys that do not suit the rules, or warn that further columns have become targets."""
+    key = next(iter(pushed.values()))
+    # Targets that are in use already were meant, whatever the preset had.
+    are_new = all(each.listing.targets != key.listing.targets for each in before.values())
+    if are_new:
+        require_expected_targets(key, rules)
+    # A stray label in either split is the truer cause, so it is looked for first.
+    for require in (require_no_strays, require_scorable):
+        for each in pushed.values():
+            require(each, rules)
+    if are_new and len(key.listing.targets) > 1 and not key.has_chosen_targets:
+        return [f"Teams must answer for each target. {how_to_choose(key.listing.targets)}"]
+    return []
 
 
 def _require_apart(pushed: Mapping[str, Key], after: Mapping[str, Key]) -> None:

@@ -1,19 +1,18 @@
 """Check predictions against the list of clips. No label or usage is involved, so none is told."""
 
-import posixpath
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from scoring.clips.checking.mismatches import beyond_the_key, unknown_clips, wrong_headings
 from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
-from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind, how_to_choose
-from scoring.clips.model.name_order import Texts, canonical_order, decoded, locate
+from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind
+from scoring.clips.model.name_order import canonical_order, locate
 from scoring.clips.model.predictions import Predictions, ValueColumn
 from scoring.clips.reading.table import row_problems
 from scoring.core.arrays import Bools
-from scoring.core.nearest_name import nearest
-from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, listed, quoted
+from scoring.core.problems import Problem, Refused, counted, listed, quoted
 from scoring.core.report import Receipt
 from scoring.core.rules import Rules
 from scoring.core.upload_settings import setting_problems
@@ -21,8 +20,6 @@ from scoring.display.measure_text import ranking_name
 
 _NONE_MATCHES = " No name matches. Names are compared whole, with folders and suffix."
 _SUM_TOLERANCE = 1e-4 + 1e-12
-# A slip is compared with this many of the missing names on either side of it, in order of name.
-_NEIGHBOURS = 5
 
 
 def joined(listings: Iterable[ClipList]) -> ClipList:
@@ -131,7 +128,7 @@ def check(
     problems, more = setting_problems(None, threshold), 0
     kind, columns = kind_under(listing, rules), target_columns(predictions, listing)
     if columns is None:
-        problems.append(_wrong_headings(predictions, listing.targets, key))
+        problems.append(wrong_headings(predictions, listing.targets, key))
     position = locate(listing.clips, predictions.clips)
     unknown = np.ones(len(predictions), dtype=np.bool_)
     unknown[position[position >= 0]] = False
@@ -144,9 +141,9 @@ def check(
         problems = [*listing.doubts, *predictions.doubts, *problems]
     faults: list[tuple[Bools, str]] = []
     if key and is_stray.any() and not len(missing):
-        problems.append(_beyond_the_key(predictions, is_stray))
+        problems.append(beyond_the_key(predictions, is_stray))
     else:
-        faults += _unknown(predictions.clips, is_stray, missing, removed)
+        faults += unknown_clips(predictions.clips, is_stray, missing, removed)
     if len(missing):
         names = listed(missing, show=lambda name: quoted(name.decode()))
         whole = _NONE_MATCHES if unknown.all() else ""
@@ -192,61 +189,3 @@ def _is_no_probability(column: ValueColumn) -> Bools:
 def _needing_probabilities(rules: Rules, threshold: float | None) -> str | None:
     needing = OF_PROBABILITIES | (OF_FLAGS if threshold is None else {})
     return next((ranking_name(f"clips.{name}") for name in ranked_measures(rules) if name in needing), None)
-
-
-def _wrong_headings(predictions: Predictions, targets: Sequence[str], key: Key | None) -> Problem:
-    own = listed([column.heading for column in predictions.columns], 10)
-    if len(targets) == 1:
-        fix = f"Keep one, or head it {quoted(targets[0])}." if targets[0] else "Keep one."
-        return Problem(f"The file has several columns of values: {own}. {fix}", predictions.file)
-    if key and not key.has_chosen_targets and len(predictions.columns) < len(targets):
-        message = f"The key has more targets than the answers, which have {own}. {how_to_choose(targets)}"
-        return Problem(f"{message} If all are targets, the answers need a column for each.", key.file)
-    message = f"Beside the clip's name, the file needs the columns {listed(targets, 10)}, but it has {own}."
-    return Problem(message, predictions.file)
-
-
-def _beyond_the_key(predictions: Predictions, unknown: Bools) -> Problem:
-    """The refusal of a file that has every scored clip and others too, as when it covers another split."""
-    names = listed(np.sort(predictions.clips[unknown]), show=lambda name: quoted(name.decode()))
-    return Problem(
-        f"The file has {counted(int(unknown.sum()), 'clip')} that the key lacks: {names}. If the key is only "
-        "of one split, leave the others out with --ignore-unknown, or in Python ignore_unknown=True.",
-        predictions.file,
-    )
-
-
-def _unknown(
-    clips: Texts, unknown: Bools, missing: Texts, removed: Collection[str]
-) -> Iterator[tuple[Bools, str]]:
-    """The faults of unknown clips. Each may be a slip for one of the `missing`, which are sorted."""
-    rest = unknown.copy()
-    for row in np.flatnonzero(unknown)[: LISTED_PROBLEMS // 2]:
-        name, only = clips[row].decode(), np.zeros(len(clips), dtype=np.bool_)
-        only[row], rest[row] = True, False
-        if name in removed:
-            yield only, "The clip {clip} was removed from the key. Leave it out."
-        else:
-            yield only, f"There is no clip {{clip}}.{_hint(name, missing)}"
-    yield rest, "There is no clip {clip}."
-
-
-def _hint(name: str, missing: Texts) -> str:
-    def around(text: str) -> list[str]:
-        at = int(np.searchsorted(missing, text.encode()[: missing.itemsize]))
-        return decoded(missing[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS])
-
-    near = [*around(name), *around(name.lower()), *around("")]
-    for other in near:
-        stem, suffix = posixpath.splitext(other)
-        if stem == name:
-            return f" It lacks the suffix {quoted(suffix)}."
-    stem, suffix = posixpath.splitext(name)
-    if stem in around(stem):
-        return f" The key's name has no suffix {quoted(suffix)}."
-    for folder in dict.fromkeys(map(posixpath.dirname, near)):
-        if (whole := f"{folder}/{name}") in around(whole):
-            return f" It lacks the folder {quoted(folder)}."
-    spelling = {other.casefold(): other for other in near}
-    meant = nearest(name.casefold(), spelling)
-    return f" The nearest missing name is {quoted(spelling[meant])}." if meant else ""

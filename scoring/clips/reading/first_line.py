@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 from posixpath import splitext
 
-from scoring.clips.reading.headings import is_usual
+from scoring.clips.reading.headings import is_usual, names_clips
 from scoring.files.text.cells import is_missing, is_number
 
 _DIGITS = re.compile(r"\d+")
@@ -27,7 +27,8 @@ def judge(cells: list[str], rows: list[list[str]]) -> FirstLine:
     has_number = any(map(is_number, cells[1:]))
     if name_fits and cells[0] != "0":
         return FirstLine.ROW
-    if is_usual(cells[0]) and (cells[0] or not has_number):
+    # pandas heads a column without a name with 0.
+    if is_usual(cells[0]) and (names_clips(cells[0]) or cells[1:2] == ["0"] or not has_number):
         return FirstLine.HEADER
     if False in values_fit:
         return FirstLine.LIKELY_HEADER if name_fits is None and len(cells) == 2 else FirstLine.HEADER

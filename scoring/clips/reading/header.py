@@ -4,6 +4,7 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
+from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, have_times
 from scoring.clips.reading.first_line import FirstLine, judge
 from scoring.clips.reading.headings import FIRST_CLIP_WORDS, is_usual, names_clips
 from scoring.core.problems import Unreadable, quoted
@@ -12,10 +13,6 @@ from scoring.files.text.cells import is_number
 from scoring.files.text.header_search import MOST_COLUMNS, Head, uncommented
 from scoring.files.text.lines import DELIMITERS, Delimiter, Line, bare_cells
 
-LOOKS_LIKE_EVENTS = (
-    "The rows have start and stop times, so this looks like a file of events. Clips need a table with a row "
-    "for each clip. Is it for another challenge?"
-)
 _HASH_NAME = re.compile(r'[\s"]*#[^\s#,;|"]')
 _SEPARATOR = re.compile(r'[\t;,|][\s"]*[^\s;,|"]')
 
@@ -62,7 +59,7 @@ def find_header(head: Head) -> Header:
 
 
 def _with_hash_names(head: Head) -> Head:
-    """The head, with the comments below its first line that may be rows among its lines."""
+    """The head, with those comments below its first line that may be rows moved among its lines."""
     top = head.lines[0].number if head.lines else 0
     rows = [each for each in head.comments if each.number > top and _HASH_NAME.match(each.text)]
     rows = [each for each in rows if not head.lines or _is_like(each, head.lines[-1])]
@@ -78,12 +75,8 @@ def _top_of_one_column(head: Head) -> Line | None:
     """The first line of a list, if the text is one. Its names may hold spaces if a heading shows it to be."""
     if not head.lines or head.quirks.clip_names_come_first:
         return None
-    headed = (
-        line
-        for _, line, _ in head.possible_headers()
-        if line.text.strip().isidentifier() and names_clips(line.text)
-    )
-    heading = next(headed, None)
+    words = (line for _, line, _ in head.possible_headers() if line.text.strip().isidentifier())
+    heading = next((line for line in words if names_clips(line.text)), None)
     top = heading or head.lines[0]
     texts = [line.text for line in head.lines if line >= top]
     if any(map(_SEPARATOR.search, texts)):
@@ -115,14 +108,11 @@ def _header_at(head: Head, first: Line, delimiter: Delimiter) -> Header:
 def _above_rows(head: Head, first: Line, delimiter: Delimiter, width: int) -> Header:
     """The header of rows that have no header line: the comment above them, or else empty headings."""
     rows = [bare_cells(line.text, delimiter) for line in head.lines if line >= first]
+    titles = [] if head.quirks.only_words_head_a_clip_table else [each for each in head.lines if each < first]
     # A first row that has no value is as narrow as a title.
-    for title in reversed([line for line in head.lines if line < first]):
+    for title in reversed(titles):
         cells = bare_cells(title.text, delimiter)
-        if (
-            head.quirks.only_words_head_a_clip_table
-            or len(cells) != width
-            or judge(cells, rows) is not FirstLine.ROW
-        ):
+        if len(cells) != width or judge(cells, rows) is not FirstLine.ROW:
             break
         first = title
     for comment in _hash_rows_above(head, first, delimiter):
@@ -134,7 +124,7 @@ def _above_rows(head: Head, first: Line, delimiter: Delimiter, width: int) -> He
             return Header(cells, delimiter, first.number - 1)
     if width <= 2:
         return Header([""] * width, delimiter, first.number - 1)
-    if _have_times(rows):
+    if have_times(rows):
         raise Unreadable(LOOKS_LIKE_EVENTS)
     raise Unreadable("Several columns need a header. Name them in a line above this one.", first.number)
 
@@ -169,21 +159,9 @@ def _why_no_table(head: Head) -> str:
                 f"The table has {width:,} columns, and the limit is {MOST_COLUMNS}. Give a row for each "
                 "clip, with only its name and its labels or answers."
             )
-        if _have_times(rows):
+        if have_times(rows):
             return LOOKS_LIKE_EVENTS
     return "No table was found. Give a header, then a row for each clip with its name and its value."
-
-
-def _have_times(rows: list[list[str]]) -> bool:
-    """Whether all rows have a start and a later stop in the same two places, and not just probabilities."""
-    for at in (0, 1):
-        try:
-            times = [(float(row[at]), float(row[at + 1])) for row in rows]
-        except (ValueError, IndexError):
-            continue
-        if all(start < stop for start, stop in times) and any(stop > 1 for _, stop in times):
-            return True
-    return False
 
 
 def _has_separators(rows: list[Line]) -> bool:

@@ -16,8 +16,6 @@ _VALUE = re.compile(
     r"(?:y|true|pred|predicted)?(?:label|class|target|grade|prediction|pred|probability|proba?|score)s?"
     r"|y|ytrue|value|confidence|outcome|truth"
 )
-_START = re.compile(r"(?:event|seizure|sz|t)?(?:start|onset|begin)(?:time)?(?:s|secs?|seconds)?")
-_END = re.compile(r"(?:event|seizure|sz|t)?(?:stop|end|offset|duration)(?:time)?(?:s|secs?|seconds)?")
 
 
 def names_clips(heading: str) -> bool:
@@ -46,13 +44,6 @@ def names_values(heading: str) -> bool:
 
 
 def is_usual(heading: str) -> bool:
-    return any(
-        each(heading) for each in (names_clips, numbers_rows, names_patients, names_usage, names_values)
-    )
-
-
-def of_times(headings: list[str]) -> list[str]:
-    """The headings of a start and of an end or duration, if the table has both."""
-    starts = [heading for heading in headings if _START.fullmatch(key(heading))]
-    ends = [heading for heading in headings if _END.fullmatch(key(heading))]
-    return starts + ends if starts and ends else []
+    """Whether a cell is a heading rather than a clip's name. A single letter may well be either."""
+    roles = (names_clips, numbers_rows, names_patients, names_usage, names_values)
+    return len(key(heading)) != 1 and any(has_role(heading) for has_role in roles)

@@ -8,8 +8,7 @@ import numpy as np
 
 from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind, are_few, how_to_choose
 from scoring.clips.model.predictions import ValueColumn
-from scoring.clips.reading.header import LOOKS_LIKE_EVENTS
-from scoring.clips.reading.headings import of_times
+from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, of_times
 from scoring.clips.reading.patients import find_patients
 from scoring.clips.reading.table import Table, read_table, row_problems
 from scoring.clips.reading.two_classes import with_ones_and_zeros

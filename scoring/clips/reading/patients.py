@@ -1,10 +1,11 @@
 """Each scored clip's patient, from a key's column or else from the folders in the clips' names."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scoring.clips.model.name_order import Texts, coded
 from scoring.clips.reading.table import NO_INDICES, Table
-from scoring.core.arrays import Ints
+from scoring.core.arrays import Bools, Ints
 from scoring.core.problems import counted, listed, quoted
 from scoring.files.release_quirks import Quirks
 
@@ -49,11 +50,11 @@ def _notices(patients: tuple[str, ...], clips: int, *, from_folders: bool) -> li
     return notices
 
 
-def _letters(clips: Texts) -> np.ndarray:
+def _letters(clips: Texts) -> NDArray[np.uint8]:
     return clips.view(np.uint8).reshape(len(clips), -1)
 
 
-def _are_slashes(letters: np.ndarray) -> np.ndarray:
+def _are_slashes(letters: NDArray[np.uint8]) -> Bools:
     return np.asarray((letters == ord("/")) | (letters == ord("\\")))
 
 
@@ -62,15 +63,15 @@ def _after_common_folders(clips: Texts) -> int:
 
     Every clip of the key counts, so that a split of one patient is not divided by a deeper folder.
     """
-    letters = _letters(clips)
-    slashes = _are_slashes(letters)
-    if not slashes.any():
-        return 0
-    is_common = (letters == letters[0]).all(axis=0) | slashes.all(axis=0)
-    starts = [0, *(np.flatnonzero(slashes[0] & np.logical_and.accumulate(is_common)) + 1).tolist()]
-    if len(starts) > 1 and not slashes[:, starts[-1] :].any():
+    letters, starts = _letters(clips), [0]
+    for at, column in enumerate(letters.T):
+        if _are_slashes(column).all():
+            starts.append(at + 1)
+        elif (column != column[0]).any():
+            break
+    if len(starts) > 1 and not _are_slashes(letters[:, starts[-1] :]).any():
         starts.pop()
-    return int(starts[-1])
+    return starts[-1]
 
 
 def _folders_from(clips: Texts, start: int) -> Texts | None:

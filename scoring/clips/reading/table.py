@@ -11,9 +11,8 @@ from scoring.clips.model.name_order import Texts, canonical_order, coded
 from scoring.clips.model.predictions import ValueColumn
 from scoring.clips.reading.column import Column
 from scoring.clips.reading.column_roles import Roles, find_roles, roles_by_position
+from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, of_times
 from scoring.clips.reading.grid import Grid, read_grid
-from scoring.clips.reading.header import LOOKS_LIKE_EVENTS
-from scoring.clips.reading.headings import of_times
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, listed, number, quoted
 from scoring.files.limits import Limits

@@ -267,6 +267,8 @@ def test_a_guess_is_said(text, names, told):
         ("subject,diagnosis\ns1,focal\ns2,general\n", ("s1", "s2")),
         ("fold,video,p\n1,a,0.5\n1,b,0.2\n", ("a", "b")),
         (",seizure,early\n71,0.5,0.1\n72,0.2,0.1\n", ("71", "72")),
+        ("x,0\ny,1\nz,1\n", ("x", "y", "z")),
+        ("index,0\nc1,0.5\n", ("c1",)),
         ("c1.mat,\nc2.mat,1\n", ("c1.mat", "c2.mat")),
         ("eeg_file,seizure\nc1,seizure\nc2,other\n", ("c1", "c2")),
     ],
