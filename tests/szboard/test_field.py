@@ -26,7 +26,8 @@ def cases_with(kind):
 def check_refusal(case, refusal):
     own = Path(case["input"]) if "input" in case else Path(case["key"]).parent
     message = str(refusal).lower()
-    for name in own.parts:
+    # A folder such as persyst/ is named after a word that the message should have.
+    for name in (own.as_posix(), own.name):
         message = message.replace(name.lower(), "")
     assert [words for words in case["refused"] if words.lower() not in message] == []
     assert len(message.splitlines()) <= case.get("at_most_lines", 21)

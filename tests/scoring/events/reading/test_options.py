@@ -37,7 +37,7 @@ def test_options_survive_json_and_pickle():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"step": 0}, {"step": float("nan")}, {"annotator": " "}, {"labels": {"*": "onset"}}, {"version": 4}],
+    [{"step": 0}, {"step": float("nan")}, {"annotator": " "}, {"labels": {"*": "onset"}}, {"version": 5}],
 )
 def test_bad_options_are_refused(bad):
     with pytest.raises(Refused):
