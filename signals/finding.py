@@ -11,6 +11,8 @@ from scoring.events.reading.recording_names import recording_in, run_of
 from scoring.files.eeg.bids_folders import side_folders
 from scoring.files.eeg.other_formats import ALL_SUFFIXES, format_of, why_not_read
 from scoring.files.eeg.other_formats import SUFFIXES as _OTHER_SUFFIXES
+from scoring.files.eeg.tuev import is_tuev
+from scoring.files.eeg.unfetched import UNFETCHED, is_unfetched
 from signals.files import SignalFile, microvolts_in, refusal
 from signals.opening import LARGEST_OVERRUN, LENGTH_TOLERANCE, open_recording
 
@@ -82,7 +84,7 @@ def find_recordings(root: Path, *, skip: Collection[str] = (), unit: str | None 
     `unit` is that of the voltages whose own cannot be right.
     """
     if not root.exists():
-        raise refusal(root, "There is no such file or folder.")
+        raise refusal(root, UNFETCHED if is_unfetched(root) else "There is no such file or folder.")
     if unit is not None and not (unit and microvolts_in(unit)):
         raise refusal(root, f"{unit!r} is no unit of voltage. Give --unit uV, mV, V or nV.")
     readable, rest = _files_in(root, skip) if root.is_dir() else (_with_its_run(root), [])
@@ -118,7 +120,9 @@ def _files_in(root: Path, skip: Collection[str]) -> tuple[list[Path], list[Path]
 
 
 def _is_read(path: Path) -> bool:
-    return path.name.lower().endswith(_EDF_SUFFIXES) or bool(format_of(path))
+    if path.name.lower().endswith(_EDF_SUFFIXES):
+        return not is_tuev(path)
+    return bool(format_of(path))
 
 
 def _is_large_array(path: Path) -> bool:
@@ -126,6 +130,8 @@ def _is_large_array(path: Path) -> bool:
 
 
 def _why_not_read(path: Path) -> str:
+    if is_unfetched(path):
+        return UNFETCHED
     return why_not_read(path.name) or "This may be a recording, and is not read. Export it as EDF."
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scoring.core.problems import Refused
 from scoring.files.eeg.other_formats import format_of, why_not_read
+from scoring.files.eeg.unfetched import UNFETCHED, is_unfetched
 from signals.edf import open_edf
 from signals.electrodes import Kind
 from signals.files import JoinedFiles, Signal, SignalFile, refusal
@@ -50,6 +51,8 @@ def open_recording(path: Path, others: Sequence[Path] = (), *, unit: str | None 
 
 def _open(path: Path, unit: str | None) -> SignalFile:
     file: SignalFile
+    if is_unfetched(path):
+        raise refusal(path, UNFETCHED)
     if format := format_of(path):
         file = open_other(path, format)
     elif reason := why_not_read(path.name):

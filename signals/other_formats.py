@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scoring.core.arrays import Floats
-from scoring.core.problems import Unreadable
-from scoring.files.eeg.other_formats import BRAINVISION, Format, open_raw, unreadable
+from scoring.core.problems import Unreadable, shortened
+from scoring.files.eeg.other_formats import BRAINVISION, Format
 from signals.electrodes import Kind
 from signals.files import Signal, StoredFile, refusal
 from signals.samples import Samples
+
+if TYPE_CHECKING:
+    from scoring.files.eeg.through_mne.opening import Opened
 
 _KINDS: dict[str, Kind] = {"eeg": "", "seeg": "depth", "ecog": "depth", "dbs": "depth"}
 # By their codes in FIF.
@@ -42,7 +45,7 @@ class OtherFile(StoredFile):
         values = np.empty((len(positions), stop - start), dtype=np.float32)
         at_once = max(1, _VALUES_AT_ONCE // len(self.signals))
         try:
-            raw = _raw(self.path, self.changed_at, self.format)
+            raw = _opened(self.path, self.changed_at, self.format).raw
             for first in range(start, stop, at_once):
                 part = _values(raw, self.format, positions, first, min(first + at_once, stop))
                 values[:, first - start :][:, :at_once] = part * scale
@@ -54,7 +57,8 @@ class OtherFile(StoredFile):
 def open_other(path: Path, format: Format) -> OtherFile:
     try:
         changed_at = path.stat().st_mtime_ns
-        raw = _raw(path, changed_at, format)
+        opened = _opened(path, changed_at, format)
+        raw = opened.raw
         swings = _swings(raw, format)
     except OSError as error:
         raise refusal(path, f"The file cannot be read: {error.strerror}.") from None
@@ -73,7 +77,8 @@ def open_other(path: Path, format: Format) -> OtherFile:
     named = (Path(name) for name in raw.filenames if name)
     sources = tuple(each for each in named if each.is_file() and not each.samefile(path))
     described = (path, tuple(signals), float(samples / rate))
-    return OtherFile(*described, format, samples, tuple(gains), changed_at, sources=sources)
+    notices = tuple(f"{path}: {each}" for each in (*opened.notices, *opened.channel_notices))
+    return OtherFile(*described, format, samples, tuple(gains), changed_at, notices=notices, sources=sources)
 
 
 def _unit(raw: Any, channel: dict[str, Any], format: Format) -> tuple[str, float]:
@@ -87,7 +92,11 @@ def _unit(raw: Any, channel: dict[str, Any], format: Format) -> tuple[str, float
 
 
 # The signals of a BIDS run are read in turn from up to four files.
-_raw = lru_cache(maxsize=4)(lambda path, changed_at, format: open_raw(path, format))
+@lru_cache(maxsize=4)
+def _opened(path: Path, changed_at: int, format: Format) -> "Opened":
+    from scoring.files.eeg.through_mne.opening import open_recording
+
+    return open_recording(path, format)
 
 
 def _swings(raw: Any, format: Format) -> Floats:
@@ -99,9 +108,16 @@ def _swings(raw: Any, format: Format) -> Floats:
 
 
 def _values(raw: Any, format: Format, positions: Sequence[int], start: int, stop: int) -> Floats:
+    from scoring.files.eeg.through_mne.opening import cause_of
+    from scoring.files.eeg.through_mne.warnings_heard import refusing_warnings
+
     try:
-        values = raw.get_data(list(positions), start, stop, verbose="error")
+        with refusing_warnings():
+            values = raw.get_data(list(positions), start, stop)
     except Exception as error:
-        raise unreadable(format, error) from None
+        raise Unreadable(
+            f"This {format.name} file cannot be read ({shortened(cause_of(error))}). Its samples are cut "
+            "short or damaged. Copy it again."
+        ) from None
     # Such files mark lost samples as NaN, which would spread through every filter.
     return np.asarray(np.nan_to_num(values, posinf=0, neginf=0))

@@ -25,6 +25,8 @@ def _hypothesis_apart(hypothesis: Hypothesis) -> tuple[Header, Arrays]:
     header: Header = {"names": hypothesis.names, "notices": hypothesis.notices}
     if hypothesis.series:
         header["series"] = hypothesis.series
+    if not hypothesis.names_are_exact:
+        header["names_are_exact"] = False
     rows = [hypothesis.recording, hypothesis.start, hypothesis.stop]
     return header, [*rows, hypothesis.confidence, hypothesis.channels]
 
@@ -33,7 +35,15 @@ def _hypothesis_from(header: Header, arrays: Arrays) -> Hypothesis:
     recording, start, stop, confidence, channels = arrays
     names, notices = tuple(header["names"]), tuple(header["notices"])
     return Hypothesis(
-        names, recording, start, stop, confidence, channels, notices=notices, series=header.get("series")
+        names,
+        recording,
+        start,
+        stop,
+        confidence,
+        channels,
+        notices=notices,
+        series=header.get("series"),
+        names_are_exact=header.get("names_are_exact", True),
     )
 
 

@@ -11,6 +11,7 @@ from scoring.events.checking import revisions, uploads
 from scoring.events.model import further_sets
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import losses
+from scoring.events.model.raw_names import as_listed
 from scoring.events.reading.formats.recording_list import splits_from_items
 from scoring.events.tally.per_patient import Tally
 from scoring.events.tally.report import evaluate
@@ -62,7 +63,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     ) -> Hypothesis:
         bare = map(further_sets.with_bare_names, filter(_has_full_names, listings))
         with uploads.naming_unknown_recordings([*listings, *bare], removed):
-            return reading.read_hypothesis(source, limits=limits, options=options)
+            return as_listed(reading.read_hypothesis(source, limits=limits, options=options), listings)
 
     def read_listings(
         self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
@@ -74,6 +75,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     def check(
         self, hypothesis: Hypothesis, listings: Mapping[str, Recordings], rules: Rules, **options: Any
     ) -> Receipt:
+        hypothesis = as_listed(hypothesis, listings.values())
         if further_sets.among(listings) or any(map(_has_full_names, listings.values())):
             listings = further_sets.with_full_names(listings)
             further_sets.refuse_ambiguous(hypothesis, listings)
@@ -94,6 +96,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         ignore_unknown: bool = False,
         **options: Any,
     ) -> Scored[Tally]:
+        hypothesis = as_listed(hypothesis, [reference.recordings])
         uploads.refuse_faults(hypothesis, [reference.recordings], ignore_unknown=ignore_unknown, **options)
         scored = evaluate(reference, hypothesis, rules, **options)
         notices = scored.report["notices"] + uploads.input_notices(reference, hypothesis)

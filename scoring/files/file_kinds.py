@@ -7,13 +7,16 @@ from typing import Literal
 
 from scoring.core.problems import Unreadable
 from scoring.files.archives.members import EDF_SUFFIXES, Member, holds_samples
-from scoring.files.eeg import other_formats
+from scoring.files.eeg import other_formats, tuev
 from scoring.files.eeg.bids_folders import is_sidecar
+from scoring.files.eeg.unfetched import UNFETCHED_SUFFIX
 from scoring.files.names import base_name
 from scoring.files.release_quirks import Quirks
 from scoring.files.text.decoding import Text
 
-BinaryKind = Literal["EDF", "other EEG", "recording summary", "NumPy", "MATLAB", "unsupported annotations"]
+BinaryKind = Literal[
+    "EDF", "other EEG", "recording summary", "NumPy", "MATLAB", "unsupported annotations", "unfetched"
+]
 SUMMARY_SUFFIX = ".szboard"
 BINARY_SUFFIXES: dict[BinaryKind, tuple[str, ...]] = {
     "EDF": EDF_SUFFIXES,
@@ -21,6 +24,7 @@ BINARY_SUFFIXES: dict[BinaryKind, tuple[str, ...]] = {
     "NumPy": (".npy",),
     "MATLAB": (".mat",),
     "unsupported annotations": (".lbl", ".lbl_bi", ".lay", ".seizures", ".atr"),
+    "unfetched": (UNFETCHED_SUFFIX,),
 }
 _ANY_BINARY_SUFFIX = tuple(suffix for suffixes in BINARY_SUFFIXES.values() for suffix in suffixes)
 _SIGNATURES: dict[BinaryKind, re.Pattern[bytes]] = {
@@ -101,7 +105,13 @@ def is_other_eeg(member: Member, quirks: Quirks, *, alone: bool) -> bool:
 
 
 def _may_be_other_eeg(name: str, quirks: Quirks) -> bool:
-    return name.lower().endswith(other_formats.ALL_SUFFIXES) and not quirks.no_eeg_but_edf
+    if quirks.no_eeg_but_edf or (quirks.no_v_amp and name.lower().endswith(".ahdr")):
+        return False
+    return name.lower().endswith(other_formats.ALL_SUFFIXES)
+
+
+def is_tuev(file: Member | Path, quirks: Quirks) -> bool:
+    return not quirks.tuev_files_pass_for_rows and tuev.is_tuev(file)
 
 
 def is_recording(path: Path, quirks: Quirks) -> bool:

@@ -44,6 +44,11 @@ def standard_meaning(label: str) -> bool | None:
     return True if label.startswith("sz_") else _WORDS.get(label)
 
 
+def without_channel(label: str) -> str:
+    """In an EDF, MNE writes an annotation on one channel as `seizure@@C3`."""
+    return label.partition("@@")[0].rstrip() or label
+
+
 class Labels:
     def __init__(self, options: ReadingOptions) -> None:
         self._quirks = Quirks(options.version)
@@ -55,14 +60,22 @@ class Labels:
         label = bare(written).casefold()
         return label if self._quirks.accents_stay_apart else unicodedata.normalize("NFC", label)
 
+    def _looked_up(self, written: str) -> str:
+        """A label that is not mapped as a whole counts without its channel."""
+        is_whole = self.is_mapped(written) or self._quirks.labels_keep_their_channel
+        return self._key(written if is_whole else without_channel(written))
+
+    def is_mapped(self, written: str) -> bool:
+        return self._key(written) in self.mapped
+
     def knows(self, written: str) -> bool:
         """Whether the label has a meaning of its own, which `*` does not give it."""
-        label = self._key(written)
+        label = self._looked_up(written)
         return label in self.mapped or bool(_MARKER.fullmatch(label)) or standard_meaning(label) is not None
 
     def meaning(self, written: str, own: Mapping[str, int]) -> int:
         """What a written label means. `own` has the labels that only this kind of file knows."""
-        label = self._key(written)
+        label = self._looked_up(written)
         if label in self.mapped:
             self.used.add(label)
             return self.mapped[label]

@@ -11,7 +11,8 @@ from scoring.core.problems import Unreadable, counted, listed, quoted, shortened
 from scoring.files.archives.members import Member, ReadAt, read_at
 from scoring.files.archives.streams import whole
 from scoring.files.eeg.other_formats import is_part
-from scoring.files.file_kinds import ONE_RECORDING, is_passed_over, is_recording, is_wanted
+from scoring.files.eeg.unfetched import FETCH, is_unfetched, stand_in
+from scoring.files.file_kinds import ONE_RECORDING, is_passed_over, is_recording, is_tuev, is_wanted
 from scoring.files.names import base_name
 from scoring.files.reading_state import ReadingState
 from scoring.files.text.decoding import Text
@@ -57,6 +58,8 @@ def load(path: Path | str, state: ReadingState) -> bytes:
             size = os.fstat(stream.fileno()).st_size
             data = stream.read() if 0 < size <= most else b"" if size else whole(stream, most + 1)
     except (OSError, ValueError) as error:
+        if is_unfetched(path):
+            raise Unreadable(f"Cannot open it: it is a dangling link. {FETCH}") from None
         raise Unreadable(f"Cannot open it: {getattr(error, 'strerror', error)}. Check the path.") from None
     if max(size, len(data)) > most:
         raise state.limits.refusal("unpacked_bytes", shortened(str(path)))
@@ -81,6 +84,8 @@ def _in_folder(top: Path, state: ReadingState) -> list[Member]:
     is_bids = any(
         base_name(path).startswith("sub-") for path in (*dangling, *(each.name for each in members))
     )
+    # They show where a data set's root is, and why a recording has no duration.
+    stand_ins = [stand_in(path) for path in dangling if is_bids or is_passed_over(base_name(path))]
     if dangling and not is_bids:
         # Outside BIDS, a link to annotations is refused, and an annotated recording needs no EDF.
         members += (
@@ -91,7 +96,7 @@ def _in_folder(top: Path, state: ReadingState) -> list[Member]:
         annotated = {_stem(base_name(each.name)) for each in members}
         dangling = [path for path in dangling if _stem(base_name(path)) not in annotated]
     if not dangling:
-        return members
+        return members + stand_ins
     state.notice(
         f"Passed over {counted(len(dangling), 'dangling link')}: "
         f"{listed([base_name(path) for path in dangling])}. "
@@ -101,7 +106,7 @@ def _in_folder(top: Path, state: ReadingState) -> list[Member]:
     lost = {_stem(path) for path in dangling if path.lower().endswith(ONE_RECORDING)}
     if lost:
         state.notice(f"Left out {counted(len(lost), 'recording')} whose annotations are such a link.")
-    return [each for each in members if _stem(each.name) not in lost]
+    return [each for each in members if _stem(each.name) not in lost] + stand_ins
 
 
 def _stem(path: str) -> str:
@@ -122,7 +127,11 @@ def _walk(top: Path, state: ReadingState) -> Iterator[str]:
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
         prefix = str(here / "_")[:-1]
-        wanted = (prefix + name for name in sorted(files) if is_wanted(name, state.quirks))
+        wanted = (
+            prefix + name
+            for name in sorted(files)
+            if is_wanted(name, state.quirks) or is_tuev(here / name, state.quirks)
+        )
         yield from (path for path in wanted if state.quirks.no_eeg_but_edf or not is_part(path))
 
 

@@ -74,7 +74,13 @@ def files_among(
 ) -> Iterator[Found]:
     """Each file of the collection called `name`, which is a folder, a list file or an archive."""
     state.spend("files", len(members), name)
-    wanted = [each for each in members if not packed or file_kinds.is_wanted(each.name, state.quirks)]
+    wanted = [
+        each
+        for each in members
+        if not packed
+        or file_kinds.is_wanted(each.name, state.quirks)
+        or file_kinds.is_tuev(each, state.quirks)
+    ]
     inherited: set[str] = set()
     if not state.quirks.bids_folders_are_all_alike:
         wanted = without_side_folders(wanted, state)
@@ -108,6 +114,8 @@ def _in_member(member: Member, state: ReadingState, *, alone: bool, packed: bool
     try:
         if file_kinds.is_other_eeg(member, state.quirks, alone=alone):
             yield BinaryFile(name, "other EEG", member)
+        elif file_kinds.is_tuev(member, state.quirks):
+            yield BinaryFile(name, "unsupported annotations", member)
         elif kind := file_kinds.binary_by_name(name, state.quirks):
             yield BinaryFile(name, kind, Member(name, load, member.size, member.open or member.opened))
         else:

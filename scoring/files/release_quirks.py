@@ -47,3 +47,10 @@ class Quirks:
         self.patient_is_the_first_folder = version <= 3
         self.two_classes_stay_classes = version <= 3
         self.any_table_passes_for_a_key = version <= 3
+        self.no_v_amp = version <= 3
+        self.mne_times_count_from_the_first_sample = version <= 3
+        self.labels_keep_their_channel = version <= 3
+        self.raw_is_part_of_a_name = version <= 3
+        self.seiz_files_are_recordings = version <= 3
+        self.tuev_files_pass_for_rows = version <= 3
+        self.tusz_workbook_passes_for_a_table = version <= 3

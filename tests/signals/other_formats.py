@@ -33,10 +33,11 @@ def fif(folder, **options):
     return folder / "rec_raw.fif"
 
 
-def eeglab(folder):
+def eeglab(folder, markers=(("seizure", 5.0, 3.0),)):
     from eeglabio.raw import export_set
 
-    markers = [["seizure"], np.array([5.0]), np.array([3.0])]
+    texts, onsets, lengths = zip(*markers, strict=True)
+    markers = [list(texts), np.array(onsets), np.array(lengths)]
     export_set(str(folder / "rec.set"), SAMPLES / 1e6, RATE, LABELS, annotations=markers)
     return folder / "rec.set"
 
@@ -60,7 +61,7 @@ def nicolet(folder):
     return folder / "rec.data"
 
 
-def nihon_kohden(folder):
+def nihon_kohden(folder, onset=b"sz onset", offset=b"sz end"):
     def block(size, fields):
         data = bytearray(size)
         for at, value in fields.items():
@@ -78,7 +79,7 @@ def nihon_kohden(folder):
     }
     stored = np.vstack([SAMPLES * 32 / 3.125 + 0x8000, np.zeros(SECONDS * RATE)]).T.astype("<u2")
     (folder / "rec.EEG").write_bytes(block(0x17FE, header) + block(0x45, waves) + stored.tobytes())
-    entries = block(90, {0: b"sz onset", 20: b"000005", 45: b"sz end", 65: b"000008"})
+    entries = block(90, {0: onset, 20: b"000005", 45: offset, 65: b"000008"})
     log = {0: version, 0x91: b"\1" + number(0x400), 0x401: version, 0x412: b"\2", 0x414: entries}
     (folder / "rec.LOG").write_bytes(block(0x500, log))
     return folder / "rec.EEG"

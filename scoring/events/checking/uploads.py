@@ -16,6 +16,7 @@ from scoring.core.ticks import LONGEST_RECORDING
 from scoring.core.upload_settings import setting_problems
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import ASSUMED_CHANNELS, channel_notices, default_threshold_notice, place
+from scoring.events.model.raw_names import spellings
 from scoring.events.reading.row_rules import outside_message
 
 NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
@@ -132,7 +133,8 @@ def naming_unknown_recordings(splits: Sequence[Recordings], removed: Collection[
         yield
     except Refused as refusal:
         named, refusal.named = refusal.named, {}
-        strays = [name for name in named if not any(name.casefold() in each.index for each in splits)]
+        known = {key for each in splits for key in each.index}
+        strays = [name for name in named if not any(each.casefold() in known for each in spellings(name))]
         if not (splits and strays):
             raise
         unknown, placed = (

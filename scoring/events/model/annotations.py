@@ -146,7 +146,8 @@ class Hypothesis:
 
     `recording` indexes `names`, which also lists recordings that were named with nothing detected.
     `channels` is 0 where a row gives no count. `series` says what kind of values the rows were made of,
-    if they are a value a step rather than detections. `unused` is as in `Reference`.
+    if they are a value a step rather than detections. `unused` is as in `Reference`. Unless
+    `names_are_exact`, the names `x` and `x_raw` may stand for each other.
     """
 
     task: ClassVar[str] = "events"
@@ -162,6 +163,7 @@ class Hypothesis:
     origins: Origins | None = None
     series: Series | None = None
     unused: tuple[str, ...] = ()
+    names_are_exact: bool = True
 
     def __len__(self) -> int:
         return len(self.start)

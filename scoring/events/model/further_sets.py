@@ -12,6 +12,7 @@ import numpy as np
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, quoted
 from scoring.core.splits import RANKED, further
 from scoring.events.model.annotations import Hypothesis, Recordings
+from scoring.events.model.raw_names import as_listed
 
 Splits = Mapping[str, Recordings]
 
@@ -42,6 +43,7 @@ def with_bare_names(recordings: Recordings) -> Recordings:
 
 def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
     """The hypothesis, with the full name for each bare one that means a further set's recording."""
+    hypothesis = as_listed(hypothesis, splits.values())
     if not further(splits):
         return hypothesis
     holders = _holders(splits)
@@ -59,7 +61,7 @@ def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
 def part_for(hypothesis: Hypothesis, split: str, splits: Splits) -> Hypothesis | None:
     """What to score against that split's own reference. `None` for a set of which it names no recording."""
     if split in RANKED:
-        return hypothesis
+        return as_listed(hypothesis, splits.values())
     whole, prefix = in_full(hypothesis, splits), f"{split}/"
     if not any(name.startswith(prefix) for name in whole.names):
         return None

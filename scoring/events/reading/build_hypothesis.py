@@ -8,6 +8,7 @@ from scoring.events.reading.gathering import Intake
 from scoring.events.reading.leftover_files import account_for_files, read_postponed
 from scoring.events.reading.recording_files import add_recording, one_a_recording
 from scoring.events.reading.row_rules import Rows, checked_rows, one_account_each, seizure_rows
+from scoring.events.reading.second_files import with_second_files_joined
 
 
 def finish_hypothesis(intake: Intake) -> Hypothesis:
@@ -18,7 +19,7 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
             if file.recording.casefold() not in intake.unread:
                 with intake.faults_in(file.file):
                     add_recording(file, intake)
-    rows = checked_rows(intake)
+    rows = with_second_files_joined(intake, checked_rows(intake))
     account_for_files(intake)
     accounts = one_account_each(intake, seizure_rows(intake, rows), _content)
     kept, recording, rows = one_annotator(intake, *accounts, intake.options.annotator)
@@ -46,6 +47,7 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
         ),
         intake.series,
         intake.unused_options,
+        intake.quirks.raw_is_part_of_a_name,
     )
 
 

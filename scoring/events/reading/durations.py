@@ -26,6 +26,7 @@ from scoring.events.reading.leftover_files import account_for_files, read_postpo
 from scoring.events.reading.recording_files import add_recording, as_described, one_a_recording
 from scoring.events.reading.recording_names import folder_name
 from scoring.events.reading.row_rules import Rows, checked_rows
+from scoring.events.reading.second_files import with_second_files_joined
 from scoring.files.options import BACKGROUND, Listed
 
 _HOW_TO_GIVE_DURATIONS = (
@@ -62,7 +63,7 @@ def with_durations(intake: Intake) -> tuple[Rows, Ints, Bools]:
         ],
     )
     read_postponed(intake)
-    rows = checked_rows(intake)
+    rows = with_second_files_joined(intake, checked_rows(intake))
     _add_sidecars(intake)
     last_stop, has_gaps, is_complete, may_end = _coverage(intake, rows)
     open_ended = [

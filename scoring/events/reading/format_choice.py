@@ -18,6 +18,7 @@ from scoring.events.reading.formats import (
     edf,
     edfbrowser,
     matlab,
+    mne_annotations,
     neureka,
     npy,
     other_eeg,
@@ -29,6 +30,7 @@ from scoring.events.reading.formats import (
     table,
     tusz_csv,
     tusz_tse,
+    unfetched,
     unsupported,
 )
 from scoring.events.reading.gathering import Intake, Mention, ReadFile, RecordingFile
@@ -45,8 +47,8 @@ from scoring.files.text.header_search import Head, head_of
 
 # The first to answer wins.
 _TEXT_FORMATS = (
-    *(unsupported, tusz_csv, bids, edfbrowser, table, chbmit, siena, seizeit1, tusz_tse),
-    *(clip_table, start_stop, series_table, neureka),
+    *(unsupported, tusz_csv, bids, edfbrowser, mne_annotations, table, chbmit, siena, seizeit1),
+    *(tusz_tse, clip_table, start_stop, series_table, neureka),
 )
 _FIRST_FIVE = (tusz_csv, bids, table, tusz_tse, neureka)
 _BINARY_FORMATS: dict[BinaryKind, Callable[[Member, Intake], None]] = {
@@ -56,6 +58,7 @@ _BINARY_FORMATS: dict[BinaryKind, Callable[[Member, Intake], None]] = {
     "NumPy": npy.read,
     "MATLAB": matlab.read,
     "unsupported annotations": unsupported.read,
+    "unfetched": unfetched.read,
 }
 # Beside a team's detections, these are the truth and no detections.
 _DATA_SETS = (chbmit, siena, seizeit1)

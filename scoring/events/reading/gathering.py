@@ -2,8 +2,9 @@
 
 import math
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from scoring.core.problems import (
 from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Series
 from scoring.events.reading.recording_names import patient_name, recording_name, without_file_suffixes
+from scoring.files.file_kinds import SUMMARY_SUFFIX
 from scoring.files.labels import Labels
 from scoring.files.limits import DEFAULT_LIMITS, Limits
 from scoring.files.names import bare, base_name
@@ -30,6 +32,7 @@ from scoring.files.reading_state import ReadingState
 
 NAN_IS_NONE = "A confidence of nan was taken as none."
 _MOST_UNKNOWN_LABELS = 10_000
+_MOST_FILE_NOTICES = 20
 # Onset, duration and text.
 Annotation = tuple[float, float, str]
 
@@ -116,6 +119,13 @@ class Columns:
             column.frombytes(np.full(count, values, dtype=column.typecode).tobytes())
 
 
+class FirstSample(NamedTuple):
+    """A FIF's first sample lies so many `seconds` after its measurement's start, which is a POSIX time."""
+
+    seconds: float
+    measured_at: float | None
+
+
 class RecordingFile(NamedTuple):
     """An EDF or other file of samples. It is opened only once the other files have been read."""
 
@@ -126,6 +136,10 @@ class RecordingFile(NamedTuple):
     annotations: Callable[[], list[Annotation]]
     # The time of day, in seconds.
     start: Callable[[], float | None] = lambda: None
+    # What was assumed in opening it, and what more in reading its annotations.
+    notices: Callable[[], Sequence[str]] = tuple
+    annotation_notices: Callable[[], Sequence[str]] = tuple
+    first_sample: Callable[[], FirstSample | None] = lambda: None
 
 
 class Intake(ReadingState):
@@ -171,6 +185,11 @@ class Intake(ReadingState):
         # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
         self.unknown_labels: dict[str, tuple[int, str, str]] = {}
         self.superseded: list[str] = []
+        # The names of the files whose times count from the start of a measurement.
+        self.timed_by_mne: set[str] = set()
+        # The files that each notice was given of, and the notice as it stands in `notices`.
+        self._noticed_files: dict[str, dict[str, None]] = {}
+        self._file_notices: dict[str, str] = {}
         self.lines = 0
 
     @property
@@ -215,6 +234,21 @@ class Intake(ReadingState):
         self.sources.append(ReadFile(shortened(source.name), source.format, source.spans))
         return len(self.sources) - 1
 
+    def add_recording_file(self, file: RecordingFile) -> None:
+        """Add a file whose notices are given only once its duration or its annotations are used."""
+
+        def duration() -> float | None:
+            seconds = file.duration()
+            self.notice_of_file(file.file, file.notices())
+            return seconds
+
+        def annotations() -> list[Annotation]:
+            found = file.annotations()
+            self.notice_of_file(file.file, file.annotation_notices())
+            return found
+
+        self.recording_files.append(file._replace(duration=duration, annotations=annotations))
+
     @property
     def most_mentions(self) -> int:
         """The limit on mentions. A flat file may name as many recordings as a collection could hold."""
@@ -231,6 +265,20 @@ class Intake(ReadingState):
 
     def about(self, mention: Mention, message: str) -> Problem:
         return Problem(message, self.sources[mention.source].name, mention.line)
+
+    def notice_of_file(self, file: str, texts: Sequence[str]) -> None:
+        """Give notices of a file. Each is told once for all its files, so that none crowds out another."""
+        for text in texts:
+            if text not in self._noticed_files and len(self._noticed_files) == _MOST_FILE_NOTICES:
+                continue
+            files = self._noticed_files.setdefault(text, {})
+            files[base_name(file).removesuffix(SUMMARY_SUFFIX)] = None
+            if (earlier := self._file_notices.get(text)) in self.notices:
+                self.notices.remove(earlier)
+            named = ", ".join(map(shortened, islice(files, NAMED_IN_A_NOTICE)))
+            rest = f" and {len(files) - NAMED_IN_A_NOTICE:,} more" if len(files) > NAMED_IN_A_NOTICE else ""
+            self._file_notices[text] = f"{named}{rest}: {text}"
+            self.notices.append(self._file_notices[text])
 
     def notice_unread_recordings(self) -> None:
         """Give notice of the recordings that cannot be read, and of which no other file tells."""

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 
+from scoring.core.problems import Unreadable, number
 from scoring.events.reading.formats import edf
-from scoring.events.reading.gathering import Intake, Mention, ReadFile, RecordingFile
+from scoring.events.reading.gathering import Annotation, Intake, Mention, ReadFile, RecordingFile
 from scoring.events.reading.recording_names import run_of
 from scoring.files.eeg import other_formats
-from scoring.files.options import BACKGROUND, OTHER, UNKNOWN
+from scoring.files.labels import without_channel
+from scoring.files.options import BACKGROUND, ONSET, ONSET_OR_SEIZURE, OTHER, SEIZURE, UNKNOWN
 
 FORMATS = (edf.FORMAT, *dict.fromkeys(format.name for format in other_formats.FORMATS.values()))
 
@@ -42,6 +44,10 @@ def as_described(name: str, described: Collection[str]) -> str:
 def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bool = False) -> bool:
     """Make the file a recording, with its own annotations as its rows. Gives whether that was done."""
     annotations = [(onset, length, _label(text, file, intake)) for onset, length, text in file.annotations()]
+    if not intake.quirks.labels_keep_their_channel:
+        annotations = _once_for_all_channels(annotations, intake)
+    if file.format != edf.FORMAT:
+        _check_not_cut_short(annotations, file.duration() or 0, intake)
     if only_with_seizures and all(
         intake.labels.meaning(text, {}) in (BACKGROUND, OTHER, UNKNOWN) for _, _, text in annotations
     ):
@@ -52,6 +58,27 @@ def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bo
     for onset, duration, text in annotations:
         intake.columns.append(mention, 0, onset, onset + duration, intake.meaning(text, {}))
     return True
+
+
+def _once_for_all_channels(annotations: list[Annotation], intake: Intake) -> list[Annotation]:
+    """MNE writes an annotation on several channels once for each, as `seizure@@C3` and `seizure@@P3`."""
+    kept, seen = [], set()
+    for onset, length, text in annotations:
+        label = text if intake.labels.is_mapped(text) else without_channel(text)
+        if label == text or (onset, length, label) not in seen:
+            kept.append((onset, length, label))
+        seen.add((onset, length, label))
+    return kept
+
+
+def _check_not_cut_short(annotations: list[Annotation], duration: float, intake: Intake) -> None:
+    """Refuse a seizure that starts after the last sample. One that only ends there is clipped, as any is."""
+    for onset, _, text in annotations:
+        if onset > duration and intake.labels.meaning(text, {}) in (SEIZURE, ONSET, ONSET_OR_SEIZURE):
+            raise Unreadable(
+                f"A seizure is marked at {number(onset)} s, but the samples end at {number(duration)} s. The "
+                "file seems cut short. Copy it again, or remove the marker."
+            )
 
 
 def _label(text: str, file: RecordingFile, intake: Intake) -> str:

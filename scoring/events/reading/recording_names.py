@@ -19,7 +19,7 @@ _PLAIN = re.compile(rf"[\w-]{{1,{LONGEST_NAME}}}", re.ASCII)
 _NUMBERED = re.compile(rf"(?:[\w-]{{1,{LONGEST_NAME}}}+(?<=\d)\n)*+", re.ASCII)
 _OTHER_SIGNALS = re.compile(r"(sub-.*?)(?:_recording-[^_]+)?_(?:ecg|emg|eog|mov)", re.IGNORECASE)
 _OTHER_FORMAT = re.compile(
-    r"(?<=.)(?:(?:_split-0*1(?:_[a-z]+)?|[-_]raw)?\.fif(?:\.gz)?|\.lay|\.data)$", re.IGNORECASE
+    r"(?<=.)(?:(?:_split-0*1(?:_[a-z]+)?|[-_]raw)?\.fif(?:\.gz)?|\.lay|\.data|\.ahdr)$", re.IGNORECASE
 )
 
 

@@ -7,10 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from scoring.core.problems import Refused
+from scoring.core.problems import Refused, Unreadable
+from scoring.events.model.raw_names import spellings
 from scoring.events.reading.format_choice import read_files
 from scoring.events.reading.formats import edf, other_eeg, recording_summary
 from scoring.events.reading.gathering import Intake, RecordingFile
+from scoring.events.reading.recording_names import recording_name
 from scoring.files.archives.members import Member
 from scoring.files.eeg import other_formats
 from scoring.files.file_kinds import BINARY_SUFFIXES, SUMMARY_SUFFIX, is_recording
@@ -23,7 +25,7 @@ _SAMPLES = tuple(suffix for suffix in other_formats.ALL_SUFFIXES if suffix != ".
 
 
 class Upload(NamedTuple):
-    """A file to send to a site. `notices` say what was left out of it, which the site cannot know."""
+    """A file to send to a site. `notices` say what was left out of it or assumed in making it."""
 
     name: str
     data: bytes
@@ -54,20 +56,29 @@ def _zipped(members: list[Member], intake: Intake, as_reference: bool) -> bytes:
     # Beside a list of events, arrays are not read, and may well be EEG. Nor are EDFs, beside detections.
     arrays = BINARY_SUFFIXES["NumPy"] + BINARY_SUFFIXES["MATLAB"]
     in_doubt = any(
-        member.name.lower().endswith(arrays) or (not as_reference and is_recording(path, intake.quirks))
+        member.name.lower().endswith(arrays)
+        or (not as_reference and is_recording(path, intake.quirks))
+        or other_formats.format_named(path.name) is other_formats.FIF
         for path, member in paths.items()
     )
-    has_events = in_doubt and _list_events(members, intake.limits)
-    only_named = BINARY_SUFFIXES["unsupported annotations"] + _SAMPLES + (arrays if has_events else ())
+    trial = _trial_reading(members if in_doubt else [], intake.limits)
+    timed_by_mne = {
+        each.casefold() for file in trial.timed_by_mne for each in spellings(recording_name(file))
+    }
+    only_named = BINARY_SUFFIXES["unsupported annotations"] + _SAMPLES
+    only_named += arrays if trial.has_annotations else ()
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, member in paths.items():
             name = path.relative_to(top).as_posix()
             if is_recording(path, intake.quirks):
-                if has_events and not as_reference:
+                file = _recording_file(member, intake)
+                sets_times = file.recording.casefold() in timed_by_mne
+                if trial.has_annotations and not (as_reference or sets_times):
                     continue
                 name += SUMMARY_SUFFIX
-                content = recording_summary.summary(_recording_file(member, intake))
+                content = recording_summary.summary(file, with_first_sample=sets_times)
+                _tell_notices(file, intake)
             else:
                 content = b"" if name.lower().endswith(only_named) else member.load()
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
@@ -79,8 +90,14 @@ def _recording_file(member: Member, intake: Intake) -> RecordingFile:
     return other_eeg.recording_file(member, format) if format else edf.recording_file(member, intake)
 
 
-def _list_events(members: list[Member], limits: Limits) -> bool:
+def _tell_notices(file: RecordingFile, intake: Intake) -> None:
+    """The summary has them too, but an older site would pass over them. It also has any fault."""
+    with suppress(Unreadable):
+        intake.notice_of_file(file.file, [*file.notices(), *file.annotation_notices()])
+
+
+def _trial_reading(members: list[Member], limits: Limits) -> Intake:
     trial = Intake(limits)
     with suppress(Refused):
         read_files(files_among(members, "", trial, packed=False), trial)
-    return trial.has_annotations
+    return trial

@@ -1,36 +1,27 @@
-"""Recordings in other formats than EDF, opened by MNE, which is loaded only when such a file is met.
+"""Recordings in other formats than EDF, known by their names and first bytes. `through_mne` opens them."""
 
-MNE follows the paths in a header, so only files on this machine are opened, and never an upload.
-"""
-
-import io
 import re
-import threading
-import warnings
-from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from scoring.core.problems import Unreadable, shortened
+from typing import NamedTuple
 
 
 class Format(NamedTuple):
     name: str
-    # MNE's `read_raw_…`.
+    # Its module in `through_mne`.
     reader: str
-    options: tuple[tuple[str, str], ...] = ()
     # Whether MNE knows the signals' units and kinds. If not, it scales each as a voltage.
     has_units: bool = False
 
 
 BRAINVISION = Format("BrainVision", "brainvision", has_units=True)
-_FIF = Format("FIF", "fif", has_units=True)
-_NIHON_KOHDEN, _NICOLET = Format("Nihon Kohden", "nihon"), Format("Nicolet", "nicolet", (("ch_type", "eeg"),))
+FIF = Format("FIF", "fif", has_units=True)
+_NIHON_KOHDEN, _NICOLET = Format("Nihon Kohden", "nihon_kohden"), Format("Nicolet", "nicolet")
 # Where a recording is there in several formats, the first counts.
 FORMATS = {
     ".vhdr": BRAINVISION,
-    ".fif": _FIF,
-    ".fif.gz": _FIF,
+    ".ahdr": BRAINVISION,
+    ".fif": FIF,
+    ".fif.gz": FIF,
     ".set": Format("EEGLAB", "eeglab"),
     ".lay": Format("Persyst", "persyst"),
     ".eeg": _NIHON_KOHDEN,
@@ -49,7 +40,8 @@ _NOT_READ = {
 ALL_SUFFIXES = (*SUFFIXES, *_NOT_READ)
 # Files that belong to a recording if its own file, of one of these suffixes, lies beside them.
 _PARTS = {
-    ".dat": (".lay", ".vhdr"),
+    ".dat": (".lay", ".LAY", ".vhdr", ".VHDR", ".ahdr"),
+    ".amrk": (".ahdr", ".AHDR"),
     ".head": (".data",),
     **dict.fromkeys((".21e", ".pnt", ".cmt", ".evt"), (".eeg", ".EEG")),
 }
@@ -59,8 +51,6 @@ _OTHER_FIF = re.compile(
     r"(?:[-_](?:epo|ave|cov|ica|proj|trans|fwd|inv|src|bem|sol|eve|annot|head|fiducials)|(?:raw|[im]?eeg|meg)-\d+"
     r"|_split-0*(?:[2-9]|[1-9]\d+)_\w+)\.fif"
 )
-# Warnings and standard output belong to the whole process.
-_OPENING = threading.Lock()
 
 
 def format_of(path: Path) -> Format | None:
@@ -77,7 +67,7 @@ def format_of(path: Path) -> Format | None:
 
 def format_named(name: str) -> Format | None:
     found = next((each for suffix, each in FORMATS.items() if name.lower().endswith(suffix)), None)
-    return None if found is _FIF and _OTHER_FIF.search(name.lower()) else found
+    return None if found is FIF and _OTHER_FIF.search(name.lower()) else found
 
 
 def is_part(path: str) -> bool:
@@ -99,31 +89,3 @@ def why_not_read(name: str) -> str | None:
     """The refusal of a file that looks like a recording, and has no `format_of`."""
     kind = next((kind for suffix, kind in _NOT_READ.items() if name.lower().endswith(suffix)), None)
     return kind and f"This looks like a recording ({kind}), which is not read. Export it as EDF."
-
-
-def open_raw(path: Path, format: Format) -> Any:
-    """A recording as MNE's `Raw`. No sample is loaded, unless an EEGLAB file holds them in itself."""
-    import mne
-
-    read = getattr(mne.io, f"read_raw_{format.reader}")
-    with _OPENING, warnings.catch_warnings(record=True) as heard, redirect_stdout(io.StringIO()):
-        warnings.simplefilter("always")
-        try:
-            raw = read(path, **dict(format.options), verbose="warning")
-        except Exception as error:
-            raise unreadable(format, error) from None
-    if any(re.match(r"Omitted \d+ annotation", str(each.message)) for each in heard):
-        raise Unreadable("The file has markers beyond its samples, so it seems cut short. Copy it again.")
-    if format == _NIHON_KOHDEN and "EDGE boundary" in raw.annotations.description:
-        raise Unreadable("The recording has gaps. Export each continuous part as a file of its own.")
-    if not raw.n_times:
-        raise Unreadable("The file holds no samples.")
-    return raw
-
-
-def unreadable(format: Format, error: Exception) -> Unreadable:
-    """The refusal for an error of MNE, which raises whatever a damaged file happens to cause."""
-    cause = shortened(" ".join(str(error).split()).rstrip(".")) or type(error).__name__
-    return Unreadable(
-        f"This {format.name} file cannot be read ({cause}). Copy it again, or export it as EDF."
-    )

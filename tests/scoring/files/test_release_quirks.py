@@ -5,11 +5,21 @@ from unittest import mock
 
 import pytest
 
-from scoring import Refused
+from scoring import Refused, make_reference
+from scoring.events.task import TASK
 from scoring.files.options import ReadingOptions
 from scoring.files.release_quirks import VERSION, Quirks
 from tests.scoring.clips.quirks import CLIP_QUIRKS
-from tests.scoring.events.reading.files import edf, hypothesis, patched, recordings, reference, rows, zipped
+from tests.scoring.events.reading.files import (
+    csv_bi,
+    edf,
+    hypothesis,
+    patched,
+    recordings,
+    reference,
+    rows,
+    zipped,
+)
 
 SIDECAR = '{"RecordingDuration": 99}'
 EVENTS = "onset\tduration\ttrial_type\n1\t2\tsz"
@@ -21,6 +31,9 @@ SIENA = (
 WITH_PATIENT = "file,patient,start,stop,file duration\na,p,1,2,9"
 RUN_ON = edf(9, (5.25, 0.25, "sz")).replace(b"\x14\0+5.25", b"\x14+05.25")
 LATIN_1 = edf(9, (5, 1, "X_x")).replace(b"X_x", "é_x".encode("latin-1"))
+MNE_TEXT = "# MNE-Annotations\n# onset, duration, description\n5.0,2.0,seizure"
+CROPPED = '{"format": 2, "duration": 9, "first_sample": [3, null], "annotations": []}'
+TWO_HEADERS = "Index,,Seizure Time,,Seizure Type\n,Filename,Start,Stop,\n1,a,1,2,FNSZ"
 
 
 def slowly(*file, **options):
@@ -34,6 +47,15 @@ def mapping_accents(*file, **options):
 
 def listing_a(*file, **options):
     return reference(*file, **options, recordings={"a": 9})
+
+
+def all_else_background(*file, **options):
+    return reference(*file, **options, labels={"*": "background"})
+
+
+def stored_and_scored_on_a(*file, **options):
+    stored = TASK.hypothesis_codec.unpack(TASK.hypothesis_codec.pack(hypothesis(*file, **options)))
+    return TASK.part_for(stored, "public", {"public": make_reference({"a": 9}, []).recordings})
 
 
 SHOWN_BY = {
@@ -68,6 +90,17 @@ SHOWN_BY = {
     "no_yes_or_no_labels": (2, hypothesis, {"h.csv": "file,start,stop,label\na,1,2,yes"}),
     "accents_stay_apart": (2, mapping_accents, {"h.txt": "a 1 2 e\u0301_x"}),
     "totals_are_rows": (2, hypothesis, {"h.csv": "file,start,stop\na,1,2\nTotal,1,2"}),
+    "no_v_amp": (3, hypothesis, {"h.txt": "a 1 2", "a.ahdr": "Brain Vision V-Amp Data Header File"}),
+    "mne_times_count_from_the_first_sample": (
+        3,
+        reference,
+        {"a-annot.txt": MNE_TEXT, "a_raw.fif.szboard": CROPPED},
+    ),
+    "labels_keep_their_channel": (3, all_else_background, {"a.edf": edf(9, (1, 2, "seizure@@C3"))}),
+    "raw_is_part_of_a_name": (3, stored_and_scored_on_a, {"h.txt": "a_raw 1 2"}),
+    "seiz_files_are_recordings": (3, hypothesis, {"a_seiz.csv": csv_bi(9, "C3-P3,1,2,fnsz,1")}),
+    "tuev_files_pass_for_rows": (3, reference, {"a.edf": edf(9), "a.rec": "4,1.5,2.5,6"}),
+    "tusz_workbook_passes_for_a_table": (3, hypothesis, {"h.csv": TWO_HEADERS}),
     **CLIP_QUIRKS,
 }
 

@@ -1,23 +1,24 @@
-"""Recordings in other formats than EDF: the duration and the markers that MNE finds in them."""
+"""Recordings in other formats than EDF: their durations and their markers."""
 
-import re
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from scoring.core.problems import Problem, shortened
-from scoring.events.reading.gathering import Annotation, Intake, RecordingFile
+from scoring.core.problems import Problem, Unreadable, shortened
+from scoring.events.reading.gathering import Annotation, FirstSample, Intake, RecordingFile
 from scoring.events.reading.recording_names import recording_in
 from scoring.files.archives.members import Member
-from scoring.files.eeg.other_formats import Format, format_of, open_raw, why_not_read, why_not_uploaded
+from scoring.files.eeg.other_formats import Format, format_of, why_not_read, why_not_uploaded
 from scoring.files.names import base_name
 
-_ABOUT_THE_FILE = re.compile(r"\s*|New Segment/.*|(?:BAD |EDGE )?boundary|BAD_ACQ_SKIP")
+if TYPE_CHECKING:
+    from scoring.files.eeg.through_mne.opening import Opened
 
 
 def read(member: Member, intake: Intake) -> None:
     """Note a recording on this machine. Of any other, note why it is not read."""
     if member.is_local and (format := format_of(Path(member.name))):
-        intake.recording_files.append(recording_file(member, format))
+        intake.add_recording_file(recording_file(member, format))
         return
     of_header = why_not_uploaded(member.name)
     if reason := of_header or why_not_read(member.name):
@@ -29,17 +30,28 @@ def read(member: Member, intake: Intake) -> None:
 
 def recording_file(member: Member, format: Format) -> RecordingFile:
     @cache
-    def contents() -> tuple[float, list[Annotation]]:
-        raw = open_raw(Path(member.name), format)
-        rate, markers = float(raw.info["sfreq"]), raw.annotations
-        rows = zip(markers.onset - raw.first_time, markers.duration, markers.description, strict=True)
-        # A moment is stored as one sample.
-        return float(raw.n_times / rate), [
-            (float(onset), float(length) if length > 1.5 / rate else 0, str(text))
-            for onset, length, text in rows
-            if not _ABOUT_THE_FILE.fullmatch(text)
-        ]
+    def contents() -> tuple["Opened", FirstSample]:
+        from scoring.files.eeg.through_mne.opening import open_recording
+
+        opened = open_recording(Path(member.name), format)
+        date = opened.raw.info["meas_date"]
+        first_sample = FirstSample(float(opened.raw.first_time), date and date.timestamp())
+        # An EEGLAB file's samples would otherwise stay in memory while all the other files are read.
+        return opened._replace(raw=None), first_sample
+
+    def annotations() -> list[Annotation]:
+        markers = contents()[0].markers
+        if markers.fault:
+            raise Unreadable(markers.fault)
+        return markers.found
 
     return RecordingFile(
-        recording_in(member.name), member.name, format.name, lambda: contents()[0], lambda: contents()[1]
+        recording_in(member.name),
+        member.name,
+        format.name,
+        lambda: contents()[0].duration,
+        annotations,
+        notices=lambda: contents()[0].notices,
+        annotation_notices=lambda: contents()[0].markers.notices,
+        first_sample=lambda: contents()[1],
     )

@@ -17,6 +17,9 @@ from scoring.files.text.header_search import Head
 from scoring.files.text.lines import Line
 
 FORMAT = "TUSZ CSV"
+# TUAR has the same format, and keeps the seizures of `NAME.csv` in a file of this ending.
+SECOND_FILE = "_seiz.csv"
+_NAME_AT_TUH = re.compile(r".*_s\d+_t\d+", re.IGNORECASE)
 _VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
 _FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
 
@@ -39,12 +42,24 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
     if not (fields or head.quirks.ignored_tusz_columns_go_untold):
         layout = replace(layout, notices=ignored_columns(layout))
     stated = fields["bname"].text if "bname" in fields else None
-    if not stated or recording_name(stated).casefold() == recording_name(head.file).casefold():
+    if owner := _owner_of_seizures(head, stated, has_comments=bool(fields)):
+        layout = replace(layout, recording=owner)
+    own_names = (recording_name(each).casefold() for each in (head.file, owner) if each)
+    if not stated or recording_name(stated).casefold() in own_names:
         return layout
     # A lone file gets renamed on its way here; in a collection it is the comment that gets copied.
     if head.is_alone:
         return replace(layout, recording=stated)
     return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
+
+
+def _owner_of_seizures(head: Head, stated: str | None, *, has_comments: bool) -> str | None:
+    """The recording of a `NAME_seiz.csv`. Outside TUH's corpora, `_seiz` may be part of a name."""
+    if head.quirks.seiz_files_are_recordings or not head.file.lower().endswith(SECOND_FILE):
+        return None
+    name = head.file[: -len(SECOND_FILE)]
+    is_named_so = not has_comments or (stated or "").casefold() == f"{name}_seiz".casefold()
+    return name if _NAME_AT_TUH.fullmatch(name) or not is_named_so else None
 
 
 def without_header(head: Head) -> Layout | None:

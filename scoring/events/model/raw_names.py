@@ -1,0 +1,36 @@
+"""MNE's `x_raw.fif` is called `x` by some and `x_raw` by others. A hypothesis may use either name."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from scoring.events.model.annotations import Hypothesis, Recordings
+
+_RAW = re.compile(r"(?<=[^/])[-_]raw$", re.IGNORECASE)
+
+
+def as_listed(hypothesis: Hypothesis, listings: Iterable[Recordings]) -> Hypothesis:
+    """The hypothesis, with the listed name for each recording that it calls by the other one.
+
+    It needs all splits at once, since `x` and `x_raw` may be two recordings in two splits.
+    """
+    if hypothesis.names_are_exact:
+        return hypothesis
+    listed = {_bare(key) for recordings in listings for key in recordings.index}
+    if listed.issuperset(map(str.casefold, hypothesis.names)):
+        return hypothesis
+    names, taken = [], {name.casefold() for name in hypothesis.names}
+    for name in hypothesis.names:
+        known = next((each for each in spellings(name) if _bare(each) in listed), name)
+        names.append(name if known.casefold() in taken else known)
+        taken.add(names[-1].casefold())
+    return replace(hypothesis, names=tuple(names))
+
+
+def spellings(name: str) -> tuple[str, str]:
+    """The name, and the other one that its recording would have if it were a FIF."""
+    return name, _RAW.sub("", name) if _RAW.search(name) else f"{name}_raw"
+
+
+def _bare(name: str) -> str:
+    return name.rpartition("/")[2].casefold()
