@@ -97,7 +97,9 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         **options: Any,
     ) -> Scored[Tally]:
         hypothesis = as_listed(hypothesis, [reference.recordings])
-        uploads.refuse_faults(hypothesis, [reference.recordings], ignore_unknown=ignore_unknown, **options)
+        uploads.refuse_faults(
+            hypothesis, [reference.recordings], ignore_unknown=ignore_unknown, may_ignore=True, **options
+        )
         scored = evaluate(reference, hypothesis, rules, **options)
         notices = scored.report["notices"] + uploads.input_notices(reference, hypothesis)
         scored.report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +22,8 @@ from scoring.events.reading.row_rules import outside_message
 
 NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
 _NEIGHBOURS = 10
+_NAMED_OF_MANY = 4
+_DIGIT = re.compile(r"\d")
 _LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
 
 
@@ -78,9 +81,13 @@ def refuse_faults(
     channels: int | None = None,
     threshold: float | None = None,
     ignore_unknown: bool = False,
+    may_ignore: bool = False,
     removed: Collection[str] = (),
 ) -> None:
-    """Raise `Refused` for bad settings, recordings that no split has, and rows outside their recording."""
+    """Raise `Refused` for bad settings, recordings that no split has, and rows outside their recording.
+
+    `may_ignore` says that the user can set `ignore_unknown`. The refusal then names it, and few recordings.
+    """
     duration = np.zeros(len(hypothesis.names), dtype=np.int64)
     for recordings in splits:
         position = recordings.locate(hypothesis.names)
@@ -88,12 +95,16 @@ def refuse_faults(
     end = duration[hypothesis.recording]
     faulty = np.flatnonzero((end > 0) & ((hypothesis.stop <= 0) | (hypothesis.start >= end)))
     rowless: list[int] = []
+    summary: list[Problem] = []
     if not (ignore_unknown or duration.all()):
+        named = np.flatnonzero(duration == 0)
+        if may_ignore:
+            named, summary = _in_short(hypothesis, named, splits)
         # An unknown recording is one problem, at its first row.
-        strays = np.flatnonzero(end == 0)
+        strays = np.flatnonzero(np.isin(hypothesis.recording, named))
         with_rows, first = np.unique(hypothesis.recording[strays], return_index=True)
         faulty = np.union1d(faulty, strays[first])
-        rowless = np.setdiff1d(np.flatnonzero(duration == 0), with_rows).tolist()
+        rowless = np.setdiff1d(named, with_rows).tolist()
     problems = setting_problems(channels, threshold)
     if hypothesis.series == "scores" and threshold is None:
         problems.append(
@@ -109,7 +120,8 @@ def refuse_faults(
         problems += (Problem(unknown(hypothesis.names[at])) for at in rowless[:LISTED_PROBLEMS])
         if not ignore_unknown and problems[first_row:]:
             problems[first_row] = _with_verdict(problems[first_row], hypothesis.names, splits, removed)
-        raise Refused(problems, total - len(problems))
+        shown = problems[: LISTED_PROBLEMS - len(summary)]
+        raise Refused(shown + summary, total - len(shown))
 
 
 def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
@@ -149,6 +161,28 @@ def naming_unknown_recordings(splits: Sequence[Recordings], removed: Collection[
         listed.sort(key=lambda problem: (problem.file or "", problem.line or 0))
         total = len(refusal.problems) + refusal.more + len(strays)
         raise Refused(listed, total - len(listed)) from None
+
+
+def _in_short(
+    hypothesis: Hypothesis, unknown: Ints, splits: Sequence[Recordings]
+) -> tuple[Ints, list[Problem]]:
+    """The few unknown recordings to name, and a problem that counts them all, unless all are plain slips.
+
+    Slips come first. The names of another split share a pattern, from which a mistyped one stands out.
+    """
+    known = {_loosely(name) for recordings in splits for name in recordings.names}
+    is_new = {at: _loosely(hypothesis.names[at]) not in known for at in unknown.tolist()}
+    if not any(is_new.values()):
+        return unknown, []
+    pattern = {at: _DIGIT.sub("0", hypothesis.names[at].casefold()) for at in is_new}
+    alike = Counter(pattern.values())
+    named = sorted(is_new, key=lambda at: (is_new[at], alike[pattern[at]]))[:_NAMED_OF_MANY]
+    message = (
+        f"The reference lacks {len(unknown):,} of the {counted(len(hypothesis.names), 'recording')} named. "
+        "To leave out another split's recordings, add --ignore-unknown, or in Python ignore_unknown=True."
+    )
+    files = hypothesis.origins.files if hypothesis.origins else ()
+    return np.array(named, dtype=np.int64), [Problem(message, files[0] if len(files) == 1 else None)]
 
 
 def _with_verdict(

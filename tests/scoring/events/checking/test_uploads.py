@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from scoring import Refused, make_hypothesis, make_reference
+from scoring import Refused, make_hypothesis, make_reference, score
 from scoring.events.checking.uploads import check, naming_unknown_recordings
 from scoring.events.reading import read_hypothesis
 from scoring.files.source import File
@@ -120,3 +120,19 @@ def test_faulty_rows_and_unknown_recordings_come_in_one_round():
         read_hypothesis(File("h", b"a 1 2\nzed 1 2\na 1 x\nsum x y\n"))
     problems = [(each.line, "no recording" in each.message) for each in refused.value.problems]
     assert problems == [(2, True), (3, False), (4, False)]
+
+
+def test_someone_who_can_ignore_another_split_is_told_so_in_short_and_still_sees_slips():
+    truth = make_reference({f"pt{n:02}_s001": 9 for n in range(10)}, [])
+    names = [*(f"pt{n}_s001" for n in range(100, 212)), "pt01_s001", "pt02_s1", "pt03_z001"]
+    found = make_hypothesis([(name, 1, 2) for name in names] + [("pt01_s001", 50, 60)])
+    with pytest.raises(Refused) as refused:
+        score(truth, found)
+    *named, outside, summary = (problem.message for problem in refused.value.problems)
+    assert (len(named), refused.value.more, "wholly outside" in outside) == (4, 0, True)
+    assert "nearest name is 'pt02_s001'" in named[2] and "nearest name is 'pt03_s001'" in named[3]
+    assert "114 of the 115 recordings" in summary
+    assert "--ignore-unknown" in summary and "ignore_unknown=True" in summary
+    with pytest.raises(Refused) as refused:
+        check(found, {"public": truth.recordings})
+    assert "ignore" not in str(refused.value)
