@@ -180,9 +180,16 @@ class Task(ABC, Generic[R, H, L, T]):
 
     @abstractmethod
     def read_listings(
-        self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
+        self,
+        source: AnyPath | PublicList,
+        limits: Limits,
+        options: ReadingOptions,
+        notices: list[str] | None = None,
     ) -> dict[str, L]:
-        """Read listings from a starter kit's list, from a reference, or from what a site publishes."""
+        """Read listings from a starter kit's list, from a reference, or from what a site publishes.
+
+        What was assumed in reading a path is added to `notices`.
+        """
 
     @abstractmethod
     def check(self, hypothesis: H, listings: Mapping[str, L], rules: Rules, **options: Any) -> Receipt:

@@ -63,7 +63,11 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
         return read_predictions(source, limits, options)
 
     def read_listings(
-        self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
+        self,
+        source: AnyPath | PublicList,
+        limits: Limits,
+        options: ReadingOptions,
+        notices: list[str] | None = None,
     ) -> dict[str, ClipList]:
         """Read the list of clips. As a path, a sample file or a list of names serves as well as a key."""
         if isinstance(source, PublicList):
@@ -75,7 +79,7 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
                     clips, tuple(asked["targets"]), asked["kind"], tuple(asked.get("spelling", ()))
                 )
             }
-        return {"all": read_clip_list(source, limits, options)}
+        return {"all": read_clip_list(source, limits, options, notices)}
 
     def check(
         self, hypothesis: Predictions, listings: Mapping[str, ClipList], rules: Rules, **options: Any

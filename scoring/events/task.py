@@ -66,11 +66,15 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
             return as_listed(reading.read_hypothesis(source, limits=limits, options=options), listings)
 
     def read_listings(
-        self, source: AnyPath | PublicList, limits: Limits, options: ReadingOptions
+        self,
+        source: AnyPath | PublicList,
+        limits: Limits,
+        options: ReadingOptions,
+        notices: list[str] | None = None,
     ) -> dict[str, Recordings]:
         if isinstance(source, PublicList):
             return splits_from_items(source.items)
-        return reading.read_recording_list(source, limits=limits, options=options)
+        return reading.read_recording_list(source, notices, limits=limits, options=options)
 
     def check(
         self, hypothesis: Hypothesis, listings: Mapping[str, Recordings], rules: Rules, **options: Any

@@ -95,6 +95,7 @@ def check(
     else:
         reader = reader.under(rules, target)
         splits = reader.splits
+        tell_notices(reader.notices)
     if (sets := reader.task.further_sets) and (named := sets.among(splits)):
         reader = replace(reader, given=replace(reader.given, sets=named))
     found = reader.hypothesis(file, splits.values())

@@ -63,12 +63,16 @@ IgnoreUnknown = Annotated[
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads a task's files as the options ask. `splits` is what `--recordings` lists."""
+    """Reads a task's files as the options ask.
+
+    `splits` is what `--recordings` lists, and `notices` say what was assumed in reading that.
+    """
 
     given: ReadingOptions
     limits: Limits
     recordings_path: Path | None = None
     task: AnyTask = field(default_factory=lambda: task_of(DEFAULT_RULES))
+    notices: list[str] = field(default_factory=list, init=False)
 
     def under(self, rules: Rules, targets: list[str] | None = None) -> "Reader":
         task = task_of(rules)
@@ -77,13 +81,13 @@ class Reader:
     @cached_property
     def splits(self) -> dict[str, Any]:
         path = self.recordings_path
-        return self.task.read_listings(path, self.limits, self.given) if path else {}
+        return self.task.read_listings(path, self.limits, self.given, self.notices) if path else {}
 
     @cached_property
     def options(self) -> ReadingOptions:
         if "recordings" not in self.task.options:
             return self.given
-        return replace(self.given, recordings=listed_recordings(self.splits))
+        return replace(self.given, recordings=listed_recordings(self.splits), notices=tuple(self.notices))
 
     def reference(self, path: Path, split: str | None = None) -> Any:
         return self.task.read_reference(path, self.limits, self.options, split)
@@ -96,7 +100,8 @@ class Reader:
         return self.task.read_hypothesis(path, self.limits, self.options, list(known))
 
     def hypothesis_for(self, reference: Any, path: Path, *, ignore_unknown: bool = False) -> Any:
-        return self.hypothesis(path, [] if ignore_unknown else [reference.listing])
+        found = self.hypothesis(path, [] if ignore_unknown else [reference.listing])
+        return self.task.part_for(found, "public", {"public": reference.listing})
 
     def require(self, part: object, option: str) -> None:
         """Refuse an option that needs a part which this task lacks."""

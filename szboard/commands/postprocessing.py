@@ -134,7 +134,14 @@ def tune(
     truth = reader.reference(reference)
     raw = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     # Thresholds are searched, so a series needs none.
-    refuse_faults(raw, [truth.recordings], channels=channels, threshold=0, ignore_unknown=ignore_unknown)
+    refuse_faults(
+        raw,
+        [truth.recordings],
+        channels=channels,
+        threshold=0,
+        ignore_unknown=ignore_unknown,
+        may_ignore=True,
+    )
     with progress("Searching") as advance:
         result = tuning.tune(truth, raw, rules, grid, channels=channels, on_progress=advance)
     if as_json:

@@ -139,3 +139,23 @@ def test_a_reference_without_seizures_heads_the_scores(tmp_path):
     assert run("score", tmp_path / "truth.txt", tmp_path / "truth.txt").stdout.startswith(
         "WARNING: The reference holds no"
     )
+
+
+@pytest.mark.parametrize("command", ["score", "report", "tune"])
+def test_each_command_that_can_ignore_unknown_recordings_says_so(command, tmp_path):
+    truth, found = tmp_path / "public.txt", tmp_path / "upload.txt"
+    truth.write_text("pz01 0 99 bckg\npz01 2 4 seiz")
+    found.write_text("".join(f"pz{at:02} 2 4 0.9\n" for at in range(1, 60)))
+    refusal = str(CliRunner().invoke(build(), [command, str(truth), str(found), "--json"]).exception)
+    assert "--ignore-unknown" in refusal and len(refusal.splitlines()) == 5
+    run(command, truth, found, "--json", "--ignore-unknown")
+
+
+def test_what_was_passed_over_among_the_recordings_is_told(tmp_path):
+    folder, found = tmp_path / "eeg", tmp_path / "found.txt"
+    folder.mkdir()
+    (folder / "qa01_s1.edf").symlink_to(FIELD / "edf-channel-annotations" / "qa01_s1.edf")
+    (folder / "qa02_s1.edf").symlink_to(tmp_path / "not-fetched")
+    found.write_text("qa01_s1 2 4")
+    for command in (("check", found), ("score", found, found)):
+        assert "datalad get" in run(*command, "--recordings", folder).stderr

@@ -24,9 +24,13 @@ def read_predictions(source: Source, limits: Limits, options: ReadingOptions) ->
     )
 
 
-def read_clip_list(source: Source, limits: Limits, options: ReadingOptions) -> ClipList:
+def read_clip_list(
+    source: Source, limits: Limits, options: ReadingOptions, notices: list[str] | None
+) -> ClipList:
     """The clips and targets of a key, of a sample upload, or of a list of names alone."""
     table = read_table(source, limits, options, options.targets)
+    if notices is not None:
+        notices += table.notices
     targets, doubts = tuple(column.heading for column in table.roles.values), table.doubts
     if len(targets) > 1 and not options.targets:
         doubts += (Problem(how_to_choose(targets), table.file),)

@@ -80,9 +80,18 @@ def make_reference(
     return finish_reference(take_seizures(durations, seizures, patients or {}))
 
 
-def read_recording_list(path: Source, **reading: Unpack[Reading]) -> dict[str, Recordings]:
-    """The splits of a recording list. A folder of EDFs, or else a reference, gives one split."""
-    return _recording_list(path, _intake(reading, is_reference=True))
+def read_recording_list(
+    path: Source, notices: list[str] | None = None, **reading: Unpack[Reading]
+) -> dict[str, Recordings]:
+    """The splits of a recording list. A folder of EDFs, or else a reference, gives one split.
+
+    What was assumed or passed over is added to `notices`.
+    """
+    intake = _intake(reading, is_reference=True)
+    splits = _recording_list(path, intake)
+    if notices is not None:
+        notices += intake.notices
+    return splits
 
 
 def _recording_list(source: Source, intake: Intake) -> dict[str, Recordings]:
