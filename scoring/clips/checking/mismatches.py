@@ -11,20 +11,26 @@ from scoring.clips.model.predictions import Predictions
 from scoring.core.arrays import Bools
 from scoring.core.nearest_name import nearest
 from scoring.core.problems import LISTED_PROBLEMS, Problem, counted, listed, quoted
+from scoring.core.rules import Rules
 
 # A slip is compared with this many of the missing names on either side of it, in order of name.
 _NEIGHBOURS = 5
 
 
-def wrong_headings(predictions: Predictions, targets: Sequence[str], key: Key | None) -> Problem:
+def wrong_headings(
+    predictions: Predictions, targets: Sequence[str], key: Key | None, rules: Rules
+) -> Problem:
     own = listed([column.heading for column in predictions.columns], 10)
     if len(targets) == 1:
         fix = f"Keep one, or head it {quoted(targets[0])}." if targets[0] else "Keep one."
         return Problem(f"The file has several columns of values: {own}. {fix}", predictions.file)
-    if key and not key.has_chosen_targets and len(predictions.columns) < len(targets):
+    # A preset has checked the number of the key's targets already.
+    if key and not (key.has_chosen_targets or rules.from_preset) and len(predictions.columns) < len(targets):
         message = f"The key has more targets than the answers, which have {own}. {how_to_choose(targets)}"
         return Problem(f"{message} If all are targets, the answers need a column for each.", key.file)
     message = f"Beside the clip's name, the file needs the columns {listed(targets, 10)}, but it has {own}."
+    if key and not key.has_chosen_targets:
+        message += " If the key's columns are the wrong ones, choose among them with --target."
     return Problem(message, predictions.file)
 
 

@@ -75,7 +75,9 @@ def _respelled(column: ValueColumn, spelling: Sequence[str]) -> ValueColumn:
     """The column as 0 and 1, if it answers with the key's own two labels."""
     if not spelling or not (column.words or (column.values % 1 == 0).all()):
         return column
-    if column.words or set(column.classes()[0]) <= set(spelling):
+    given = set(column.classes()[0])
+    # A team's own 0 and 1 keep their meaning, even if the key's labels are 1 and 2.
+    if column.words or (given <= set(spelling) and not given <= {"0", "1"}):
         return column.recoded({"0": 0, "1": 1, spelling[0]: 0, spelling[1]: 1})
     return column
 
@@ -128,7 +130,7 @@ def check(
     problems, more = setting_problems(None, threshold), 0
     kind, columns = kind_under(listing, rules), target_columns(predictions, listing)
     if columns is None:
-        problems.append(wrong_headings(predictions, listing.targets, key))
+        problems.append(wrong_headings(predictions, listing.targets, key, rules))
     position = locate(listing.clips, predictions.clips)
     unknown = np.ones(len(predictions), dtype=np.bool_)
     unknown[position[position >= 0]] = False

@@ -10,6 +10,7 @@ from scoring.core.problems import Problem
 from scoring.files.text.cells import is_number
 
 _SAMPLED_ROWS = 1000
+_WITH_SUFFIX = re.compile(r".+\.[A-Za-z]\w{1,7}")
 _WHOLE = re.compile(r"\d+(?:[.,]0+)?")
 
 
@@ -35,7 +36,12 @@ class Column:
 
     @property
     def has_words(self) -> bool:
-        return not all(is_number(cell) or not cell for cell in set(self._sample))
+        distinct = set(self._sample) - {""}
+        return 2 * sum(map(is_number, distinct)) < len(distinct)
+
+    @property
+    def has_file_names(self) -> bool:
+        return all(map(_WITH_SUFFIX.fullmatch, self._sample))
 
     @property
     def counts_rows(self) -> bool:
@@ -44,8 +50,10 @@ class Column:
         return len(self._sample) > 1 and self._sample in counts
 
     @property
-    def may_be_shuffled_index(self) -> bool:
-        return all(cell.isdecimal() and int(cell) <= len(self.cells) for cell in self._sample)
+    def may_number_rows(self) -> bool:
+        """Whether the cells may have counted the rows, before those were sorted or some were left out."""
+        are_small = all(cell.isdecimal() and int(cell) <= 2 * len(self.cells) for cell in self._sample)
+        return are_small and self.is_distinct
 
     @property
     def may_be_names(self) -> bool:

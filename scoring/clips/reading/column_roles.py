@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from scoring.files.text.cells import is_number
 
 _PATIENT = re.compile(r"patient(?:[\s_.-]*id)?")
 _ROW_NUMBERS = ("", "#", "no.", "index", "unnamed: 0")
+# A list may be a key, an example of answers, or names alone.
+Side = Literal["key", "answers", "list"]
 
 
 class Roles(NamedTuple):
@@ -26,25 +28,26 @@ class Roles(NamedTuple):
     guess: str = ""
 
 
-def find_roles(columns: list[Column], targets: Sequence[str]) -> Roles:
+def find_roles(columns: list[Column], targets: Sequence[str], side: Side) -> Roles:
     """The values are the columns that `targets` name, or without any, all that have no other role."""
     asked = [_headed(target, columns) for target in targets]
     chosen = [each for each in columns if each in asked]
     rest = [each for each in columns if each not in asked]
-    names = _names(rest, has_values=bool(chosen))
+    names = _names(rest, side, needs_values=side != "list" and not chosen)
     if headings.is_unheaded(names.heading) and names.counts_rows and any(each.heading for each in columns):
         raise Unreadable(
             "The column without a heading only numbers the rows, and rows are never paired by position. Add "
             "a column of the clips' names. If those numbers are the names, head them 'clip'."
         )
     before = rest[: rest.index(names)]
-    counters = [each for each in before if _is_index(each) or (each.counts_rows and _is_free(each))]
+    counters = [each for each in before if _is_index(each) or (each.may_number_rows and _is_free(each))]
     rest = [each for each in rest if each not in (names, *counters)]
     patients = [each for each in rest if headings.names_patients(each.heading)]
     patient = _patient(patients) or next(iter(patients), None)
     usage = _usage(rest)
     rest = [each for each in rest if each not in (patient, usage)]
-    return Roles(names, patient, usage, chosen or rest, rest if chosen else (), _guess(names, counters))
+    ignored = rest if chosen else []
+    return Roles(names, patient, usage, chosen or rest, ignored, _guess(names, counters, ignored))
 
 
 def roles_by_position(columns: list[Column]) -> Roles:
@@ -59,16 +62,20 @@ def roles_by_position(columns: list[Column]) -> Roles:
     return Roles(first, patient, usage, [each for each in rest if each not in (patient, usage)])
 
 
-def _names(columns: list[Column], *, has_values: bool) -> Column:
+def _names(columns: list[Column], side: Side, *, needs_values: bool) -> Column:
     """The first column that is neither a row index nor known as something else, and that can hold names."""
     free = list(filter(_is_free, columns))
     able = [each for each in free if each.may_be_names]
     is_last = bool(able) and able[-1] is free[-1] and able[-1] is not columns[0]
-    if is_last and not (has_values or _holds_values(columns, able) or headings.names_clips(able[-1].heading)):
+    if (
+        needs_values
+        and is_last
+        and not (_holds_values(columns, able) or headings.names_clips(able[-1].heading))
+    ):
         # Classes can look like names in a short table, but some column must be left for the values.
         able.pop()
     if able:
-        return _instead_of_a_counter(able)
+        return _instead_of_a_counter(able, side)
     # A patient's only clip may be named after the patient, and numbered clips may be a frame's index.
     patients = [each for each in columns if headings.names_patients(each.heading) and each.is_distinct]
     if last_resorts := [*patients, *filter(_is_index, columns), *free]:
@@ -83,20 +90,33 @@ def _holds_values(columns: list[Column], able: list[Column]) -> bool:
     )
 
 
-def _instead_of_a_counter(able: list[Column]) -> Column:
-    """The first column, unless it only counts the rows and a later one is at least as clearly the names."""
+def _instead_of_a_counter(able: list[Column], side: Side) -> Column:
+    """The first column, unless it may only number the rows and a later one is as clearly the names."""
     first, *later = able
-    if not first.counts_rows:
+    if not first.may_number_rows or first.heading.casefold() == "clip":
         return first
-    if headings.names_clips(first.heading):
-        later = [each for each in later if headings.names_clips(each.heading)]
+    if headings.names_clips(first.heading) and side == "answers":
+        # A key may well number its clips, so only other such numbers could be mistaken for these in silence.
+        later = [each for each in later if headings.names_clips(each.heading) and each.may_number_rows]
+    elif headings.names_clips(first.heading):
+        later = [each for each in later if headings.names_clips(each.heading) or each.has_file_names]
     return next((each for each in later if each.is_like_names), first)
 
 
-def _guess(names: Column, counters: list[Column]) -> str:
+def _guess(names: Column, counters: list[Column], ignored: list[Column]) -> str:
     if passed := [each.heading for each in counters if not _is_index(each)]:
-        return f"The column {listed(passed)} only counts rows, so {quoted(names.heading)} names the clips."
-    if _is_index(names) and names.may_be_shuffled_index:
+        return (
+            f"The column {listed(passed)} seems to number the rows, so {quoted(names.heading)} names the "
+            "clips. If those numbers are the names, head them 'clip'."
+        )
+    if not names.may_number_rows or names.heading.casefold() == "clip":
+        return ""
+    if others := [each.heading for each in ignored if each.may_be_names and each.is_distinct]:
+        return (
+            f"The numbers under {quoted(names.heading)} are taken as the clips' names. If they only number "
+            f"the rows, remove them, so that {listed(others, 1)} names the clips."
+        )
+    if _is_index(names):
         return "The clips' names may only be the rows' numbers. If they are names, head them 'clip'."
     return ""
 

@@ -27,8 +27,9 @@ def judge(cells: list[str], rows: list[list[str]]) -> FirstLine:
     has_number = any(map(is_number, cells[1:]))
     if name_fits and cells[0] != "0":
         return FirstLine.ROW
+    is_heading = is_usual(cells[0]) and not any(row[0] and is_usual(row[0]) for row in rows)
     # pandas heads a column without a name with 0.
-    if is_usual(cells[0]) and (names_clips(cells[0]) or cells[1:2] == ["0"] or not has_number):
+    if is_heading and (names_clips(cells[0]) or cells[1:2] == ["0"] or not has_number):
         return FirstLine.HEADER
     if False in values_fit:
         return FirstLine.LIKELY_HEADER if name_fits is None and len(cells) == 2 else FirstLine.HEADER
@@ -41,6 +42,9 @@ def judge(cells: list[str], rows: list[list[str]]) -> FirstLine:
 
 def _are_default_headings(cells: list[str]) -> bool:
     """Whether cells count the columns, as pandas' `0,1` and `,0` do, and R's `V1,V2`."""
+    # pandas calls a lone column 0, also where two frames were joined side by side.
+    if set(cells) == {"0"}:
+        return True
     counted = cells if cells[0] else cells[1:]
     stem = _DIGITS.sub("", counted[0])
     first = 1 if stem and counted[0] == f"{stem}1" else 0
@@ -52,7 +56,7 @@ def _judge_default_headings(cells: list[str], rows: list[list[str]]) -> FirstLin
     names = [row[0] for row in rows]
     if cells[0] != "0" or "0" in names or not all(map(str.isdigit, names)):
         return FirstLine.HEADER
-    goes_on = names[:1] == ["1"] and all(row[1].isdigit() for row in rows)
+    goes_on = names[:1] == ["1"] and (cells[-1] == "0" or all(row[1].isdigit() for row in rows))
     return FirstLine.LIKELY_ROW if goes_on else FirstLine.LIKELY_HEADER
 
 

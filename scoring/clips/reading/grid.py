@@ -100,7 +100,7 @@ def _rows_in(block: str, first: int, header: Header, state: ReadingState) -> Ite
         if not is_comment(line.text) or (has_hash_names and is_row(line, header.delimiter, width)):
             yield line
         elif width > 1 and len(bare_cells(line.text, header.delimiter)) == width:
-            state.notice("Lines that start with # and a space were taken for comments, and not for clips.")
+            state.notice("Lines such as '# a,1' and '#a=1,b' were taken for comments, and not for clips.")
 
 
 def _any_rows(

@@ -13,7 +13,8 @@ from scoring.files.text.cells import is_number
 from scoring.files.text.header_search import MOST_COLUMNS, Head, uncommented
 from scoring.files.text.lines import DELIMITERS, Delimiter, Line, bare_cells
 
-_HASH_NAME = re.compile(r'[\s"]*#[^\s#,;|"]')
+# A comment has a space after the #, or is a field such as `#version=2`.
+_HASH_NAME = re.compile(r'[\s"]*#[^\s#,;|"](?![^,;|\t]*(?:=|: ))')
 _SEPARATOR = re.compile(r'[\t;,|][\s"]*[^\s;,|"]')
 
 
@@ -141,9 +142,9 @@ def _is_surely_a_header(cells: list[str], quirks: Quirks) -> bool:
     """Whether cells are a header whatever stands below them, as the first is a usual heading."""
     if len(cells) < 2 or not cells[1] or (not cells[0] and any(map(is_number, cells))):
         return False
-    if quirks.only_words_head_a_clip_table:
-        return bool(FIRST_CLIP_WORDS.fullmatch(cells[0].casefold()))
-    return is_usual(cells[0]) and (names_clips(cells[0]) or not any(map(is_number, cells)))
+    if FIRST_CLIP_WORDS.fullmatch(cells[0].casefold()):
+        return True
+    return not quirks.only_words_head_a_clip_table and is_usual(cells[0]) and not any(map(is_number, cells))
 
 
 def _is_numbered_by_r(row: list[str], width: int, delimiter: Delimiter) -> bool:

@@ -6,10 +6,11 @@ from scoring.files.names import key
 
 _NOUNS = "clip|file|image|img|eeg|video|segment|seg|epoch|sample|recording|record|window|trial"
 _CLIP = re.compile(rf"(?:(?:{_NOUNS})s?)+(?:id|name|path|no|number)?s?|(?:row|f)?(?:id|name|path)s?")
-# Reading version 3 knew only these.
+_FILE = re.compile(r".*(?<!pro)(?:file|filename|path|clip)s?")
+# No clip is called so. Reading version 3 knew no other headings.
 FIRST_CLIP_WORDS = re.compile(r"(?:clip|file|image|eeg|video|segment|epoch|sample)?[\s_.-]*(?:id|name|path)?")
 # Frames and spreadsheets number their rows under these. R calls a column without a heading `X` or `...1`.
-_ROW_INDEX = re.compile(r"|unnamed\d+|index|idx|level0|row|no|nr|x")
+_ROW_INDEX = re.compile(r"|unnamed\d+|index|idx|level0|row|s?[lr]?no|nr|x")
 _UNHEADED = re.compile(r"|unnamed: ?\d+|\.\.\.1")
 _PATIENT = re.compile(r"(?:patient|subject|participant)(?:id)?")
 _VALUE = re.compile(
@@ -19,7 +20,7 @@ _VALUE = re.compile(
 
 
 def names_clips(heading: str) -> bool:
-    return bool(_CLIP.fullmatch(key(heading)))
+    return bool(_CLIP.fullmatch(key(heading)) or _FILE.fullmatch(key(heading)))
 
 
 def is_unheaded(heading: str) -> bool:

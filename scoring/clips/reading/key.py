@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind, are_few, how_to_choose
+from scoring.clips.model.name_order import decoded
 from scoring.clips.model.predictions import ValueColumn
 from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, of_times
 from scoring.clips.reading.patients import find_patients
@@ -19,13 +20,14 @@ from scoring.files.options import ReadingOptions
 from scoring.files.release_quirks import Quirks
 from scoring.files.source import Source
 
+_RARE = 2
 _USAGES = {"public": "public", "private": "blind", "blind": "blind", "ignored": "ignored"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:[a-z/0_]+[!?]|#+|nv)|err:\d+")
 
 
 def read_key(source: Source, limits: Limits, options: ReadingOptions, split: str | None = None) -> Key:
     """Read the labels of a split. With no `split`, every labelled clip that is not ignored is scored."""
-    table = read_table(source, limits, options, options.targets)
+    table = read_table(source, limits, options, "key")
     if not (options.targets or Quirks(options.version).any_table_passes_for_a_key):
         _require_only_targets(table)
     return _key(table, options, split)
@@ -57,9 +59,11 @@ def _key(table: Table, options: ReadingOptions, split: str | None) -> Key:
     # Adding zero turns -0 into 0.
     labels = np.column_stack([column.values[scored] for column in columns]) + 0.0
     classes: tuple[str, ...] = ()
+    if kind in ("grades", "classes"):
+        notices += _rare_classes(table, columns[0], counts & labelled)
     if kind == "classes":
         classes, labels = _named_classes(columns[0], scored)
-    patients, patient, of_patients = find_patients(table, scored, quirks)
+    patients, patient, of_patients = find_patients(table, scored, counts & labelled, quirks)
     by_usage = table.roles.usage is not None
     return Key(
         ClipList(table.clips, tuple(column.heading for column in columns), kind, spelling, table.doubts),
@@ -150,6 +154,18 @@ def _require_votes(table: Table, columns: list[ValueColumn], rows: Bools, not_bi
         remedy = how_to_choose([each.heading for each in columns])
         message = f"{first.message} Several targets hold 0 and 1, or votes. {remedy}"
         raise Refused([replace(first, message=message)])
+
+
+def _rare_classes(table: Table, column: ValueColumn, rows: Bools) -> list[str]:
+    """A notice of classes that are so rare that they may be slips. They change a mean over classes a lot."""
+    names, position = column.classes()
+    sizes = np.bincount(position[rows], minlength=len(names))
+    is_rare = rows & (sizes[position] <= _RARE)
+    if not are_few(is_rare[rows]):
+        return []
+    labels = listed([names[at] for at in np.unique(position[is_rare])])
+    clips = listed(sorted(decoded(table.clips[is_rare])))
+    return [f"The label {labels} is given only to {clips}. Correct it if it is a slip."]
 
 
 def _named_classes(column: ValueColumn, scored: Ints) -> tuple[tuple[str, ...], Floats]:

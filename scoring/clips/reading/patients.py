@@ -10,7 +10,9 @@ from scoring.core.problems import counted, listed, quoted
 from scoring.files.release_quirks import Quirks
 
 
-def find_patients(table: Table, scored: Ints, quirks: Quirks) -> tuple[tuple[str, ...], Ints, list[str]]:
+def find_patients(
+    table: Table, scored: Ints, of_any_split: Bools, quirks: Quirks
+) -> tuple[tuple[str, ...], Ints, list[str]]:
     """The patients, each scored clip's position among them, and notices of what was assumed or found."""
     if column := table.roles.patient:
         distinct, codes = table.texts(column)
@@ -21,7 +23,7 @@ def find_patients(table: Table, scored: Ints, quirks: Quirks) -> tuple[tuple[str
         )
         codes = codes[scored]
     else:
-        start = 0 if quirks.patient_is_the_first_folder else _after_common_folders(table.clips)
+        start = 0 if quirks.patient_is_the_first_folder else _after_common_folders(table.clips[of_any_split])
         if (folders := _folders_from(table.clips[scored], start)) is None:
             return (), NO_INDICES, []
         distinct, codes = coded(folders)
@@ -61,7 +63,7 @@ def _are_slashes(letters: NDArray[np.uint8]) -> Bools:
 def _after_common_folders(clips: Texts) -> int:
     """Where the first folder starts in which the names differ, or their last folder if they differ in none.
 
-    Every clip of the key counts, so that a split of one patient is not divided by a deeper folder.
+    It is given both splits, so that a split of one patient is not divided by a deeper folder.
     """
     letters, starts = _letters(clips), [0]
     for at, column in enumerate(letters.T):

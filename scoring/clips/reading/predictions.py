@@ -13,7 +13,7 @@ from scoring.files.source import Source
 
 
 def read_predictions(source: Source, limits: Limits, options: ReadingOptions) -> Predictions:
-    table = read_table(source, limits, options)
+    table = read_table(source, limits, options, "answers")
     return Predictions(
         table.clips,
         tuple(table.value_columns()),
@@ -28,7 +28,7 @@ def read_clip_list(
     source: Source, limits: Limits, options: ReadingOptions, notices: list[str] | None
 ) -> ClipList:
     """The clips and targets of a key, of a sample upload, or of a list of names alone."""
-    table = read_table(source, limits, options, options.targets)
+    table = read_table(source, limits, options, "list")
     if notices is not None:
         notices += table.notices
     targets, doubts = tuple(column.heading for column in table.roles.values), table.doubts

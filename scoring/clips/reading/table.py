@@ -7,10 +7,10 @@ from typing import NoReturn
 
 import numpy as np
 
-from scoring.clips.model.name_order import Texts, canonical_order, coded
+from scoring.clips.model.name_order import Texts, canonical_order, coded, decoded
 from scoring.clips.model.predictions import ValueColumn
 from scoring.clips.reading.column import Column
-from scoring.clips.reading.column_roles import Roles, find_roles, roles_by_position
+from scoring.clips.reading.column_roles import Roles, Side, find_roles, roles_by_position
 from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, of_times
 from scoring.clips.reading.grid import Grid, read_grid
 from scoring.core.arrays import Bools, Floats, Ints
@@ -104,14 +104,15 @@ def row_problems(
     ], len(rows)
 
 
-def read_table(source: Source, limits: Limits, options: ReadingOptions, targets: Sequence[str] = ()) -> Table:
+def read_table(source: Source, limits: Limits, options: ReadingOptions, side: Side) -> Table:
+    targets = () if side == "answers" else options.targets
     state = ReadingState(limits, options.version)
     found = []
     for each in files_in(source, state):
         if isinstance(each, TextFile) and not _NO_TABLE.search(each.text.name):
             with state.faults_in(each.name):
                 grid = read_grid(each.text, state)
-                found.append((grid, _roles(grid, targets, state)))
+                found.append((grid, _roles(grid, targets, side, state)))
     state.refuse_problems()
     if len(found) != 1:
         files = f"{len(found)} tables: {listed([grid.file for grid, _ in found])}" if found else "no table"
@@ -123,7 +124,7 @@ def read_table(source: Source, limits: Limits, options: ReadingOptions, targets:
     return table
 
 
-def _roles(grid: Grid, targets: Sequence[str], state: ReadingState) -> Roles:
+def _roles(grid: Grid, targets: Sequence[str], side: Side, state: ReadingState) -> Roles:
     headings = [column.heading.casefold() for column in grid.columns[1:]]
     if twice := [heading for heading in headings if headings.count(heading) > 1]:
         raise Unreadable(f"Two columns are headed {quoted(twice[0])}. Rename one.")
@@ -134,7 +135,7 @@ def _roles(grid: Grid, targets: Sequence[str], state: ReadingState) -> Roles:
             raise Unreadable(LOOKS_LIKE_EVENTS)
     if state.quirks.clip_names_come_first:
         return roles_by_position(grid.columns)
-    return find_roles(grid.columns, targets)
+    return find_roles(grid.columns, targets, side)
 
 
 def _table(grid: Grid, roles: Roles, notices: list[str]) -> Table:
@@ -147,11 +148,19 @@ def _table(grid: Grid, roles: Roles, notices: list[str]) -> Table:
     clips = roles.names.cells[order]
     # As narrow as the longest name, so that equal lists have equal bytes.
     clips = clips.astype(f"S{max(1, np.char.str_len(clips).max())}", copy=False)
-    guesses = [guess for guess in (grid.guess, roles.guess) if guess]
+    guesses = [guess for guess in (grid.guess, roles.guess, _hash_guess(clips)) if guess]
     if ignored := [each.heading for each in roles.ignored]:
         notices.append(f"Ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}.")
     doubts = tuple(Problem(doubt, grid.file) for doubt in (*guesses, *_other_doubts(grid, roles)))
     return Table(grid.file, roles, order, clips, grid.lines[order], numbers, (*notices, *guesses), doubts)
+
+
+def _hash_guess(clips: Texts) -> str:
+    """A few names with `#` may be rows that were commented out."""
+    hashed = clips[clips.view(np.uint8)[:: clips.itemsize] == ord("#")]
+    if not 0 < 2 * len(hashed) < len(clips):
+        return ""
+    return f"Took {listed(sorted(decoded(hashed)))} for clips. To comment a row out, put a space after the #."
 
 
 def _other_doubts(grid: Grid, roles: Roles) -> list[str]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from scoring.clips.model.predictions import ValueColumn
 from scoring.core.arrays import Bools
-from scoring.core.problems import Unreadable, listed
+from scoring.core.problems import Unreadable, listed, number
 from scoring.files.labels import ANSWERS, Labels
 from scoring.files.options import BACKGROUND, OTHER, SEIZURE, ReadingOptions
+from scoring.files.text.cells import is_number
 
 _OWN = {**ANSWERS, "-1": BACKGROUND}
 _VALUES = {SEIZURE: 1.0, BACKGROUND: 0.0, OTHER: 0.0}
@@ -43,7 +44,10 @@ def with_ones_and_zeros(columns: list[ValueColumn], rows: Bools, options: Readin
     for value in (1, 0):
         if renamed := [name for name in names if values[name] == value and name != str(value)]:
             notices.append(f"Read the label{'s' * (len(renamed) > 1)} {listed(renamed)} as {value}.")
-    return Labelled([column.recoded(values) for column in columns], _spelling(values), notices)
+    spelling = _spelling(values)
+    if not spelling and any(is_number(name) and name != number(values[name]) for name in names):
+        notices.append("Answers are not mapped in this way. They must be numbers that are higher for 1.")
+    return Labelled([column.recoded(values) for column in columns], spelling, notices)
 
 
 def are_one_and_zero(names: Sequence[str]) -> bool:
@@ -59,8 +63,7 @@ def _spelling(values: Mapping[str, float]) -> tuple[str, ...]:
     if sorted(values.values()) != [0, 1]:
         return ()
     zero, one = sorted(values, key=values.__getitem__)
-    # A team's own 0 and 1 must keep their meaning.
-    return () if zero == "1" or one == "0" or (zero, one) == ("0", "1") else (zero, one)
+    return () if {zero, one} == {"0", "1"} else (zero, one)
 
 
 def _names(columns: list[ValueColumn], rows: Bools) -> list[str]:

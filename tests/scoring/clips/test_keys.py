@@ -35,6 +35,7 @@ def refusal(key, text=CHANCES, rules=AES, **reading):
         ("yes", "no", {}),
         (1, -1, {}),
         ("1.0", "-1.0", {}),
+        (2, 1, {"2": "seizure", "1": "background"}),
         ("Preictal", "interictal", {"preictal": "seizure", "interictal": "background"}),
         ("preictal", "none", {"preictal": "seizure", "*": "background"}),
     ],
@@ -55,6 +56,7 @@ def test_a_teams_0_and_1_keep_their_meaning_whatever_the_key_calls_its_classes()
     for one, zero in ((2, 1), (0, 1)):
         key = key_of(spelt(one, zero), labels={str(one): "seizure", str(zero): "background"})
         assert CLIPS.score(key, sent(spelt(1, 0)), AES).report["score"] == 1
+        assert ("Answers are not mapped" in key.notices[-1]) == (one == 0)
 
 
 def test_several_classes_stay_classes_unless_label_maps_them_all():
@@ -82,6 +84,38 @@ def test_a_stray_label_is_found_among_grades_words_several_targets_and_in_the_ot
     assert "label of 'c7' is not 0 or 1" in refusal(two, two, preset_rules("upenn-2014"))
     split = table("y,usage", [*TRUTH[:7], 2], ["Public"] * 4 + ["Private"] * 4)
     assert "those of 'c7'" in refusal(split, split="public")
+
+
+@pytest.mark.parametrize(("usual", "rare"), [(["mild", "severe"], "mlid"), ([1, 2, 3, 4], 33), ([0, 1], 11)])
+def test_a_rare_class_gets_a_notice(usual, rare):
+    assert key_of(table("y", usual * 9)).notices == ()
+    assert f"'{rare}' is given only to 'c0'" in key_of(table("y", [rare, *usual * 9])).notices[0]
+
+
+@pytest.mark.parametrize("headings", ["id,edf_file", "S.No,File", "id,source", "n,stimulus"])
+@pytest.mark.parametrize("numbers", [(1, 2), (2, 1), (1, 4)])
+def test_row_numbers_beside_names_never_pair_the_rows(headings, numbers):
+    key = key_of(f"{headings},y\n{numbers[0]},a.mat,1\n{numbers[1]},b.mat,0\n", targets=("y",))
+    assert key.listing.names == ("a.mat", "b.mat")
+    try:
+        answers = sent(f"{headings},y\n{numbers[0]},b.mat,0.1\n{numbers[1]},a.mat,0.9\n")
+        assert CLIPS.score(key, answers, AES).report["score"] == 1
+    except Refused as refused:
+        assert headings.startswith("id") and "put that column first" in str(refused)
+
+
+def test_row_numbers_beside_other_numbers_that_could_be_names_get_a_notice():
+    key = key_of("id,study,y\n1,701,1\n2,702,0\n", targets=("y",))
+    assert "so that 'study' names the clips" in key.notices[-1]
+
+
+def test_numbered_clips_may_have_a_column_of_files_beside_them_in_the_answers():
+    assert scored("id,y\n1,1\n2,0\n", "id,file,y\n1,a.mat,0.9\n2,b.mat,0.1\n").report["score"] == 1
+
+
+def test_a_column_that_the_preset_expects_is_asked_of_the_team():
+    told = refusal(table("seizure,early", TRUTH, TRUTH), table("seizure", TRUTH), preset_rules("upenn-2014"))
+    assert told.startswith("sent.csv") and "--target" in told
 
 
 def test_a_rare_grade_is_no_stray_under_a_ranking_for_grades():
@@ -186,7 +220,7 @@ def test_the_patient_is_the_first_folder_in_which_names_differ(names, patients, 
 
 
 def test_a_split_of_one_patient_is_not_divided_by_deeper_folders():
-    text = "clip,y,usage\nt/p/0/x,1,Public\nt/p/1/x,0,Public\nt/q/0/x,1,Private\n"
+    text = "clip,y,usage\nt/p/0/x,1,Public\nt/p/1/x,0,Public\nt/q/0/x,1,Private\nu/p/x,1,Ignored\n"
     assert key_of(text, "public").patients == ("p",)
 
 
@@ -209,6 +243,14 @@ def test_a_list_of_names_serves_to_check_a_file(listed):
     assert CLIPS.check(sent(CHANCES), listings, AES)["rows"] == 8
     with pytest.raises(Refused, match="1 clip is missing: 'c7'"):
         CLIPS.check(sent(CHANCES.replace("c7,0.5\n", "")), listings, AES)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"), [(",0\n0,a.mat\n1,b.mat\n", ("a.mat", "b.mat")), ("0\n101\n205\n", ("101", "205"))]
+)
+def test_a_series_of_names_is_a_list(text, names):
+    listings = CLIPS.read_listings(File("names.csv", text.encode()), Limits(), ReadingOptions())
+    assert listings["all"].names == names
 
 
 def test_only_someone_who_holds_the_key_is_told_of_ignore_unknown():

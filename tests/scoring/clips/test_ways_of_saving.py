@@ -49,7 +49,7 @@ WAYS = {
     "an index, unusual headings": lambda frame: frame.set_axis(["stimulus", "verdict"], axis=1).to_csv(),
     "two indices": lambda frame: frame.reset_index().rename(columns={"index": "Unnamed: 0"}).to_csv(),
     "a reset index": lambda frame: plain(frame.reset_index()),
-    "a counter": lambda frame: plain(frame.rename_axis("id").reset_index()),
+    "a counter": lambda frame: plain(frame.rename_axis("n").reset_index()),
     "a series": lambda frame: frame.set_index("clip")["label"].rename(None).to_csv(),
     "values first": lambda frame: plain(frame[["label", "clip"]]),
     "unusual values first": lambda frame: plain(
