@@ -67,11 +67,8 @@ def _names(columns: list[Column], side: Side, *, needs_values: bool) -> Column:
     free = list(filter(_is_free, columns))
     able = [each for each in free if each.may_be_names]
     is_last = bool(able) and able[-1] is free[-1] and able[-1] is not columns[0]
-    if (
-        needs_values
-        and is_last
-        and not (_holds_values(columns, able) or headings.names_clips(able[-1].heading))
-    ):
+    lacks_values = needs_values and not _holds_values(columns, able)
+    if is_last and lacks_values and not headings.names_clips(able[-1].heading):
         # Classes can look like names in a short table, but some column must be left for the values.
         able.pop()
     if able:
