@@ -9,7 +9,8 @@
 The names in `__all__` are the public interface. The modules below this one may change in any release.
 """
 
-from scoring.api import read_key, read_predictions, score
+from scoring.api.clip_readers import read_key, read_predictions
+from scoring.api.scores import curve, score, table
 from scoring.core.earlier_pickles import register_earlier_modules
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import Problem, Refused
@@ -23,12 +24,15 @@ from scoring.events.reading import (
 )
 from scoring.files.limits import Limits
 
+__version__ = "0.3.0"
+
 __all__ = [
     "PRESETS",
     "Limits",
     "Problem",
     "Refused",
     "Rules",
+    "curve",
     "make_hypothesis",
     "make_reference",
     "preset_rules",
@@ -38,6 +42,7 @@ __all__ = [
     "read_predictions",
     "read_reference",
     "score",
+    "table",
 ]
 
 register_earlier_modules()

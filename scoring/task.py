@@ -9,16 +9,17 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeGuard, TypeVar
 
 from scoring.core.evidence import Evidence
 from scoring.core.formulas import parse
 from scoring.core.packing import Codec
 from scoring.core.problems import Problem, Refused
-from scoring.core.report import Baselines, Receipt, Scored
+from scoring.core.report import Baselines, Receipt, ResultRows, Row, Scored
 from scoring.core.rules import Rules
 from scoring.core.splits import RANKED
 from scoring.core.vocabulary import VOCABULARIES
+from scoring.files.in_memory import frame_file, is_frame, is_source, of_any_size
 from scoring.files.limits import Limits
 from scoring.files.options import ReadingOptions
 from scoring.files.source import AnyPath, Source
@@ -69,6 +70,11 @@ class AnyHypothesis(Protocol):
     def names(self) -> tuple[str, ...]: ...
     @property
     def notices(self) -> tuple[str, ...]: ...
+
+
+def is_read(side: object) -> TypeGuard[AnyReference | AnyHypothesis]:
+    """Whether a side has been read. The class is asked, since a data frame may have a column `task`."""
+    return hasattr(type(side), "task")
 
 
 class PublicList(NamedTuple):
@@ -131,6 +137,8 @@ class Task(ABC, Generic[R, H, L, T]):
     fills_both: ClassVar[bool] = False
     # Whether a file's own name can be what it describes, so that its bytes alone do not say what was sent.
     reads_file_names: ClassVar[bool] = False
+    # What `table` can give a row for.
+    rows_by: ClassVar[tuple[str, ...]] = ()
 
     reference_codec: Codec[R]
     hypothesis_codec: Codec[H]
@@ -228,6 +236,68 @@ class Task(ABC, Generic[R, H, L, T]):
     @abstractmethod
     def digest(self, hypothesis: H, listing: L, threshold: float | None = None) -> str | None:
         """A hash that is equal for uploads that say the same, or `None` for one that can copy nobody."""
+
+    # What a researcher holds and asks for. The defaults take paths and data frames, and give no rows.
+
+    def take_reference(self, given: object, limits: Limits, options: ReadingOptions, split: str | None) -> R:
+        """Read labels from a path or from memory. What is of no accepted kind raises `TypeError`."""
+        return self.read_reference(*self._as_source(given, limits), options, split)
+
+    def take_hypothesis(
+        self,
+        given: Any,
+        limits: Limits,
+        options: ReadingOptions,
+        listing: L | None = None,
+        ignore_unknown: bool = False,
+    ) -> H:
+        """Read a hypothesis likewise, unless it has been read. It is to be scored, and never stored."""
+        if is_read(given):
+            return given  # type: ignore[return-value]
+        known = [] if listing is None or ignore_unknown else [listing]
+        return self.read_hypothesis(*self._as_source(given, limits), options, known)
+
+    def _as_source(self, given: object, limits: Limits) -> tuple[Source, Limits]:
+        if is_source(given):
+            return given, limits
+        if is_frame(given):
+            return frame_file(given), of_any_size(limits)
+        raise TypeError(f"give a path or a data frame of {self.name}, not {type(given).__name__}")
+
+    def unused_options(self, side: R | H, options: ReadingOptions) -> Collection[str]:
+        """Those of `options.given` that played no part in reading a side."""
+        return options.given
+
+    def with_patients(self, reference: R, patients: Any) -> R:
+        """The reference with these patients, which are given by recording or by clip."""
+        raise TypeError(f"a reference of {self.name} takes no patients")
+
+    def table(
+        self, reference: R, hypothesis: H, rules: Rules, by: str | Mapping[Any, Any], **options: Any
+    ) -> ResultRows:
+        """A row for each of `rows_by`, or each group of `{patient: group}`. `options` are `evaluate`'s."""
+        raise Refused([Problem(f"There are no tables for {self.name}.")])
+
+    def check_for_any_threshold(
+        self, reference: R, hypothesis: H, rules: Rules, *, ignore_unknown: bool = False
+    ) -> list[str]:
+        """Refuse what `score` would at every threshold, and give the notices that hold at all of them."""
+        notices: list[str] = self.score(reference, hypothesis, rules, ignore_unknown=ignore_unknown).report[
+            "notices"
+        ]
+        return notices
+
+    def curve(
+        self,
+        reference: R,
+        hypothesis: H,
+        rules: Rules,
+        metric: str | None = None,
+        thresholds: Sequence[float] | None = None,
+        also: Sequence[float] = (),
+    ) -> list[Row]:
+        """A row for each of `thresholds`, which may be chosen here, and of `also`. The highest is first."""
+        raise Refused([Problem(f"There are no curves for {self.name}.")])
 
     # Revising a reference
 

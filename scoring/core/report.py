@@ -4,6 +4,7 @@ A task gives it `metrics`, `notices` and the rules' `signature`. `with_ranking` 
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from scoring.core.arrays import Values
@@ -16,7 +17,17 @@ Report = dict[str, Any]
 # How an upload was understood: its `format`, `rows`, `channels`, `splits` and `notices`.
 # `splits` is empty, or counts each split's recordings, recordings_with_detections, rows and detections.
 Receipt = dict[str, Any]
+# A flat dictionary of values that JSON can hold.
+Row = dict[str, Any]
 E = TypeVar("E", bound=Evidence)
+
+
+class ResultRows(list[Row]):
+    """A list of rows, with the `notices` of what was mended or assumed on the way to them."""
+
+    def __init__(self, rows: Iterable[Row] = (), notices: Iterable[str] = ()) -> None:
+        super().__init__(rows)
+        self.notices = list(notices)
 
 
 class Scored(NamedTuple, Generic[E]):

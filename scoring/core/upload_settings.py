@@ -1,9 +1,10 @@
 """What a team declares beside its file: a channel count and a threshold."""
 
 import math
+from collections.abc import Iterable
 from numbers import Real
 
-from scoring.core.problems import Problem, quoted
+from scoring.core.problems import Problem, Refused, quoted
 
 MOST_CHANNELS = 1024
 
@@ -20,3 +21,12 @@ def setting_problems(channels: object, threshold: object) -> list[Problem]:
     if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
         problems.append(Problem(f"The threshold {quoted(str(threshold))} is not a finite number."))
     return problems
+
+
+def checked_thresholds(thresholds: Iterable[float]) -> list[float]:
+    if not isinstance(thresholds, Iterable) or isinstance(thresholds, str):
+        raise TypeError("thresholds must be a list of numbers")
+    given = thresholds.tolist() if hasattr(thresholds, "tolist") else list(thresholds)
+    if problems := [problem for each in given for problem in setting_problems(None, each)]:
+        raise Refused(problems)
+    return [float(each) for each in given]

@@ -1,9 +1,9 @@
 """Events as a task. What only sites need is imported when it is used, so that scoring starts at once."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from scoring.core.report import Baselines, Receipt, Scored
+from scoring.core.report import Baselines, Receipt, ResultRows, Row, Scored
 from scoring.core.rules import Rules
 from scoring.core.ticks import SECOND
 from scoring.events import packing, reading
@@ -13,6 +13,7 @@ from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import losses
 from scoring.events.model.raw_names import as_listed
 from scoring.events.reading.formats.recording_list import splits_from_items
+from scoring.events.reading.given_patients import with_patients
 from scoring.events.tally.per_patient import Tally
 from scoring.events.tally.report import evaluate
 from scoring.files.limits import Limits
@@ -35,6 +36,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     item = "recording"
     options = frozenset(("channels", "threshold", "labels", "annotator", "step", "recordings"))
     reads_file_names = True
+    rows_by = ("patient", "recording", "seizure", "type")
 
     reference_codec = packing.REFERENCES
     hypothesis_codec = packing.HYPOTHESES
@@ -46,6 +48,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     review = staticmethod(revisions.review)
     in_both = staticmethod(revisions.in_both)
     gaps = staticmethod(revisions.gaps)
+    with_patients = staticmethod(with_patients)
 
     def read_reference(
         self, source: Source, limits: Limits, options: ReadingOptions, split: str | None = None
@@ -120,6 +123,55 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         from scoring.events.checking.copies import detections_digest
 
         return detections_digest(hypothesis, listing, threshold=threshold)
+
+    def take_hypothesis(
+        self,
+        given: Any,
+        limits: Limits,
+        options: ReadingOptions,
+        listing: Recordings | None = None,
+        ignore_unknown: bool = False,
+    ) -> Hypothesis:
+        read = super().take_hypothesis(given, limits, options, listing, ignore_unknown)
+        return read if listing is None else as_listed(read, [listing])
+
+    def unused_options(self, side: Reference | Hypothesis, options: ReadingOptions) -> Collection[str]:
+        return side.unused if isinstance(side, Reference) else (*side.unused, "--recordings")
+
+    def table(
+        self,
+        reference: Reference,
+        hypothesis: Hypothesis,
+        rules: Rules,
+        by: str | Mapping[Any, Any],
+        **options: Any,
+    ) -> ResultRows:
+        from scoring.events.analysis.tables import table
+
+        return table(reference, as_listed(hypothesis, [reference.recordings]), rules, by, **options)
+
+    def check_for_any_threshold(
+        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, *, ignore_unknown: bool = False
+    ) -> list[str]:
+        hypothesis = as_listed(hypothesis, [reference.recordings])
+        uploads.refuse_faults(
+            hypothesis, [reference.recordings], threshold=0, ignore_unknown=ignore_unknown, may_ignore=True
+        )
+        return [*hypothesis.notices, *uploads.input_notices(reference, hypothesis)]
+
+    def curve(
+        self,
+        reference: Reference,
+        hypothesis: Hypothesis,
+        rules: Rules,
+        metric: str | None = None,
+        thresholds: Sequence[float] | None = None,
+        also: Sequence[float] = (),
+    ) -> list[Row]:
+        from scoring.events.analysis.curve_rows import curve_rows
+
+        hypothesis = as_listed(hypothesis, [reference.recordings])
+        return curve_rows(reference, hypothesis, rules, metric or "taes", thresholds, also)
 
     def compare(self, old: Reference | None, new: Reference) -> tuple[dict[str, float], Any]:
         from scoring.events.checking.differences import compare_references, contents

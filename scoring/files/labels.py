@@ -68,6 +68,9 @@ class Labels:
     def is_mapped(self, written: str) -> bool:
         return self._key(written) in self.mapped
 
+    def was_used(self, written: str) -> bool:
+        return self._key(written) in self.used
+
     def knows(self, written: str) -> bool:
         """Whether the label has a meaning of its own, which `*` does not give it."""
         label = self._looked_up(written)

@@ -63,6 +63,12 @@ class ReadingOptions:
         if faults:
             raise Refused([Problem(fault) for fault in faults])
 
+    @property
+    def given(self) -> tuple[str, ...]:
+        """The options that are set, as they are typed."""
+        flags = (f"--{name}" for name in ("annotator", "step", "recordings") if getattr(self, name))
+        return *(f"--label {label}" for label in self.labels), *flags
+
     def to_json(self) -> dict[str, Any]:
         """The options that are set, so that equal options give equal JSON whatever is added later."""
         given = {

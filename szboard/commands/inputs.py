@@ -10,11 +10,12 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, wraps
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 import typer
 
 from scoring import Limits, Refused, Rules, read_annotators
+from scoring.api.scorer import Keywords, Scorer
 from scoring.core.presets import PRESETS
 from scoring.core.presets import preset as named_preset
 from scoring.core.rules import DEFAULT_RULES
@@ -91,6 +92,10 @@ class Reader:
 
     def reference(self, path: Path, split: str | None = None) -> Any:
         return self.task.read_reference(path, self.limits, self.options, split)
+
+    def scorer(self, reference: Path, rules: Rules, **keywords: Unpack[Keywords]) -> Scorer:
+        """The reference, read as the public functions read it. This reader must be `under` the rules."""
+        return Scorer(reference, {"rules": rules, "limits": self.limits, "options": self.options, **keywords})
 
     def annotators(self, path: Path) -> dict[str, Reference]:
         return read_annotators(path, limits=self.limits, options=self.options)

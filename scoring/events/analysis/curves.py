@@ -1,6 +1,6 @@
 """Every metric at every threshold: keep the rows at or above it, then join, then score."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,7 +108,7 @@ def trace_curves(
     on_curve, its_own = np.searchsorted(swept, drawn), np.searchsorted(swept, submitted)
     totals = Sweep(reference.timeline, levels, swept).counts({**counters, _OUTCOMES: count_outcomes}, rules)
     clinical = clinical_measures(totals.pop(_OUTCOMES), reference.recordings.duration.sum())
-    rates = {metric: _rates(metric, counts, reference, rules) for metric, counts in totals.items()}
+    rates = {metric: rates_of(metric, counts, reference, rules) for metric, counts in totals.items()}
     tried, searched = _search(reference, levels, rules, drawn, {m: rates[m][:, on_curve] for m in rates})
     flagged = levels.summed(levels.stretches.length) / reference.recordings.duration.sum()
 
@@ -148,20 +148,22 @@ def _search(
     totals = Sweep(reference.timeline, levels, more).counts(counters, rules)
     tried, order = np.unique(np.append(drawn, more), return_index=True)
     return tried, {
-        metric: np.hstack([its, _rates(metric, totals[metric], reference, rules)])[:, order]
+        metric: np.hstack([its, rates_of(metric, totals[metric], reference, rules)])[:, order]
         for metric, its in rates.items()
     }
 
 
-def _rates(metric: str, counts: Counts, reference: Reference, rules: Rules) -> Floats:
-    """One metric's rates from its summed counts: a row for each of `_RATES`, and a column a threshold."""
+def rates_of(
+    metric: str, counts: Counts, reference: Reference, rules: Rules, names: Sequence[str] = _RATES
+) -> Floats:
+    """One metric's rates from its summed counts: a row for each of `names`, and a column a threshold."""
     undefined = np.full(len(counts["tp"]), np.nan)
     sums = {
         "duration": reference.recordings.seconds,
         "whole_seconds": (reference.recordings.duration // SECOND).sum(),
         **{f"{metric}.{name}": column for name, column in {"tn": undefined, **counts}.items()},
     }
-    return np.array([measure(metric, name, sums.__getitem__, rules) for name in _RATES])
+    return np.array([measure(metric, name, sums.__getitem__, rules) for name in names])
 
 
 def _of_every_level(

@@ -19,6 +19,8 @@ from scoring.events.model.timeline import Events, Timeline, in_order, join
 
 # Probabilities have a natural threshold, and other scores have none.
 Series = Literal["probabilities", "scores"]
+# The type of a seizure whose row has no label.
+NO_TYPE = "seiz"
 NO_SEIZURES = (
     "The reference holds no seizures at all, so only false alarms can be scored. Check that its "
     "annotation files "
@@ -76,7 +78,8 @@ class Reference:
 
     `ending_with_seizure` names those whose duration is only their last seizure's end, which a published
     duration gives away. `unused` are the reading options that had no effect, as they are typed.
-    `parts` are the files and sheets that it was read from.
+    `parts` are the files and sheets that it was read from. `types` has each seizure's label as the file gave
+    it, or is empty. No score and no digest depends on it.
     """
 
     task: ClassVar[str] = "events"
@@ -88,6 +91,11 @@ class Reference:
     ending_with_seizure: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+
+    @property
+    def seizure_types(self) -> tuple[str, ...]:
+        return self.types or (NO_TYPE,) * len(self.seizures)
 
     @property
     def listing(self) -> Recordings:

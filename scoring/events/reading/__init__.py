@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.reading.build_hypothesis import finish_hypothesis
@@ -45,6 +45,7 @@ class Reading(TypedDict, total=False):
     step: float | None
     recordings: AnyPath | Mapping[str, float] | None
     nan_is_none: bool
+    patients: Any
 
 
 def read_reference(path: Source, **reading: Unpack[Reading]) -> Reference:

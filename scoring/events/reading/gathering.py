@@ -200,7 +200,7 @@ class Intake(ReadingState):
     def unused_options(self) -> tuple[str, ...]:
         given = [name for name in ("annotator", "step") if getattr(self.options, name) is not None]
         return (
-            *(f"--label {label}" for label in self.labels.mapped if label not in self.labels.used),
+            *(f"--label {label}" for label in self.options.labels if not self.labels.was_used(label)),
             *(f"--{name}" for name in given if name not in self.used_options),
         )
 

@@ -33,7 +33,7 @@ def evaluate(
     def value(metric: str, name: str) -> float | None:
         if name.startswith("mean_"):
             return number_or_none(tally.value(f"{metric}.{name}", rules))
-        if name in ("tp", "fn", "fp", "tn") and metric != "taes":
+        if is_whole(f"{metric}.{name}"):
             return int(sums[f"{metric}.{name}"])
         return number_or_none(measure(metric, name, sums.__getitem__, rules))
 
@@ -51,6 +51,11 @@ def evaluate(
         "notices": notices,
     }
     return Scored(with_ranking(report, tally, rules), tally)
+
+
+def is_whole(measure: str) -> bool:
+    """Whether a measure such as `ovlp.tp` is a whole number. TAES counts in fractions."""
+    return measure.endswith((".tp", ".fn", ".fp", ".tn")) and not measure.startswith("taes.")
 
 
 def reference_notices(report: Report | None) -> list[str]:

@@ -1,0 +1,122 @@
+"""What every public function starts with: its keywords understood, and both sides read."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from scoring.core.formula_faults import formula_warnings
+from scoring.core.presets import preset_rules
+from scoring.core.problems import Problem, Refused
+from scoring.core.report import Scored
+from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.events.reading import Reading, reading_options
+from scoring.files.limits import DEFAULT_LIMITS
+from scoring.task import is_read, task_of
+
+
+class Keywords(Reading, total=False):
+    """The keywords of `score`, but for the threshold. Every function that scores takes them."""
+
+    channels: int | None
+    rules: Rules
+    preset: str | None
+    ignore_unknown: bool
+    longest_detection: float | None
+    split: str | None
+    targets: Iterable[str] | str | None
+
+
+class Scorer:
+    """A reference that has been read, with the rules and options under which hypotheses meet it.
+
+    Where the keywords give no rules, the reference or else any one `hypothesis` shows which task is meant.
+    """
+
+    def __init__(self, reference: object, keywords: Keywords, hypothesis: object = None) -> None:
+        self.rules = rules_for(reference if is_read(reference) else hypothesis, keywords)
+        self.task = task_of(self.rules)
+        self.channels = keywords.get("channels")
+        self.ignore_unknown = keywords.get("ignore_unknown", False)
+        self._limits = keywords.get("limits", DEFAULT_LIMITS)
+        self._options = reading_options(**reading_among(keywords))
+        self._unused = dict.fromkeys(self._options.given)
+        self.reference = self._reference(reference, keywords)
+
+    def read(self, hypothesis: object) -> Any:
+        """A hypothesis in any accepted form, read and named as the reference names things."""
+        self._require_task(hypothesis, "hypothesis")
+        read = self.task.take_hypothesis(
+            hypothesis, self._limits, self._options, self.reference.listing, self.ignore_unknown
+        )
+        if not is_read(hypothesis):
+            self._note_use(read)
+        return read
+
+    def score(self, hypothesis: Any, threshold: float | None = None) -> Scored[Any]:
+        """Check and score what `read` gave. The report's notices lack those of the `Scorer` itself."""
+        return self.task.score(
+            self.reference,
+            hypothesis,
+            self.rules,
+            channels=self.channels,
+            threshold=threshold,
+            ignore_unknown=self.ignore_unknown,
+        )
+
+    @property
+    def notices(self) -> list[str]:
+        """Notices of the rules, and of the options that nothing read so far had a use for."""
+        return [*formula_warnings(self.rules), *map(no_effect, self._unused)]
+
+    def _reference(self, given: Any, keywords: Keywords) -> Any:
+        self._require_task(given, "reference")
+        split, targets = keywords.get("split"), keywords.get("targets")
+        if not is_read(given):
+            options = self.task.with_targets(self._options, targets)
+            reference = self.task.take_reference(given, self._limits, options, split)
+            self._note_use(reference)
+        elif not hasattr(given, "listing"):
+            raise TypeError("the reference comes first, and this is a hypothesis. Swap the two")
+        elif targets:
+            raise TypeError("the key has been read already, so give targets to read_key")
+        else:
+            reference = given if split is None else self.task.split_of(given, split)
+        patients = keywords.get("patients")
+        return reference if patients is None else self.task.with_patients(reference, patients)
+
+    def _note_use(self, side: Any) -> None:
+        unused = self.task.unused_options(side, self._options)
+        self._unused = {option: None for option in self._unused if option in unused}
+
+    def _require_task(self, side: object, name: str) -> None:
+        if is_read(side) and side.task != self.rules.task:
+            message = (
+                f"The {name} holds {side.task}, but the rules or the other side are for {self.rules.task}."
+            )
+            raise Refused([Problem(message)])
+
+
+def rules_for(side: object, keywords: Keywords) -> Rules:
+    """The rules that the keywords ask for. If they ask for none, a side that has been read sets the task."""
+    rules, preset = keywords.get("rules", DEFAULT_RULES), keywords.get("preset")
+    if not isinstance(rules, Rules):
+        raise TypeError(f"rules must be a scoring.Rules, not {type(rules).__name__}. A name goes in preset")
+    if preset is not None:
+        if rules is not DEFAULT_RULES:
+            raise TypeError("give preset or rules, not both. preset_rules(name, …) changes a preset's rules")
+        rules = preset_rules(preset)
+    elif rules == DEFAULT_RULES and is_read(side):
+        rules = Rules(task=side.task)
+    longest = keywords.get("longest_detection")
+    return rules if longest is None else replace(rules, longest_detection=longest)
+
+
+def reading_among(keywords: Keywords) -> Reading:
+    """The keywords that say how to read. An unknown one is left in, for `reading_options` to refuse."""
+    others = (Keywords.__optional_keys__ - Reading.__optional_keys__) | {"patients"}
+    reading: Any = {name: value for name, value in keywords.items() if name not in others}
+    return Reading(**reading)  # type: ignore[no-any-return]
+
+
+def no_effect(option: str) -> str:
+    return f"The option {option.removeprefix('--')} had no effect."
