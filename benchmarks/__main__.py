@@ -7,7 +7,7 @@ import signal
 import sys
 
 PARTS = (
-    *("scorer", "reading", "uploads", "downloads", "rush", "board", "intervals"),
+    *("scorer", "arrays", "reading", "uploads", "downloads", "rush", "board", "intervals"),
     *("clips", "detectors", "runs", "survey", "fairness"),
 )
 

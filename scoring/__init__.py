@@ -11,6 +11,7 @@ The names in `__all__` are the public interface. The modules below this one may 
 
 from scoring.api.clip_readers import read_key, read_predictions
 from scoring.api.scores import curve, score, table
+from scoring.api.tuning import postprocess, tune
 from scoring.core.earlier_pickles import register_earlier_modules
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import Problem, Refused
@@ -35,6 +36,7 @@ __all__ = [
     "curve",
     "make_hypothesis",
     "make_reference",
+    "postprocess",
     "preset_rules",
     "read_annotators",
     "read_hypothesis",
@@ -43,6 +45,7 @@ __all__ = [
     "read_reference",
     "score",
     "table",
+    "tune",
 ]
 
 register_earlier_modules()

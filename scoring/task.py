@@ -278,14 +278,9 @@ class Task(ABC, Generic[R, H, L, T]):
         """A row for each of `rows_by`, or each group of `{patient: group}`. `options` are `evaluate`'s."""
         raise Refused([Problem(f"There are no tables for {self.name}.")])
 
-    def check_for_any_threshold(
-        self, reference: R, hypothesis: H, rules: Rules, *, ignore_unknown: bool = False
-    ) -> list[str]:
+    def check_for_any_threshold(self, reference: R, hypothesis: H, rules: Rules, **options: Any) -> list[str]:
         """Refuse what `score` would at every threshold, and give the notices that hold at all of them."""
-        notices: list[str] = self.score(reference, hypothesis, rules, ignore_unknown=ignore_unknown).report[
-            "notices"
-        ]
-        return notices
+        return list(self.score(reference, hypothesis, rules, **options).report["notices"])
 
     def curve(
         self,

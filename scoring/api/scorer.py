@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from scoring.core.formula_faults import formula_warnings
 from scoring.core.presets import preset_rules
@@ -71,6 +71,7 @@ class Scorer:
     def _reference(self, given: Any, keywords: Keywords) -> Any:
         self._require_task(given, "reference")
         split, targets = keywords.get("split"), keywords.get("targets")
+        reference: Any = given
         if not is_read(given):
             options = self.task.with_targets(self._options, targets)
             reference = self.task.take_reference(given, self._limits, options, split)
@@ -79,8 +80,8 @@ class Scorer:
             raise TypeError("the reference comes first, and this is a hypothesis. Swap the two")
         elif targets:
             raise TypeError("the key has been read already, so give targets to read_key")
-        else:
-            reference = given if split is None else self.task.split_of(given, split)
+        elif split is not None:
+            reference = self.task.split_of(reference, split)
         patients = keywords.get("patients")
         return reference if patients is None else self.task.with_patients(reference, patients)
 
@@ -114,8 +115,8 @@ def rules_for(side: object, keywords: Keywords) -> Rules:
 def reading_among(keywords: Keywords) -> Reading:
     """The keywords that say how to read. An unknown one is left in, for `reading_options` to refuse."""
     others = (Keywords.__optional_keys__ - Reading.__optional_keys__) | {"patients"}
-    reading: Any = {name: value for name, value in keywords.items() if name not in others}
-    return Reading(**reading)  # type: ignore[no-any-return]
+    reading = {name: value for name, value in keywords.items() if name not in others}
+    return cast("Reading", reading)
 
 
 def no_effect(option: str) -> str:

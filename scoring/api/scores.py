@@ -7,7 +7,7 @@ from scoring.api.scorer import Keywords, Scorer, no_effect
 from scoring.core.problems import Problem, Refused
 from scoring.core.report import Report, ResultRows
 from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.core.upload_settings import checked_thresholds
+from scoring.core.upload_settings import checked_numbers
 from scoring.events.reading import Reading
 
 
@@ -91,8 +91,8 @@ def curve(
     Without `thresholds`, about a hundred are chosen where the curve moves. It takes what `score` takes, and
     a `threshold` gets a row too.
     """
-    chosen = None if thresholds is None else checked_thresholds(thresholds)
-    also = [] if threshold is None else checked_thresholds([threshold])
+    chosen = None if thresholds is None else checked_numbers(thresholds, "thresholds")
+    also = [] if threshold is None else checked_numbers(threshold, "threshold")
     scorer = Scorer(reference, keywords, hypothesis)
     read = scorer.read(hypothesis)
     notices = scorer.task.check_for_any_threshold(

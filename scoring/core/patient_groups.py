@@ -29,7 +29,7 @@ def grouped(patients: Sequence[str], groups: Mapping[Any, Any]) -> Grouped:
         raise Refused([Problem(message)])
     position = {group: at for at, group in enumerate(dict.fromkeys(own.values()))}
     group = np.array([position.get(own.get(patient.casefold()), -1) for patient in patients], dtype=np.int64)
-    left_out = [patients[at] for at in np.flatnonzero(group < 0)]
+    left_out = [patients[at] for at in np.flatnonzero(group < 0).tolist()]
     notice = f"Left out {counted(len(left_out), 'patient')} without a group: {listed(left_out)}."
     return Grouped(list(position), group, [notice] if left_out else [])
 

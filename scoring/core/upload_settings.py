@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
-from scoring.core.problems import Problem, Refused, quoted
+from scoring.core.problems import Problem, quoted
 
 MOST_CHANNELS = 1024
 
@@ -23,10 +24,10 @@ def setting_problems(channels: object, threshold: object) -> list[Problem]:
     return problems
 
 
-def checked_thresholds(thresholds: Iterable[float]) -> list[float]:
-    if not isinstance(thresholds, Iterable) or isinstance(thresholds, str):
-        raise TypeError("thresholds must be a list of numbers")
-    given = thresholds.tolist() if hasattr(thresholds, "tolist") else list(thresholds)
-    if problems := [problem for each in given for problem in setting_problems(None, each)]:
-        raise Refused(problems)
-    return [float(each) for each in given]
+def checked_numbers(given: Any, name: str) -> list[float]:
+    """One number or several, in any container, as a list."""
+    given = given.tolist() if hasattr(given, "tolist") else given
+    numbers = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if wrong := [each for each in numbers if not (isinstance(each, Real) and math.isfinite(each))]:
+        raise ValueError(f"{name} takes finite numbers, not {quoted(str(wrong[0]))}")
+    return [float(each) for each in numbers]

@@ -8,18 +8,19 @@ from scoring.core.rules import Rules
 from scoring.core.ticks import SECOND
 from scoring.events import packing, reading
 from scoring.events.checking import revisions, uploads
+from scoring.events.checking.likely_slips import slip_notices
 from scoring.events.model import further_sets
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import losses
-from scoring.events.model.raw_names import as_listed
+from scoring.events.model.raw_names import as_listed, with_lone_recording
 from scoring.events.reading.formats.recording_list import splits_from_items
 from scoring.events.reading.given_patients import with_patients
 from scoring.events.tally.per_patient import Tally
-from scoring.events.tally.report import evaluate
+from scoring.events.tally.report import evaluate, flagged_share
 from scoring.files.limits import Limits
 from scoring.files.options import ReadingOptions
 from scoring.files.source import AnyPath, File, Source
-from scoring.task import Detectors, PublicList, Task
+from scoring.task import Detectors, PublicList, Task, is_read
 
 
 class _Detectors(Detectors[Reference, Hypothesis]):
@@ -66,7 +67,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     ) -> Hypothesis:
         bare = map(further_sets.with_bare_names, filter(_has_full_names, listings))
         with uploads.naming_unknown_recordings([*listings, *bare], removed):
-            return as_listed(reading.read_hypothesis(source, limits=limits, options=options), listings)
+            return as_listed(reading.read_upload(source, limits=limits, options=options), listings)
 
     def read_listings(
         self,
@@ -87,7 +88,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
             listings = further_sets.with_full_names(listings)
             further_sets.refuse_ambiguous(hypothesis, listings)
             hypothesis = further_sets.in_full(hypothesis, listings)
-        return uploads.check(hypothesis, listings, **options)
+        return uploads.check(hypothesis, listings, rules, **options)
 
     def evaluate(
         self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
@@ -108,7 +109,13 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
             hypothesis, [reference.recordings], ignore_unknown=ignore_unknown, may_ignore=True, **options
         )
         scored = evaluate(reference, hypothesis, rules, **options)
-        notices = scored.report["notices"] + uploads.input_notices(reference, hypothesis)
+        flagged = flagged_share(scored.report) or 0
+        # Among clips of seizures, flagging most of the time is right.
+        is_mostly_seizure = 2 * reference.seizures.length.sum() > reference.recordings.duration.sum()
+        slips = slip_notices(
+            hypothesis, reference.recordings, 0 if is_mostly_seizure else flagged, options.get("threshold")
+        )
+        notices = [*scored.report["notices"], *slips, *uploads.input_notices(reference, hypothesis)]
         scored.report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)
         return scored
 
@@ -124,6 +131,12 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
 
         return detections_digest(hypothesis, listing, threshold=threshold)
 
+    def take_reference(
+        self, given: object, limits: Limits, options: ReadingOptions, split: str | None
+    ) -> Reference:
+        reference = reading.read_reference(given, limits=limits, options=options)
+        return self.split_of(reference, split) if split else reference
+
     def take_hypothesis(
         self,
         given: Any,
@@ -132,8 +145,12 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         listing: Recordings | None = None,
         ignore_unknown: bool = False,
     ) -> Hypothesis:
-        read = super().take_hypothesis(given, limits, options, listing, ignore_unknown)
-        return read if listing is None else as_listed(read, [listing])
+        if not is_read(given):
+            with uploads.naming_unknown_recordings([] if listing is None or ignore_unknown else [listing]):
+                given = reading.read_hypothesis(given, limits=limits, options=options)
+        if not isinstance(given, Hypothesis):
+            raise TypeError("this is a reference where a hypothesis is needed")
+        return given if listing is None else with_lone_recording(as_listed(given, [listing]), listing)
 
     def unused_options(self, side: Reference | Hypothesis, options: ReadingOptions) -> Collection[str]:
         return side.unused if isinstance(side, Reference) else (*side.unused, "--recordings")
@@ -151,13 +168,12 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         return table(reference, as_listed(hypothesis, [reference.recordings]), rules, by, **options)
 
     def check_for_any_threshold(
-        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, *, ignore_unknown: bool = False
+        self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
     ) -> list[str]:
         hypothesis = as_listed(hypothesis, [reference.recordings])
-        uploads.refuse_faults(
-            hypothesis, [reference.recordings], threshold=0, ignore_unknown=ignore_unknown, may_ignore=True
-        )
-        return [*hypothesis.notices, *uploads.input_notices(reference, hypothesis)]
+        uploads.refuse_faults(hypothesis, [reference.recordings], threshold=0, may_ignore=True, **options)
+        slips = slip_notices(hypothesis, reference.recordings, 0, None)
+        return [*hypothesis.notices, *slips, *uploads.input_notices(reference, hypothesis)]
 
     def curve(
         self,

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, wraps
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -93,9 +93,10 @@ class Reader:
     def reference(self, path: Path, split: str | None = None) -> Any:
         return self.task.read_reference(path, self.limits, self.options, split)
 
-    def scorer(self, reference: Path, rules: Rules, **keywords: Unpack[Keywords]) -> Scorer:
+    def scorer(self, reference: Path, rules: Rules, **keywords: Any) -> Scorer:
         """The reference, read as the public functions read it. This reader must be `under` the rules."""
-        return Scorer(reference, {"rules": rules, "limits": self.limits, "options": self.options, **keywords})
+        keywords |= {"rules": rules, "limits": self.limits, "options": self.options}
+        return Scorer(reference, cast("Keywords", keywords))
 
     def annotators(self, path: Path) -> dict[str, Reference]:
         return read_annotators(path, limits=self.limits, options=self.options)

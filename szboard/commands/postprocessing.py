@@ -1,17 +1,16 @@
 """Commands that clean up a team's own detections before it submits them."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scoring.core.formula_faults import formula_warnings
+from scoring.api.tuning import processed, search
 from scoring.core.problems import counted
 from scoring.core.rules import Rules, trade_off
 from scoring.display.measure_text import figure, ranking_name
-from scoring.events.checking.uploads import input_notices, refuse_faults
-from scoring.events.model.detections import channel_notices, default_threshold_notice
+from scoring.events.model.raw_names import as_listed
 from scoring.files.options import ReadingOptions
 from scoring.task import task_of
 from szboard.commands.inputs import (
@@ -68,12 +67,8 @@ def postprocess(
         raise typer.BadParameter(str(error)) from None
     refuse_overwriting([output], [hypothesis, reader.recordings_path])
     splits = list(reader.splits.values())
-    raw, notices = reader.hypothesis(hypothesis, splits), []
-    if threshold is None and raw.default_threshold is not None:
-        steps = replace(steps, threshold=raw.default_threshold)
-        notices.append(default_threshold_notice(raw.default_threshold))
-    refuse_faults(raw, splits, threshold=steps.threshold, ignore_unknown=not splits)
-    result = postprocessing.postprocess(raw, steps, splits)
+    raw: Any = reader.task.take_hypothesis(hypothesis, reader.limits, reader.options)
+    result, steps = processed(as_listed(raw, splits), steps, splits)
     output.write_text(hypothesis_text(result), encoding="utf-8")
     if as_json:
         say_json({"steps": asdict(steps), "delay": steps.delay, "rows": len(raw), "detections": len(result)})
@@ -81,11 +76,7 @@ def postprocess(
         f"Wrote {counted(len(result), 'detection')} from {counted(len(raw), 'row')} to {output}. "
         f"The detection delay is {steps.delay:g} s."
     )
-    tell_notices([*raw.notices, *notices])
-    if not splits and (smooth or collar):
-        tell_notices(
-            ["The recordings' ends are unknown, so a window or collar may pass them. Give --recordings."]
-        )
+    tell_notices(result.notices)
 
 
 @commands.command()
@@ -131,19 +122,9 @@ def tune(
     if plot and plot.suffix.lower() != ".svg":
         raise typer.BadParameter("the chart is SVG, so end its name in .svg", param_hint="--plot")
     refuse_overwriting([plot], [reference, hypothesis])
-    truth = reader.reference(reference)
-    raw = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
-    # Thresholds are searched, so a series needs none.
-    refuse_faults(
-        raw,
-        [truth.recordings],
-        channels=channels,
-        threshold=0,
-        ignore_unknown=ignore_unknown,
-        may_ignore=True,
-    )
+    scorer = reader.scorer(reference, rules, channels=channels, ignore_unknown=ignore_unknown)
     with progress("Searching") as advance:
-        result = tuning.tune(truth, raw, rules, grid, channels=channels, on_progress=advance)
+        result, notices = search(scorer, hypothesis, grid, advance)
     if as_json:
         say_json(asdict(result))
     else:
@@ -151,12 +132,7 @@ def tune(
     if plot:
         plot.write_bytes(draw_delay(result))
         tell(f"Wrote the chart to {plot}.")
-    assumed = channel_notices(int((raw.channels == 0).sum())) if channels is None else []
-    wider = [
-        f"The best {_flag(name)} is the largest that was tried. A larger one may do better."
-        for name in grid.outgrown(result.best.steps)
-    ]
-    tell_notices([*wider, *raw.notices, *assumed, *input_notices(truth, raw), *formula_warnings(rules)])
+    tell_notices(notices)
 
 
 def _numbers(name: str, text: str) -> list[float]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from scoring.core.problems import quoted
 from scoring.core.report import Row, number_or_none
 from scoring.core.rules import Rules
@@ -11,10 +9,9 @@ from scoring.core.vocabulary import METRICS
 from scoring.events.analysis.confidence_levels import levels_of
 from scoring.events.analysis.curves import rates_of
 from scoring.events.analysis.threshold_choice import spread
-from scoring.events.analysis.threshold_sweep import Sweep
 from scoring.events.metrics import COUNTERS
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.detections import place
+from scoring.events.model.confidences import confidences_of
 
 _RATES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h")
 
@@ -29,14 +26,14 @@ def curve_rows(
 ) -> list[Row]:
     if metric not in METRICS:
         raise ValueError(f"metric must be one of {', '.join(METRICS)}, not {quoted(str(metric))}")
-    levels = levels_of(place(hypothesis, reference.recordings))
+    confidences = confidences_of(hypothesis, reference.recordings)
     if thresholds is None:
+        levels = levels_of(confidences.outline())
         thresholds = levels.thresholds[spread(levels, reference.timeline)].tolist()
-    wanted = sorted({*thresholds, *also}, reverse=True)
-    swept, position = np.unique(np.array([*map(levels.level_of, wanted)], np.int64), return_inverse=True)
-    counts = Sweep(reference.timeline, levels, swept).counts({metric: COUNTERS[metric]}, rules)[metric]
-    rates = rates_of(metric, counts, reference, rules, _RATES)
-    return [
-        {"threshold": threshold, **dict(zip(_RATES, map(number_or_none, rates[:, at]), strict=True))}
-        for threshold, at in zip(wanted, position, strict=True)
-    ]
+    rows = []
+    for threshold in sorted({*thresholds, *also}, reverse=True):
+        counts = COUNTERS[metric](reference.timeline, confidences.at(threshold).timeline, rules)
+        sums = {name: each.sum(keepdims=True) for name, each in counts.items()}
+        rates = map(number_or_none, rates_of(metric, sums, reference, rules, _RATES)[:, 0])
+        rows.append({"threshold": threshold, **dict(zip(_RATES, rates, strict=True))})
+    return rows

@@ -7,17 +7,20 @@ to an upload.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from scoring.core.ticks import LONGEST_RECORDING
 from scoring.events.analysis.smoothing import smooth
 from scoring.events.model.annotations import Hypothesis, Recordings
-from scoring.events.model.detections import Detections, place
+from scoring.events.model.confidences import Confidences, confidences_of
+from scoring.events.model.detections import Detections
 from scoring.events.model.timeline import Events, join, to_ticks
 
 TIMED_STEPS = ("smooth", "min_gap", "min_length", "collar")
 LONGEST_STEP = 86_400
+C = TypeVar("C", bound=Confidences)
 
 
 @dataclass(frozen=True)
@@ -46,22 +49,24 @@ class Steps:
 
 
 def postprocess(hypothesis: Hypothesis, steps: Steps, splits: Sequence[Recordings] = ()) -> Hypothesis:
-    """Apply all the steps, and give the events as rows. They stop at recordings' ends only given `splits`."""
+    """Apply all the steps, and give the events as rows. They stop at the ends of `splits` or of series."""
     names = tuple(name for split in splits for name in split.names) or hypothesis.names
-    durations = [split.duration for split in splits] or [np.full(len(names), LONGEST_RECORDING)]
-    placed = place(hypothesis, Recordings(names, names, np.concatenate(durations)))
-    events = shape(select(smoothed(placed, steps), steps), steps)
+    own = np.full(len(names), LONGEST_RECORDING) if hypothesis.lasts is None else to_ticks(hypothesis.lasts)
+    recordings = Recordings(names, names, np.concatenate([split.duration for split in splits] or [own]))
+    confidences = confidences_of(hypothesis, recordings, with_peaks=True)
+    events = shape(select(smoothed(confidences, steps), steps), steps)
     rows = events.rows
     return Hypothesis(names, rows.recording, rows.start, rows.stop, events.confidence, events.channels)
 
 
-def smoothed(detections: Detections, steps: Steps) -> Detections:
-    return smooth(detections, int(to_ticks(steps.smooth)))
+def smoothed(confidences: C, steps: Steps) -> C:
+    window = int(to_ticks(steps.smooth))
+    return confidences.changed(lambda rows: smooth(rows, window)) if window else confidences
 
 
-def select(detections: Detections, steps: Steps) -> Detections:
+def select(confidences: Confidences, steps: Steps) -> Detections:
     """Keep the rows at or above the threshold, and join those that touch into events."""
-    return _joined(detections.at(steps.threshold))
+    return _joined(confidences.at(steps.threshold))
 
 
 def shape(events: Detections, steps: Steps) -> Detections:

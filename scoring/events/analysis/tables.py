@@ -12,7 +12,8 @@ from scoring.core.ticks import SECOND
 from scoring.events.analysis.hits_and_misses import match
 from scoring.events.metrics.long_detections import cut
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.detections import Detections, place
+from scoring.events.model.confidences import confidences_of
+from scoring.events.model.detections import Detections
 from scoring.events.model.timeline import shared_length
 from scoring.events.tally.rows import group_rows, patient_rows, recording_rows
 
@@ -26,7 +27,7 @@ def table(
     threshold: float | None = None,
     **channels: Any,
 ) -> ResultRows:
-    detections = place(hypothesis, reference.recordings).at(threshold)
+    detections = confidences_of(hypothesis, reference.recordings).at(threshold)
     if not isinstance(by, str):
         return group_rows(reference, detections, rules, by, **channels)
     if by in ("seizure", "type"):

@@ -1,19 +1,21 @@
 """Search the post-processing steps for the best score on a team's own labelled data."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.core.report import number_or_none
 from scoring.core.rules import Rules, trade_off
 from scoring.events.analysis.confidence_levels import levels_of
 from scoring.events.analysis.postprocessing import TIMED_STEPS, Steps, select, shape, smoothed
 from scoring.events.analysis.threshold_choice import FEW_THRESHOLDS, spread
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.detections import Detections, place
+from scoring.events.model.confidences import confidences_of
+from scoring.events.model.detections import Detections
 from scoring.events.tally.per_patient import count_patients
 from scoring.statistics.uncertainty import standing
 
@@ -85,7 +87,7 @@ def tune(
 
     A setting that flags most of the background comes last, even under rules that reward it.
     """
-    rows = place(hypothesis, reference.recordings)
+    rows = confidences_of(hypothesis, reference.recordings)
     shapes = grid.shapes()
     shown = (rules.ranking, *trade_off(rules.ranking))
     standings: dict[Steps, tuple[float, ...]] = {}
@@ -111,7 +113,8 @@ def tune(
 
     averaged = {window: smoothed(rows, Steps(window)) for window in grid.smooth}
     coarse = {
-        window: grid.threshold or thresholds_to_try(reference, each) for window, each in averaged.items()
+        window: grid.threshold or thresholds_to_try(reference, each.outline())
+        for window, each in averaged.items()
     }
     expected = len(shapes) * sum(map(len, coarse.values())) + (0 if grid.threshold else 2 * FEW_THRESHOLDS)
     tried: dict[Steps, Trial] = {}
@@ -119,9 +122,11 @@ def tune(
         at_thresholds(Steps(window), thresholds, shapes)
     leading = min(tried.values(), key=cost).steps
     if not grid.threshold:
-        finer = thresholds_to_try(reference, averaged[leading.smooth], FEW_THRESHOLDS)
-        at_thresholds(leading, finer, [leading])
-        at_thresholds(leading, _around(min(tried.values(), key=cost).steps, tried, averaged), [leading])
+        outline = averaged[leading.smooth].outline()
+        at_thresholds(leading, thresholds_to_try(reference, outline, FEW_THRESHOLDS), [leading])
+        at_thresholds(
+            leading, _around(min(tried.values(), key=cost).steps, tried, outline.confidence), [leading]
+        )
         leading = min(tried.values(), key=cost).steps
         at_thresholds(leading, [leading.threshold], shapes)
 
@@ -144,7 +149,7 @@ def thresholds_to_try(
     return [None, *chosen[chosen > rows.confidence.min(initial=np.inf)][::-1].tolist()]
 
 
-def _around(best: Steps, tried: Iterable[Steps], averaged: Mapping[float, Detections]) -> list[float | None]:
+def _around(best: Steps, tried: Iterable[Steps], confidence: Floats) -> list[float | None]:
     """Further thresholds to try: the confidences between those tried on either side of the best one."""
     own = -math.inf if best.threshold is None else best.threshold
     others = [
@@ -154,7 +159,6 @@ def _around(best: Steps, tried: Iterable[Steps], averaged: Mapping[float, Detect
     ]
     low = max((each for each in others if each < own), default=own)
     high = min((each for each in others if each > own), default=own)
-    confidence = averaged[best.smooth].confidence
     between = np.unique(
         confidence[(confidence > max(low, confidence.min(initial=np.inf))) & (confidence < high)]
     )

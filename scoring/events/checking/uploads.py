@@ -13,8 +13,10 @@ from scoring.core.arrays import Ints
 from scoring.core.nearest_name import nearest
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, counted, quoted
 from scoring.core.report import Receipt
+from scoring.core.rules import DEFAULT_RULES, Rules
 from scoring.core.ticks import LONGEST_RECORDING
 from scoring.core.upload_settings import setting_problems
+from scoring.events.checking.likely_slips import other_length, own_patient_notices, slip_notices
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import ASSUMED_CHANNELS, channel_notices, default_threshold_notice, place
 from scoring.events.model.raw_names import spellings
@@ -30,6 +32,7 @@ _LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
 def check(
     hypothesis: Hypothesis,
     splits: Mapping[str, Recordings],
+    rules: Rules = DEFAULT_RULES,
     *,
     channels: int | None = None,
     threshold: float | None = None,
@@ -59,6 +62,9 @@ def check(
         counts.append(detections.event_channels(assumed))
         without_count += int((detections.channels == 0).sum())
         notices += placed.notices
+        flagged = events.length.sum() / max(1, recordings.duration.sum())
+        slips = slip_notices(hypothesis, recordings, flagged, threshold) if splits else []
+        notices += [f"In the {name} split: {each}" for each in slips] if len(splits) > 1 else slips
         if not len(events) and len(placed.rows):
             where = f" in the {name} split" if name else ""
             notices.append(f"No detections{where}: every row is below the threshold of {threshold:g}.")
@@ -70,7 +76,7 @@ def check(
         "rows": len(hypothesis),
         "channels": float(every_count.mean() if len(every_count) else assumed),
         "splits": summaries if splits else {},
-        "notices": notices + (channel_notices(without_count) if channels is None else []),
+        "notices": notices + channel_notices(hypothesis, without_count, rules, channels),
     }
 
 
@@ -94,6 +100,9 @@ def refuse_faults(
         duration[position >= 0] = recordings.duration[position[position >= 0]]
     end = duration[hypothesis.recording]
     faulty = np.flatnonzero((end > 0) & ((hypothesis.stop <= 0) | (hypothesis.start >= end)))
+    if hypothesis.lasts is not None:
+        # A series that is too long is one problem, at its first value past the end.
+        faulty = faulty[np.flatnonzero(np.diff(hypothesis.recording[faulty], prepend=-1))]
     rowless: list[int] = []
     summary: list[Problem] = []
     if not (ignore_unknown or duration.all()):
@@ -126,11 +135,12 @@ def refuse_faults(
 
 def input_notices(reference: Reference, hypothesis: Hypothesis) -> list[str]:
     """The notices that only a reference's holder may get: the reference's own, and what it does not cover."""
-    notices = [*reference.warnings, *(f"Reference: {notice}" for notice in reference.notices)]
+    own = (*reference.notices, *own_patient_notices(reference))
+    notices = [*reference.warnings, *(f"Reference: {notice}" for notice in own)]
     unknown = reference.recordings.locate(hypothesis.names) < 0
     if unknown.any():
         notices.append(
-            f"Ignored {counted(int(unknown[hypothesis.recording].sum()), 'row')} in "
+            f"Ignored {counted(int(hypothesis.row_counts[unknown].sum()), 'row')} in "
             f"{counted(int(unknown.sum()), 'recording')} that the reference lacks "
             f"(first {hypothesis.names[unknown.argmax()]})."
         )
@@ -197,11 +207,13 @@ def _with_verdict(
 
 def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[[str], str]) -> Problem:
     name = hypothesis.names[hypothesis.recording[row]]
-    if end[row]:
+    if end[row] and hypothesis.lasts is not None:
+        message = other_length(name, hypothesis.lasts[hypothesis.recording[row]], end[row])
+    elif end[row]:
         duration = end[row] if end[row] < LONGEST_RECORDING else None
         message = outside_message("detection", name, hypothesis.start[row], hypothesis.stop[row], duration)
     else:
-        rows = int((hypothesis.recording == hypothesis.recording[row]).sum())
+        rows = int(hypothesis.row_counts[hypothesis.recording[row]])
         message = unknown(name) + (f" It is named in {counted(rows, 'row')}." if rows > 1 else "")
     if (origins := hypothesis.origins) is None:
         return Problem(message)

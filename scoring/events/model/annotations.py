@@ -6,7 +6,7 @@ Recording names here carry no folder or file suffix, and match without regard to
 import hashlib
 import json
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Literal
 
@@ -15,6 +15,7 @@ import numpy as np
 from scoring.core.arrays import Floats, Ints
 from scoring.core.ticks import SECOND
 from scoring.core.upload_settings import SERIES_THRESHOLD
+from scoring.events.model.series import HeldSeries, bounds_of
 from scoring.events.model.timeline import Events, Timeline, in_order, join
 
 # Probabilities have a natural threshold, and other scores have none.
@@ -92,6 +93,7 @@ class Reference:
     unused: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()
     types: tuple[str, ...] = ()
+    patients_are_by_name: bool = False
 
     @property
     def seizure_types(self) -> tuple[str, ...]:
@@ -156,6 +158,9 @@ class Hypothesis:
     `channels` is 0 where a row gives no count. `series` says what kind of values the rows were made of,
     if they are a value a step rather than detections. `unused` is as in `Reference`. Unless
     `names_are_exact`, the names `x` and `x_raw` may stand for each other.
+
+    `held` are series that have not been made into rows, but for their last values. `lasts` has the seconds
+    that each name's series lasts, if they were timed by a given step.
     """
 
     task: ClassVar[str] = "events"
@@ -172,9 +177,32 @@ class Hypothesis:
     series: Series | None = None
     unused: tuple[str, ...] = ()
     names_are_exact: bool = True
+    held: HeldSeries | None = None
+    lasts: Floats | None = None
 
     def __len__(self) -> int:
-        return len(self.start)
+        return len(self.start) + len(self.held or ())
+
+    @property
+    def row_counts(self) -> Ints:
+        """For each name, its rows and the values of its series."""
+        counts = np.bincount(self.recording, minlength=len(self.names))
+        if self.held is not None:
+            counts[self.held.recording] += np.diff(bounds_of(self.held.values))
+        return counts
+
+    def with_rows(self, rows: Events, confidence: Floats) -> "Hypothesis":
+        """The hypothesis with these rows in place of the series that it holds."""
+        return replace(
+            self,
+            recording=np.append(rows.recording, self.recording),
+            start=np.append(rows.start, self.start),
+            stop=np.append(rows.stop, self.stop),
+            confidence=np.append(confidence, self.confidence),
+            channels=np.append(np.zeros_like(rows.start), self.channels),
+            origins=None,
+            held=None,
+        )
 
     @property
     def default_threshold(self) -> float | None:

@@ -1,6 +1,6 @@
 """Lay a hypothesis over a set of recordings. Nothing is refused here, so a revised set never fails it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import counted
+from scoring.core.rules import Rules
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.timeline import Events, Timeline, in_order, join
 
@@ -36,6 +37,12 @@ class Detections:
             self.rows[kept], self.confidence[kept], self.channels[kept], self.duration, self.notices
         )
 
+    def outline(self) -> "Detections":
+        return self
+
+    def changed(self, change: Callable[["Detections"], "Detections"]) -> "Detections":
+        return change(self)
+
     @cached_property
     def _joined(self) -> tuple[Events, Ints]:
         return join(self.rows)
@@ -51,6 +58,8 @@ class Detections:
 
 def place(hypothesis: Hypothesis, recordings: Recordings) -> Detections:
     """Sort and clip a hypothesis's rows in these recordings. Rows of any other recording are left out."""
+    if hypothesis.held is not None:
+        hypothesis = hypothesis.with_rows(*hypothesis.held.rows())
     recording = recordings.locate(hypothesis.names)[hypothesis.recording]
     ours = np.flatnonzero(recording >= 0)
     rows = Events(recording[ours], hypothesis.start[ours], hypothesis.stop[ours])
@@ -105,10 +114,16 @@ def _notice(text: str, where: Ints, names: Sequence[str]) -> list[str]:
     return [f"{text.format(counted(len(where), 'row'))} (first in {names[where.min()]})."]
 
 
-def channel_notices(rows_without_count: int) -> list[str]:
-    if not rows_without_count:
+def channel_notices(
+    hypothesis: Hypothesis, rows_without_count: int, rules: Rules, declared: float | None
+) -> list[str]:
+    """A notice that a channel count was assumed, if any rank depends on it."""
+    ranked = {term.name for term in rules.terms}
+    is_ranked = "channels" in ranked or ("neureka" in ranked and rules.channel_weight)
+    if declared is not None or not (rows_without_count and is_ranked):
         return []
+    where = "the series" if hypothesis.series else counted(rows_without_count, "row")
     return [
-        f"No channel count in {counted(rows_without_count, 'row')} and none declared, so "
+        f"No channel count in {where} and none declared, so "
         f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty."
     ]

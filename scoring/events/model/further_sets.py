@@ -55,7 +55,10 @@ def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
     spelling = {name.casefold(): name for name in names}
     position = {key: at for at, key in enumerate(spelling)}
     moved = np.array([position[name.casefold()] for name in names], dtype=np.int64)
-    return replace(hypothesis, names=tuple(spelling.values()), recording=moved[hypothesis.recording])
+    lasts = hypothesis.lasts if len(spelling) == len(names) else None
+    return replace(
+        hypothesis, names=tuple(spelling.values()), recording=moved[hypothesis.recording], lasts=lasts
+    )
 
 
 def part_for(hypothesis: Hypothesis, split: str, splits: Splits) -> Hypothesis | None:

@@ -1,11 +1,17 @@
-"""MNE's `x_raw.fif` is called `x` by some and `x_raw` by others. A hypothesis may use either name."""
+"""The other names by which a hypothesis may call a recording.
+
+MNE's `x_raw.fif` is called `x` by some and `x_raw` by others. A lone array or data frame has no name at all.
+"""
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from scoring.core.problems import Problem, Refused
 from scoring.events.model.annotations import Hypothesis, Recordings
+from scoring.files.in_memory import FRAME
 
+LONE_ARRAY = "array"
 _RAW = re.compile(r"(?<=[^/])[-_]raw$", re.IGNORECASE)
 
 
@@ -25,6 +31,21 @@ def as_listed(hypothesis: Hypothesis, listings: Iterable[Recordings]) -> Hypothe
         names.append(name if known.casefold() in taken else known)
         taken.add(names[-1].casefold())
     return replace(hypothesis, names=tuple(names))
+
+
+def with_lone_recording(hypothesis: Hypothesis, recordings: Recordings) -> Hypothesis:
+    """The hypothesis under the name of the only recording, if either side had no name to give it."""
+    if not any(names in ((LONE_ARRAY,), (FRAME,)) for names in (hypothesis.names, recordings.names)):
+        return hypothesis
+    if len(recordings) == 1 and len(hypothesis.names) == 1:
+        return replace(hypothesis, names=recordings.names)
+    if hypothesis.names and (recordings.locate(hypothesis.names) < 0).all():
+        message = (
+            "One side is a single recording without a name, and the other has several. Give "
+            "{recording: array}, or a column recording."
+        )
+        raise Refused([Problem(message)])
+    return hypothesis
 
 
 def spellings(name: str) -> tuple[str, str]:

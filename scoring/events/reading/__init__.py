@@ -14,6 +14,7 @@ from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.reading.build_hypothesis import finish_hypothesis
 from scoring.events.reading.build_reference import finish_annotators, finish_reference
 from scoring.events.reading.format_choice import read_files
+from scoring.events.reading.formats.arrays import take_arrays
 from scoring.events.reading.formats.in_memory import take_detections, take_seizures
 from scoring.events.reading.formats.recording_list import (
     ONE_SPLIT,
@@ -22,20 +23,24 @@ from scoring.events.reading.formats.recording_list import (
     splits_from_edfs,
 )
 from scoring.events.reading.gathering import Intake
+from scoring.events.reading.given_patients import with_patients
 from scoring.events.reading.recording_files import one_a_recording
 from scoring.files.file_kinds import is_recording
+from scoring.files.in_memory import frame_file, is_frame, is_source, of_any_size
 from scoring.files.limits import DEFAULT_LIMITS, Limits
 from scoring.files.local_paths import load
 from scoring.files.opening import files_in
 from scoring.files.options import ReadingOptions
 from scoring.files.source import AnyPath, File, Source
+from scoring.task import is_read
 
 
 class Reading(TypedDict, total=False):
     """The keywords of every function that reads. The others override what `options` holds.
 
-    `recordings` is a recording list, a folder of EDFs, or seconds by recording. With `nan_is_none`, a
-    confidence of `nan` is none even in rows without a header.
+    `recordings` is a recording list, a folder of EDFs, a reference, or seconds by recording. With
+    `nan_is_none`, a confidence of `nan` is none even in rows without a header. `patients` is
+    `{recording: patient}`, for a reference.
     """
 
     limits: Limits
@@ -43,24 +48,35 @@ class Reading(TypedDict, total=False):
     labels: Mapping[str, str] | None
     annotator: str | None
     step: float | None
-    recordings: AnyPath | Mapping[str, float] | None
+    recordings: AnyPath | Mapping[str, float] | Reference | None
     nan_is_none: bool
     patients: Any
 
 
-def read_reference(path: Source, **reading: Unpack[Reading]) -> Reference:
-    """Read a file, folder, archive or list file as annotations."""
-    return finish_reference(_gathered(path, _intake(reading, is_reference=True)))
+def read_reference(path: Any, **reading: Unpack[Reading]) -> Reference:
+    """Read annotations from a file, folder, archive or list file, or from arrays or a data frame."""
+    patients = reading.pop("patients", None)
+    reference = finish_reference(_taken(path, reading, is_reference=True))
+    return reference if patients is None else with_patients(reference, patients)
 
 
-def read_hypothesis(path: Source, **reading: Unpack[Reading]) -> Hypothesis:
-    """Read a file, folder, archive or list file as detections."""
-    return finish_hypothesis(_gathered(path, _intake(reading)))
+def read_hypothesis(path: Any, **reading: Unpack[Reading]) -> Hypothesis:
+    """Read detections likewise. Arrays of probabilities are not copied, so do not change them afterwards."""
+    return finish_hypothesis(_taken(path, reading))
 
 
-def read_annotators(path: Source, **reading: Unpack[Reading]) -> dict[str, Reference]:
+def read_upload(source: Source, **reading: Unpack[Reading]) -> Hypothesis:
+    """Read detections as a site does, which stores them: a series is a row a value, and counts as that."""
+    return finish_hypothesis(_gathered(source, _intake(reading)))
+
+
+def read_annotators(path: Any, **reading: Unpack[Reading]) -> dict[str, Reference]:
     """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
-    return finish_annotators(_gathered(path, _intake(reading, is_reference=True)))
+    patients = reading.pop("patients", None)
+    references = finish_annotators(_taken(path, reading, is_reference=True))
+    if patients is None:
+        return references
+    return {name: with_patients(each, patients) for name, each in references.items()}
 
 
 def make_hypothesis(detections: Iterable[Iterable[object]]) -> Hypothesis:
@@ -122,6 +138,8 @@ def _loaded(path: AnyPath, intake: Intake) -> File | None:
 
 def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
     """The keywords of `Reading` as one value, with the recording list read."""
+    if "patients" in reading:
+        raise TypeError("patients belong to the reference, so give them to read_reference or to score")
     if unknown := reading.keys() - Reading.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     options = reading.get("options") or ReadingOptions()
@@ -131,13 +149,30 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
     options = replace(options, **given)  # type: ignore[arg-type]
     if (recordings := reading.get("recordings")) is None:
         return options
-    if isinstance(recordings, Mapping):
+    if isinstance(recordings, Reference):
+        splits = {ONE_SPLIT: recordings.recordings}
+    elif isinstance(recordings, Mapping):
         splits = {ONE_SPLIT: make_reference(recordings, []).recordings}
     else:
         intake = Intake(reading.get("limits", DEFAULT_LIMITS), options, is_reference=True)
         splits = _recording_list(recordings, intake)
         options = replace(options, notices=tuple(intake.notices))
     return replace(options, recordings=listed_recordings(splits))
+
+
+def _taken(given: Any, reading: Reading, *, is_reference: bool = False) -> Intake:
+    if is_read(given):
+        raise TypeError("this has been read already. Give it to score as it is")
+    if not is_source(given):
+        reading["limits"] = of_any_size(reading.get("limits", DEFAULT_LIMITS))
+    intake = _intake(reading, is_reference=is_reference)
+    intake.holds_series = not isinstance(given, File)
+    if is_source(given):
+        return _gathered(given, intake)
+    if is_frame(given):
+        return _gathered(frame_file(given), intake)
+    take_arrays(given, intake)
+    return intake
 
 
 def _gathered(source: Source, intake: Intake) -> Intake:

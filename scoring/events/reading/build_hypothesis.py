@@ -1,8 +1,12 @@
 """Make a hypothesis of what was read."""
 
+from functools import partial
+
 import numpy as np
 
+from scoring.core.arrays import Floats
 from scoring.events.model.annotations import Hypothesis, Origins
+from scoring.events.model.series import HeldSeries, as_written
 from scoring.events.reading.annotator_choice import one_annotator
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.leftover_files import account_for_files, read_postponed
@@ -21,7 +25,7 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
                     add_recording(file, intake)
     rows = with_second_files_joined(intake, checked_rows(intake))
     account_for_files(intake)
-    accounts = one_account_each(intake, seizure_rows(intake, rows), _content)
+    accounts = one_account_each(intake, seizure_rows(intake, rows), partial(_content, intake))
     kept, recording, rows = one_annotator(intake, *accounts, intake.options.annotator)
     if not len(recording):
         intake.notice("The hypothesis is empty: it holds no detections, so every seizure is missed.")
@@ -48,9 +52,26 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
         intake.series,
         intake.unused_options,
         intake.quirks.raw_is_part_of_a_name,
+        _held(intake, kept),
+        _lengths(intake, kept),
     )
 
 
-def _content(_: int, rows: Rows) -> bytes:
+def _held(intake: Intake, kept: list[int]) -> HeldSeries | None:
+    held = {at: intake.held[mention] for at, mention in enumerate(kept) if mention in intake.held}
+    if not (held and intake.options.step):
+        return None
+    return HeldSeries(np.array(list(held), dtype=np.int64), list(held.values()), intake.options.step)
+
+
+def _lengths(intake: Intake, kept: list[int]) -> Floats | None:
+    if "step" not in intake.used_options:
+        return None
+    return np.array([intake.mentions[at].duration or 0 for at in kept], dtype=np.float64)
+
+
+def _content(intake: Intake, mention: int, rows: Rows) -> bytes:
     table = np.column_stack([rows.start, rows.stop, rows.confidence + 0.0, rows.channels])
-    return table[np.lexsort(table.T)].tobytes()
+    return (
+        table[np.lexsort(table.T)].tobytes() + as_written(intake.held.get(mention, rows.start[:0])).tobytes()
+    )

@@ -13,7 +13,6 @@ from scoring.events.reading.annotator_choice import annotator_names, one_annotat
 from scoring.events.reading.durations import with_durations
 from scoring.events.reading.formats.recording_list import FORMAT as LIST_FORMAT
 from scoring.events.reading.gathering import Intake, Mention
-from scoring.events.reading.given_patients import OWN_PATIENTS, are_own_patients
 from scoring.events.reading.recording_files import FORMATS
 from scoring.events.reading.recording_names import patient_of
 from scoring.events.reading.row_rules import (
@@ -40,7 +39,6 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
     rows, duration, inferred = with_durations(intake)
     rows = _inside(intake, _seizures(intake, rows), duration)
     patient = _patients(intake)
-    are_by_name = not any(each.patient for each in intake.mentions)
 
     def content(mention: int, own: Rows) -> tuple[int, str, bytes]:
         events = Events(np.zeros_like(own.start), own.start, own.stop)
@@ -60,14 +58,13 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
         notice_rows(intake, rows[order[1:][repeated]], "Joined {} repeating or overlapping another")
         names = tuple(intake.mentions[at].name for at in kept)
         recordings = Recordings(names, tuple(patient[at] for at in kept), duration[kept])
-        if are_by_name and are_own_patients(recordings):
-            intake.notice(OWN_PATIENTS)
         # Not `np.unique`, which loads NumPy's masked arrays: a twentieth of a short run.
         ends = set(recording[inferred[kept][recording] & (events.stop == recordings.duration[recording])])
         return replace(
             build_reference(recordings, events, format=intake.format, notices=intake.notices),
             ending_with_seizure=tuple(sorted((names[at] for at in ends), key=str.casefold)),
             unused=intake.unused_options,
+            patients_are_by_name=not any(each.patient for each in intake.mentions),
             parts=tuple(source.name for source in intake.sources),
         )
 

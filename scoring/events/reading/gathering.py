@@ -22,6 +22,7 @@ from scoring.core.problems import (
 )
 from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Series
+from scoring.events.model.series import Array
 from scoring.events.reading.recording_names import patient_name, recording_name, without_file_suffixes
 from scoring.files.file_kinds import SUMMARY_SUFFIX
 from scoring.files.labels import Labels
@@ -181,6 +182,9 @@ class Intake(ReadingState):
         # Likewise a public data set's own lists, when detections are wanted. They come after series.
         self.postponed_truth: list[tuple[str, Callable[[], object]]] = []
         self.series: Series | None = None
+        # Whether series of probabilities stay arrays, which are then `held` by their mention.
+        self.holds_series = False
+        self.held: dict[int, Array] = {}
         self.used_options: set[str] = set()
         # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
         self.unknown_labels: dict[str, tuple[int, str, str]] = {}

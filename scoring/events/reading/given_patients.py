@@ -3,24 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from scoring.core.evidence import FEWEST_PATIENTS
 from scoring.core.problems import Problem, Refused, Unreadable, counted, listed
-from scoring.events.model.annotations import Recordings, Reference
+from scoring.events.model.annotations import Reference
 from scoring.events.model.raw_names import spellings
 from scoring.events.reading.recording_names import patient_name, recording_name
 from scoring.files.text.cells import is_missing
-
-OWN_PATIENTS = (
-    "Every recording counts as a patient of its own, since a patient is the name up to its first underscore. "
-    "If some share one, add a column patient, or in Python give patients={recording: patient}."
-)
-
-
-def are_own_patients(recordings: Recordings) -> bool:
-    """Whether no two recordings share a patient, and that may be a slip. `pt1_a` and `pt2_a` are none."""
-    if not 1 < len(recordings) == len(recordings.patients):
-        return False
-    return len(recordings) >= FEWEST_PATIENTS or not all("_" in name for name in recordings.names)
 
 
 def with_patients(reference: Reference, patients: Any) -> Reference:
@@ -32,22 +19,25 @@ def with_patients(reference: Reference, patients: Any) -> Reference:
         given = {
             recording_name(str(name)).casefold(): patient_name(str(patient))
             for name, patient in patients.items()
-            if not is_missing(str(patient)) and str(patient) not in ("None", "nan", "<NA>")
+            if not is_missing(str(patient)) and str(patient) not in ("nan", "<NA>")
         }
     except Unreadable as error:
         raise Refused([Problem(str(error), "patients")]) from None
+    if not given:
+        return reference
     found = [given.get(key) or given.get(spellings(key)[1]) for key in recordings.index]
     left_out = [name for name, patient in zip(recordings.names, found, strict=True) if patient is None]
-    if given and len(left_out) == len(recordings):
+    if len(left_out) == len(recordings):
         message = (
             f"It names none of the recordings, which are {listed(left_out)}. Give {{recording: patient}}."
         )
         raise Refused([Problem(message, "patients")])
-    notices = [notice for notice in reference.notices if notice != OWN_PATIENTS or not given]
-    if left_out and given:
+    notices = list(reference.notices)
+    if left_out:
         notices.append(
             f"No patient is given for {counted(len(left_out), 'recording')} (first {left_out[0]}), so "
             "there the file or the name decides."
         )
     patient_of = tuple(new or old for new, old in zip(found, recordings.patient_of, strict=True))
-    return replace(reference, recordings=replace(recordings, patient_of=patient_of), notices=tuple(notices))
+    recordings = replace(recordings, patient_of=patient_of)
+    return replace(reference, recordings=recordings, notices=tuple(notices), patients_are_by_name=False)

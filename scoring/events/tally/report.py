@@ -5,7 +5,8 @@ from scoring.core.rules import DEFAULT_RULES, Rules
 from scoring.core.vocabulary import MEASURES, METRICS
 from scoring.events.metrics.rates import channel_penalty, measure, ratio
 from scoring.events.model.annotations import NO_SEIZURES, Hypothesis, Reference
-from scoring.events.model.detections import channel_notices, place
+from scoring.events.model.confidences import confidences_of
+from scoring.events.model.detections import channel_notices
 from scoring.events.tally.per_patient import Tally, count_patients
 
 
@@ -19,15 +20,15 @@ def evaluate(
     channels_override: float | None = None,
 ) -> Scored[Tally]:
     """Score whatever part of the hypothesis lies in the reference. It is not checked here."""
-    detections = place(hypothesis, reference.recordings).at(threshold)
+    detections = confidences_of(hypothesis, reference.recordings).at(threshold)
     tally = count_patients(
         reference, detections, rules, channels=channels, channels_override=channels_override
     )
     notices = [*hypothesis.notices, *detections.notices]
     if channels_override is not None:
         notices.append(f"An organizer set the channel count to {channels_override:g}.")
-    elif channels is None:
-        notices += channel_notices(int((detections.channels == 0).sum()))
+    else:
+        notices += channel_notices(hypothesis, int((detections.channels == 0).sum()), rules, channels)
     sums = {name: column.sum() for name, column in tally.columns.items()}
 
     def value(metric: str, name: str) -> float | None:

@@ -1,5 +1,6 @@
 """Every measure as rows: one for each patient, recording or group of patients."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -59,5 +60,4 @@ def _rows(
 
 
 def _column(values: Values) -> list[float | None]:
-    column: list[float | None] = np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
-    return column
+    return [each if math.isfinite(each) else None for each in values.tolist()]

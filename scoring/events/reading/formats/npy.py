@@ -10,7 +10,8 @@ import numpy as np
 from scoring.core.problems import Unreadable
 from scoring.events.reading.gathering import Intake, Mention, ReadFile
 from scoring.events.reading.recording_names import recording_name
-from scoring.events.reading.rows.series_values import FORMAT, add_series
+from scoring.events.reading.rows.series_arrays import add_arrays
+from scoring.events.reading.rows.series_values import FORMAT
 from scoring.files.archives.members import Member
 from scoring.files.archives.streams import damage_refused
 from scoring.files.names import base_name
@@ -33,9 +34,10 @@ def _read(member: Member, intake: Intake) -> None:
         )
     if min(shape, default=-1) < 0 or sum(size != 1 for size in shape) > 1:
         raise Unreadable(f"The array's shape is {shape[:5]}. Save one value a step, in one file a recording.")
-    intake.spend("rows", count := math.prod(shape), member.name)
+    count = math.prod(shape)
+    intake.spend("rows", 0 if intake.holds_series else count, member.name)
     if count * kind.itemsize != len(data) - stream.tell():
         raise Unreadable("The .npy file is cut short, or holds several arrays. Save one array again.")
     source = intake.add_source(ReadFile(member.name, FORMAT))
     mention = Mention(recording_name(base_name(member.name)), source, None)
-    add_series(intake, mention, np.frombuffer(data, kind, count, stream.tell()))
+    add_arrays(intake, [mention], [np.frombuffer(data, kind, count, stream.tell())])

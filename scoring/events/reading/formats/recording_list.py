@@ -96,6 +96,11 @@ def _splits(
     return splits
 
 
+def recordings_listed(listed: Iterable[Listed]) -> Recordings:
+    names, patients, seconds = zip(*listed, strict=True)
+    return Recordings(names, patients, to_ticks(seconds))
+
+
 def listed_recordings(splits: Mapping[str, Recordings]) -> tuple[Listed, ...]:
     """The recordings of all splits, as `ReadingOptions` holds them."""
     return tuple(

@@ -1,7 +1,7 @@
 """Series: a value a step, which is what most detectors put out. Each value becomes a row of one step.
 
 One of 0s and 1s gives its runs of 1s, and can be a reference whose duration is its length.
-`series_table` finds series in text, and `npy` and `matlab` in arrays.
+`series_table` finds series in text, and `matlab` in arrays. `series_arrays` is the short cut for long ones.
 """
 
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scoring.core.arrays import Floats, Ints
 from scoring.core.problems import Unreadable, number, quoted
 from scoring.core.ticks import SECOND
+from scoring.events.model.series import as_written
 from scoring.events.reading.gathering import Intake, Mention
 from scoring.events.reading.rows.series_shape import JITTER
 
@@ -29,7 +30,7 @@ def add_series(
     channels: Floats | None = None,
 ) -> None:
     """Add a series as rows. Without a `step` that the format or the file shows, `--step` is needed."""
-    values = _as_written(values)
+    values = as_written(values)
     lines = np.zeros(len(values), dtype=np.int64) if lines is None else lines
     if len(wrong := np.flatnonzero(~np.isfinite(values))):
         message = (
@@ -37,15 +38,15 @@ def add_series(
         )
         raise Unreadable(message, int(lines[wrong[0]]) or None)
     if times is None:
-        edges = np.arange(len(values) + 1) * (step or _given_step(intake))
+        edges = np.arange(len(values) + 1) * (step or given_step(intake))
         start, stop = edges[:-1], edges[1:]
     else:
         order = np.argsort(times, kind="stable")
         values, lines, channels = values[order], lines[order], None if channels is None else channels[order]
-        start, stop = _steps(times[order], step or _given_step(intake), lines, mention.name, intake)
+        start, stop = _steps(times[order], step or given_step(intake), lines, mention.name, intake)
     kept = np.arange(len(values))
+    mention.duration = float(stop[-1]) if len(stop) else None
     if ((values == 0) | (values == 1)).all():
-        mention.duration = float(stop[-1]) if len(stop) else None
         kept = np.flatnonzero(values)
         # Runs, so that a seizure is one row.
         alike = True if channels is None else np.diff(np.nan_to_num(channels[kept])) == 0
@@ -58,8 +59,7 @@ def add_series(
         )
         raise Unreadable(message, int(lines[first]) or None)
     else:
-        are_scores = intake.series == "scores" or values.min() < 0 or values.max() > 1
-        intake.series = "scores" if are_scores else "probabilities"
+        note_range(intake, values)
     intake.columns.extend(
         len(kept),
         mention=intake.add_mention(mention),
@@ -72,7 +72,12 @@ def add_series(
     intake.check_clock()
 
 
-def _given_step(intake: Intake) -> float:
+def note_range(intake: Intake, values: Floats) -> None:
+    are_scores = intake.series == "scores" or values.min() < 0 or values.max() > 1
+    intake.series = "scores" if are_scores else "probabilities"
+
+
+def given_step(intake: Intake) -> float:
     intake.used_options.add("step")
     if intake.options.step:
         return intake.options.step
@@ -101,13 +106,3 @@ def _steps(times: Floats, step: float, lines: Ints, name: str, intake: Intake) -
     if (whole > 1).any():
         intake.notice("Steps are missing from a series. Nothing is taken to be marked there.")
     return times, stop
-
-
-def _as_written(values: NDArray[Any]) -> Floats:
-    """The values in double precision, as written. A single 0.9 would miss a threshold of 0.9."""
-    with np.errstate(all="ignore"):
-        wide = values.astype(np.float64)
-        if values.dtype.kind != "f" or values.dtype.itemsize >= 8:
-            return wide
-        short = wide.round(np.finfo(values.dtype).precision)
-        return np.where(short.astype(values.dtype) == values, short, wide)
