@@ -11,11 +11,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SerializerFunctionWrapHandler,
     StringConstraints,
     ValidationError,
+    WrapSerializer,
 )
 
 from app.core.errors import Invalid
+from scoring.core.rules import Rules
 from scoring.core.splits import TRAIN as TRAIN
 
 T = TypeVar("T")
@@ -91,6 +94,15 @@ class Input(BaseModel):
 
 class Output(BaseModel):
     model_config = ConfigDict(from_attributes=True, json_schema_serialization_defaults_required=True)
+
+
+def _without_unspoken(rules: Rules, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+    # A return type would replace the rules' own schema in the OpenAPI document.
+    return {name: value for name, value in write(rules).items() if name not in rules.unspoken}
+
+
+# An earlier release's `szboard check` makes `Rules` of these, and fails on a rule that it does not know.
+SentRules = Annotated[Rules, WrapSerializer(_without_unspoken)]
 
 
 class OfAnyTask(Output):

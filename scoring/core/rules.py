@@ -2,14 +2,14 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import Any
 
 from scoring.core.formulas import Term, parse
 from scoring.core.problems import quoted
 from scoring.core.ticks import SECOND
-from scoring.core.vocabulary import NAMED_RANKINGS, VOCABULARIES, measure_of
+from scoring.core.vocabulary import NAMED_RANKINGS, SZCORE_RULES, VOCABULARIES, measure_of
 
 # Raise this when any input would score differently: sites then re-score by themselves.
 SCORER_VERSION = "1"
@@ -17,7 +17,9 @@ SCORER_VERSION = "1"
 MOST_TIE_BREAKS = 3
 # Far beyond any use, and small enough that no product of them overflows.
 _LARGEST_SETTING = 86_400
-_LEAST_SETTINGS = {"epoch_length": 1 / SECOND, "full_montage": 1, "longest_detection": 1}
+_LEAST_SETTINGS = {"epoch_length": 1 / SECOND, "full_montage": 1, "longest_detection": 1, "szcore_longest": 1}
+# With more decimals, timescoring's counts depend on how its floating-point times happen to round.
+_DECIMALS = {"szcore_before": 1, "szcore_after": 1, "szcore_longest": 0}
 _NOT_CONSTANTS = ("ranking", "tie_break", "task", "from_preset")
 # SzCORE's own limit.
 USUAL_LONGEST_DETECTION = 300.0
@@ -58,6 +60,8 @@ class Rules:
     `tie_break` are further rankings, for entries that are level. The Neureka score is
     `100 · TAES sensitivity − false_alarm_weight · TAES FA/24 h − channel_weight · channels / full_montage`.
     With `longest_detection`, the five metrics score a longer detection as pieces of that length.
+    SzCORE's event scoring joins events under `szcore_gap` apart, cuts them into pieces of `szcore_longest`,
+    and widens the reference's by `szcore_before` and `szcore_after`.
     """
 
     ranking: str = "neureka"
@@ -73,6 +77,10 @@ class Rules:
     task: str = "events"
     # The preset that these started from, which says what a key should look like. No score depends on it.
     from_preset: str | None = field(default=None, compare=False, repr=False)
+    szcore_before: float = 30.0
+    szcore_after: float = 60.0
+    szcore_gap: float = 90.0
+    szcore_longest: float = 300.0
 
     def __post_init__(self) -> None:
         if self.task not in VOCABULARIES:
@@ -90,6 +98,11 @@ class Rules:
                 raise ValueError(f"{name} must be from {least:g} to {_LARGEST_SETTING:,}, not {value:g}")
             if name not in vocabulary.constants and value != getattr(Rules, name):
                 raise ValueError(f"{name} is not a rule of the task {self.task}")
+            if (places := _DECIMALS.get(name)) is not None and value != round(value, places):
+                raise ValueError(
+                    f"{name} must be a multiple of {10**-places:g} s, not {value}: in finer steps the counts "
+                    "would differ from timescoring's"
+                )
 
     def _checked(self, ranking: str) -> str:
         if not isinstance(ranking, str):
@@ -106,9 +119,15 @@ class Rules:
         """The distinct terms of the ranking, and then those of the tie-breaks."""
         return tuple(dict.fromkeys(term for ranking in self.rankings for term in parse(ranking).terms))
 
+    @property
+    def unspoken(self) -> tuple[str, ...]:
+        """SzCORE's rules that are unchanged. Earlier releases lack them, and their hashes must still hold."""
+        return tuple(name for name in SZCORE_RULES if getattr(self, name) == getattr(Rules, name))
+
     def settings(self) -> dict[str, Any]:
-        """The rules as they are stored and hashed. A rule that is unset is left out."""
-        settings: dict[str, Any] = {"ranking": self.ranking, **self.constants()}
+        """The rules as they are stored and hashed. A rule that is unset or `unspoken` is left out."""
+        constants = {name: value for name, value in self.constants().items() if name not in self.unspoken}
+        settings: dict[str, Any] = {"ranking": self.ranking, **constants}
         if self.tie_break:
             settings["tie_break"] = list(self.tie_break)
         if self.task != Rules.task:
@@ -116,7 +135,9 @@ class Rules:
         return settings
 
     def constants(self) -> dict[str, float]:
-        return {name: v for name, v in vars(self).items() if name not in _NOT_CONSTANTS and v is not None}
+        # Not `vars`, in which an earlier release's pickle lacks the later rules.
+        names = (each.name for each in fields(self) if each.name not in _NOT_CONSTANTS)
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def signature(self, reference_digest: str) -> str:
         """One line naming all that a score depends on, besides the upload."""
@@ -128,10 +149,11 @@ class Rules:
     def _signed_constants(self) -> str:
         c = {name: f"{value:.12g}" for name, value in self.constants().items()}
         longest = f"|longest:{c['longest_detection']}" if "longest_detection" in c else ""
+        szcore = "".join(f"|{name}:{c[name]}" for name in SZCORE_RULES if name not in self.unspoken)
         return (
             f"|neureka:{c['false_alarm_weight']},{c['channel_weight']},{c['full_montage']}"
             f"|epoch:{c['epoch_length']}|guard:{c['ovlp_guard']}|atwv:{c['atwv_collar']},{c['atwv_beta']}"
-            f"{longest}"
+            f"{longest}{szcore}"
         )
 
 

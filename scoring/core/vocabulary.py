@@ -6,6 +6,7 @@ from typing import NamedTuple
 FIVE_METRICS = ("atwv", "dpalign", "epoch", "ovlp", "taes")
 SZCORE_METRICS = ("szcore_event", "szcore_sample")
 METRICS = (*FIVE_METRICS, *SZCORE_METRICS)
+SZCORE_RULES = ("szcore_before", "szcore_after", "szcore_gap", "szcore_longest")
 
 _TABLE = ("tp", "fn", "fp", "tn")
 _RATES = ("sensitivity", "specificity", "precision", "accuracy", "f1", "mcc", "kappa", "fa_per_24h")
@@ -101,7 +102,7 @@ VOCABULARIES = {
         others=("channels",),
         constants=(
             *("false_alarm_weight", "channel_weight", "full_montage", "epoch_length", "ovlp_guard"),
-            *("atwv_collar", "atwv_beta", "longest_detection"),
+            *("atwv_collar", "atwv_beta", "longest_detection", *SZCORE_RULES),
         ),
     ),
     "clips": Vocabulary(tuple(f"clips.{name}" for name in _OF_CLIPS), averages=("by_patient",)),

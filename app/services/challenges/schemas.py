@@ -6,12 +6,23 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from app.core.values import SPLITS, TRAIN, Input, Justified, Markdown, Name, Note, Output, Ranked, Split
+from app.core.values import (
+    SPLITS,
+    TRAIN,
+    Input,
+    Justified,
+    Markdown,
+    Name,
+    Note,
+    Output,
+    Ranked,
+    SentRules,
+    Split,
+)
 from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import DetectorLimits
 from app.services.storage.reading_form import Labels
 from scoring.core import presets
-from scoring.core.rules import Rules
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
 State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
@@ -79,6 +90,10 @@ class RuleChanges(Input):
     longest_detection: float | None = Field(
         None, description="Seconds. A longer detection is scored as pieces of this length. Null is no limit."
     )
+    szcore_before: float | None = Field(None, description="Seconds by which SzCORE widens a seizure's start.")
+    szcore_after: float | None = Field(None, description="Seconds by which SzCORE widens a seizure's end.")
+    szcore_gap: float | None = Field(None, description="SzCORE joins events that are fewer seconds apart.")
+    szcore_longest: float | None = Field(None, description="Seconds. SzCORE cuts a longer event into pieces.")
 
 
 class _Settings(Input):
@@ -198,7 +213,7 @@ class ChallengeDetails(ChallengeSummary):
     sets: dict[str, Ranked]
     preset: str | None = Field(description="What it started from. Any setting may have changed since.")
     labels: dict[str, str]
-    rules: Rules
+    rules: SentRules
     public_labels_released: bool
     blind_labels_released: bool
     released_sets: list[str]

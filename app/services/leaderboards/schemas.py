@@ -3,8 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.core.values import Output
-from scoring.core.rules import Rules
+from app.core.values import Output, SentRules
 from scoring.task import task_of
 
 Kind = Literal["public", "blind", "final"]
@@ -77,7 +76,7 @@ class Board(Output):
     board: Kind
     reference_version: int | None
     signature: str | None
-    rules: Rules
+    rules: SentRules
     lists: Literal["teams", "entries"] = Field("teams", description="What has a row.")
     uncertainty: Literal["ready", "pending", "too_few_patients"]
     caveat: str | None = Field(None, description="What a reader of the intervals should know.")
