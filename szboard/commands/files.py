@@ -33,6 +33,10 @@ from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 commands = typer.Typer()
 
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
+PeerFormat = Annotated[
+    Literal["nedc", "szcore"] | None,
+    typer.Option("--format", help="Print the lines of NEDC's summary.txt, or szcore-evaluation's JSON."),
+]
 
 
 @commands.command()
@@ -41,6 +45,7 @@ def score(
     reference: ReferencePath,
     hypothesis: HypothesisPath,
     as_json: AsJson = False,
+    format: PeerFormat = None,
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
@@ -52,12 +57,18 @@ def score(
 ) -> None:
     """Score detections against annotations, on every metric."""
     reader = reader.under(rules, target)
+    if format:
+        reader.require(reader.task.explainer.timelines, "--format")
+    if format == "nedc" and as_json:
+        raise typer.BadParameter("nedc is text, so leave out --json", param_hint="--format")
     truth = reader.reference(reference, split)
     found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
     report = scoring.score(
         truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
     )
-    if as_json:
+    if format:
+        _say_as_peer(format, truth, found, rules, threshold)
+    elif as_json:
         say_json(report)
     else:
         for warning in truth.warnings:
@@ -163,6 +174,19 @@ def convert(
         say_json({"file": str(output), "side": side, "notices": notices})
     tell(f"Wrote the {side} to {output}.")
     tell_notices(notices)
+
+
+def _say_as_peer(
+    format: str, reference: Reference, hypothesis: Hypothesis, rules: Rules, threshold: float | None
+) -> None:
+    if format == "nedc":
+        from scoring.events.explaining.nedc_summary import nedc_summary
+
+        say(nedc_summary(reference, hypothesis, rules, threshold))
+    else:
+        from scoring.events.explaining.szcore_results import szcore_results
+
+        say_json(szcore_results(reference, hypothesis, rules, threshold))
 
 
 def _as_reference(file: Path, reader: Reader) -> Reference | None:

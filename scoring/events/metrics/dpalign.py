@@ -18,6 +18,13 @@ from scoring.events.model.timeline import Timeline
 
 
 def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
+    counts = count_with_deletions(reference, hypothesis, rules)
+    del counts["deletions"]
+    return counts
+
+
+def count_with_deletions(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
+    """The counts, and how many of the misses are deleted seizures and not substituted ones."""
     ref_seizures, ref_length, ref_last = _sequence(reference)
     hyp_seizures, hyp_length, hyp_last = _sequence(hypothesis)
     opposite = (ref_last != hyp_last) & (ref_length == hyp_length)
@@ -27,6 +34,7 @@ def count(reference: Timeline, hypothesis: Timeline, rules: Rules) -> Counts:
     tp = (matched + last_matched) // 2
     fp = np.where(substituted, 0, hyp_seizures - tp)
     counts = {"tp": tp, "fn": ref_seizures - tp, "fp": fp, "tn": matched - tp}
+    counts["deletions"] = np.where(substituted, 0, counts["fn"])
     return {name: values.astype(np.float64) for name, values in counts.items()}
 
 
