@@ -26,7 +26,10 @@ def roc_area(false_positive_rate: Floats, sensitivity: Floats, up_to: float = 1)
         return None
     x, y = envelope(false_positive_rate[defined], sensitivity[defined])
     before = x <= up_to
-    return float(np.trapezoid(np.append(y[before], np.interp(up_to, x, y)), np.append(x[before], up_to)))
+    heights = np.append(y[before], np.interp(up_to, x, y))
+    widths = np.diff(x[before], append=up_to)
+    # NumPy 1.26 lacks `trapezoid`, and later ones lack `trapz`.
+    return float((widths * (heights[1:] + heights[:-1]) / 2).sum())
 
 
 def average_precision(recall: Floats, precision: Floats, prevalence: float) -> float | None:
