@@ -12,12 +12,18 @@ def main() -> None:
     # Collecting garbage among freshly loaded modules, or on the way out, is a fifth of a short run.
     gc.disable()
     atexit.register(gc.freeze)
-    from szboard import cli
+    try:
+        from szboard import cli
 
-    commands = cli.build(sys.argv[1:])
-    gc.freeze()
-    gc.enable()
-    cli.main(commands)
+        commands = cli.build(sys.argv[1:])
+        gc.freeze()
+        gc.enable()
+        cli.main(commands)
+    except ModuleNotFoundError as error:
+        from scoring.core.libraries import explained
+
+        # Not `terminal.tell`, since the missing library may be Typer.
+        sys.exit(str(explained(error, "This szboard command")))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ import numpy as np
 from scoring.core.arrays import Floats
 from scoring.core.evidence import FEWEST_PATIENTS, Evidence
 from scoring.core.formulas import parse
+from scoring.core.libraries import needed_for
 from scoring.core.rules import Rules
 
 SIGNIFICANCE = 0.05
@@ -79,7 +80,8 @@ class Estimate:
 
     def p_value(self) -> float | None:
         """The two-sided p-value against zero. It is under 0.05 just when the interval leaves zero out."""
-        from scipy.special import stdtr
+        with needed_for("A p-value"):
+            from scipy.special import stdtr
 
         if math.isnan(self.value):
             return None
@@ -127,7 +129,8 @@ def score_interval(tally: Evidence, rules: Rules) -> tuple[float, float] | None:
 
 
 def _t_quantile(freedom: float) -> float:
-    from scipy.special import stdtrit
+    with needed_for("A confidence interval"):
+        from scipy.special import stdtrit
 
     return float(stdtrit(freedom, 1 - SIGNIFICANCE / 2))
 

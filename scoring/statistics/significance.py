@@ -6,6 +6,7 @@ import numpy as np
 
 from scoring.core.arrays import Floats
 from scoring.core.evidence import FEWEST_PATIENTS
+from scoring.core.libraries import needed_for
 
 # Values closer than this differ only by rounding.
 _NOISE = 1e-12
@@ -28,7 +29,8 @@ def paired_z_test(differences: Floats) -> tuple[float | None, float | None]:
 
 def normality_test(values: Floats) -> tuple[float | None, float | None]:
     """The Kolmogorov–Smirnov distance and p value against a normal with the sample's mean and deviation."""
-    from scipy import stats
+    with needed_for("A test of normality"):
+        from scipy import stats
 
     values = values[~np.isnan(values)]
     if len(values) < FEWEST_PATIENTS or not _varies(values):

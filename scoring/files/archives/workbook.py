@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
+from scoring.core.libraries import needed_for
 from scoring.core.problems import Unreadable
 from scoring.files.archives.members import Member
 from scoring.files.archives.streams import damage_refused
@@ -32,7 +33,8 @@ def is_workbook(names: Iterable[str]) -> bool:
 
 def sheets(data: bytes, name: str, parts: Sequence[Member], state: ReadingState) -> dict[str, bytes]:
     """The CSV of each visible sheet that is not empty, by its title."""
-    import openpyxl
+    with needed_for("Reading an Excel workbook"):
+        import openpyxl
 
     _check_parts(parts, state)
     texts, cells_left = {}, _MOST_CELLS

@@ -138,7 +138,10 @@ def _code_page(data: bytes) -> str:
     # A few lone accents give a detector nothing to go on, and nearly always mean Western Europe.
     if not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"
-    from charset_normalizer import from_bytes
+    from scoring.core.libraries import needed_for
+
+    with needed_for("Reading text that is not UTF-8"):
+        from charset_normalizer import from_bytes
 
     best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

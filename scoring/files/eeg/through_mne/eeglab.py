@@ -17,8 +17,8 @@ def open_raw(path: Path, scratch: Path, say: Say) -> Any:
     with path.open("rb") as file:
         if file.read(len(_HDF5)) == _HDF5 and not find_spec("pymatreader"):
             raise Unreadable(
-                "This EEGLAB file is in MATLAB's 7.3 format, which needs the extra `eeglab`: pip install "
-                "'szboard[eeglab]'. Or save it again in MATLAB's version 7 format."
+                "This EEGLAB file is in MATLAB's 7.3 format, which needs pymatreader, from the extra "
+                "`eeglab`: pip install 'szboard[eeglab]'. Or save it again in MATLAB's version 7 format."
             )
     try:
         raw = mne.io.read_raw_eeglab(path)

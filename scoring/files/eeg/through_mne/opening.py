@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, cast
 
+from scoring.core.libraries import needed_for
 from scoring.core.problems import Unreadable, shortened
 from scoring.files.eeg.other_formats import Format
 from scoring.files.eeg.through_mne.reader import Marker, Reader
@@ -36,6 +37,7 @@ class Opened(NamedTuple):
     channel_notices: tuple[str, ...]
 
 
+@needed_for("MNE's reader of this format")
 def open_recording(path: Path, format: Format) -> Opened:
     """No sample is loaded, unless an EEGLAB file holds them in itself."""
     reader = cast(Reader, import_module(f"{__package__}.{format.reader}"))
@@ -45,7 +47,7 @@ def open_recording(path: Path, format: Format) -> Opened:
         with listening() as warned, redirect_stdout(io.StringIO()):
             try:
                 raw = reader.open_raw(path, scratch, notices.append)
-            except Unreadable:
+            except (Unreadable, ModuleNotFoundError):
                 raise
             except Exception as error:
                 cause = _without_folders(cause_of(error), path, scratch)
@@ -70,6 +72,8 @@ def _markers(reader: Reader, path: Path, raw: Any, scratch: Path) -> Markers:
     notices: list[str] = []
     try:
         written = reader.markers(path, raw, scratch, notices.append)
+    except ModuleNotFoundError:
+        raise
     except Unreadable as error:
         return Markers([], fault=str(error))
     except Exception as error:

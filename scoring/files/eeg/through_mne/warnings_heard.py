@@ -6,9 +6,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import mne
-
+from scoring.core.libraries import needed_for
 from scoring.core.problems import Unreadable
+
+# Every recording is opened through this module, so this is the first import of MNE.
+with needed_for("Reading EEG in another format than EDF"):
+    import mne
 
 _HARMLESS = (
     # Markers are read apart from the samples, and whole.
