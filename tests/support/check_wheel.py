@@ -14,12 +14,34 @@ from tests.support.services import Postgres
 ROOT = Path(__file__).parents[2]
 
 
-def install(folder):
+def build(folder):
     subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, capture_output=True)
     [wheel] = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        packages = {name.partition("/")[0] for name in archive.namelist() if ".dist-info" not in name}
+        names = set(archive.namelist())
+    assert {"scoring/py.typed", "szboard/py.typed"} <= names
+    packages = {name.partition("/")[0] for name in names if ".dist-info" not in name}
     assert packages == {"app", "detectors", "runner", "scoring", "signals", "szboard", "worker"}, packages
+    return wheel
+
+
+def score_with_numpy_alone(folder, wheel, *numpy):
+    """`numpy` are the installer's arguments that choose its version."""
+    uv = [sys.executable, "-m", "uv", "--quiet"]
+    python = folder / "bin/python"
+    subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
+    subprocess.run([*uv, "pip", "install", "--python", python, "--no-deps", wheel, *numpy], check=True)
+    # Isolated, so that neither the checkout nor PYTHONPATH supplies a module.
+    subprocess.run(
+        [python, "-I", "-W", "error", ROOT / "tests/support/with_numpy_alone.py", folder], check=True
+    )
+    command = subprocess.run([python, "-I", folder / "bin/szboard", "score"], capture_output=True, text=True)
+    assert command.stderr.endswith("pip install typer\n") and "Traceback" not in command.stderr, (
+        command.stderr
+    )
+
+
+def install(folder, wheel):
     venv.create(folder / "venv", with_pip=True)
     pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", wheel], check=True)
@@ -54,6 +76,10 @@ def use(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        install(Path(scratch))
+        wheel = build(Path(scratch))
+        pinned = ["numpy", "--constraint", ROOT / "constraints.txt"]
+        score_with_numpy_alone(Path(scratch, "pinned"), wheel, *pinned)
+        score_with_numpy_alone(Path(scratch, "oldest"), wheel, "numpy==1.26.*")
+        install(Path(scratch), wheel)
         use(Path(scratch))
-    print("The wheel works: score, report, demo, serve and worker.")
+    print("The wheel works: with NumPy alone, and for score, report, demo, serve and worker.")
