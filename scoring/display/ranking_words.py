@@ -13,8 +13,8 @@ _COUNTING = {
     "epoch": "EPOCH compares every {epoch_length:g} s of the EEG, and counts false alarms in seconds.",
     "ovlp": "OVLP counts a seizure as found when any detection overlaps it.",
     "taes": "TAES credits a detection with the share of the seizure that it covers.",
-    "szcore_event": "SzCORE counts a seizure as found when a detection falls in it, or up to 30 s before or "
-    "60 s after it.",
+    "szcore_event": "SzCORE counts a seizure as found when a detection falls in it, or up to "
+    "{szcore_before:g} s before or {szcore_after:g} s after it.",
     "szcore_sample": "SzCORE sample scoring compares every second of the EEG.",
 }
 _TERM = re.compile(r"(?<![\w.])[a-z_][\w.]*(?: ?\( ?[\w.]+ ?\))?")

@@ -10,6 +10,7 @@ from scoring.core.problems import counted
 from scoring.core.report import Receipt, Report, ranking_value
 from scoring.core.rules import Rules, trade_off
 from scoring.core.splits import further
+from scoring.core.vocabulary import SZCORE_RULES
 from scoring.display.board_columns import Stat, term_stats
 from scoring.display.measure_text import METRIC_NAMES, figure
 from scoring.display.ranking_words import shown_terms
@@ -159,6 +160,12 @@ def _also_scored(rules: Rules) -> str:
     )
     if longest := rules.longest_detection:
         text += f" A detection longer than {longest:g} s is scored as separate pieces of that length."
+    if rules.unspoken != SZCORE_RULES:
+        text += (
+            f" SzCORE joins events under {rules.szcore_gap:g} s apart, cuts them at "
+            f"{rules.szcore_longest:g} s, and widens seizures by {rules.szcore_before:g} s before "
+            f"and {rules.szcore_after:g} s after."
+        )
     return text
 
 

@@ -48,3 +48,12 @@ def test_the_form_shows_and_changes_them_and_rest_names_only_those_that_are_chan
     assert "szcore_gap" not in organizer.change(rules={"szcore_gap": 90})["rules"]
     refused = organizer.patch(AT, json={"rules": {"szcore_longest": 1.5}})
     assert (refused.status_code, "multiple of 1 s" in refused.text) == (422, True)
+
+
+def test_the_overview_tells_the_changed_times(lite):
+    lite.challenge(rules={"ranking": "szcore_event.f1", "szcore_before": 10, "szcore_gap": 5})
+
+    page = lite.browser().get(AT).text
+
+    assert "up to 10 s before or 60 s after it" in page
+    assert "joins events under 5 s apart" in page
