@@ -31,6 +31,7 @@ def members_at(path: Path, state: ReadingState) -> list[Member] | Member:
     data, name = load(path, state), shortened(str(path))
     text = Text(data[:8192], name, state.limits)
     if state.knows_list_files and not text.is_binary and _is_list(text):
+        state.is_list_file = True
         return list(_listed(Text(data, name, state.limits), path, state))
     return Member(str(path), lambda: data, len(data))
 

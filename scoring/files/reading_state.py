@@ -23,6 +23,8 @@ class ReadingState:
         self.quirks = Quirks(version)
         # What messages call the source as a whole.
         self.name: str | None = None
+        # Whether the source has turned out to be a list file.
+        self.is_list_file = False
         self.notices: list[str] = []
         # The files that were opened, and in which nothing was recognised.
         self.passed_over: list[str] = []

@@ -20,6 +20,8 @@ from scoring.events.model.timeline import Events, Timeline, in_order, join
 
 # Probabilities have a natural threshold, and other scores have none.
 Series = Literal["probabilities", "scores"]
+# For each file of a list file that calls itself otherwise: its recording's name, and its `# bname`.
+Bnames = tuple[tuple[str, str], ...]
 # The type of a seizure whose row has no label.
 NO_TYPE = "seiz"
 NO_SEIZURES = (
@@ -36,13 +38,14 @@ class Recordings:
     names: tuple[str, ...]
     patient_of: tuple[str, ...]
     duration: Ints
+    bnames: Bnames = ()
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __reduce__(self) -> tuple[type["Recordings"], tuple[object, ...]]:
         # Without what is cached, which is larger than the rest and quick to work out again.
-        return Recordings, (self.names, self.patient_of, self.duration)
+        return Recordings, (self.names, self.patient_of, self.duration, self.bnames)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -136,6 +139,7 @@ def build_reference(
         tuple(recordings.names[position] for position in order),
         tuple(recordings.patient_of[position] for position in order),
         recordings.duration[order],
+        recordings.bnames,
     )
     rows = Events(np.argsort(order)[rows.recording], rows.start, rows.stop)
     return Reference(ordered, join(rows[in_order(rows)])[0], format, tuple(notices))
@@ -179,6 +183,7 @@ class Hypothesis:
     names_are_exact: bool = True
     held: HeldSeries | None = None
     lasts: Floats | None = None
+    bnames: Bnames = ()
 
     def __len__(self) -> int:
         return len(self.start) + len(self.held or ())

@@ -4,7 +4,7 @@ MNE's `x_raw.fif` is called `x` by some and `x_raw` by others. A lone array or d
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 
 from scoring.core.problems import Problem, Refused
@@ -15,11 +15,20 @@ LONE_ARRAY = "array"
 _RAW = re.compile(r"(?<=[^/])[-_]raw$", re.IGNORECASE)
 
 
-def as_listed(hypothesis: Hypothesis, listings: Iterable[Recordings]) -> Hypothesis:
+def as_listed(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypothesis:
     """The hypothesis, with the listed name for each recording that it calls by the other one.
 
     It needs all splits at once, since `x` and `x_raw` may be two recordings in two splits.
     """
+    hypothesis = _with_raw_matched(hypothesis, listings)
+    if not (hypothesis.bnames or any(recordings.bnames for recordings in listings)):
+        return hypothesis
+    from scoring.events.model.bnames import matched_by_bname
+
+    return matched_by_bname(hypothesis, listings)
+
+
+def _with_raw_matched(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypothesis:
     if hypothesis.names_are_exact:
         return hypothesis
     listed = {_bare(key) for recordings in listings for key in recordings.index}

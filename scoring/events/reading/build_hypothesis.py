@@ -54,6 +54,7 @@ def finish_hypothesis(intake: Intake) -> Hypothesis:
         intake.quirks.raw_is_part_of_a_name,
         _held(intake, kept),
         _lengths(intake, kept),
+        bnames=tuple(intake.bnames.items()),
     )
 
 

@@ -57,7 +57,8 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
         repeated = events.axis_start[order][1:] < np.maximum.accumulate(events.axis_stop[order])[:-1]
         notice_rows(intake, rows[order[1:][repeated]], "Joined {} repeating or overlapping another")
         names = tuple(intake.mentions[at].name for at in kept)
-        recordings = Recordings(names, tuple(patient[at] for at in kept), duration[kept])
+        bnames = tuple(intake.bnames.items())
+        recordings = Recordings(names, tuple(patient[at] for at in kept), duration[kept], bnames)
         # Not `np.unique`, which loads NumPy's masked arrays: a twentieth of a short run.
         ends = set(recording[inferred[kept][recording] & (events.stop == recordings.duration[recording])])
         return replace(

@@ -94,7 +94,7 @@ def _read_text(text: Text, file: str, intake: Intake, *, alone: bool) -> None:
         # Beside other rows or series, two columns of numbers may be anything.
         intake.postponed_truth.append((text.name, partial(read_rows, text, head, found, intake)))
     elif isinstance(found, Layout):
-        read_rows(text, head, found, intake)
+        read_rows(text, head, tusz_csv.with_bname_kept(found, file, intake), intake)
     elif found and format in _DATA_SETS and not intake.is_reference:
         intake.postponed_truth.append((text.name, partial(found, text, intake)))
     elif found:

@@ -189,6 +189,8 @@ class Intake(ReadingState):
         # Each as first written and the column it stands in. Its meaning is UNKNOWN plus its position.
         self.unknown_labels: dict[str, tuple[int, str, str]] = {}
         self.superseded: list[str] = []
+        # What the files of a list file call themselves, by their own recording names.
+        self.bnames: dict[str, str] = {}
         # The names of the files whose times count from the start of a measurement.
         self.timed_by_mne: set[str] = set()
         # The files that each notice was given of, and the notice as it stands in `notices`.

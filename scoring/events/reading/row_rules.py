@@ -163,7 +163,8 @@ def _note_names(intake: Intake, rows: Rows, refusal: Refused) -> None:
         *(each.tolist() for each in np.unique(rows.mention, return_index=True)), strict=True
     ):
         named = intake.mentions[mention]
-        refusal.named.setdefault(named.name, (intake.sources[named.source].name, int(rows.line[row]) or None))
+        name = intake.bnames.get(named.name, named.name)
+        refusal.named.setdefault(name, (intake.sources[named.source].name, int(rows.line[row]) or None))
 
 
 def problem_at(intake: Intake, mention: int, line: int, message: str) -> Problem:

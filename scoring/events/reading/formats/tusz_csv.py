@@ -9,6 +9,7 @@ import re
 from dataclasses import replace
 
 from scoring.core.problems import Unreadable
+from scoring.events.reading.gathering import Intake
 from scoring.events.reading.recording_names import recording_name
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.header_row import ignored_columns
@@ -19,6 +20,11 @@ from scoring.files.text.lines import Line
 FORMAT = "TUSZ CSV"
 # TUAR has the same format, and keeps the seizures of `NAME.csv` in a file of this ending.
 SECOND_FILE = "_seiz.csv"
+_NAME_IS_USED = "Where a file's name and its bname differ, the file's name is used."
+_BNAME_MAY_BE_USED = (
+    "Where a listed file's name and its bname differ, the bname is used if the other side lacks the name. "
+    "A site goes by the files' names alone."
+)
 _NAME_AT_TUH = re.compile(r".*_s\d+_t\d+", re.IGNORECASE)
 _VERSION = re.compile(r"\W*version\W*=\W*csv_v", re.IGNORECASE)
 _FIELD = re.compile(r'[\s"]*#\s*(bname|duration)\s*[=:](.*)', re.IGNORECASE)
@@ -50,7 +56,15 @@ def recognise(head: Head, table: Layout | None) -> Layout | None:
     # A lone file gets renamed on its way here; in a collection it is the comment that gets copied.
     if head.is_alone:
         return replace(layout, recording=stated)
-    return replace(layout, notices=("Where a file's name and its bname differ, the file's name is used.",))
+    return replace(layout, bname=stated, notices=(_NAME_IS_USED,))
+
+
+def with_bname_kept(layout: Layout, file: str, intake: Intake) -> Layout:
+    """A listed file's bname is kept until the two sides meet, which shows whether its own name is known."""
+    if not (layout.bname and intake.is_list_file):
+        return layout
+    intake.bnames[intake.recording_name(layout.recording or file)] = intake.recording_name(layout.bname)
+    return replace(layout, notices=(_BNAME_MAY_BE_USED,))
 
 
 def _owner_of_seizures(head: Head, stated: str | None, *, has_comments: bool) -> str | None:

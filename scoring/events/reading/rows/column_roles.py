@@ -46,6 +46,8 @@ class Layout:
     # What a file of one recording says about it.
     recording: str | None = None
     duration: float | None = None
+    # What a file of a collection calls itself, if not by its own name.
+    bname: str | None = None
     # Whether its times are of the day, and the time of day from which they count.
     needs_start: bool = False
     start: str = ""
