@@ -7,6 +7,7 @@ from scoring.events.tally.per_patient import Tally
 
 
 def _reference_apart(reference: Reference) -> tuple[Header, Arrays]:
+    """Seizure types are left out: a site scores without them, and a bundle holds the original file."""
     recordings, seizures = reference.recordings, reference.seizures
     header = {"names": recordings.names, "patients": recordings.patient_of}
     if reference.ending_with_seizure:

@@ -19,9 +19,11 @@ from scoring.files.options import (
 )
 from scoring.files.release_quirks import Quirks
 
+# These say that there is a seizure, and not of what type.
+SEIZURE_WORDS = ("seiz", "seizure", "sz")
 _TUSZ_TYPES = ("fnsz", "gnsz", "spsz", "cpsz", "absz", "tnsz", "cnsz", "tcsz", "atsz", "mysz")
 _WORDS = {
-    **dict.fromkeys(("seiz", "seizure", "sz", *_TUSZ_TYPES), True),
+    **dict.fromkeys((*SEIZURE_WORDS, *_TUSZ_TYPES), True),
     **dict.fromkeys(("bckg", "background", "impd"), False),
 }
 # A column of ones and zeros comes out as 1.0 and 0.0 once pandas has seen a gap in it.
@@ -75,6 +77,11 @@ class Labels:
         """Whether the label has a meaning of its own, which `*` does not give it."""
         label = self._looked_up(written)
         return label in self.mapped or bool(_MARKER.fullmatch(label)) or standard_meaning(label) is not None
+
+    def as_type(self, written: str) -> str:
+        """What a seizure's label says of its type: nothing, if it says only yes or no."""
+        label = written if self.is_mapped(written) else without_channel(written)
+        return "" if self._key(label) in ANSWERS else label
 
     def meaning(self, written: str, own: Mapping[str, int]) -> int:
         """What a written label means. `own` has the labels that only this kind of file knows."""

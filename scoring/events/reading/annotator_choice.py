@@ -85,17 +85,25 @@ def one_annotator(
     if key in number or len(names) == 1:
         chosen = (annotator == number.get(key, 0)) | (annotator < 0)
         return recordings, recording[chosen], rows[chosen]
-    return recordings, *_agreed(rows, recording, annotator, len(names), key, np.array(recordings))
+    return recordings, *_agreed(intake, rows, recording, annotator, len(names), key, np.array(recordings))
 
 
 def _agreed(
-    rows: Rows, recording: Ints, annotator: Ints, count: int, how: str, mentions: Ints
+    intake: Intake, rows: Rows, recording: Ints, annotator: Ints, count: int, how: str, mentions: Ints
 ) -> tuple[Ints, Rows]:
     marked = Events(recording, rows.start, np.minimum(rows.stop, LONGEST_RECORDING))
     order = np.lexsort((marked.axis_start, annotator))
     each = np.split(order, np.searchsorted(annotator[order], np.arange(1, count)))
     agreed = consensus([join(marked[own])[0] for own in each], how)
     none = np.zeros_like(agreed.start)
+    type = intake.types.of_longest(agreed, marked, rows.type)
     return agreed.recording, Rows(
-        mentions[agreed.recording], none, agreed.start, agreed.stop, np.ones(len(none)), none, none + SEIZURE
+        mentions[agreed.recording],
+        none,
+        agreed.start,
+        agreed.stop,
+        np.ones(len(none)),
+        none,
+        none + SEIZURE,
+        type,
     )

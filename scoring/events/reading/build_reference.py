@@ -7,7 +7,7 @@ import numpy as np
 
 from scoring.core.arrays import Ints
 from scoring.core.problems import Problem, Refused
-from scoring.events.model.annotations import Recordings, Reference, build_reference
+from scoring.events.model.annotations import NO_TYPE, Recordings, Reference, build_reference
 from scoring.events.model.timeline import Events, in_order, join
 from scoring.events.reading.annotator_choice import annotator_names, one_annotator
 from scoring.events.reading.durations import with_durations
@@ -23,6 +23,7 @@ from scoring.events.reading.row_rules import (
     problem_at,
     seizure_rows,
 )
+from scoring.events.reading.seizure_types import MOST_TYPES
 
 
 def finish_reference(intake: Intake) -> Reference:
@@ -47,6 +48,8 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
         return int(duration[mention]), patient[mention].casefold(), edges
 
     accounts = one_account_each(intake, rows, content)
+    if intake.types.are_too_many:
+        intake.notice(f"There are over {MOST_TYPES:,} seizure types, so the later ones count as {NO_TYPE}.")
     shared_notices = list(intake.notices)
 
     def reference_of(annotator: str | None) -> Reference:
@@ -61,15 +64,28 @@ def _references(intake: Intake) -> Callable[[str | None], Reference]:
         recordings = Recordings(names, tuple(patient[at] for at in kept), duration[kept], bnames)
         # Not `np.unique`, which loads NumPy's masked arrays: a twentieth of a short run.
         ends = set(recording[inferred[kept][recording] & (events.stop == recordings.duration[recording])])
+        reference = build_reference(recordings, events, format=intake.format, notices=intake.notices)
         return replace(
-            build_reference(recordings, events, format=intake.format, notices=intake.notices),
+            reference,
             ending_with_seizure=tuple(sorted((names[at] for at in ends), key=str.casefold)),
             unused=intake.unused_options,
             patients_are_by_name=not any(each.patient for each in intake.mentions),
             parts=tuple(source.name for source in intake.sources),
+            types=_types(intake, reference, names, events, rows.type),
         )
 
     return reference_of
+
+
+def _types(
+    intake: Intake, reference: Reference, names: tuple[str, ...], rows: Events, numbers: Ints
+) -> tuple[str, ...]:
+    """Each joined seizure's type, if any has one. The rows' recordings are positions in `names`."""
+    if not numbers.any():
+        return ()
+    rows = replace(rows, recording=reference.recordings.locate(names)[rows.recording])
+    longest = intake.types.of_longest(reference.seizures, rows, numbers)
+    return tuple(map(intake.types.names.__getitem__, longest.tolist())) if longest.any() else ()
 
 
 def _seizures(intake: Intake, rows: Rows) -> Rows:

@@ -24,11 +24,12 @@ from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Series
 from scoring.events.model.series import Array
 from scoring.events.reading.recording_names import patient_name, recording_name, without_file_suffixes
+from scoring.events.reading.seizure_types import SeizureTypes
 from scoring.files.file_kinds import SUMMARY_SUFFIX
 from scoring.files.labels import Labels
 from scoring.files.limits import DEFAULT_LIMITS, Limits
 from scoring.files.names import bare, base_name
-from scoring.files.options import SEIZURE, UNKNOWN, ReadingOptions
+from scoring.files.options import ONSET, ONSET_OR_SEIZURE, SEIZURE, UNKNOWN, ReadingOptions
 from scoring.files.reading_state import ReadingState
 
 NAN_IS_NONE = "A confidence of nan was taken as none."
@@ -91,6 +92,7 @@ class Columns:
         self.start, self.stop = array("d"), array("d")
         self.confidence, self.channels = array("d"), array("d")
         self.meaning, self.is_term = array("h"), array("b")
+        self.type = array("h")
 
     def append(
         self,
@@ -102,6 +104,7 @@ class Columns:
         confidence: float = 1,
         channels: float = math.nan,
         is_term: bool = False,
+        type: int = 0,
     ) -> None:
         self.mention.append(mention)
         self.line.append(line)
@@ -111,10 +114,11 @@ class Columns:
         self.confidence.append(confidence)
         self.channels.append(channels)
         self.is_term.append(is_term)
+        self.type.append(type)
 
     def extend(self, count: int, **columns: ArrayLike) -> None:
         """Add many rows. Each column of `append` is an array, or one value for them all."""
-        usual = {"meaning": SEIZURE, "confidence": 1, "channels": math.nan, "is_term": False}
+        usual = {"meaning": SEIZURE, "confidence": 1, "channels": math.nan, "is_term": False, "type": 0}
         for name, values in {**usual, **columns}.items():
             column = getattr(self, name)
             column.frombytes(np.full(count, values, dtype=column.typecode).tobytes())
@@ -162,6 +166,7 @@ class Intake(ReadingState):
         self.is_reference = is_reference
         self.nan_is_none = nan_is_none
         self.labels = Labels(self.options)
+        self.types = SeizureTypes()
         self.sources: list[ReadFile] = []
         self._source_sets: dict[int, str] = {}
         self.mentions: list[Mention] = []
@@ -233,6 +238,11 @@ class Intake(ReadingState):
         if key not in unknown and len(unknown) == _MOST_UNKNOWN_LABELS:
             return UNKNOWN + _MOST_UNKNOWN_LABELS
         return UNKNOWN + unknown.setdefault(key, (len(unknown), shortened(bare(label)), column))[0]
+
+    def label_type(self, label: str, meaning: int) -> int:
+        """The number of the type that a label gives its row. Only a reference's seizures have one."""
+        has_type = self.is_reference and meaning in (SEIZURE, ONSET, ONSET_OR_SEIZURE)
+        return self.types.number(self.labels.as_type(label)) if has_type else 0
 
     def add_source(self, source: ReadFile) -> int:
         if self.options.sets:

@@ -56,7 +56,9 @@ def add_recording(file: RecordingFile, intake: Intake, *, only_with_seizures: bo
     source = intake.add_source(ReadFile(file.file, file.format))
     mention = intake.add_mention(Mention(file.recording, source, None, file.duration()))
     for onset, duration, text in annotations:
-        intake.columns.append(mention, 0, onset, onset + duration, intake.meaning(text, {}))
+        meaning = intake.meaning(text, {})
+        type = intake.label_type(text, meaning)
+        intake.columns.append(mention, 0, onset, onset + duration, meaning, type=type)
     return True
 
 

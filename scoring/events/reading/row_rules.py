@@ -7,9 +7,9 @@ import numpy as np
 
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import Problem, Refused, counted, number, quoted
-from scoring.core.ticks import SECOND
+from scoring.core.ticks import LONGEST_RECORDING, SECOND
 from scoring.core.upload_settings import MOST_CHANNELS
-from scoring.events.model.timeline import to_ticks
+from scoring.events.model.timeline import Events, in_order, join, to_ticks
 from scoring.events.reading.gathering import Columns, Intake
 from scoring.files.limits import WRONG_UNIT
 from scoring.files.options import BACKGROUND, OFFSET, ONSET, ONSET_OR_SEIZURE, SEIZURE, UNKNOWN
@@ -17,7 +17,10 @@ from scoring.files.options import BACKGROUND, OFFSET, ONSET, ONSET_OR_SEIZURE, S
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Checked rows by column. Times are ticks, and `channels` is 0 where a row gives no count."""
+    """Checked rows by column. Times are ticks, and `channels` is 0 where a row gives no count.
+
+    `type` is a number of the intake's `types`.
+    """
 
     mention: Ints
     line: Ints
@@ -26,6 +29,7 @@ class Rows:
     confidence: Floats
     channels: Ints
     meaning: Ints
+    type: Ints
 
     @property
     def is_seizure(self) -> Bools:
@@ -48,6 +52,7 @@ def checked_rows(intake: Intake) -> Rows:
     meaning, is_term = np.asarray(columns.meaning), np.asarray(columns.is_term) > 0
     is_seizure = meaning == SEIZURE
     confidence = np.asarray(columns.confidence)
+    type = np.asarray(columns.type)
     del columns
 
     def refuse(wrong: Bools, message: Callable[[int], str]) -> None:
@@ -83,7 +88,14 @@ def checked_rows(intake: Intake) -> Rows:
     )
     is_count = (meaning != BACKGROUND) & (channels > 0) & (channels <= MOST_CHANNELS)
     rows = Rows(
-        mention, line, first, last, confidence, np.where(is_count, channels, 0).astype(np.int64), meaning
+        mention,
+        line,
+        first,
+        last,
+        confidence,
+        np.where(is_count, channels, 0).astype(np.int64),
+        meaning,
+        type,
     )
     _refuse_unknown_labels(intake, rows)
     rows, kept = _with_markers_paired(intake, rows)
@@ -94,10 +106,29 @@ def checked_rows(intake: Intake) -> Rows:
     # Where a recording has TERM rows, its single channels' rows are only detail.
     has_term = np.bincount(mention[is_term], minlength=len(intake.mentions)) > 0
     counts = is_term | ~has_term[mention]
-    notice_rows(
-        intake, rows[rows.is_seizure & ~counts], "Left out {} on single channels, as there are TERM rows"
-    )
-    return rows[counts]
+    detail = rows[rows.is_seizure & ~counts]
+    notice_rows(intake, detail, "Left out {} on single channels, as there are TERM rows")
+    return _with_types_from(detail, rows[counts], intake)
+
+
+def _with_types_from(left_out: Rows, rows: Rows, intake: Intake) -> Rows:
+    """The rows, where those that say only `seiz` take the type that the rows left out give that time."""
+    left_out = left_out[intake.types.are_specific(left_out.type)]
+    if not len(left_out.line):
+        return rows
+    plain = np.flatnonzero(rows.is_seizure & ~intake.types.are_specific(rows.type))
+    own = _events(rows[plain])
+    seizures = join(own[in_order(own)])[0]
+    found = intake.types.of_longest(seizures, _events(left_out), left_out.type)
+    found = found[np.searchsorted(seizures.axis_start, own.axis_start, side="right") - 1]
+    type = rows.type.copy()
+    type[plain[found > 0]] = found[found > 0]
+    return replace(rows, type=type)
+
+
+def _events(rows: Rows) -> Events:
+    start, stop = (np.clip(edge, 0, LONGEST_RECORDING) for edge in (rows.start, rows.stop))
+    return Events(rows.mention.astype(np.int64), start, stop)
 
 
 def _refuse_unknown_labels(intake: Intake, rows: Rows) -> None:
@@ -219,7 +250,10 @@ def one_account_each(
         f"(first {intake.mentions[repeats[0]].name})."
     )
     kept = list(first.values())
-    rows = rows[np.isin(rows.mention, kept)]
+    is_kept = np.isin(rows.mention, kept)
+    repeated = rows[~is_kept & (rows.type > 0)]
+    repeated = replace(repeated, mention=np.array(original)[repeated.mention])
+    rows = _with_types_from(repeated, rows[is_kept], intake)
     return kept, np.searchsorted(kept, rows.mention), rows
 
 

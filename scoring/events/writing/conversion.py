@@ -16,6 +16,7 @@ from scoring.events.writing.neureka import hypothesis_text, reference_text
 from scoring.events.writing.table import hypothesis_table, reference_table
 from scoring.events.writing.trees import csv_bi_files, szcore_files
 from scoring.files.file_kinds import is_passed_over
+from scoring.files.labels import SEIZURE_WORDS
 
 Target = Literal["neureka", "table", "csv_bi", "szcore"]
 
@@ -38,6 +39,8 @@ def convert_reference(reference: Reference, target: Target) -> Converted:
             "The patient column is lost: a patient will be the name up to its first underscore. "
             "--to table keeps it."
         )
+    if any(type.casefold() not in SEIZURE_WORDS for type in set(reference.types)):
+        notices.append("Seizure types are lost. --to table keeps them.")
     if target == "neureka":
         return Converted(reference_text(reference), tuple(notices))
     certain, no_channels = np.ones(len(events)), np.zeros_like(events.start)

@@ -1,4 +1,6 @@
-"""Write annotations as one CSV table, the only format that has a place for patients."""
+"""Write annotations as one CSV table, the only format that has a place for patients and types."""
+
+from collections.abc import Sequence
 
 from scoring.core.ticks import SECOND
 from scoring.events.model.annotations import Hypothesis, Reference
@@ -11,20 +13,28 @@ def name_cell(name: str) -> str:
 
 
 def reference_table(reference: Reference) -> str:
-    """A reference as CSV: a row a seizure, and one with empty times for a recording without any."""
+    """A reference as CSV: a row a seizure, and one with empty times for a recording without any.
+
+    Types stand beside the label `seiz`, so that one which needed `--label` is read back without it.
+    """
     recordings, events = reference.recordings, reference.seizures
-    times: list[list[tuple[object, object]]] = [[] for _ in recordings.names]
-    for at, start, stop in zip(
-        events.recording.tolist(), events.start.tolist(), events.stop.tolist(), strict=True
-    ):
-        times[at].append((start / SECOND, stop / SECOND))
+    own: dict[str, Sequence[object]] = {
+        "start": (events.start / SECOND).tolist(),
+        "stop": (events.stop / SECOND).tolist(),
+    }
+    if reference.types:
+        # In the last column, ` # ` in a type would start a remark.
+        own |= {"seizure type": reference.types, "label": ["seiz"] * len(events)}
+    times: list[list[Sequence[object]]] = [[] for _ in recordings.names]
+    for at, *cells in zip(events.recording.tolist(), *own.values(), strict=True):
+        times[at].append(cells)
     listed = zip(recordings.names, recordings.patient_of, recordings.duration.tolist(), times, strict=True)
     rows = (
-        (name_cell(name), patient, ticks / SECOND, *edges)
+        (name_cell(name), patient, ticks / SECOND, *cells)
         for name, patient, ticks, seizures in listed
-        for edges in seizures or [("", "")]
+        for cells in seizures or [[""] * len(own)]
     )
-    return to_csv(("recording", "patient", "recording duration", "start", "stop"), rows)
+    return to_csv(("recording", "patient", "recording duration", *own), rows)
 
 
 def hypothesis_table(hypothesis: Hypothesis) -> str:

@@ -6,11 +6,13 @@ from scoring.core.problems import Unreadable, quoted
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.row_by_row import RowReader
+from scoring.files.labels import ANSWERS
+from scoring.files.options import BACKGROUND
 from scoring.files.text.cells import Numbers
 
 FORMAT = "Python"
-_SEIZURES = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2})
-_DETECTIONS = Layout(FORMAT, {**_SEIZURES.columns, "confidence": 3, "channels": 4})
+_SEIZURES = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2, "type": 3})
+_DETECTIONS = Layout(FORMAT, {"recording": 0, "start": 1, "stop": 2, "confidence": 3, "channels": 4})
 
 
 def take_detections(detections: Iterable[Iterable[object]]) -> Intake:
@@ -37,6 +39,13 @@ def take_seizures(
     return reader.intake
 
 
+def _check_type(cell: str, intake: Intake) -> None:
+    if intake.labels.meaning(cell, ANSWERS) == BACKGROUND:
+        raise Unreadable(
+            f"Every row is a seizure, so its type cannot be {quoted(cell)}. Leave background out."
+        )
+
+
 def _add_rows(reader: RowReader, rows: Iterable[Iterable[object]]) -> None:
     source = reader.intake.sources[reader.source].name
     for line, row in enumerate(rows, 1):
@@ -45,6 +54,8 @@ def _add_rows(reader: RowReader, rows: Iterable[Iterable[object]]) -> None:
             cells = ["" if cell is None else str(cell) for cell in row] if is_row else []
             if not 0 < len(cells) <= reader.width:
                 raise Unreadable(f"Give each row as a tuple of {', '.join(reader.layout.columns)}.")
+            if reader.layout is _SEIZURES and len(cells) == reader.width:
+                _check_type(cells[-1], reader.intake)
             reader.add(line, cells)
         except Unreadable as error:
             reader.intake.add_unreadable(error, source, line)

@@ -62,7 +62,9 @@ def _read(head: Head, subject: str | None, delimiter: Delimiter, text: Text, int
                 )
             start, has_end = numbers.read(cells[0], "start"), not is_missing(cells[1])
             stop = numbers.read(cells[1], "stop") if has_end else start + UNKNOWN_LENGTH
-            intake.columns.append(at, line.number, start, stop, intake.meaning(cells[2], SEIZEIT1_TYPES))
+            meaning = intake.meaning(cells[2], SEIZEIT1_TYPES)
+            type = intake.label_type(cells[2], meaning)
+            intake.columns.append(at, line.number, start, stop, meaning, type=type)
             unended += not has_end
         except Unreadable as error:
             intake.add_unreadable(error, text.name, line.number)

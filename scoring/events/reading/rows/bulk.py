@@ -179,6 +179,8 @@ def _add(reader: RowReader, table: Table, lines: Ints) -> None:
             raise Unreadable("The rows are too short.")
         presence = each("present", reader.presence, {}, SEIZURE)
         meaning = np.where(presence == SEIZURE, meaning, np.where(presence == BACKGROUND, OTHER, presence))
+    stated = each("type", reader.intake.types.number, {}, 0)
+    labelled = each("label", reader.label_type, reader.label_types, 0) if reader.intake.is_reference else 0
     if "annotator" in table:
         table["recording"] = table.get("recording", reader.file) + ("\n" + table["annotator"])
     named = _per_run(table["recording"], mention_each, reader.spellings) if "recording" in table else None
@@ -209,6 +211,7 @@ def _add(reader: RowReader, table: Table, lines: Ints) -> None:
         stop=stop,
         meaning=meaning,
         is_term=each("channel", is_term, {}, False),
+        type=np.where(stated, stated, labelled),
         **{role: table[role] for role in ("confidence", "channels") if role in table},
     )
 

@@ -25,6 +25,8 @@ Role = Literal[
     "annotator",
     # Whether the row holds a seizure at all.
     "present",
+    # The type of a reference's seizure, where the label is in another column.
+    "type",
 ]
 # A row on this channel speaks for the whole recording.
 WHOLE_RECORDING = "TERM"

@@ -6,7 +6,14 @@ from functools import lru_cache
 
 from scoring.core.problems import Unreadable, listed, quoted
 from scoring.events.reading.rows.column_roles import Layout
-from scoring.events.reading.rows.headings import choose, heading, other_role, regrouped, says_whether
+from scoring.events.reading.rows.headings import (
+    choose,
+    heading,
+    other_role,
+    regrouped,
+    says_type,
+    says_whether,
+)
 from scoring.files.labels import ANSWERS, standard_meaning
 from scoring.files.names import bare, key
 from scoring.files.options import SEIZURE
@@ -222,6 +229,19 @@ def _label_like(layout: Layout, free: dict[int, str], head: Head) -> list[int]:
             is_likely = _SAYS_A_KIND.search(key(text)) or any(map(_ARTIFACT.fullmatch, words))
             found += [(bool(is_likely), at)] if is_likely or is_events else []
     return [at for is_likely, at in found if is_likely] or [at for _, at in found]
+
+
+@lru_cache(maxsize=16)
+def with_type_column(layout: Layout) -> Layout:
+    """A reference's layout with any column of types. It is added last, so that it decides nothing else."""
+    found = [at for at, text in enumerate(layout.headings) if says_type(text)]
+    # `seizure type` says more than `type`, also where it serves as the label.
+    at = max(found, key=lambda at: key(layout.headings[at]) != "type", default=None)
+    if at is None or at in layout.columns.values():
+        return layout
+    typed = replace(layout, columns={**layout.columns, "type": at})
+    others = tuple(notice for notice in layout.notices if notice not in ignored_columns(layout))
+    return typed if others == layout.notices else replace(typed, notices=(*ignored_columns(typed), *others))
 
 
 def ignored_columns(layout: Layout) -> tuple[str, ...]:

@@ -57,6 +57,9 @@ _PRESENT = re.compile(
 _ABSENT = re.compile(
     f"(?:is|has)?(?:(?:no|non|not|without){_SEIZURE}|{_SEIZURE}(?:free|absent)|interictal|background|bckg)"
 )
+_TYPE = re.compile(
+    "(?:seizure|seiz|sz)?(?:(?:sub)?types?|classification)|typeofseizure|(?:seizure|seiz|sz)(?:class|kind|category)"
+)
 TIMES: tuple[Role, ...] = ("start", "stop", "duration", "recording duration")
 # Choosing the wrong one of two such columns would change the score without a sign.
 _ONLY_ONE = (*TIMES, "label", "confidence")
@@ -98,6 +101,10 @@ def says_whether(text: str) -> bool | None:
     """True for a heading such as `seizure_present`, False for one such as `seizure_free`."""
     name = key(_BRACKETS.sub("", text[:_LONGEST_HEADING]))
     return False if _ABSENT.fullmatch(name) else True if _PRESENT.fullmatch(name) else None
+
+
+def says_type(text: str) -> bool:
+    return bool(_TYPE.fullmatch(key(_BRACKETS.sub("", text[:_LONGEST_HEADING]))))
 
 
 def other_role(text: str) -> Role | None:

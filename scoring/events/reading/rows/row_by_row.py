@@ -31,6 +31,8 @@ class RowReader:
         self._by_name: dict[tuple[str, str], int] = {}
         self.spellings: dict[str, int] = {}
         self.labels: dict[str, int] = {}
+        self.label_types: dict[str, int] = {}
+        self._deciding = [at for role, at in layout.columns.items() if role != "type"]
         self.file = layout.recording or file
         self.clock = (
             WallClock(intake, layout) if layout.start or "recording start" in layout.columns else None
@@ -41,7 +43,7 @@ class RowReader:
             self._own_labels = DIGITS
         # Where a row of sums says so: as its recording or patient, or in a first column that is not read.
         places = [layout.columns.get("recording"), layout.columns.get("patient")]
-        places += [0] * (0 not in layout.columns.values())
+        places += [0] * (0 not in self._deciding)
         # Among bare rows of detections it is refused, as any unknown recording is.
         may_sum = not intake.quirks.totals_are_rows and bool(layout.headings or intake.is_reference)
         self.sum_columns = [at for at in places if at is not None and may_sum]
@@ -97,6 +99,19 @@ class RowReader:
                 self.labels[label] = meaning
         return meaning
 
+    def label_type(self, label: str) -> int:
+        if (type := self.label_types.get(label)) is None:
+            type = self.intake.label_type(label, self.meaning(label))
+            if len(self.label_types) < _MOST_SPELLINGS:
+                self.label_types[label] = type
+        return type
+
+    def _type_in(self, cells: list[str]) -> int:
+        """A row's type: that in the column of types, or else its label."""
+        at = self.layout.columns
+        stated = self.intake.types.number(cells[at["type"]]) if "type" in at else 0
+        return stated or (self.label_type(cells[at["label"]]) if "label" in at else 0)
+
     def presence(self, answer: str) -> int:
         column = self.layout.headings[self.layout.columns["present"]]
         if is_missing(answer):
@@ -122,7 +137,7 @@ class RowReader:
         if len(cells) < self.needed:
             raise Unreadable(self._too_short(cells))
         cells += [""] * (self.width - len(cells))
-        if not cells[at["start"]] and not any(cells[column].strip() for column in at.values()):
+        if not cells[at["start"]] and not any(cells[column].strip() for column in self._deciding):
             return
         mention = self._mention_in(cells, line) if self.only is None or "annotator" in at else self.only
         for role in ("patient", "recording duration"):
@@ -149,7 +164,8 @@ class RowReader:
         confidence = self.confidence(cells[at["confidence"]]) if "confidence" in at else 1
         channels = self.channels(cells[at["channels"]]) if "channels" in at else math.nan
         term = "channel" in at and is_term(cells[at["channel"]])
-        columns.append(mention, line, start, stop, meaning, confidence, channels, term)
+        type = self._type_in(cells) if self.intake.is_reference else 0
+        columns.append(mention, line, start, stop, meaning, confidence, channels, term, type)
 
     def _is_sum(self, cells: list[str]) -> bool:
         at = self.layout.columns.get("recording", len(cells))

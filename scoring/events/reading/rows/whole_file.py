@@ -6,6 +6,7 @@ from scoring.core.problems import Unreadable
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.rows import bulk
 from scoring.events.reading.rows.column_roles import Layout
+from scoring.events.reading.rows.header_row import with_type_column
 from scoring.events.reading.rows.headings import TIMES
 from scoring.events.reading.rows.row_by_row import RowReader
 from scoring.files.text.cells import Numbers, decimal_mark
@@ -15,6 +16,8 @@ from scoring.files.text.lines import Line, rows_in, split
 
 
 def read_rows(text: Text, head: Head, layout: Layout, intake: Intake) -> None:
+    if intake.is_reference:
+        layout = with_type_column(layout)
     for notice in layout.notices:
         intake.notice(notice)
     known = len(intake.mentions)
