@@ -1,13 +1,13 @@
 """What every public function starts with: its keywords understood, and both sides read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, cast
 
 from scoring.core.formula_faults import formula_warnings
 from scoring.core.presets import preset_rules
 from scoring.core.problems import Problem, Refused
-from scoring.core.report import Scored
+from scoring.core.report import Report, ResultRows, Scored
 from scoring.core.rules import DEFAULT_RULES, Rules
 from scoring.events.reading import Reading, reading_options
 from scoring.files.limits import DEFAULT_LIMITS
@@ -62,6 +62,27 @@ class Scorer:
             threshold=threshold,
             ignore_unknown=self.ignore_unknown,
         )
+
+    def report(self, hypothesis: Any, threshold: float | None = None) -> Report:
+        report = self.score(hypothesis, threshold).report
+        report["notices"] += self.notices
+        return report
+
+    def table(
+        self, hypothesis: Any, by: str | Mapping[Any, Any], threshold: float | None = None
+    ) -> ResultRows:
+        task = self.task
+        is_offered = by in task.rows_by if isinstance(by, str) else hasattr(by, "items")
+        if not is_offered:
+            message = (
+                f"Rows of {task.name} are by {', '.join(task.rows_by)}, or in Python {{patient: group}}."
+            )
+            raise Refused([Problem(message)])
+        notices = self.report(hypothesis, threshold)["notices"]
+        rows = task.table(
+            self.reference, hypothesis, self.rules, by, channels=self.channels, threshold=threshold
+        )
+        return ResultRows(rows, [*notices, *rows.notices])
 
     @property
     def notices(self) -> list[str]:

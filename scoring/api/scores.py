@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from scoring.api.scorer import Keywords, Scorer, no_effect
-from scoring.core.problems import Problem, Refused
 from scoring.core.report import Report, ResultRows
 from scoring.core.rules import DEFAULT_RULES, Rules
 from scoring.core.upload_settings import checked_numbers
@@ -47,10 +46,7 @@ def score(
         **reading,
     }
     scorer = Scorer(reference, keywords, hypothesis)
-    read = scorer.read(hypothesis)
-    report = scorer.score(read, threshold).report
-    report["notices"] += scorer.notices
-    return report
+    return scorer.report(scorer.read(hypothesis), threshold)
 
 
 def table(
@@ -66,15 +62,7 @@ def table(
     It takes what `score` takes. The rows suit `pandas.DataFrame`, and the list has the report's `notices`.
     """
     scorer = Scorer(reference, keywords, hypothesis)
-    read = scorer.read(hypothesis)
-    if by not in scorer.task.rows_by if isinstance(by, str) else not hasattr(by, "items"):
-        choices = ", ".join(scorer.task.rows_by)
-        raise Refused([Problem(f"Rows of {scorer.task.name} are by {choices} or {{patient: group}}.")])
-    notices = scorer.score(read, threshold).report["notices"]
-    rows = scorer.task.table(
-        scorer.reference, read, scorer.rules, by, channels=scorer.channels, threshold=threshold
-    )
-    return ResultRows(rows, [*notices, *rows.notices, *scorer.notices])
+    return scorer.table(scorer.read(hypothesis), by, threshold)
 
 
 def curve(

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-import scoring
 from scoring.core.rules import Rules
 from szboard.commands.comparing import compare
 from szboard.commands.detectors import Draw, Unit
@@ -78,19 +77,21 @@ def report(
             "the EEG is drawn on the page, so give -o with --json", param_hint="--signals"
         )
     refuse_overwriting([output], [reference, hypothesis, signals, reader.recordings_path])
-    truth = reader.reference(reference, split)
-    found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
-    scores = scoring.score(
-        truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
-    )
+    scorer = reader.scorer(reference, rules, channels=channels, ignore_unknown=ignore_unknown, split=split)
+    truth, found = scorer.reference, scorer.read(hypothesis)
+    # The analysis makes a row of each value of a series.
+    if len(found) > reader.limits.rows:
+        raise reader.limits.refusal("rows", str(hypothesis))
+    scores = scorer.report(found, threshold)
     analysis = explainer.analyse(truth, found, rules, channels=channels, threshold=threshold)
     eeg_pages: list[Any] = []
     if signals:
         from scoring.events.analysis.hits_and_misses import match
-        from scoring.events.model.detections import place
+        from scoring.events.model.confidences import confidences_of
         from signals.pages import report_pages
 
-        outcomes = match(truth.timeline, place(found, truth.recordings).at(threshold).timeline, rules)
+        detections = confidences_of(found, truth.recordings).at(threshold)
+        outcomes = match(truth.timeline, detections.timeline, rules)
         eeg_pages, passed_over = report_pages(
             signals, truth.recordings, outcomes, pages, channels=draw, unit=unit
         )

@@ -1,4 +1,4 @@
-"""Commands on local files, which need no server."""
+"""Commands that check and convert local files, which need no server."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,22 +7,16 @@ from typing import Annotated, Any, Literal, cast
 import typer
 
 import scoring
-from scoring.core.formulas import parse
-from scoring.core.report import Receipt, Report, ranking_value
+from scoring.core.report import Receipt
 from scoring.core.rules import Rules
-from scoring.display.measure_text import figure, ranking_name
-from scoring.display.ranking_words import spelled_out
+from scoring.display.measure_text import figure
 from scoring.events.checking import uploads
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.task import PublicList, task_ranked_by
+from scoring.task import PublicList
 from szboard.commands.connection import Url, connected
 from szboard.commands.inputs import (
     Channels,
-    HypothesisPath,
-    IgnoreUnknown,
     Reader,
-    ReferencePath,
-    Split,
     Targets,
     Threshold,
     shared_options,
@@ -33,48 +27,6 @@ from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 commands = typer.Typer()
 
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
-PeerFormat = Annotated[
-    Literal["nedc", "szcore"] | None,
-    typer.Option("--format", help="Print the lines of NEDC's summary.txt, or szcore-evaluation's JSON."),
-]
-
-
-@commands.command()
-@shared_options
-def score(
-    reference: ReferencePath,
-    hypothesis: HypothesisPath,
-    as_json: AsJson = False,
-    format: PeerFormat = None,
-    channels: Channels = None,
-    threshold: Threshold = None,
-    ignore_unknown: IgnoreUnknown = False,
-    split: Split = None,
-    target: Targets = None,
-    *,
-    reader: Reader,
-    rules: Rules,
-) -> None:
-    """Score detections against annotations, on every metric."""
-    reader = reader.under(rules, target)
-    if format:
-        reader.require(reader.task.explainer.timelines, "--format")
-    if format == "nedc" and as_json:
-        raise typer.BadParameter("nedc is text, so leave out --json", param_hint="--format")
-    truth = reader.reference(reference, split)
-    found = reader.hypothesis_for(truth, hypothesis, ignore_unknown=ignore_unknown)
-    report = scoring.score(
-        truth, found, channels=channels, threshold=threshold, rules=rules, ignore_unknown=ignore_unknown
-    )
-    if format:
-        _say_as_peer(format, truth, found, rules, threshold)
-    elif as_json:
-        say_json(report)
-    else:
-        for warning in truth.warnings:
-            say(f"WARNING: {warning}\n")
-        say_report(report, rules.ranking)
-    tell_notices(report["notices"])
 
 
 @commands.command()
@@ -176,19 +128,6 @@ def convert(
     tell_notices(notices)
 
 
-def _say_as_peer(
-    format: str, reference: Reference, hypothesis: Hypothesis, rules: Rules, threshold: float | None
-) -> None:
-    if format == "nedc":
-        from scoring.events.explaining.nedc_summary import nedc_summary
-
-        say(nedc_summary(reference, hypothesis, rules, threshold))
-    else:
-        from scoring.events.explaining.szcore_results import szcore_results
-
-        say_json(szcore_results(reference, hypothesis, rules, threshold))
-
-
 def _as_reference(file: Path, reader: Reader) -> Reference | None:
     try:
         reference: Reference = reader.reference(file)
@@ -210,15 +149,3 @@ def say_receipt(receipt: Receipt) -> None:
         ]
         say()
         say_table(["split", "recordings", "with detections", "rows", "detections"], rows)
-
-
-def say_report(report: Report, ranking: str = "neureka") -> None:
-    summary = task_ranked_by(ranking).explainer.summary(report)
-    say(f"{summary.extent}\n")
-    say_table(summary.in_a_terminal.header, summary.in_a_terminal.rows)
-    say()
-    for headline in dict.fromkeys((*summary.headlines, *report.get("terms", ()), ranking)):
-        formula = "" if parse(headline).lone_term else f" = {spelled_out(headline)}"
-        say(f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}{formula}")
-    for note in (*summary.notes, f"Signature: {report['signature']}"):
-        say(note)

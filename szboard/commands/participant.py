@@ -21,9 +21,10 @@ from szboard.commands.connection import (
     save_login,
 )
 from szboard.commands.detectors import Seed, SetOptions, untrained
-from szboard.commands.files import say_receipt, say_report
+from szboard.commands.files import say_receipt
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.runs import follow_run, say_run
+from szboard.commands.score import say_report
 from szboard.progress import progress
 from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, say, say_json, say_table, tell
 

@@ -6,7 +6,7 @@ to an upload.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -56,7 +56,8 @@ def postprocess(hypothesis: Hypothesis, steps: Steps, splits: Sequence[Recording
     confidences = confidences_of(hypothesis, recordings, with_peaks=True)
     events = shape(select(smoothed(confidences, steps), steps), steps)
     rows = events.rows
-    return Hypothesis(names, rows.recording, rows.start, rows.stop, events.confidence, events.channels)
+    result = Hypothesis(names, rows.recording, rows.start, rows.stop, events.confidence, events.channels)
+    return replace(result, names_are_exact=hypothesis.names_are_exact, bnames=hypothesis.bnames)
 
 
 def smoothed(confidences: C, steps: Steps) -> C:

@@ -13,7 +13,7 @@ from scoring.events.metrics.counts import Counter, Counts
 from scoring.events.metrics.long_detections import on_pieces
 from scoring.events.metrics.rates import measure
 from scoring.events.model.annotations import Hypothesis, Reference
-from scoring.events.model.detections import place
+from scoring.events.model.confidences import confidences_of
 from scoring.events.model.timeline import Timeline
 
 _SECTIONS: dict[str, tuple[str, Counter]] = {
@@ -42,7 +42,7 @@ class _Block:
 
 def nedc_summary(reference: Reference, hypothesis: Hypothesis, rules: Rules, threshold: float | None) -> str:
     """The summary's text. The hypothesis is not checked here."""
-    detections = place(hypothesis, reference.recordings).at(threshold).timeline
+    detections = confidences_of(hypothesis, reference.recordings).at(threshold).timeline
     text = []
     for metric, (title, _) in _SECTIONS.items():
         seizure, background = (
