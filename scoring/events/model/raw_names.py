@@ -31,6 +31,8 @@ def as_listed(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypot
 def _with_raw_matched(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypothesis:
     if hypothesis.names_are_exact:
         return hypothesis
+    if any(each.index.keys() >= {*map(str.casefold, hypothesis.names)} for each in listings):
+        return hypothesis
     listed = {_bare(key) for recordings in listings for key in recordings.index}
     if listed.issuperset(map(str.casefold, hypothesis.names)):
         return hypothesis

@@ -1,10 +1,10 @@
 """Series that stay the arrays they were given as, since a row for each value would be many times as large.
 
-All arrays are gone through as one, in blocks that fit the processor's cache. So a thousand short recordings
+All arrays are gone through as one, in blocks. So a thousand short recordings
 cost no more calls than one long one, and a long one needs no memory of its own size.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from scoring.events.model.timeline import Events, expand, to_ticks
 
 Array = NDArray[Any]
 # A long array is sliced into blocks of the first size, and short ones are copied into blocks of the second.
-_SLICE, _JOINED = 262_144, 32_768
+_SLICE, _JOINED = 1_048_576, 32_768
 
 
 class Runs(NamedTuple):
@@ -25,6 +25,14 @@ class Runs(NamedTuple):
     array: Ints
     first: Ints
     end: Ints
+
+
+class Window(NamedTuple):
+    """Some values with their flags, and the number of values before them in all the arrays."""
+
+    offset: int
+    values: Array
+    flags: Bools
 
 
 def blocks(arrays: Sequence[Array]) -> Iterator[tuple[int, Array]]:
@@ -52,19 +60,30 @@ def bounds_of(arrays: Sequence[Array]) -> Ints:
     return np.cumsum([0, *map(len, arrays)], dtype=np.int64)
 
 
-def runs_in(arrays: Sequence[Array], flags_of: Callable[[int, Array], Bools]) -> Runs:
-    """The runs of values that `flags_of` flags. It is given each of the `blocks` in turn."""
-    bounds, edges, is_open = bounds_of(arrays), [], False
+def windows(arrays: Sequence[Array], flags_of: Callable[[Array], Bools]) -> Iterator[Window]:
+    """Short stretches that hold all the flags. Seizures are rare, so most values are looked at only once."""
     for offset, block in blocks(arrays):
-        flags = flags_of(offset, block)
-        if flags[0] != is_open:
-            edges.append(np.array([offset]))
-        # Most blocks hold no flag, which takes the least time to find out.
-        if np.count_nonzero(flags):
-            edges.append((flags[1:] != flags[:-1]).nonzero()[0] + (offset + 1))
-        is_open = flags[-1]
-    all_edges: Ints = np.concatenate([*edges, bounds[-1:] if is_open else bounds[:0]])
-    start, stop = all_edges[0::2], all_edges[1::2]
+        flags, at = flags_of(block), 0
+        # `argmax` stops at the first flag.
+        while at < len(flags) and flags[at := at + int(flags[at:].argmax())]:
+            yield Window(offset + at, block[at : at + _JOINED], flags[at : at + _JOINED])
+            at += _JOINED
+
+
+def runs_in(flagged: Iterable[Window], bounds: Ints) -> Runs:
+    """The runs of flags in the `windows` of arrays that have these `bounds_of`."""
+    parts: list[Any] = [bounds[:0]]
+    for offset, _, flags in flagged:
+        if flags[0]:
+            parts.append([offset])
+        parts.append((flags[1:] != flags[:-1]).nonzero()[0] + (offset + 1))
+        if flags[-1]:
+            parts.append([offset + len(flags)])
+    edges: Ints = np.concatenate(parts)
+    # A run that goes on into the next window has left the same edge twice.
+    twice = np.flatnonzero(edges[1:] == edges[:-1])
+    edges = np.delete(edges, np.append(twice, twice + 1))
+    start, stop = edges[0::2], edges[1::2]
     # A run that goes on into the next array is cut there.
     run, array = expand(np.searchsorted(bounds, start, "right") - 1, np.searchsorted(bounds, stop))
     first = np.maximum(start[run], bounds[array]) - bounds[array]
@@ -111,7 +130,9 @@ class HeldSeries:
         """The runs that reach a threshold, and as their confidence that or, `with_peaks`, their highest."""
         kinds = {values.dtype for values in self.values}
         least = {kind: _least_reaching(threshold, kind) for kind in kinds}
-        runs = runs_in(self.values, lambda _, block: block >= least[block.dtype])
+        runs = runs_in(
+            windows(self.values, lambda block: block >= least[block.dtype]), bounds_of(self.values)
+        )
         confidence = np.full(len(runs.array), float(threshold))
         if with_peaks:
             firsts = np.searchsorted(runs.array, np.arange(len(self.values) + 1))

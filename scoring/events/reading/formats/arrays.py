@@ -9,10 +9,12 @@ from scoring.core.problems import Problem, Refused, Unreadable, quoted
 from scoring.events.model.raw_names import LONE_ARRAY
 from scoring.events.model.series import Array
 from scoring.events.reading.gathering import Intake, Mention, ReadFile
+from scoring.events.reading.recording_names import are_numbered
 from scoring.events.reading.rows.series_arrays import add_arrays
 from scoring.events.reading.rows.series_values import FORMAT
 from scoring.files.in_memory import array_of
 
+_NAMES = (str, Integral, os.PathLike)
 _ACCEPTED = (
     "Give a path, a data frame, a one-dimensional array of numbers with step=, or {recording: array}. Rows "
     "of (recording, start, stop) go through make_reference or make_hypothesis. For clips, add "
@@ -60,9 +62,10 @@ def _numbers(values: Any, side: str, name: object) -> Array:
 
 def _names(keys: list[object], intake: Intake) -> list[str]:
     """The recordings' names. Two keys may not come to the same, as `p1/a.edf` and `p2/a.edf` would."""
-    if odd := [key for key in keys if not isinstance(key, str | Integral | os.PathLike)]:
+    if odd := [key for key in keys if not isinstance(key, _NAMES)]:
         raise TypeError(f"a recording is named by text, a number or a path, and not by {odd[0]!r}")
-    names = [intake.recording_name(str(key)) for key in keys]
+    names = [str(key) for key in keys]
+    names = names if are_numbered(names) else list(map(intake.recording_name, names))
     first: dict[str, object] = {}
     for key, name in zip(keys, names, strict=True):
         if (earlier := first.setdefault(name.casefold(), key)) is not key:

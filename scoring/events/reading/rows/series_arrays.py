@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scoring.core.arrays import Bools
-from scoring.events.model.series import Array, as_written, blocks, bounds_of, runs_in
+from scoring.events.model.series import Array, Window, as_written, blocks, bounds_of, runs_in, windows
 from scoring.events.reading.gathering import Intake, Mention
 from scoring.events.reading.rows.series_values import add_series, given_step, note_range
 
@@ -38,16 +38,16 @@ def _add_masks(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Arr
     chosen = [arrays[at] for at in tried.tolist()]
     bounds = bounds_of(chosen)
 
-    def marked(offset: int, block: Array) -> Bools:
-        if block.dtype.kind == "b":
-            return block
-        flags: Bools = block != 0
-        if flags.any() and (odd := flags & (block != 1)).any():
+    def ones(window: Window) -> Window:
+        offset, values, _ = window
+        if values.dtype.kind == "b":
+            return window
+        flags = values == 1
+        if (odd := (values != 0) ^ flags).any():
             is_mask[tried[np.searchsorted(bounds, np.flatnonzero(odd) + offset, "right") - 1]] = False
-            return flags ^ odd
-        return flags
+        return Window(offset, values, flags)
 
-    runs = runs_in(chosen, marked)
+    runs = runs_in(map(ones, windows(chosen, _nonzero)), bounds)
     number = np.zeros(len(arrays), dtype=np.int64)
     for at in np.flatnonzero(is_mask).tolist():
         mentions[at].duration = len(arrays[at]) * step or None
@@ -57,6 +57,11 @@ def _add_masks(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Arr
     start, stop = runs.first[kept] * step, runs.end[kept] * step
     intake.columns.extend(len(start), mention=number[owner[kept]], line=0, start=start, stop=stop)
     return is_mask
+
+
+def _nonzero(block: Array) -> Bools:
+    flags: Bools = block.view(np.bool_) if block.itemsize == 1 else block != 0
+    return flags
 
 
 def _hold(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Array], step: float) -> None:
