@@ -7,8 +7,9 @@ import numpy as np
 from scoring.clips.metrics import OF_KIND
 from scoring.clips.model.key import Key
 from scoring.clips.model.predictions import Predictions
-from scoring.clips.tally.pairs import Pairs, Unscorable, pair, unanswered
-from scoring.clips.tally.per_patient import count_clips, per_patient
+from scoring.clips.tally.pairs import Pairs, pair_if_scorable
+from scoring.clips.tally.per_patient import count_clips
+from scoring.clips.tally.rows import patient_rows
 from scoring.core.arrays import Bools, Floats
 from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
@@ -70,10 +71,7 @@ class ClipAnalysis:
 
 
 def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float | None = None) -> ClipAnalysis:
-    try:
-        pairs = pair(key, predictions, rules, threshold)
-    except Unscorable:
-        pairs = unanswered(key, rules)
+    pairs = pair_if_scorable(key, predictions, rules, threshold)
     tally = count_clips(key, pairs, rules)
     curves = []
     calibration = []
@@ -101,7 +99,7 @@ def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float |
         curves=curves,
         calibration=calibration,
         confusion=confusion,
-        patients=_patients(key, pairs),
+        patients=_patients(key, pairs, rules),
     )
 
 
@@ -134,10 +132,8 @@ def _confusion(truth: Floats, given: Floats, names: tuple[str, ...]) -> Confusio
     )
 
 
-def _patients(key: Key, pairs: Pairs) -> list[PatientRow]:
-    each = {name: per_patient(pairs, key.patient, len(key.patients), name) for name in OF_KIND[pairs.kind]}
-    clips = np.bincount(key.patient).tolist()
+def _patients(key: Key, pairs: Pairs, rules: Rules) -> list[PatientRow]:
     return [
-        PatientRow(patient, clips[at], {name: number_or_none(values[at]) for name, values in each.items()})
-        for at, patient in enumerate(key.patients)
+        PatientRow(row["patient"], row["clips"], {name: row[f"clips.{name}"] for name in OF_KIND[pairs.kind]})
+        for row in patient_rows(key, pairs, rules)
     ]

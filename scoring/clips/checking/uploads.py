@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scoring.clips.checking.mismatches import beyond_the_key, unknown_clips, wrong_headings
+from scoring.clips.checking.positions import require_same_rows
 from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
 from scoring.clips.model.key import LARGEST_GRADE, ClipList, Key, Kind
 from scoring.clips.model.name_order import canonical_order, locate
@@ -127,6 +128,7 @@ def check(
     Every listed clip is required, or leaving one out would show whether it is scored. Someone who holds the
     `key` needs only its scored clips, and is also told where the key may be at fault.
     """
+    require_same_rows(predictions, listing)
     problems, more = setting_problems(None, threshold), 0
     kind, columns = kind_under(listing, rules), target_columns(predictions, listing)
     if columns is None:

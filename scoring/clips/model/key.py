@@ -46,7 +46,7 @@ class ClipList:
 
     A list that was made from names alone has no `targets` and no `kind`. If the key wrote other labels
     for 0 and 1, `spelling` has those two in this order, and a team may answer with them. `doubts` are as in
-    `Predictions`, and are not stored.
+    `Predictions`, and are not stored. If it `is_by_position`, it is of an array, whose rows name the clips.
     """
 
     clips: Texts
@@ -54,6 +54,7 @@ class ClipList:
     kind: Kind | None = None
     spelling: tuple[str, ...] = ()
     doubts: tuple[Problem, ...] = ()
+    is_by_position: bool = False
 
     def __len__(self) -> int:
         return len(self.clips)
@@ -75,6 +76,7 @@ class Key:
     `patient` indexes `patients`, and both are empty if the key names none. `by_usage` says that the file
     divided its clips itself. `of_split` then gives any of its splits, until the key is stored.
     `has_chosen_targets` says that it was read with --target. `file` is for messages, and is not stored.
+    Nor is `source_rows`, which has each listed clip's row in what was read.
     """
 
     task: ClassVar[str] = "clips"
@@ -93,6 +95,7 @@ class Key:
     parts: tuple[str, ...] = ()
     has_chosen_targets: bool = False
     file: str | None = None
+    source_rows: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.scored)

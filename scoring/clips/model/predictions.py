@@ -42,6 +42,7 @@ class Predictions:
     """A team's file, not yet tied to a key.
 
     `file` and `lines` say where it was read, and `doubts` how it may have been misread, for refusals.
+    `is_by_position` is as in `ClipList`.
     """
 
     task: ClassVar[str] = "clips"
@@ -53,6 +54,7 @@ class Predictions:
     file: str | None = None
     lines: Ints | None = None
     doubts: tuple[Problem, ...] = ()
+    is_by_position: bool = False
 
     def __len__(self) -> int:
         return len(self.clips)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from scoring.clips.model.name_order import Texts, decoded
 from scoring.clips.reading.headings import names_clips
+from scoring.core.arrays import Floats
 from scoring.core.problems import Problem
 from scoring.files.text.cells import is_number
 
@@ -16,11 +17,15 @@ _WHOLE = re.compile(r"\d+(?:[.,]0+)?")
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`fault` is that of its first cell that was too long to keep. It matters only if the column is used."""
+    """`fault` is that of its first cell that was too long to keep. It matters only if the column is used.
+
+    Numbers that were never text are in `values`, and the column then has no cells.
+    """
 
     heading: str
     cells: Texts
     fault: Problem | None
+    values: Floats | None = None
 
     @cached_property
     def _sample(self) -> list[str]:

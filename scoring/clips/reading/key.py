@@ -30,10 +30,10 @@ def read_key(source: Source, limits: Limits, options: ReadingOptions, split: str
     table = read_table(source, limits, options, "key")
     if not (options.targets or Quirks(options.version).any_table_passes_for_a_key):
         _require_only_targets(table)
-    return _key(table, options, split)
+    return key_of(table, options, split)
 
 
-def _key(table: Table, options: ReadingOptions, split: str | None) -> Key:
+def key_of(table: Table, options: ReadingOptions, split: str | None) -> Key:
     quirks = Quirks(options.version)
     columns, notices = table.value_columns(), list(table.notices)
     labelled = np.logical_and.reduce([~_is_empty(column) for column in columns])
@@ -65,18 +65,20 @@ def _key(table: Table, options: ReadingOptions, split: str | None) -> Key:
         classes, labels = _named_classes(columns[0], scored)
     patients, patient, of_patients = find_patients(table, scored, counts & labelled, quirks)
     by_usage = table.roles.usage is not None
+    targets = tuple(column.heading for column in columns)
     return Key(
-        ClipList(table.clips, tuple(column.heading for column in columns), kind, spelling, table.doubts),
+        ClipList(table.clips, targets, kind, spelling, table.doubts, table.is_by_position),
         scored,
         labels,
         classes,
         patients,
         patient,
         by_usage,
-        partial(_key, table, options) if by_usage else None,
+        partial(key_of, table, options) if by_usage else None,
         notices=(*notices, *of_patients),
         has_chosen_targets=bool(options.targets),
         file=table.file,
+        source_rows=table.order,
     )
 
 

@@ -27,15 +27,20 @@ def find_patients(
         if (folders := _folders_from(table.clips[scored], start)) is None:
             return (), NO_INDICES, []
         distinct, codes = coded(folders)
+    patients, patient = numbered_patients(distinct, codes)
+    return patients, patient, patient_notices(patients, len(scored), from_folders=column is None)
+
+
+def numbered_patients(distinct: list[str], codes: Ints) -> tuple[tuple[str, ...], Ints]:
+    """The patients in use, in order and whatever their case, and each clip's position among them."""
     used = sorted((distinct[code] for code in np.flatnonzero(np.bincount(codes))), reverse=True)
     spelling = dict(sorted({text.casefold(): text for text in used}.items()))
     position = {key: index for index, key in enumerate(spelling)}
     patient = np.array([position.get(text.casefold(), -1) for text in distinct])[codes]
-    patients = tuple(spelling.values())
-    return patients, patient, _notices(patients, len(scored), from_folders=column is None)
+    return tuple(spelling.values()), patient
 
 
-def _notices(patients: tuple[str, ...], clips: int, *, from_folders: bool) -> list[str]:
+def patient_notices(patients: tuple[str, ...], clips: int, *, from_folders: bool) -> list[str]:
     notices = []
     if from_folders:
         notices.append(

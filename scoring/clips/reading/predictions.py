@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from scoring.clips.model.key import ClipList, how_to_choose
 from scoring.clips.model.name_order import canonical_order, encoded
 from scoring.clips.model.predictions import Predictions
-from scoring.clips.reading.table import read_table
+from scoring.clips.reading.table import Table, read_table
 from scoring.core.problems import Problem
 from scoring.files.limits import Limits
 from scoring.files.options import ReadingOptions
@@ -13,7 +13,10 @@ from scoring.files.source import Source
 
 
 def read_predictions(source: Source, limits: Limits, options: ReadingOptions) -> Predictions:
-    table = read_table(source, limits, options, "answers")
+    return predictions_of(read_table(source, limits, options, "answers"))
+
+
+def predictions_of(table: Table) -> Predictions:
     return Predictions(
         table.clips,
         tuple(table.value_columns()),
@@ -21,6 +24,7 @@ def read_predictions(source: Source, limits: Limits, options: ReadingOptions) ->
         file=table.file,
         lines=table.lines,
         doubts=table.doubts,
+        is_by_position=table.is_by_position,
     )
 
 

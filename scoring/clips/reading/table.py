@@ -13,8 +13,10 @@ from scoring.clips.reading.column import Column
 from scoring.clips.reading.column_roles import Roles, Side, find_roles, roles_by_position
 from scoring.clips.reading.event_signs import LOOKS_LIKE_EVENTS, of_times
 from scoring.clips.reading.grid import Grid, read_grid
+from scoring.clips.reading.headings import names_clips
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, Unreadable, listed, number, quoted
+from scoring.files.in_memory import FRAME
 from scoring.files.limits import Limits
 from scoring.files.opening import TextFile, files_in
 from scoring.files.options import ReadingOptions
@@ -26,6 +28,10 @@ NO_INDICES = np.zeros(0, dtype=np.int64)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _NO_TABLE = re.compile(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$", re.IGNORECASE)
+_FRAME_WITHOUT_NAMES = (
+    "If no column names the clips, add a column 'clip'. To pair rows by position, give .to_numpy() on both "
+    "sides."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +39,18 @@ class Table:
     """Rows with distinct names. `order` puts a column's cells in canonical order, as `clips` and `lines` are.
 
     `doubts` are the ways in which it may have been misread. They explain a refusal of its names or columns.
+    A table in memory has no `lines`, and one that `is_by_position` was an array.
     """
 
     file: str
     roles: Roles
     order: Ints
     clips: Texts
-    lines: Ints
+    lines: Ints | None
     numbers: Numbers
     notices: tuple[str, ...]
     doubts: tuple[Problem, ...]
+    is_by_position: bool = False
 
     def texts(self, column: Column) -> tuple[list[str], Ints]:
         distinct, codes = coded(column.cells)
@@ -60,7 +68,8 @@ class Table:
         return [self._values(column) for column in self.roles.values]
 
     def _values(self, column: Column) -> ValueColumn:
-        if (values := _plain_numbers(column.cells, self.numbers)) is not None:
+        values = _plain_numbers(column.cells, self.numbers) if column.values is None else column.values
+        if values is not None:
             return ValueColumn(column.heading, values[self.order], (), NO_INDICES)
         distinct, codes = self.texts(column)
         meanings: list[float | str] = []
@@ -120,7 +129,7 @@ def read_table(source: Source, limits: Limits, options: ReadingOptions, side: Si
     given = {"--annotator": options.annotator, "--step": options.step}
     unused = [f"{option} had no effect on this file." for option, value in given.items() if value]
     table = _table(*found[0], [*state.notices, *unused])
-    _require_distinct_names(table)
+    require_distinct_names(table)
     return table
 
 
@@ -173,14 +182,17 @@ def _other_doubts(grid: Grid, roles: Roles) -> list[str]:
     return doubts
 
 
-def _require_distinct_names(table: Table) -> None:
+def require_distinct_names(table: Table) -> None:
     clips = table.clips
     table.refuse_any(clips == b"", "The clip's name is empty. Give it on every row.")
     if (same := clips[1:] == clips[:-1]).any():
         repeated = np.append(same, False) | np.append(False, same)
         fault = "The clip {clip} is repeated. Keep one row."
         problems, total = row_problems(clips, table.file, table.lines, repeated, fault)
-        raise Refused([*table.doubts, *problems], total - len(problems))
+        doubts = list(table.doubts)
+        if table.file == FRAME and not names_clips(table.roles.names.heading):
+            doubts.append(Problem(_FRAME_WITHOUT_NAMES, FRAME))
+        raise Refused([*doubts, *problems], total - len(problems))
 
 
 def _plain_numbers(cells: Texts, numbers: Numbers) -> Floats | None:

@@ -92,6 +92,15 @@ def pair(key: Key, predictions: Predictions, rules: Rules, threshold: float | No
     return replace(pairs, given=given, threshold=threshold, are_probabilities=are_probabilities(columns))
 
 
+def pair_if_scorable(
+    key: Key, predictions: Predictions, rules: Rules, threshold: float | None = None
+) -> Pairs:
+    try:
+        return pair(key, predictions, rules, threshold)
+    except Unscorable:
+        return unanswered(key, rules)
+
+
 def base_rate(key: Key, rules: Rules) -> Pairs:
     """Give every clip the same answer: the share of 1s, the commonest class, or the mean share of votes."""
     pairs = unanswered(key, rules)

@@ -71,12 +71,11 @@ def count_clips(key: Key, pairs: Pairs, rules: Rules) -> ClipTally:
 
 
 def per_patient(pairs: Pairs, patient: Ints, patients: int, name: str) -> Floats:
-    if not patients:
-        return np.zeros(0)
-    rows = np.split(
-        np.argsort(patient, kind="stable"), np.bincount(patient, minlength=patients).cumsum()[:-1]
-    )
-    return np.array([pairs[own].measure(name) for own in rows])
+    return np.array([pairs[own].measure(name) for own in rows_of_each(patient, patients)])
+
+
+def rows_of_each(owner: Ints, owners: int) -> list[Ints]:
+    return np.split(np.argsort(owner, kind="stable"), np.bincount(owner, minlength=owners).cumsum())[:-1]
 
 
 def _columns(key: Key, pairs: Pairs, rules: Rules, groups: int) -> dict[str, Floats]:
