@@ -1,9 +1,9 @@
 """Exact scores for EEG seizure detection.
 
     >>> import scoring
-    >>> reference = scoring.make_reference({"pt01_s001": 600}, [("pt01_s001", 100, 160)])
-    >>> hypothesis = scoring.make_hypothesis([("pt01_s001", 130, 160)])
-    >>> scoring.score(reference, hypothesis)["metrics"]["taes"]["sensitivity"]
+    >>> labels = [0] * 100 + [1] * 60 + [0] * 440
+    >>> probabilities = [0.1] * 130 + [0.9] * 30 + [0.2] * 440
+    >>> scoring.score(labels, probabilities, step=1)["metrics"]["taes"]["sensitivity"]
     0.5
 
 The names in `__all__` are the public interface. The modules below this one may change in any release.

@@ -9,8 +9,10 @@ from scoring.core.presets import preset_rules
 from scoring.core.problems import Problem, Refused
 from scoring.core.report import Report, ResultRows, Scored
 from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.core.upload_settings import widened
 from scoring.events.reading import Reading, reading_options
 from scoring.files.limits import DEFAULT_LIMITS
+from scoring.files.options import ReadingOptions
 from scoring.task import is_read, task_of
 
 
@@ -40,6 +42,7 @@ class Scorer:
         self._limits = keywords.get("limits", DEFAULT_LIMITS)
         self._options = reading_options(**reading_among(keywords))
         self._unused = dict.fromkeys(self._options.given)
+        self._unused_earlier: dict[str, None] = {}
         self.reference = self._reference(reference, keywords)
 
     def read(self, hypothesis: object) -> Any:
@@ -48,8 +51,7 @@ class Scorer:
         read = self.task.take_hypothesis(
             hypothesis, self._limits, self._options, self.reference.listing, self.ignore_unknown
         )
-        if not is_read(hypothesis):
-            self._note_use(read)
+        self._note_use(hypothesis, read, "hypothesis")
         return read
 
     def score(self, hypothesis: Any, threshold: float | None = None) -> Scored[Any]:
@@ -59,7 +61,7 @@ class Scorer:
             hypothesis,
             self.rules,
             channels=self.channels,
-            threshold=threshold,
+            threshold=widened(threshold),
             ignore_unknown=self.ignore_unknown,
         )
 
@@ -80,14 +82,14 @@ class Scorer:
             raise Refused([Problem(message)])
         notices = self.report(hypothesis, threshold)["notices"]
         rows = task.table(
-            self.reference, hypothesis, self.rules, by, channels=self.channels, threshold=threshold
+            self.reference, hypothesis, self.rules, by, channels=self.channels, threshold=widened(threshold)
         )
         return ResultRows(rows, [*notices, *rows.notices])
 
     @property
     def notices(self) -> list[str]:
         """Notices of the rules, and of the options that nothing read so far had a use for."""
-        return [*formula_warnings(self.rules), *map(no_effect, self._unused)]
+        return [*formula_warnings(self.rules), *map(no_effect, self._unused), *self._unused_earlier]
 
     def _reference(self, given: Any, keywords: Keywords) -> Any:
         self._require_task(given, "reference")
@@ -96,19 +98,23 @@ class Scorer:
         if not is_read(given):
             options = self.task.with_targets(self._options, targets)
             reference = self.task.take_reference(given, self._limits, options, split)
-            self._note_use(reference)
         elif not hasattr(given, "listing"):
             raise TypeError("the reference comes first, and this is a hypothesis. Swap the two")
         elif targets:
             raise TypeError("the key has been read already, so give targets to read_key")
         elif split is not None:
             reference = self.task.split_of(reference, split)
+        self._note_use(given, reference, "reference")
         patients = keywords.get("patients")
         return reference if patients is None else self.task.with_patients(reference, patients)
 
-    def _note_use(self, side: Any) -> None:
-        unused = self.task.unused_options(side, self._options)
-        self._unused = {option: None for option in self._unused if option in unused}
+    def _note_use(self, given: object, read: Any, name: str) -> None:
+        if is_read(given):
+            earlier = self.task.unused_options(read, ReadingOptions())
+            self._unused_earlier |= {no_effect(option, f" on the {name}"): None for option in earlier}
+        else:
+            unused = self.task.unused_options(read, self._options)
+            self._unused = {option: None for option in self._unused if option in unused}
 
     def _require_task(self, side: object, name: str) -> None:
         if is_read(side) and side.task != self.rules.task:
@@ -140,5 +146,5 @@ def reading_among(keywords: Keywords) -> Reading:
     return cast("Reading", reading)
 
 
-def no_effect(option: str) -> str:
-    return f"The option {option.removeprefix('--')} had no effect."
+def no_effect(option: str, where: str = "") -> str:
+    return f"The option {option.removeprefix('--')} had no effect{where}."

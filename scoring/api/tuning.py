@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-from scoring.api.scorer import Keywords, Scorer, no_effect, reading_among
+from scoring.api.scorer import Keywords, Scorer, no_effect, reading_among, rules_for
 from scoring.core.problems import Problem, Refused
-from scoring.core.upload_settings import checked_numbers
+from scoring.core.upload_settings import checked_numbers, widened
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.detections import channel_notices, default_threshold_notice
 from scoring.events.reading import reading_options
@@ -96,10 +96,10 @@ def postprocess(
     """
     from scoring.events.analysis.postprocessing import Steps
 
-    steps = Steps(smooth, threshold, min_gap, min_length, collar)
+    steps = Steps(smooth, widened(threshold), min_gap, min_length, collar)
     task, options = task_named("events"), reading_options(**reading_among(keywords))
-    if is_read(hypothesis) and hypothesis.task != task.name:
-        raise _only_for_events("Post-processing", hypothesis.task)
+    if (meant := rules_for(hypothesis, keywords).task) != task.name:
+        raise _only_for_events("Post-processing", meant)
     listing = recordings_listed(options.recordings) if options.recordings else None
     ignore_unknown = keywords.get("ignore_unknown", False)
     raw: Any = task.take_hypothesis(

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from scoring.core.problems import Problem, quoted
 
 MOST_CHANNELS = 1024
@@ -24,10 +26,18 @@ def setting_problems(channels: object, threshold: object) -> list[Problem]:
     return problems
 
 
+def widened(threshold: Any) -> Any:
+    """A single-precision threshold as a number that the value which it was taken from still reaches."""
+    if isinstance(threshold, np.float32 | np.float16):
+        return min(float(threshold), float(str(threshold)))
+    return threshold
+
+
 def checked_numbers(given: Any, name: str) -> list[float]:
     """One number or several, in any container, as a list."""
-    given = given.tolist() if hasattr(given, "tolist") else given
+    given = given.detach().numpy() if hasattr(given, "detach") else given
+    given = np.ravel(given) if hasattr(given, "__array__") else given
     numbers = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if wrong := [each for each in numbers if not (isinstance(each, Real) and math.isfinite(each))]:
         raise ValueError(f"{name} takes finite numbers, not {quoted(str(wrong[0]))}")
-    return [float(each) for each in numbers]
+    return [float(widened(each)) for each in numbers]

@@ -153,7 +153,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         return given if listing is None else with_lone_recording(as_listed(given, [listing]), listing)
 
     def unused_options(self, side: Reference | Hypothesis, options: ReadingOptions) -> Collection[str]:
-        return side.unused if isinstance(side, Reference) else (*side.unused, "--recordings")
+        return side.unused
 
     def table(
         self,

@@ -62,7 +62,11 @@ def read_reference(path: Any, **reading: Unpack[Reading]) -> Reference:
 
 def read_hypothesis(path: Any, **reading: Unpack[Reading]) -> Hypothesis:
     """Read detections likewise. Arrays of probabilities are not copied, so do not change them afterwards."""
-    return finish_hypothesis(_taken(path, reading))
+    intake = _taken(path, reading)
+    hypothesis = finish_hypothesis(intake)
+    # Only a reference has durations to fill in.
+    unused = (*hypothesis.unused, "--recordings") if intake.options.recordings else hypothesis.unused
+    return replace(hypothesis, unused=unused)
 
 
 def read_upload(source: Source, **reading: Unpack[Reading]) -> Hypothesis:
@@ -90,7 +94,7 @@ def make_reference(
     *,
     patients: Mapping[str, str] | None = None,
 ) -> Reference:
-    """A reference from each recording's duration and rows of `(recording, start, stop)`, all in seconds.
+    """A reference from each recording's duration and rows of `(recording, start, stop[, type])`, in seconds.
 
     A recording that `patients` leaves out belongs to its name up to the first underscore.
     """

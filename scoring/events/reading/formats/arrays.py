@@ -26,7 +26,7 @@ def take_arrays(given: Any, intake: Intake) -> None:
     side = "reference" if intake.is_reference else "hypothesis"
     named = given if isinstance(given, Mapping) else {LONE_ARRAY: given}
     arrays = [_numbers(values, side, name if named is given else None) for name, values in named.items()]
-    if intake.options.step is None:
+    if arrays and intake.options.step is None:
         raise TypeError(
             f"the {side} is an array, so give step=, the seconds from one value to the next. For clips, add "
             'rules=Rules(task="clips") or a preset'

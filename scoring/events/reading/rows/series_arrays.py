@@ -1,14 +1,14 @@
-"""Series that come as arrays, from memory or from `.npy` files, taken in one pass and never as a row a value.
+"""Series that come as arrays, from memory or from `.npy` files, taken without making a row of each value.
 
-They mean what `series_values` says, and one that is faulty is handed to it for its message.
+They mean what `series_values` says, and one that cannot be taken so is handed to it.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from scoring.core.arrays import Bools
-from scoring.events.model.series import Array, Window, as_written, blocks, bounds_of, runs_in, windows
+from scoring.core.arrays import Bools, Ints
+from scoring.events.model.series import Array, Runs, Window, as_written, blocks, bounds_of, runs_in, windows
 from scoring.events.reading.gathering import Intake, Mention
 from scoring.events.reading.rows.series_values import add_series, given_step, note_range
 
@@ -16,22 +16,24 @@ from scoring.events.reading.rows.series_values import add_series, given_step, no
 def add_arrays(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Array]) -> None:
     """Add one-dimensional arrays of numbers, each with its mention."""
     step = given_step(intake)
-    is_mask = _add_masks(intake, mentions, arrays, step)
-    if not (others := np.flatnonzero(~is_mask).tolist()):
-        return
-    mentions, arrays = [mentions[at] for at in others], [arrays[at] for at in others]
-    extremes = np.array([(block.min(), block.max()) for _, block in blocks(arrays)], dtype=np.float64)
-    if intake.holds_series and not intake.is_reference and np.isfinite(extremes).all():
-        note_range(intake, extremes)
-        _hold(intake, mentions, arrays, step)
+    is_mask, runs = _masks(arrays)
+    others = [arrays[at] for at in np.flatnonzero(~is_mask).tolist()]
+    extremes = np.array([(block.min(), block.max()) for _, block in blocks(others)], dtype=np.float64)
+    if others and (intake.is_reference or not intake.holds_series or not np.isfinite(extremes).all()):
+        _add_as_rows(intake, mentions, arrays, is_mask)
         return
     for mention, values in zip(mentions, arrays, strict=True):
-        if not intake.holds_series or intake.is_reference or not np.isfinite(values).all():
-            add_series(intake, mention, values)
+        mention.duration = len(values) * step or None
+    numbers = np.array([intake.add_mention(mention) for mention in mentions], dtype=np.int64)
+    start, stop = runs.first * step, runs.end * step
+    intake.columns.extend(len(start), mention=numbers[runs.array], line=0, start=start, stop=stop)
+    if others:
+        note_range(intake, extremes)
+        _hold(intake, numbers[~is_mask], others, step)
 
 
-def _add_masks(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Array], step: float) -> Bools:
-    """Add the runs of the arrays that hold only 0 and 1, and say which those are."""
+def _masks(arrays: Sequence[Array]) -> tuple[Bools, Runs]:
+    """Which arrays hold only 0 and 1, and the runs of 1s in those."""
     # Nearly every series of probabilities shows itself by its first value.
     is_mask = np.array([not len(each) or each.item(0) in (0, 1) for each in arrays], dtype=np.bool_)
     tried = np.flatnonzero(is_mask)
@@ -48,15 +50,8 @@ def _add_masks(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Arr
         return Window(offset, values, flags)
 
     runs = runs_in(map(ones, windows(chosen, _nonzero)), bounds)
-    number = np.zeros(len(arrays), dtype=np.int64)
-    for at in np.flatnonzero(is_mask).tolist():
-        mentions[at].duration = len(arrays[at]) * step or None
-        number[at] = intake.add_mention(mentions[at])
-    owner = tried[runs.array]
-    kept = is_mask[owner]
-    start, stop = runs.first[kept] * step, runs.end[kept] * step
-    intake.columns.extend(len(start), mention=number[owner[kept]], line=0, start=start, stop=stop)
-    return is_mask
+    kept = is_mask[tried[runs.array]]
+    return is_mask, Runs(tried[runs.array[kept]], runs.first[kept], runs.end[kept])
 
 
 def _nonzero(block: Array) -> Bools:
@@ -64,14 +59,19 @@ def _nonzero(block: Array) -> Bools:
     return flags
 
 
-def _hold(intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Array], step: float) -> None:
+def _hold(intake: Intake, numbers: Ints, arrays: Sequence[Array], step: float) -> None:
     """Hold all but each series' last value. That becomes a row, so that checks see where the series ends."""
-    numbers = []
-    for mention, values in zip(mentions, arrays, strict=True):
-        mention.duration = len(values) * step
-        numbers.append(intake.add_mention(mention))
-        intake.held[numbers[-1]] = values[:-1]
+    intake.held.update(zip(numbers.tolist(), (each[:-1] for each in arrays), strict=True))
     lengths = np.diff(bounds_of(arrays))
     lasts = np.concatenate([as_written(block) for _, block in blocks([each[-1:] for each in arrays])])
     start, stop = (lengths - 1) * step, lengths * step
     intake.columns.extend(len(arrays), mention=numbers, line=0, start=start, stop=stop, confidence=lasts)
+
+
+def _add_as_rows(
+    intake: Intake, mentions: Sequence[Mention], arrays: Sequence[Array], is_mask: Bools
+) -> None:
+    """The faulty arrays go first, so that they are refused before the others take up memory."""
+    is_sound = is_mask if intake.is_reference else [np.isfinite(each).all() for each in arrays]
+    for at in np.argsort(is_sound, kind="stable").tolist():
+        add_series(intake, mentions[at], arrays[at])
