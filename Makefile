@@ -19,7 +19,7 @@ test: .venv/.development
 quick: .venv/.development
 	$(TESTING) $(BIN)/pytest --numprocesses 2 --dist worksteal tests/scoring tests/signals \
 		tests/detectors/svm tests/detectors/test_training.py tests/runner/test_package.py \
-		$(patsubst %,tests/szboard/test_%.py,analysis field files)
+		$(patsubst %,tests/szboard/test_%.py,analysis field files manual)
 
 # mypy reads PyTorch's types.
 lint: .venv/.neural

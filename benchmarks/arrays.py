@@ -44,6 +44,11 @@ def peer(labels: Arrays, answers: Arrays, rate: int) -> None:
         EventScoring(*pair)
 
 
+def one_pass(labels: Arrays, answers: Arrays) -> None:
+    for values in (*labels.values(), *answers.values()):
+        values.max()
+
+
 def as_kind(arrays: Arrays, kind: str) -> Arrays:
     masks = kind in ("bool", "int64")
     return {name: (values >= THRESHOLD if masks else values).astype(kind) for name, values in arrays.items()}
@@ -59,15 +64,18 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 def against_peer(recordings: int, rate: int, bar: float) -> None:
     truth, probabilities = simulated(recordings, rate)
-    for label_kind, kind in (("bool", "bool"), ("int64", "int64"), ("bool", "float32"), ("int64", "float64")):
+    # The wide ones go first. timescoring is five times slower until the allocator has kept blocks that large.
+    for label_kind, kind in (("int64", "float64"), ("int64", "int64"), ("bool", "float32"), ("bool", "bool")):
         labels, answers = as_kind(truth, label_kind), as_kind(probabilities, kind)
         ours = partial(scoring.score, labels, answers, step=1 / rate, threshold=THRESHOLD)
-        their_time, our_time = medians(partial(peer, labels, answers, rate), ours)
+        their_time, our_time, least = medians(
+            partial(peer, labels, answers, rate), ours, partial(one_pass, labels, answers)
+        )
         megabytes = [size / 1e6 for size in (peak_bytes(ours), next(iter(answers.values())).nbytes)]
         judge(
             f"{recordings:,} hours at {rate} Hz, {label_kind} and {kind}, times faster than timescoring",
-            f"{ms(our_time)} against {ms(their_time)}; {megabytes[0]:.2f} MB of memory, and a recording "
-            f"is {megabytes[1]:.2f} MB",
+            f"{ms(our_time)} against {ms(their_time)}, and one pass is {ms(least)}; "
+            f"{megabytes[0]:.2f} MB of memory, and a recording is {megabytes[1]:.2f} MB",
             their_time / our_time,
             at_least=bar,
         )

@@ -1,10 +1,12 @@
 """`szboard score`, `check` and `convert`, as a user runs them."""
 
+import csv
 import json
 import subprocess
 import sys
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 import scoring
@@ -64,6 +66,36 @@ def test_score_prints_a_table_with_the_signature(szboard):
     assert "Neureka score: -46.32" in out
     assert scoring.score(REFERENCE, CLEAN)["signature"] in out
     assert ["OVLP", "3", "1", "1", "75.00%"] in [line.split()[:5] for line in out.splitlines()]
+
+
+@pytest.mark.parametrize("by", ["patient", "recording", "seizure", "type"])
+def test_score_prints_the_rows_that_python_gives(szboard, by):
+    rows = scoring.table(REFERENCE, CLEAN, by)
+    assert json.loads(szboard("score", REFERENCE, CLEAN, "--by", by, "--json").out) == rows
+    written = list(csv.DictReader(szboard("score", REFERENCE, CLEAN, "--by", by, "--csv").out.splitlines()))
+    assert written == [{key: "" if cell is None else str(cell) for key, cell in row.items()} for row in rows]
+    header, *lines = szboard("score", REFERENCE, CLEAN, "--by", by).out.splitlines()
+    assert [line.split()[0] for line in lines] == [row[header.split()[0]] for row in rows]
+
+
+def test_rows_keep_a_users_text_as_text_and_refuse_what_cannot_be(szboard, tmp_path):
+    (tmp_path / "ref.csv").write_text("recording,start,stop,patient,recording duration\na,1,2,=1+1,10\n")
+    sides = (tmp_path / "ref.csv",) * 2
+    assert szboard("score", *sides, "--by", "patient", "--csv").out.splitlines()[1].startswith("'=1+1,")
+    for wrong in (["--csv"], ["--by", "type", "--csv", "--json"], ["--by", "type", "--format", "nedc"]):
+        assert szboard("score", *sides, *wrong).status == 2
+
+
+def test_npy_files_pass_the_limit_on_rows_only_where_no_rows_are_made(szboard, tmp_path):
+    for folder, values in (("ref", [0, 1, 0]), ("hyp", [0.1, 0.9, 0.2])):
+        (tmp_path / folder).mkdir()
+        np.save(tmp_path / folder / "a_1.npy", np.repeat(values, 2560))
+    sides, options = (tmp_path / "ref", tmp_path / "hyp"), ("--step", 1 / 256, "--limit", "rows=100")
+    assert json.loads(szboard("score", *sides, *options, "--json").out)["metrics"]["taes"]["f1"] == 1
+    assert szboard("postprocess", sides[1], *options, "-o", tmp_path / "out.txt").status == 0
+    assert (tmp_path / "out.txt").read_text().split()[-4:] == ["a_1", "10.0000", "20.0000", "0.9"]
+    for command in (("report", *sides, "--json"), ("check", sides[1])):
+        assert "more rows than the limit" in szboard(*command, *options).err
 
 
 def test_score_keeps_notices_out_of_its_results(szboard):

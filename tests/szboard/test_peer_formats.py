@@ -1,6 +1,5 @@
 """`szboard score --format`, for the scripts of people who come from NEDC's scorer or SzCORE's."""
 
-import doctest
 import json
 import re
 
@@ -12,7 +11,7 @@ from timescoring.scoring import EventScoring, SampleScoring
 import scoring
 from scoring.events.explaining.nedc_summary import nedc_summary
 from scoring.events.explaining.szcore_results import szcore_results
-from tests.scoring.cases import COARSE, REAL_DATA, ROOT, needs_real_data, reference_of, rows_of, sets
+from tests.scoring.cases import COARSE, REAL_DATA, needs_real_data, reference_of, rows_of, sets
 from tests.scoring.events.metrics import literal
 from tests.scoring.events.metrics.test_against_timescoring import each_second
 from tests.szboard.test_files import CLEAN, REFERENCE
@@ -167,11 +166,3 @@ def test_a_format_that_cannot_apply_is_refused(szboard, options, status, message
 
     assert (result.status, result.out) == (status, "")
     assert message in result.err
-
-
-def test_the_examples_in_the_manual_hold():
-    page = ROOT / "docs" / "coming-from.md"
-
-    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
-
-    assert (failed, tried) == (0, page.read_text(encoding="utf-8").count(">>> "))

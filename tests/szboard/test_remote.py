@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 from szboard.client import Client, ClientError, ServerAway
+from tests.scoring.cases import ROOT
 from tests.support.people import AT, PASSWORD, PUBLIC, SLUG, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
 from tests.support.services import free_port
@@ -337,3 +338,15 @@ def test_check_takes_the_starter_kits_example_when_sets_share_names(site, tmp_pa
     for against in (("-c", SLUG), ("--recordings", listed)):
         done = szboard("check", example, *against, "--json", env=as_(site.host))
         assert json.loads(done.stdout) == on_the_site
+
+
+def test_the_manuals_example_of_the_client_prints_a_score(site, tmp_path, monkeypatch, capsys):
+    example = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+    (tmp_path / "detections.txt").write_text(hypothesis(3, 0))
+    monkeypatch.chdir(tmp_path)
+    for name, value in as_(site.team("Alpha")).items():
+        monkeypatch.setenv(name, value)
+
+    exec(example.replace('"demo"', repr(SLUG)), {})
+
+    assert float(capsys.readouterr().out) == pytest.approx(neureka(3))

@@ -7,6 +7,7 @@ its `rows` to the `Intake` of `gathering`. Then `build_hypothesis` or `build_ref
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -150,6 +151,8 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
     given = {
         name: value for name in ("labels", "annotator", "step") if (value := reading.get(name)) is not None
     }
+    if isinstance(step := given.get("step"), Real):
+        given["step"] = float(step)
     options = replace(options, **given)  # type: ignore[arg-type]
     if (recordings := reading.get("recordings")) is None:
         return options

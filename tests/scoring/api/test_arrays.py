@@ -181,6 +181,7 @@ def test_neither_pandas_nor_pytorch_nor_scipy_is_imported():
         (iter(P), "iterator"),
         (np.ones((100, 2)), r"shape \(100, 2\)"),
         ([("a", 1, 2)], "other things than numbers"),
+        ([(50, 70)], r"shape \(1, 2\)"),
         ([[1], [1, 2]], "of the type list"),
         ({"a": 0.5}, "'a' in the hypothesis is of the type float"),
         ({"a": pd.DataFrame({"p": P})}, "of the type DataFrame"),
@@ -221,6 +222,8 @@ def test_slips_in_the_call_are_named():
     key = scoring.read_key([0, 1])
     for call, words in [
         (lambda: score(Y, P), "give step="),
+        (lambda: score(np.repeat(Y, 9216), P, step=256), "256 Hz is step=1/256"),
+        (lambda: score(Y, pd.Series(P)[::-1], step=1), "index that is out of order"),
         (lambda: score(hypothesis, reference), "reference comes first"),
         (lambda: score(reference, reference), "reference where a hypothesis is needed"),
         (lambda: score(Y, P, step=1, treshold=0.5), "treshold"),

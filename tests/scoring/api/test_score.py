@@ -7,19 +7,13 @@ import pytest
 import scoring
 from scoring import Refused, make_hypothesis, make_reference, read_hypothesis, read_reference, score
 from scoring.events.model.annotations import NO_SEIZURES
-from tests.scoring.cases import INPUTS, ROOT
+from tests.scoring.cases import INPUTS
 
 REFERENCE, CLEAN = INPUTS / "reference.txt", INPUTS / "clean.txt"
 
 
 def test_the_example_in_the_docstring_holds():
     assert doctest.testmod(scoring) == (0, 4)
-
-
-def test_the_manual_names_everything_public_and_its_examples_hold():
-    manual = ROOT / "docs" / "python.md"
-    assert [name for name in scoring.__all__ if f"`{name}" not in manual.read_text(encoding="utf-8")] == []
-    assert doctest.testfile(str(manual), module_relative=False, encoding="utf-8") == (0, 7)
 
 
 def test_paths_and_read_objects_score_alike_even_after_pickling():

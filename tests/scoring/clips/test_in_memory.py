@@ -1,6 +1,5 @@
 """Arrays, mappings and data frames of clips mean what the same table in a file means."""
 
-import doctest
 import json
 import pickle
 import subprocess
@@ -261,10 +260,3 @@ def test_a_curve_needs_ones_and_zeros_and_no_metric():
         curve([1, 2, 3], [1, 2, 2], preset="infant-2022")
     with pytest.raises(Refused, match="no metric 'taes'"):
         curve(Y, P, "taes", rules=RULES)
-
-
-def test_the_manuals_example_holds():
-    assert doctest.testfile(str(ROOT / "docs" / "clips.md"), module_relative=False, encoding="utf-8") == (
-        0,
-        7,
-    )

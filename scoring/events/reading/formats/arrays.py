@@ -31,12 +31,18 @@ def take_arrays(given: Any, intake: Intake) -> None:
             f"the {side} is an array, so give step=, the seconds from one value to the next. For clips, add "
             'rules=Rules(task="clips") or a preset'
         )
+    step = intake.options.step or 0
     intake.name = f"the {side}"
     source = intake.add_source(ReadFile(intake.name, FORMAT))
     with intake.faults_in(intake.name):
         mentions = [Mention(name, source, None) for name in _names(list(named), intake)]
         if empty := [mention.name for mention, each in zip(mentions, arrays, strict=True) if not len(each)]:
             raise Unreadable(f"The array of {quoted(empty[0])} is empty. Give a value for every step.")
+        if (seconds := max(map(len, arrays), default=0) * step) > intake.limits.recording_seconds:
+            raise Unreadable(
+                f"At a step of {step:g} s, an array lasts {seconds / 86_400:,.0f} days, over the limit. "
+                "The step is the seconds from one value to the next, so 256 Hz is step=1/256."
+            )
         if arrays:
             add_arrays(intake, mentions, arrays)
     intake.refuse_problems()
@@ -44,11 +50,17 @@ def take_arrays(given: Any, intake: Intake) -> None:
 
 def _numbers(values: Any, side: str, name: object) -> Array:
     array = array_of(values)
+    is_shuffled = not getattr(getattr(values, "index", None), "is_monotonic_increasing", True)
+    if is_shuffled:
+        fault = (
+            "has an index that is out of order. Give its sort_index(), or to keep this order its to_numpy()"
+        )
+        raise TypeError(f"{_whose(side, name)} {fault}")
     if array is not None and array.dtype.kind in "biuf":
         if array.ndim == 1:
             return array
         # A model's output often has further axes of length 1, as a `.npy` file may.
-        if array.ndim and array.size == max(array.shape):
+        if array.ndim and array.size == max(array.shape) and not isinstance(values, list | tuple):
             return array.reshape(-1)
     if array is None or not array.ndim:
         fault = f"is of the type {type(values).__name__}"
@@ -56,8 +68,11 @@ def _numbers(values: Any, side: str, name: object) -> Array:
         fault = f"has the shape {array.shape}"
     else:
         fault = "holds other things than numbers"
-    whose = f"the {side}" if name is None else f"{quoted(str(name))} in the {side}"
-    raise TypeError(f"{whose} {fault}. {_ACCEPTED}")
+    raise TypeError(f"{_whose(side, name)} {fault}. {_ACCEPTED}")
+
+
+def _whose(side: str, name: object) -> str:
+    return f"the {side}" if name is None else f"{quoted(str(name))} in the {side}"
 
 
 def _names(keys: list[object], intake: Intake) -> list[str]:

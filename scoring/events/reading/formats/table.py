@@ -6,6 +6,7 @@ from dataclasses import replace
 from scoring.core.problems import Unreadable, listed
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.header_row import cells_under, ignored_columns
+from scoring.files.in_memory import FRAME
 from scoring.files.names import key
 from scoring.files.text.header_search import Head
 
@@ -24,7 +25,8 @@ def recognise(head: Head, layout: Layout | None) -> Layout | None:
     if "recording" not in layout.columns and not layout.recording:
         if not head.quirks.unknown_recording_column_is_ignored:
             _check_one_recording(head, layout)
-        notices.append("A table has no recording column, so its file name is taken as the recording.")
+        if head.file != FRAME:
+            notices.append("A table has no recording column, so its file name is taken as the recording.")
     return replace(layout, notices=tuple(notices))
 
 
