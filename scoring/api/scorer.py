@@ -16,16 +16,21 @@ from scoring.files.options import ReadingOptions
 from scoring.task import is_read, task_of
 
 
-class Keywords(Reading, total=False):
-    """The keywords of `score`, but for the threshold. Every function that scores takes them."""
+class SharedKeywords(Reading, total=False):
+    """The keywords of `score` that hold for all the hypotheses that meet one reference."""
 
-    channels: int | None
     rules: Rules
     preset: str | None
     ignore_unknown: bool
     longest_detection: float | None
     split: str | None
     targets: Iterable[str] | str | None
+
+
+class Keywords(SharedKeywords, total=False):
+    """The keywords of `score`, but for the threshold. Every function that scores takes them."""
+
+    channels: int | None
 
 
 class Scorer:
@@ -54,13 +59,15 @@ class Scorer:
         self._note_use(hypothesis, read, "hypothesis")
         return read
 
-    def score(self, hypothesis: Any, threshold: float | None = None) -> Scored[Any]:
+    def score(
+        self, hypothesis: Any, threshold: float | None = None, channels: int | None = None
+    ) -> Scored[Any]:
         """Check and score what `read` gave. The report's notices lack those of the `Scorer` itself."""
         return self.task.score(
             self.reference,
             hypothesis,
             self.rules,
-            channels=self.channels,
+            channels=self.channels if channels is None else channels,
             threshold=widened(threshold),
             ignore_unknown=self.ignore_unknown,
         )
