@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scoring.core.arrays import Floats, Ints
 from scoring.core.evidence import Evidence, on_same_patients
@@ -23,6 +24,9 @@ from scoring.statistics.intervals import (
     has_enough_patients,
     holm,
 )
+
+# A row an entry, and a column a draw.
+DrawnRanks = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,14 @@ def board_uncertainty(
     for tally in chain([first], tallies):
         entries.append(estimate(tally, rules))
         standings.append(standing(tally, rules))
-    ranks = places(standings)
+    drawn = drawn_ranks(entries, rules.ranking)
+    return uncertainty_of(entries, places(standings), drawn, holm_corrected=holm_corrected)
+
+
+def uncertainty_of(
+    entries: Sequence[Estimate], ranks: Sequence[int], drawn: DrawnRanks, *, holm_corrected: bool = False
+) -> list[Uncertainty]:
+    """The same for entries that have been estimated, with their actual and their `drawn_ranks`."""
     against_leader = [(entries[0] - entry).p_value() for entry in entries[1:]]
     p_values = [None, *(holm(against_leader) if holm_corrected else against_leader)]
     return [
@@ -62,7 +73,7 @@ def board_uncertainty(
             rank == ranks[0] or (p is not None and p > SIGNIFICANCE),
         )
         for entry, (best, worst), rank, p in zip(
-            entries, _plausible_ranks(entries, rules.ranking), ranks, p_values, strict=True
+            entries, _plausible_ranks(entries, drawn), ranks, p_values, strict=True
         )
     ]
 
@@ -90,8 +101,8 @@ def ranks_of(costs: Floats) -> Ints:
     return ranks
 
 
-def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int]]:
-    """The middle 95% of each entry's ranks, over draws in which every patient picked pulls on its score."""
+def drawn_ranks(entries: Sequence[Estimate], ranking: str) -> DrawnRanks:
+    """Each entry's ranks, best first, over draws in which every patient picked pulls on its score."""
     sign = 1 if lower_is_better(ranking) else -1
     costs = sign * np.array([entry.value for entry in entries])
     # The draws are stretched as far as most intervals are. One stretch for all keeps them paired.
@@ -107,9 +118,18 @@ def _plausible_ranks(entries: Sequence[Estimate], ranking: str) -> list[list[int
             drawn[:, done] = ranks_of(draw)
             done += 1
     drawn.sort()
+    return drawn
+
+
+def _plausible_ranks(entries: Sequence[Estimate], drawn: DrawnRanks) -> list[list[int]]:
+    """The middle 95% of each entry's drawn ranks."""
     ranges = drawn[:, [tail(DRAWS), -1 - tail(DRAWS)]]
     # A score that rests on one patient could be anywhere on others.
-    scored = ~np.isnan(costs)
-    ranges[scored & [math.isnan(entry.error) for entry in entries]] = 1, scored.sum()
+    scored = sum(not math.isnan(entry.value) for entry in entries)
+    ranges[[rests_on_one_patient(entry) for entry in entries]] = 1, scored
     listed: list[list[int]] = ranges.tolist()
     return listed
+
+
+def rests_on_one_patient(entry: Estimate) -> bool:
+    return math.isnan(entry.error) and not math.isnan(entry.value)
