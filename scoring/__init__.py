@@ -10,6 +10,7 @@ The names in `__all__` are the public interface. The modules below this one may 
 """
 
 from scoring.api.clip_readers import read_key, read_predictions
+from scoring.api.comparing import compare
 from scoring.api.scores import curve, score, table
 from scoring.api.tuning import postprocess, tune
 from scoring.core.earlier_pickles import register_earlier_modules
@@ -33,6 +34,7 @@ __all__ = [
     "Problem",
     "Refused",
     "Rules",
+    "compare",
     "curve",
     "make_hypothesis",
     "make_reference",
