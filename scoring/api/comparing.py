@@ -53,7 +53,7 @@ def compare(
         raise TypeError(f"give the hypotheses as {{name: hypothesis}}, not as {type(hypotheses).__name__}")
     if not hypotheses:
         raise Refused([Problem("There is nothing to compare. Give {name: hypothesis}.")])
-    scorer = Scorer(reference, {**keywords}, next(iter(hypotheses.values())))
+    scorer = Scorer(reference, {"channels": None, **keywords}, next(iter(hypotheses.values())))
     entries = scored_entries(scorer, hypotheses, threshold=threshold, channels=channels)
     standings, notices = rank_entries(entries, scorer.reference, scorer.rules, measures)
     return {"ranking": standings.rows, "pairs": standings.pairs, "notices": [*notices, *scorer.notices]}
@@ -79,7 +79,7 @@ def scored_entries(scorer: Scorer, hypotheses: Mapping[Any, Any], **options: Any
 def rank_entries(
     entries: Iterable[ScoredEntry], reference: Any, rules: Rules, measures: Iterable[str] | str = ()
 ) -> tuple["Standings", list[str]]:
-    """The entries' standings and notices. No hypothesis is kept, and a notice that several have is one."""
+    """The entries' standings and notices. A notice names its entries, unless it holds for them all."""
     from scoring.display.sections import TOO_FEW_PATIENTS
     from scoring.statistics.standings import Standings
 
@@ -94,7 +94,7 @@ def rank_entries(
         if undefined := [each.name for each in contenders if each.measures[measure].value is None]:
             concerned[f"The measure {measure} is undefined."] = undefined
     notices = [
-        notice if notice.endswith(reference.notices) else f"{listed(names, show=shortened)}: {notice}"
+        notice if len(names) == len(contenders) else f"{listed(names, show=shortened)}: {notice}"
         for notice, names in concerned.items()
         if notice not in reference.warnings
     ]

@@ -56,6 +56,13 @@ class Contender(NamedTuple):
     score: Measured
     measures: Mapping[str, Measured]
 
+    @property
+    def cells(self) -> Row:
+        cells = self.score.cells("score")
+        for measure, each in self.measures.items():
+            cells |= each.cells(measure, f"{measure}.")
+        return cells
+
 
 class Standings:
     """Entries in board order. Those that are level share a rank, and keep the order in which they came."""
@@ -73,13 +80,8 @@ class Standings:
 
     @cached_property
     def rows(self) -> list[Row]:
-        rows = []
-        for entry, rank in zip(self.entries, self.ranks, strict=True):
-            row = {"name": entry.name, "rank": rank, **entry.score.cells("score")}
-            for measure, each in entry.measures.items():
-                row |= each.cells(measure, f"{measure}.")
-            rows.append(row)
-        return rows
+        placed = zip(self.entries, self.ranks, strict=True)
+        return [{"name": entry.name, "rank": rank, **entry.cells} for entry, rank in placed]
 
     @cached_property
     def pairs(self) -> list[Row]:
