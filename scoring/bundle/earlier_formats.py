@@ -26,6 +26,13 @@ def uncertainty_in(format: int, tallies: Sequence[Any], rules: Rules) -> list[Un
     return board_uncertainty(tallies, rules, holm_corrected=format < 4)
 
 
+def method_notices(format: int) -> list[str]:
+    """What a comparison by today's statistics may say otherwise than a bundle of this format."""
+    changed = "intervals, plausible ranks and ties" if format == 1 else "ties with the leader"
+    notice = f"The edition's own {changed} came from an earlier method, so those given here may differ."
+    return [notice] if format < 4 else []
+
+
 def alarm_delay_in(
     format: int, reference: Any, hypothesis: Any, rules: Rules, threshold: float | None
 ) -> float | None:

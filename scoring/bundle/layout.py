@@ -5,9 +5,11 @@ import json
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import IO, Any
 
 from scoring.core.report import ranking_value
+from scoring.files.archives.zips import ZIP_DAMAGE
 from scoring.files.csv_writing import to_csv
 from scoring.files.options import ReadingOptions
 
@@ -91,6 +93,18 @@ def ranking_csv(manifest: Manifest) -> bytes:
     columns = ("rank", "team", "submission", "score", "public_rank")
     rows = (*manifest["ranking"], *baseline_rows(manifest))
     return to_csv(columns, ([row[name] for name in columns] for row in rows)).encode()
+
+
+def is_bundle(path: Path) -> bool:
+    """Whether a path is meant as a bundle. One that has lost a member still is, and fails to verify."""
+    # Opening a pipe would use it up.
+    if not path.is_file():
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return len({MANIFEST, DIGEST, RANKING} & {*archive.namelist()}) > 1
+    except (*ZIP_DAMAGE, OSError):
+        return False
 
 
 def write_bundle(target: IO[bytes], text: str, load: Callable[[str], bytes]) -> None:

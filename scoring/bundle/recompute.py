@@ -7,52 +7,35 @@ from datetime import datetime
 from typing import Any
 
 from scoring.bundle.earlier_formats import alarm_delay_in, uncertainty_in
-from scoring.bundle.layout import Manifest, read_with
+from scoring.bundle.layout import Manifest
+from scoring.bundle.reading import BundledFiles
 from scoring.core.ranking import Entry, merits, rank
 from scoring.core.report import Scored, ranking_value
 from scoring.core.rules import SCORER_VERSION, Rules
 from scoring.core.splits import RANKED
-from scoring.core.ticks import DAY, LONGEST_RECORDING
-from scoring.files.limits import Limits
-from scoring.files.options import ReadingOptions
-from scoring.files.source import File
-from scoring.task import task_of
 
 Progress = Callable[[int, int], None]
 
-# The site accepted these files under limits of its own, which may have been raised.
-_ANY_SITES_LIMITS = Limits(
-    10**12, 10**12, 10**7, 10**10, 10**7, LONGEST_RECORDING // DAY, upload_seconds=10**9
-)
 # An interval is rounded to six decimals, and Student's t differs in its last digits between SciPy's releases.
 _SCORE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-9, 2e-6
 
 
 def recompute(manifest: Manifest, member: Callable[[str], bytes], progress: Progress) -> Iterator[str]:
     """Every difference from the manifest, as a sentence. `member` gives a file by its path in the bundle."""
-    rules = Rules(**manifest["rules"])
-    task = task_of(rules)
-
-    def given(file: dict[str, Any]) -> tuple[File, Limits, ReadingOptions]:
-        return File(file["filename"], member(file["path"])), _ANY_SITES_LIMITS, read_with(file)
-
-    references = {
-        split: task.read_reference(*given(each["file"]), split)
-        for split, each in manifest["references"].items()
-    }
-    listings = {split: reference.listing for split, reference in references.items()}
+    files = BundledFiles(manifest, member)
+    rules, references = files.rules, files.references
     # Wording may change between releases, and the digest already covers it.
     skipped = ("notices",) if manifest["scorer_version"] == SCORER_VERSION else ("notices", "signature")
     competing: dict[int, tuple[dict[str, Any], Scored[Any]]] = {}
     for done, entry in enumerate(manifest["entries"]):
         progress(done, len(manifest["entries"]))
-        hypothesis = task.read_hypothesis(*given(entry["file"]))
+        hypothesis = files.hypothesis(entry)
         who = f"Submission {entry['submission']} ({entry.get('baseline') or entry['team']})"
         scores = {
-            split: task.evaluate(reference, part, rules, **entry["options"])
+            split: files.task.evaluate(reference, part, rules, **entry["options"])
             for split, reference in references.items()
             if (split in RANKED or split in entry["reports"])
-            and (part := task.part_for(hypothesis, split, listings)) is not None
+            and (part := files.part_for(hypothesis, split)) is not None
         }
         for split in sorted(entry["reports"].keys() - scores.keys()):
             yield f"{who}, {split}: the bundle has a score, but the files give none."
