@@ -7,14 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from scoring.core.report import Receipt, Report
+from scoring.core.report import Receipt, Report, Row
 from scoring.core.rules import Rules
 from scoring.display.board_columns import Column, Figures, Stat, measure_column, term_column, term_stats
 from scoring.display.ranking_words import shown_terms
 from scoring.display.sections import Section, Table
 
 if TYPE_CHECKING:
-    from scoring.display.charts.canvas import Chart
+    from scoring.display.charts.canvas import Axes, Chart
 
 # A task's reference, hypothesis, listing and analysis.
 R = TypeVar("R")
@@ -62,6 +62,17 @@ class Timelines(NamedTuple):
     draw: Callable[[Any], bytes]
 
 
+class Curves(NamedTuple):
+    """The part of a task that can draw many entries' curves in one chart. `metric` is for `Task.curve`."""
+
+    metric: str | None
+    about: str
+    # Gives the points of a curve's rows, or of one report's measures, that have a place in the chart.
+    points: Callable[[Sequence[Row]], list[tuple[float, float]]]
+    # Gives the axes their scales and labels, once the curves are drawn.
+    frame: Callable[["Axes"], None]
+
+
 class TeamPoint(NamedTuple):
     """A team on a board's chart, with its sensitivity and false alarms by the ranking's metric."""
 
@@ -95,6 +106,9 @@ class Explainer(ABC, Generic[R, H, L, A]):
     @property
     def draw_tradeoff(self) -> Callable[[Sequence[TeamPoint], Rules], bytes] | None:
         """Draws a board's teams, for a task that counts false alarms."""
+        return None
+
+    def curves(self, rules: Rules) -> Curves | None:
         return None
 
     # Scores

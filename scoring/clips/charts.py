@@ -1,12 +1,15 @@
 """The charts of an analysis of clips, by name."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from scoring.clips.analysis import ClipAnalysis
+from scoring.core.report import Row
 from scoring.display.charts.canvas import Axes, Chart, NothingToDraw, legend_below, short
 from scoring.display.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from scoring.explainer import Curves
 
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE)
 _LINES = ("-", "--", ":", "-.")
@@ -77,6 +80,19 @@ def _confusion(axes: Axes, analysis: ClipAnalysis) -> None:
     axes.set(xlabel="Given class", ylabel="True class", ylim=(len(names) - 0.5, -0.5))
 
 
+def _roc_points(rows: Sequence[Row]) -> list[tuple[float, float]]:
+    rates = [(row.get("specificity"), row.get("sensitivity")) for row in rows]
+    return [(1 - rejected, found) for rejected, found in rates if rejected is not None and found is not None]
+
+
+def _roc_frame(axes: Axes) -> None:
+    axes.plot([0, 1], [0, 1], **_GUIDE)
+    axes.set(xlabel="False-positive rate", ylabel="Sensitivity", **_UNIT_SQUARE)
+
+
+ENTRY_CURVES = Curves(
+    None, "Sensitivity against false-positive rate as the threshold falls.", _roc_points, _roc_frame
+)
 CHARTS = {
     "roc": Chart(
         "Receiver operating characteristic (ROC)",

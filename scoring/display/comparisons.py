@@ -17,8 +17,7 @@ from scoring.display.sections import (
     percent,
 )
 from scoring.statistics.comparison import Correlations, HeadToHead, MetricAgreement
-from scoring.statistics.intervals import SIGNIFICANCE
-from scoring.statistics.uncertainty import Uncertainty
+from scoring.statistics.standings import differ
 
 
 def head_to_head_sections(result: HeadToHead, names: tuple[str, str]) -> list[Section]:
@@ -75,28 +74,6 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
     ]
 
 
-def standings_table(
-    names: Sequence[str], agreement: MetricAgreement, uncertainty: Sequence[Uncertainty] | None
-) -> Table:
-    """A small board of these entries, which are in board order."""
-    ranking = agreement.rankings[0]
-    header = ["Entry", "Rank", ranking_name(ranking)]
-    rows = [
-        [name, str(ranks[0]), figure(scores[0], ranking)]
-        for name, ranks, scores in zip(names, agreement.ranks, agreement.scores, strict=True)
-    ]
-    if uncertainty:
-        header += ["95% interval", "Plausible ranks", "Apart from the leader"]
-        for row, each in zip(rows, uncertainty, strict=True):
-            apart = UNDEFINED if row is rows[0] else "no" if each.tied_with_leader else "yes"
-            row += [
-                interval_text(each.interval, ranking),
-                "–".join(map(str, sorted({*each.rank_range}))),
-                apart,
-            ]
-    return Table("Standings", header, rows)
-
-
 def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
     if not result.enough_patients:
         return TOO_FEW_PATIENTS
@@ -107,7 +84,7 @@ def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
     method = (
         f"The difference is the first minus the second, on the same {units}. {result.caveat or ''}".rstrip()
     )
-    if result.p > SIGNIFICANCE:
+    if not differ(result.p):
         return f"{names[0]} and {names[1]} cannot be told apart: the lead could be luck of the draw. {method}"
     winner, loser = names if lead > 0 else names[::-1]
     return f"{winner} beats {loser} by more than the choice of {units} explains. {method}"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from typing import Any, Protocol
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from scoring.core.formulas import parse
 from scoring.core.report import Report
@@ -60,14 +60,7 @@ def page_html(
         on_progress(next(drawn), len(names) + len(timelines) + len(eeg_pages))
         return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
-    environment = Environment(
-        loader=PackageLoader("scoring.display", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         hypothesis_name=hypothesis_name,
         reference_name=reference_name,
         extent=extent if analysis.threshold is None else f"{extent}; threshold {analysis.threshold:g}",
@@ -81,6 +74,17 @@ def page_html(
         eeg_pages=[(page, embedded(draw(page))) for page, draw in eeg_pages],
         recordings=recordings,
     )
+
+
+def template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("scoring.display", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(name)
 
 
 def score_headline(analysis: AnyAnalysis) -> Headline:

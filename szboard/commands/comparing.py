@@ -1,16 +1,16 @@
-"""`szboard compare`: hypotheses side by side, and annotators against each other."""
+"""`szboard compare`: hypotheses or an edition's entries side by side, and annotators against each other."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from scoring.api.comparing import ScoredEntry, scored_entries
+from scoring.api.scorer import Scorer
 from scoring.core.formula_faults import formula_warnings
-from scoring.core.problems import Refused
-from scoring.core.report import Scored, ranking_value
 from scoring.core.rules import Rules
 from scoring.core.upload_settings import MOST_CHANNELS
 from scoring.events.model.annotations import Reference
@@ -19,19 +19,21 @@ from szboard.commands.inputs import (
     Channels,
     IgnoreUnknown,
     Reader,
-    ReferencePath,
-    Split,
     Targets,
     Threshold,
     shared_options,
     tell_notices,
 )
-from szboard.terminal import AsJson, Failure, say, say_json, say_table
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
     from scoring.display.sections import Section
+    from scoring.results.comparison import Comparison
 
 _TEXT_WIDTH = 100
+_FOR_A_BUNDLE = {"reference", "output", "measure", "details", "as_json", "split"}
+_BUNDLE_DECIDES = "a bundle has its own entries, rules and options, so leave this out"
 
 
 @dataclass
@@ -45,12 +47,25 @@ class _Findings:
 
 @shared_options
 def compare(
-    reference: ReferencePath,
+    context: typer.Context,
+    reference: Annotated[
+        Path, typer.Argument(metavar="REF", help="The annotations, or alone the bundle of a frozen edition.")
+    ],
     hypotheses: Annotated[
         list[Path] | None,
         typer.Argument(
             metavar="[HYP1 HYP2 ...]", help="Sets of detections. Without any, REF's annotators are compared."
         ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write a page, figures and tables to this folder."
+        ),
+    ] = None,
+    measure: Annotated[
+        list[str] | None,
+        typer.Option("--measure", metavar="NAME", help="Add a measure to the ranking, such as ovlp.f1."),
     ] = None,
     as_annotators: Annotated[
         bool,
@@ -65,84 +80,125 @@ def compare(
     channels: Channels = None,
     threshold: Threshold = None,
     ignore_unknown: IgnoreUnknown = False,
-    split: Split = None,
+    split: Annotated[
+        str | None,
+        typer.Option(
+            "--split", metavar="NAME", help="One split of a bundle, or of a key with a usage column."
+        ),
+    ] = None,
     target: Targets = None,
     *,
     reader: Reader,
     rules: Rules,
 ) -> None:
-    """Rank several sets of detections and test whether the best really won, or compare annotators."""
-    reader, paths, annotators = reader.under(rules, target), hypotheses or [], {}
-    has_annotators = "annotator" in reader.task.options
-    if as_annotators:
-        reader.require(has_annotators, "--as-annotators")
-        paths, annotators = [], _one_each([reference, *paths], reader)
-    elif has_annotators and (len(paths) < 2 or reader.options.annotator):
-        annotators = reader.annotators(reference)
-    if len(paths) < 2 and len(annotators) < 2:
-        message = "give at least two to compare, or a reference with several annotators"
-        raise typer.BadParameter(message, param_hint="HYP")
+    """Rank several sets of detections or a frozen edition, and test which differ. Or compare annotators."""
+    from scoring.bundle.layout import is_bundle
 
-    findings = _Findings({"ranking": rules.ranking})
-    if paths:
-        truth, entries = reader.reference(reference, split), []
-        findings.warnings += truth.warnings
-        for name, path in zip(_names(paths), paths, strict=True):
-            try:
-                found = reader.hypothesis_for(truth, path, ignore_unknown=ignore_unknown)
-                scored = reader.task.score(
-                    truth, found, rules, channels=channels, threshold=threshold, ignore_unknown=ignore_unknown
-                )
-            except Refused as refusal:
-                raise Failure(f"Cannot score {path}.\n{refusal}") from None
-            tell_notices(
-                [f"{name}: {each}" for each in scored.report["notices"] if each not in truth.warnings]
+    paths, measures = hypotheses or [], measure or []
+    if output:
+        from scoring.results.folder import check_folder
+        from scoring.results.page import FILE_NAMES
+
+        check_folder(output, FILE_NAMES, filter(None, [reference, *paths, reader.recordings_path]))
+    comparison, annotators = None, {}
+    if is_bundle(reference):
+        from scoring.results.edition import compare_edition
+
+        _refuse_given(context, context.params.keys() - _FOR_A_BUNDLE, _BUNDLE_DECIDES)
+        with progress("Recomputing") as advance:
+            comparison = compare_edition(
+                reference, split, measures, broken_down=bool(output), progress=advance
             )
-            entries.append((name, scored))
-        _add_entries(findings, entries, rules, details)
+    else:
+        reader = reader.under(rules, target)
+        annotators = _annotators(reference, paths, reader, as_annotators)
+        if paths and not as_annotators:
+            scorer = reader.scorer(reference, rules, ignore_unknown=ignore_unknown, split=split)
+            options = {"channels": channels, "threshold": threshold}
+            comparison = _compare_files(reference, paths, scorer, options, measures, broken_down=bool(output))
+        else:
+            _refuse_given(context, ("output", "measure"), "it is for hypotheses, and these are annotators")
+
+    findings = _Findings({"ranking": comparison.rules.ranking if comparison else rules.ranking})
+    if comparison:
+        from scoring.results import printing
+
+        findings.warnings += comparison.reference.warnings
+        if as_json:
+            findings.as_json |= printing.as_json(comparison)
+        else:
+            findings.sections += printing.as_sections(comparison, details)
     if len(annotators) > 1:
         _add_annotators(findings, annotators, rules, reader.options.annotator, channels)
+    notices = comparison.notices if comparison else formula_warnings(rules)
+    if comparison and output:
+        notices = [*notices, *_write(comparison, output)]
     if as_json:
         say_json(findings.as_json)
     else:
         _say(findings, details)
-    tell_notices([*findings.warnings, *formula_warnings(rules)])
+    tell_notices(dict.fromkeys([*findings.warnings, *notices]))
+    if output:
+        tell(f"Wrote the results to {output}. They reveal labels.")
 
 
-def _add_entries(
-    findings: _Findings, entries: list[tuple[str, Scored[Any]]], rules: Rules, details: bool
-) -> None:
-    from scoring.display.comparisons import agreement_sections, head_to_head_sections, standings_table
-    from scoring.display.sections import Section
-    from scoring.statistics.comparison import head_to_head, metric_agreement
-    from scoring.statistics.uncertainty import board_uncertainty, places, standing
+def _refuse_given(context: typer.Context, names: Collection[str], reason: str) -> None:
+    """Refuse any of these parameters that was typed, even with the value that it has by default."""
+    for parameter in context.command.params:
+        source = context.get_parameter_source(parameter.name or "")
+        if parameter.name in names and source and source.name == "COMMANDLINE":
+            raise typer.BadParameter(reason, context, parameter)
 
-    ranks = places([standing(scored.tally, rules) for _, scored in entries])
-    board = sorted(zip(ranks, entries, strict=True), key=lambda placed: placed[0])
-    names, tallies = [name for _, (name, _) in board], [scored.tally for _, (_, scored) in board]
-    uncertainty, agreement = board_uncertainty(tallies, rules), metric_agreement(tallies, rules)
-    duels = [head_to_head(tallies[0], tally, rules) for tally in tallies[1:]]
-    rows = [
-        {
-            "name": name,
-            "rank": rank,
-            "score": ranking_value(scored.report, rules.ranking),
-            "uncertainty": asdict(uncertainty[at]) if uncertainty else None,
-            "against_leader": asdict(duels[at - 1]) if at else None,
-            "report": scored.report,
-        }
-        for at, (rank, (name, scored)) in enumerate(board)
-    ]
-    findings.as_json |= {"entries": rows, "agreement": asdict(agreement)}
-    shown = slice(None if details else 1)
-    findings.sections.append(Section("standings", "", "", [standings_table(names, agreement, uncertainty)]))
-    for name, duel in list(zip(names[1:], duels, strict=True))[shown]:
-        findings.sections += [
-            section._replace(title=f"{names[0]} against {name}: {section.title.lower()}")
-            for section in head_to_head_sections(duel, (names[0], name))
-        ]
-    if duels:
-        findings.sections += agreement_sections(agreement, names)[shown]
+
+def _annotators(reference: Path, paths: list[Path], reader: Reader, one_each: bool) -> dict[str, Reference]:
+    has_annotators, annotators = "annotator" in reader.task.options, {}
+    if one_each:
+        reader.require(has_annotators, "--as-annotators")
+        annotators = _one_each([reference, *paths], reader)
+    elif has_annotators and (len(paths) < 2 or reader.options.annotator):
+        annotators = reader.annotators(reference)
+    if len(paths) < 2 and len(annotators) < 2:
+        message = "give at least two to compare, a reference with several annotators, or a bundle"
+        raise typer.BadParameter(message, param_hint="HYP")
+    return annotators
+
+
+def _compare_files(
+    reference: Path,
+    paths: list[Path],
+    scorer: Scorer,
+    options: dict[str, Any],
+    measures: list[str],
+    *,
+    broken_down: bool,
+) -> "Comparison":
+    from scoring.results.comparison import compare_entries
+
+    title = f"Results on {reference.resolve().name}"
+    if options["threshold"] is not None:
+        title += f", at threshold {options['threshold']:g}"
+    with progress("Scoring") as advance:
+
+        def entries() -> Iterator[ScoredEntry]:
+            named = dict(zip(_names(paths), paths, strict=True))
+            for done, entry in enumerate(scored_entries(scorer, named, **options)):
+                advance(done, len(paths))
+                yield entry
+
+        found = compare_entries(
+            title, entries(), scorer.reference, scorer.rules, measures, broken_down=broken_down
+        )
+    return replace(found, notices=[*found.notices, *scorer.notices])
+
+
+def _write(comparison: "Comparison", folder: Path) -> list[str]:
+    from scoring.results.folder import write_folder
+    from scoring.results.page import FILE_NAMES, result_files
+
+    with progress("Drawing") as advance:
+        files, notices = result_files(comparison, advance)
+    write_folder(folder, FILE_NAMES, files)
+    return notices
 
 
 def _add_annotators(
@@ -185,9 +241,11 @@ def _one_each(paths: Sequence[Path], reader: Reader) -> dict[str, Reference]:
 
 
 def _names(paths: Sequence[Path]) -> list[str]:
-    """File names where they tell the entries apart, else the paths as typed."""
+    """File names where they tell the entries apart, else the paths as typed, with a number if repeated."""
     names = [path.resolve().name for path in paths]
-    return names if len(set(names)) == len(names) else [str(path) for path in paths]
+    if len(set(names)) < len(names):
+        names = [str(path) for path in paths]
+    return [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
 
 
 def _say(findings: _Findings, details: bool) -> None:
@@ -199,6 +257,6 @@ def _say(findings: _Findings, details: bool) -> None:
             say(f"{gap}== {section.title} ==\n{fill(section.text, _TEXT_WIDTH, break_on_hyphens=False)}")
         for table in section.tables:
             if details or not (table.folded or section.id == "patients"):
-                if section.title:
+                if section.title or table is not section.tables[0]:
                     say(f"\n{table.caption}")
                 say_table(table.header, table.rows, left=range(table.text_columns))

@@ -16,7 +16,7 @@ from scoring.core.report import Receipt, Report
 from scoring.core.rules import Rules
 from scoring.display.measure_text import figure, ranking_name
 from scoring.display.sections import Section, Table
-from scoring.explainer import Explainer, Guide, Summary
+from scoring.explainer import Curves, Explainer, Guide, Summary
 
 if TYPE_CHECKING:
     from scoring.clips.analysis import ClipAnalysis
@@ -99,6 +99,11 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
         from scoring.clips.charts import CHARTS
 
         return CHARTS
+
+    def curves(self, rules: Rules) -> Curves:
+        from scoring.clips.charts import ENTRY_CURVES
+
+        return ENTRY_CURVES
 
     def document(self, report: Report, analysis: "ClipAnalysis", **page: Any) -> str:
         from scoring.display.html_report import page_html, score_headline

@@ -1,25 +1,28 @@
-"""The look that all charts share, and how a chart is rendered as SVG."""
+"""The look that all charts share, and how a chart is rendered as SVG or PDF."""
 
 import io
 import textwrap
 import threading
 import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from scoring.display.charts.colours import GREY, INK
+from scoring.display.charts.fonts import OWN_FONT
 
 if TYPE_CHECKING:
     import matplotlib.axes
+    import matplotlib.figure
 
 Axes: TypeAlias = "matplotlib.axes.Axes"
 
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": [OWN_FONT, "Verdana", "Arial"],
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,
@@ -39,7 +42,10 @@ _STYLE: dict[Any, Any] = {
     # Text stays text: it can be edited for a paper, and the viewer finds glyphs that our font lacks.
     "svg.fonttype": "none",
     "svg.hashsalt": "szboard",
+    # TrueType, since journals refuse the default, Type 3.
+    "pdf.fonttype": 42,
 }
+_DATES = {"svg": "Date", "pdf": "CreationDate"}
 # Matplotlib's settings are global.
 _ONE_AT_A_TIME = threading.Lock()
 # Inches. Shown across a phone, text is then about eleven pixels high.
@@ -63,21 +69,38 @@ def fitted(narrow: bool, draw: Callable[..., bytes], *arguments: object) -> byte
 def render(
     title: str, paint: Callable[[Axes], None], *, width: float = 6.0, height: float = 4.2, panels: int = 1
 ) -> bytes:
-    """Paint a chart and give its SVG, the same bytes whatever the date or the user's Matplotlib settings.
+    """Paint a chart and give its SVG."""
+    with painted(title, paint, width=width, height=height, panels=panels) as figure:
+        return saved(figure, title, "svg")
 
-    `paint` is given the top panel, and finds any others in `axes.figure.axes`.
+
+@contextmanager
+def painted(
+    title: str,
+    paint: Callable[[Axes], None],
+    *,
+    width: float = 6.0,
+    height: float = 4.2,
+    panels: int = 1,
+    fonts: Sequence[str] = (),
+) -> Iterator["matplotlib.figure.Figure"]:
+    """A painted chart, which is to be saved or measured inside the block, while our style holds.
+
+    `paint` is given the top panel, and finds any others in `axes.figure.axes`. `fonts` stand in for ours.
     """
     from matplotlib import style
     from matplotlib.figure import Figure
 
-    with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
+    # Only Type 3 can carry a font of any kind.
+    fallback: dict[Any, Any] = {"font.family": ["sans-serif", *fonts], "pdf.fonttype": 3} if fonts else {}
+    with _ONE_AT_A_TIME, style.context(["default", _STYLE | fallback]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         narrow = _is_narrow.get()
         figure = Figure(
             figsize=(_NARROW_WIDTH, height + 0.3) if narrow else (width, height), layout="constrained"
         )
         axes = figure.subplots(panels, squeeze=False)[0, 0]
-        axes.set_title(textwrap.fill(title, _NARROW_TITLE) if narrow else title)
+        axes.set_title(textwrap.fill(title, _NARROW_TITLE) if narrow else title, family="sans-serif")
         try:
             paint(axes)
         except NothingToDraw as reason:
@@ -93,9 +116,21 @@ def render(
                 transform=axes.transAxes,
                 wrap=narrow,
             )
-        svg = io.BytesIO()
-        figure.savefig(svg, format="svg", metadata={"Title": title, "Date": None, "Creator": None})
-    return svg.getvalue()
+        yield figure
+
+
+def fix_layout(figure: "matplotlib.figure.Figure") -> None:
+    """Lay a chart out once for all its formats. Otherwise each would draw it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def saved(figure: "matplotlib.figure.Figure", title: str, format: str) -> bytes:
+    """A chart as SVG or PDF, the same bytes whatever the date or the user's Matplotlib settings."""
+    file = io.BytesIO()
+    figure.savefig(file, format=format, metadata={"Title": title, _DATES[format]: None, "Creator": None})
+    return file.getvalue()
 
 
 def legend_below(axes: Axes, columns: int = 4) -> None:
@@ -118,4 +153,10 @@ class Chart:
     paint: Callable[[Axes, Any], None]
 
     def draw(self, analysis: Any) -> bytes:
-        return render(self.title, lambda axes: self.paint(axes, analysis))
+        with self.painted(analysis) as figure:
+            return saved(figure, self.title, "svg")
+
+    def painted(
+        self, analysis: Any, fonts: Sequence[str] = ()
+    ) -> AbstractContextManager["matplotlib.figure.Figure"]:
+        return painted(self.title, lambda axes: self.paint(axes, analysis), fonts=fonts)

@@ -19,7 +19,7 @@ from scoring.events.explaining import board_columns
 from scoring.events.explaining.metric_tables import summary
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.tally.report import flagged_share, reference_notices
-from scoring.explainer import Explainer, Guide, TeamPoint, Timelines
+from scoring.explainer import Curves, Explainer, Guide, TeamPoint, Timelines
 
 if TYPE_CHECKING:
     from scoring.display.charts.canvas import Chart
@@ -144,6 +144,11 @@ class EventsExplainer(Explainer[Reference, Hypothesis, Recordings, "Analysis"]):
         from scoring.events.charts.board_tradeoff import draw_tradeoff
 
         return draw_tradeoff
+
+    def curves(self, rules: Rules) -> Curves:
+        from scoring.events.charts.entry_curves import entry_curves
+
+        return entry_curves(rules)
 
     def document(self, report: Report, analysis: "Analysis", **page: Any) -> str:
         from scoring.events.explaining.html_report import report_html
