@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scoring.core.arrays import Floats
+from scoring.core.arrays import Bools, Floats
 from scoring.core.rules import lower_is_better
 from scoring.display.charts.axes import FAR_BEHIND
 from scoring.display.charts.canvas import Axes, Chart, NothingToDraw, legend_below, short
@@ -36,10 +36,7 @@ def _ranking(axes: Axes, comparison: Comparison) -> None:
     rows = np.arange(len(score), dtype=np.float64)
     size = text_size(standings)
     axes.hlines(rows, low, high, color=BLUE, linewidth=1.4)
-    # An entry that flags everything can be thousands of points behind, and would squeeze all the others.
-    behind = np.abs(score - score[0])
-    typical = np.nanmedian([*behind[1:], *(high - low), 0])
-    near = ~(behind > FAR_BEHIND * (typical or np.inf))
+    near = _near_the_leader(score, high - low)
     ends = _score_axis(axes, ranking, np.concatenate([score[near], low[near], high[near]]))
     _dots(axes, score, rows, ends, color=INK, markersize=size / 2 + 0.5)
     texts = [figure(row["score"], ranking) for row in standings.rows]
@@ -102,9 +99,10 @@ def _patients(axes: Axes, comparison: Comparison) -> None:
     for (row, _), (lower, median, upper) in zip(defined, quartiles, strict=True):
         axes.barh(row, upper - lower, 0.76, lower, fill=False, edgecolor=INK, linewidth=0.7, zorder=4)
         axes.plot([median] * 2, [row - 0.38, row + 0.38], color=INK, solid_capstyle="butt", zorder=4)
-    # Tukey's outer fences, around the typical entry's box.
-    lower, median, upper = np.median(quartiles, axis=0)
-    reach = 3 * (upper - lower) or np.inf
+    # No box's own Tukey fences lie further out than these.
+    boxes = quartiles[_near_the_leader(quartiles[:, 1], np.ptp(quartiles, axis=1))]
+    lower, upper = boxes.min(), boxes.max()
+    reach = 1.5 * np.ptp(boxes, axis=1).max() or np.inf
     ends = _score_axis(axes, ranking, scores[(scores >= lower - reach) & (scores <= upper + reach)])
     # A patient has the same height in every row.
     heights = rows[:, None] + np.linspace(-0.3, 0.3, scores.shape[1] + 2)[1:-1]
@@ -137,6 +135,13 @@ def _finders(axes: Axes, comparison: Comparison) -> None:
 
 def _scale(ranking: str) -> int:
     return 100 if is_percentage(ranking) else 1
+
+
+def _near_the_leader(scores: Floats, spreads: Floats) -> Bools:
+    """Which entries the axis must hold. One that flags everything would squeeze all the others together."""
+    behind = np.nan_to_num(np.abs(scores - scores[0]))
+    typical = max(np.median(behind[1:].tolist() or 0), np.median(np.nan_to_num(spreads)))
+    return np.asarray(behind <= FAR_BEHIND * (typical or np.inf))
 
 
 def _score_axis(axes: Axes, ranking: str, shown: Floats) -> tuple[float, float]:

@@ -84,6 +84,19 @@ def test_level_silent_and_hopeless_entries_are_drawn(ranking, monkeypatch):
     assert assert_legible(comparison, monkeypatch) == list(FIGURES)
 
 
+@pytest.mark.parametrize("name", ["ranking", "patients"])
+def test_only_a_hopeless_entry_is_off_the_scale(name):
+    reference = scoring.make_reference(
+        {f"p{at}": 3600 for at in range(6)}, [(f"p{at}", 0, 100) for at in range(6)]
+    )
+    entries = {stop: [(f"p{at}", 0, stop - at / 10) for at in range(6)] for stop in (100, 60, 20)}
+    entries["noisy"] = [(f"p{at}", start, start + 1) for at in range(6) for start in range(200, 3600, 40)]
+    comparison = compared(reference, {key: scoring.make_hypothesis(rows) for key, rows in entries.items()})
+    with FIGURES[name].painted(comparison) as figure:
+        left, right = figure.axes[0].get_xlim()
+    assert [left < row["score"] < right for row in comparison.standings.rows] == [True, True, True, False]
+
+
 def test_a_reference_without_seizures_has_no_parts_on_seizures(monkeypatch):
     reference = scoring.make_reference({f"p{at:02}": 20_000 for at in range(12)}, [])
     comparison = compared(reference, {name: detector(cohort(), 0.5) for name in "ab"})
