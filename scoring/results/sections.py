@@ -93,7 +93,7 @@ def _seizures(comparison: Comparison) -> Section | None:
         return None
     missed = comparison.found_by_nobody
     text = (
-        f"Of {counted(len(finders), 'seizure')}, nobody found {len(missed):,} and every entry found "
+        f"Seizures that nobody found: {len(missed):,} of {len(finders):,}. Those that every entry found: "
         f"{finders.count(len(comparison.scored)):,}. Who found which is in seizures.csv."
     )
     rows = [

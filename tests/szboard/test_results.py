@@ -94,7 +94,7 @@ def test_the_folder_has_what_the_functions_give_and_the_page_links_all_of_it(com
             (row["recording"], row["start"], row["hit"]) for row in own
         ]
     missed = sum(all(row[name] == "0" for name in names) for row in seizures)
-    assert f"nobody found {missed} " in page().text
+    assert f"nobody found: {missed} of {len(seizures)}." in page().text
     assert "reveals labels" in page().text and "not corrected" in page().text
     links = {value for _, tag in page().tags for key, value in tag.items() if key in ("src", "href")}
     assert {link for link in links if link[0] != "#"} | {"index.html"} == {*written()} == {*FILE_NAMES}
