@@ -10,6 +10,7 @@ from scoring.core.formulas import parse
 from scoring.core.problems import Problem, Refused, listed, shortened
 from scoring.core.report import Row, Scored
 from scoring.core.rules import Rules
+from scoring.core.upload_settings import widened
 from scoring.task import task_of
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def scored_entries(scorer: Scorer, hypotheses: Mapping[Any, Any], **options: Any
     """Read and score the hypotheses one at a time. Each option is one value for all, or `{name: value}`."""
     by_name = {option: _for_each(hypotheses, option, given) for option, given in options.items()}
     for key, given in hypotheses.items():
-        own = {option: values.get(key) for option, values in by_name.items()}
+        own = {option: widened(values.get(key)) for option, values in by_name.items()}
         name = str(key)
         try:
             hypothesis = scorer.read(given)

@@ -71,6 +71,13 @@ def test_threshold_and_channels_may_be_given_by_name():
         assert rows[name]["score"] == scoring.score(REFERENCE, hypothesis, **own)["score"]
 
 
+def test_a_single_precision_threshold_keeps_the_same_rows_for_the_score_and_for_a_measure():
+    entries = {"a": scoring.make_hypothesis([("p01", 1000, 1060, 0.6)])}
+    rules = scoring.Rules("ovlp.tp")
+    (row,) = scoring.compare(REFERENCE, entries, "ovlp.tp", threshold=np.float32(0.6), rules=rules)["ranking"]
+    assert row["score"] == row["ovlp.tp"] == 1
+
+
 def test_level_entries_share_a_rank_in_the_order_given_unless_a_tie_break_parts_them():
     entries = {"b": ENTRIES["good"], "a": ENTRIES["good"], "c": ENTRIES["poor"]}
     for ties, expected in (
