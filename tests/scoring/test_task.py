@@ -67,9 +67,9 @@ class Example:
 EXAMPLES = {
     "events": Example(
         "events",
-        "recording,recording duration,start,stop\n",
-        "{}_a,3600,100,160\n",
-        "{}_a,3600,900,990\n",
+        "recording,patient,recording duration,start,stop\n",
+        "{}_a,{},3600,100,160\n",
+        "{}_a,{},3600,900,990\n",
         "recording,start,stop,confidence,channels\n",
         "{}_a,100,160,0.9,4\n",
         "{}_a,500,520,0.4,4\n",
