@@ -90,8 +90,8 @@ class Reader:
             return self.given
         return replace(self.given, recordings=listed_recordings(self.splits), notices=tuple(self.notices))
 
-    def reference(self, path: Path, split: str | None = None) -> Any:
-        return self.task.read_reference(path, self.limits, self.options, split)
+    def reference(self, path: Path) -> Any:
+        return self.task.read_reference(path, self.limits, self.options)
 
     def scorer(self, reference: Path, rules: Rules, **keywords: Any) -> Scorer:
         """The reference, read as the public functions read it. This reader must be `under` the rules."""
@@ -104,10 +104,6 @@ class Reader:
     def hypothesis(self, path: Path, known: Iterable[Any] = ()) -> Any:
         """If it is refused, the recordings that are not among those `known` are reported too."""
         return self.task.read_hypothesis(path, self.limits, self.options, list(known))
-
-    def hypothesis_for(self, reference: Any, path: Path, *, ignore_unknown: bool = False) -> Any:
-        found = self.hypothesis(path, [] if ignore_unknown else [reference.listing])
-        return self.task.part_for(found, "public", {"public": reference.listing})
 
     def require(self, part: object, option: str) -> None:
         """Refuse an option that needs a part which this task lacks."""

@@ -53,6 +53,8 @@ def use(folder):
     (folder / "hyp.txt").write_text(hypothesis(3, 0))
     assert "Neureka score: 42.50" in processes.szboard("score", "ref.txt", "hyp.txt", cwd=folder).stdout
     processes.szboard("report", "ref.txt", "hyp.txt", "-o", "report.html", cwd=folder)
+    processes.szboard("compare", "ref.txt", "hyp.txt", "ref.txt", "-o", "results", cwd=folder)
+    assert "reveals labels" in (folder / "results/index.html").read_text()
 
     with processes.Stack(folder) as demo:
         demo.start("demo", "--port", demo.port).wait_for_port(demo.port)
@@ -82,4 +84,4 @@ if __name__ == "__main__":
         score_with_numpy_alone(Path(scratch, "oldest"), wheel, "numpy==1.26.*")
         install(Path(scratch), wheel)
         use(Path(scratch))
-    print("The wheel works: with NumPy alone, and for score, report, demo, serve and worker.")
+    print("The wheel works: with NumPy alone, and for score, report, compare, demo, serve and worker.")

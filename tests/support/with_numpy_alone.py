@@ -30,6 +30,15 @@ def arrays():
     assert scoring.score(np.array([0, 0, 1, 1]), np.array([0.1, 0.6, 0.4, 0.9]), rules=CLIPS)["score"] == 0.75
 
 
+def intervals_name_scipy():
+    try:
+        scoring.compare({f"p{at}_a": LABELS for at in range(5)}, {"a": {"p0_a": CHANCES}, "b": {}}, step=1)
+    except ModuleNotFoundError as error:
+        assert str(error).endswith("pip install scipy"), error
+    else:
+        raise AssertionError("Intervals were computed without SciPy.")
+
+
 def text_files(folder):
     texts = {
         "ref.txt": "a 0 100 bckg\na 100 160 seiz\na 160 600 bckg\n",
@@ -51,3 +60,4 @@ if __name__ == "__main__":
     assert scoring.__version__ == metadata.version("szboard")
     text_files(Path(sys.argv[1]))
     arrays()
+    intervals_name_scipy()
