@@ -87,8 +87,9 @@ def rank_entries(
     further = rules_by_measure(measures, rules)
     contenders, concerned = [], defaultdict(list)
     for entry in entries:
-        contenders.append(contender(entry, reference, rules, further))
-        for notice in entry.scored.report["notices"]:
+        measured, notices = contender(entry, reference, rules, further)
+        contenders.append(measured)
+        for notice in notices:
             concerned[notice].append(entry.name)
     standings = Standings(contenders, rules.ranking)
     for measure in further:
@@ -103,16 +104,21 @@ def rank_entries(
     return standings, [*reference.warnings, *notices, *filter(None, [caveat])]
 
 
-def contender(entry: ScoredEntry, reference: Any, rules: Rules, further: Mapping[str, Rules]) -> "Contender":
+def contender(
+    entry: ScoredEntry, reference: Any, rules: Rules, further: Mapping[str, Rules]
+) -> tuple["Contender", list[str]]:
+    """An entry with its measures, and the notices that any of them gives."""
     from scoring.statistics.standings import Contender, measured
     from scoring.statistics.uncertainty import standing
 
     # A tally holds only what its own rules need for an interval, so each measure is scored as a ranking.
-    measures = {
-        measure: measured(task_of(own).evaluate(reference, entry.hypothesis, own, **entry.options), own)
-        for measure, own in further.items()
-    }
-    return Contender(entry.name, standing(entry.scored.tally, rules), measured(entry.scored, rules), measures)
+    measures, notices = {}, dict.fromkeys(entry.scored.report["notices"])
+    for measure, own in further.items():
+        scored = task_of(own).evaluate(reference, entry.hypothesis, own, **entry.options)
+        measures[measure] = measured(scored, own)
+        notices |= dict.fromkeys(scored.report["notices"])
+    place = standing(entry.scored.tally, rules)
+    return Contender(entry.name, place, measured(entry.scored, rules), measures), list(notices)
 
 
 def rules_by_measure(measures: Iterable[str] | str, rules: Rules) -> dict[str, Rules]:

@@ -9,7 +9,7 @@ from scoring.core.presets import preset_rules
 from scoring.core.problems import Problem, Refused
 from scoring.core.report import Report, ResultRows, Scored
 from scoring.core.rules import DEFAULT_RULES, Rules
-from scoring.core.upload_settings import widened
+from scoring.core.upload_settings import NO_CHANNEL_COUNT, widened
 from scoring.events.reading import Reading, reading_options
 from scoring.files.limits import DEFAULT_LIMITS
 from scoring.files.options import ReadingOptions
@@ -91,6 +91,9 @@ class Scorer:
         rows = task.table(
             self.reference, hypothesis, self.rules, by, channels=self.channels, threshold=widened(threshold)
         )
+        if rows and "score" not in rows[0]:
+            notices = [notice for notice in notices if not notice.startswith(NO_CHANNEL_COUNT)]
+            notices += [] if self.channels is None else [no_effect("channels")]
         return ResultRows(rows, [*notices, *rows.notices])
 
     @property

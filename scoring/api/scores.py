@@ -1,11 +1,12 @@
 """One hypothesis against a reference: its report, its rows and its curve."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, Unpack
 
 from scoring.api.scorer import Keywords, Scorer, no_effect
 from scoring.core.report import Report, ResultRows
-from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.core.rules import DEFAULT_RULES, Rules, ranking_metric
 from scoring.core.upload_settings import checked_numbers
 from scoring.events.reading import Reading
 
@@ -79,6 +80,8 @@ def curve(
     Without `thresholds`, about a hundred are chosen where the curve moves. It takes what `score` takes, and
     a `threshold` gets a row too.
     """
+    if isinstance(thresholds, Real):
+        raise TypeError("thresholds is a list of the values to score at. Leave it out to have them chosen")
     chosen = None if thresholds is None else checked_numbers(thresholds, "thresholds")
     also = [] if threshold is None else checked_numbers(threshold, "threshold")
     scorer = Scorer(reference, keywords, hypothesis)
@@ -87,5 +90,9 @@ def curve(
         scorer.reference, read, scorer.rules, ignore_unknown=scorer.ignore_unknown
     )
     rows = scorer.task.curve(scorer.reference, read, scorer.rules, metric, chosen, also)
-    unused = [] if scorer.channels is None else [no_effect("channels")]
+    unused = [no_effect(name) for name in ("channels", "patients") if keywords.get(name) is not None]
+    if metric is None and (ranked := ranking_metric(scorer.rules.ranking)) not in ("taes", scorer.task.name):
+        unused.append(
+            f"The curve is that of taes, whatever the ranking. For another, give metric={ranked!r}."
+        )
     return ResultRows(rows, [*notices, *scorer.notices, *unused])

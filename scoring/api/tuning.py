@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # One value for a step, or several to try.
 Tried = float | Iterable[float] | None
 _FOR_SCORING = ("rules", "preset", "longest_detection", "split", "targets", "patients")
+_CUT_ALREADY = "For another, give it to postprocess, which keeps nothing below its threshold."
 _ENDS_UNKNOWN = "The recordings' ends are unknown, so a window or collar may pass them. Give --recordings."
 
 
@@ -125,7 +126,9 @@ def processed(
     notices = list(raw.notices)
     if steps.threshold is None and raw.default_threshold is not None:
         steps = replace(steps, threshold=raw.default_threshold)
-        notices.append(default_threshold_notice(raw.default_threshold))
+        notices.append(f"{default_threshold_notice(raw.default_threshold)} {_CUT_ALREADY}")
+    if steps.smooth and steps.threshold is None:
+        notices.append("Smoothing changes only confidences, so without a threshold it drops nothing.")
     refuse_faults(
         raw, splits, channels=channels, threshold=steps.threshold, ignore_unknown=ignore_unknown or not splits
     )

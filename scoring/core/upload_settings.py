@@ -10,6 +10,7 @@ import numpy as np
 from scoring.core.problems import Problem, quoted
 
 MOST_CHANNELS = 1024
+NO_CHANNEL_COUNT = "No channel count"
 
 SERIES_THRESHOLD = 0.5
 

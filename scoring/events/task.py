@@ -112,9 +112,10 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         flagged = flagged_share(scored.report) or 0
         # Among clips of seizures, flagging most of the time is right.
         is_mostly_seizure = 2 * reference.seizures.length.sum() > reference.recordings.duration.sum()
-        slips = slip_notices(
-            hypothesis, reference.recordings, 0 if is_mostly_seizure else flagged, options.get("threshold")
-        )
+        threshold = options.get("threshold")
+        slips = slip_notices(hypothesis, reference.recordings, 0 if is_mostly_seizure else flagged, threshold)
+        if threshold is not None and len(hypothesis) and not scored.tally.columns["detections"].any():
+            slips.append(f"No detections: every row is below the threshold of {threshold:g}.")
         notices = [*scored.report["notices"], *slips, *uploads.input_notices(reference, hypothesis)]
         scored.report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)
         return scored

@@ -45,10 +45,10 @@ class ReadingOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", dict(self.labels))
         faults = [
-            f"Map the label {quoted(label)} to seizure or background (or onset or offset), not "
-            f"{quoted(meaning)}."
+            f"Map the label {quoted(str(label))} to seizure or background (or onset or offset), not "
+            f"{quoted(str(meaning))}."
             for label, meaning in self.labels.items()
-            if meaning not in CLASSES
+            if not isinstance(meaning, str) or meaning not in CLASSES
         ]
         if self.labels.get(ANY_OTHER_LABEL) in ("onset", "offset"):
             faults.append("Map the label '*' to seizure or background.")

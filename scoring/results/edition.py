@@ -50,7 +50,9 @@ def compare_edition(
         files = BundledFiles(manifest, archive.read)
         reference, rules = files.references[split], files.rules
         further = rules_by_measure(measures, rules)
-        unranked = [contender(each, reference, rules, further) for each in _scored(files, baselines, split)]
+        unranked = [
+            contender(each, reference, rules, further)[0] for each in _scored(files, baselines, split)
+        ]
         comparison = compare_entries(
             f"{manifest['challenge']['title']}, edition {manifest['edition']}: {split}",
             _scored(files, ranked, split, lambda done, total: progress(total + done, 2 * total)),

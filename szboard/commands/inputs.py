@@ -5,7 +5,9 @@ all the options of that kind. A new one is added to `_reader`, `_reading_options
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, wraps
 from itertools import chain
@@ -96,10 +98,12 @@ class Reader:
     def scorer(self, reference: Path, rules: Rules, **keywords: Any) -> Scorer:
         """The reference, read as the public functions read it. This reader must be `under` the rules."""
         keywords |= {"rules": rules, "limits": self.limits, "options": self.options}
-        return Scorer(reference, cast("Keywords", keywords))
+        with explaining_bundles(reference):
+            return Scorer(reference, cast("Keywords", keywords))
 
     def annotators(self, path: Path) -> dict[str, Reference]:
-        return read_annotators(path, limits=self.limits, options=self.options)
+        with explaining_bundles(path):
+            return read_annotators(path, limits=self.limits, options=self.options)
 
     def hypothesis(self, path: Path, known: Iterable[Any] = ()) -> Any:
         """If it is refused, the recordings that are not among those `known` are reported too."""
@@ -111,6 +115,20 @@ class Reader:
             raise Failure(
                 f"{option} is for seizures marked in recordings, and means nothing for {self.task.name}."
             )
+
+
+@contextmanager
+def explaining_bundles(path: Path) -> Iterator[None]:
+    """Read as annotations, a bundle gives a list of faults that says nothing of the slip."""
+    try:
+        yield
+    except Refused:
+        from scoring.bundle.layout import DIGEST, MANIFEST, is_bundle
+
+        if is_bundle(path) or all(os.path.isfile(path / name) for name in (DIGEST, MANIFEST)):  # noqa: PTH113
+            remedy = "Give its .zip, alone, to szboard compare or szboard verify."
+            raise Failure(f"{path} is the bundle of a frozen edition. {remedy}") from None
+        raise
 
 
 def _defaults(kind: type[Rules | Limits]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+import zipfile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import pytest
 import scoring
 from scoring.clips import simulation
 from szboard.cli import main
-from tests.scoring.cases import INPUTS, REAL_DATA, ROOT, needs_real_data
+from tests.scoring.cases import DATA, INPUTS, REAL_DATA, ROOT, needs_real_data
 
 REFERENCE, CLEAN = INPUTS / "reference.txt", INPUTS / "clean.txt"
 
@@ -96,6 +97,14 @@ def test_npy_files_pass_the_limit_on_rows_only_where_no_rows_are_made(szboard, t
     assert (tmp_path / "out.txt").read_text().split()[-4:] == ["a_1", "10.0000", "20.0000", "0.9"]
     for command in (("report", *sides, "--json"), ("check", sides[1])):
         assert "more rows than the limit" in szboard(*command, *options).err
+
+
+def test_a_bundle_that_is_taken_for_annotations_is_named_as_one(szboard, tmp_path):
+    bundle = DATA / "releases" / "0.3.0" / "bundle.zip"
+    with zipfile.ZipFile(bundle) as archive:
+        archive.extractall(tmp_path)
+    for command in (("score", bundle, CLEAN), ("compare", tmp_path)):
+        assert "is the bundle of a frozen edition" in szboard(*command).err
 
 
 def test_score_keeps_notices_out_of_its_results(szboard):

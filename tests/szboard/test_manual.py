@@ -8,6 +8,7 @@ import sys
 
 import pytest
 import typer
+from markdown_it import MarkdownIt
 
 import scoring
 from szboard import cli
@@ -16,9 +17,8 @@ from tests.scoring.cases import INPUTS, ROOT
 PAGES = {
     page.name: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
 }
-LINES = sorted(
-    {line for text in PAGES.values() for line in re.findall(r"^ *szboard (.*)", text, re.MULTILINE)}
-)
+CODE = [each.content for text in PAGES.values() for each in MarkdownIt().parse(text) if each.tag == "code"]
+LINES = sorted(set(re.findall(r"^szboard (.*)", "\n".join(CODE), re.MULTILINE)))
 STAND_INS = {
     **dict.fromkeys(("ref.txt", "reference.txt", "recordings.csv"), "reference.txt"),
     **dict.fromkeys(("hyp.txt", "hypothesis.txt", "cnn.txt"), "clean.txt"),

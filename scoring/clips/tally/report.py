@@ -69,6 +69,8 @@ def score(
     pairs = pair(key, predictions, rules, threshold)
     scored = report_of(key, pairs, rules, receipt["notices"] + [f"Key: {notice}" for notice in key.notices])
     scored.report["notices"] += _foreign_classes(key, predictions, pairs)
+    if threshold is not None and pairs.are_probabilities and not 0 <= threshold <= 1:
+        scored.report["notices"].append(f"The answers are from 0 to 1, but the threshold is {threshold:g}.")
     if None in (scored.report["score"], *scored.report.get("terms", {}).values()) and (
         why := ranking_warning(key, rules)
     ):

@@ -7,6 +7,7 @@ to an upload.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import TypeVar
 
 import numpy as np
@@ -35,7 +36,9 @@ class Steps:
 
     def __post_init__(self) -> None:
         for name in TIMED_STEPS:
-            if not 0 <= (value := getattr(self, name)) <= LONGEST_STEP:
+            if not isinstance(value := getattr(self, name), Real):
+                raise TypeError(f"{name} must be a number of seconds, not {type(value).__name__}")
+            if not 0 <= float(value) <= LONGEST_STEP:
                 raise ValueError(
                     f"{name.replace('_', '-')} must be from 0 to {LONGEST_STEP:,} s, not {value:g}"
                 )

@@ -143,10 +143,13 @@ def tune(
 def thresholds_to_try(
     reference: Reference, rows: Detections, most: int = _COARSE_THRESHOLDS
 ) -> list[float | None]:
-    """Thresholds spread over where the curve moves, lowest first. The first, `None`, keeps every row."""
+    """Thresholds spread over where the curve moves, lowest first, after the one that needs no choice.
+
+    That is the default of a series of probabilities, or else `None`, which keeps every row.
+    """
     levels = levels_of(rows)
     chosen = levels.thresholds[spread(levels, reference.timeline, most)]
-    return [None, *chosen[chosen > rows.confidence.min(initial=np.inf)][::-1].tolist()]
+    return [rows.default_threshold, *chosen[chosen > rows.confidence.min(initial=np.inf)][::-1].tolist()]
 
 
 def _around(best: Steps, tried: Iterable[Steps], confidence: Floats) -> list[float | None]:

@@ -20,9 +20,10 @@ def slip_notices(
 ) -> list[str]:
     """`flagged` is the share of the recordings' time that detections cover. No label is involved."""
     position = recordings.locate(hypothesis.names)
+    named = position[position >= 0]
     return [
         *_other_lengths(hypothesis, recordings, position),
-        *_missing_patients(recordings, position[position >= 0]),
+        *(_missing_patients(recordings, named) or _missing_series(hypothesis, recordings, named)),
         *([_flags_most(hypothesis, flagged, threshold)] if flagged > 0.5 else []),
     ]
 
@@ -75,11 +76,22 @@ def _missing_patients(recordings: Recordings, named: Ints) -> list[str]:
     ]
 
 
+def _missing_series(hypothesis: Hypothesis, recordings: Recordings, named: Ints) -> list[str]:
+    """A list of events may leave out a recording in which nothing was found, but a series would say so."""
+    if hypothesis.lasts is None or not 0 < len(named) < len(recordings):
+        return []
+    missing = np.flatnonzero(np.bincount(named, minlength=len(recordings)) == 0)
+    which = f"{counted(len(missing), 'recording')} (first {recordings.names[missing[0]]})"
+    return [f"There is no series for {which}, so nothing is detected there."]
+
+
 def _flags_most(hypothesis: Hypothesis, flagged: float, threshold: float | None) -> str:
     if hypothesis.series or threshold is not None:
         cause = "Is the threshold too low, or are the values those of the background class?"
     elif (hypothesis.confidence != hypothesis.confidence[0]).any():
         cause = "Every row is a detection, whatever its confidence, unless you give a threshold."
+    elif hypothesis.lasts is not None:
+        cause = "Are 0 and 1 swapped?"
     else:
-        cause = "Are 0 and 1 swapped, or are rows of background among the detections?"
+        cause = "Is the detector's own threshold too low, or are rows of background among the detections?"
     return f"The hypothesis flags most of the time ({flagged:.0%}). {cause}"

@@ -21,6 +21,7 @@ from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import ASSUMED_CHANNELS, channel_notices, default_threshold_notice, place
 from scoring.events.model.raw_names import spellings
 from scoring.events.reading.row_rules import outside_message
+from scoring.files.names import base_name
 
 NONE_MATCHES = "No recording matches, so this is probably another split's or challenge's file."
 _NEIGHBOURS = 10
@@ -217,7 +218,10 @@ def _row_problem(hypothesis: Hypothesis, row: int, end: Ints, unknown: Callable[
         message = unknown(name) + (f" It is named in {counted(rows, 'row')}." if rows > 1 else "")
     if (origins := hypothesis.origins) is None:
         return Problem(message)
-    return Problem(message, origins.files[origins.file[row]], int(origins.line[row]) or None)
+    file = origins.files[origins.file[row]]
+    if not end[row] and hypothesis.lasts is not None and base_name(file).startswith(f"{name}."):
+        message += " A series' file is named after its recording, on both sides."
+    return Problem(message, file, int(origins.line[row]) or None)
 
 
 def _unknown_recording(splits: Sequence[Recordings], removed: Collection[str]) -> Callable[[str], str]:

@@ -13,8 +13,8 @@ from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.detections import Detections, place
 from scoring.events.model.series import HeldSeries, bounds_of
 
-# An outline has at most about this many rows, which are as many as a file may have by default.
-_OUTLINED = 5_000_000
+# Up to the first size, a file's default limit, an outline has every value. Beyond, it has the second.
+_WHOLE, _OUTLINED = 5_000_000, 250_000
 # The values that are rows at any one time, unless one recording has more.
 _PART = 200_000
 
@@ -52,7 +52,7 @@ class _OfSeries:
         return place(self.hypothesis.with_rows(*runs), self.recordings).at(threshold)
 
     def outline(self) -> Detections:
-        every = max(1, -(-len(self.held) // _OUTLINED))
+        every = 1 if len(self.held) <= _WHOLE else len(self.held) // _OUTLINED
         return place(self.hypothesis.with_rows(*self.held.rows(every)), self.recordings)
 
     def changed(self, change: Callable[[Detections], Detections]) -> Self:

@@ -9,6 +9,7 @@ import numpy as np
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.problems import counted
 from scoring.core.rules import Rules
+from scoring.core.upload_settings import NO_CHANNEL_COUNT
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.timeline import Events, Timeline, in_order, join
 
@@ -124,6 +125,6 @@ def channel_notices(
         return []
     where = "the series" if hypothesis.series else counted(rows_without_count, "row")
     return [
-        f"No channel count in {where} and none declared, so "
+        f"{NO_CHANNEL_COUNT} in {where} and none declared, so "
         f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty."
     ]

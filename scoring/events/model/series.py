@@ -1,7 +1,7 @@
 """Series that stay the arrays they were given as, since a row for each value would be many times as large.
 
-All arrays are gone through as one, in blocks. So a thousand short recordings
-cost no more calls than one long one, and a long one needs no memory of its own size.
+All arrays are gone through as one, in blocks. So a thousand short recordings cost few more calls than one
+long one, and a long one needs no memory of its own size.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ from scoring.events.model.timeline import Events, expand, to_ticks
 
 Array = NDArray[Any]
 # A long array is sliced into blocks of the first size, and short ones are copied into blocks of the second.
-_SLICE, _JOINED = 1_048_576, 32_768
+_SLICE, _JOINED = 524_288, 32_768
 
 
 class Runs(NamedTuple):

@@ -7,6 +7,7 @@ its `rows` to the `Intake` of `gathering`. Then `build_hypothesis` or `build_ref
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -15,7 +16,7 @@ from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.reading.build_hypothesis import finish_hypothesis
 from scoring.events.reading.build_reference import finish_annotators, finish_reference
 from scoring.events.reading.format_choice import read_files
-from scoring.events.reading.formats.arrays import take_arrays
+from scoring.events.reading.formats.arrays import check_untimed_frame, take_arrays
 from scoring.events.reading.formats.in_memory import take_detections, take_seizures
 from scoring.events.reading.formats.recording_list import (
     ONE_SPLIT,
@@ -27,13 +28,15 @@ from scoring.events.reading.gathering import Intake
 from scoring.events.reading.given_patients import with_patients
 from scoring.events.reading.recording_files import one_a_recording
 from scoring.files.file_kinds import is_recording
-from scoring.files.in_memory import frame_file, is_frame, is_source, of_any_size
+from scoring.files.in_memory import FRAME, frame_file, is_frame, is_source, of_any_size
 from scoring.files.limits import DEFAULT_LIMITS, Limits
 from scoring.files.local_paths import load
 from scoring.files.opening import files_in
 from scoring.files.options import ReadingOptions
 from scoring.files.source import AnyPath, File, Source
 from scoring.task import is_read
+
+_OWN_STEPS = "For different steps, give each to read_reference or read_hypothesis"
 
 
 class Reading(TypedDict, total=False):
@@ -153,6 +156,8 @@ def reading_options(**reading: Unpack[Reading]) -> ReadingOptions:
     }
     if isinstance(step := given.get("step"), Real):
         given["step"] = float(step)
+    elif step is not None:
+        raise TypeError(f"step must be one number of seconds, not {type(step).__name__}. {_OWN_STEPS}")
     options = replace(options, **given)  # type: ignore[arg-type]
     if (recordings := reading.get("recordings")) is None:
         return options
@@ -176,9 +181,11 @@ def _taken(given: Any, reading: Reading, *, is_reference: bool = False) -> Intak
     intake.holds_series = not isinstance(given, File)
     if is_source(given):
         return _gathered(given, intake)
-    if is_frame(given):
-        return _gathered(frame_file(given), intake)
-    take_arrays(given, intake)
+    if not is_frame(given):
+        take_arrays(given, intake)
+    elif _gathered(frame_file(given), intake).postponed:
+        # Only reading a series shows whether it has times of its own, so this comes after it.
+        intake.postponed.append((FRAME, partial(check_untimed_frame, given, intake)))
     return intake
 
 

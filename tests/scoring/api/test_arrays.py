@@ -223,7 +223,11 @@ def test_slips_in_the_call_are_named():
     for call, words in [
         (lambda: score(Y, P), "give step="),
         (lambda: score(np.repeat(Y, 9216), P, step=256), "256 Hz is step=1/256"),
-        (lambda: score(Y, pd.Series(P)[::-1], step=1), "index that is out of order"),
+        (lambda: score(Y, P, step={"a": 1}), "step must be one number"),
+        (lambda: score(Y, P, step=1, labels={"a": Y}), "Map the label 'a'"),
+        (lambda: scoring.postprocess(P, step=1, smooth="5"), "smooth must be a number"),
+        (lambda: scoring.curve(Y, P, step=1, thresholds=20), "thresholds is a list"),
+        (lambda: scoring.make_hypothesis(pd.DataFrame({"start": [1]})), "goes to read_reference"),
         (lambda: score(hypothesis, reference), "reference comes first"),
         (lambda: score(reference, reference), "reference where a hypothesis is needed"),
         (lambda: score(Y, P, step=1, treshold=0.5), "treshold"),
@@ -250,6 +254,34 @@ def test_an_option_that_had_no_effect_is_named():
     assert "option label Spike had no effect." in notices(Y, P, step=1, labels={"Spike": "seizure"})
     assert "option recordings had no effect." in notices(reference, P, step=1, recordings={"array": 100})
     assert "step had no effect on the hypothesis" in notices(reference, read_hypothesis(rows, step=1))
+
+
+@pytest.mark.parametrize("whole", [pd.Series(P), pd.DataFrame({"probability": P})])
+def test_an_index_shows_values_that_were_shuffled_or_dropped(whole):
+    with pytest.raises(Refused, match="index is out of order"):
+        score(Y, whole.sample(frac=1, random_state=0), step=1)
+    assert "index has gaps" in notices(Y, whole.drop([3, 4]), step=1)
+    joined = pd.concat([whole[:30], whole[30:].reset_index(drop=True)])
+    by_the_clock = whole.set_axis(pd.date_range("2030-01-01", periods=100, freq="s", name=None))
+    assert score(Y, joined, step=1) == score(Y, by_the_clock, step=1) == score(Y, P, step=1)
+
+
+def test_a_frame_with_times_may_be_in_any_order():
+    frame = pd.DataFrame({"time": np.arange(100), "probability": P}).sample(frac=1, random_state=0)
+    assert score(Y, frame, step=1) == score(Y, P, step=1)
+
+
+def test_a_threshold_above_everything_and_an_absent_array_are_noticed():
+    assert "every row is below the threshold of 50" in notices(Y, P, step=1, threshold=50)
+    assert "the threshold is 50" in notices(Y, P, rules=Rules(task="clips"), threshold=50)
+    assert "no series for 1 recording (first a_2)" in notices({"a_1": Y, "a_2": Y}, {"a_1": P}, step=1)
+
+
+def test_two_files_of_one_series_each_are_told_how_they_are_paired(tmp_path):
+    np.save(tmp_path / "labels.npy", Y)
+    np.save(tmp_path / "answers.npy", P)
+    with pytest.raises(Refused, match="file is named after its recording"):
+        score(tmp_path / "labels.npy", tmp_path / "answers.npy", step=1)
 
 
 def test_a_series_of_another_length_than_its_recording_is_noticed():
@@ -300,4 +332,8 @@ def test_patients_can_be_given_wherever_a_reference_is_read(tmp_path):
 )
 def test_channel_counts_are_noticed_only_where_they_rank(rules, is_told):
     assert ("channel" in notices(Y, P, step=1, rules=rules)) == is_told
+    assert "channel" not in " ".join(scoring.table(Y, P, "seizure", step=1, rules=rules).notices)
+    assert "channel" in " ".join(scoring.compare(Y, {"a": P}, "neureka", step=1, rules=rules)["notices"]) or (
+        not rules.channel_weight
+    )
     assert ("channel" in json.dumps(scoring.tune(Y, P, step=1, rules=rules, smooth=0, collar=0))) == is_told

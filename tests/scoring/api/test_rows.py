@@ -98,6 +98,7 @@ def test_a_curve_takes_thresholds_and_scores_that_are_no_probabilities():
 
 
 def test_the_curve_of_a_very_long_series_is_still_exact(monkeypatch):
+    monkeypatch.setattr(confidences, "_WHOLE", 5000)
     monkeypatch.setattr(confidences, "_OUTLINED", 500)
     rows = curve(LABELS, ANSWERS, step=1)
     monkeypatch.undo()
@@ -134,6 +135,19 @@ def test_a_collar_stops_where_the_recording_does():
         )
     assert "ends are unknown" in score(reference, postprocess(rows, collar=5))["notices"][0]
     assert "preset had no effect" in score(reference, postprocess(rows, preset="neureka-2020"))["notices"][0]
+
+
+def test_steps_and_options_that_do_nothing_are_named():
+    def notices(hypothesis, **steps):
+        return " ".join(score(LABELS, postprocess(hypothesis, step=1, **steps), step=1)["notices"])
+
+    assert "without a threshold it drops nothing" in notices(LABELS, smooth=15)
+    assert "give it to postprocess" in notices(ANSWERS, smooth=15)
+    assert "channels had no effect" in table(LABELS, ANSWERS, "type", **OPTIONS).notices[-1]
+    assert curve(LABELS, ANSWERS, None, [0.5], step=1, preset="szcore-2025", patients={}).notices == [
+        "The option patients had no effect.",
+        "The curve is that of taes, whatever the ranking. For another, give metric='szcore_event'.",
+    ]
 
 
 def test_clips_are_neither_tuned_nor_post_processed():

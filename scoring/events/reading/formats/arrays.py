@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from scoring.core.problems import Problem, Refused, Unreadable, quoted
 from scoring.events.model.raw_names import LONE_ARRAY
 from scoring.events.model.series import Array
@@ -43,19 +45,40 @@ def take_arrays(given: Any, intake: Intake) -> None:
                 f"At a step of {step:g} s, an array lasts {seconds / 86_400:,.0f} days, over the limit. "
                 "The step is the seconds from one value to the next, so 256 Hz is step=1/256."
             )
+        for values in named.values():
+            _check_index(values, intake)
         if arrays:
             add_arrays(intake, mentions, arrays)
     intake.refuse_problems()
 
 
+def check_untimed_frame(frame: Any, intake: Intake) -> None:
+    if "step" in intake.used_options:
+        _check_index(frame, intake)
+
+
+def _check_index(given: Any, intake: Intake) -> None:
+    """Values a step apart must be in order and whole, and pandas' index shows where they no longer are."""
+    # A range is known by its step, and would take memory if it were made into an array.
+    if not hasattr(given, "iloc") or getattr(given.index, "step", 0) > 0:
+        return
+    if (order := given.index.to_numpy()).dtype.kind not in "iufmM":
+        return
+    # Joined frames may each count from the same start.
+    steps = np.diff(order)[order[1:] != order[:1]].astype(np.float64)
+    if (steps < 0).any():
+        raise Unreadable(
+            "The index is out of order, as after shuffling. Use sort_index(), or to keep this order, "
+            "reset_index(drop=True)."
+        )
+    if len(steps) and steps.max() > 1.5 * steps.min():
+        intake.notice(
+            "The index has gaps, but the values were taken to be one step apart. Were some dropped?"
+        )
+
+
 def _numbers(values: Any, side: str, name: object) -> Array:
     array = array_of(values)
-    is_shuffled = not getattr(getattr(values, "index", None), "is_monotonic_increasing", True)
-    if is_shuffled:
-        fault = (
-            "has an index that is out of order. Give its sort_index(), or to keep this order its to_numpy()"
-        )
-        raise TypeError(f"{_whose(side, name)} {fault}")
     if array is not None and array.dtype.kind in "biuf":
         if array.ndim == 1:
             return array
@@ -68,11 +91,8 @@ def _numbers(values: Any, side: str, name: object) -> Array:
         fault = f"has the shape {array.shape}"
     else:
         fault = "holds other things than numbers"
-    raise TypeError(f"{_whose(side, name)} {fault}. {_ACCEPTED}")
-
-
-def _whose(side: str, name: object) -> str:
-    return f"the {side}" if name is None else f"{quoted(str(name))} in the {side}"
+    whose = f"the {side}" if name is None else f"{quoted(str(name))} in the {side}"
+    raise TypeError(f"{whose} {fault}. {_ACCEPTED}")
 
 
 def _names(keys: list[object], intake: Intake) -> list[str]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from scoring.core.problems import Unreadable, quoted
+from scoring.core.problems import Problem, Refused, Unreadable, quoted
 from scoring.events.reading.gathering import Intake
 from scoring.events.reading.rows.column_roles import Layout
 from scoring.events.reading.rows.row_by_row import RowReader
+from scoring.files.in_memory import is_frame
 from scoring.files.labels import ANSWERS
 from scoring.files.options import BACKGROUND
 from scoring.files.text.cells import Numbers
@@ -48,6 +49,8 @@ def _check_type(cell: str, intake: Intake) -> None:
 
 def _add_rows(reader: RowReader, rows: Iterable[Iterable[object]]) -> None:
     source = reader.intake.sources[reader.source].name
+    if is_frame(rows):
+        raise Refused([Problem("A data frame goes to read_reference, read_hypothesis or score.", source)])
     for line, row in enumerate(rows, 1):
         try:
             is_row = isinstance(row, Iterable) and not isinstance(row, str | bytes | Mapping)
