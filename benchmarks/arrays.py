@@ -13,7 +13,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring, SampleScoring
 
 import scoring
-from benchmarks.measuring import judge, medians, ms
+from benchmarks.measuring import judge, medians, ms, seconds
 
 Arrays = dict[str, NDArray[Any]]
 HOUR, THRESHOLD = 3600, 0.5
@@ -64,7 +64,6 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 def against_peer(recordings: int, rate: int, bar: float) -> None:
     truth, probabilities = simulated(recordings, rate)
-    # The wide ones go first. timescoring is five times slower until the allocator has kept blocks that large.
     for label_kind, kind in (("int64", "float64"), ("int64", "int64"), ("bool", "float32"), ("bool", "bool")):
         labels, answers = as_kind(truth, label_kind), as_kind(probabilities, kind)
         ours = partial(scoring.score, labels, answers, step=1 / rate, threshold=THRESHOLD)
@@ -101,7 +100,27 @@ def from_files(recordings: int, rate: int) -> None:
     )
 
 
+def analysis(recordings: int, rate: int) -> None:
+    labels, probabilities = simulated(recordings, rate)
+    sides = labels, as_kind(probabilities, "float32")
+    works: dict[str, Callable[[], object]] = {
+        "table": lambda: scoring.table(*sides, step=1 / rate),
+        "curve": lambda: scoring.curve(*sides, step=1 / rate),
+        "postprocess, smoothing": lambda: scoring.postprocess(sides[1], step=1 / rate, smooth=5),
+        "tune": lambda: scoring.tune(*sides, step=1 / rate),
+    }
+    for name, work in works.items():
+        print(
+            f"        {name}, at {rate} Hz: {ms(seconds(work))}, {peak_bytes(work) / 1e6:,.0f} MB", flush=True
+        )
+
+
 def main() -> None:
+    # Once a block this large has been freed, glibc keeps memory for reuse, as it does in a long-running
+    # process. Until then timescoring is three to five times slower, which would flatter the ratios.
+    np.ones(30_000_000, dtype=np.uint8)
     against_peer(48, 256, 10)
     from_files(48, 256)
     against_peer(1000, 1, 3)
+    analysis(48, 256)
+    analysis(1000, 1)

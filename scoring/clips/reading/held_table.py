@@ -120,7 +120,7 @@ def _ordered(names: Texts) -> tuple[Ints, Texts]:
 
 def _column(heading: str, values: NDArray[Any]) -> Column:
     if values.dtype.kind in _NUMBERS:
-        return Column(heading, _NO_CELLS, None, _as_written(values))
+        return Column(heading, _NO_CELLS, None, _as_printed(values))
     return Column(heading, _cells(values), None)
 
 
@@ -140,7 +140,7 @@ def _cell(value: object) -> str:
     return "" if value is None or text == "nan" else bare(unicodedata.normalize("NFC", text))
 
 
-def _as_written(values: NDArray[Any]) -> Floats:
+def _as_printed(values: NDArray[Any]) -> Floats:
     """Numbers as a file has them. The float32 0.7 is 0.69999999, which a threshold of 0.7 would not flag."""
     written = values.astype(np.float64)
     if values.dtype.kind != "f" or values.itemsize >= written.itemsize:
