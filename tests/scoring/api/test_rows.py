@@ -176,24 +176,18 @@ def chbmit_labels():
 
 @needs_real_data
 def test_a_training_loop_on_chbmit_needs_no_file(chbmit_labels):
-    random, models, scores = np.random.default_rng(0), {}, []
-    dev, held_out = (
-        {k: y for k, y in chbmit_labels.items() if (k < "sub-chb09") == is_dev} for is_dev in (1, 0)
-    )
-    # A simulated model, whose logits stand out more from their noise with every epoch.
-    for epoch, skill in enumerate((1.5, 2.5, 4)):
+    """The model is simulated: its logits stand out more from their noise with every epoch."""
+    dev = {name: y for name, y in chbmit_labels.items() if name < "sub-chb09"}
+    held_out = {name: y for name, y in chbmit_labels.items() if name not in dev}
+    random, options, models = np.random.default_rng(0), {"step": 1, "ignore_unknown": True}, {}
+    for epoch, skill in enumerate((1.5, 4)):
         logits = {name: skill * y - 4 + random.normal(size=len(y)) for name, y in chbmit_labels.items()}
-        models[f"epoch {epoch}"] = {name: 1 / (1 + np.exp(-each)) for name, each in logits.items()}
-        scores.append(score(dev, models[f"epoch {epoch}"], step=1, ignore_unknown=True)["score"])
-    cleaned = {}
-    for name in ("epoch 0", "epoch 2"):
-        tuned = tune(dev, models[name], step=1, smooth=15, min_gap=5, min_length=5, ignore_unknown=True)
-        cleaned[name] = postprocess(models[name], step=1, **tuned["steps"])
-    frame = pd.DataFrame(table(held_out, cleaned["epoch 2"], step=1, ignore_unknown=True)).set_index(
-        "patient"
-    )
-    result = scoring.compare(held_out, cleaned, step=1, ignore_unknown=True)
-    assert scores == sorted(scores) and 0 < tuned["steps"]["threshold"] < 0.5
+        answers = {name: 1 / (1 + np.exp(-each)) for name, each in logits.items()}
+        tuned = tune(dev, answers, smooth=15, min_gap=5, min_length=5, **options)
+        models[f"epoch {epoch}"] = postprocess(answers, step=1, **tuned["steps"])
+    frame = pd.DataFrame(table(held_out, models["epoch 1"], by="patient", **options))
+    result = scoring.compare(held_out, models, **options)
+    assert 0 < tuned["steps"]["threshold"] < 0.5 and tuned["score"] > score(dev, answers, **options)["score"]
     assert len(frame) == 16 and frame["ovlp.tp"].sum() + frame["ovlp.fn"].sum() == 154
-    assert [row["name"] for row in result["ranking"]] == ["epoch 2", "epoch 0"]
+    assert [row["name"] for row in result["ranking"]] == ["epoch 1", "epoch 0"]
     assert result["pairs"][0]["low"] > 0 and result["pairs"][0]["p"] < 0.05

@@ -182,7 +182,7 @@ def test_what_cannot_be_paired_says_what_is_accepted(labels, answers, options, e
     ],
 )
 def test_an_option_without_a_use_is_told_of_once(function, sides, option):
-    patients = {"patients": Y} if sides[0] is Y else {}
+    patients = {"patients": Y} if sides[0] is Y and function is table else {}
     result = function(*sides, rules=RULES, **patients, **option)
     notices = result["notices"] if function is score else result.notices
     assert sum("no effect" in notice for notice in notices) == 1
