@@ -237,7 +237,8 @@ class Task(ABC, Generic[R, H, L, T]):
     def digest(self, hypothesis: H, listing: L, threshold: float | None = None) -> str | None:
         """A hash that is equal for uploads that say the same, or `None` for one that can copy nobody."""
 
-    # What a researcher holds and asks for. The defaults take paths and data frames, and give no rows.
+    # What the public functions need. The defaults take paths and data frames, and give no rows.
+    # A hypothesis that is passed to these comes from `take_hypothesis` or `part_for`, so its names match.
 
     def take_reference(self, given: object, limits: Limits, options: ReadingOptions, split: str | None) -> R:
         """Read labels from a path or from memory. What is of no accepted kind raises `TypeError`."""

@@ -8,7 +8,7 @@ from scoring.core.rules import Rules
 from scoring.core.ticks import SECOND
 from scoring.events import packing, reading
 from scoring.events.checking import revisions, uploads
-from scoring.events.checking.likely_slips import slip_notices
+from scoring.events.checking.likely_slips import all_below, slip_notices
 from scoring.events.model import further_sets
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import losses
@@ -115,7 +115,7 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         threshold = options.get("threshold")
         slips = slip_notices(hypothesis, reference.recordings, 0 if is_mostly_seizure else flagged, threshold)
         if threshold is not None and len(hypothesis) and not scored.tally.columns["detections"].any():
-            slips.append(f"No detections: every row is below the threshold of {threshold:g}.")
+            slips.append(all_below(threshold))
         notices = [*scored.report["notices"], *slips, *uploads.input_notices(reference, hypothesis)]
         scored.report["notices"] = sorted(notices, key=lambda notice: notice not in reference.warnings)
         return scored
@@ -166,12 +166,11 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     ) -> ResultRows:
         from scoring.events.analysis.tables import table
 
-        return table(reference, as_listed(hypothesis, [reference.recordings]), rules, by, **options)
+        return table(reference, hypothesis, rules, by, **options)
 
     def check_for_any_threshold(
         self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
     ) -> list[str]:
-        hypothesis = as_listed(hypothesis, [reference.recordings])
         uploads.refuse_faults(hypothesis, [reference.recordings], threshold=0, may_ignore=True, **options)
         slips = slip_notices(hypothesis, reference.recordings, 0, None)
         return [*hypothesis.notices, *slips, *uploads.input_notices(reference, hypothesis)]
@@ -187,7 +186,6 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
     ) -> list[Row]:
         from scoring.events.analysis.curve_rows import curve_rows
 
-        hypothesis = as_listed(hypothesis, [reference.recordings])
         return curve_rows(reference, hypothesis, rules, metric or "taes", thresholds, also)
 
     def compare(self, old: Reference | None, new: Reference) -> tuple[dict[str, float], Any]:

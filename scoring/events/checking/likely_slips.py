@@ -41,6 +41,11 @@ def own_patient_notices(reference: Reference) -> list[str]:
     ]
 
 
+def all_below(threshold: float, split: str = "") -> str:
+    where = f" in the {split} split" if split else ""
+    return f"No detections{where}: every row is below the threshold of {threshold:g}."
+
+
 def other_length(name: str, seconds: float, duration: int) -> str:
     return (
         f"The series of {quoted(name)} lasts {number(round(seconds, 4))} s, but the recording "

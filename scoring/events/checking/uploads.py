@@ -16,7 +16,7 @@ from scoring.core.report import Receipt
 from scoring.core.rules import DEFAULT_RULES, Rules
 from scoring.core.ticks import LONGEST_RECORDING
 from scoring.core.upload_settings import setting_problems
-from scoring.events.checking.likely_slips import other_length, own_patient_notices, slip_notices
+from scoring.events.checking.likely_slips import all_below, other_length, own_patient_notices, slip_notices
 from scoring.events.model.annotations import Hypothesis, Recordings, Reference
 from scoring.events.model.detections import ASSUMED_CHANNELS, channel_notices, default_threshold_notice, place
 from scoring.events.model.raw_names import spellings
@@ -66,9 +66,8 @@ def check(
         flagged = events.length.sum() / max(1, recordings.duration.sum())
         slips = slip_notices(hypothesis, recordings, flagged, threshold) if splits else []
         notices += [f"In the {name} split: {each}" for each in slips] if len(splits) > 1 else slips
-        if not len(events) and len(placed.rows):
-            where = f" in the {name} split" if name else ""
-            notices.append(f"No detections{where}: every row is below the threshold of {threshold:g}.")
+        if threshold is not None and not len(events) and len(placed.rows):
+            notices.append(all_below(threshold, name))
         elif not len(events) and name:
             notices.append(f"No detections in the {name} split. Did you leave out its recordings?")
     every_count = np.concatenate(counts)

@@ -56,7 +56,10 @@ class _OfSeries:
         return place(self.hypothesis.with_rows(*self.held.rows(every)), self.recordings)
 
     def changed(self, change: Callable[[Detections], Detections]) -> Self:
-        """Each series ends in a row of the hypothesis, so those rows go through `change` with every part."""
+        """Make rows of a few series at a time, change those, and keep only their new confidences.
+
+        A series' last value is not held, but is one of the hypothesis's own rows. These are the `ends`.
+        """
         hypothesis = self.hypothesis
         position = self.recordings.locate(hypothesis.names)
         held = self.held[np.flatnonzero(position[self.held.recording] >= 0).tolist()]
