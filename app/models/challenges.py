@@ -15,11 +15,22 @@ class Challenge(Base):
     slug: Mapped[str] = mapped_column(unique=True)
     title: Mapped[str]
     description: Mapped[str] = mapped_column(default="")
+    # A mail address or a link, for questions to the organizers.
+    contact: Mapped[str] = mapped_column(server_default=text("''"))
+    # The name of one of its images.
+    logo: Mapped[str | None]
+    # A draft exists only for its organizers, and its dates do not bind them.
+    draft: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Whether anyone but an organizer has ever joined a team. Organizers can then no longer destroy it.
+    had_participants: Mapped[bool] = mapped_column(default=False, server_default=false())
     timezone: Mapped[str] = mapped_column(default="UTC")
     opens_at: Mapped[datetime | None]
     closes_at: Mapped[datetime | None]
     daily_quota: Mapped[int | None]
     total_quota: Mapped[int | None]
+    # The entries that each team may add once the ranking is published. With None, it stays closed.
+    benchmark_quota: Mapped[int | None]
+    max_channels: Mapped[int | None]
     max_team_size: Mapped[int] = mapped_column(default=10)
     max_final_entries: Mapped[int] = mapped_column(default=1)
     fills_final_entries: Mapped[bool] = mapped_column(server_default=false())
@@ -64,7 +75,14 @@ class Challenge(Base):
     def takes_code(self) -> bool:
         return self.accepts != ["files"]
 
+    @property
+    def is_open_as_benchmark(self) -> bool:
+        return self.published and self.benchmark_quota is not None
+
     def is_closed(self, at: datetime | None = None) -> bool:
+        """Whether the contest is over. A draft has no deadline, so only a freeze ends its rehearsal."""
+        if self.frozen or self.draft:
+            return self.frozen
         return self.closes_at is not None and (at or clock.now()) > self.closes_at
 
 

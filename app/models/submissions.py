@@ -45,6 +45,8 @@ class Submission(ReadFile, Base):
     card: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
     # Whether the public board has ever shown it. Links to it then go on working when its team improves.
     has_stood: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # It was sent after the ranking was published, so only the benchmark shows it.
+    post_challenge: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     @property
     def options(self) -> dict[str, Any]:

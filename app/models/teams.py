@@ -1,4 +1,6 @@
-from sqlalchemy import ForeignKey, UniqueConstraint, false, true
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, UniqueConstraint, false, text, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.models.base import Base, ChallengeId, Created, Key, UserId
@@ -13,14 +15,19 @@ class Team(Base):
     name: Mapped[str]
     # The name without case, spacing or invisible characters, so that no team can pass for another.
     name_key: Mapped[str]
+    affiliation: Mapped[str] = mapped_column(default="", server_default=text("''"))
     invite_code: Mapped[str] = mapped_column(unique=True)
     extra_quota: Mapped[int] = mapped_column(default=0)
+    # Until then it may use its extra uploads, though the deadline has passed.
+    extra_until: Mapped[datetime | None]
     created_at: Mapped[Created]
     # It has no members, and holds an organizer's entry that is shown and never ranked.
     is_baseline: Mapped[bool] = mapped_column(default=False, server_default=false())
     approved: Mapped[bool] = mapped_column(default=True, server_default=true())
     # Rulings on all its entries, those still to come included.
     disqualified_reason: Mapped[str | None]
+    # An unranked team is shown in its place on the boards, and takes no rank from others.
+    unranked_reason: Mapped[str | None]
     channels_override: Mapped[float | None]
     override_reason: Mapped[str | None]
 

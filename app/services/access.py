@@ -106,7 +106,7 @@ class Visit:
 
     @property
     def is_late(self) -> bool:
-        return self.challenge.frozen or self.challenge.is_closed(self.at)
+        return self.challenge.is_closed(self.at)
 
     def sees(self, split: Split) -> Visibility:
         return visibility(self.challenge, split, is_organizer=self.is_organizer)

@@ -14,7 +14,7 @@ from app.web.api_and_pages import charts, files
 # Routes are tried in order, so resources are listed by how often they are asked for.
 _API = [
     *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"),
-    *("roster", "rulings", "organizers", "runs", "downloads", "entries", "data_sets"),
+    *("roster", "rulings", "organizers", "runs", "downloads", "entries", "data_sets", "news", "images"),
 ]
 _PAGES = [*_API, "console"]
 

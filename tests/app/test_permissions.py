@@ -16,7 +16,9 @@ ORGANIZER, IN_A_TEAM = {"organizer"}, {"member", "rival"}
 RULES = [
     (r"GET /metrics", {"organizer", "other organizer"}),
     (r".* /challenges/{slug}/organize\b.*", ORGANIZER),
-    (r"PATCH /challenges/{slug}", ORGANIZER),
+    (r"(PATCH|DELETE) /challenges/{slug}|.* /challenges/{slug}/(clear|participation|cards)", ORGANIZER),
+    (r"GET /challenges/{slug}/(news.*|images/.*)", EVERYONE),
+    (r".* /challenges/{slug}/(news|images|logo).*", ORGANIZER),
     (r".* /challenges/{slug}/(folder.*|fetches)", ORGANIZER),
     (r"GET /challenges/{slug}/downloads/.*", IN_A_TEAM | ORGANIZER),
     (r"GET /challenges/{slug}/downloads", SIGNED_IN),

@@ -23,12 +23,14 @@ from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import DetectorLimits
 from app.services.storage.reading_form import Labels
 from scoring.core import presets
+from scoring.core.upload_settings import MOST_CHANNELS
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
 State = Literal["draft", "upcoming", "open", "closed", "frozen", "published"]
 Lists = Literal["teams", "entries"]
 # A data set's name stands beside these in addresses and folders.
 _TAKEN_NAMES = (*SPLITS, TRAIN, "final", "trial", "sets")
+_CONTACT = re.compile(r"https?://[^\s/@]+(/\S*)?|[\w.+'-]+@[\w-]+(\.[\w-]+)+", re.IGNORECASE)
 
 
 @cache
@@ -54,6 +56,12 @@ def _set_name(name: str) -> str:
     if name in _TAKEN_NAMES:
         raise ValueError(f"'{name}' already has a meaning here, so give the data set another name")
     return name
+
+
+def _contact(text: str) -> str:
+    if text and not _CONTACT.fullmatch(text):
+        raise ValueError("must be a mail address, or a link that starts with https:// or http://")
+    return text
 
 
 def _preset_name(name: str) -> str:
@@ -98,6 +106,12 @@ class RuleChanges(Input):
 
 class _Settings(Input):
     description: Markdown = Field("", description="Markdown.")
+    contact: Annotated[Note, AfterValidator(_contact)] = Field(
+        "", description="A mail address or a link, for questions to the organizers."
+    )
+    draft: bool = Field(
+        False, description="A draft exists only for its organizers, who can rehearse in it at any date."
+    )
     timezone: Annotated[str, AfterValidator(_time_zone)] = Field(
         "UTC",
         description="Where the daily quota resets at midnight, and how a time without an offset is read.",
@@ -106,6 +120,14 @@ class _Settings(Input):
     closes_at: Moment | None = None
     daily_quota: Quota | None = Field(None, description="Uploads per team and day. Null is no limit.")
     total_quota: Quota | None = Field(None, description="Uploads per team in all. Null is no limit.")
+    benchmark_quota: Quota | None = Field(
+        None,
+        description="Entries per team once the ranking is published. Keep it small, since each shows a blind "
+        "score. With null, the challenge stays closed.",
+    )
+    max_channels: int | None = Field(
+        None, ge=1, le=MOST_CHANNELS, description="An entry with more channels is refused. Null is no limit."
+    )
     max_team_size: int = Field(10, ge=1, le=1000)
     max_final_entries: int = Field(1, ge=1, le=20)
     fills_final_entries: bool = Field(
@@ -195,17 +217,26 @@ class Rescoring(Output):
 class ChallengeSummary(Output):
     slug: str
     title: str
-    state: State = Field(description="`draft` until it has a reference.")
+    state: State = Field(description="`draft` until it has a reference, whatever the setting `draft` is.")
+    draft: bool = Field(description="Whether only its organizers can see it.")
+    logo: str | None = Field(description="The name of one of its images.")
+    benchmark_quota: int | None
     opens_at: datetime | None
     closes_at: datetime | None
     teams: int
 
+    @property
+    def is_open_as_benchmark(self) -> bool:
+        return self.state == "published" and self.benchmark_quota is not None
+
 
 class ChallengeDetails(ChallengeSummary):
     description: str
+    contact: str
     timezone: str
     daily_quota: int | None
     total_quota: int | None
+    max_channels: int | None
     max_team_size: int
     max_final_entries: int
     fills_final_entries: bool

@@ -19,6 +19,7 @@ from app.services.access import Caller, Visit
 from app.services.audit import service as audit
 from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
 from app.services.leaderboards import standings
+from app.services.news import automatic as news
 from app.services.references import store
 from app.services.revisions import rescoring
 from app.services.runs import challenge_changes
@@ -142,6 +143,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()
         }
         audit.record(visit, Action.SETTINGS_CHANGED, form.reason, **details)
+        news.of_settings(visit, changes | rule_changes, form.reason)
     return warnings
 
 

@@ -28,7 +28,8 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
         return "draft"
     if challenge.is_closed(at):
         return "closed"
-    return "upcoming" if challenge.opens_at and at < challenge.opens_at else "open"
+    is_early = challenge.opens_at and at < challenge.opens_at and not challenge.draft
+    return "upcoming" if is_early else "open"
 
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
@@ -45,6 +46,9 @@ def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
                 slug=challenge.slug,
                 title=challenge.title,
                 state=state(challenge, has_reference=ready),
+                draft=challenge.draft,
+                logo=challenge.logo,
+                benchmark_quota=challenge.benchmark_quota,
                 opens_at=challenge.opens_at,
                 closes_at=challenge.closes_at,
                 teams=count,

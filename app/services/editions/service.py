@@ -16,6 +16,7 @@ from app.services.editions.readiness import readiness
 from app.services.leaderboards import boards, intervals, standings
 from app.services.leaderboards.frozen import visible_edition, visible_editions
 from app.services.leaderboards.schemas import EditionSummary
+from app.services.news import automatic as news
 from app.services.references import store
 from app.services.storage import blobs
 from scoring.bundle.layout import sha256, write_bundle
@@ -85,6 +86,7 @@ def publish(visit: Visit, form: Meant) -> EditionSummary:
     if edition.published_at is None:
         edition.published_at, visit.challenge.published = clock.now(), True
         audit.record(visit, Action.RANKING_PUBLISHED, edition=edition.number)
+        news.of_publishing(visit, edition)
     return summary(edition)
 
 

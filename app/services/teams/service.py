@@ -248,6 +248,7 @@ def _admit(visit: Visit, team: Team) -> None:
         Membership(challenge_id=team.challenge_id, user_id=visit.require_user().id, team_id=team.id)
     )
     visit.team = team
+    visit.challenge.had_participants |= not visit.is_organizer
 
 
 def _size(session: Session, team: Team) -> int:

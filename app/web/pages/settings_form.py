@@ -23,7 +23,7 @@ from scoring.task import task_of
 
 Settings = TypeVar("Settings", NewChallenge, ChallengeChanges)
 _DATES = ("opens_at", "closes_at")
-_MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota")
+_MAY_BE_NONE = (*_DATES, "daily_quota", "total_quota", "benchmark_quota", "max_channels")
 _NOT_FIELDS = ("rules", "limits", "sets", "preset", "released_sets")
 _FORMULA = "formula"
 _ACCEPTS = {
@@ -150,7 +150,7 @@ def _from_fields(form: dict[str, str]) -> dict[str, object]:
     """The settings that are not simply a field's text. Those the form lacks are left as they are."""
     settings: dict[str, object] = {name: None for name in _MAY_BE_NONE if form.get(name) == ""}
     settings["rules"] = _rules(form)
-    settings |= {name: form[name] for name in ("description", "terms", "labels") if name in form}
+    settings |= {name: form[name] for name in ("description", "contact", "terms", "labels") if name in form}
     settings["limits"] = {name: form[name] or None for name in DetectorLimits.model_fields if name in form}
     if "accepts" in form:
         settings["accepts"] = form["accepts"].split()

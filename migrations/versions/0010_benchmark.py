@@ -1,0 +1,17 @@
+"""The benchmark after a challenge, and teams that are late, unranked or have an affiliation."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0010"
+down_revision = "0009"
+
+
+def upgrade() -> None:
+    op.add_column("challenges", sa.Column("benchmark_quota", sa.Integer))
+    op.add_column(
+        "submissions", sa.Column("post_challenge", sa.Boolean, nullable=False, server_default=sa.false())
+    )
+    op.add_column("teams", sa.Column("affiliation", sa.Text, nullable=False, server_default=sa.text("''")))
+    op.add_column("teams", sa.Column("extra_until", sa.DateTime(timezone=True)))
+    op.add_column("teams", sa.Column("unranked_reason", sa.Text))
