@@ -13,7 +13,8 @@ from szboard.terminal import Failure, escape_what_cannot_be_encoded, tell
 # The modules of `szboard.commands`, in the order of the help.
 _ON_FILES = ("score", "files", "analysis", "postprocessing", "verify")
 _ON_EEG = ("detectors", "monitor", "runs")
-_ON_A_SITE = ("participant", "boards", "downloads", "organizer", "site", "admin")
+_TAKING_PART = ("login", "teams", "submit", "submissions", "cards", "boards", "downloads")
+_ORGANIZING = ("challenges", "references", "editions", "site", "admin")
 
 
 def build(arguments: Sequence[str] = ()) -> typer.Typer:
@@ -25,7 +26,9 @@ def build(arguments: Sequence[str] = ()) -> typer.Typer:
         add_completion=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for name in ("score",) if "score" in arguments[:1] else (*_ON_FILES, *_ON_EEG, *_ON_A_SITE):
+    for name in (
+        ("score",) if "score" in arguments[:1] else (*_ON_FILES, *_ON_EEG, *_TAKING_PART, *_ORGANIZING)
+    ):
         cli.add_typer(import_module(f"szboard.commands.{name}").commands)
     return cli
 

@@ -4,19 +4,15 @@
 ...     submission = site.wait(site.submit("wearable-2030", "detections.txt")["id"])
 """
 
-import json
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack, cast
+from typing import Any, Literal, TypedDict, TypeVar, Unpack, cast
 from urllib.parse import quote
 
 import httpx
-from socksio import SOCKSError
 
 from szboard.answers import (
     Board,
@@ -34,14 +30,12 @@ from szboard.answers import (
     Team,
 )
 from szboard.receiving import Damaged, Outcome, place_of, receive
-from szboard.sending import Progress, open_upload
+from szboard.sending import Progress
+from szboard.transport import ClientError, FilePath, ServerAway, Transport
 
 __all__ = ["Client", "ClientError", "ServerAway"]
 
 T = TypeVar("T")
-FilePath = str | PathLike[str]
-# Reading the largest upload, or previewing a revision, takes the server a while.
-_TIMEOUT = httpx.Timeout(300, connect=10)
 # The first to ask for a file's hash waits until the server has read all of it.
 _HASHING_TIMEOUT = httpx.Timeout(3600, connect=10)
 _LONGEST_PAUSE = 2
@@ -55,45 +49,7 @@ class Reading(TypedDict, total=False):
     step: float | None
 
 
-class ClientError(Exception):
-    """The site refused. `problems` lists the causes by field or by line, where it gave any."""
-
-    def __init__(
-        self, detail: str, status: int | None = None, problems: list[dict[str, Any]] | None = None
-    ) -> None:
-        super().__init__(detail)
-        self.status, self.problems = status, problems or []
-
-    def is_about(self, field: str) -> bool:
-        return any(problem.get("field") == field for problem in self.problems)
-
-
-class ServerAway(ClientError):
-    """The site could not be reached. Any upload is safe to send again."""
-
-
-class Client:
-    def __init__(self, url: str, token: str | None = None) -> None:
-        self.url = url.rstrip("/")
-        headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
-        try:
-            self._http = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=_TIMEOUT)
-        except (httpx.InvalidURL, UnicodeError) as error:
-            raise ClientError(f"The site's address or the token is malformed: {error}") from None
-        except ValueError as error:
-            raise ClientError(
-                f"The proxy in ALL_PROXY, HTTPS_PROXY or HTTP_PROXY cannot be used: {error}"
-            ) from None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._http.close()
-
+class Client(Transport):
     def create_token(self, email: str, password: str, name: str = "API token") -> str:
         return str(
             self._json("POST", "/tokens", json={"email": email, "password": password, "name": name})["token"]
@@ -324,82 +280,9 @@ class Client:
         Path(path).touch(mode=0o600)  # It holds the blind labels.
         Path(path).write_bytes(answer.content)
 
-    def _all(self, route: str) -> list[Any]:
-        return cast(list[Any], self._whole(route, "items")["items"])
-
-    def _all_rows(self, route: str, **query: str) -> Any:
-        return self._whole(route, "rows", **query, limit=1000)
-
-    def _whole(self, route: str, listed: str, **query: object) -> Any:
-        """The first page, with those of all pages under `listed`."""
-        whole = self._json("GET", route, params=query)
-        while whole["next_offset"]:
-            more = self._json("GET", route, params={**query, "offset": whole["next_offset"]})
-            whole[listed] += more[listed]
-            whole["next_offset"] = more["next_offset"]
-        return whole
-
-    def _upload(
-        self,
-        route: str,
-        path: FilePath,
-        progress: Progress | None,
-        recordings: FilePath | None = None,
-        /,
-        **fields: object,
-    ) -> Any:
-        data = {name: _field(value) for name, value in fields.items() if value not in (None, {}, [])}
-        files = {"file": open_upload(Path(path), progress, as_reference="split" in fields)}
-        if recordings:
-            files["recordings"] = open_upload(Path(recordings), None, as_reference=True)
-        return self._json("POST", route, data=data, files=files)
-
-    def _json(self, method: str, route: str, **request: Any) -> Any:
-        try:
-            return self._send(method, route, **request).json()
-        except ValueError:
-            raise ClientError(
-                f"{self.url} does not answer as a szboard site does. Check the address."
-            ) from None
-
-    def _send(self, method: str, route: str, **request: Any) -> httpx.Response:
-        with self._answer(method, route, **request) as answer:
-            answer.read()
-        return answer
-
-    def _bytes_from(self, route: str, offset: int) -> Iterator[bytes]:
-        with self._answer("GET", route, headers={"Range": f"bytes={offset}-"} if offset else {}) as answer:
-            yield from answer.iter_bytes()
-
-    @contextmanager
-    def _answer(self, method: str, route: str, **request: Any) -> Iterator[httpx.Response]:
-        try:
-            with self._http.stream(method, route, **request) as answer:
-                if not answer.is_success:
-                    answer.read()
-                    raise self._refusal(answer)
-                yield answer
-        except (httpx.HTTPError, SOCKSError) as error:
-            raise ServerAway(f"Cannot reach {self.url}: {error or type(error).__name__}") from None
-
-    def _refusal(self, answer: httpx.Response) -> ClientError:
-        kind = ServerAway if answer.status_code in (502, 503, 504) else ClientError
-        if answer.headers.get("content-type") == "application/problem+json":
-            return kind(answer.json()["detail"], answer.status_code, answer.json().get("problems"))
-        elsewhere = f" It points to {answer.headers['location']}." if answer.has_redirect_location else ""
-        return kind(
-            f"{self.url} answered {answer.status_code} {answer.reason_phrase}.{elsewhere}", answer.status_code
-        )
-
 
 def _at(challenge: str) -> str:
     return f"/challenges/{quote(challenge, safe='')}"
-
-
-def _field(value: object) -> str:
-    if isinstance(value, Mapping):
-        return json.dumps(dict(value))
-    return "\n".join(value) if isinstance(value, list | tuple) else str(value)
 
 
 def _picks(name: str, file: OfferedFile) -> bool:

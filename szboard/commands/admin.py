@@ -11,13 +11,14 @@ from typing import Annotated
 import typer
 
 from scoring.core.problems import counted
-from szboard.commands.site import PANEL, opened_site
+from szboard.commands.help_text import RUN_A_SITE
+from szboard.commands.site import opened_site
 from szboard.progress import progress
 from szboard.terminal import AsJson, Failure, Yes, confirm, say, say_json, tell
 
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)
-commands.add_typer(admin, name="admin", rich_help_panel=PANEL)
+commands.add_typer(admin, name="admin", rich_help_panel=RUN_A_SITE)
 _PIPE = Path("-")
 
 

@@ -9,8 +9,8 @@ from scoring.display.measure_text import figure, ranking_name
 from scoring.display.ranking_words import spelled_out
 from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.help_text import TAKE_PART
 from szboard.commands.inputs import tell_notices
-from szboard.commands.participant import PANEL
 from szboard.terminal import AsJson, say, say_json, say_table, tell
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=TAKE_PART)
 def leaderboard(
     board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
     challenge: ChallengeName = None,
@@ -35,7 +35,7 @@ def leaderboard(
     say_json(found) if as_json else _say_board(found)
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=TAKE_PART)
 def sets(
     sort: Annotated[str | None, typer.Option(metavar="SET", help="The default is the first.")] = None,
     challenge: ChallengeName = None,

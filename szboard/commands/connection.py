@@ -25,6 +25,7 @@ ChallengeName = Annotated[
         "--challenge", "-c", envvar="SZBOARD_CHALLENGE", help="Its short name, if the site has several."
     ),
 ]
+SubmissionId = Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")]
 
 
 def login_file() -> Path:

@@ -7,17 +7,17 @@ from typing import Annotated
 import typer
 
 from scoring.core.problems import counted
-from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.connection import ChallengeName, SubmissionId, Url, chosen_challenge, connected
+from szboard.commands.help_text import TAKE_PART
 from szboard.commands.inputs import tell_notices
 from szboard.commands.outputs import refuse_overwriting
-from szboard.commands.participant import PANEL, SubmissionId
 from szboard.progress import progress, stages
 from szboard.terminal import AsJson, say, say_json, say_table
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=TAKE_PART)
 def download(
     names: Annotated[
         list[str] | None,
@@ -58,7 +58,7 @@ def download(
     )
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=TAKE_PART)
 def download_model(
     submission: SubmissionId,
     file: Annotated[Path, typer.Argument(help="The zip to write.")],

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from szboard.commands.help_text import RUN_A_SITE
 from szboard.terminal import Failure, say, say_table, tell
 
 if TYPE_CHECKING:
     from app.services.site import Site
 
 commands = typer.Typer()
-PANEL = "Run a site"
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
 
 
@@ -61,7 +61,7 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
         site.database.close()
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=RUN_A_SITE)
 def demo(
     port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="The default is 8000, or any free one.")
@@ -103,7 +103,7 @@ def demo(
         server.serve(site, listener)
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=RUN_A_SITE)
 def serve(
     host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
     port: Port = 8000,
@@ -122,7 +122,7 @@ def serve(
         server.serve(site, listener, processes)
 
 
-@commands.command(rich_help_panel=PANEL)
+@commands.command(rich_help_panel=RUN_A_SITE)
 def worker(
     concurrency: Annotated[int, typer.Option(min=1, help="Scoring processes.")] = min(os.cpu_count() or 1, 4),
     heartbeat_file: Annotated[

@@ -1,0 +1,59 @@
+"""An entry's public card: the options that fill it, and the command that shows and changes it."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from szboard.commands.connection import SubmissionId, Url, connected
+from szboard.commands.help_text import TAKE_PART
+from szboard.terminal import AsJson, say, say_json
+
+if TYPE_CHECKING:
+    from szboard.answers import Card
+
+commands = typer.Typer()
+_card_option = partial(typer.Option, rich_help_panel="The entry's public card")
+Description = Annotated[str | None, _card_option(help="What it does.")]
+Authors = Annotated[list[str] | None, _card_option("--author", "--authors", help="Once for each.")]
+License = Annotated[str | None, _card_option(help="Such as MIT.")]
+Repository = Annotated[str | None, _card_option(help="A link to its code.")]
+Citation = Annotated[str | None, _card_option(help="How to cite it.")]
+TrainedOn = Annotated[
+    list[str] | None, _card_option(help="A data set that it was trained on. Once for each.")
+]
+
+
+@commands.command(rich_help_panel=TAKE_PART)
+def card(
+    submission: SubmissionId,
+    name: Annotated[str | None, typer.Option(help="Rename the entry.")] = None,
+    description: Description = None,
+    authors: Authors = None,
+    license: License = None,
+    repository: Repository = None,
+    citation: Citation = None,
+    trained_on: TrainedOn = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show an entry's public card, or change it until the freeze. An empty value clears a field."""
+    changes = card_of(description, authors, license, repository, citation, trained_on)
+    with connected(url) as client:
+        found = (
+            client.edit_card(submission, changes, name=name)
+            if changes or name
+            else client.submission(submission)
+        )
+    if as_json:
+        say_json(found["card"])
+        return
+    for field, value in {"name": found["name"], **found["card"]}.items():
+        say(f"{field}: {'; '.join(value) if isinstance(value, list) else value or ''}".rstrip())
+
+
+def card_of(*values: str | list[str] | None) -> "Card":
+    fields = ("description", "authors", "license", "repository", "citation", "trained_on")
+    return cast(
+        "Card", {name: value for name, value in zip(fields, values, strict=True) if value is not None}
+    )

@@ -1,0 +1,98 @@
+"""`szboard submit`: an upload, and what became of it."""
+
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scoring.files.options import ReadingOptions
+from szboard.commands.cards import Authors, Citation, Description, License, Repository, TrainedOn, card_of
+from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.detectors import Seed, SetOptions, untrained
+from szboard.commands.help_text import TAKE_PART
+from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
+from szboard.commands.runs import follow_run, say_run
+from szboard.commands.submissions import say_submission
+from szboard.progress import progress
+from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, say_json, tell
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=TAKE_PART)
+@shared_options
+def submit(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            help="Detections (a file, folder, archive or list file), or a detector (a folder, zip or YAML)."
+        ),
+    ] = None,
+    *,
+    reading: ReadingOptions,
+    train: Annotated[
+        str | None,
+        typer.Option(metavar="DETECTOR", help="Instead of a file: have the site train one of ours, as svm."),
+    ] = None,
+    settings: SetOptions = None,
+    seed: Seed = 0,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
+    name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
+    baseline: Annotated[
+        bool, typer.Option("--baseline", help="For organizers: show it under --name, and never rank it.")
+    ] = False,
+    channels: Channels = None,
+    threshold: Threshold = None,
+    description: Description = None,
+    authors: Authors = None,
+    license: License = None,
+    repository: Repository = None,
+    citation: Citation = None,
+    trained_on: TrainedOn = None,
+    yes: Yes = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Upload detections or a detector. Sending the same file again is safe, and costs no quota."""
+    from szboard.client import ClientError
+
+    if bool(file) == bool(train) or (file and (settings or seed)):
+        raise typer.BadParameter("give a FILE, or --train DETECTOR, which may have --set and --seed")
+    with connected(url) as client, ExitStack() as stack:
+        slug = chosen_challenge(client, challenge)
+        file = file or stack.enter_context(untrained(str(train), settings, seed, client.runtime(slug)))
+        submitting = partial(
+            client.submit,
+            slug,
+            file,
+            name=name or train,
+            channels=channels,
+            threshold=threshold,
+            baseline=baseline,
+            card=card_of(description, authors, license, repository, citation, trained_on),
+            **for_the_site(reading),
+        )
+        try:
+            with progress("Uploading") as advance:
+                sent = submitting(progress=advance, allow_empty=not can_ask(yes))
+        except ClientError as error:
+            if not error.is_about("allow_empty"):
+                raise
+            confirm(f"{error.problems[0]['message']} Send it all the same, and spend an upload?", yes)
+            sent = submitting()
+        tell(f"Accepted: {client.url}/submissions/{sent['id']}")
+        if wait and sent.get("run"):
+            sent = follow_run(client, sent["id"])
+        elif wait:
+            with progress("Scoring"):
+                sent = client.wait(sent["id"])
+    say_json(sent) if as_json else say_submission(sent)
+    if (run := sent.get("run")) and not as_json:
+        say_run(run)
+    tell_notices(sent["notices"])
+    if sent["status"] == "failed":
+        is_ours = not run or run["state"] in ("failed", "done")
+        raise Failure(f"{sent['error']}{' Send the file again to retry.' * is_ours}")
