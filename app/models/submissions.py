@@ -7,7 +7,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.core.values import Split
 from app.models.base import Base, BlobHash, ChallengeId, Created, Key, ReadFile, UserId
 
-Charge = Literal["quota", "extra", "refunded"]
+# A "late" upload is an extra one that was made after the deadline.
+Charge = Literal["quota", "extra", "late", "refunded"]
 
 
 class Submission(ReadFile, Base):

@@ -18,8 +18,11 @@ class Team(Base):
     affiliation: Mapped[str] = mapped_column(default="", server_default=text("''"))
     invite_code: Mapped[str] = mapped_column(unique=True)
     extra_quota: Mapped[int] = mapped_column(default=0)
-    # Until then it may use its extra uploads, though the deadline has passed.
+    # It may use this many of its extra uploads after the deadline, until `extra_until`.
+    late_quota: Mapped[int] = mapped_column(default=0, server_default="0")
     extra_until: Mapped[datetime | None]
+    # Uploads that were granted for the benchmark, where those granted for the contest do not count.
+    benchmark_extra: Mapped[int] = mapped_column(default=0, server_default="0")
     created_at: Mapped[Created]
     # It has no members, and holds an organizer's entry that is shown and never ranked.
     is_baseline: Mapped[bool] = mapped_column(default=False, server_default=false())

@@ -14,4 +14,6 @@ def upgrade() -> None:
     )
     op.add_column("teams", sa.Column("affiliation", sa.Text, nullable=False, server_default=sa.text("''")))
     op.add_column("teams", sa.Column("extra_until", sa.DateTime(timezone=True)))
+    for name in ("late_quota", "benchmark_extra"):
+        op.add_column("teams", sa.Column(name, sa.Integer, nullable=False, server_default="0"))
     op.add_column("teams", sa.Column("unranked_reason", sa.Text))

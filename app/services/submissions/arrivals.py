@@ -17,8 +17,10 @@ from app.core import clock
 from app.core.database import OUTAGES
 from app.models.challenges import Challenge
 from app.models.submissions import Arrival
+from app.models.teams import Team
 from app.services.access import Visit
 from app.services.site import Site
+from app.services.teams.periods import Period, period_at
 
 # How long after the deadline an upload that began before it may still be sending.
 GRACE = timedelta(minutes=1)
@@ -62,8 +64,8 @@ class UploadUnderWay:
                 settle(session, self.arrival)
 
 
-def is_past_grace(challenge: Challenge, at: datetime) -> bool:
-    return challenge.is_closed(at - GRACE)
+def is_past_grace(challenge: Challenge, team: Team | None, at: datetime) -> bool:
+    return period_at(challenge, team, at - GRACE) is Period.CLOSED
 
 
 def note(session: Session, challenge_id: int, at: datetime) -> str:
@@ -80,17 +82,25 @@ def settle(session: Session, arrival: str | None) -> None:
 
 def may_be_unseen(visit: Visit) -> bool:
     """Whether another process may still be admitting an upload in time, which in a rush takes seconds."""
-    is_just_closed = visit.challenge.is_closed() and not visit.challenge.is_closed(clock.now() - _ADMISSION)
-    return visit.site.has_other_processes and is_just_closed
+    last, now = _last_to_close(visit), clock.now()
+    was_late, is_late = (period_at(visit.challenge, last, at).is_late for at in (now - _ADMISSION, now))
+    return visit.site.has_other_processes and is_late and not was_late
 
 
 def under_way(visit: Visit) -> int:
-    """How many uploads to the challenge are not stored yet and may still count."""
+    """How many uploads to the contest are not stored yet and may still count."""
     challenge = visit.challenge
+    last = _last_to_close(visit)
     now = clock.now()
     # Memory is read first, so that an upload that moves to the table meanwhile is not missed in both.
     ours = [each for each in _unadmitted.copy() if each.site is visit.site and each.slug == challenge.slug]
-    unadmitted = sum(not challenge.is_closed(each.began_at) for each in ours)
+    unadmitted = sum(not period_at(challenge, last, each.began_at).is_late for each in ours)
     alive = (Arrival.challenge_id == challenge.id) & (Arrival.seen_at > now - LEASE)
-    can_count = Arrival.is_whole if is_past_grace(challenge, now) else true()
+    can_count = Arrival.is_whole if period_at(challenge, last, now - GRACE).is_late else true()
     return unadmitted + visit.session.scalars(select(func.count()).where(alive, can_count)).one()
+
+
+def _last_to_close(visit: Visit) -> Team | None:
+    """The team whose extension ends last. An upload under way does not say whose it is."""
+    extended = select(Team).where(Team.challenge_id == visit.challenge.id, Team.extra_until.is_not(None))
+    return visit.session.scalar(extended.order_by(Team.extra_until.desc()).limit(1))

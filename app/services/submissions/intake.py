@@ -19,7 +19,6 @@ from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.accounts import throttle
 from app.services.audit import service as audit
-from app.services.challenges.views import state
 from app.services.jobs import queue
 from app.services.references import coverage, store
 from app.services.runs import packages, plan
@@ -32,6 +31,7 @@ from app.services.submissions.profile import edit_card
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
+from app.services.teams.periods import Period, period, require_uploads
 from scoring.core.rules import Rules
 from scoring.core.splits import further
 from scoring.files.options import ReadingOptions
@@ -58,7 +58,9 @@ class Ticket:
     splits: dict[str, Any]
     removed: frozenset[str]
     package_rules: packages.PackageRules
-    # Its row in `arrivals`, for an upload that began in time.
+    # A late upload is admitted only in case its file is stored already.
+    is_late: bool = False
+    # Its row in `arrivals`, for an upload that a freeze has to wait for.
     arrival: str | None = None
 
     def reading(self, options: UploadOptions) -> ReadingOptions:
@@ -102,10 +104,13 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
             return ticket
         team = visit.require_team()
         # Its file may be a stored one, sent again by someone who never heard the answer.
-        if visit.is_late and session.scalar(select(exists().where(Submission.team_id == team.id))):
-            return ticket
-        _require_open(visit)
+        now = period(visit)
+        if now is Period.CLOSED and session.scalar(select(exists().where(Submission.team_id == team.id))):
+            return replace(ticket, is_late=True)
+        require_uploads(visit)
         admission.require_admitted(visit)
+        if now is Period.BENCHMARK:
+            return ticket
     with caller.site.database.writing() as session:
         return replace(ticket, arrival=arrivals.note(session, ticket.challenge_id, caller.at))
 
@@ -120,10 +125,10 @@ def submit(
     caller: Caller, ticket: Ticket, file: File, options: UploadOptions, ended_at: datetime
 ) -> Accepted:
     """Store a team's upload. It counts from `caller.at`, when it began; its last byte came at `ended_at`."""
-    if ticket.arrival is None:
+    if ticket.is_late:
         with caller.reading(ticket.slug) as visit:
             if not _with_these_bytes(visit, file, options):
-                _require_open(visit)
+                require_uploads(visit)
     try:
         parsed = _read(caller, ticket, file, options)
     except Invalid:
@@ -136,7 +141,7 @@ def submit(
         with suppress(TooMany):
             throttle.spend(caller.site.database, _refusals(caller))
         raise
-    if isinstance(parsed, ParsedPackage) and ticket.arrival:
+    if isinstance(parsed, ParsedPackage) and not ticket.is_late:
         # One that fails its trial costs no quota, so this bounds how many of those are stored and run.
         throttle.spend(caller.site.database, replace(_checks(caller), what="detectors"))
     options = _as_run(parsed, options)
@@ -147,8 +152,11 @@ def submit(
         team = visit.require_team()
         if same := _same(visit, team, fingerprint):
             return _repeat(visit, same, options)
-        _require_open(visit)
-        if arrivals.is_past_grace(visit.challenge, ended_at):
+        require_uploads(visit)
+        if ticket.is_late:
+            # The challenge was opened to this team while its file was on its way.
+            admission.require_admitted(visit)
+        if arrivals.is_past_grace(visit.challenge, team, ended_at):
             raise Conflict("This upload began in time, but ended more than a minute after the deadline.")
         charge = quota.charge(visit.session, visit.challenge, team, visit.at)
         if not options.allow_empty and _detects_nothing(parsed.receipt):
@@ -255,6 +263,7 @@ def _store(
         card={**(manifest.card if manifest else {}), **options.sent()},
         received_at=visit.at,
         charge=charge,
+        post_challenge=period(visit) is Period.BENCHMARK and not team.is_baseline,
     )
     blobs.store(visit.session, parsed.original, parsed.packed)
     visit.session.add(submission)
@@ -282,20 +291,6 @@ def _as_run(parsed: Parsed, options: Options) -> Options:
     if not isinstance(parsed, ParsedPackage):
         return options
     return options.model_copy(update=packages.scoring_options(parsed.manifest, options.threshold))
-
-
-def _require_open(visit: Visit) -> None:
-    challenge = visit.challenge
-    now = state(challenge, has_reference=True, at=visit.at)
-    if now == "upcoming":
-        raise Conflict(
-            f"This challenge is not open yet. It opens at {challenge.opens_at:%Y-%m-%d %H:%M} UTC."
-        )
-    if now != "open":
-        raise Conflict(
-            f"This challenge closed at its deadline, {challenge.closes_at:%Y-%m-%d %H:%M:%S} UTC. "
-            "An upload that began before then still counts, and is listed under your team."
-        )
 
 
 def _checks(caller: Caller) -> throttle.Limit:

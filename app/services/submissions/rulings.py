@@ -45,6 +45,21 @@ def reinstate(visit: Visit, subject: Submission | Team, reason: str) -> None:
     follow_change(visit, _team_id(subject))
 
 
+def unrank(visit: Visit, team: Team, reason: str) -> None:
+    """The team stays on the boards, without a rank. Unranking it again replaces the reason."""
+    audit.record(visit, Action.TEAM_UNRANKED, reason, team=team.name)
+    team.unranked_reason = reason
+    follow_change(visit, team.id)
+
+
+def rank(visit: Visit, team: Team, reason: str) -> None:
+    if team.unranked_reason is None:
+        raise Conflict("It is ranked already.")
+    audit.record(visit, Action.TEAM_RANKED, reason, team=team.name)
+    team.unranked_reason = None
+    follow_change(visit, team.id)
+
+
 def override_channels(visit: Visit, subject: Submission | Team, form: ChannelOverride) -> None:
     """The later ruling holds. Lifting an entry's goes back to its team's, and a team's lifts them all."""
     visit.require_organizer()

@@ -97,6 +97,7 @@ class SubmissionSummary(Output):
     withdrawn_at: datetime | None
     uploaded_by: str
     is_baseline: bool
+    post_challenge: bool = Field(description="Whether it was sent to the benchmark, after the contest.")
     notices: list[str]
 
 

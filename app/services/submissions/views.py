@@ -197,6 +197,7 @@ def _summaries(
             withdrawn_at=submission.withdrawn_at,
             uploaded_by=uploader,
             is_baseline=team.is_baseline,
+            post_challenge=submission.post_challenge,
             notices=list(dict.fromkeys(notices)),
         )
         return view, its, job

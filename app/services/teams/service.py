@@ -20,28 +20,45 @@ from app.services.access import Caller, Visit
 from app.services.accounts.schemas import Person
 from app.services.audit import service as audit
 from app.services.leaderboards.frozen import final_rank
-from app.services.teams import admission
+from app.services.teams import admission, grants
+from app.services.teams.periods import Period, period
 from app.services.teams.quota import quota
-from app.services.teams.schemas import Grant, OwnTeam, TeamSummary
+from app.services.teams.schemas import OwnTeam, TeamChanges, TeamSummary
 from scoring.files.csv_writing import to_csv
 
 _UNKNOWN_INVITE = "This invite link is not valid. The team may have made a new one."
 
 
-def create(visit: Visit, name: str) -> None:
+def create(visit: Visit, name: str, affiliation: str = "") -> None:
     _require_free(visit)
-    _admit(visit, _new(visit, name, approved=not visit.challenge.requires_approval))
+    team = _new(visit, name, approved=not visit.challenge.requires_approval)
+    team.affiliation = affiliation
+    _admit(visit, team)
 
 
-def rename(visit: Visit, name: str, number: int | None = None) -> None:
-    """One's own team or, for an organizer, any. A frozen edition keeps the name that it had."""
+def change(visit: Visit, form: TeamChanges, number: int | None = None) -> None:
+    """Change one's own team or, as an organizer, any. An edition keeps the name and affiliation it had."""
     team = visit.require_team() if number is None else visit.team_to_rule_on(number)
-    if number is not None:
-        audit.record(visit, Action.TEAM_RENAMED, team={"from": team.name, "to": name})
-    elif visit.challenge.frozen:
-        raise Conflict("This challenge is over, so its teams no longer change.")
-    team.name_key = _free_key(visit, name, team)
-    team.name = name
+    if form.name is not None and form.name != team.name:
+        if number is not None:
+            audit.record(visit, Action.TEAM_RENAMED, team={"from": team.name, "to": form.name})
+        elif not may_rename(visit):
+            raise Conflict("The ranking is frozen, so only an organizer can rename your team.")
+        team.name_key = _free_key(visit, form.name, team)
+        team.name = form.name
+    if form.affiliation is not None and form.affiliation != team.affiliation:
+        if number is not None:
+            changed = {"from": team.affiliation, "to": form.affiliation}
+            audit.record(visit, Action.AFFILIATION_CHANGED, team=team.name, affiliation=changed)
+        team.affiliation = form.affiliation
+
+
+def may_rename(visit: Visit) -> bool:
+    """A team of the contest keeps its name after the freeze, so that no other can take a winner's."""
+    if period(visit) is not Period.BENCHMARK:
+        return not visit.challenge.frozen
+    competed = exists().where(Submission.team_id == visit.require_team().id, ~Submission.post_challenge)
+    return not visit.session.scalar(select(competed))
 
 
 def baseline_holder(visit: Visit, name: str) -> Team:
@@ -86,7 +103,7 @@ def leave(visit: Visit) -> None:
         raise Conflict(
             "Your team has uploaded, so you can no longer leave it. Only an organizer can move you."
         )
-    if team.disqualified_reason or team.channels_override:
+    if team.disqualified_reason or team.unranked_reason or team.channels_override:
         raise Conflict("An organizer has ruled on your team, so only an organizer can move you.")
     drop_member(visit.session, team, visit.require_user().id)
 
@@ -134,13 +151,6 @@ def awaiting_approval(visit: Visit) -> int:
     return visit.session.scalars(waiting).one() if visit.challenge.requires_approval else 0
 
 
-def grant_quota(visit: Visit, number: int, grant: Grant) -> TeamSummary:
-    team = visit.team_to_rule_on(number)
-    team.extra_quota += grant.uploads
-    audit.record(visit, Action.QUOTA_GRANTED, grant.reason, team=team.name, uploads=grant.uploads)
-    return _summaries(visit, [team])[0]
-
-
 def remove_member(visit: Visit, number: int, user_id: int, reason: str) -> None:
     team = visit.team_to_rule_on(number)
     member = visit.session.scalar(
@@ -179,6 +189,7 @@ def participants_csv(visit: Visit) -> str:
         .add_columns(
             Acceptance.created_at.label("terms_accepted_at"), Team.approved, Team.disqualified_reason
         )
+        .add_columns(Team.affiliation, Team.unranked_reason)
         .select_from(Membership)
         .join(Team)
         .join(User)
@@ -229,7 +240,7 @@ def _obstacle(visit: Visit, joining: Team | None) -> str | None:
     most = visit.challenge.max_team_size
     if visit.team:
         return f"You are already in '{visit.team.name}'. A person has one team in a challenge."
-    if visit.is_late:
+    if not period(visit).forms_teams:
         return "This challenge has closed, so no one can make or join a team any more."
     if joining and _size(visit.session, joining) >= most:
         return f"'{joining.name}' is full: a team here has at most {most}."
@@ -270,11 +281,14 @@ def _summaries(visit: Visit, teams: Sequence[Team]) -> list[TeamSummary]:
         TeamSummary(
             id=t.id,
             name=t.name,
+            affiliation=t.affiliation,
             members=members[t.id],
             submissions=counts.get(t.id, 0),
-            extra_quota=t.extra_quota,
+            extra_quota=t.extra_quota + t.benchmark_extra,
+            extra_until=t.extra_until if grants.is_extended(t) else None,
             approved=t.approved or not visit.challenge.requires_approval,
             disqualified_reason=t.disqualified_reason,
+            unranked_reason=t.unranked_reason,
             channels_override=t.channels_override,
         )
         for t in teams

@@ -3,8 +3,8 @@
 from fastapi import APIRouter
 
 from app.core.values import Justified, Paged
-from app.services.teams import admission, service
-from app.services.teams.schemas import Grant, TeamName, TeamSummary
+from app.services.teams import admission, grants, service
+from app.services.teams.schemas import Grant, TeamChanges, TeamSummary
 from app.web.parameters import Number, Part, Slug, TokenHolder
 
 router = APIRouter(tags=["Teams"])
@@ -19,8 +19,18 @@ def list_teams(caller: TokenHolder, slug: Slug, window: Part) -> Paged[TeamSumma
 
 @router.post("/challenges/{slug}/teams/{team}/quota")
 def grant_quota(caller: TokenHolder, slug: Slug, team: Number, form: Grant) -> TeamSummary:
+    """For organizers. While the benchmark is open, the uploads are granted for it."""
     with caller.writing(slug) as visit:
-        return service.grant_quota(visit, team, form)
+        grants.grant(visit, visit.team_to_rule_on(team), form)
+        return service.summary(visit, team)
+
+
+@router.post("/challenges/{slug}/teams/{team}/end-extension")
+def end_extension(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
+    """Bring the `until` of the team's grant forward to now. What it has uploaded still counts."""
+    with caller.writing(slug) as visit:
+        grants.end_extension(visit, visit.team_to_rule_on(team), form.reason)
+        return service.summary(visit, team)
 
 
 @router.post("/challenges/{slug}/teams/{team}/members/{user}/remove", status_code=204)
@@ -38,7 +48,8 @@ def approve_team(caller: TokenHolder, slug: Slug, team: Number) -> TeamSummary:
 
 
 @router.patch("/challenges/{slug}/teams/{team}")
-def rename_team(caller: TokenHolder, slug: Slug, team: Number, form: TeamName) -> TeamSummary:
+def rename_team(caller: TokenHolder, slug: Slug, team: Number, form: TeamChanges) -> TeamSummary:
+    """For organizers. Change its name or affiliation."""
     with caller.writing(slug) as visit:
-        service.rename(visit, form.name, team)
+        service.change(visit, form, team)
         return service.summary(visit, team)

@@ -50,6 +50,21 @@ def reinstate_team(caller: TokenHolder, slug: Slug, team: Number, form: Justifie
         return teams.summary(visit, team)
 
 
+@router.post("/challenges/{slug}/teams/{team}/unrank")
+def unrank_team(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
+    """It is shown in its place with `rank` null, and takes no rank from others."""
+    with caller.writing(slug) as visit:
+        rulings.unrank(visit, visit.team_to_rule_on(team), form.reason)
+        return teams.summary(visit, team)
+
+
+@router.post("/challenges/{slug}/teams/{team}/rank")
+def rank_team(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
+    with caller.writing(slug) as visit:
+        rulings.rank(visit, visit.team_to_rule_on(team), form.reason)
+        return teams.summary(visit, team)
+
+
 @router.put("/challenges/{slug}/teams/{team}/channels")
 def override_team_channels(
     caller: TokenHolder, slug: Slug, team: Number, form: ChannelOverride

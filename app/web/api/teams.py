@@ -1,7 +1,7 @@
 from fastapi import APIRouter
 
 from app.services.teams import admission, service
-from app.services.teams.schemas import Consent, NewTeam, OwnTeam, TeamName, TermsAccepted
+from app.services.teams.schemas import Consent, NewTeam, OwnTeam, TeamChanges, TermsAccepted
 from app.web.parameters import Code, SiteAddress, Slug, TokenHolder
 
 router = APIRouter(tags=["Teams"])
@@ -12,7 +12,7 @@ def create_team(caller: TokenHolder, slug: Slug, form: NewTeam, address: SiteAdd
     with caller.writing(slug) as visit:
         if form.accept_terms:
             admission.accept_terms(visit)
-        service.create(visit, form.name)
+        service.create(visit, form.name, form.affiliation)
         return service.own_team(visit, address)
 
 
@@ -47,9 +47,10 @@ def renew_invite(caller: TokenHolder, slug: Slug, address: SiteAddress) -> OwnTe
 
 
 @router.patch("/challenges/{slug}/team")
-def rename_own_team(caller: TokenHolder, slug: Slug, form: TeamName, address: SiteAddress) -> OwnTeam:
+def rename_own_team(caller: TokenHolder, slug: Slug, form: TeamChanges, address: SiteAddress) -> OwnTeam:
+    """Change its name or affiliation. The affiliation can still be corrected after the freeze."""
     with caller.writing(slug) as visit:
-        service.rename(visit, form.name)
+        service.change(visit, form)
         return service.own_team(visit, address)
 
 

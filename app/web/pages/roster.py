@@ -5,8 +5,8 @@ from fastapi import APIRouter, Response
 from app.core.values import Justified, Window
 from app.services.accounts import resets
 from app.services.challenges.schemas import ResetRequest
-from app.services.teams import admission, service
-from app.services.teams.schemas import Grant, TeamName
+from app.services.teams import admission, grants, service
+from app.services.teams.schemas import Grant, TeamChanges
 from app.web.browser import Page, SignedIn
 from app.web.parameters import Number, Offset, SiteAddress, Slug
 from app.web.posting import Posted
@@ -30,10 +30,19 @@ def teams_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
 def grant_quota(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
     page.on_error(_teams, slug, offset)
     with page.caller.writing(slug) as visit:
-        name = service.grant_quota(visit, team, page.parse(Grant)).name
+        granted = visit.team_to_rule_on(team)
+        grants.grant(visit, granted, page.parse(Grant))
     return page.redirect(
-        f"/challenges/{slug}/organize/teams?offset={offset}", f"{name} has its extra uploads."
+        f"/challenges/{slug}/organize/teams?offset={offset}", f"{granted.name} has its extra uploads."
     )
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/end-extension")
+def end_extension(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    page.on_error(_teams, slug, offset)
+    with page.caller.writing(slug) as visit:
+        grants.end_extension(visit, visit.team_to_rule_on(team), page.parse(Justified).reason)
+    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The extension has ended.")
 
 
 @router.post("/challenges/{slug}/organize/teams/{team}/members/{user}/remove")
@@ -61,8 +70,10 @@ def approve_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> 
 
 
 @router.post("/challenges/{slug}/organize/teams/{team}/name")
-def rename_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+def change_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
     page.on_error(teams_page, slug, offset)
     with page.caller.writing(slug) as visit:
-        service.rename(visit, page.parse(TeamName).name, team)
-    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The team is renamed.")
+        service.change(visit, page.parse(TeamChanges, affiliation=page.form.get("affiliation")), team)
+    return page.redirect(
+        f"/challenges/{slug}/organize/teams?offset={offset}", "The team's details are saved."
+    )

@@ -56,6 +56,24 @@ def reinstate_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -
     )
 
 
+@router.post("/challenges/{slug}/organize/teams/{team}/unrank")
+def unrank_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    page.on_error(teams_page, slug, offset)
+    with page.caller.writing(slug) as visit:
+        rulings.unrank(visit, visit.team_to_rule_on(team), page.parse(Justified).reason)
+    return page.redirect(
+        f"/challenges/{slug}/organize/teams?offset={offset}", "The team is now shown without a rank."
+    )
+
+
+@router.post("/challenges/{slug}/organize/teams/{team}/rank")
+def rank_team(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
+    page.on_error(teams_page, slug, offset)
+    with page.caller.writing(slug) as visit:
+        rulings.rank(visit, visit.team_to_rule_on(team), page.parse(Justified).reason)
+    return page.redirect(f"/challenges/{slug}/organize/teams?offset={offset}", "The team is ranked again.")
+
+
 @router.post("/challenges/{slug}/organize/teams/{team}/channels")
 def override_team_channels(page: Posted, slug: Slug, team: Number, offset: Offset = 0) -> Response:
     page.on_error(teams_page, slug, offset)

@@ -5,7 +5,7 @@ from app.services.access import Visit
 from app.services.submissions import views as submissions
 from app.services.submissions.changes import latest_changes
 from app.services.teams import admission, service
-from app.services.teams.schemas import TeamName
+from app.services.teams.schemas import NewTeam, TeamChanges
 from app.web.browser import AnyPage, Page, SignedIn
 from app.web.parameters import Code, Offset, SiteAddress, Slug
 from app.web.posting import Posted
@@ -25,6 +25,7 @@ def team_page(page: SignedIn, slug: Slug, address: SiteAddress, offset: Offset =
             "teams/team.html",
             visit,
             team=team,
+            may_rename=service.may_rename(visit),
             history=history,
             counting=counting,
             has_incomplete=bool(visit.challenge.incomplete_revisions),
@@ -39,7 +40,8 @@ def create_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
     page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
         _accept_ticked_terms(page, visit)
-        service.create(visit, page.parse(TeamName).name)
+        form = page.parse(NewTeam)
+        service.create(visit, form.name, form.affiliation)
     return page.redirect(
         f"/challenges/{slug}/upload", "Your team is ready. Its invite link is under My team."
     )
@@ -78,11 +80,11 @@ def join_team(page: Posted, code: Code) -> Response:
 
 
 @router.post("/challenges/{slug}/team/name")
-def rename_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
+def change_team(page: Posted, slug: Slug, address: SiteAddress) -> Response:
     page.on_error(team_page, slug, address)
     with page.caller.writing(slug) as visit:
-        service.rename(visit, page.parse(TeamName).name)
-    return page.redirect(f"/challenges/{slug}/team", "Your team is renamed.")
+        service.change(visit, page.parse(TeamChanges, affiliation=page.form.get("affiliation")))
+    return page.redirect(f"/challenges/{slug}/team", "Your team's details are saved.")
 
 
 @router.post("/challenges/{slug}/terms")
