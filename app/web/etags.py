@@ -13,6 +13,11 @@ from app.web.file_answers import SVG, attachment
 _SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
 
+def revalidating(sha256: str) -> dict[str, str]:
+    """The headers of an answer that only its own browser may keep, and must ask about before each use."""
+    return {"ETag": f'"{sha256[:32]}"', "Cache-Control": "private, no-cache", "Vary": "Authorization, Cookie"}
+
+
 @dataclass(frozen=True)
 class Body:
     """An answer's bytes and headers. The ETag is a hash of the bytes, so it tells no more than they do."""
@@ -23,11 +28,7 @@ class Body:
 
     @classmethod
     def of(cls, content: bytes, media_type: str, *, filename: str | None = None) -> "Body":
-        headers = {
-            "ETag": f'"{hashlib.sha256(content).hexdigest()[:32]}"',
-            "Cache-Control": "private, no-cache",
-            "Vary": "Authorization, Cookie",
-        }
+        headers = revalidating(hashlib.sha256(content).hexdigest())
         if filename:
             headers["Content-Disposition"] = attachment(filename)
         return cls(content, media_type, headers)

@@ -9,7 +9,7 @@ from fastapi.responses import FileResponse
 from app.core.resources import STATIC
 from app.web import openapi
 from app.web.api import operations
-from app.web.api_and_pages import charts, files
+from app.web.api_and_pages import charts, files, images
 
 # Routes are tried in order, so resources are listed by how often they are asked for.
 _API = [
@@ -25,7 +25,7 @@ def install(app: FastAPI) -> None:
         if name in _API:
             app.include_router(import_module(f"app.web.api.{name}").router, prefix="/api/v1")
         app.include_router(import_module(f"app.web.pages.{name}").router, include_in_schema=False)
-    for both in (files.both, charts.both):
+    for both in (files.both, charts.both, images.both):
         app.include_router(both.api, prefix="/api/v1")
         app.include_router(both.pages, include_in_schema=False)
     app.include_router(openapi.router)

@@ -1,4 +1,4 @@
-"""From a request's first byte to a stored submission or reference, for the pages and REST alike.
+"""From a request's first byte to a stored submission, reference or image, for the pages and REST alike.
 
 The form is read here: a route with an `UploadFile` parameter would read it before asking who sent it.
 """
@@ -20,6 +20,9 @@ from app.core import clock
 from app.core.errors import Invalid
 from app.core.values import validated, without_controls
 from app.services.access import Caller
+from app.services.images import service as images
+from app.services.images.decoding import MOST_BYTES, TOO_HEAVY
+from app.services.images.schemas import ImageOptions, UploadedImage
 from app.services.references.schemas import Push, ReferenceOptions
 from app.services.revisions import pushing
 from app.services.storage.parsing import lane_for
@@ -108,6 +111,13 @@ async def push_reference(request: Request, caller: Caller, slug: str, accept: Ac
         )
 
 
+async def store_image(request: Request, caller: Caller, slug: str, accept: Accept = dict) -> UploadedImage:
+    await run_in_threadpool(images.admit, caller, slug)
+    limit = BodyLimit(MOST_BYTES + _FORM_BYTES, TOO_HEAVY)
+    async with _receive(request, ImageOptions, accept, limit=limit) as form:
+        return await form.handle(lambda file: images.upload(caller, slug, file, form.options))
+
+
 @dataclass
 class _ReceivedForm(Generic[Options]):
     """A multipart form that has arrived whole. Its files stay spooled until `handle` reads them."""
@@ -141,11 +151,16 @@ def _chosen(form: FormData, name: str) -> UploadFile | None:
 
 @asynccontextmanager
 async def _receive(
-    request: Request, model: type[Options], accept: Accept, *, beside: str = ""
+    request: Request,
+    model: type[Options],
+    accept: Accept,
+    *,
+    beside: str = "",
+    limit: BodyLimit | None = None,
 ) -> AsyncIterator[_ReceivedForm[Options]]:
     """Receive a form with a file and the model's fields. `beside` names an optional second file's field."""
     most = site_of(request).settings.max_upload_bytes
-    request.scope[BODY_LIMIT] = BodyLimit(
+    request.scope[BODY_LIMIT] = limit or BodyLimit(
         most + _FORM_BYTES, f"The upload is over the limit of {most / 1e6:g} MB."
     )
     async with request.form(

@@ -112,11 +112,11 @@ def _lines(connection: Connection, table: Table) -> Iterator[bytes]:
             return (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)).isoformat()
         return base64.b64encode(value).decode()
 
-    # An upload may be 100 MB, so those come one at a time.
+    # An upload may be 100 MB and an image 10 MB, so those come one at a time.
     query = (
         select(table)
         .order_by(*table.primary_key)
-        .execution_options(yield_per=1 if table.name == "blobs" else 500)
+        .execution_options(yield_per=1 if table.name in ("blobs", "images") else 500)
     )
     for row in connection.execute(query).mappings():
         yield json.dumps(dict(row), default=as_json_text).encode() + b"\n"

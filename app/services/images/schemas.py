@@ -1,0 +1,58 @@
+import re
+from datetime import datetime
+from typing import Annotated
+from urllib.parse import quote
+
+from pydantic import AfterValidator, Field
+
+from app.core.values import Input, Output, folded
+
+_LONGEST_NAME = 100
+
+
+def image_name(typed: str) -> str:
+    """The name for a file's name or path, fit for an address and for Markdown. It is empty if none is left.
+
+    Uploads and Markdown both go through this, so `figures/Figure 1.PNG` finds `figure-1.png`.
+    """
+    last_part = re.split(r"[/\\]", folded(typed))[-1]
+    pieces = ("-".join(re.findall(r"\w+", piece)) for piece in last_part.split("."))
+    return ".".join(filter(None, pieces))[-_LONGEST_NAME:].strip(".-")
+
+
+def image_url(slug: str, name: str) -> str:
+    return f"/challenges/{slug}/images/{quote(name)}"
+
+
+ImageName = Annotated[str, AfterValidator(image_name)]
+
+
+class ImageOptions(Input):
+    name: str | None = Field(
+        None,
+        description="By default the file's name. It is put in small letters, with hyphens for spaces. "
+        "An image that has this name is replaced.",
+        examples=["montage.png"],
+    )
+    logo: bool = Field(False, description="Also make it the logo.")
+
+
+class LogoChoice(Input):
+    name: ImageName = Field(description="One of the challenge's images.", examples=["logo.png"])
+
+
+class ImageDetails(Output):
+    name: str
+    url: str = Field(description="Its path among the pages. With a token, put `/api/v1` before it.")
+    markdown: str = Field(description="What shows it in the description, the terms or news.")
+    media_type: str
+    width: int
+    height: int
+    sha256: str = Field(description="Of the file as it was sent. The site serves it written afresh.")
+    logo: bool
+    created_at: datetime
+
+
+class UploadedImage(ImageDetails):
+    changed: bool = Field(description="False if the challenge already had this file under this name.")
+    replaced: bool = Field(description="Whether it took the place of another file of this name.")
