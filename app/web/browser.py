@@ -18,6 +18,7 @@ from app.core.values import validated
 from app.services.access import Caller, Visit
 from app.services.accounts.credentials import LIFETIMES
 from app.services.challenges.views import details
+from app.services.news import service as news
 from app.services.teams import admission
 from app.web.parameters import identify, is_https
 from app.web.rendering import templates
@@ -109,6 +110,7 @@ class Page:
             about = {"challenge": details(visit), "is_organizer": visit.is_organizer, "own_team": visit.team}
             context = {**about, "sees": visit.sees, "lacking": lambda: admission.lacking(visit), **context}
             context["terms_digest"] = admission.terms_digest(visit.challenge)
+            context["latest_news"] = lambda: news.latest(visit)
         return templates.get_template(template).render(page=self, user=self.caller.user, **context)
 
     def render(self, template: str, visit: Visit | None = None, **context: Any) -> Response:

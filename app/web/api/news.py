@@ -2,8 +2,8 @@ from fastapi import APIRouter
 
 from app.core.values import Paged
 from app.services.news import service
-from app.services.news.schemas import NewsItem
-from app.web.parameters import Anyone, Part, Slug
+from app.services.news.schemas import NewPost, NewsItem, PostChanges
+from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges/{slug}/news", tags=["News"])
 
@@ -13,3 +13,24 @@ def list_news(caller: Anyone, slug: Slug, window: Part) -> Paged[NewsItem]:
     """Newest first."""
     with caller.reading(slug) as visit:
         return service.listing(visit, window)
+
+
+@router.post("", status_code=201)
+def post_news(caller: TokenHolder, slug: Slug, form: NewPost) -> NewsItem:
+    """For organizers. Mail is queued, and goes out in the background."""
+    with caller.writing(slug) as visit:
+        return service.write(visit, form)
+
+
+@router.patch("/{post}")
+def edit_news(caller: TokenHolder, slug: Slug, post: Number, form: PostChanges) -> NewsItem:
+    """Mail that still waits goes out as edited. No one is sent a post twice."""
+    with caller.writing(slug) as visit:
+        return service.edit(visit, post, form)
+
+
+@router.delete("/{post}", status_code=204)
+def remove_news(caller: TokenHolder, slug: Slug, post: Number) -> None:
+    """Mail that still waits is not sent. The post's words stay in the audit."""
+    with caller.writing(slug) as visit:
+        service.remove(visit, post)
