@@ -10,6 +10,17 @@ class Challenge(TypedDict):
     opens_at: str | None
     closes_at: str | None
     teams: int
+    draft: bool
+    logo: str | None
+    benchmark_quota: int | None
+    contact: NotRequired[str]
+    daily_quota: NotRequired[int | None]
+    total_quota: NotRequired[int | None]
+    max_channels: NotRequired[int | None]
+    max_team_size: NotRequired[int]
+    max_final_entries: NotRequired[int]
+    accepts: NotRequired[list[str]]
+    requires_approval: NotRequired[bool]
     labels: NotRequired[dict[str, str]]
     preset: NotRequired[str | None]
     rules: NotRequired[dict[str, Any]]
@@ -20,6 +31,14 @@ class Challenge(TypedDict):
     warnings: NotRequired[list[str]]
 
 
+class Post(TypedDict):
+    id: int
+    title: str
+    text: str
+    created_at: str
+    edited_at: str | None
+
+
 class Recording(TypedDict):
     name: str
     split: str
@@ -27,11 +46,25 @@ class Recording(TypedDict):
     duration: float
 
 
+class Quota(TypedDict):
+    left: int | None
+    daily_left: int | None
+    total_left: int | None
+    extra_left: int
+    resets_at: str | None
+
+
 class Team(TypedDict):
     id: int
     name: str
     invite_link: str
     approved: bool
+    members: list[dict[str, Any]]
+    submissions: int
+    quota: Quota
+    final_rank: int | None
+    disqualified_reason: str | None
+    terms_accepted_at: str | None
 
 
 class Receipt(TypedDict):
@@ -102,6 +135,9 @@ class Submission(TypedDict):
     team_rank: NotRequired[int | None]
     is_team_best: NotRequired[bool]
     final_rank: NotRequired[int | None]
+    frozen: NotRequired[dict[str, Any] | None]
+    rescoring: NotRequired[bool]
+    changes: NotRequired[list[dict[str, Any]]]
     error: NotRequired[str | None]
 
 

@@ -20,6 +20,7 @@ from szboard.answers import (
     Challenge,
     Edition,
     OfferedFile,
+    Post,
     Push,
     Readiness,
     Receipt,
@@ -31,7 +32,7 @@ from szboard.answers import (
 )
 from szboard.receiving import Damaged, Outcome, place_of, receive
 from szboard.sending import Progress
-from szboard.transport import ClientError, FilePath, ServerAway, Transport
+from szboard.transport import BRIEF_TIMEOUT, ClientError, FilePath, ServerAway, Transport
 
 __all__ = ["Client", "ClientError", "ServerAway"]
 
@@ -55,6 +56,10 @@ class Client(Transport):
             self._json("POST", "/tokens", json={"email": email, "password": password, "name": name})["token"]
         )
 
+    def revoke_token(self) -> None:
+        """Revoke the token that this client was made with."""
+        self._send("DELETE", "/tokens/current", timeout=BRIEF_TIMEOUT)
+
     def email(self) -> str:
         """Whose token this is."""
         return str(self._json("GET", "/users/me")["email"])
@@ -71,6 +76,14 @@ class Client(Transport):
     def update_challenge(self, challenge: str, settings: Mapping[str, Any]) -> Challenge:
         return cast(Challenge, self._json("PATCH", _at(challenge), json=settings))
 
+    def news(self, challenge: str, *, limit: int | None = None) -> list[Post]:
+        """The posts, newest first: all of them, or the latest `limit`."""
+        return self._all(f"{_at(challenge)}/news", limit)
+
+    def starter_kit(self, challenge: str) -> bytes:
+        """The kit as a zip."""
+        return self._send("GET", f"{_at(challenge)}/starter-kit").content
+
     def recordings(self, challenge: str) -> list[Recording]:
         return cast(list[Recording], self.recording_list(challenge)["items"])
 
@@ -81,6 +94,10 @@ class Client(Transport):
     def runtime(self, challenge: str) -> Runtime:
         """What a detector finds there."""
         return cast(Runtime, self._json("GET", f"{_at(challenge)}/runtime"))
+
+    def team(self, challenge: str) -> Team:
+        """The caller's own team, with its `quota`."""
+        return cast(Team, self._json("GET", f"{_at(challenge)}/team"))
 
     def create_team(self, challenge: str, name: str) -> Team:
         return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json={"name": name}))
@@ -172,8 +189,9 @@ class Client(Transport):
     def submission(self, number: int) -> Submission:
         return cast(Submission, self._json("GET", f"/submissions/{number}"))
 
-    def submissions(self, challenge: str) -> list[Submission]:
-        return self._all(f"{_at(challenge)}/submissions")
+    def submissions(self, challenge: str, *, limit: int | None = None) -> list[Submission]:
+        """Newest first: all of them, or the latest `limit`."""
+        return self._all(f"{_at(challenge)}/submissions", limit)
 
     def wait(
         self, number: int, *, timeout: float = 600, watch: Callable[[Submission], None] | None = None

@@ -6,6 +6,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Annotated, Any
 
 import typer
@@ -30,6 +31,11 @@ def escape_what_cannot_be_encoded() -> None:
 
 def printable(text: object) -> str:
     return _UNSAFE.sub("\ufffd", str(text))
+
+
+def local_time(moment: str) -> str:
+    """A time from the site, in this machine's time zone."""
+    return f"{datetime.fromisoformat(moment).astimezone():%Y-%m-%d %H:%M %Z}"
 
 
 def say(text: object = "") -> None:

@@ -15,6 +15,8 @@ from szboard.sending import Progress, open_upload
 FilePath = str | PathLike[str]
 # Reading the largest upload, or previewing a revision, takes the server a while.
 _TIMEOUT = httpx.Timeout(300, connect=10)
+# For small requests, so that a silent site does not hold up a command whose main work is done.
+BRIEF_TIMEOUT = httpx.Timeout(15, connect=10)
 
 
 class ClientError(Exception):
@@ -56,8 +58,13 @@ class Transport:
     def close(self) -> None:
         self._http.close()
 
-    def _all(self, route: str) -> list[Any]:
-        return cast(list[Any], self._whole(route, "items")["items"])
+    def _all(self, route: str, limit: int | None = None) -> list[Any]:
+        """A list's items, or only its first `limit`."""
+        if limit is None:
+            return cast(list[Any], self._whole(route, "items")["items"])
+        return cast(
+            list[Any], self._json("GET", route, params={"limit": limit}, timeout=BRIEF_TIMEOUT)["items"]
+        )
 
     def _all_rows(self, route: str, **query: str) -> Any:
         return self._whole(route, "rows", **query, limit=1000)

@@ -1,6 +1,7 @@
 """A ranking in plain words, and the figures that explain it."""
 
 import re
+from collections.abc import Callable
 
 from scoring.core.formulas import Term, parse
 from scoring.core.rules import Rules, lower_is_better
@@ -55,11 +56,17 @@ def spelled_out(ranking: str) -> str:
     if parse(ranking).lone_term:
         return ranking_name(ranking)
 
-    def named(found: re.Match[str]) -> str:
-        name = ranking_name(found[0])
+    def named(term: str) -> str:
+        name = ranking_name(term)
         return f"({name})" if "/" in name else name
 
-    return _TERM.sub(named, ranking.translate({ord("*"): "×", ord("/"): "÷", ord("-"): "−"}))
+    return with_terms(ranking, named)
+
+
+def with_terms(formula: str, written: Callable[[str], str]) -> str:
+    """A formula with the signs of print, and each term as `written` gives it."""
+    signed = formula.translate({ord("*"): "×", ord("/"): "÷", ord("-"): "−"})
+    return _TERM.sub(lambda found: written(found[0]), signed)
 
 
 def _about(term: Term) -> str:

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from scoring.core.problems import counted
-from szboard.commands.help_text import RUN_A_SITE
+from szboard.commands.help_text import RUN_A_SITE, examples
 from szboard.commands.site import opened_site
 from szboard.progress import progress
 from szboard.terminal import AsJson, Failure, Yes, confirm, say, say_json, tell
@@ -36,7 +36,7 @@ def _address(email: str) -> str:
 Email = Annotated[str, typer.Argument(help="The person's mail address.", callback=_address)]
 
 
-@admin.command()
+@admin.command(epilog=examples("szboard admin add-organizer you@example.org"))
 def add_organizer(email: Email, as_json: AsJson = False) -> None:
     """Let someone create challenges. Prints a set-password link, then an API token."""
     from app.services.accounts.resets import appoint_organizer
@@ -74,7 +74,7 @@ def erase_account(email: Email, yes: Yes = False) -> None:
     say(f"Erased {email}. Earlier backups still hold the account.")
 
 
-@admin.command()
+@admin.command(epilog=examples("szboard admin backup site.zip"))
 def backup(
     file: Annotated[Path, typer.Argument(help="The zip to write, or - for standard output.")],
     as_json: AsJson = False,

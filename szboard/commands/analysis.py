@@ -9,6 +9,7 @@ import typer
 from scoring.core.rules import Rules
 from szboard.commands.comparing import compare
 from szboard.commands.detectors import Draw, Unit
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -28,7 +29,7 @@ from szboard.terminal import AsJson, say_json, tell
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard report reference.txt detections.txt -o report.html"))
 @shared_options
 def report(
     reference: ReferencePath,
@@ -119,4 +120,4 @@ def report(
     tell_notices(scores["notices"])
 
 
-commands.command()(compare)
+commands.command(epilog=examples("szboard compare reference.txt cnn.txt svm.txt -o results"))(compare)

@@ -9,7 +9,7 @@ from scoring.display.measure_text import figure, ranking_name
 from scoring.display.ranking_words import spelled_out
 from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import tell_notices
 from szboard.terminal import AsJson, say, say_json, say_table, tell
 
@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(
+    rich_help_panel=TAKE_PART,
+    epilog=examples("szboard leaderboard", "szboard leaderboard --board final -c demo"),
+)
 def leaderboard(
     board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
     challenge: ChallengeName = None,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from szboard.commands.connection import SubmissionId, Url, connected
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.terminal import AsJson, say, say_json
 
 if TYPE_CHECKING:
@@ -24,7 +24,9 @@ TrainedOn = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(
+    rich_help_panel=TAKE_PART, epilog=examples('szboard card 25 --description "A small CNN" --license MIT')
+)
 def card(
     submission: SubmissionId,
     name: Annotated[str | None, typer.Option(help="Rename the entry.")] = None,

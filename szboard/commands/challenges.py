@@ -12,13 +12,15 @@ import typer
 from scoring.core.presets import PRESETS
 from scoring.task import task_ranked_by
 from szboard.commands.connection import Url, chosen_challenge, connected
-from szboard.commands.help_text import ORGANIZE
+from szboard.commands.help_text import ORGANIZE, examples
 from szboard.commands.inputs import tell_notices
-from szboard.terminal import AsJson, Failure, printable, say, say_json, say_table
+from szboard.commands.overview import show, state_in_words
+from szboard.terminal import AsJson, Failure, local_time, printable, say, say_json, say_table
 
 commands = typer.Typer()
-challenges = typer.Typer(help="List, create and change challenges.", no_args_is_help=True)
+challenges = typer.Typer(help="Show, list, create and change challenges.", no_args_is_help=True)
 commands.add_typer(challenges, name="challenge", rich_help_panel=ORGANIZE)
+challenges.command(epilog=examples("szboard challenge show -c demo"))(show)
 
 SettingsFile = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
 
@@ -29,14 +31,21 @@ def list_challenges(url: Url = None, as_json: AsJson = False) -> None:
     with connected(url) as client:
         found = client.challenges()
     rows = [
-        (each["slug"], each["title"], each["state"], each["closes_at"] or "", each["teams"]) for each in found
+        (
+            each["slug"],
+            each["title"],
+            state_in_words(each),
+            local_time(each["closes_at"]) if each["closes_at"] else "",
+            each["teams"],
+        )
+        for each in found
     ]
     say_json(found) if as_json else say_table(
         ("name", "title", "state", "closes", "teams"), rows, left=range(4)
     )
 
 
-@challenges.command()
+@challenges.command(epilog=examples("szboard challenge create challenge.toml"))
 def create(
     file: SettingsFile,
     preset: Annotated[
@@ -66,7 +75,7 @@ def create(
     tell_notices(made.get("warnings", ()))
 
 
-@challenges.command()
+@challenges.command(epilog=examples("szboard challenge update challenge.toml"))
 def update(
     file: SettingsFile,
     reopen: Annotated[
@@ -95,7 +104,7 @@ def update(
             if not reopen:
                 del settings["closes_at"]
             changed = client.update_challenge(slug, settings)
-    say_json(changed) if as_json else say(f"Updated {changed['slug']}. It is {changed['state']}.")
+    say_json(changed) if as_json else say(f"Updated {changed['slug']}. It is {state_in_words(changed)}.")
     tell_notices(changed.get("warnings", ()))
 
 

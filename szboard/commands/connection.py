@@ -52,7 +52,7 @@ def site_address(url: str) -> str:
 def connected(url: str | None, token: str | None = None) -> Iterator["Client"]:
     from szboard.client import Client, ClientError
 
-    saved = _saved_login()
+    saved = saved_login()
     address = site_address(url) if url else saved.get("url")
     if not address:
         raise Failure("Which site? Run 'szboard login URL', or set SZBOARD_URL and SZBOARD_TOKEN.")
@@ -84,7 +84,7 @@ def chosen_challenge(client: "Client", name: str | None) -> str:
     return names[0]
 
 
-def _saved_login() -> dict[str, str]:
+def saved_login() -> dict[str, str]:
     try:
         return dict(json.loads(login_file().read_text()))
     except (FileNotFoundError, ValueError, TypeError):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from scoring.core.problems import Problem, Refused, counted
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import Reader, ReferencePath, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import stages
@@ -58,7 +59,7 @@ Draw = Annotated[
 ]
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard train svm train.txt --signals train-eeg -o model"))
 @shared_options
 def train(
     detector: DetectorName,
@@ -98,7 +99,7 @@ def train(
     tell_notices(notices)
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard detect model test-eeg -o detections.txt"))
 def detect(
     model: ModelPath,
     signals: Annotated[
@@ -122,7 +123,7 @@ def detect(
     _write(output, results, problems, raw)
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard crossval svm train.txt --signals train-eeg --folds 5 -o held.txt"))
 @shared_options
 def crossval(
     detector: DetectorName,

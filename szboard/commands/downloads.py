@@ -1,6 +1,6 @@
 """Fetch the files that a challenge offers."""
 
-from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -8,24 +8,53 @@ import typer
 
 from scoring.core.problems import counted
 from szboard.commands.connection import ChallengeName, SubmissionId, Url, chosen_challenge, connected
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import progress, stages
-from szboard.terminal import AsJson, say, say_json, say_table
+from szboard.receiving import Damaged, unpack
+from szboard.terminal import AsJson, Failure, say, say_json, say_table
 
 commands = typer.Typer()
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The folder. The default is the challenge's name.")
+]
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(rich_help_panel=TAKE_PART, epilog=examples("szboard kit -c demo -o my-entry"))
+def kit(
+    output: Folder = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Also fetch files that differ. Yours get .old added.")
+    ] = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fetch the starter kit and unpack it. Files that you have changed stay as they are."""
+    with connected(url) as client, progress("Downloading"):
+        slug = chosen_challenge(client, challenge)
+        archive = client.starter_kit(slug)
+    folder = output or Path(slug)
+    try:
+        outcomes = unpack(archive, folder, replace=replace)
+    except (Damaged, ValueError) as error:
+        raise Failure(error) from None
+    if as_json:
+        say_json(outcomes)
+    else:
+        _say_fetched(outcomes, folder)
+        say(f"Start with {folder / 'README.txt'}")
+    _tell_differences(outcomes)
+
+
+@commands.command(rich_help_panel=TAKE_PART, epilog=examples("szboard download '*.tsv' -o data"))
 def download(
     names: Annotated[
         list[str] | None,
         typer.Argument(help="Files, folders or patterns such as '*.tsv'. The default is all."),
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The folder. The default is the challenge's name.")
-    ] = None,
+    output: Folder = None,
     list_only: Annotated[bool, typer.Option("--list", help="Show them, and fetch nothing.")] = False,
     challenge: ChallengeName = None,
     url: Url = None,
@@ -44,18 +73,13 @@ def download(
             outcomes = client.download(
                 slug, folder, names or (), progress=lambda done, total: advance("Downloading", done, total)
             )
-    kept = Counter(outcomes.values())["kept"]
     if as_json:
         say_json(outcomes)
     elif outcomes:
-        say(f"Fetched {counted(len(outcomes) - kept, 'file')} into {folder}, which had {kept:,} already.")
+        _say_fetched(outcomes, folder)
     else:
         say("This challenge offers no files.")
-    tell_notices(
-        f"{name} differed from the site's. Yours is beside it, with .old added."
-        for name, outcome in outcomes.items()
-        if outcome == "replaced"
-    )
+    _tell_differences(outcomes)
 
 
 @commands.command(rich_help_panel=TAKE_PART)
@@ -70,3 +94,17 @@ def download_model(
     with connected(url) as client, progress("Downloading"):
         client.save_model(submission, file)
     say_json({"file": str(file)}) if as_json else say(f"Saved {file}.")
+
+
+def _say_fetched(outcomes: Mapping[str, str], folder: Path) -> None:
+    had = sum(outcome in ("kept", "differs") for outcome in outcomes.values())
+    already = f", which had {had:,} already" if had else ""
+    say(f"Fetched {counted(len(outcomes) - had, 'file')} into {folder}{already}.")
+
+
+def _tell_differences(outcomes: Mapping[str, str]) -> None:
+    notices = {
+        "replaced": "differed from the site's. Yours is beside it, with .old added.",
+        "differs": "differs from the site's, and is left as it is. To get the site's too, add --replace.",
+    }
+    tell_notices(f"{name} {notices[outcome]}" for name, outcome in outcomes.items() if outcome in notices)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.help_text import ORGANIZE
+from szboard.commands.help_text import ORGANIZE, examples
 from szboard.commands.inputs import tell_notices
 from szboard.progress import progress
 from szboard.terminal import AsJson, Yes, confirm, say, say_json, tell
@@ -15,7 +15,10 @@ commands = typer.Typer()
 Meant = Annotated[int | None, typer.Option(min=1, help="The number that you mean. Any other is refused.")]
 
 
-@commands.command(rich_help_panel=ORGANIZE)
+@commands.command(
+    rich_help_panel=ORGANIZE,
+    epilog=examples("szboard freeze -c demo", 'szboard freeze -c demo --reason "A team was disqualified"'),
+)
 def freeze(
     reason: Annotated[str, typer.Option(help="Required for a correction.")] = "",
     edition: Meant = None,
@@ -37,7 +40,7 @@ def freeze(
     say_json(frozen) if as_json else say(f"Edition {frozen['edition']} is frozen. Digest: {frozen['digest']}")
 
 
-@commands.command(rich_help_panel=ORGANIZE)
+@commands.command(rich_help_panel=ORGANIZE, epilog=examples("szboard publish -c demo"))
 def publish(
     edition: Meant = None,
     yes: Yes = False,
@@ -55,7 +58,7 @@ def publish(
     say_json(published) if as_json else say(f"Edition {number} is published at {address}")
 
 
-@commands.command(rich_help_panel=ORGANIZE)
+@commands.command(rich_help_panel=ORGANIZE, epilog=examples("szboard bundle edition-1.zip -c demo"))
 def bundle(
     file: Annotated[Path, typer.Argument(help="The zip to write.")],
     edition: Annotated[int | None, typer.Option(help="The default is the newest.")] = None,

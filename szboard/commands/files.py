@@ -14,6 +14,7 @@ from scoring.events.checking import uploads
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.task import PublicList
 from szboard.commands.connection import Url, connected
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import (
     Channels,
     Reader,
@@ -29,7 +30,11 @@ commands = typer.Typer()
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file, folder, archive or list file.")]
 
 
-@commands.command()
+@commands.command(
+    epilog=examples(
+        "szboard check detections.txt -c demo", "szboard check detections.txt --recordings recordings.csv"
+    )
+)
 @shared_options
 def check(
     file: AnyFile,
@@ -72,7 +77,7 @@ def check(
         tell_notices([f"{reader.task.explainer.checked} were not checked. Add --recordings or --challenge."])
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard convert detections.xlsx detections.txt"))
 @shared_options
 def convert(
     file: AnyFile,

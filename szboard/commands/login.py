@@ -1,19 +1,23 @@
 """Commands that sign in to a site, and out of it."""
 
+import os
 import socket
 import sys
 from typing import Annotated
 
 import typer
 
-from szboard.commands.connection import connected, login_file, save_login
-from szboard.commands.help_text import TAKE_PART
-from szboard.terminal import AsJson, say, say_json
+from szboard.commands.connection import connected, login_file, save_login, saved_login
+from szboard.commands.help_text import TAKE_PART, examples
+from szboard.terminal import AsJson, say, say_json, tell
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(
+    rich_help_panel=TAKE_PART,
+    epilog=examples("szboard login https://board.example.org --email you@example.org"),
+)
 def login(
     url: Annotated[str, typer.Argument(envvar="SZBOARD_URL", help="The site's address.")],
     email: Annotated[str | None, typer.Option(help="Asked for if left out.")] = None,
@@ -41,3 +45,40 @@ def login(
     say_json(who) if as_json else say(
         f"Logged in to {who['url']} as {who['email']}. The token is in {login_file()}."
     )
+
+
+@commands.command(rich_help_panel=TAKE_PART)
+def logout(as_json: AsJson = False) -> None:
+    """Forget the saved login, and revoke its token on the site."""
+    saved = saved_login()
+    url = saved.get("url")
+    token = saved.get("token")
+    in_environment = os.environ.get("SZBOARD_TOKEN", "").strip()
+    # First, so that the token is off this machine even if the site never answers.
+    login_file().unlink(missing_ok=True)
+    revoked = bool(url and token and token != in_environment and _revoke(url, token))
+    if as_json:
+        say_json({"url": url, "revoked": revoked})
+    elif revoked:
+        say(f"Logged out of {url}. The token is revoked.")
+    else:
+        say(f"The saved login to {url} is forgotten." if url else "There is no saved login.")
+    if in_environment:
+        tell("SZBOARD_TOKEN is still set, and its token was not revoked. To stop using it, unset it.")
+
+
+def _revoke(url: str, token: str) -> bool:
+    """Whether the token no longer works."""
+    from szboard.client import Client, ClientError
+
+    try:
+        with Client(url, token) as client:
+            client.revoke_token()
+    except ClientError as error:
+        if error.status == 401:
+            return True
+        # A site of 0.3.0 or earlier takes the route for that of a token's number.
+        cause = "This site is too old to do that for a command." if error.status == 422 else error
+        tell(f"The token could not be revoked. {cause}\nRevoke it yourself at {url}/account")
+        return False
+    return True

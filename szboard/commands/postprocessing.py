@@ -13,6 +13,7 @@ from scoring.display.measure_text import figure, ranking_name
 from scoring.events.model.raw_names import as_listed
 from scoring.files.options import ReadingOptions
 from scoring.task import task_of
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -41,7 +42,7 @@ def _to_try(what: str) -> Any:
     return typer.Option(metavar="A,B,...", help=f"{what} to try, instead of the usual ones.")
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard postprocess raw.txt --threshold 0.6 -o detections.txt"))
 @shared_options
 def postprocess(
     hypothesis: HypothesisPath,
@@ -79,7 +80,7 @@ def postprocess(
     tell_notices(result.notices)
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard tune reference.txt raw.txt"))
 @shared_options
 def tune(
     reference: ReferencePath,

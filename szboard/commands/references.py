@@ -10,7 +10,7 @@ from scoring.display.measure_text import figure
 from scoring.files.options import ReadingOptions
 from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.help_text import ORGANIZE
+from szboard.commands.help_text import ORGANIZE, examples
 from szboard.commands.inputs import RecordingsPath, Targets, for_the_site, shared_options, tell_notices
 from szboard.progress import progress
 from szboard.terminal import AsJson, Yes, can_ask, confirm, say, say_json, say_table
@@ -23,7 +23,12 @@ references = typer.Typer(help="Keep a challenge's annotations up to date.", no_a
 commands.add_typer(references, name="reference", rich_help_panel=ORGANIZE)
 
 
-@references.command()
+@references.command(
+    epilog=examples(
+        "szboard reference push public.txt --split public --dry-run",
+        'szboard reference push public.txt --split public --note "Onsets fixed"',
+    )
+)
 @shared_options
 def push(
     file: Annotated[Path, typer.Argument(help="The labels: a file, folder, archive or list file.")],

@@ -12,6 +12,7 @@ import typer
 
 from scoring.core.problems import Problem, Refused, counted
 from szboard.commands.detectors import Unit
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import Reader, shared_options, tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import progress
@@ -36,7 +37,7 @@ def _limit(text: str, least: float) -> Any:
     return typer.Option(help=text, min=least, rich_help_panel="Limits", show_default=False)
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard run stream-detector --signals sample -o detections.txt"))
 @shared_options
 def run(
     package: Annotated[Path, typer.Argument(help="A folder or zip with detector.toml, or SzCORE's YAML.")],

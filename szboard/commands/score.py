@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 import typer
 
-from scoring.core.formulas import parse
 from scoring.core.report import Report, Row, ranking_value
 from scoring.core.rules import Rules, ranking_metric
+from scoring.display.arithmetic import arithmetic
 from scoring.display.measure_text import UNDEFINED, figure, ranking_name
-from scoring.display.ranking_words import spelled_out
 from scoring.events.model.annotations import Hypothesis, Reference
 from scoring.task import task_ranked_by
+from szboard.commands.help_text import examples
 from szboard.commands.inputs import (
     Channels,
     HypothesisPath,
@@ -40,7 +40,12 @@ _SHOWN = ("sensitivity", "precision", "f1", "fa_per_24h")
 _SHARES = ("covered", "sensitivity")
 
 
-@commands.command()
+@commands.command(
+    epilog=examples(
+        "szboard score reference.txt detections.txt",
+        "szboard score reference.txt detections.txt --by patient --csv",
+    )
+)
 @shared_options
 def score(
     reference: ReferencePath,
@@ -94,14 +99,17 @@ def score(
     tell_notices(report["notices"])
 
 
-def say_report(report: Report, ranking: str = "neureka") -> None:
+def say_report(report: Report, ranking: str = "neureka", heading: str = "") -> None:
     summary = task_ranked_by(ranking).explainer.summary(report)
-    say(f"{summary.extent}\n")
+    say(f"{heading}{summary.extent}\n")
     say_table(summary.in_a_terminal.header, summary.in_a_terminal.rows)
     say()
     for headline in dict.fromkeys((*summary.headlines, *report.get("terms", ()), ranking)):
-        formula = "" if parse(headline).lone_term else f" = {spelled_out(headline)}"
-        say(f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}{formula}")
+        result = f"{ranking_name(headline)}: {figure(ranking_value(report, headline), headline)}"
+        steps = arithmetic(report, ranking) if headline == ranking else []
+        say(f"{result} = {steps[0]}" if steps else result)
+        for step in steps[1:]:
+            say(f"{' ' * len(result)} = {step}")
     for note in (*summary.notes, f"Signature: {report['signature']}"):
         say(note)
 

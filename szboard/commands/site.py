@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from szboard.commands.help_text import RUN_A_SITE
+from szboard.commands.help_text import RUN_A_SITE, examples
 from szboard.terminal import Failure, say, say_table, tell
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def demo(
         server.serve(site, listener)
 
 
-@commands.command(rich_help_panel=RUN_A_SITE)
+@commands.command(rich_help_panel=RUN_A_SITE, epilog=examples("szboard serve --host 0.0.0.0 --port 8000"))
 def serve(
     host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
     port: Port = 8000,

@@ -1,22 +1,21 @@
 """Commands for the submissions that a team has made."""
 
-from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from scoring.display.measure_text import figure
 from szboard.commands.connection import ChallengeName, SubmissionId, Url, chosen_challenge, connected
-from szboard.commands.files import say_receipt
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import tell_notices
-from szboard.commands.score import say_report
-from szboard.terminal import AsJson, say, say_json, say_table
+from szboard.commands.submission_text import say_submission
+from szboard.terminal import AsJson, Failure, local_time, say, say_json, say_table
 
 if TYPE_CHECKING:
     from szboard.answers import Submission
 
 commands = typer.Typer()
+_NOTHING_YET = "Nothing uploaded yet. Try: szboard submit FILE --wait"
 
 
 @commands.command(rich_help_panel=TAKE_PART)
@@ -27,23 +26,16 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
     if as_json:
         say_json(found)
     elif not found:
-        say("Nothing uploaded yet. Try: szboard submit FILE --wait")
+        say(_NOTHING_YET)
     else:
         rows = [
             (
                 each["id"],
                 each["team"],
                 each["name"],
-                (
-                    "disqualified"
-                    if each["disqualified_reason"]
-                    else "withdrawn"
-                    if each["withdrawn_at"]
-                    else each["status"]
-                )
-                + ", final" * each["final"],
+                _status(each),
                 figure(each["score"], each["ranking"]),
-                f"{datetime.fromisoformat(each['received_at']).astimezone():%Y-%m-%d %H:%M %Z}",
+                local_time(each["received_at"]),
                 each["uploaded_by"],
             )
             for each in found
@@ -53,7 +45,34 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
         )
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(rich_help_panel=TAKE_PART, epilog=examples("szboard submission", "szboard submission 25"))
+def submission(
+    number: Annotated[
+        int | None, typer.Argument(min=1, help="An id from 'szboard submissions'. The default is the latest.")
+    ] = None,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show a past submission, with the arithmetic of its score and any changes to it."""
+    with connected(url) as client:
+        if number is None:
+            latest = client.submissions(chosen_challenge(client, challenge), limit=1)
+            if not latest:
+                raise Failure(_NOTHING_YET)
+            number = latest[0]["id"]
+        found = client.submission(number)
+    if as_json:
+        say_json(found)
+    else:
+        say(f"Submission {number}: {found['name']} ({_status(found)})")
+        say(f"Team: {found['team']}, in {found['challenge']}")
+        say(f"Received: {local_time(found['received_at'])}, from {found['uploaded_by']}")
+        say_submission(found)
+    tell_notices(filter(None, [*found["notices"], found["error"]]))
+
+
+@commands.command(rich_help_panel=TAKE_PART, epilog=examples("szboard final 25"))
 def final(
     submission: SubmissionId,
     undo: Annotated[bool, typer.Option("--undo", help="Take the choice back.")] = False,
@@ -77,15 +96,9 @@ def withdraw(submission: SubmissionId, url: Url = None, as_json: AsJson = False)
     say_json(gone) if as_json else say(f"{gone['name']} is withdrawn. Sending it again brings it back.")
 
 
-def say_submission(sent: "Submission") -> None:
-    say_receipt(dict(sent["receipt"]))
-    say()
-    if report := sent["public"]:
-        say_report(report, sent["ranking"])
-    if sent["team_rank"]:
-        entry = "this" if sent["is_team_best"] else "another"
-        say(f"\nOn the public board your team is at rank {sent['team_rank']}, with {entry} entry.")
+def _status(entry: "Submission") -> str:
+    if entry["disqualified_reason"]:
+        status = "disqualified"
     else:
-        say(f"Submission {sent['id']} is {sent['status']}.")
-    if sent.get("final_rank"):
-        say(f"Its rank in the final ranking is {sent['final_rank']}.")
+        status = "withdrawn" if entry["withdrawn_at"] else entry["status"]
+    return f"{status}, final" if entry["final"] else status

@@ -11,17 +11,25 @@ from scoring.files.options import ReadingOptions
 from szboard.commands.cards import Authors, Citation, Description, License, Repository, TrainedOn, card_of
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.detectors import Seed, SetOptions, untrained
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
-from szboard.commands.runs import follow_run, say_run
-from szboard.commands.submissions import say_submission
+from szboard.commands.news import tell_latest_news
+from szboard.commands.runs import follow_run
+from szboard.commands.submission_text import say_submission
 from szboard.progress import progress
 from szboard.terminal import AsJson, Failure, Yes, can_ask, confirm, say_json, tell
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=TAKE_PART)
+@commands.command(
+    rich_help_panel=TAKE_PART,
+    epilog=examples(
+        "szboard submit detections.txt --wait",
+        'szboard submit detections.txt --name "CNN, 4 channels" --channels 4',
+        "szboard submit stream-detector --wait -c demo",
+    ),
+)
 @shared_options
 def submit(
     file: Annotated[
@@ -89,10 +97,10 @@ def submit(
         elif wait:
             with progress("Scoring"):
                 sent = client.wait(sent["id"])
-    say_json(sent) if as_json else say_submission(sent)
-    if (run := sent.get("run")) and not as_json:
-        say_run(run)
-    tell_notices(sent["notices"])
+        say_json(sent) if as_json else say_submission(sent)
+        tell_notices(sent["notices"])
+        tell_latest_news(client, slug)
     if sent["status"] == "failed":
+        run = sent.get("run")
         is_ours = not run or run["state"] in ("failed", "done")
-        raise Failure(f"{sent['error']}{' Send the file again to retry.' * is_ours}")
+        raise Failure(f"{sent['error']} Send the file again to retry." if is_ours else sent["error"])

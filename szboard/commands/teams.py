@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.help_text import TAKE_PART
+from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import tell_notices
 from szboard.terminal import AsJson, say, say_json, tell
 
@@ -17,7 +17,7 @@ team = typer.Typer(help="Make, join or rename a team.", no_args_is_help=True)
 commands.add_typer(team, name="team", rich_help_panel=TAKE_PART)
 
 
-@team.command("create")
+@team.command("create", epilog=examples('szboard team create "Night owls" -c demo'))
 def create_team(name: str, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
     """Make a team. A team of one is fine."""
     with connected(url) as client:

@@ -7,13 +7,14 @@ import typer
 
 from scoring.core.problems import Problem, Refused, counted
 from scoring.display.measure_text import figure, ranking_name
+from szboard.commands.help_text import examples
 from szboard.progress import progress
 from szboard.terminal import AsJson, say, say_json, say_table
 
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(epilog=examples("szboard verify edition-1.zip"))
 def verify(
     bundle: Annotated[Path, typer.Argument(help="An edition's archive.")],
     digest: Annotated[

@@ -127,3 +127,9 @@ def revoke_token(caller: Caller, number: int) -> None:
         if token is None or token.user_id != user.id or token.kind != "api":
             raise NotFound(f"You have no token {number}.")
         session.delete(token)
+
+
+def revoke_own_token(site: Site, secret: str) -> None:
+    """Knowing a token's secret is all the right that it takes to revoke it."""
+    with site.database.writing() as session:
+        session.execute(delete(Credential).where(credentials.matching(secret, "api")))

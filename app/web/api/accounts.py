@@ -1,4 +1,4 @@
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 
 from app.core.values import Paged
 from app.services.accounts import resets, service, verification
@@ -50,6 +50,12 @@ def create_token(caller: Stranger, form: TokenRequest) -> NewToken:
 @router.get("/tokens")
 def list_tokens(caller: TokenHolder, window: Part) -> Paged[Token]:
     return window.of(service.tokens(caller))
+
+
+@router.delete("/tokens/current", status_code=204)
+def revoke_current_token(caller: TokenHolder, request: Request) -> None:
+    """Revokes the token that this request is sent with."""
+    service.revoke_own_token(caller.site, request.headers["authorization"].partition(" ")[2].strip())
 
 
 @router.delete("/tokens/{id}", status_code=204)
