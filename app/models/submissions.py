@@ -49,6 +49,12 @@ class Submission(ReadFile, Base):
     # It was sent after the ranking was published, so only the benchmark shows it.
     post_challenge: Mapped[bool] = mapped_column(default=False, server_default=false())
 
+    def fail_on_our_side(self) -> None:
+        """Its quota is refunded, unless a retry would show a blind score, which must never be free."""
+        self.status = "failed"
+        if not self.post_challenge:
+            self.charge = "refunded"
+
     @property
     def options(self) -> dict[str, Any]:
         """What the scorer takes besides the file."""

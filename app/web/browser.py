@@ -20,6 +20,7 @@ from app.services.accounts.credentials import LIFETIMES
 from app.services.challenges.views import details
 from app.services.news import service as news
 from app.services.teams import admission
+from app.services.teams.periods import period
 from app.web.parameters import identify, is_https
 from app.web.rendering import templates
 
@@ -110,6 +111,7 @@ class Page:
             about = {"challenge": details(visit), "is_organizer": visit.is_organizer, "own_team": visit.team}
             context = {**about, "sees": visit.sees, "lacking": lambda: admission.lacking(visit), **context}
             context["terms_digest"] = admission.terms_digest(visit.challenge)
+            context["period"] = period(visit)
             context["latest_news"] = lambda: news.latest(visit)
         return templates.get_template(template).render(page=self, user=self.caller.user, **context)
 

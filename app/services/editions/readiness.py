@@ -1,6 +1,7 @@
 """What stands in the way of a freeze, and what would make the frozen ranking wrong."""
 
 from collections import Counter
+from zoneinfo import ZoneInfo
 
 from pydantic import Field
 from sqlalchemy import func, select
@@ -16,7 +17,8 @@ from app.services.references import store
 from app.services.revisions.warnings import unsound
 from app.services.runs import outdated_entries
 from app.services.runs.plan import owed
-from app.services.submissions import arrivals
+from app.services.submissions import arrivals, channel_limit
+from app.services.teams import grants
 from scoring.core.problems import counted, listed
 
 
@@ -53,21 +55,27 @@ def _warnings(visit: Visit) -> list[str]:
         found.append(
             f"{live.task.item.capitalize()}s were added after {len(lacking):,} of the {len(placed):,} "
             f"entries were uploaded, so these lack them: {listed(lacking)}. Until the first freeze, a later "
-            "deadline lets their teams upload again."
+            "deadline lets their teams upload again, as do uploads granted with a time of their own."
         )
-    return [*found, *outdated_entries.warnings(visit), *unsound(visit)]
+    found += channel_limit.warnings(visit, live.rules)
+    return [*found, *outdated_entries.warnings(visit, only_contest=True), *unsound(visit)]
 
 
 def _obstacles(visit: Visit) -> list[str]:
     session, challenge = visit.session, visit.challenge
-    jobs = select(func.count()).select_from(Job).join(Submission).where(Job.challenge_id == challenge.id)
+    awaited = ~Submission.post_challenge
+    if challenge.live_revision != challenge.target_revision:
+        # All boards switch to a revision together, once every scored entry has its new score.
+        awaited |= Submission.status == "scored"
+    jobs = select(func.count()).select_from(Job).join(Submission)
+    jobs = jobs.where(Job.challenge_id == challenge.id, awaited)
     pending = session.scalars(jobs.where(Job.due_at.is_not(None))).one() + arrivals.under_way(visit)
     failed = session.scalars(jobs.where(Job.state == "failed", entries.IN_PLAY)).one()
-    runs = Counter(session.scalars(select(Run.state).where(owed(challenge))))
+    runs = Counter(session.scalars(select(Run.state).where(owed(challenge), awaited)))
     checks = (
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
-            not challenge.is_closed(),
+            not (challenge.is_closed() or challenge.draft),
             "The challenge has not closed yet. To close it early, move its deadline.",
         ),
         (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
@@ -76,4 +84,11 @@ def _obstacles(visit: Visit) -> list[str]:
         (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),
         (runs["failed"], f"The site could not run {counted(runs['failed'], 'detector')}: retry or cancel."),
     )
-    return [message for applies, message in checks if applies]
+    zone = ZoneInfo(challenge.timezone)
+    extensions = [
+        f"'{team.name}' may upload until {team.extra_until.astimezone(zone):%Y-%m-%d %H:%M %Z}. "
+        "Wait, or end its extension under Teams."
+        for team in grants.extended_teams(visit)
+        if team.extra_until
+    ]
+    return [*(message for applies, message in checks if applies), *extensions]

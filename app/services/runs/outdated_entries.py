@@ -27,9 +27,11 @@ def with_gaps(visit: Visit) -> Select[Run]:
     return ended.where(Run.gaps.is_not(None)).order_by(Run.submission_id)
 
 
-def outdated(visit: Visit) -> list[OutdatedRun]:
+def outdated(visit: Visit, *, only_contest: bool = False) -> list[OutdatedRun]:
     visit.require_organizer()
     with_teams = with_gaps(visit).join(Team, Team.id == Submission.team_id)
+    if only_contest:
+        with_teams = with_teams.where(~Submission.post_challenge)
     query = with_teams.add_columns(Submission.name, Team.name).options(undefer(Run.gaps))
     return [
         OutdatedRun(submission=run.submission_id, team=team, name=name, **run.gaps)
@@ -37,8 +39,8 @@ def outdated(visit: Visit) -> list[OutdatedRun]:
     ]
 
 
-def warnings(visit: Visit) -> list[str]:
-    runs, found = outdated(visit), []
+def warnings(visit: Visit, *, only_contest: bool = False) -> list[str]:
+    runs, found = outdated(visit, only_contest=only_contest), []
     for gap, cause in _CAUSES.items():
         if concerned := [run for run in runs if getattr(run, gap)]:
             recordings = sorted({name for run in concerned for name in getattr(run, gap)})

@@ -173,7 +173,9 @@ def stop(
     """End a run without a result. An entry that is already ranked keeps its place."""
     submission = session.get_one(Submission, run.submission_id)
     run.state, run.reason = state, reason
-    if submission.status != "scored":
+    if submission.status != "scored" and state == "failed":
+        submission.fail_on_our_side()
+    elif submission.status != "scored":
         submission.status, submission.charge = "failed", "refunded" if is_free else submission.charge
     if state != "failed":
         session.execute(delete(RunStep).where(under_way(run), RunStep.state != "done"))

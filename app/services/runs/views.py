@@ -33,7 +33,6 @@ from scoring.core.splits import RANKED
 from scoring.files.source import File
 
 HYPOTHESIS = "hypothesis.txt"
-_OUR_FAULT = "Running it failed on our side. It cost no quota, and it can be retried."
 
 
 def details(visit: Visit, submission: Submission) -> RunDetails | None:
@@ -121,15 +120,22 @@ def _figures(visit: Visit, run: Run) -> dict[str, RunFigures]:
     }
 
 
+def our_fault(submission: Submission, what: str) -> str:
+    """Tell a team that `what`, scoring or running, has failed through no fault of its own."""
+    if submission.post_challenge:
+        return f"{what} failed on our side. It keeps its try, and can be retried at no further cost."
+    return f"{what} failed on our side. It cost no quota, and it can be retried."
+
+
 def error(visit: Visit, submission: Submission) -> str | None:
     """Why the run ended without a result."""
     run = visit.session.get(Run, submission.id) if submission.mode else None
     if run and run.state == "failed" and visit.is_organizer:
-        return f"{_OUR_FAULT} {_fault(visit, run)}"
+        return f"{our_fault(submission, 'Running it')} {_fault(visit, run)}"
     if run is None or submission.status != "failed" or run.state == "done":
         return None
     cost = "It cost no quota." if submission.charge == "refunded" else "It counts towards the quota."
-    return _OUR_FAULT if run.state == "failed" else f"{run.reason} {cost}"
+    return our_fault(submission, "Running it") if run.state == "failed" else f"{run.reason} {cost}"
 
 
 def notices(visit: Visit, submission: Submission) -> list[str]:
@@ -137,7 +143,7 @@ def notices(visit: Visit, submission: Submission) -> list[str]:
     found = [run.reason] if run.state == "done" and run.reason else []
     if visit.is_organizer and run.state == "done" and run.gaps:
         found.append("Its score is not that of the EEG as it is now: see EEG and runs.")
-    if visit.is_organizer and _was_pinned_late(visit, run):
+    if visit.is_organizer and _was_pinned_late(visit, run, submission):
         found.append(
             f"Its image's tag was pinned at {run.pinned_at:%Y-%m-%d %H:%M} UTC, after the deadline. "
             "The team could have changed the image until then."
@@ -151,12 +157,19 @@ def pinned_late(visit: Visit) -> list[Submission]:
     found = visit.session.execute(
         images.where(Run.challenge_id == visit.challenge.id).order_by(Submission.id)
     )
-    return [submission for run, submission in found if _was_pinned_late(visit, run)]
+    return [submission for run, submission in found if _was_pinned_late(visit, run, submission)]
 
 
-def _was_pinned_late(visit: Visit, run: Run) -> bool:
+def _was_pinned_late(visit: Visit, run: Run, submission: Submission) -> bool:
     deadline = visit.challenge.closes_at
-    return bool(run.has_a_tag and deadline and run.pinned_at and run.pinned_at > deadline)
+    if (
+        submission.post_challenge
+        or visit.challenge.draft
+        or not (run.has_a_tag and run.pinned_at and deadline)
+    ):
+        return False
+    extension = visit.session.get_one(Team, submission.team_id).extra_until
+    return run.pinned_at > max(deadline, extension or deadline)
 
 
 def recordings(visit: Visit, submission: Submission, window: Window) -> Paged[RecordingRun]:

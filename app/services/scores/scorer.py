@@ -259,7 +259,7 @@ def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) 
 
 
 def record_failure(session: Session, number: int) -> None:
-    """The fault is ours, so it costs no quota. An entry that is already ranked keeps its place."""
+    """Note that scoring gave up. An entry that is already ranked keeps its place."""
     submission = session.get_one(Submission, number)
     if submission.status != "scored":
-        submission.status, submission.charge = "failed", "refunded"
+        submission.fail_on_our_side()

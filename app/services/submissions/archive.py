@@ -10,8 +10,10 @@ from app.services.submissions import service, views
 from scoring.bundle.layout import safe_path
 from scoring.files.csv_writing import to_csv
 
-_COLUMNS = ("id", "team", "name", "uploaded_by", "received_at", "status", "final", "score", "blind_score")
-_STATES = ("disqualified_reason", "withdrawn_at", "is_baseline")
+_COLUMNS = (
+    *("id", "team", "name", "uploaded_by", "received_at", "status", "final", "score", "blind_score"),
+    *("disqualified_reason", "withdrawn_at", "is_baseline", "file", "post_challenge"),
+)
 _AT_A_TIME = 500
 
 
@@ -25,7 +27,8 @@ def write_archive(visit: Visit, target: IO[bytes]) -> str:
                 path = safe_path(str(each.id), file.name)
                 archive.writestr(zipfile.ZipInfo(path), file.data, zipfile.ZIP_DEFLATED, compresslevel=1)
                 about = each.model_dump(mode="json")
-                rows.append([*(about[name] for name in (*_COLUMNS, *_STATES)), path])
+                about["file"] = path
+                rows.append([about[name] for name in _COLUMNS])
             offset += _AT_A_TIME
-        archive.writestr(zipfile.ZipInfo("submissions.csv"), to_csv([*_COLUMNS, *_STATES, "file"], rows))
+        archive.writestr(zipfile.ZipInfo("submissions.csv"), to_csv(_COLUMNS, rows))
     return f"{visit.challenge.slug}-submissions.zip"

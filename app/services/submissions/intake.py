@@ -26,8 +26,9 @@ from app.services.runs.packages import ParsedPackage
 from app.services.storage import blobs
 from app.services.storage.parsing import Parsed, as_hypothesis, parse
 from app.services.submissions import arrivals, service
-from app.services.submissions.card import EntryChanges
-from app.services.submissions.profile import edit_card
+from app.services.submissions.card import Card, EntryChanges
+from app.services.submissions.channel_limit import ChannelLimit
+from app.services.submissions.profile import changes_trained_on, edit_card
 from app.services.submissions.schemas import BaselineOptions, Receipt, UploadOptions
 from app.services.teams import admission, quota
 from app.services.teams import service as teams
@@ -58,6 +59,7 @@ class Ticket:
     splits: dict[str, Any]
     removed: frozenset[str]
     package_rules: packages.PackageRules
+    channel_limit: ChannelLimit | None
     # A late upload is admitted only in case its file is stored already.
     is_late: bool = False
     # Its row in `arrivals`, for an upload that a freeze has to wait for.
@@ -99,6 +101,7 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
             splits,
             removed,
             package_rules,
+            None if purpose == "baseline" else ChannelLimit.of(visit, rules),
         )
         if purpose != "entry":
             return ticket
@@ -219,14 +222,26 @@ def _repeat(visit: Visit, same: Submission, options: UploadOptions) -> Accepted:
 
 def _amend(visit: Visit, same: Submission, options: UploadOptions) -> str:
     """Give a stored entry the name or card that came with its file again, and say what became of them."""
-    if options.name in ("", same.name) and same.card | options.sent() == same.card:
-        return ""
+    sent = {"name": options.name or same.name, **options.sent()}
+    kept = []
     if visit.challenge.frozen:
-        return "The ranking is frozen, so the entry keeps its earlier name and card."
-    edit_card(visit, same, EntryChanges.model_validate({"name": options.name or None, **options.sent()}))
-    # An upload leaves the stamp alone, but this one changes the boards at once.
-    visit.challenge.stamp += 1
-    return "This file was stored already. Its entry now has the name and card that you sent."
+        # Whoever sends a contest's file under a new name may have meant it as a new entry.
+        if sent["name"] != same.name and not same.post_challenge:
+            kept.append("name")
+        if changes_trained_on(same, options):
+            kept.append("trained_on")
+    stored = {"name": same.name, **Card.model_validate(same.card).model_dump()}
+    changes = {field: value for field, value in sent.items() if field not in kept and value != stored[field]}
+    if changes:
+        edit_card(visit, same, EntryChanges.model_validate(changes))
+        # An upload leaves the stamp alone, but this one changes the boards at once.
+        visit.challenge.stamp += 1
+    if kept:
+        rest = " It has the rest of what you sent." if changes else ""
+        return f"The ranking is frozen, so the entry keeps its earlier {' and '.join(kept)}.{rest}"
+    return (
+        "This file was stored already. Its entry now has the name and card that you sent." if changes else ""
+    )
 
 
 def _detects_nothing(receipt: dict[str, Any]) -> bool:
@@ -281,10 +296,19 @@ def _read(caller: Caller, ticket: Ticket, file: File, options: UploadOptions) ->
     limits = caller.site.settings.limits
     options.require_meaning(task_of(ticket.rules))
     if packages.is_for_running(file, ticket.package_rules):
-        return packages.read(file, ticket.package_rules, limits, options.channels)
-    against = ticket.reading(options), ticket.splits, ticket.removed
-    with packages.explaining(file):
-        return parse(as_hypothesis, file, limits, *against, options.channels, options.threshold, ticket.rules)
+        parsed: Parsed = packages.read(file, ticket.package_rules, limits, options.channels)
+    else:
+        against = ticket.reading(options), ticket.splits, ticket.removed
+        with packages.explaining(file):
+            parsed = parse(
+                as_hypothesis, file, limits, *against, options.channels, options.threshold, ticket.rules
+            )
+    if ticket.channel_limit:
+        is_detector = isinstance(parsed, ParsedPackage)
+        ticket.channel_limit.require_kept(
+            file.name, parsed.receipt, options.channels, is_detector=is_detector
+        )
+    return parsed
 
 
 def _as_run(parsed: Parsed, options: Options) -> Options:

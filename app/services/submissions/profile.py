@@ -18,7 +18,7 @@ from app.services.leaderboards.frozen import frozen_score, visible_editions
 from app.services.leaderboards.schemas import FrozenScore
 from app.services.leaderboards.scores_by_set import SetScore
 from app.services.references import store
-from app.services.submissions.card import Card, EntryChanges
+from app.services.submissions.card import Card, CardFields, EntryChanges
 from app.services.teams.service import rename_baseline
 
 
@@ -26,7 +26,9 @@ class Profile(Output):
     submission: int
     team: str
     name: str
+    affiliation: str
     is_baseline: bool
+    post_challenge: bool
     received_at: datetime
     card: Card
     ranking: str
@@ -51,7 +53,9 @@ def profile(visit: Visit, number: int) -> Profile:
         submission=number,
         team=team.name,
         name=entry.name,
+        affiliation=team.affiliation,
         is_baseline=team.is_baseline,
+        post_challenge=entry.post_challenge,
         received_at=entry.received_at,
         card=Card.model_validate(entry.card),
         ranking=store.live(session, challenge).rules.ranking,
@@ -62,9 +66,12 @@ def profile(visit: Visit, number: int) -> Profile:
 
 
 def edit_card(visit: Visit, submission: Submission, form: EntryChanges) -> None:
-    """Only the fields that are sent change."""
-    if visit.challenge.frozen:
-        raise Conflict("The ranking is frozen, and the entries' cards with it.")
+    """Only the fields that are sent change. An edition keeps the name and card that it was frozen with."""
+    if visit.challenge.frozen and changes_trained_on(submission, form):
+        raise Conflict(
+            "The ranking is frozen, so 'trained_on' can no longer change: it decides which scores are shown. "
+            "The rest of the card can still be edited."
+        )
     submission.card, fields = submission.card | form.sent(), list(form.sent())
     if form.name and form.name != submission.name:
         submission.name, fields = form.name, ["name", *fields]
@@ -72,6 +79,11 @@ def edit_card(visit: Visit, submission: Submission, form: EntryChanges) -> None:
             rename_baseline(visit, team, form.name)
     if visit.team is None or visit.team.id != submission.team_id:
         audit.record(visit, Action.CARD_EDITED, submission=submission.id, fields=fields)
+
+
+def changes_trained_on(submission: Submission, form: CardFields) -> bool:
+    before = submission.card.get("trained_on", [])
+    return bool(form.sent().get("trained_on", before) != before)
 
 
 def shown_splits(visit: Visit, entry: Submission) -> list[Split] | None:

@@ -48,6 +48,7 @@ class Receipt(OfAnyTask):
     format: str
     rows: int
     channels: float | None
+    most_channels: int | None = Field(None, description="The highest count in a file of detections.")
     splits: dict[str, SplitReceipt]
     notices: list[str]
 
@@ -130,6 +131,9 @@ class SubmissionDetails(SubmissionSummary):
     card: Card
     run: RunDetails | None = Field(description="Null for a file of detections.")
     team_rank: int | None = Field(description="The team's place on the public board.")
+    benchmark_rank: int | None = Field(
+        description="The team's place on the benchmark, which a post-challenge entry has instead."
+    )
     is_team_best: bool
     final_rank: int | None = Field(description="The team's place in the final ranking, once you may see it.")
     frozen: FrozenScore | None = Field(description="Set if this entry is in the final ranking.")

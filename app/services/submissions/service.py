@@ -15,12 +15,17 @@ from app.services.revisions.rescoring import switch_if_ready
 from app.services.runs import challenge_changes
 from app.services.runs import organizer_actions as runs
 from app.services.storage import blobs
+from app.services.teams.periods import period
 from scoring.files.source import File
 
 
 def choose_final(visit: Visit, submission: Submission) -> None:
     """Make a submission final. Where only one may be, the new choice replaces the old."""
     _require_choosing(visit, submission)
+    if submission.post_challenge:
+        raise Conflict(
+            "A post-challenge entry cannot be final. The benchmark shows your team's best by itself."
+        )
     if submission.disqualified_reason or submission.withdrawn_at:
         raise Conflict(
             f"A {'withdrawn' if submission.withdrawn_at else 'disqualified'} entry cannot be final."
@@ -58,7 +63,7 @@ def withdraw(visit: Visit, submission: Submission) -> None:
 
 def bring_back(visit: Visit, submission: Submission) -> None:
     """Put a withdrawn entry back on the boards, because its file was sent again."""
-    if visit.is_late:
+    if not period(visit).may_change(post_challenge=submission.post_challenge):
         raise Conflict("Your team withdrew this file before the challenge closed, so it does not count.")
     # An upload leaves the stamp alone, but this one changes the boards at once.
     visit.challenge.stamp += 1
@@ -79,8 +84,11 @@ def original_file(visit: Visit, submission: Submission) -> File:
 def _require_choosing(visit: Visit, submission: Submission) -> None:
     if visit.team is None or visit.team.id != submission.team_id:
         raise Forbidden("Only the team itself chooses and withdraws its entries.")
-    if visit.is_late:
-        raise Conflict("The challenge has closed, and a team's entries were fixed at the deadline.")
+    if period(visit).may_change(post_challenge=submission.post_challenge):
+        return
+    if submission.post_challenge:
+        raise Conflict("The benchmark is closed, so its entries no longer change.")
+    raise Conflict("The challenge has closed, and a team's entries were fixed at the deadline.")
 
 
 def retry_failed(visit: Visit, submission: Submission | None = None) -> None:

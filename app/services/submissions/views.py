@@ -19,10 +19,10 @@ from app.services.references.coverage import uncovered
 from app.services.runs import views as runs
 from app.services.submissions.changes import score_changes
 from app.services.submissions.schemas import SubmissionDetails, SubmissionSummary
+from app.services.teams.periods import Period, period
 from scoring.core.report import Report, ranking_value, with_score
 from scoring.task import task_of
 
-_FAILED = "Scoring failed on our side. It cost no quota, and it can be retried."
 _RESULTS = (
     select(Result.submission_id, Result.split, Result.notices, Score.report)
     .join(Score)
@@ -62,7 +62,9 @@ def details(caller: Caller, number: int, *, repeated: bool = False, notice: str 
         [(summary, reports, job)] = _summaries(visit, [submission])
         error = runs.error(visit, submission)
         if job.state == "failed":
-            error = f"{_FAILED} {job.error}" if visit.is_organizer else _FAILED
+            error = runs.our_fault(submission, "Scoring")
+            if visit.is_organizer:
+                error += f" {job.error}"
         view = SubmissionDetails.model_validate(
             {
                 **dict(summary),
@@ -77,6 +79,7 @@ def details(caller: Caller, number: int, *, repeated: bool = False, notice: str 
                 "receipt": submission.receipt,
                 "run": runs.details(visit, submission),
                 "team_rank": None,
+                "benchmark_rank": None,
                 "is_team_best": False,
                 "final_rank": frozen.final_rank(visit, submission.team_id),
                 "frozen": frozen.frozen_score(visit, number, summary.blind_score),
@@ -87,13 +90,19 @@ def details(caller: Caller, number: int, *, repeated: bool = False, notice: str 
                 ],
             }
         )
-        if view.public and (
+        if view.post_challenge:
+            if view.blind and (
+                best := standings.of_team(visit.session, visit.challenge, "benchmark", submission.team_id)
+            ):
+                view.benchmark_rank, view.is_team_best = best[0], best[1] == number
+        elif view.public and (
             best := standings.of_team(visit.session, visit.challenge, "public", submission.team_id)
         ):
             view.team_rank, view.is_team_best = best[0], best[1] == number
         if notice:
             view.notices.insert(0, notice)
-        if repeated and visit.is_late and not (view.disqualified_reason or view.is_baseline):
+        is_of_the_contest = not (view.post_challenge or view.is_baseline)
+        if repeated and period(visit).is_late and is_of_the_contest and not view.disqualified_reason:
             view.notices.insert(
                 0, "The challenge has closed, but this file was received in time, and it counts."
             )
@@ -116,6 +125,8 @@ def alerts(visit: Visit) -> list[str]:
         return [
             f"Your team is disqualified, so none of its entries is ranked: {visit.team.disqualified_reason}"
         ]
+    if period(visit) is Period.BENCHMARK:
+        return []
     target, found = store.target(visit.session, visit.challenge), []
     # A detector is run on every recording, and what it finds in the blind ones is a secret.
     for entry in (each for each in blind_candidates(visit) if not each.mode):
@@ -125,7 +136,7 @@ def alerts(visit: Visit) -> list[str]:
         if gaps:
             remedy = (
                 []
-                if visit.is_late
+                if period(visit).is_late
                 else [f"Upload a file that covers every {target.task.item}, and choose it as final."]
             )
             found.append(" ".join([f"{entry.name} stands for your team on the blind board.", *gaps, *remedy]))

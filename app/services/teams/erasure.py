@@ -3,6 +3,7 @@
 from sqlalchemy import delete, exists, select, union
 from sqlalchemy.orm import Session
 
+from app.core import clock
 from app.core.errors import Conflict, NotFound
 from app.models.accounts import Credential, User
 from app.models.challenges import Challenge, Organizer, OrganizerInvitation
@@ -11,6 +12,7 @@ from app.models.teams import Membership, Team
 from app.services.access import Caller, lock_challenge
 from app.services.accounts.service import find_user, require_password
 from app.services.site import Site
+from app.services.teams.periods import Period, period_at
 from app.services.teams.service import drop_member
 
 
@@ -58,11 +60,17 @@ def _obstacle(session: Session, challenge: Challenge, user: User, *, by_operator
     if list(session.scalars(select(Organizer.user_id).filter_by(challenge_id=challenge.id))) == [user.id]:
         return f"{user.email} is the only organizer of '{challenge.title}'. Invite another first."
     membership = session.get(Membership, (challenge.id, user.id))
-    has_uploaded = membership and session.scalar(
-        select(exists().where(Submission.team_id == membership.team_id))
-    )
+    if membership is None or by_operator:
+        return None
+    now = period_at(challenge, session.get_one(Team, membership.team_id), clock.now())
+    uploads = exists().where(Submission.team_id == membership.team_id)
     # Erasing and registering again would be a way to a fresh quota, or around a ruling.
-    if has_uploaded and not (challenge.is_closed() or by_operator):
+    if now is Period.BENCHMARK and session.scalar(select(uploads.where(Submission.post_challenge))):
+        return (
+            f"Your team has entered the benchmark of '{challenge.title}', which is still open. "
+            "Ask whoever runs this site to erase your account."
+        )
+    if not now.is_late and session.scalar(select(uploads)):
         return (
             f"Your team is competing in '{challenge.title}'. Erase your account after "
             "its deadline, or ask whoever runs this site to do it now."

@@ -21,7 +21,7 @@ _USED = select(
     func.count().filter(Submission.charge == "extra"),
     func.count().filter(Submission.charge == "late"),
 ).where(Submission.team_id == bindparam("team"), ~Submission.post_challenge)
-# A refund lasts only while the entry has failed, since a retry would show its blind score.
+# A refunded detector counts again if an organizer has it run after all.
 _IS_A_TRY = Submission.post_challenge & ((Submission.charge != "refunded") | (Submission.status != "failed"))
 
 

@@ -1,10 +1,12 @@
 from fastapi import APIRouter
 
+from app.core.values import Paged
 from app.services.submissions import views
 from app.services.submissions.card import EntryChanges
+from app.services.submissions.missing_cards import MissingCard, missing_cards
 from app.services.submissions.profile import Profile, edit_card, profile
 from app.services.submissions.schemas import SubmissionDetails
-from app.web.parameters import Anyone, Number, Slug, TokenHolder
+from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
 
 router = APIRouter(tags=["Submissions"])
 
@@ -16,9 +18,17 @@ def read_entry(caller: Anyone, slug: Slug, id: Number) -> Profile:
         return profile(visit, id)
 
 
+@router.get("/challenges/{slug}/cards")
+def list_missing_cards(caller: TokenHolder, slug: Slug, window: Part) -> Paged[MissingCard]:
+    """For organizers. The finalists that have given no description or no repository, the best first."""
+    with caller.reading(slug) as visit:
+        return window.of(missing_cards(visit))
+
+
 @router.patch("/submissions/{id}/card")
 def change_card(caller: TokenHolder, id: Number, form: EntryChanges) -> SubmissionDetails:
-    """Until the freeze. Only the fields that are sent change. `name` renames the entry."""
+    """Only the fields that are sent change. `name` renames the entry. After the freeze a change of
+    `trained_on` is refused with 409, and an edition keeps its own copy of the rest."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         edit_card(visit, submission, form)
     return views.details(caller, id)

@@ -26,7 +26,8 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
     """A bad file gets 422 with its problems by line, and is neither stored nor counted. Past the quota the
     answer is 429. The same file and options sent again give the same submission, even after the close, and
     a name or card that comes with them replaces its own.
-    An upload that begins by the deadline counts if it ends within a minute after it."""
+    An upload that begins by the deadline counts if it ends within a minute after it.
+    While the challenge is open as a benchmark, an upload has `post_challenge` true."""
     accepted = await submit_upload(request, caller, slug)
     return await run_in_threadpool(
         views.details, caller, accepted.submission, repeated=accepted.repeated, notice=accepted.notice

@@ -30,7 +30,7 @@ def test_a_card_is_public_once_a_board_shows_its_entry_and_stays_text(lite):
     assert [each.get(f"{AT}/entries/{worse}").status_code for each in (visitor, alpha)] == [404, 200]
 
 
-def test_a_card_is_edited_until_the_freeze(lite):
+def test_a_card_is_edited_and_after_the_freeze_only_what_it_trained_on_is_fixed(lite):
     organizer, alpha = lite.challenge(), lite.team("Alpha")
     path = f"/submissions/{alpha.submit(hypothesis(), license='MIT', citation='A paper')}/card"
     lite.work()
@@ -43,9 +43,24 @@ def test_a_card_is_edited_until_the_freeze(lite):
     assert ok(organizer.get(f"{AT}/audit"))["items"][0]["action"] == "card_edited"
     ok(organizer.post(f"{AT}/freeze"))
 
-    assert alpha.patch(path, json={"license": "GPL"}).status_code == 409
+    assert (
+        "trained_on" in ok(alpha.patch(path, json={"license": "GPL", "trained_on": ["TUH"]}), 409)["detail"]
+    )
     card = alpha.submission(1)["card"]
     assert (card["license"], card["citation"], card["repository"]) == ("MIT", "", "https://example.org/code")
+    bundle = organizer.get(f"{AT}/bundle").content
+    [lacking] = ok(organizer.get(f"{AT}/cards"))["items"]
+    assert (lacking["submission"], lacking["team"], lacking["missing"]) == (1, "Alpha", ["description"])
+    ok(alpha.get(f"{AT}/cards"), 403)
+
+    ok(alpha.patch(path, json={"name": "Winner", "description": "Line length", "trained_on": []}))
+    again = ok(alpha.upload(hypothesis(), license="GPL", trained_on="TUH"), 202)
+
+    assert (again["name"], again["card"]["license"], again["card"]["trained_on"]) == ("Winner", "GPL", [])
+    assert "keeps its earlier trained_on" in " ".join(again["notices"])
+    assert ok(organizer.get(f"{AT}/cards"))["items"] == []
+    assert organizer.board("final")["rows"][0]["name"] == "file.txt"
+    assert organizer.get(f"{AT}/bundle").content == bundle
 
 
 def test_what_the_form_leaves_blank_comes_from_the_package(lite):

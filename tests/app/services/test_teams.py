@@ -71,3 +71,33 @@ def test_a_new_invite_link_ends_the_old(lite):
 
     ok(join(lite.user(), alpha), 404)
     ok(lite.user().post(f"/invites/{fresh['invite_code']}"))
+
+
+def test_an_affiliation_is_one_line_that_the_team_or_an_organizer_changes(lite):
+    organizer, member = lite.challenge(), lite.user()
+    for wrong in ("Bern\nBcc: x", "x" * 201):
+        ok(member.post(f"{AT}/teams", json={"name": "Alpha", "affiliation": wrong}), 422)
+    team = ok(member.post(f"{AT}/teams", json={"name": "Alpha", "affiliation": " Bern "}), 201)
+    assert team["affiliation"] == ok(member.patch(f"{AT}/team", json={"name": "A"}))["affiliation"] == "Bern"
+
+    changed = ok(organizer.patch(f"{AT}/teams/{team['id']}", json={"affiliation": "=EPFL"}))
+
+    assert (changed["name"], changed["affiliation"]) == ("A", "=EPFL")
+    assert ok(organizer.get(f"{AT}/audit"))["items"][0]["details"]["affiliation"]["from"] == "Bern"
+    assert ",'=EPFL," in organizer.get(f"{AT}/participants.csv").text
+    assert lite.browser(member).send_form(f"{AT}/team/name", name="A", affiliation="").status_code == 303
+    assert ok(member.get(f"{AT}/team"))["affiliation"] == ""
+
+
+def test_an_unranked_team_reads_the_reason_and_cannot_shed_it_by_leaving(lite):
+    organizer, alpha = lite.challenge(), lite.team("Alpha")
+    path, why = f"{AT}/teams/{alpha.team['id']}", {"reason": "The organizers' own lab"}
+
+    ok(organizer.post(f"{path}/rank", json=why), 409)
+    ok(organizer.post(f"{path}/unrank", json=why))
+
+    assert ok(alpha.get(f"{AT}/team"))["unranked_reason"] == why["reason"]
+    ok(alpha.delete(f"{AT}/team"), 409)
+    assert ok(organizer.post(f"{path}/rank", json=why))["unranked_reason"] is None
+    actions = [each["action"] for each in ok(organizer.get(f"{AT}/audit"))["items"]]
+    assert actions[:2] == ["team_ranked", "team_unranked"]
