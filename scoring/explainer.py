@@ -77,10 +77,13 @@ class TeamPoint(NamedTuple):
     """A team on a board's chart, with its sensitivity and false alarms by the ranking's metric."""
 
     team: str
-    rank: int
+    # None for an unranked team.
+    rank: int | None
     sensitivity: float | None
     fa_per_24h: float | None
     channels: float
+    # Whether this is the team's entry from after the challenge.
+    is_later: bool = False
 
 
 class Explainer(ABC, Generic[R, H, L, A]):

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, Text, text
+from sqlalchemy import ForeignKey, Index, Text, false, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.values import Split
@@ -26,9 +26,12 @@ class Standing(Base):
     )
 
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), primary_key=True)
+    # The board: "public", "blind" or "benchmark".
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     challenge_id: Mapped[ChallengeId]
     is_baseline: Mapped[bool]
+    # Copied from the team, so that a rank is counted in this table alone.
+    is_unranked: Mapped[bool] = mapped_column(server_default=false())
     submission_id: Mapped[int] = mapped_column(primary_key=True)
     score_key: Mapped[str]
     # Lower is better and never null, so that one plain index holds the board's order on both databases.

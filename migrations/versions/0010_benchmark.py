@@ -17,3 +17,6 @@ def upgrade() -> None:
     for name in ("late_quota", "benchmark_extra"):
         op.add_column("teams", sa.Column(name, sa.Integer, nullable=False, server_default="0"))
     op.add_column("teams", sa.Column("unranked_reason", sa.Text))
+    op.add_column(
+        "standings", sa.Column("is_unranked", sa.Boolean, nullable=False, server_default=sa.false())
+    )

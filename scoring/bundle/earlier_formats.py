@@ -4,7 +4,7 @@ Format 1 took the middle 95% of a bootstrap over patients, which is too narrow w
 Up to format 2, a delay counted flags before the onset. Up to 3, ties with the leader had Holm's correction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,13 @@ from scoring.statistics.intervals import SIGNIFICANCE, has_enough_patients, holm
 from scoring.statistics.uncertainty import Uncertainty, board_ranks, board_uncertainty, ranks_of
 
 
-def uncertainty_in(format: int, tallies: Sequence[Any], rules: Rules) -> list[Uncertainty] | None:
+def uncertainty_in(
+    format: int, tallies: Sequence[Any], rules: Rules, unranked: Collection[int] = ()
+) -> list[Uncertainty] | None:
     """A board's intervals, ranks and ties, as a bundle of this format has them."""
     if format == 1:
         return percentile_uncertainty(tallies, rules)
-    return board_uncertainty(tallies, rules, holm_corrected=format < 4)
+    return board_uncertainty(tallies, rules, unranked=unranked, holm_corrected=format < 4)
 
 
 def method_notices(format: int) -> list[str]:

@@ -15,7 +15,7 @@ from scoring.files.options import ReadingOptions
 
 # 2 has other intervals than 1, and adds reading options, baselines and runs.
 # 3 adds tasks, tie-breaks, `lists` and further sets. Its delays leave out flags before the onset.
-# 4 marks ties with the leader without Holm's correction.
+# 4 marks ties with the leader without Holm's correction, and adds affiliations and unranked teams.
 FORMAT = 4
 MANIFEST, DIGEST, RANKING = "manifest.json", "DIGEST", "ranking.csv"
 Manifest = dict[str, Any]
@@ -78,6 +78,7 @@ def baseline_rows(manifest: Manifest) -> list[dict[str, Any]]:
             "submission": entry["submission"],
             "score": ranking_value(entry["reports"]["blind"], manifest["rules"]["ranking"]),
             "public_rank": None,
+            "affiliation": None,
         }
         for entry in manifest["entries"]
         if entry.get("baseline")
@@ -90,7 +91,10 @@ def listed_files(manifest: Manifest) -> Iterator[dict[str, Any]]:
 
 
 def ranking_csv(manifest: Manifest) -> bytes:
-    columns = ("rank", "team", "submission", "score", "public_rank")
+    columns = ["rank", "team", "submission", "score", "public_rank"]
+    # An earlier edition has no affiliations, and its file must stay as it was.
+    if any("affiliation" in row for row in manifest["ranking"]):
+        columns.append("affiliation")
     rows = (*manifest["ranking"], *baseline_rows(manifest))
     return to_csv(columns, ([row[name] for name in columns] for row in rows)).encode()
 

@@ -9,7 +9,7 @@ from typing import Any
 from scoring.bundle.earlier_formats import alarm_delay_in, uncertainty_in
 from scoring.bundle.layout import Manifest
 from scoring.bundle.reading import BundledFiles
-from scoring.core.ranking import Entry, merits, rank
+from scoring.core.ranking import Entry, among_ranked, merits, rank
 from scoring.core.report import Scored, ranking_value
 from scoring.core.rules import SCORER_VERSION, Rules
 from scoring.core.splits import RANKED
@@ -71,13 +71,15 @@ def _check_ranking(
         )
     order = rank(entries, each=manifest.get("lists") == "entries")
     tallies = [competing[entry.submission][1].tally for _, entry in order]
-    spread = uncertainty_in(manifest["format"], tallies, rules)
+    unranked = {at for at, (_, entry) in enumerate(order) if competing[entry.submission][0].get("unranked")}
+    ranks = among_ranked([place for place, _ in order], unranked)
+    spread = uncertainty_in(manifest["format"], tallies, rules, unranked)
     if len(order) != len(manifest["ranking"]):
         yield f"The ranking has {len(manifest['ranking'])} rows, but the entries give {len(order)}."
-    for at, (row, (place, entry)) in enumerate(zip(manifest["ranking"], order, strict=False)):
+    for at, (row, (_, entry)) in enumerate(zip(manifest["ranking"], order, strict=False)):
         number = entry.submission
         fresh = {
-            "rank": place,
+            "rank": ranks[at],
             "team": competing[number][0]["team"],
             "submission": number,
             "score": values[number],

@@ -1,7 +1,8 @@
 """Order a board: each team's best entry, equal scores sharing a rank, earlier first, undefined last."""
 
 import math
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -53,3 +54,9 @@ def rank(entries: Iterable[Entry], each: bool = False) -> list[tuple[int, Entry]
             ranked.append((ranked[-1][0] if cost == level else len(ranked) + 1, entry))
             level = cost
     return ranked
+
+
+def among_ranked(ranks: Sequence[int], unranked: Collection[int]) -> list[int | None]:
+    """The same ranks once the rows at the positions `unranked` have none, and take none from the others."""
+    ordered = sorted(place for at, place in enumerate(ranks) if at not in unranked)
+    return [None if at in unranked else bisect_left(ordered, place) + 1 for at, place in enumerate(ranks)]

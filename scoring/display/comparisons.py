@@ -45,7 +45,10 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
         [
             [
                 name,
-                *(f"{r} ({figure(s, by)})" for r, s, by in zip(ranks, scores, result.rankings, strict=True)),
+                *(
+                    f"{r or 'unranked'} ({figure(s, by)})"
+                    for r, s, by in zip(ranks, scores, result.rankings, strict=True)
+                ),
             ]
             for name, ranks, scores in zip(names, result.ranks, result.scores, strict=True)
         ],

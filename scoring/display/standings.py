@@ -32,7 +32,7 @@ def standings_table(standings: Standings) -> Table:
         for row, each in zip(rows, standings.uncertainty, strict=True):
             row += [
                 interval_text(each.interval, standings.ranking),
-                "–".join(map(str, sorted({*each.rank_range}))),
+                "–".join(map(str, sorted(set(each.rank_range or ())))),
                 UNDEFINED if row is rows[0] else "no" if each.tied_with_leader else "yes",
             ]
     more_header, more_rows = _measures(standings.entries)

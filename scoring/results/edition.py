@@ -28,7 +28,7 @@ def compare_edition(
     broken_down: bool,
     progress: Progress = lambda done, total: None,
 ) -> Comparison:
-    """Verify a bundle, and compare its ranked entries. Baselines are scored too, but take nobody's rank."""
+    """Verify a bundle, and compare its ranked entries. Baselines and unranked teams take nobody's rank."""
     verdict = verify(path, progress=lambda done, total: progress(done, 2 * total))
     if verdict.differences:
         raise Refused(
@@ -40,8 +40,10 @@ def compare_edition(
             [Problem(f"The bundle has {listed([*manifest['references']])}, and no {quoted(split)}.")]
         )
     by_number = {entry["submission"]: entry for entry in manifest["entries"]}
-    ranked = _named([by_number[row["submission"]] for row in manifest["ranking"]], "team")
+    shown = _named([by_number[row["submission"]] for row in manifest["ranking"]], "team")
+    ranked = {name: entry for name, entry in shown.items() if not entry.get("unranked")}
     baselines = _named([entry for entry in manifest["entries"] if entry.get("baseline")], "baseline")
+    baselines |= {f"{name} (unranked team)": entry for name, entry in shown.items() if name not in ranked}
     absent = [name for name, entry in ranked.items() if split not in entry["reports"]]
     if len(absent) == len(ranked):
         raise Refused([Problem(f"No ranked entry has a score on {quoted(split)}.", path.name)])

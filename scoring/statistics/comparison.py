@@ -1,12 +1,13 @@
 """Two entries head to head, and how far the metrics agree about many."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from scoring.core.arrays import Floats
 from scoring.core.evidence import Evidence, on_same_patients
+from scoring.core.ranking import among_ranked
 from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
 from scoring.statistics.intervals import estimate, has_enough_patients, holm
@@ -88,12 +89,13 @@ class MetricAgreement:
     """How far the metrics agree about a board's entries.
 
     `scores` and `ranks` have a row an entry and a column for each of `rankings`, the board's own first.
+    An unranked entry's ranks are `None`.
     `between_scores` correlates over entries; the other two over every patient of every entry.
     """
 
     rankings: list[str]
     scores: list[list[float | None]]
-    ranks: list[list[int]]
+    ranks: list[list[int | None]]
     between_scores: Correlations
     between_sensitivities: Correlations
     between_specificities: Correlations
@@ -119,7 +121,10 @@ def head_to_head(first: Evidence, second: Evidence, rules: Rules) -> HeadToHead:
     )
 
 
-def metric_agreement(tallies: Sequence[Evidence], rules: Rules) -> MetricAgreement:
+def metric_agreement(
+    tallies: Sequence[Evidence], rules: Rules, unranked: Collection[int] = ()
+) -> MetricAgreement:
+    """`unranked` are the positions of the entries that take no rank."""
     headlines, tested = (tallies[0].headlines, tallies[0].tested) if tallies else ((), {})
     rankings = list(dict.fromkeys((rules.ranking, *headlines)))
     scores = {name: [number_or_none(tally.value(name, rules)) for tally in tallies] for name in rankings}
@@ -134,7 +139,7 @@ def metric_agreement(tallies: Sequence[Evidence], rules: Rules) -> MetricAgreeme
     return MetricAgreement(
         rankings=rankings,
         scores=[list(row) for row in zip(*scores.values(), strict=True)],
-        ranks=[list(row) for row in zip(*ranks, strict=True)],
+        ranks=[list(row) for row in zip(*(among_ranked(each, unranked) for each in ranks), strict=True)],
         between_scores=_correlations({name: np.array(scores[name], dtype=np.float64) for name in rankings}),
         between_sensitivities=by_patient(tested.get("sensitivity", ())),
         between_specificities=by_patient(tested.get("specificity", ())),

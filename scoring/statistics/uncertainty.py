@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -31,33 +31,45 @@ DrawnRanks = NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """95% intervals for an entry's score and rank, and whether it cannot be told apart from the leader."""
+    """95% intervals for an entry's score and rank, and whether it cannot be told apart from the leader.
+
+    An unranked entry has only the interval of its score.
+    """
 
     interval: tuple[float, float] | None
-    rank_range: tuple[int, int]
-    tied_with_leader: bool
+    rank_range: tuple[int, int] | None = None
+    tied_with_leader: bool | None = None
 
 
 def board_uncertainty(
-    tallies: Iterable[Evidence], rules: Rules, *, holm_corrected: bool = False
+    tallies: Iterable[Evidence], rules: Rules, *, unranked: Collection[int] = (), holm_corrected: bool = False
 ) -> list[Uncertainty] | None:
-    """The uncertainty of entries in board order, leader first, or `None` with too few patients.
+    """The uncertainty of entries in board order, or `None` with too few patients.
 
     Only one number a patient is kept of each tally, so a large board should yield them one at a time.
     An entry is tied with the leader just when their head to head finds no difference. The size of the board
     plays no part, except in the editions of earlier releases, which were `holm_corrected`.
+    The entries at the positions `unranked` change nothing for the others: the leader is the first of those.
     """
     tallies = on_same_patients(tallies)
     if (first := next(tallies, None)) is None:
         return []
     if not has_enough_patients(first):
         return None
-    entries, standings = [], []
-    for tally in chain([first], tallies):
-        entries.append(estimate(tally, rules))
-        standings.append(standing(tally, rules))
-    drawn = drawn_ranks(entries, rules.ranking)
-    return uncertainty_of(entries, places(standings), drawn, holm_corrected=holm_corrected)
+    found: dict[int, Uncertainty] = {}
+    ranked: dict[int, Estimate] = {}
+    standings = []
+    for at, tally in enumerate(chain([first], tallies)):
+        if at in unranked:
+            found[at] = Uncertainty(estimate(tally, rules).interval())
+        else:
+            ranked[at] = estimate(tally, rules)
+            standings.append(standing(tally, rules))
+    if entries := list(ranked.values()):
+        drawn = drawn_ranks(entries, rules.ranking)
+        spread = uncertainty_of(entries, places(standings), drawn, holm_corrected=holm_corrected)
+        found.update(zip(ranked, spread, strict=True))
+    return [found[at] for at in range(len(found))]
 
 
 def uncertainty_of(

@@ -22,6 +22,7 @@ from scoring.files.options import ReadingOptions
 _RANKING_FIELDS = {
     "rank",
     "team",
+    "affiliation",
     "submission",
     "score",
     "public_rank",
@@ -65,6 +66,7 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
     """The ranked entries, the other final entries that they were the best of, and the baselines."""
     session, challenge = visit.session, visit.challenge
     teams = {row.team_id: row.team for row in board.rows}
+    unranked = {row.team_id for row in board.rows if row.rank is None}
     baselines = {each.submission: each.name for each in board.baselines}
     included = eligible(challenge) & (
         Submission.id.in_(blind_candidates(challenge))
@@ -86,6 +88,7 @@ def _entries(visit: Visit, board: Board) -> list[dict[str, Any]]:
                 if entry.id in baselines
                 else {"team_id": entry.team_id, "team": teams[entry.team_id]}
             ),
+            **({"unranked": True} if entry.team_id in unranked else {}),
             "name": entry.name,
             "received_at": entry.received_at.isoformat(),
             "file": file_entry(f"uploads/{entry.id}", entry.filename, entry.original, entry.read_with),

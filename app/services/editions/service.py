@@ -47,9 +47,9 @@ def freeze(visit: Visit, form: Freeze) -> Frozen:
         raise Invalid.field("reason", "the ranking is frozen already, and a new edition needs a reason")
     placed = standings.ranked(session, challenge, "blind")
     keys = [entry.score_key for entry in placed]
-    spread = intervals.compute(
-        keys, intervals.packed_tallies(session, keys), store.live(session, challenge).rules
-    )
+    tallies = intervals.packed_tallies(session, keys)
+    rules = store.live(session, challenge).rules
+    spread = intervals.compute(keys, tallies, rules, standings.unranked_positions(placed))
     board = boards.assemble(visit, "blind", placed, spread)
     public_ranks = {entry.team_id: entry.rank for entry in standings.ranked(session, challenge, "public")}
     for row in board.rows:

@@ -1,15 +1,15 @@
-"""The uploads that beat all before them. While entries are only added, only the new ones are read."""
+"""Ranked teams' uploads that beat all before them. While entries are only added, only new ones are read."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import func, select
 
-from app.core.values import Split
 from app.models.submissions import Result, Score, Submission
 from app.models.teams import Team
 from app.services.access import Visit
 from app.services.leaderboards import entries
+from app.services.leaderboards.schemas import Live, split_of
 from app.services.leaderboards.standings import EARLIER_ENTRIES
 from app.services.references import store
 from scoring.core.report import ranking_value
@@ -27,13 +27,14 @@ class _Read:
     latest: datetime | None = None
 
 
-def history(visit: Visit, split: Split) -> tuple[tuple[Step, ...], datetime, Rules]:
+def history(visit: Visit, board: Live) -> tuple[tuple[Step, ...], datetime, Rules]:
     """Each record's time, score and team; the hour of the last upload; and the rules."""
+    split = split_of(board)
     visit.require_scores(split)
     session, challenge = visit.session, visit.challenge
     version = (challenge.live_revision, challenge.board_changes.get(EARLIER_ENTRIES))
-    kept = visit.site.derived.kept(("records", challenge.id, split, version), lambda: [_Read()])
-    read, records = _read_on(visit, split, kept[0])
+    kept = visit.site.derived.kept(("records", challenge.id, board, version), lambda: [_Read()])
+    read, records = _read_on(visit, board, kept[0])
     kept[0] = read
     rules = store.live(session, challenge).rules
     query = (
@@ -52,17 +53,17 @@ def history(visit: Visit, split: Split) -> tuple[tuple[Step, ...], datetime, Rul
     return steps, max([hour, *(at for at, _, _ in steps)]), rules
 
 
-def _read_on(visit: Visit, split: Split, before: _Read) -> tuple[_Read, list[int]]:
+def _read_on(visit: Visit, board: Live, before: _Read) -> tuple[_Read, list[int]]:
     session, challenge = visit.session, visit.challenge
     unread = (Submission.challenge_id == challenge.id) & (
         (Submission.id > before.last) | Submission.id.in_(before.contenders)
     )
-    counts = entries.ELIGIBLE & ~Team.is_baseline
+    counts = entries.counts_on(board) & ~Team.is_baseline & Team.unranked_reason.is_(None)
     best = func.max(Result.merit).over(order_by=(Submission.received_at, Submission.id), rows=(None, -1))
     scored = (
         select(Submission.id, Result.merit, best.label("best"))
         .join(Team)
-        .join(Result, entries.live_result(challenge, split))
+        .join(Result, entries.live_result(challenge, split_of(board)))
         .where(unread, counts, Result.merit.is_not(None))
         .subquery()
     )

@@ -1,14 +1,14 @@
-"""The three boards, built from one snapshot and kept until the challenge changes."""
+"""The boards, built from one snapshot and kept until the challenge changes."""
 
 from collections.abc import Sequence
 
-from app.core.values import Ranked, Window
+from app.core.values import Window
 from app.services.access import CacheState, Caller, Visit
 from app.services.leaderboards import entries, filters, intervals, row_figures, standings
 from app.services.leaderboards.filters import NO_FILTERS, Filters
 from app.services.leaderboards.frozen import visible_edition
 from app.services.leaderboards.intervals import Spread
-from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Row
+from app.services.leaderboards.schemas import Baseline, Board, Figures, Kind, Live, Row, split_of
 from app.services.leaderboards.standings import Placed
 from app.services.references import store
 from scoring.task import task_of
@@ -18,12 +18,24 @@ _TOP = Window(limit=100)
 
 
 def board(
-    caller: Caller, slug: str, kind: Kind, window: Window | None = None, cache_state: CacheState | None = None
+    caller: Caller,
+    slug: str,
+    kind: Kind,
+    window: Window | None = None,
+    cache_state: CacheState | None = None,
+    *,
+    edition: int | None = None,
 ) -> Board:
-    """Whole, or the rows in a window. Shared between requests: copy it before changing it."""
+    """Whole, or the rows in a window. Shared between requests: copy it before changing it.
+
+    The final board is that `edition`, or else the newest that the caller may see.
+    """
     if kind == "final":
         whole = caller.cached(
-            slug, "edition", lambda visit: Board.model_validate(visible_edition(visit).board), cache_state
+            slug,
+            ("edition", edition),
+            lambda visit: Board.model_validate(visible_edition(visit, edition).board),
+            cache_state,
         )
         return part_of(whole, window) if window else whole
     if window and window != _TOP and window.offset + window.limit <= _TOP.limit:
@@ -39,13 +51,15 @@ def filtered(
     only: Filters,
     window: Window | None,
     cache_state: CacheState | None,
+    *,
+    edition: int | None = None,
 ) -> Board:
     if only == NO_FILTERS:
-        return board(caller, slug, kind, window, cache_state)
+        return board(caller, slug, kind, window, cache_state, edition=edition)
     if window and kind != "final":
         what = ("board", kind, window.limit, window.offset, only)
         return caller.cached(slug, what, lambda visit: _build(visit, kind, window, only), cache_state)
-    whole = only.of(board(caller, slug, kind, None, cache_state))
+    whole = only.of(board(caller, slug, kind, None, cache_state, edition=edition))
     return part_of(whole, window) if window else whole
 
 
@@ -61,22 +75,29 @@ def since_freeze(caller: Caller, slug: str, cache_state: CacheState | None = Non
     return latest if essence(latest) != essence(frozen) else None
 
 
+def has_benchmark(visit: Visit) -> bool:
+    """Whether the benchmark is worth a link: it is open, or it has later entries."""
+    return visit.challenge.is_open_as_benchmark or standings.keeps_benchmark(visit.session, visit.challenge)
+
+
 def part_of(whole: Board, window: Window) -> Board:
     return whole.model_copy(
         update={"rows": window.of(whole.rows).items, "next_offset": window.after(whole.total)}
     )
 
 
-def _build(visit: Visit, split: Ranked, window: Window | None, only: Filters = NO_FILTERS) -> Board:
-    visit.require_scores(split)
+def _build(visit: Visit, kind: Live, window: Window | None, only: Filters = NO_FILTERS) -> Board:
+    visit.require_scores(split_of(kind))
     session, challenge = visit.session, visit.challenge
+    kept = standings.kept_as(session, challenge, kind)
     if window and only != NO_FILTERS:
-        placed, total = standings.matching(session, challenge, split, only.condition(visit, split), window)
+        placed, total = standings.matching(session, challenge, kept, only.condition(visit, kept), window)
     else:
-        placed = standings.ranked(session, challenge, split, window)
-        total = standings.size(session, challenge, split) if window else len(placed)
-    spread, is_current = intervals.stored(visit, split)
-    built = assemble(visit, split, placed, spread, is_current=is_current, total=total)
+        placed = standings.ranked(session, challenge, kept, window)
+        total = standings.size(session, challenge, kept) if window else len(placed)
+    spread, is_current = intervals.stored(visit, kept)
+    built = assemble(visit, kept, placed, spread, is_current=is_current, total=total)
+    built.board = kind
     built.baselines = [*filter(only.keep, built.baselines)]
     built.next_offset = window.after(total) if window else None
     return built
@@ -84,7 +105,7 @@ def _build(visit: Visit, split: Ranked, window: Window | None, only: Filters = N
 
 def assemble(
     visit: Visit,
-    split: Ranked,
+    kind: Live,
     placed: Sequence[Placed],
     spread: Spread,
     *,
@@ -93,7 +114,8 @@ def assemble(
 ) -> Board:
     """`total` is the number of rows, if `placed` are only some."""
     session, challenge = visit.session, visit.challenge
-    revision, named = store.live(session, challenge), standings.baselines(session, challenge, split)
+    split = split_of(kind)
+    revision, named = store.live(session, challenge), standings.baselines(session, challenge, kind)
     rules, total = revision.rules, len(placed) if total is None else total
     shown = row_figures.of_scores(session, [entry.score_key for entry in (*placed, *named)], rules)
     runs = filters.of_entries(visit, split, [entry.submission for entry in (*placed, *named)])
@@ -103,7 +125,7 @@ def assemble(
     nothing, everything = revision.baselines.get(split), (revision.flags_everything or {}).get(split)
     return Board(
         challenge=challenge.slug,
-        board=split,
+        board=kind,
         reference_version=revision.versions.get(split),
         signature=nothing and nothing["signature"],
         rules=revision.rules,

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, ScalarSelect, Select, exists, func, select
+from sqlalchemy import ColumnElement, ScalarSelect, Select, exists, func, select, true
 from sqlalchemy.orm import aliased
 
 from app.core.values import Split
@@ -13,6 +13,7 @@ from app.models.challenges import Challenge
 from app.models.leaderboards import Standing
 from app.models.submissions import Result, Submission
 from app.models.teams import Team
+from app.services.leaderboards.schemas import Live
 
 _SIGN = 1 << 63
 _its_team = aliased(Team)
@@ -21,7 +22,33 @@ IN_PLAY = (
     & Submission.withdrawn_at.is_(None)
     & ~exists().where(_its_team.id == Submission.team_id, _its_team.disqualified_reason.is_not(None))
 )
-ELIGIBLE = IN_PLAY & (Submission.status == "scored")
+
+
+def belongs_on(board: Live) -> ColumnElement[bool]:
+    """The one rule for later entries: only the benchmark has them."""
+    return true() if board == "benchmark" else ~Submission.post_challenge
+
+
+def counts_on(board: Live) -> ColumnElement[bool]:
+    return IN_PLAY & (Submission.status == "scored") & belongs_on(board)
+
+
+# The contest's entries. The public and blind boards, the data sets and every edition have these alone.
+ELIGIBLE = counts_on("blind")
+# A later entry that has shown its blind score. It was a try, even if it has left the board since.
+TRIED = Submission.post_challenge & (Submission.status == "scored")
+# What a standing keeps of an entry, besides its team's number of entries.
+_KEPT = (
+    Submission.team_id,
+    Team.is_baseline,
+    Team.unranked_reason.is_not(None).label("is_unranked"),
+    Result.submission_id,
+    Result.score_key,
+    Result.merit,
+    Result.tie_order,
+    Submission.received_at,
+)
+_BEST_FIRST = (Result.merit.desc().nulls_last(), Result.tie_order, Submission.received_at, Submission.id)
 
 
 def in_play(challenge: Challenge) -> ColumnElement[bool]:
@@ -101,20 +128,12 @@ def lists_each(challenge: Challenge, split: Split) -> bool:
 def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
     """For each team among those submissions, its best entry; on the blind board, of its candidates."""
     by_team, is_candidate = Submission.team_id, Submission.id.in_(blind_candidates(challenge, which))
-    order = (Result.merit.desc().nulls_last(), Result.tie_order, Submission.received_at, Submission.id)
     choice = func.row_number().over(
-        partition_by=by_team, order_by=(is_candidate.desc(), *order) if split == "blind" else order
+        partition_by=by_team,
+        order_by=(is_candidate.desc(), *_BEST_FIRST) if split == "blind" else _BEST_FIRST,
     )
     numbered = (
-        select(
-            by_team,
-            Team.is_baseline,
-            Result.submission_id,
-            Result.score_key,
-            Result.merit,
-            Result.tie_order,
-            Submission.received_at,
-        )
+        select(*_KEPT)
         .add_columns(
             func.count().over(partition_by=by_team).label("entries"),
             (is_candidate if lists_each(challenge, split) else choice == 1).label("stands"),
@@ -126,3 +145,20 @@ def best(challenge: Challenge, split: Split, which: ColumnElement[bool]) -> Sele
         .subquery()
     )
     return select(*list(numbered.c)[:-1]).where(numbered.c.stands)
+
+
+def best_later(challenge: Challenge, which: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    """For each team among those submissions, its best later entry on the blind split, and its tries."""
+    tries = select(Submission.team_id, func.count().label("entries")).where(which, TRIED)
+    counted = tries.group_by(Submission.team_id).subquery()
+    choice = func.row_number().over(partition_by=Submission.team_id, order_by=_BEST_FIRST)
+    numbered = (
+        select(*_KEPT, counted.c.entries, choice.label("choice"))
+        .select_from(Submission)
+        .join(Team)
+        .join(counted, counted.c.team_id == Submission.team_id)
+        .join(Result, live_result(challenge, "blind"))
+        .where(TRIED, IN_PLAY)
+        .subquery()
+    )
+    return select(*list(numbered.c)[:-1]).where(numbered.c.choice == 1)

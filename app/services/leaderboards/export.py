@@ -23,6 +23,7 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         later += _OF_DETECTORS
     # A term such as `channels` has its column already.
     terms = [term for term in (baseline.terms if baseline else ()) if term not in first]
+    last = ["affiliation", "post_challenge"] if board.board == "benchmark" else ["affiliation"]
 
     def figures(row: Figures) -> list[object]:
         return [
@@ -30,6 +31,8 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
             *(row.metrics[metric][name] for metric, name in measures),
             *(getattr(row, name) for name in later),
             *(row.terms[term] for term in terms),
+            # A baseline has none of these.
+            *(getattr(row, name, None) for name in last),
         ]
 
     def entry(row: Row) -> list[object]:
@@ -38,10 +41,10 @@ def board_csv(board: Board, *, all_baselines: bool) -> str:
         return [row.rank, row.team, row.submission, row.score, *ranges, *about, *figures(row)]
 
     rows = [entry(row) for row in board.rows]
-    for name, each in board.unranked()[0 if all_baselines else -1 :]:
+    for name, each in board.all_baselines()[0 if all_baselines else -1 :]:
         rows.append(
             [None, f"Baseline: {name}", None, each.score, *[None] * (len(_HEADER) - 4), *figures(each)]
         )
     return to_csv(
-        [*_HEADER, *first, *(f"{metric}_{name}" for metric, name in measures), *later, *terms], rows
+        [*_HEADER, *first, *(f"{metric}_{name}" for metric, name in measures), *later, *terms, *last], rows
     )

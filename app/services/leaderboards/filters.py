@@ -13,7 +13,7 @@ from app.models.submissions import Result, Submission
 from app.models.teams import Team
 from app.services.access import Visit
 from app.services.leaderboards.entries import live_result
-from app.services.leaderboards.schemas import Board, Figures
+from app.services.leaderboards.schemas import Board, Figures, Live, split_of
 
 
 class Filters(BaseModel, frozen=True):
@@ -38,10 +38,11 @@ class Filters(BaseModel, frozen=True):
         baselines = [*filter(self.keep, whole.baselines)]
         return whole.model_copy(update={"rows": rows, "baselines": baselines, "total": len(rows)})
 
-    def condition(self, visit: Visit, split: Split) -> ColumnElement[bool]:
+    def condition(self, visit: Visit, board: Live) -> ColumnElement[bool]:
         """The filters as a condition on a board's submissions and teams, for a query of one page."""
-        on_board = select(Standing.submission_id).filter_by(challenge_id=visit.challenge.id, split=split)
-        kept = [number for number, its in of_entries(visit, split, on_board).items() if self._keeps(its)]
+        on_board = select(Standing.submission_id).filter_by(challenge_id=visit.challenge.id, split=board)
+        measured = of_entries(visit, split_of(board), on_board)
+        kept = [number for number, its in measured.items() if self._keeps(its)]
         files = Submission.mode.is_(None) if self._keeps({}) else false()
         if not self.search:
             return Submission.id.in_(kept) | files

@@ -1,7 +1,7 @@
 """A board's intervals: computed in the background after the board changes, and once more at a freeze."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from app.core.values import Split
 from app.models.leaderboards import BoardStatistics
 from app.models.submissions import Score
 from app.services.access import Visit
+from app.services.leaderboards.schemas import Live
 from app.services.references import store
 from scoring.core.evidence import Evidence
 from scoring.core.rules import Rules
@@ -42,23 +43,24 @@ class Spread:
         return {key: each["interval"] for key, each in zip(self.score_keys, self.entries, strict=False)}
 
 
-def compute(keys: list[str], packed: Sequence[bytes], rules: Rules) -> Spread:
-    found = board_uncertainty(_unpacked(packed, rules), rules) if keys else None
+def compute(keys: list[str], packed: Sequence[bytes], rules: Rules, unranked: Collection[int] = ()) -> Spread:
+    """`unranked` are the positions of the rows that have no rank."""
+    found = board_uncertainty(_unpacked(packed, rules), rules, unranked=unranked) if keys else None
     return Spread(keys, [asdict(each) for each in found or ()])
 
 
-def stored(visit: Visit, split: Split) -> tuple[Spread, bool]:
+def stored(visit: Visit, board: Live) -> tuple[Spread, bool]:
     """The stored intervals, and whether they are still of the board as it stands."""
     challenge = visit.challenge
-    row = visit.session.get(BoardStatistics, (challenge.id, split))
+    row = visit.session.get(BoardStatistics, (challenge.id, board))
     if row is None:
         return Spread(), False
-    key = ("spread", challenge.id, split)
+    key = ("spread", challenge.id, board)
     age = -1 if row.computed_for is None else row.computed_for
     held_age, spread = visit.site.cache.get(
         key, age + 1, lambda: (age + 1, (age, Spread(row.score_keys, row.statistics["entries"])))
     )
-    return spread, max(held_age, 0) == challenge.board_changes.get(split, 0)
+    return spread, max(held_age, 0) == challenge.board_changes.get(board, 0)
 
 
 def caveat(visit: Visit, split: Split) -> str | None:

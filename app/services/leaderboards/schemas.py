@@ -3,10 +3,18 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.core.values import Output, SentRules
+from app.core.values import Output, Ranked, SentRules
 from scoring.task import task_of
 
-Kind = Literal["public", "blind", "final"]
+# The boards that follow uploads, revisions and rulings. The final one is a frozen copy.
+Live = Literal["public", "blind", "benchmark"]
+Kind = Literal[Live, "final"]
+_LAST_WINNING_RANK = 3
+
+
+def split_of(board: Kind) -> Ranked:
+    """The split whose scores a board shows, and which therefore decides who may see it."""
+    return "public" if board == "public" else "blind"
 
 
 class Figures(Output):
@@ -36,17 +44,21 @@ class Baseline(Figures):
 
 
 class Row(Figures):
-    rank: int
+    rank: int | None = Field(description="Null for an unranked team, which takes no rank from others.")
     team: str
+    affiliation: str = ""
     team_id: int
     submission: int
     name: str
-    entries: int
+    entries: int = Field(description="The team's scored uploads. For a later entry, its number of tries.")
     received_at: datetime
+    post_challenge: bool = Field(
+        False, description="On the benchmark: it was sent after the ranking was published."
+    )
     interval: tuple[float, float] | None = Field(None, description="95% interval of the score.")
     rank_range: tuple[int, int] | None = Field(None, description="95% interval of the rank.")
     tied_with_leader: bool | None = Field(
-        None, description="True when it cannot be told apart from the leader."
+        None, description="True when it cannot be told apart from the leader, the best team with a rank."
     )
     public_rank: int | None = Field(
         None, description="On the final board: the team's public rank at the freeze."
@@ -65,7 +77,7 @@ class FrozenScore(Output):
     """An entry's row in the newest edition that you may see."""
 
     edition: int
-    rank: int | None = Field(description="Null for a baseline.")
+    rank: int | None = Field(description="Null for a baseline or an unranked team.")
     ranking: str
     score: float | None
     is_current: bool = Field(description="False once a later revision or ruling has scored it again.")
@@ -96,7 +108,11 @@ class Board(Output):
     total: int
     next_offset: int | None = None
 
-    def unranked(self) -> list[tuple[str, Figures]]:
+    @property
+    def winners(self) -> list[Row]:
+        return [row for row in self.rows if row.rank and row.rank <= _LAST_WINNING_RANK]
+
+    def all_baselines(self) -> list[tuple[str, Figures]]:
         """Every baseline by name, ending with the task's plainest."""
         fixed = {
             "flags everything": self.flags_everything,

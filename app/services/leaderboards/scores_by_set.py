@@ -32,6 +32,7 @@ class SetScore(Output):
 class SetsRow(Output):
     submission: int
     team: str
+    affiliation: str
     name: str
     is_baseline: bool
     scores: dict[str, SetScore] = Field(description="It lacks a set that the entry does not cover.")
@@ -90,7 +91,8 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
             "sort", f"is no data set that you may see. There are: {', '.join(sets) or 'none'}"
         )
     query = (
-        select(Submission.id, Team.name, Submission.name, Team.is_baseline, Submission.card, Result.merit)
+        select(Submission.id, Team.name, Submission.name, Team.is_baseline, Team.affiliation)
+        .add_columns(Submission.card, Result.merit)
         .select_from(Submission)
         .join(Team)
         .outerjoin(Result, entries.live_result(challenge, sort))
@@ -115,6 +117,7 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
             SetsRow(
                 submission=number,
                 team=team,
+                affiliation=affiliation,
                 name=name,
                 is_baseline=is_baseline,
                 scores=scores[number],
@@ -124,7 +127,7 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
                     if each not in scores[number]
                 },
             )
-            for number, team, name, is_baseline, _, _ in rows
+            for number, team, name, is_baseline, affiliation, _, _ in rows
         ],
         total=len(ordered),
         next_offset=window.after(len(ordered)) if window else None,
@@ -177,6 +180,7 @@ def table_csv(whole: SetsTable) -> str:
     rows = (
         [row.team, row.name, row.submission, row.is_baseline]
         + [cell for name in whole.sets for cell in cells(row.scores.get(name))]
+        + [row.affiliation]
         for row in whole.rows
     )
-    return to_csv(["team", "name", "submission", "is_baseline", *columns], rows)
+    return to_csv(["team", "name", "submission", "is_baseline", *columns, "affiliation"], rows)

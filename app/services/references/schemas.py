@@ -31,7 +31,7 @@ class Contents(OfAnyTask):
 class RankMove(Output):
     team: str
     rank_before: int | None
-    rank_after: int
+    rank_after: int | None = Field(description="Null for an unranked team.")
     score_before: float | None
     score_after: float | None
 

@@ -2,7 +2,7 @@
 
 from sqlalchemy import func, select
 
-from app.core.values import Split
+from app.core.values import Ranked
 from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Visit
@@ -10,7 +10,7 @@ from app.services.leaderboards import entries, row_figures, standings
 from app.services.references import store
 from app.services.references.schemas import RankMove
 from app.services.storage.parsing import load_hypothesis
-from scoring.core.ranking import Entry, merits, rank
+from scoring.core.ranking import Entry, among_ranked, merits, rank
 from scoring.core.report import ranking_value
 from scoring.task import AnyReference, task_of
 
@@ -18,7 +18,7 @@ from scoring.task import AnyReference, task_of
 _MOST_SCORED = 500
 
 
-def preview_ranks(visit: Visit, split: Split, reference: AnyReference) -> tuple[list[RankMove], list[str]]:
+def preview_ranks(visit: Visit, split: Ranked, reference: AnyReference) -> tuple[list[RankMove], list[str]]:
     """The moves, and a caveat when only the entries now on the board were tried."""
     session, challenge = visit.session, visit.challenge
     rules, old_rules = store.target(session, challenge).rules, store.live(session, challenge).rules
@@ -48,6 +48,11 @@ def preview_ranks(visit: Visit, split: Split, reference: AnyReference) -> tuple[
         row.submission if each else row.team_id: (row.rank, its["score"])
         for row, its in zip(placed, old_figures, strict=True)
     }
+    order = rank(tried, each=each)
+    unranked = {row.team_id for row in placed if row.rank is None}
+    ranks = among_ranked(
+        [place for place, _ in order], {at for at, (_, entry) in enumerate(order) if entry.team in unranked}
+    )
     moves = [
         RankMove(
             team=names[entry.submission],
@@ -56,7 +61,7 @@ def preview_ranks(visit: Visit, split: Split, reference: AnyReference) -> tuple[
             score_before=old_score,
             score_after=values[entry.submission],
         )
-        for place, entry in rank(tried, each=each)
+        for place, (_, entry) in zip(ranks, order, strict=True)
         for old_rank, old_score in [before.get(entry.submission if each else entry.team, (None, None))]
     ]
     return moves, caveats

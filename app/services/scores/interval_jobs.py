@@ -1,15 +1,16 @@
 """Bring a challenge's intervals up to date. Servers do this on the side, so no score ever waits for it."""
 
 from collections.abc import Generator
+from typing import get_args
 
 from app.core.lanes import analyses
-from app.core.values import SPLITS
 from app.models.challenges import Challenge
 from app.models.jobs import Job
 from app.models.leaderboards import BoardStatistics
 from app.services.access import lock_challenge
 from app.services.jobs import attempts, queue
 from app.services.leaderboards import intervals, standings
+from app.services.leaderboards.schemas import Live
 from app.services.references import store
 from app.services.site import Site
 
@@ -37,17 +38,26 @@ def run_next(site: Site) -> bool:
 
 def _compute(site: Site, challenge_id: int) -> Generator[list[BoardStatistics], None, None]:
     boards = []
-    for split in SPLITS:
+    for split in get_args(Live):
         with site.database.reading() as session:
             challenge = session.get_one(Challenge, challenge_id)
+            if standings.kept_as(session, challenge, split) != split:
+                continue
             changes, stored = (
                 challenge.board_changes.get(split, 0),
                 session.get(BoardStatistics, (challenge_id, split)),
             )
             if stored and stored.computed_for == changes:
                 continue
-            keys = [placed.score_key for placed in standings.ranked(session, challenge, split)]
-            inputs = keys, intervals.packed_tallies(session, keys), store.live(session, challenge).rules
+            placed = standings.ranked(session, challenge, split)
+            keys = [entry.score_key for entry in placed]
+            rules = store.live(session, challenge).rules
+            inputs = (
+                keys,
+                intervals.packed_tallies(session, keys),
+                rules,
+                standings.unranked_positions(placed),
+            )
         spread = (
             intervals.compute(*inputs)
             if len(keys) <= _SMALL_BOARD

@@ -1,10 +1,11 @@
-from fastapi import APIRouter
+from fastapi import APIRouter, Request, Response
 
 from app.core.values import Paged
 from app.services.editions import service
 from app.services.editions.readiness import Readiness, readiness
-from app.services.leaderboards.frozen import visible_edition
+from app.services.leaderboards import boards
 from app.services.leaderboards.schemas import Board, EditionSummary
+from app.web.api_and_pages.exports import Format, board_export
 from app.web.parameters import Anyone, Number, Part, Slug, TokenHolder
 
 router = APIRouter(prefix="/challenges/{slug}", tags=["Editions"])
@@ -37,7 +38,14 @@ def list_editions(caller: Anyone, slug: Slug, window: Part) -> Paged[EditionSumm
         return window.of(service.history(visit))
 
 
-@router.get("/editions/{edition}")
-def read_edition(caller: Anyone, slug: Slug, edition: Number) -> Board:
-    with caller.reading(slug) as visit:
-        return Board.model_validate(visible_edition(visit, edition).board)
+@router.get(
+    "/editions/{edition}",
+    response_model=Board,
+    responses={200: {"content": {"text/csv": {}}}, 304: {"description": "Unchanged since that ETag."}},
+)
+def read_edition(
+    request: Request, caller: Anyone, slug: Slug, edition: Number, format: Format = "json"
+) -> Response:
+    """Each edition that was published stays readable. The others are for organizers."""
+    frozen = boards.board(caller, slug, "final", edition=edition)
+    return board_export(frozen, format, all_baselines=True).answer(request)

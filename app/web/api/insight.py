@@ -3,8 +3,9 @@ from typing import Any
 from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
-from app.core.values import Ranked, SplitName
+from app.core.values import SplitName
 from app.services.insight import contest, entry
+from app.services.leaderboards.schemas import Live
 from app.web.parameters import ANALYSIS_TURN, Anyone, Number, QueryNumber, Slug, TokenHolder
 from scoring.events.analysis.per_recording import RecordingTimeline
 from scoring.events.analysis.whole_analysis import Analysis
@@ -26,13 +27,13 @@ def read_timeline(caller: TokenHolder, id: Number, split: SplitName, recording: 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
 def compare_entries(
-    caller: Anyone, slug: Slug, split: Ranked, first: QueryNumber, second: QueryNumber
+    caller: Anyone, slug: Slug, split: Live, first: QueryNumber, second: QueryNumber
 ) -> contest.Comparison:
     """Two submissions head to head: the paired jackknife over patients, and the z-tests."""
     return contest.compare(caller, slug, split, first, second)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
-def read_metric_agreement(caller: Anyone, slug: Slug, split: Ranked) -> contest.Agreement:
+def read_metric_agreement(caller: Anyone, slug: Slug, split: Live) -> contest.Agreement:
     """How the metrics correlate on this board, and its order under each."""
     return contest.agreement(caller, slug, split)

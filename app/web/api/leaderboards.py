@@ -42,10 +42,10 @@ def read_board(
     offset: Offset = 0,
     all_baselines: bool = False,
 ) -> Response:
-    """`blind` and `final` are for organizers until the ranking is published. `final` is the frozen edition,
-    while `blind` goes on following revisions. CSV is never paged, and ends with what detecting nothing
-    scores; `all_baselines` puts the other baselines before that. The filters leave rows out, and change no
-    rank."""
+    """All but `public` are for organizers until the ranking is published. `final` is the frozen edition,
+    while `blind` goes on following revisions. `benchmark` is `blind` with each team's best later entry too.
+    CSV is never paged, and ends with what detecting nothing scores; `all_baselines` puts the other baselines
+    before that. The filters leave rows out, and change no rank."""
 
     def build(cache_state: CacheState) -> Body:
         window = Window(limit=limit, offset=offset) if format == "json" else None

@@ -10,7 +10,7 @@ from app.web.api_and_pages.addresses import KnownUser, TwoRouters, VisitorOrUser
 from app.web.browser import page_of
 from app.web.etags import Body
 from app.web.file_answers import SVG
-from app.web.parameters import ANALYSIS_TURN, Code, Number, Slug, SortingSet
+from app.web.parameters import ANALYSIS_TURN, Code, Number, OptionalNumber, Slug, SortingSet
 
 both = TwoRouters(ANALYSIS_TURN)
 
@@ -26,9 +26,16 @@ def draw_entry_chart(
 
 @both.get("/challenges/{slug}/leaderboards/{board}/charts/{chart}.svg", SVG, "Analysis")
 def draw_board_chart(
-    request: Request, caller: VisitorOrUser, slug: Slug, board: Kind, chart: contest.BoardChart
+    request: Request,
+    caller: VisitorOrUser,
+    slug: Slug,
+    board: Kind,
+    chart: contest.BoardChart,
+    edition: OptionalNumber = None,
 ) -> Response:
-    return Body.svg(contest.chart(caller, slug, board, chart, narrow=_is_narrow(request))).answer(request)
+    """The final board's chart is of the newest edition, unless `edition` names another."""
+    drawn = contest.chart(caller, slug, board, chart, edition=edition, narrow=_is_narrow(request))
+    return Body.svg(drawn).answer(request)
 
 
 @both.get("/challenges/{slug}/sets/chart.svg", SVG, "Leaderboards")

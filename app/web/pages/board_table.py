@@ -53,18 +53,22 @@ def arrange(board: Board, shown: list[Column], sort: str, *, descending: bool) -
     }
     if column := next((each for each in shown if each.key == sort), None):
         values[sort] = lambda row: column.value(vars(row))
-    value, sign = values.get(sort, lambda row: row.rank), -1 if descending else 1
+    if sort not in values:
+        return board.rows[::-1] if descending else board.rows
+    value, sign = values[sort], -1 if descending else 1
     return sorted(board.rows, key=lambda row: (value(row) is None, sign * (value(row) or 0)))
 
 
 def baselines_by_position(board: Board, rows: list[Row]) -> dict[int, list[tuple[str, Figures]]]:
-    """Each goes before the first row that it beats, where the rows are in order of rank; else last."""
+    """Each goes before the first row that it beats, where the rows are in the board's order; else last."""
 
     def worth(row: Figures) -> float:
         found = merit(row.score, board.rules.ranking)
         return -math.inf if found is None else found
 
-    in_order, placed = rows == sorted(rows, key=lambda row: row.rank), defaultdict(list)
-    for name, each in sorted(board.unranked(), key=lambda named: -worth(named[1])):
+    position = {row.submission: at for at, row in enumerate(board.rows)}
+    in_order = rows == sorted(rows, key=lambda row: position[row.submission])
+    placed = defaultdict(list)
+    for name, each in sorted(board.all_baselines(), key=lambda named: -worth(named[1])):
         placed[sum(worth(row) >= worth(each) for row in rows) if in_order else len(rows)].append((name, each))
     return placed

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from app.core.values import Window
 from app.services.leaderboards import scores_by_set
-from app.services.leaderboards.boards import since_freeze
+from app.services.leaderboards.boards import has_benchmark, since_freeze
 from app.services.leaderboards.scores_by_set import Order
 from app.web.api_and_pages.exports import Format, sets_export
 from app.web.browser import AnyPage
@@ -31,7 +31,13 @@ def sets_page(page: AnyPage, slug: Slug, view: Annotated[View, Query()]) -> Resp
     has_moved = table and "blind" in table.sets and since_freeze(page.caller, slug)
     with page.caller.reading(slug) as visit:
         return page.render(
-            "leaderboards/sets.html", visit, has_moved=has_moved, table=table, view=view, window=window
+            "leaderboards/sets.html",
+            visit,
+            has_moved=has_moved,
+            has_benchmark=has_benchmark(visit),
+            table=table,
+            view=view,
+            window=window,
         )
 
 

@@ -55,7 +55,10 @@ def publish(page: Posted, slug: Slug) -> Response:
     _require_confirmation(page)
     with page.caller.writing(slug) as visit:
         service.publish(visit, page.parse(service.Meant))
-    return page.redirect(f"/challenges/{slug}/leaderboards/final", "The final ranking is published.")
+        message = "The final ranking is published."
+        if visit.challenge.draft:
+            message += " This is a draft, so only its organizers see it."
+    return page.redirect(f"/challenges/{slug}/leaderboards/final", message)
 
 
 def _digest(warnings: list[str]) -> str:

@@ -1,9 +1,10 @@
 from fastapi import APIRouter, Response
 
-from app.core.values import Ranked, SplitName, Window
+from app.core.values import SplitName
 from app.services.insight import contest, entry
 from app.services.leaderboards.boards import board as board_of
-from app.services.leaderboards.boards import since_freeze
+from app.services.leaderboards.boards import has_benchmark, since_freeze
+from app.services.leaderboards.schemas import Live
 from app.services.references import store
 from app.services.submissions import views as submissions
 from app.web.browser import AnyPage, SignedIn
@@ -41,15 +42,17 @@ def analysis_page(page: SignedIn, id: Number, split: SplitName, recording: str =
 
 @router.get("/challenges/{slug}/leaderboards/{split}/comparison")
 def comparison_page(
-    page: AnyPage, slug: Slug, split: Ranked, first: OptionalNumber = None, second: OptionalNumber = None
+    page: AnyPage, slug: Slug, split: Live, first: OptionalNumber = None, second: OptionalNumber = None
 ) -> Response:
     board = board_of(page.caller, slug, split)
-    choices = {row.submission: f"{row.rank}. {row.team}" for row in board.rows}
+    choices = {
+        row.submission: f"{f'{row.rank}.' if row.rank else 'Unranked:'} {contest.team_label(row)}"
+        for row in board.rows
+    }
     choices |= {each.submission: f"Baseline: {each.name}" for each in board.baselines}
     with page.caller.reading(slug) as visit:
-        for own in submissions.listing(visit, Window(), team_id=visit.team.id).items if visit.team else ():
-            if own.status == "scored":
-                choices.setdefault(own.id, f"Yours: {own.name} (no. {own.id})")
+        for number, name in contest.own_entries(visit, split).items():
+            choices.setdefault(number, f"Yours: {name} (no. {number})")
     first = first or next(iter(choices), None)
     second = second or next((number for number in choices if number != first), None)
     sections = []
@@ -66,7 +69,8 @@ def comparison_page(
             "insight/comparison.html",
             visit,
             has_moved=has_moved,
-            split=split,
+            has_benchmark=has_benchmark(visit),
+            kind=split,
             choices=choices,
             first=first,
             second=second,
@@ -75,11 +79,16 @@ def comparison_page(
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
-def agreement_page(page: AnyPage, slug: Slug, split: Ranked) -> Response:
+def agreement_page(page: AnyPage, slug: Slug, split: Live) -> Response:
     found = contest.agreement(page.caller, slug, split)
     sections = agreement_sections(found.result, found.teams) if found.teams else []
     has_moved = split == "blind" and since_freeze(page.caller, slug)
     with page.caller.reading(slug) as visit:
         return page.render(
-            "insight/agreement.html", visit, has_moved=has_moved, split=split, sections=sections
+            "insight/agreement.html",
+            visit,
+            has_moved=has_moved,
+            has_benchmark=has_benchmark(visit),
+            kind=split,
+            sections=sections,
         )

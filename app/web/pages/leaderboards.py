@@ -29,6 +29,8 @@ class View(BaseModel):
     sort: str = "rank"
     order: Literal["asc", "desc"] = "asc"
     offset: int = Field(0, ge=0, le=LARGEST_ID)
+    # Of the final board. Without it, the newest is shown.
+    edition: int | None = Field(None, ge=1, le=LARGEST_ID)
 
 
 @router.get("/{board}")
@@ -47,8 +49,8 @@ def board_page(page: AnyPage, slug: Slug, board: Kind) -> Response:
 
 @router.get("/{board}/export")
 def export_board(page: AnyPage, slug: Slug, board: Kind, format: Format = "csv") -> Response:
-    _, only, _ = _asked(page, board)
-    shown = boards.filtered(page.caller, slug, board, only, None, None)
+    view, only, _ = _asked(page, board)
+    shown = boards.filtered(page.caller, slug, board, only, None, None, edition=view.edition)
     return board_export(shown, format, all_baselines=True).answer(page.request)
 
 
@@ -87,16 +89,20 @@ def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = 
     )
     # Before the rows: a version newer than they are would hide a change.
     version = _version(page, slug, kind, only, part, cache_state) if kind != "final" else None
-    board = boards.board(page.caller, slug, kind, part and Window(limit=_ROWS), cache_state)
-    narrowed = boards.filtered(page.caller, slug, kind, only, part, cache_state)
+    board = boards.board(
+        page.caller, slug, kind, part and Window(limit=_ROWS), cache_state, edition=view.edition
+    )
+    narrowed = boards.filtered(page.caller, slug, kind, only, part, cache_state, edition=view.edition)
     has_code = any(row.mode for row in (*board.rows, *board.baselines, *narrowed.rows))
     columns = board_table.columns(board, view.metric, has_code=has_code)
     if part:
         shown = window.holding(narrowed.rows, narrowed.total)
     else:
         shown = window.of(board_table.arrange(narrowed, columns, view.sort, descending=view.order == "desc"))
-    since = boards.since_freeze(page.caller, slug, cache_state) if kind != "public" else None
+    since = boards.since_freeze(page.caller, slug, cache_state) if kind in ("blind", "final") else None
     with page.caller.reading(slug) as visit:
+        history = editions.history(visit) if kind == "final" else []
+        is_newest = bool(history) and history[0].edition == board.edition
         return page.render(
             "leaderboards/board.html",
             visit,
@@ -110,8 +116,9 @@ def _render(page: Page, slug: str, kind: Kind, cache_state: CacheState | None = 
             baselines=board_table.baselines_by_position(narrowed, shown.items),
             window=window,
             elsewhere=_own_rank_elsewhere(visit, board, shown.items),
-            editions=editions.history(visit) if kind == "final" else [],
-            since=since if kind == "final" else None,
+            editions=history,
+            since=since if is_newest else None,
+            has_benchmark=boards.has_benchmark(visit),
             has_moved=since and kind == "blind",
         )
 

@@ -22,6 +22,7 @@ _ALWAYS_SHOWN = 24
 
 
 def draw_tradeoff(points: Sequence[TeamPoint], rules: Rules) -> bytes:
+    """The points are in the board's order."""
     return render("Sensitivity against false alarms", lambda axes: _tradeoff(axes, points, rules))
 
 
@@ -29,10 +30,10 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
     teams = [point for point in points if point.sensitivity is not None and point.fa_per_24h is not None]
     if not teams:
         raise NothingToDraw("No entry has a sensitivity yet." if points else "There are no entries yet.")
-    teams.sort(key=lambda point: point.rank)
+    leader = next((point for point in teams if point.rank), teams[0])
     x, y = column(teams, "fa_per_24h"), 100 * column(teams, "sensitivity")
-    leads = column(teams, "rank") == teams[0].rank
-    edge = max(FAR_BEHIND * np.quantile(x, 0.75, method="lower"), x[leads].max(), _ALWAYS_SHOWN)
+    leads = np.array([point.rank is not None and point.rank == leader.rank for point in teams])
+    edge = max(FAR_BEHIND * np.quantile(x, 0.75, method="lower"), x[leads].max(initial=0), _ALWAYS_SHOWN)
     beyond = x > edge
     crowded = len(teams) > _CROWD
     if beyond.any():
@@ -52,11 +53,16 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
     metric = METRIC_NAMES[ranking_metric(rules.ranking)]
     axes.set(ylabel=f"{metric} sensitivity (%)", ylim=(min(y.min(), 0) - 4, top))
     if rules.ranking == "neureka":
-        _equal_scores(axes, teams[0].channels, rules)
+        _equal_scores(axes, leader.channels, rules)
     legend_below(axes, 2)
-    names = [f"{point.rank}. {short(point.team)}" for point in teams[: 3 if crowded else NAMED_TEAMS]]
+    names = [_name(point) for point in teams[: 3 if crowded else NAMED_TEAMS]]
     # The target comes last, so that it is neither named nor covered.
     name_points(axes, np.append(x, TARGET_FA_PER_24H), np.append(y, 100 * TARGET_SENSITIVITY), names)
+
+
+def _name(point: TeamPoint) -> str:
+    name = f"{short(point.team)}, later" if point.is_later else short(point.team)
+    return f"{point.rank}. {name}" if point.rank else f"{name} (unranked)"
 
 
 def _equal_scores(axes: Axes, channels: float, rules: Rules) -> None:
