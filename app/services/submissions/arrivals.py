@@ -90,10 +90,10 @@ def may_be_unseen(visit: Visit) -> bool:
 def under_way(visit: Visit) -> int:
     """How many uploads to the contest are not stored yet and may still count."""
     challenge = visit.challenge
-    last = _last_to_close(visit)
     now = clock.now()
     # Memory is read first, so that an upload that moves to the table meanwhile is not missed in both.
     ours = [each for each in _unadmitted.copy() if each.site is visit.site and each.slug == challenge.slug]
+    last = _last_to_close(visit)
     unadmitted = sum(not period_at(challenge, last, each.began_at).is_late for each in ours)
     alive = (Arrival.challenge_id == challenge.id) & (Arrival.seen_at > now - LEASE)
     can_count = Arrival.is_whole if period_at(challenge, last, now - GRACE).is_late else true()

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 
 from sqlalchemy import bindparam, exists, select
 
-from app.core.errors import Conflict, Invalid, TooMany
+from app.core.errors import Conflict, Invalid, NotFound, TooMany
 from app.core.values import without_controls
 from app.models.audit import Action
 from app.models.jobs import Priority
@@ -65,6 +65,11 @@ class Ticket:
     # Its row in `arrivals`, for an upload that a freeze has to wait for.
     arrival: str | None = None
 
+    def require_same_challenge(self, visit: Visit) -> None:
+        """Another challenge may have taken the name of this one while the file was read."""
+        if visit.challenge.id != self.challenge_id:
+            raise NotFound(f"The challenge '{self.slug}' was deleted during this upload.")
+
     def reading(self, options: UploadOptions) -> ReadingOptions:
         """The options to read a file with. They name removed sets too, so that those rows are refused."""
         removed = {name.partition("/")[0] for name in self.removed if "/" in name}
@@ -106,8 +111,8 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         if purpose != "entry":
             return ticket
         team = visit.require_team()
-        # Its file may be a stored one, sent again by someone who never heard the answer.
         now = period(visit)
+        # Its file may be a stored one, sent again by someone who never heard the answer.
         if now is Period.CLOSED and session.scalar(select(exists().where(Submission.team_id == team.id))):
             return replace(ticket, is_late=True)
         require_uploads(visit)
@@ -151,6 +156,7 @@ def submit(
     fingerprint = _fingerprint(parsed, options)
     # No board changes until it is scored.
     with caller.writing(ticket.slug, outdates_caches=False) as visit:
+        ticket.require_same_challenge(visit)
         arrivals.settle(visit.session, ticket.arrival)
         team = visit.require_team()
         if same := _same(visit, team, fingerprint):
@@ -172,6 +178,7 @@ def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: Baselin
     parsed = _read(caller, ticket, file, options)
     options = _as_run(parsed, options)
     with caller.writing(ticket.slug) as visit:
+        ticket.require_same_challenge(visit)
         holder = teams.baseline_holder(visit, options.name)
         same = _same(visit, holder, _fingerprint(parsed, options))
         entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")

@@ -100,8 +100,9 @@ def shown_splits(visit: Visit, entry: Submission) -> list[Split] | None:
 def _is_shown(visit: Visit, entry: Submission) -> bool:
     """On a board, among the data sets or in an edition that the caller may see."""
     session, seen = visit.session, scores_by_set.visible(visit)
+    boards = [*seen, "benchmark"] if "blind" in seen else seen
     on_board = exists().where(
-        Standing.team_id == entry.team_id, Standing.submission_id == entry.id, Standing.split.in_(seen)
+        Standing.team_id == entry.team_id, Standing.submission_id == entry.id, Standing.split.in_(boards)
     )
     if session.scalar(select(on_board)):
         return True

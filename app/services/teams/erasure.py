@@ -60,7 +60,7 @@ def _obstacle(session: Session, challenge: Challenge, user: User, *, by_operator
     if list(session.scalars(select(Organizer.user_id).filter_by(challenge_id=challenge.id))) == [user.id]:
         return f"{user.email} is the only organizer of '{challenge.title}'. Invite another first."
     membership = session.get(Membership, (challenge.id, user.id))
-    if membership is None or by_operator:
+    if membership is None or by_operator or challenge.draft:
         return None
     now = period_at(challenge, session.get_one(Team, membership.team_id), clock.now())
     uploads = exists().where(Submission.team_id == membership.team_id)

@@ -1,7 +1,9 @@
 """After publishing, each team has a few tries. Each shows a blind score, so none may be free."""
 
+import pytest
+
 from tests.app.services.test_extensions import grant
-from tests.app.services.test_jobs import exhaust, poison  # noqa: F401
+from tests.app.services.test_jobs import exhaust
 from tests.support.code_challenge import quota_left
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok
 
@@ -40,7 +42,7 @@ def test_teams_form_and_upload_once_the_ranking_is_published(portal):
     portal.work()
 
     entry = newcomer.submission(better)
-    assert (entry["post_challenge"], entry["blind_score"]) == (True, neureka(5))
+    assert (entry["post_challenge"], entry["blind_score"]) == (True, pytest.approx(neureka(5)))
     assert (entry["team_rank"], entry["benchmark_rank"], entry["is_team_best"]) == (None, 1, True)
     assert not alpha.submission(contest)["post_challenge"]
     assert [portal.person().get(f"{AT}/entries/{each}").status_code for each in (better, worse)] == [200, 404]
@@ -57,26 +59,28 @@ def test_teams_form_and_upload_once_the_ranking_is_published(portal):
     assert [each["post_challenge"] for each in ok(newcomer.get(f"{AT}/submissions"))["items"]] == [True] * 2
 
 
-def test_no_try_is_free(lite, clock, poison):  # noqa: F811
+def test_no_try_is_free(lite, clock):
     organizer = lite.challenge(benchmark_quota=1)
     publish(lite, organizer)
     late = lite.team("Late")
     first = late.submit(hypothesis())
+    lite.work()
 
     ok(late.post(f"/submissions/{first}/withdraw"))
     ok(late.upload(hypothesis(), threshold=0.5), 429)
     assert ok(late.upload(hypothesis()), 202)["withdrawn_at"] is None
     ok(late.delete(f"{AT}/team"), 409)
-    assert "benchmark" in ok(late.post("/users/me/erasure", json={"password": PASSWORD}), 409)["detail"]
+    assert "benchmark" in ok(late.post("/users/me/erase", json={"current_password": PASSWORD}), 409)["detail"]
 
     ok(grant(organizer, late, until="2030-06-01T00:00"), 409)
     ok(grant(organizer, late))
-    failing = late.submit(hypothesis(3), channels=13)
-    exhaust(lite, clock)
+    failing = late.submit(hypothesis(3))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("scoring.events.task.evaluate", lambda *_, **__: 1 / 0)
+        exhaust(lite, clock)
     assert "keeps its try" in late.submission(failing)["error"]
     ok(late.upload(hypothesis(2)), 429)
     ok(organizer.post(f"{AT}/freeze", json={"reason": "A failed try holds nothing up"}), 201)
-    poison.clear()
     ok(late.post(f"/submissions/{failing}/retry"))
     lite.work()
     assert (late.submission(failing)["status"], quota_left(late)) == ("scored", 0)

@@ -41,7 +41,9 @@ def test_one_team_uses_only_its_granted_uploads_past_the_deadline_and_a_freeze_w
     ok(alpha.post(f"/submissions/{early}/withdraw"))
     assert alpha.submit(hypothesis(2)) == early
     ok(alpha.put(f"/submissions/{early}/final"))
-    assert "competing" in ok(alpha.post("/users/me/erasure", json={"password": PASSWORD}), 409)["detail"]
+    assert (
+        "competing" in ok(alpha.post("/users/me/erase", json={"current_password": PASSWORD}), 409)["detail"]
+    )
     assert "'Alpha' may upload until 2030-05-01 16:00" in ok(organizer.post(f"{AT}/freeze"), 409)["detail"]
 
     clock.at += 2 * HOUR
@@ -92,7 +94,9 @@ def test_an_upload_begun_within_an_extension_has_the_usual_grace(lite, clock, se
 @pytest.mark.parametrize("dates", [{}, {"opens_at": "2999-01-01T00:00Z"}, {"closes_at": "2020-01-01T00:00Z"}])
 def test_a_draft_is_rehearsed_at_any_date_and_frozen_without_closing(lite, dates):
     organizer = lite.challenge(draft=True, **dates)
-    ok(organizer.post(f"{AT}/teams", json={"name": "Ours"}), 201)
+    code = ok(organizer.post(f"{AT}/teams", json={"name": "Ours"}), 201)["invite_code"]
+    assert "not valid" in ok(lite.user().post(f"/invites/{code}"), 404)["detail"]
+    ok(organizer.post(f"/invites/{code}"))
     number = organizer.submit(hypothesis())
     lite.work()
     ok(organizer.put(f"/submissions/{number}/final"))

@@ -84,7 +84,7 @@ def test_an_affiliation_is_one_line_that_the_team_or_an_organizer_changes(lite):
 
     assert (changed["name"], changed["affiliation"]) == ("A", "=EPFL")
     assert ok(organizer.get(f"{AT}/audit"))["items"][0]["details"]["affiliation"]["from"] == "Bern"
-    assert ",'=EPFL," in organizer.get(f"{AT}/participants.csv").text
+    assert '"\'=EPFL"' in organizer.get(f"{AT}/participants.csv").text
     assert lite.browser(member).send_form(f"{AT}/team/name", name="A", affiliation="").status_code == 303
     assert ok(member.get(f"{AT}/team"))["affiliation"] == ""
 
