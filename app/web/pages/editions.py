@@ -8,6 +8,7 @@ from app.services.editions import service
 from app.services.editions.readiness import readiness
 from app.services.leaderboards import boards
 from app.services.submissions.copies import copies
+from app.services.submissions.missing_cards import missing_cards
 from app.web.browser import Page, SignedIn
 from app.web.parameters import Slug
 from app.web.posting import Posted
@@ -29,6 +30,7 @@ def freeze_page(page: SignedIn, slug: Slug) -> Response:
             editions=editions,
             board=board,
             copies=copies(visit),
+            missing_cards=missing_cards(visit),
         )
 
 
