@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
@@ -60,6 +60,15 @@ class Database:
             yield session
         if session.info.get(_QUEUED_JOBS):
             self.jobs_waiting.set()
+
+    def empty_log(self) -> None:
+        """Empty SQLite's write-ahead log, which still holds copies of rows that were deleted."""
+        if self.is_sqlite:
+            with self._turn, closing(self.engine.raw_connection()) as connection:
+                # A backup may be reading. Waiting for it would hold up every writer.
+                connection.execute("PRAGMA busy_timeout = 1000")
+                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+                connection.execute(f"PRAGMA busy_timeout = {_SQLITE_WAIT_SECONDS * 1000}")
 
 
 def announce_jobs(session: Session) -> None:

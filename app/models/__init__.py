@@ -6,6 +6,7 @@ from app.models import (
     challenges,
     downloads,
     editions,
+    ids,
     images,
     jobs,
     leaderboards,

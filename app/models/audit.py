@@ -50,7 +50,7 @@ class Action(StrEnum):
 
 
 class AuditEvent(Base):
-    """Only ever added to: the database itself refuses an update or a delete."""
+    """Only ever added to: the database refuses an update, and a delete unless the challenge is deleted."""
 
     __tablename__ = "audit_events"
 

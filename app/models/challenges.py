@@ -1,7 +1,7 @@
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import JSON, BigInteger, false, text, true
+from sqlalchemy import JSON, BigInteger, Text, false, text, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core import clock
@@ -23,6 +23,8 @@ class Challenge(Base):
     draft: Mapped[bool] = mapped_column(default=False, server_default=false())
     # Whether anyone but an organizer has ever joined a team. Organizers can then no longer destroy it.
     had_participants: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Set only within the transaction that clears or deletes it. The database's triggers look for this.
+    deleting: Mapped[Literal["rehearsal", "everything"] | None] = mapped_column(Text)
     timezone: Mapped[str] = mapped_column(default="UTC")
     opens_at: Mapped[datetime | None]
     closes_at: Mapped[datetime | None]

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from sqlalchemy import ColumnElement, bindparam, exists, select, update
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.core import clock
@@ -22,6 +23,8 @@ from app.services.site import Site
 T = TypeVar("T")
 # Nearly every request asks these, and building a query costs more than running it.
 _IS_ORGANIZER = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user"))
+# A draft exists only for its organizers.
+_EXISTS_FOR_USER = ~Challenge.draft | _IS_ORGANIZER
 _WITH_ROLES = (
     select(Challenge, Team, _IS_ORGANIZER)
     .select_from(Challenge)
@@ -29,6 +32,7 @@ _WITH_ROLES = (
         Membership, (Membership.challenge_id == Challenge.id) & (Membership.user_id == bindparam("user"))
     )
     .outerjoin(Team, Team.id == Membership.team_id)
+    .where(_EXISTS_FOR_USER)
 )
 _BY_SLUG = _WITH_ROLES.where(Challenge.slug == bindparam("slug"))
 _BY_SUBMISSION = (
@@ -41,7 +45,9 @@ _TEAM = (
     .join(Membership)
     .where(Membership.user_id == bindparam("user"), Membership.challenge_id == bindparam("challenge"))
 )
-_CACHE_STATE = select(Challenge.stamp, _IS_ORGANIZER).where(Challenge.slug == bindparam("slug"))
+_CACHE_STATE = select(Challenge.id, Challenge.stamp, _IS_ORGANIZER).where(
+    Challenge.slug == bindparam("slug"), _EXISTS_FOR_USER
+)
 
 
 @dataclass(frozen=True)
@@ -149,8 +155,9 @@ class Visit:
 
 @dataclass(frozen=True)
 class CacheState:
-    """What decides whether a cached answer may be given."""
+    """What decides whether a cached answer may be given. A name can be used again, and an id cannot."""
 
+    challenge_id: int
     stamp: int
     is_organizer: bool
 
@@ -172,17 +179,32 @@ class Caller:
         with self.site.database.reading() as session:
             found = session.execute(_BY_SLUG, {"slug": slug, "user": self.user and self.user.id}).first()
             if found is None:
-                raise _no_challenge(slug)
+                raise self._no_challenge(slug)
             yield self._visit(session, *found)
 
     @contextmanager
-    def writing(self, slug: str, *, outdates_caches: bool = True) -> Iterator[Visit]:
+    def writing(
+        self, slug: str, *, outdates_caches: bool = True, is_invited: bool = False
+    ) -> Iterator[Visit]:
+        """`is_invited` lets in the holder of a co-organizer's invitation, though it may be a draft."""
         self.require_user()
         with self.site.database.writing() as session:
             challenge = lock_challenge(session, Challenge.slug == slug, outdates_caches=outdates_caches)
             if challenge is None:
-                raise _no_challenge(slug)
-            yield Visit(self.site, session, self.user, challenge, self.at)
+                raise self._no_challenge(slug)
+            visit = Visit(self.site, session, self.user, challenge, self.at)
+            if challenge.draft and not (is_invited or visit.is_organizer):
+                raise self._no_challenge(slug)
+            yield visit
+
+    @contextmanager
+    def noting(self, slug: str) -> Iterator[Session]:
+        """Add a row to a challenge that was just read, without its lock. It may have been deleted since."""
+        try:
+            with self.site.database.writing() as session:
+                yield session
+        except IntegrityError:
+            raise self._no_challenge(slug) from None
 
     @contextmanager
     def at_submission(self, number: int, *, writing: bool = False) -> Iterator[tuple[Visit, Submission]]:
@@ -203,7 +225,7 @@ class Caller:
         with self.site.database.glancing() as session:
             row = session.execute(_CACHE_STATE, {"slug": slug, "user": self.user and self.user.id}).first()
         if row is None:
-            raise _no_challenge(slug)
+            raise self._no_challenge(slug)
         return CacheState(*row)
 
     def cached(
@@ -214,17 +236,19 @@ class Caller:
 
         def build_now() -> tuple[int, T]:
             with self.reading(slug) as visit:
+                if visit.challenge.id != known.challenge_id:
+                    raise self._no_challenge(slug)
                 # The role may have changed since it was read; what is kept must fit the key it is kept under.
                 visit.is_organizer, visit.team = known.is_organizer, None
                 return visit.challenge.stamp, build(visit)
 
-        return self.site.cache.get((slug, known.is_organizer, what), known.stamp, build_now)
+        return self.site.cache.get((known.challenge_id, known.is_organizer, what), known.stamp, build_now)
 
     def _visit(self, session: Session, challenge: Challenge, team: Team | None, is_organizer: bool) -> Visit:
         visit = Visit(self.site, session, self.user, challenge, self.at)
         visit.team, visit.is_organizer = team, is_organizer
         return visit
 
-
-def _no_challenge(slug: str) -> NotFound:
-    return NotFound(f"There is no challenge '{slug}'.")
+    def _no_challenge(self, slug: str) -> NotFound:
+        hint = "" if self.user else " If it is a draft that you organize, sign in first."
+        return NotFound(f"There is no challenge '{slug}'.{hint}")

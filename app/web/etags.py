@@ -53,5 +53,5 @@ def cached_body(
     known: CacheState | None = None,
 ) -> Body:
     cache_state = known or caller.cache_state(slug)
-    key = (slug, cache_state.is_organizer, what)
+    key = (cache_state.challenge_id, cache_state.is_organizer, what)
     return caller.site.cache.get(key, cache_state.stamp, lambda: (cache_state.stamp, build(cache_state)))

@@ -16,7 +16,7 @@ _API = [
     *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"),
     *("roster", "rulings", "organizers", "runs", "downloads", "entries", "data_sets", "news", "images"),
 ]
-_PAGES = [*_API, "console"]
+_PAGES = [*_API, "console", "new_challenge", "drafts"]
 
 
 def install(app: FastAPI) -> None:

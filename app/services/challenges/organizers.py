@@ -2,6 +2,7 @@
 
 import secrets
 from datetime import timedelta
+from typing import NamedTuple
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -93,10 +94,19 @@ def revoke_invitation(visit: Visit, number: int) -> None:
     visit.session.delete(visit.session.get_one(OrganizerInvitation, number))
 
 
-def invited_to(caller: Caller, secret: str) -> str:
-    """The challenge's slug."""
+class InvitedTo(NamedTuple):
+    """All that an invitation shows of its challenge, which may be a draft."""
+
+    slug: str
+    title: str
+    is_organizer: bool
+
+
+def invited_to(caller: Caller, secret: str) -> InvitedTo:
     with caller.site.database.reading() as session:
-        return session.get_one(Challenge, _invitation(session, secret).challenge_id).slug
+        challenge = session.get_one(Challenge, _invitation(session, secret).challenge_id)
+        visit = Visit(caller.site, session, caller.user, challenge, caller.at)
+        return InvitedTo(challenge.slug, challenge.title, visit.is_organizer)
 
 
 def accept_invitation(visit: Visit, secret: str) -> None:

@@ -70,6 +70,7 @@ def _preset_name(name: str) -> str:
 
 
 Moment = Annotated[datetime, AfterValidator(_plausible), Field(examples=["2030-05-31T23:59:00+02:00"])]
+_Slug = Annotated[str, StringConstraints(pattern=SLUG_PATTERN, max_length=64)]
 Quota = Annotated[int, Field(ge=1, le=1_000_000)]
 Accepts = Annotated[
     list[Literal["files", "code", "stream"]],
@@ -173,14 +174,17 @@ class _Settings(Input):
 
 
 class NewChallenge(_Settings):
-    slug: Annotated[str, StringConstraints(pattern=SLUG_PATTERN, max_length=64)] = Field(
-        examples=["wearable-2030"]
-    )
+    slug: _Slug = Field(examples=["wearable-2030"])
     title: Name = Field(examples=["Wearable seizure detection"])
     preset: Annotated[str, AfterValidator(_preset_name)] | None = Field(
         None,
         description="A challenge that was held. It fills in the rules and settings that are left out.",
         json_schema_extra={"enum": [*presets.PRESETS, None]},
+    )
+    copy_of: _Slug | None = Field(
+        None,
+        description="A challenge that you organize. Its images are copied, and it fills in the rules, texts "
+        "and settings that are left out, but for the dates and `draft`.",
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import exists, func, select
@@ -17,6 +18,7 @@ from app.models.submissions import Submission
 from app.models.teams import Team
 from app.services.access import Caller, Visit
 from app.services.audit import service as audit
+from app.services.challenges import drafts, starting_points
 from app.services.challenges.schemas import ChallengeChanges, NewChallenge, RuleChanges
 from app.services.leaderboards import standings
 from app.services.news import automatic as news
@@ -25,9 +27,8 @@ from app.services.revisions import rescoring
 from app.services.runs import challenge_changes
 from app.services.site import Site
 from scoring.core.formula_faults import unusable
-from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.problems import quoted
-from scoring.core.rules import DEFAULT_RULES, Rules
+from scoring.core.rules import Rules
 from scoring.files.labels import changed_labels
 from scoring.task import task_of
 
@@ -47,8 +48,10 @@ def require_creator(caller: Caller) -> User:
 
 def create(caller: Caller, form: NewChallenge) -> None:
     user = require_creator(caller)
-    form, rules = _with_preset(form)
-    challenge = Challenge(**form.model_dump(exclude={"rules", "sets"}), sets=_merged_sets({}, form.sets))
+    start = starting_points.start_of(caller, form)
+    form, rules = start.filling_in(form), _changed_rules(start.rules, form.rules)
+    stored = form.model_dump(exclude={"rules", "sets", "copy_of"})
+    challenge = Challenge(**stored, sets=_merged_sets({}, form.sets))
     _check(challenge)
     _check_task(challenge, rules, added_sets=challenge.sets)
     _require_mail(caller.site, form.requires_verified_email)
@@ -60,20 +63,12 @@ def create(caller: Caller, form: NewChallenge) -> None:
             raise Conflict(f"There already is a challenge '{form.slug}'.") from None
         session.add(Organizer(challenge_id=challenge.id, user_id=user.id))
         rescoring.begin(session, challenge, rules)
+        if start.original:
+            starting_points.copy_images(session, start.original, challenge)
         settings = form.model_dump(exclude_defaults=True, exclude={"description"})
         audit.record(
             Visit(caller.site, session, user, challenge, caller.at), Action.CHALLENGE_CREATED, **settings
         )
-
-
-def _with_preset(form: NewChallenge) -> tuple[NewChallenge, Rules]:
-    """What was sent wins over the preset, limit by limit and rule by rule."""
-    if form.preset is None:
-        return form, _changed_rules(DEFAULT_RULES, form.rules)
-    settings, sent = PRESETS[form.preset].site_settings, form.model_dump(exclude_unset=True)
-    limits = settings.get("limits", {}) | sent.get("limits", {})
-    filled = NewChallenge.model_validate(settings | sent | {"limits": limits})
-    return filled, _changed_rules(preset_rules(form.preset), form.rules)
 
 
 def update(visit: Visit, form: ChallengeChanges) -> list[str]:
@@ -95,6 +90,8 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         raise Invalid.field(
             "preset", "is chosen when a challenge is made. Change its rules and settings instead"
         )
+    if "draft" in changes and form.draft:
+        drafts.require_no_participants(visit, "the challenge cannot become a draft again")
     if "sets" in changes:
         _require_same_sight(visit, sent["sets"])
     if "labels" in changes:
@@ -114,13 +111,11 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
     if "limits" in changes:
         challenge_changes.follow_limits(session, challenge)
     if was_closed and not challenge.is_closed():
-        if not form.reopen:
-            raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
-        closed_at = changes["closes_at"][0]
-        warnings = [
-            f"This opened the challenge again. To undo that, set closes_at to {closed_at.isoformat()}."
-        ]
+        if not challenge.draft:
+            warnings = [_reopening(form, closed_at=changes["closes_at"][0])]
         rescoring.follow_public_board(session, challenge)
+    if "draft" in changes and not challenge.draft:
+        warnings = drafts.warnings_on_opening(visit)
 
     old = store.target(session, challenge).rules
     new = _changed_rules(old, form.rules)
@@ -143,8 +138,16 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()
         }
         audit.record(visit, Action.SETTINGS_CHANGED, form.reason, **details)
-        news.of_settings(visit, changes | rule_changes, form.reason)
+        # What is set as a draft goes public is no change to anyone else.
+        if "draft" not in changes:
+            news.of_settings(visit, changes | rule_changes, form.reason)
     return warnings
+
+
+def _reopening(form: ChallengeChanges, *, closed_at: datetime) -> str:
+    if not form.reopen:
+        raise Invalid.field("reopen", "the challenge has closed, and this deadline would open it again")
+    return f"This opened the challenge again. To undo that, set closes_at to {closed_at.isoformat()}."
 
 
 def _worded(rule: object) -> str:

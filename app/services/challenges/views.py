@@ -33,9 +33,9 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
 
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:
-    """Newest first. A draft is listed only for its organizers."""
+    """Newest first. A draft, or a challenge without a reference, is listed only for its organizers."""
     user_id = caller.user.id if caller.user else None
-    listed = store.HAS_REFERENCE | exists().where(
+    listed = (store.HAS_REFERENCE & ~Challenge.draft) | exists().where(
         Organizer.challenge_id == Challenge.id, Organizer.user_id == user_id
     )
     teams = select(func.count()).where(Team.challenge_id == Challenge.id, ~Team.is_baseline).scalar_subquery()

@@ -79,7 +79,7 @@ def locate(caller: Caller, slug: str, number: int) -> Located:
 def fetch(caller: Caller, slug: str, number: int) -> Located:
     """It is recorded before the first byte is sent. The challenge is not locked, so no upload waits."""
     found = locate(caller, slug, number)
-    with caller.site.database.writing() as session:
+    with caller.noting(slug) as session:
         session.add(
             Fetch(
                 challenge_id=found.download.challenge_id,

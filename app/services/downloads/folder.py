@@ -5,6 +5,7 @@ import stat
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from app.core.settings import Settings
 from app.core.values import without_controls
 from app.services.access import Visit
 
@@ -26,8 +27,11 @@ class Contents:
 
 
 def folder_of(visit: Visit) -> Path:
-    settings = visit.site.settings
-    return ((settings.downloads_dir or settings.data_dir / "downloads") / visit.challenge.slug).absolute()
+    return folder_named(visit.site.settings, visit.challenge.slug)
+
+
+def folder_named(settings: Settings, slug: str) -> Path:
+    return ((settings.downloads_dir or settings.data_dir / "downloads") / slug).absolute()
 
 
 def contents(folder: Path) -> Contents:

@@ -50,7 +50,8 @@ def _compute(site: Site, claim: ClaimedJob) -> Outcome[Scoring]:
 def _record(site: Site, claim: ClaimedJob, outcome: Outcome[Scoring]) -> None:
     with site.database.writing() as session:
         challenge = lock_challenge(session, Challenge.id == claim.challenge_id)
-        assert challenge is not None
+        if challenge is None:
+            return
         scorings, given_up = attempts.settle(session, claim, outcome, site.settings)
         scorer.record(session, challenge, scorings)
         for job in given_up:

@@ -26,7 +26,8 @@ def run_next(site: Site) -> bool:
         return False
     outcome = attempts.attempt(site, claim, lambda: _compute(site, claim.challenge_id))
     with site.database.writing() as session:
-        lock_challenge(session, Challenge.id == claim.challenge_id)
+        if lock_challenge(session, Challenge.id == claim.challenge_id) is None:
+            return True
         attempts.settle(session, claim, outcome, site.settings)
         # Kept even if the board has moved since: in a long rush there would otherwise never be any.
         for fresh in (board for boards in outcome.results.values() for board in boards):
@@ -40,7 +41,8 @@ def _compute(site: Site, challenge_id: int) -> Generator[list[BoardStatistics], 
     boards = []
     for split in get_args(Live):
         with site.database.reading() as session:
-            challenge = session.get_one(Challenge, challenge_id)
+            if (challenge := session.get(Challenge, challenge_id)) is None:
+                return
             if standings.kept_as(session, challenge, split) != split:
                 continue
             changes, stored = (

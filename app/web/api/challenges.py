@@ -4,7 +4,7 @@ from app.core.values import Paged
 from app.services.accounts import resets
 from app.services.accounts.schemas import ResetLink
 from app.services.audit import service as audit
-from app.services.challenges import service, views
+from app.services.challenges import drafts, service, views
 from app.services.challenges.schemas import (
     ChallengeChanges,
     ChallengeDetails,
@@ -13,6 +13,7 @@ from app.services.challenges.schemas import (
     ResetRequest,
 )
 from app.services.jobs.health import QueueHealth, health
+from app.services.operations import deletion
 from app.services.submissions.service import retry_failed
 from app.web.parameters import Anyone, Part, SiteAddress, Slug, TokenHolder
 
@@ -44,6 +45,28 @@ def change_challenge(caller: TokenHolder, slug: Slug, form: ChallengeChanges) ->
         caused, details = service.update(visit, form), views.details(visit)
         details.warnings[:0] = caused
         return details
+
+
+@router.delete("/{slug}", status_code=204)
+def delete_challenge(caller: TokenHolder, slug: Slug) -> None:
+    """Removes it for good, labels included, and frees its name. Once anyone but an organizer has joined a
+    team, this is refused."""
+    deletion.delete_as_organizer(caller, slug)
+
+
+@router.get("/{slug}/clear")
+def read_rehearsal(caller: TokenHolder, slug: Slug) -> drafts.Rehearsal:
+    """For organizers: what clearing would remove."""
+    with caller.reading(slug) as visit:
+        return drafts.rehearsal(visit)
+
+
+@router.post("/{slug}/clear")
+def clear_draft(caller: TokenHolder, slug: Slug) -> drafts.Rehearsal:
+    """Removes a draft's teams, entries, editions and news for good. Its settings, references, images,
+    downloads and baselines stay."""
+    with caller.writing(slug) as visit:
+        return deletion.clear(visit)
 
 
 @router.post("/{slug}/reset-links", status_code=201)

@@ -51,6 +51,6 @@ def revoke_invitation(caller: TokenHolder, slug: Slug, id: Number) -> None:
 
 @router.post("/co-organize/{invitation}")
 def accept_invitation(caller: TokenHolder, invitation: Code) -> ChallengeDetails:
-    with caller.writing(organizers.invited_to(caller, invitation)) as visit:
+    with caller.writing(organizers.invited_to(caller, invitation).slug, is_invited=True) as visit:
         organizers.accept_invitation(visit, invitation)
         return views.details(visit)

@@ -66,13 +66,13 @@ def remove_organizer(page: Posted, slug: Slug, user: Number) -> Response:
 
 @router.get("/co-organize/{invitation}")
 def invitation_page(page: AnyPage, invitation: Code) -> Response:
-    with page.caller.reading(organizers.invited_to(page.caller, invitation)) as visit:
-        return page.render("organize/invitation.html", visit)
+    invited_to = organizers.invited_to(page.caller, invitation)
+    return page.render("organize/invitation.html", invited_to=invited_to, next=page.request.url.path)
 
 
 @router.post("/co-organize/{invitation}")
 def accept_invitation(page: Posted, invitation: Code) -> Response:
-    slug = organizers.invited_to(page.caller, invitation)
-    with page.caller.writing(slug) as visit:
+    slug = organizers.invited_to(page.caller, invitation).slug
+    with page.caller.writing(slug, is_invited=True) as visit:
         organizers.accept_invitation(visit, invitation)
     return page.redirect(f"/challenges/{slug}/organize", "You now organize this challenge.")

@@ -14,6 +14,7 @@ from app.services.challenges.schemas import (
     RuleChanges,
     time_zones,
 )
+from app.services.challenges.starting_points import Start
 from app.services.runs.schemas import DetectorLimits
 from scoring.core.presets import Preset
 from scoring.core.rules import USUAL_LONGEST_DETECTION, Rules
@@ -55,6 +56,12 @@ def for_new(preset: Preset | None) -> dict[str, Any]:
     return _context(settings, rules, limits)
 
 
+def for_copy(start: Start) -> dict[str, Any]:
+    settings = {name: value for name, value in start.settings.items() if name not in _NOT_FIELDS}
+    limits = DetectorLimits.model_validate(start.settings["limits"])
+    return _context(settings, start.rules, limits)
+
+
 def for_changing(challenge: ChallengeDetails) -> dict[str, Any]:
     zone = ZoneInfo(challenge.timezone)
     moments = {name: getattr(challenge, name) for name in _DATES}
@@ -69,7 +76,6 @@ def for_changing(challenge: ChallengeDetails) -> dict[str, Any]:
             name: at and f"{at.astimezone(zone):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
             for name, at in moments.items()
         },
-        "labels": "\n".join(f"{label} = {meaning}" for label, meaning in challenge.labels.items()),
     }
     return _context(settings, challenge.rules, challenge.limits)
 
@@ -80,6 +86,7 @@ def _context(settings: dict[str, Any], rules: Rules, limits: DetectorLimits) -> 
     values = {
         **settings,
         **limits.model_dump(),
+        "labels": "\n".join(f"{label} = {meaning}" for label, meaning in settings.get("labels", {}).items()),
         **{name: value for name, value in asdict(rules).items() if name in vocabulary.constants},
         "ranking": rules.ranking if is_named else _FORMULA,
         "formula": "" if is_named else rules.ranking,

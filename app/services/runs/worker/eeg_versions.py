@@ -83,7 +83,8 @@ class EegVersions:
     def _record(self, read: Mapping[str, tuple[Sources, str]]) -> None:
         with self.site.database.writing() as session:
             challenge = lock_challenge(session, Challenge.id == self.challenge_id, outdates_caches=False)
-            assert challenge is not None
+            if challenge is None:
+                return
             theirs = (EegFile.challenge_id == challenge.id) & EegFile.key.in_(read)
             rows = {(row.machine, row.key): row for row in session.scalars(select(EegFile).where(theirs))}
             before = {row.key: row.digest for row in rows.values() if row.is_present}

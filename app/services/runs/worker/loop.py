@@ -100,8 +100,10 @@ def _settle(site: Site, claim: ClaimedStep, record: Recorder, slot_seconds: floa
     with site.database.writing() as session:
         # No board changes until it is scored.
         challenge = lock_challenge(session, Challenge.id == claim.challenge_id, outdates_caches=False)
-        run = session.get_one(Run, claim.submission_id)
+        run = session.get(Run, claim.submission_id)
+        # The challenge may have been cleared or deleted meanwhile.
+        if not (challenge and run):
+            return
         step_queue.charge(run, slot_seconds)
-        step = session.scalar(select(RunStep).where(claim.lease.still_held).with_for_update())
-        if challenge and step:
+        if step := session.scalar(select(RunStep).where(claim.lease.still_held).with_for_update()):
             record(session, challenge, run, step)

@@ -41,11 +41,11 @@ _LONGEST_STATUS = 200
 
 def do(preparer: Preparer, claim: ClaimedStep, slot: Slot) -> Recorder:
     with preparer.site.database.reading() as session:
-        challenge = session.get_one(Challenge, claim.challenge_id)
-        run = session.get_one(Run, claim.submission_id)
-        # It may have been cancelled since it was claimed.
+        # It may have been cancelled or deleted since it was claimed.
         if not (step := session.scalar(select(RunStep).where(claim.lease.still_held))):
             raise Interrupted
+        challenge = session.get_one(Challenge, claim.challenge_id)
+        run = session.get_one(Run, claim.submission_id)
         given = Assignment(
             Listed.of(session, challenge),
             session.get_one(Submission, claim.submission_id),

@@ -75,7 +75,8 @@ def survey_due(site: Site, machine: WorkerMachine) -> None:
 
 def _renew(site: Site, machine: WorkerMachine, challenge_id: int) -> None:
     with site.database.reading() as session:
-        challenge = session.get_one(Challenge, challenge_id)
+        if (challenge := session.get(Challenge, challenge_id)) is None:
+            return
         listed, training = Listed.of(session, challenge), store.in_use(session, challenge, TRAIN)
         identity = {"challenge_id": challenge_id, "machine": machine.name}
         before = session.get(MachineSurvey, identity, options=[undefer(MachineSurvey.packages)])
@@ -100,7 +101,8 @@ def _renew(site: Site, machine: WorkerMachine, challenge_id: int) -> None:
     with site.database.writing() as session:
         # Two workers of one machine share the row.
         locked = lock_challenge(session, Challenge.id == challenge_id, outdates_caches=False)
-        assert locked is not None
+        if locked is None:
+            return
         session.merge(survey)
         old = (MachineSurvey.challenge_id == challenge_id) & (
             MachineSurvey.due_at < survey.made_at - _FORGOTTEN

@@ -1,0 +1,78 @@
+"""What a draft's rehearsal has left, and when organizers may still hide, clear or delete a challenge."""
+
+from sqlalchemy import ColumnElement, exists, func, select
+
+from app.core.errors import Conflict
+from app.core.values import Output
+from app.models.challenges import Organizer
+from app.models.editions import Edition
+from app.models.news import Post
+from app.models.submissions import Submission
+from app.models.teams import Membership, Team
+from app.services.access import Visit
+from scoring.core.problems import counted
+
+
+class Rehearsal(Output):
+    """What clearing a draft removes."""
+
+    teams: int
+    entries: int
+    editions: int
+    posts: int
+
+    @property
+    def in_words(self) -> str:
+        """A list of what there is, which is empty if there is nothing."""
+        entries = "1 entry" if self.entries == 1 else f"{self.entries:,} entries"
+        parts = (
+            (self.teams, counted(self.teams, "team")),
+            (self.entries, entries),
+            (self.editions, counted(self.editions, "edition")),
+            (self.posts, counted(self.posts, "news post")),
+        )
+        return ", ".join(words for count, words in parts if count)
+
+
+def rehearsal(visit: Visit) -> Rehearsal:
+    visit.require_organizer()
+
+    def count(which: ColumnElement[bool]) -> int:
+        return visit.session.scalars(select(func.count()).where(which)).one()
+
+    teams = (Team.challenge_id == visit.challenge.id) & ~Team.is_baseline
+    return Rehearsal(
+        teams=count(teams),
+        entries=count(Submission.team_id.in_(select(Team.id).where(teams))),
+        editions=count(Edition.challenge_id == visit.challenge.id),
+        posts=count(Post.challenge_id == visit.challenge.id),
+    )
+
+
+def has_participants(visit: Visit) -> bool:
+    """Whether anyone but an organizer has joined a team. A member who no longer organizes counts too."""
+    organizers = select(Organizer.user_id).filter_by(challenge_id=visit.challenge.id)
+    others = exists().where(
+        Membership.challenge_id == visit.challenge.id, Membership.user_id.not_in(organizers)
+    )
+    return visit.challenge.had_participants or bool(visit.session.scalar(select(others)))
+
+
+def require_no_participants(visit: Visit, consequence: str) -> None:
+    visit.require_organizer()
+    if has_participants(visit):
+        raise Conflict(f"Someone who is not an organizer has joined a team, so {consequence}.")
+
+
+def warnings_on_opening(visit: Visit) -> list[str]:
+    """What an organizer should know who has just made a draft public."""
+    challenge, found = visit.challenge, []
+    if left := rehearsal(visit).in_words:
+        blind = ", and with them the blind scores" if challenge.published else ""
+        found.append(
+            f"Everyone now sees what the rehearsal left: {left}{blind}. To remove that, make the challenge "
+            "a draft again and clear it, before anyone joins a team."
+        )
+    if challenge.is_closed() and not challenge.frozen:
+        found.append("Its deadline has passed, so no one can take part until you move it.")
+    return found
