@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Callable, Generator
 
+from sqlalchemy.exc import IntegrityError
+
 from app.models.challenges import Challenge
 from app.models.jobs import Job
 from app.services.access import lock_challenge
@@ -28,7 +30,11 @@ def run_next(site: Site, call_for_help: Callable[[], None] = lambda: None) -> bo
     if claim.more_waiting:
         call_for_help()
     outcome = _compute(site, claim)
-    _record(site, claim, outcome)
+    try:
+        _record(site, claim, outcome)
+    except IntegrityError:
+        # Challenges share equal scores, and a deletion may just have removed one that this batch reused.
+        _record(site, claim, Outcome(errors=dict.fromkeys(claim.jobs, "Its score could not be stored.")))
     return claim.more_waiting or len(outcome.results) < len(claim.jobs)
 
 
