@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapper, Session
 
 from app.models.base import Base
 
-_TABLES = ("challenges", "teams", "submissions", "posts")
+_TABLES = ("challenges", "teams", "submissions")
 _HIGHEST = (
     "SELECT max(coalesce(max(id), 0), "
     "coalesce((SELECT CAST(value AS INTEGER) FROM site_values WHERE name = 'highest id of {0}'), 0)) FROM {0}"

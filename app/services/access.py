@@ -110,10 +110,6 @@ class Visit:
             return None
         return self.session.scalar(_TEAM, {"user": self.user.id, "challenge": self.challenge.id})
 
-    @property
-    def is_late(self) -> bool:
-        return self.challenge.is_closed(self.at)
-
     def sees(self, split: Split) -> Visibility:
         return visibility(self.challenge, split, is_organizer=self.is_organizer)
 

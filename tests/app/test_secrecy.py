@@ -5,6 +5,7 @@ The clock stands still and secrets are counted out, so even ids, times and ETags
 
 import io
 import itertools
+import re
 import zipfile
 from dataclasses import replace
 from datetime import timedelta
@@ -14,13 +15,14 @@ import pytest
 from scoring.clips.simulation import cohort, forecast_file, key_file
 from scoring.events.charts.analysis_charts import CHARTS
 from tests.support.every_route import Asker, addresses, routes, usual_values
-from tests.support.people import AT, hypothesis, ok, reference
+from tests.support.people import AT, SLUG, hypothesis, ok, reference
 from tests.support.portal import Portal
 
 # The late detections are right on the second site, so there the blind board is the other way round.
 BLIND_LABELS = ((100, 200), (1000, 1500))
 CLIPS = cohort(patients=6, clips=120)
 SETS = {"ward": "blind", "home": "public"}
+HASH = "[0-9a-f]{12,}"
 
 
 def play(portal, clock, labels, phase):
@@ -50,14 +52,17 @@ def play(portal, clock, labels, phase):
     return organizer, alpha
 
 
-def answers_to(portal, organizer, member, wanted=lambda route: True, sets=()):
-    values = usual_values(portal, organizer, member) | {
+def all_values(portal, organizer, member, sets=()):
+    return usual_values(portal, organizer, member) | {
         "id": [1, 2, 3],
         "split": ["public", "blind", *sets],
-        "board": ["public", "blind", "final"],
+        "board": ["public", "blind", "final", "benchmark"],
         "version": [1, 2],
         "chart": ["tradeoff", "progress", "timeline", next(iter(CHARTS))],
     }
+
+
+def answers_to(portal, member, values, wanted=lambda route: True):
     fields = {"email": member.email, "token": values["token"][0]}
     seen = {}
     for role, asker in (("visitor", Asker(portal)), ("participant", Asker(portal, member))):
@@ -88,12 +93,22 @@ def answers_to(portal, organizer, member, wanted=lambda route: True, sets=()):
     return seen
 
 
+def count_out_secrets(monkeypatch, prefix="secret"):
+    serial = itertools.count()
+    monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"{prefix}{next(serial)}")
+
+
+def differing(one, other):
+    assert one.keys() == other.keys()
+    return [request for request in one if one[request] != other[request]]
+
+
 def everything_seen(tmp_path, monkeypatch, clock, labels, phase):
-    serial, began = itertools.count(), clock.at
-    monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
+    began = clock.at
+    count_out_secrets(monkeypatch)
     with Portal(tmp_path / str(labels[0]), public_url="http://board.test", secret="same") as portal:
         organizer, member = play(portal, clock, labels, phase)
-        seen = answers_to(portal, organizer, member, sets=["ward"])
+        seen = answers_to(portal, member, all_values(portal, organizer, member, ["ward"]))
         blind_board = organizer.ranks("blind"), ok(organizer.get(f"{AT}/sets?sort=ward"))["rows"][0]["team"]
     clock.at = began
     return seen, blind_board
@@ -106,20 +121,89 @@ def test_nothing_outside_the_organizers_depends_on_a_blind_label(tmp_path, monke
     )
 
     assert all(ours != theirs for ours, theirs in zip(its_board, other_board, strict=True))
-    assert one.keys() == other.keys()
-    assert [request for request in one if one[request] != other[request]] == []
+    assert differing(one, other) == []
     assert sum(status == 200 for status, _, _ in one.values()) > 100
 
 
+def test_to_all_but_its_organizers_a_draft_is_as_if_it_were_deleted(tmp_path, monkeypatch, clock):
+    with Portal(tmp_path, public_url="http://board.test") as portal:
+        organizer = portal.challenge(draft=True, benchmark_quota=1)
+        organizer.team = ok(organizer.post(f"{AT}/teams", json={"name": "Rehearsal"}))
+        organizer.submit(hypothesis())
+        portal.work()
+        ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
+        organizer.change(public_labels_released=True, blind_labels_released=True)
+        # The stranger organizes elsewhere, so may also ask for a copy.
+        stranger, values = portal.organizer("other@example.org"), usual_values(portal, organizer, organizer)
+        assert organizer.ranks() == [(1, "Rehearsal")]
+
+        def seen(prefix):
+            count_out_secrets(monkeypatch, prefix)
+            answers = answers_to(portal, stranger, values, is_about_challenges)
+            copies = (
+                stranger.post("/challenges", json={"slug": "copy", "title": "Copy", "copy_of": SLUG}),
+                portal.browser(stranger).get(f"/new-challenge?copy_of={SLUG}"),
+            )
+            assert [each.status_code for each in copies] == [404, 404]
+            # Each signing in has its own session, and so its own tokens in forms.
+            return {request: without(rf"{prefix}\d+|{HASH}", answer) for request, answer in answers.items()}
+
+        as_a_draft = seen("one")
+        ok(organizer.delete(AT), 204)
+
+        assert differing(as_a_draft, seen("two")) == []
+        assert sum(status == 404 for status, _ in as_a_draft.values()) > 150
+
+
+def is_about_challenges(route):
+    """An invitation to organize is the one way into a draft."""
+    return not re.search(
+        "co-organize|token|account|users|login|logout|password|register|docs|openapi|metrics", route.path
+    )
+
+
+def without(pattern, answer):
+    status, _, content = answer
+    return status, re.sub(pattern.encode(), b"", content)
+
+
+def seen_of_the_benchmark(folder, monkeypatch, onset):
+    """No entry detects anything for the last blind patient, so that patient's onset changes no total."""
+    count_out_secrets(monkeypatch)
+    blind = reference("bld", patients=5) + reference("bld5", onset, onset + 100, patients=1)
+    with Portal(folder, public_url="http://board.test", secret="same") as portal:
+        organizer = portal.challenge(blind=blind, benchmark_quota=2)
+        portal.team("Alpha").submit(hypothesis(5, 4))
+        portal.work()
+        organizer.close_challenge()
+        ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
+        late = portal.team("Late")
+        late.submit(hypothesis(3, 5))
+        portal.work()
+        ok(organizer.post(f"{AT}/freeze", json={"reason": f"The onset is at {onset}"}))
+        assert late.ranks("benchmark") == [(1, "Late"), (2, "Alpha")]
+        values = all_values(portal, organizer, late) | {"id": [1, 2], "edition": [1, 2]}
+        answers = answers_to(portal, late, values, is_about_scores)
+        # Once the ranking is published, a board is signed with the hash of its reference.
+        return {request: without(HASH, answer) for request, answer in answers.items()}
+
+
+def test_the_benchmark_shows_blind_totals_and_nothing_more_of_the_labels(tmp_path, monkeypatch, clock):
+    one, other = (seen_of_the_benchmark(tmp_path / str(onset), monkeypatch, onset) for onset in (100, 1900))
+
+    assert differing(one, other) == []
+    assert sum(status == 200 for status, _ in one.values()) > 100
+
+
 def seen_of_clips(folder, monkeypatch, clips):
-    serial = itertools.count()
-    monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
+    count_out_secrets(monkeypatch)
     with Portal(folder, public_url="http://board.test", secret="same") as portal:
         key = key_file(clips, with_patients=True)
         organizer, alpha = portal.challenge(key, key, preset="melbourne-2016"), portal.team("Alpha")
         alpha.submit(forecast_file(CLIPS, 2)), portal.team("Beta").submit(forecast_file(CLIPS, 1))
         portal.work()
-        return answers_to(portal, organizer, alpha, is_about_scores), organizer.board("blind")["rows"]
+        values = all_values(portal, organizer, alpha)
+        return answers_to(portal, alpha, values, is_about_scores), organizer.board("blind")["rows"]
 
 
 def is_about_scores(route):
@@ -136,7 +220,7 @@ def test_nothing_outside_the_organizers_depends_on_a_blind_clips_label(tmp_path,
     other, other_board = seen_of_clips(tmp_path / "other", monkeypatch, turned)
 
     assert its_board[0]["team"] != other_board[0]["team"]
-    assert [request for request in one if one[request] != other[request]] == []
+    assert differing(one, other) == []
     assert sum(status == 200 for status, _, _ in one.values()) > 50
 
 

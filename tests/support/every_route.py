@@ -11,10 +11,12 @@ from fastapi.routing import iter_route_contexts
 
 from app.core.cache import StampedCache
 from tests.support.people import AT, PASSWORD, PUBLIC, SLUG, hypothesis, ok
+from tests.support.pictures import picture
 
 FIELDS = {
     **{"name": "Newcomers", "slug": "another", "title": "Another", "reason": "Because", "confirm": "True"},
     **{"password": PASSWORD, "current_password": PASSWORD, "uploads": 1, "channels": 4, "split": "public"},
+    "text": "Some news.",
 }
 QUERY = {"first": 1, "second": 2}
 
@@ -54,7 +56,10 @@ def usual_values(portal, organizer, member):
     notes.write_text("For teams")
     os.utime(notes, (0, 0))
     ok(organizer.post(f"{AT}/folder/offer", json={}))
+    ok(organizer.send_file(f"{AT}/images", picture(), "logo.png", logo=True))
     return {
+        "image": ["logo.png"],
+        "post": [ok(organizer.post(f"{AT}/news", json={"title": "Welcome", "text": "Hello."}))["id"]],
         "file": [1],
         "slug": [SLUG],
         "id": [1],
@@ -92,6 +97,8 @@ class Asker:
         form = {} if route.is_rest else {"csrf_token": self.csrf}
         if route.path.endswith("/references"):
             return {"data": {**form, "split": "public"}, "files": {"file": ("ref.txt", PUBLIC)}}
+        if route.method == "POST" and route.path.endswith(("/images", "/front-page")):
+            return {"data": form, "files": {"file": ("new.png", picture())}}
         if route.path.endswith(("/submissions", "/checks", "/upload", "/baselines")):
             return {
                 "data": {**form, "name": "New"},

@@ -12,7 +12,7 @@ from app.models.audit import Action
 from app.models.challenges import Challenge
 from app.models.editions import Edition
 from app.models.leaderboards import BoardStatistics
-from app.models.news import Post
+from app.models.news import Mail, Post
 from app.models.submissions import Arrival, Submission
 from app.models.teams import Acceptance, Team
 from app.services.access import Caller, Visit, lock_challenge
@@ -36,7 +36,7 @@ def clear(visit: Visit) -> drafts.Rehearsal:
     challenge.deleting = "rehearsal"
     _begin(session, challenge)
     _delete_teams(session, select(Team.id).where(Team.challenge_id == challenge.id, ~Team.is_baseline))
-    for table in (Edition, Post, Acceptance, Arrival, BoardStatistics):
+    for table in (Edition, Mail, Post, Acceptance, Arrival, BoardStatistics):
         session.execute(delete(table).where(table.challenge_id == challenge.id))
     unused.remove(session)
     challenge.deleting = None

@@ -1,4 +1,3 @@
-
 from fastapi import APIRouter, Response
 
 from app.core.values import Window

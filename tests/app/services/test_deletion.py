@@ -14,9 +14,9 @@ from app.services.runs.worker import steps
 from app.services.scores import batches, interval_jobs
 from app.services.storage import blobs
 from app.services.submissions import intake
-from tests.app.services.test_images import picture
 from tests.support import code_challenge as code
 from tests.support.people import AT, BLIND, PUBLIC, SLUG, hypothesis, ok, reference
+from tests.support.pictures import picture
 from tests.support.portal import Portal
 from tests.support.services import wait_until
 
@@ -90,6 +90,10 @@ def test_all_that_was_its_alone_goes_and_what_another_also_stores_survives(tmp_p
         ok(organizer.post(f"{AT}/organizers/invitations"))
         organizer.close_challenge()
         ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
+        portal.sql(
+            "INSERT INTO mails (challenge_id, user_id, post_id, state, is_server_away, created_at)"
+            " SELECT challenge_id, 1, id, 'waiting', FALSE, created_at FROM posts"
+        )
         unexercised = {name for name, rows in stored(portal).items() if rows == before[name]}
 
         staying = deletion.delete_as_operator(portal.site, SLUG)

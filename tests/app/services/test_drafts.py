@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from tests.app.services.test_images import picture
 from tests.support.people import AT, BLIND, PUBLIC, hypothesis, ok, reference
+from tests.support.pictures import picture
 
 WHY = {"reason": "Because"}
 NOTHING = {"teams": 0, "entries": 0, "editions": 0, "posts": 0}
