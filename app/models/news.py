@@ -40,6 +40,6 @@ class Mail(Base):
     state: Mapped[MailState] = mapped_column(Text, default="waiting")
     # When it may next be tried. None once it is sent or has failed.
     due_at: Mapped[datetime | None] = mapped_column(index=True)
-    # Whether the last try failed through the mail server, and not through the address.
+    # Whether it waits because of the mail server, and not because of its address.
     is_server_away: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[Created]

@@ -1,10 +1,14 @@
+"""Write a message, and reach the site's mail server."""
+
 import logging
+import re
 import smtplib
 import ssl
 import threading
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from email.header import Header
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid, parseaddr
 
@@ -14,6 +18,10 @@ from app.core.settings import Settings
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 20
 _GO_ON, _SIGNED_IN, _REFUSED = 334, 235, 400
+_LONGEST_LINE = 998
+# Brackets, colons and encoded words would make a header name another address than the one that was typed.
+_WORD = r"""[^\s@()<>[\]\\:;,".]+"""
+_ADDRESS = re.compile(rf"(?!.*=\?){_WORD}(\.+{_WORD})*\.*@{_WORD}(\.{_WORD})*")
 
 
 class Undelivered(Conflict):
@@ -27,8 +35,8 @@ class Undelivered(Conflict):
 
 
 def send(settings: Settings, email: str, subject: str, text: str) -> None:
-    with _signed_in(settings) as server:
-        server.send_message(_message(settings.smtp_from or "", email, subject, text))
+    with signed_in(settings) as server:
+        server.send_message(message(settings, email, subject, text))
 
 
 def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
@@ -43,7 +51,7 @@ def send_soon(settings: Settings, email: str, subject: str, text: str) -> None:
 
 def require_taken(settings: Settings, email: str) -> None:
     """Ask the mail server whether it would take a mail to this address, and send none."""
-    with _signed_in(settings) as server:
+    with signed_in(settings) as server:
         server.ehlo_or_helo_if_needed()
         sender, options = parseaddr(settings.smtp_from or "")[1], [] if email.isascii() else ["SMTPUTF8"]
         for code, reply in (server.mail(sender, options), server.rcpt(email)):
@@ -52,7 +60,8 @@ def require_taken(settings: Settings, email: str) -> None:
 
 
 @contextmanager
-def _signed_in(settings: Settings) -> Iterator[smtplib.SMTP]:
+def signed_in(settings: Settings) -> Iterator[smtplib.SMTP]:
+    """A connection to the mail server. A failure on it is logged, and raised as `Undelivered`."""
     try:
         with _connect(settings) as server:
             if settings.smtp_security == "starttls":
@@ -65,12 +74,37 @@ def _signed_in(settings: Settings) -> Iterator[smtplib.SMTP]:
         raise Undelivered from None
 
 
-def _message(sender: str, email: str, subject: str, text: str) -> EmailMessage:
-    message = EmailMessage()
-    message["From"], message["To"], message["Subject"] = sender, email, " ".join(subject.split())
-    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="szboard")
-    message.set_content(text, cte="7bit" if text.isascii() else "quoted-printable")
-    return message
+def message(settings: Settings, email: str, subject: str, text: str, *, contact: str = "") -> EmailMessage:
+    """Replies go to `contact`, if that is an address. A recipient that no header can hold is a ValueError."""
+    if not _ADDRESS.fullmatch(email):
+        raise ValueError("the recipient's address cannot be written in a mail")
+    written = EmailMessage()
+    written["From"] = settings.smtp_from or ""
+    written["To"] = email
+    # A subject that is assigned has its encoded words decoded, line breaks and all. This one stays as typed.
+    line = " ".join(subject.split())
+    if line.isascii() and "=?" not in line:
+        written["Subject"] = line
+    else:
+        written.set_raw("Subject", Header(line, "utf-8", header_name="Subject").encode())
+    if reply_to := _in_ascii(contact):
+        written["Reply-To"] = reply_to
+    written["Date"] = formatdate()
+    written["Message-ID"] = make_msgid(domain="szboard")
+    # This keeps out-of-office replies away.
+    written["Auto-Submitted"] = "auto-generated"
+    is_plain = text.isascii() and all(len(each) <= _LONGEST_LINE for each in text.split("\n"))
+    written.set_content(text, cte="7bit" if is_plain else "quoted-printable")
+    return written
+
+
+def _in_ascii(address: str) -> str | None:
+    """The address in the form that every mail server passes on, if it is one and has such a form."""
+    local, _, domain = address.partition("@")
+    if _ADDRESS.fullmatch(address) and local.isascii():
+        with suppress(UnicodeError):
+            return f"{local}@{domain.encode('idna').decode()}"
+    return None
 
 
 def _sign_in(server: smtplib.SMTP, user: str, password: str) -> None:

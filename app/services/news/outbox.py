@@ -56,7 +56,7 @@ def mailings(visit: Visit, posts: Collection[int]) -> dict[int | None, Mailing]:
     for post, state, is_server_away, count in visit.session.execute(counts):
         mailing = found[post]
         setattr(mailing, state, getattr(mailing, state) + count)
-        mailing.is_server_away |= is_server_away and state == "waiting"
+        mailing.is_server_away |= is_server_away
     return dict(found)
 
 

@@ -1,5 +1,5 @@
-"""The server's background threads. One scores uploads when embedded, and otherwise wakes the workers. The
-other computes intervals."""
+"""The server's background threads. One scores uploads when embedded, and otherwise wakes the workers.
+Another computes intervals, and a third sends the queued mail of a site that has a mail server."""
 
 import threading
 import time
@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from app.core.database import OUTAGES
 from app.services.jobs import queue
 from app.services.jobs.attempts import carrying_on
+from app.services.news.delivery import send_due
 from app.services.scores import interval_jobs
 from app.services.scores.batches import run_next
 from app.services.site import Site
@@ -29,11 +30,11 @@ def dispatching(site: Site) -> Iterator[None]:
 
         return until_empty
 
-    def loop(act: Callable[[], None], every: float | None, wake: threading.Event) -> None:
+    def loop(act: Callable[[], None], every: float | None, wake: threading.Event, what: str = "jobs") -> None:
         while not stop.is_set():
             if wake is not stop:
                 wake.clear()
-            with carrying_on("jobs"):
+            with carrying_on(what):
                 act()
             if not stop.is_set():
                 wake.wait(every)
@@ -56,6 +57,9 @@ def dispatching(site: Site) -> Iterator[None]:
             daemon=True,
         ),
     ]
+    if site.settings.smtp_host:
+        mailing = (lambda: send_due(site, stop), site.settings.sweep_seconds, stop, "mails")
+        threads.append(threading.Thread(target=loop, args=mailing, name="mail", daemon=True))
     for thread in threads:
         thread.start()
     try:

@@ -9,6 +9,7 @@ from app.models.challenges import Challenge
 from app.models.teams import Acceptance
 from app.services.access import Visit
 from app.services.audit import service as audit
+from app.services.news import outbox
 
 
 def terms_digest(challenge: Challenge) -> str:
@@ -63,3 +64,4 @@ def approve(visit: Visit, number: int) -> None:
     if not team.approved:
         team.approved = True
         audit.record(visit, Action.TEAM_APPROVED, team=team.name)
+        outbox.queue_approval(visit, team)
