@@ -42,7 +42,7 @@ RULES = [
         r".* /challenges/{slug}/(team|teams|terms|checks|upload)|POST /(invites|join|co-organize)/.*",
         SIGNED_IN,
     ),
-    (r".* /(account.*|verify-address/.*|users/me.*|logout)|GET /tokens", SIGNED_IN),
+    (r".* /(account.*|verify-address/.*|users/me.*|logout)|GET /tokens|DELETE /tokens/current", SIGNED_IN),
     (r"GET /challenges(/{slug}(/leaderboards/.*|/recordings|/runtime|/starter-kit)?)?", EVERYONE),
     (r"GET /challenges/{slug}/(entries/{id}|sets.*)", EVERYONE),
     (r".* /(login|register|forgot-password|set-password/{token}|password-resets|users|tokens)", EVERYONE),

@@ -156,10 +156,8 @@ def test_to_all_but_its_organizers_a_draft_is_as_if_it_were_deleted(tmp_path, mo
 
 
 def is_about_challenges(route):
-    """An invitation to organize is the one way into a draft."""
-    return not re.search(
-        "co-organize|token|account|users|login|logout|password|register|docs|openapi|metrics", route.path
-    )
+    """This leaves out invitations to organize, which are the one way into a draft."""
+    return re.match(r"(/api/v1)?/(challenges|submissions|join|invites|account$|$)", route.path)
 
 
 def without(pattern, answer):

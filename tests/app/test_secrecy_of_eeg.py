@@ -10,7 +10,7 @@ import numpy as np
 from runner.detector import PackagedDetector
 from signals.samples import ArrayEeg
 from signals.writing import write_edf
-from tests.app.test_secrecy import answers_to
+from tests.app.test_secrecy import all_values, answers_to
 from tests.support.code_challenge import LENGTHS, labels, learner, open_for_training, run_steps, write_signals
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
@@ -80,7 +80,8 @@ def seen_by_a_team(folder, monkeypatch, *, blind_seed=0, onset=3):
         run_steps(portal, 4)
         hidden = [organizer.submission(number) for number in (1, 2)]
         assert ok(organizer.get(f"{AT}/runs"))["items"][0]["done"] == 3
-        return answers_to(portal, organizer, member, is_about_entries), [
+        values = all_values(portal, organizer, member)
+        return answers_to(portal, member, values, is_about_entries), [
             (each["blind"], each["run"]["failed"]) for each in hidden
         ]
 
@@ -108,7 +109,8 @@ def seen_of_training(folder, monkeypatch, seed):
         member.submit(learner(f"is_real = 14 in lengths; {telltale}; assert not is_real, lengths"))
         run_steps(portal)
         hidden = [organizer.submission(number)["run"]["training"] for number in (1, 2)]
-        return answers_to(portal, organizer, member, lambda route: "/submissions" in route.path), hidden
+        values = all_values(portal, organizer, member)
+        return answers_to(portal, member, values, lambda route: "/submissions" in route.path), hidden
 
 
 def test_nothing_but_scores_and_causes_depends_on_private_training_data(tmp_path, monkeypatch, clock):
