@@ -70,7 +70,8 @@ def rank_coverage(seizures: str, patients: int, cohorts: int) -> float:
     held = []
     for picked in random.integers(POPULATION, size=(cohorts, patients)):
         board = board_uncertainty([cohort(side, picked) for side in best_first], rules) or []
-        held += [row.rank_range[0] <= rank <= row.rank_range[1] for rank, row in enumerate(board, 1)]
+        ranges = [row.rank_range for row in board if row.rank_range]
+        held += [best <= rank <= worst for rank, (best, worst) in enumerate(ranges, 1)]
     return 100 * float(np.mean(held))
 
 

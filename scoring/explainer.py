@@ -83,7 +83,7 @@ class TeamPoint(NamedTuple):
     fa_per_24h: float | None
     channels: float
     # Whether this is the team's entry from after the challenge.
-    is_later: bool = False
+    post_challenge: bool = False
 
 
 class Explainer(ABC, Generic[R, H, L, A]):

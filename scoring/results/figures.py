@@ -80,7 +80,7 @@ def _metrics(axes: Axes, comparison: Comparison) -> None:
     kept = ~np.isnan(scores).all(axis=0)
     if not kept.any():
         raise NothingToDraw("No entry has a score.")
-    ranks = np.where(np.isnan(scores), np.nan, agreement.ranks)[:, kept]
+    ranks = np.where(np.isnan(scores), np.nan, np.array(agreement.ranks, float))[:, kept]
     names = [ranking_name(each) for each, is_kept in zip(agreement.rankings, kept, strict=True) if is_kept]
     headings = [textwrap.fill(name, 9, break_long_words=False) for name in names]
     shades = 0.9 - 0.85 * (ranks - 1) / max(len(ranks) - 1, 1)

@@ -85,7 +85,7 @@ def agreement(caller: Caller, slug: str, board: Live) -> Agreement:
 
 def team_label(row: Row | Placed) -> str:
     """A row's team, told apart from the same team's final entry if the row is its later one."""
-    return f"{row.team}, later" if row.post_challenge else row.team
+    return f"{row.team}, post-challenge" if row.post_challenge else row.team
 
 
 def chart(

@@ -100,7 +100,8 @@ def rebuild(session: Session, challenge: Challenge, teams: Collection[int] | Non
             execution_options={"synchronize_session": False},
         )
     after = {tuple(row[column.key] for column in essence) for row in fresh}
-    return {board for board, is_baseline, *_ in before ^ after if not is_baseline}
+    changed = {row[:2] for row in before ^ after}
+    return {board for board in found if (board, False) in changed}
 
 
 def _as_standing(challenge: Challenge, board: Live, found: RowMapping) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from app.core.errors import Conflict, Invalid
 from app.core.values import Window
+from app.services.access import Visit
 from app.services.editions import service
 from app.services.editions.readiness import readiness
 from app.services.leaderboards import boards
@@ -37,8 +38,8 @@ def freeze_page(page: SignedIn, slug: Slug) -> Response:
 @router.post("/freeze")
 def freeze(page: Posted, slug: Slug) -> Response:
     page.on_error(freeze_page, slug)
-    _require_confirmation(page)
     with page.caller.writing(slug) as visit:
+        _require_confirmation(page, visit)
         frozen = service.freeze(visit, page.parse(service.Freeze))
         # Refusing here rolls the edition back.
         if frozen.warnings and page.form.get("despite") != _digest(frozen.warnings):
@@ -54,8 +55,8 @@ def freeze(page: Posted, slug: Slug) -> Response:
 @router.post("/publish")
 def publish(page: Posted, slug: Slug) -> Response:
     page.on_error(freeze_page, slug)
-    _require_confirmation(page)
     with page.caller.writing(slug) as visit:
+        _require_confirmation(page, visit)
         service.publish(visit, page.parse(service.Meant))
         message = "The final ranking is published."
         if visit.challenge.draft:
@@ -67,6 +68,9 @@ def _digest(warnings: list[str]) -> str:
     return hashlib.sha256("\n".join(warnings).encode()).hexdigest()[:16]
 
 
-def _require_confirmation(page: Page) -> None:
+def _require_confirmation(page: Page, visit: Visit) -> None:
+    visit.require_organizer()
     if not page.form.get("confirm"):
         raise Invalid.field("confirm", "tick the box to confirm")
+    if page.form.get("rehearsal") and not visit.challenge.draft:
+        raise Conflict("Nothing was done: you confirmed a rehearsal, but this is no longer a draft.")

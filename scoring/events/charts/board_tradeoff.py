@@ -61,7 +61,7 @@ def _tradeoff(axes: Axes, points: Sequence[TeamPoint], rules: Rules) -> None:
 
 
 def _name(point: TeamPoint) -> str:
-    name = f"{short(point.team)}, later" if point.is_later else short(point.team)
+    name = f"{short(point.team)}, post-challenge" if point.post_challenge else short(point.team)
     return f"{point.rank}. {name}" if point.rank else f"{name} (unranked)"
 
 

@@ -50,7 +50,7 @@ def test_the_benchmark_adds_each_teams_best_later_entry_and_follows_rulings_and_
     exported = csv.reader(io.StringIO(visitor.get(f"{BOARDS}/benchmark?format=csv").text))
     assert [row[-1] for row in exported] == ["post_challenge", "True", "False", "True", "False", ""]
     teams = ok(visitor.get(f"{BOARDS}/benchmark/agreement"))["teams"]
-    assert teams == ["Late, later", "Beta", "Alpha, later", "Alpha"]
+    assert teams == ["Late, post-challenge", "Beta", "Alpha, post-challenge", "Alpha"]
     ok(visitor.get(f"{BOARDS}/benchmark/comparison", params={"first": best, "second": 2}))
     assert ok(visitor.get(f"{AT}/entries/{best}"))["scores"]["blind"]["score"] == board["rows"][0]["score"]
     assert "Late" in visitor.get(f"{BOARDS}/benchmark/charts/progress.svg").text

@@ -155,3 +155,19 @@ def test_a_bundle_verifies_though_its_site_had_higher_limits(tmp_path):
         (tmp_path / "bundle.zip").write_bytes(organizer.get(f"{AT}/bundle").content)
 
     assert "0 teams" in szboard("verify", tmp_path / "bundle.zip").stdout
+
+
+def test_a_draft_is_frozen_while_open_and_its_stale_page_publishes_nothing_for_real(lite):
+    organizer = lite.challenge(draft=True)
+    browser, console = lite.browser(organizer), f"{AT}/organize"
+    page = browser.get(f"{console}/freeze").text
+    assert "clearing the draft removes it" in page and 'name="rehearsal"' in page
+    assert "Close now" not in page and "cannot be undone" not in page
+    organizer.change(draft=False)
+    organizer.close_challenge()
+    ok(organizer.post(f"{AT}/freeze"), 201)
+
+    refused = browser.send_form(f"{console}/publish", edition=1, confirm="on", rehearsal="true")
+
+    assert refused.status_code == 409 and "no longer a draft" in refused.text
+    ok(lite.person().get(f"{AT}/leaderboards/final"), 403)
