@@ -17,6 +17,8 @@ x-szboard: &szboard
     SZBOARD_BROKER_URL: redis://redis:6379/0
     # Each of these is passed on if .env sets it.
     SZBOARD_PUBLIC_URL:
+    SZBOARD_SITE_NAME:
+    SZBOARD_PRIVACY_URL:
     SZBOARD_TRUSTED_PROXIES:
     SZBOARD_SECRET:
     SZBOARD_METRICS_TOKEN:

@@ -19,6 +19,8 @@ class Settings(BaseSettings):
     database_url: str | None = Field(default=None, repr=False)
     broker_url: str | None = Field(default=None, repr=False)
     public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+/?$")
+    site_name: str = Field(default="szboard", max_length=100)
+    privacy_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+\S*$")
     secret: SecretStr | None = None
     trusted_proxies: str = ""
     metrics_token: SecretStr | None = None

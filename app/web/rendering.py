@@ -5,13 +5,14 @@ import re
 from datetime import UTC, datetime
 from functools import cache
 
-import nh3
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markdown_it import MarkdownIt
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from app.core import clock
 from app.core.resources import STATIC, TEMPLATES
+from app.services.images.schemas import image_url
+from app.web.markdown import Rendered, render
 from runner.outcomes import delay_text, factor_text
 from scoring.core.problems import counted, listed
 from scoring.core.report import ranking_value
@@ -20,7 +21,6 @@ from scoring.display.measure_text import METRIC_NAMES, figure, ranking_name
 from scoring.display.ranking_words import spelled_out
 from scoring.task import task_of
 
-_markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 _SETTINGS = {
     "longest_detection": "Longest detection",
     "false_alarm_weight": "False-alarm weight",
@@ -31,14 +31,12 @@ _SETTINGS = {
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 
 
-def markdown(text: str) -> Markup:
-    tokens = _markdown.parse(text)
-    headings = [token for token in tokens if token.type.startswith("heading_")]
-    # The page has its own h1, so the description's top level becomes h2.
-    shift = 2 - min((int(token.tag[1]) for token in headings), default=2)
-    for token in headings:
-        token.tag = f"h{min(6, int(token.tag[1]) + shift)}"
-    return Markup(nh3.clean(_markdown.renderer.render(tokens, _markdown.options, {})))
+@pass_context
+def markdown(context: Context, text: str, anchors: str = "", top: int = 2) -> Rendered:
+    """Render a text of the page's challenge. A macro that uses this must be imported with context."""
+    page = context["page"]
+    address = page.caller.site.settings.public_url or str(page.request.base_url).rstrip("/")
+    return render(text, slug=context["challenge"].slug, address=address, anchors=anchors, top=top)
 
 
 def linking_settings(text: str, address: str) -> Markup:
@@ -98,7 +96,9 @@ templates.filters.update(
     delay=delay_text,
     number=lambda value: f"{value:,.10g}",
 )
+templates.tests.update(past=lambda moment: moment < clock.now())
 templates.globals.update(
+    image_url=image_url,
     static_url=static_url,
     METRIC_NAMES=METRIC_NAMES,
     lower_is_better=lower_is_better,

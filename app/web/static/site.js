@@ -135,7 +135,7 @@ function upload(event) {
   event.preventDefault();
   if (!bar.hidden) return;
   const most = Number(input.dataset.mostBytes);
-  if (input.files[0].size > most) return complain(`This file is over the limit of ${most / 1e6} MB.`);
+  if (input.files[0].size > most) return complain(`This file is over the limit of ${most / 1e6} MB.${input.accept ? " Save it at a smaller size, or as a JPEG." : ""}`);
   const request = new XMLHttpRequest();
   request.upload.onprogress = ({ loaded, total }) => {
     // Once all is sent, a bar without a value shows that the server is reading it.
@@ -167,7 +167,7 @@ for (const form of document.querySelectorAll("form[data-upload]")) {
       if (name !== "drop") return;
       outdate();
       const isFolder = event.dataTransfer.items[0].webkitGetAsEntry()?.isDirectory;
-      if (isFolder || event.dataTransfer.files.length > 1) complain("Drop one file. Put a folder or several files into a zip first.");
+      if (isFolder || event.dataTransfer.files.length > 1) complain(input.accept ? "Drop one image at a time." : "Drop one file. Put a folder or several files into a zip first.");
       else input.files = event.dataTransfer.files;
     });
   }
@@ -183,7 +183,7 @@ document.addEventListener("click", async ({ target }) => {
 const fresh = document.querySelector("form[action='/new-challenge']")?.elements;
 if (fresh && !fresh.title.value) {
   const zone = LOCAL.resolvedOptions().timeZone;
-  if ([...fresh.timezone.options].some((option) => option.value === zone)) fresh.timezone.value = zone;
+  if (!fresh.copy_of && [...fresh.timezone.options].some((option) => option.value === zone)) fresh.timezone.value = zone;
   const suggest = () => {
     const words = fresh.title.value.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z0-9]+/g);
     fresh.slug.value = (words ?? []).join("-").slice(0, 64);

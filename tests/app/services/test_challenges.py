@@ -177,7 +177,7 @@ def test_the_description_is_markdown_and_never_script(lite):
 
     page = lite.browser().get(AT).text
 
-    assert "<h2>Data</h2>" in page
+    assert '<h2 id="about-data">Data<a class="anchor" href="#about-data"' in page
     assert "<strong>bold</strong> &lt;script&gt;" in page
     assert 'href="javascript' not in page
 
