@@ -30,7 +30,7 @@ def test_an_organizer_gives_a_draft_its_logo_and_a_figure(embedded, open_tab):
     upload("logo.png", picture(size=(600, 200)))
     expect(tab.locator(".banner .logo")).to_be_visible()
     upload("Montage 1.png", picture("JPEG", (1600, 400), colour="navy"))
-    tab.shows("To show it, put ![montage 1](montage-1.png)")
+    tab.shows("![montage 1](montage-1.png) shows it")
     expect(tab.locator("#outcome")).not_to_contain_text("lacks")
     tab.inspect("front-page-console")
 
