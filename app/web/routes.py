@@ -15,8 +15,9 @@ from app.web.api_and_pages import charts, files, images
 _API = [
     *("leaderboards", "submissions", "challenges", "insight", "accounts", "teams", "references", "editions"),
     *("roster", "rulings", "organizers", "runs", "downloads", "entries", "data_sets", "news", "images"),
+    "console",
 ]
-_PAGES = [*_API, "console", "new_challenge", "drafts"]
+_PAGES = [*_API, "new_challenge", "drafts"]
 
 
 def install(app: FastAPI) -> None:

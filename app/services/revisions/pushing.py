@@ -11,6 +11,7 @@ from app.models.audit import Action
 from app.models.references import ReferenceVersion
 from app.services.access import Caller, Visit
 from app.services.audit import service as audit
+from app.services.news import automatic as news
 from app.services.references import store
 from app.services.references.schemas import Contents, Push, ReferenceOptions, Removal
 from app.services.references.service import stored_version
@@ -133,6 +134,7 @@ def remove(visit: Visit, split: Split, form: Removal) -> None:
     else:
         reason = f"The {split} reference was removed. {form.reason}".strip()
         rescoring.revise(session, challenge, reason, versions={split: None})
+        news.of_removal(visit, split, form.reason)
 
 
 def _assess(visit: Visit, split: Split, reference: AnyReference, format: str) -> Push:
@@ -200,4 +202,6 @@ def _adopt(
         return
     what = what or f"The {outcomes[0].split} reference changed to version {outcomes[0].version}."
     versions = {outcome.split: outcome.version for outcome in outcomes}
+    before = store.target(visit.session, visit.challenge)
     rescoring.revise(visit.session, visit.challenge, f"{what} {note}".strip(), versions=versions)
+    news.of_references(visit, before, outcomes, note)

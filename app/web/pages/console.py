@@ -13,6 +13,7 @@ from app.services.runs import availability
 from app.services.runs import views as runs
 from app.services.submissions.copies import copies
 from app.services.submissions.service import retry_failed
+from app.services.teams.participation import participation
 from app.services.teams.service import awaiting_approval
 from app.web.browser import SignedIn
 from app.web.pages.audit_lines import audit_lines
@@ -37,6 +38,7 @@ def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
             has_downloads=any_offered(visit),
             copies=copies(visit),
             awaiting=awaiting_approval(visit),
+            participation=participation(visit),
         )
 
 
