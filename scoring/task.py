@@ -332,7 +332,9 @@ class Task(ABC, Generic[R, H, L, T]):
     def public_list(self, listings: Mapping[str, L], rules: Rules) -> PublicList: ...
 
     @abstractmethod
-    def starter_files(self, listings: Mapping[str, L], rules: Rules) -> dict[str, str]:
+    def starter_files(
+        self, listings: Mapping[str, L], rules: Rules, max_channels: int | None = None
+    ) -> dict[str, str]:
         """The task's files of a starter kit, by name. `example.csv` is a valid upload."""
 
     @abstractmethod

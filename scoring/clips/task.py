@@ -202,7 +202,9 @@ class ClipsTask(Task[Key, Predictions, ClipList, ClipTally]):
         spelling = {"spelling": listing.spelling} if listing.spelling else {}
         return PublicList(items, {"targets": listing.targets, "kind": listing.kind, **spelling})
 
-    def starter_files(self, listings: Mapping[str, ClipList], rules: Rules) -> dict[str, str]:
+    def starter_files(
+        self, listings: Mapping[str, ClipList], rules: Rules, max_channels: int | None = None
+    ) -> dict[str, str]:
         return {"example.csv": writing.sample_text(uploads.as_asked(listings.values(), rules))}
 
 

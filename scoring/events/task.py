@@ -88,7 +88,8 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
             listings = further_sets.with_full_names(listings)
             further_sets.refuse_ambiguous(hypothesis, listings)
             hypothesis = further_sets.in_full(hypothesis, listings)
-        return uploads.check(hypothesis, listings, rules, **options)
+        receipt = uploads.check(hypothesis, listings, rules, **options)
+        return receipt | {"most_channels": uploads.most_channels(hypothesis, options.get("channels"))}
 
     def evaluate(
         self, reference: Reference, hypothesis: Hypothesis, rules: Rules, **options: Any
@@ -204,10 +205,12 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         ]
         return PublicList(items, {})
 
-    def starter_files(self, listings: Mapping[str, Recordings], rules: Rules) -> dict[str, str]:
+    def starter_files(
+        self, listings: Mapping[str, Recordings], rules: Rules, max_channels: int | None = None
+    ) -> dict[str, str]:
         from scoring.events.writing.starter_files import starter_files
 
-        return starter_files(listings)
+        return starter_files(listings, max_channels)
 
     def reference_text(self, reference: Reference) -> str:
         from scoring.events.writing.neureka import reference_text

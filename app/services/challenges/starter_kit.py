@@ -25,7 +25,7 @@ from runner.file_mode import write_input
 from runner.manifest import FORMAT, MANIFEST, Mode
 from runner.sandboxes.interface import INPUT
 from scoring.files.source import File
-from signals.montage import electrodes_of
+from signals.montage import electrodes_of, is_always_zero
 from signals.simulation import MARK, SimulatedEeg
 from signals.supply import starter_channels
 from signals.writing import write_edf
@@ -49,6 +49,7 @@ def starter_kit(visit: Visit, address: str) -> File:
     if not listings:
         raise NotFound(f"This challenge has no {task.item}s yet.")
     accepts = visit.challenge.accepts
+    max_channels = visit.challenge.max_channels
     takes_files = "files" in accepts
     modes: list[Mode] = ["file", "stream"] if "code" in accepts else ["stream"] if "stream" in accepts else []
 
@@ -57,17 +58,17 @@ def starter_kit(visit: Visit, address: str) -> File:
 
     members: dict[str, str | bytes] = {
         "README.txt": render(f"{task.name}/README.txt", takes_files=takes_files, modes=modes),
-        **task.starter_files(listings, revision.rules),
+        **task.starter_files(listings, revision.rules, max_channels),
     }
     if modes:
-        channels = tuple(starter_channels(availability.known_layouts(visit)))
+        channels = _within(starter_channels(availability.known_layouts(visit)), max_channels)
         for mode in modes:
             for name, content in starter_files(mode, channels).items():
                 members[f"{mode}-detector/{name}"] = content
         members["sample/simulated.edf"] = _sample_eeg(electrodes_of(channels))
         members |= _notebook_files(render, modes[0], channels) | _practice_data(channels)
     if takes_files:
-        members["submit.py"] = render("submit.py", task=task.name)
+        members["submit.py"] = render("submit.py", task=task.name, max_channels=max_channels)
     else:
         del members["example.csv"]
     buffer = io.BytesIO()
@@ -75,6 +76,19 @@ def starter_kit(visit: Visit, address: str) -> File:
         for name, text in members.items():
             archive.writestr(zipfile.ZipInfo(f"{slug}/{name}"), text, zipfile.ZIP_DEFLATED)
     return File(f"{slug}-starter-kit.zip", buffer.getvalue())
+
+
+def _within(channels: Sequence[str], max_channels: int | None) -> tuple[str, ...]:
+    """As many of the first channels as the challenge allows, but at least one that carries a signal."""
+    kept = tuple(channels)
+    while (
+        max_channels
+        and len(electrodes_of(kept)) > max_channels
+        and kept[1:]
+        and not is_always_zero(kept[:-1])
+    ):
+        kept = kept[:-1]
+    return kept
 
 
 def starter_files(mode: Mode, channels: Sequence[str]) -> dict[str, bytes]:

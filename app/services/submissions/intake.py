@@ -119,7 +119,7 @@ def admit(caller: Caller, slug: str, purpose: Purpose = "entry") -> Ticket:
         admission.require_admitted(visit)
         if now is Period.BENCHMARK:
             return ticket
-    with caller.site.database.writing() as session:
+    with caller.noting(slug) as session:
         return replace(ticket, arrival=arrivals.note(session, ticket.challenge_id, caller.at))
 
 

@@ -43,9 +43,11 @@ class Quota(Output):
     daily_left: int | None = None
     total_left: int | None = None
     extra_left: int
-    resets_at: datetime | None = Field(None, description="When the daily quota starts afresh.")
-    until: datetime | None = Field(None, description="The team's own deadline, if it has a later one.")
-    post_challenge: bool = Field(False, description="Whether these are uploads to the benchmark.")
+    resets_at: datetime | None = Field(default=None, description="When the daily quota starts afresh.")
+    until: datetime | None = Field(
+        default=None, description="The team's own deadline, if it has a later one."
+    )
+    post_challenge: bool = Field(default=False, description="Whether these are uploads to the benchmark.")
 
 
 class TeamSummary(Output):

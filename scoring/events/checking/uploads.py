@@ -50,11 +50,8 @@ def check(
         hypothesis = replace(hypothesis, notices=(*hypothesis.notices, default_threshold_notice(threshold)))
     assumed = int(channels or ASSUMED_CHANNELS)
     notices, summaries, counts, without_count = list(hypothesis.notices), {}, [], 0
-    most_channels = 0
     for name, recordings in parts.items():
         placed = place(hypothesis, recordings)
-        of_rows = np.where(placed.channels > 0, placed.channels, assumed)
-        most_channels = max(most_channels, int(of_rows.max(initial=0)))
         detections = placed.at(threshold)
         events = detections.timeline.seizures
         summaries[name] = {
@@ -78,10 +75,18 @@ def check(
         "format": hypothesis.format,
         "rows": len(hypothesis),
         "channels": float(every_count.mean() if len(every_count) else assumed),
-        "most_channels": most_channels or assumed,
         "splits": summaries if splits else {},
         "notices": notices + channel_notices(hypothesis, without_count, rules, channels),
     }
+
+
+def most_channels(hypothesis: Hypothesis, declared: int | None) -> int:
+    """The highest channel count of any row. A row without one has the declared count, or the assumed."""
+    counts = hypothesis.channels
+    highest = int(counts.max(initial=0))
+    if highest and counts.all() and hypothesis.held is None:
+        return highest
+    return max(highest, int(declared or ASSUMED_CHANNELS))
 
 
 def refuse_faults(

@@ -9,14 +9,14 @@ from scoring.events.writing.table import name_cell
 from scoring.files.csv_writing import to_csv
 
 _EXAMPLES_PER_SPLIT = 5
+_EXAMPLE_CHANNELS = 4
 
 
-def starter_files(listings: Mapping[str, Recordings]) -> dict[str, str]:
+def starter_files(listings: Mapping[str, Recordings], max_channels: int | None = None) -> dict[str, str]:
     """The list, and an example with a made-up detection in the middle of each split's first recordings."""
-    from scoring.files.csv_writing import to_csv
-
+    channels = min(_EXAMPLE_CHANNELS, max_channels or _EXAMPLE_CHANNELS)
     rows = [
-        (name, f"{seconds / 2:.4f}", f"{min(seconds, seconds / 2 + 30):.4f}", "0.9", "4")
+        (name, f"{seconds / 2:.4f}", f"{min(seconds, seconds / 2 + 30):.4f}", "0.9", str(channels))
         for recordings in listings.values()
         for name, seconds in zip(
             recordings.names[:_EXAMPLES_PER_SPLIT], recordings.duration / SECOND, strict=False

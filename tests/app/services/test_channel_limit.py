@@ -1,5 +1,9 @@
+import io
+import zipfile
+
 from tests.support.code_challenge import quota_left
-from tests.support.people import AT, hypothesis, ok
+from tests.support.people import AT, SLUG, hypothesis, ok
+from tests.support.sandboxes import zipped
 
 WITHOUT_COUNT = "pub0_r1 100 200\n"
 
@@ -44,3 +48,14 @@ def test_lowering_the_limit_names_the_entries_that_were_accepted(lite):
     organizer.close_challenge()
     [warning] = ok(organizer.post(f"{AT}/freeze"), 201)["warnings"]
     assert warning.endswith(f"disqualify them: No. {over} of Alpha, with 5.")
+
+
+def test_the_starter_kit_keeps_to_the_limit(lite):
+    lite.challenge(max_channels=2, accepts=["files", "code"])
+    alpha = lite.team("Alpha")
+    kit = zipfile.ZipFile(io.BytesIO(alpha.get(f"{AT}/starter-kit").content))
+    detector = {name: kit.read(f"{SLUG}/file-detector/{name}") for name in ("detector.toml", "detect.py")}
+
+    for content in (kit.read(f"{SLUG}/example.csv"), zipped(detector)):
+        assert ok(alpha.send_file(f"{AT}/checks", content))["channels"] == 2
+    assert b"0.5, 2)]" in kit.read(f"{SLUG}/submit.py")
