@@ -22,7 +22,6 @@ def test_a_team_is_given_an_extension_and_a_newcomer_enters_the_benchmark(embedd
     host.press("Unrank team")
     tab.goto(f"{AT}/upload")
     tab.shows("own deadline")
-    tab.inspect("upload-in-extension")
     tab.choose_file(hypothesis(6, 3))
     tab.press("Submit")
     tab.shows("92.5")
@@ -39,11 +38,9 @@ def test_a_team_is_given_an_extension_and_a_newcomer_enters_the_benchmark(embedd
 
     host.goto(f"{AT}/organize/freeze")
     host.shows("has no description and no repository")
-    host.inspect("incomplete-cards")
     tab.goto(f"{AT}/entries/1")
     tab.get_by_text("Edit its name and card").click()
     tab.fill_in(description="Line length")
-    tab.inspect("card-after-the-freeze")
     tab.press("Save card")
     tab.shows("are saved")
 
@@ -51,7 +48,6 @@ def test_a_team_is_given_an_extension_and_a_newcomer_enters_the_benchmark(embedd
     late.sign_in(embedded.user())
     late.goto(f"{AT}/upload")
     late.fill_in(name="Newcomers", affiliation="Inselspital, Bern")
-    late.inspect("team-for-the-benchmark")
     late.press("Create team")
     late.choose_file(hypothesis(6, 5))
     late.press("Submit")
@@ -60,4 +56,3 @@ def test_a_team_is_given_an_extension_and_a_newcomer_enters_the_benchmark(embedd
     late.inspect("upload-to-the-benchmark")
     late.goto(f"{AT}/team")
     late.shows("1 upload left for the benchmark")
-    late.inspect("team-on-the-benchmark")
