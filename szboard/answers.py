@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
+BoardName = Literal["public", "blind", "final", "benchmark"]
+
 
 class Challenge(TypedDict):
     slug: str
@@ -31,12 +33,28 @@ class Challenge(TypedDict):
     warnings: NotRequired[list[str]]
 
 
+class Rehearsal(TypedDict):
+    teams: int
+    entries: int
+    editions: int
+    posts: int
+
+
+class Image(TypedDict):
+    name: str
+    markdown: str
+    logo: bool
+    changed: bool
+    replaced: bool
+
+
 class Post(TypedDict):
     id: int
     title: str
     text: str
     created_at: str
     edited_at: str | None
+    mailing: dict[str, Any] | None
 
 
 class Recording(TypedDict):
@@ -52,6 +70,8 @@ class Quota(TypedDict):
     total_left: int | None
     extra_left: int
     resets_at: str | None
+    until: str | None
+    post_challenge: bool
 
 
 class Team(TypedDict):
@@ -59,6 +79,8 @@ class Team(TypedDict):
     name: str
     invite_link: str
     approved: bool
+    affiliation: str
+    unranked_reason: str | None
     members: list[dict[str, Any]]
     submissions: int
     quota: Quota
@@ -71,6 +93,7 @@ class Receipt(TypedDict):
     format: str
     rows: int
     channels: float
+    most_channels: NotRequired[int | None]
     splits: dict[str, dict[str, int]]
     notices: list[str]
 
@@ -126,6 +149,7 @@ class Submission(TypedDict):
     disqualified_reason: str | None
     withdrawn_at: str | None
     uploaded_by: str
+    post_challenge: bool
     notices: list[str]
     card: NotRequired[Card]
     receipt: NotRequired[Receipt]
@@ -133,6 +157,7 @@ class Submission(TypedDict):
     blind: NotRequired[dict[str, Any] | None]
     run: NotRequired[Run | None]
     team_rank: NotRequired[int | None]
+    benchmark_rank: NotRequired[int | None]
     is_team_best: NotRequired[bool]
     final_rank: NotRequired[int | None]
     frozen: NotRequired[dict[str, Any] | None]
@@ -153,8 +178,11 @@ class Figures(TypedDict):
 
 
 class Row(Figures):
-    rank: int
+    rank: int | None
     team: str
+    affiliation: str
+    post_challenge: bool
+    received_at: str
     name: str
     submission: int
     entries: int

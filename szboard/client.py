@@ -9,22 +9,25 @@ from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypedDict, TypeVar, Unpack, cast
+from typing import Any, TypedDict, TypeVar, Unpack, cast
 from urllib.parse import quote
 
 import httpx
 
 from szboard.answers import (
     Board,
+    BoardName,
     Card,
     Challenge,
     Edition,
+    Image,
     OfferedFile,
     Post,
     Push,
     Readiness,
     Receipt,
     Recording,
+    Rehearsal,
     Runtime,
     SetsTable,
     Submission,
@@ -76,6 +79,34 @@ class Client(Transport):
     def update_challenge(self, challenge: str, settings: Mapping[str, Any]) -> Challenge:
         return cast(Challenge, self._json("PATCH", _at(challenge), json=settings))
 
+    def rehearsal(self, challenge: str) -> Rehearsal:
+        """What `clear_challenge` would remove."""
+        return cast(Rehearsal, self._json("GET", f"{_at(challenge)}/clear"))
+
+    def clear_challenge(self, challenge: str) -> Rehearsal:
+        """Remove a draft's teams, entries, editions and news, for good."""
+        return cast(Rehearsal, self._json("POST", f"{_at(challenge)}/clear"))
+
+    def delete_challenge(self, challenge: str) -> None:
+        """Remove it for good, with its labels."""
+        self._send("DELETE", _at(challenge))
+
+    def upload_image(self, challenge: str, path: FilePath, *, logo: bool = False) -> Image:
+        """An image of the same name is replaced."""
+        files = {"file": (Path(path).name, Path(path).read_bytes())}
+        return cast(Image, self._json("POST", f"{_at(challenge)}/images", data={"logo": logo}, files=files))
+
+    def unset_logo(self, challenge: str) -> None:
+        self._send("DELETE", f"{_at(challenge)}/logo")
+
+    def post_news(self, challenge: str, title: str, text: str = "", *, mail: bool = False) -> Post:
+        """`text` is Markdown. With `mail`, the participants are also sent it."""
+        post = {"title": title, "text": text, "mail": mail}
+        return cast(Post, self._json("POST", f"{_at(challenge)}/news", json=post))
+
+    def remove_news(self, challenge: str, number: int) -> None:
+        self._send("DELETE", f"{_at(challenge)}/news/{number}")
+
     def news(self, challenge: str, *, limit: int | None = None) -> list[Post]:
         """The posts, newest first: all of them, or the latest `limit`."""
         return self._all(f"{_at(challenge)}/news", limit)
@@ -97,10 +128,12 @@ class Client(Transport):
 
     def team(self, challenge: str) -> Team:
         """The caller's own team, with its `quota`."""
-        return cast(Team, self._json("GET", f"{_at(challenge)}/team"))
+        return cast(Team, self._json("GET", f"{_at(challenge)}/team", timeout=BRIEF_TIMEOUT))
 
-    def create_team(self, challenge: str, name: str) -> Team:
-        return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json={"name": name}))
+    def create_team(self, challenge: str, name: str, *, affiliation: str = "") -> Team:
+        # A site of 0.3.0 refuses a field that it does not know.
+        team = {"name": name, "affiliation": affiliation} if affiliation else {"name": name}
+        return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json=team))
 
     def join_team(self, invite: str) -> Team:
         """`invite` is the link, or its last part."""
@@ -108,6 +141,10 @@ class Client(Transport):
 
     def rename_team(self, challenge: str, name: str) -> Team:
         return cast(Team, self._json("PATCH", f"{_at(challenge)}/team", json={"name": name}))
+
+    def set_affiliation(self, challenge: str, affiliation: str) -> Team:
+        """An empty one removes it."""
+        return cast(Team, self._json("PATCH", f"{_at(challenge)}/team", json={"affiliation": affiliation}))
 
     def accept_terms(self, challenge: str) -> None:
         """Accept the challenge's data-use `terms`."""
@@ -221,7 +258,7 @@ class Client(Transport):
     def withdraw(self, number: int) -> Submission:
         return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))
 
-    def leaderboard(self, challenge: str, board: Literal["public", "blind", "final"] = "public") -> Board:
+    def leaderboard(self, challenge: str, board: BoardName = "public") -> Board:
         """With all its rows."""
         return cast(Board, self._all_rows(f"{_at(challenge)}/leaderboards/{board}"))
 

@@ -75,7 +75,27 @@ def can_ask(yes: bool) -> bool:
 
 
 def confirm(question: str, yes: bool) -> None:
-    if not yes and not sys.stdin.isatty():
-        raise typer.BadParameter("this cannot be undone, so a script must say --yes")
-    if not yes:
-        typer.confirm(printable(question), abort=True, err=True)
+    if not yes and not ask(question, "--yes"):
+        raise typer.Abort
+
+
+def ask(question: str, options: str, *, default: bool | None = False) -> bool:
+    """Yes or no. Without a terminal it refuses to guess, and names the `options` that give the answer."""
+    _require_terminal(question, options)
+    return typer.confirm(printable(question), default=default, err=True)
+
+
+def confirm_by_name(name: str, yes: bool) -> None:
+    """Before a deletion, so that a habit of answering yes cannot delete the wrong thing."""
+    if yes:
+        return
+    _require_terminal(f"Delete {name}?", "--yes")
+    if typer.prompt(printable(f"To delete it, type {name}"), err=True).strip() != name:
+        raise Failure("That is not its name. Nothing was deleted.")
+
+
+def _require_terminal(question: str, options: str) -> None:
+    if not sys.stdin.isatty():
+        raise typer.BadParameter(
+            printable(f"there is no terminal to ask, so a script must say {options}. {question}")
+        )

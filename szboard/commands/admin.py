@@ -11,10 +11,11 @@ from typing import Annotated
 import typer
 
 from scoring.core.problems import counted
+from szboard.commands.deleting import WHAT_GOES, NameToDelete
 from szboard.commands.help_text import RUN_A_SITE, examples
 from szboard.commands.site import opened_site
 from szboard.progress import progress
-from szboard.terminal import AsJson, Failure, Yes, confirm, say, say_json, tell
+from szboard.terminal import AsJson, Failure, Yes, confirm, confirm_by_name, say, say_json, tell
 
 commands = typer.Typer()
 admin = typer.Typer(help="Look after a site, on the machine that runs it.", no_args_is_help=True)
@@ -72,6 +73,20 @@ def erase_account(email: Email, yes: Yes = False) -> None:
     with opened_site() as site:
         erase_account(site, email)
     say(f"Erased {email}. Earlier backups still hold the account.")
+
+
+@admin.command(epilog=examples("szboard admin delete-challenge first-try"))
+def delete_challenge(name: NameToDelete, yes: Yes = False) -> None:
+    """Delete any challenge for good, even one that teams have entered or whose ranking is published."""
+    from app.services.operations.deletion import delete_as_operator
+
+    with opened_site() as site:
+        tell(f"You are about to delete {name}. {WHAT_GOES}")
+        confirm_by_name(name, yes)
+        staying = delete_as_operator(site, name)
+    say(f"Deleted {name}. Earlier backups still hold it.")
+    if staying:
+        tell(staying)
 
 
 @admin.command(epilog=examples("szboard admin backup site.zip"))

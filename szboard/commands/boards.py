@@ -1,22 +1,22 @@
 """Commands that show a challenge's boards."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from scoring.core.formulas import parse
-from scoring.display.measure_text import figure, ranking_name
+from scoring.display.measure_text import UNDEFINED, figure, ranking_name
 from scoring.display.ranking_words import spelled_out
 from scoring.task import task_ranked_by
+from szboard.answers import Board, BoardName, Figures, Row
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import tell_notices
-from szboard.terminal import AsJson, say, say_json, say_table, tell
-
-if TYPE_CHECKING:
-    from szboard.answers import Board, Figures
+from szboard.terminal import AsJson, local_time, say, say_json, say_table, tell
 
 commands = typer.Typer()
+# Columns of text that are shown only where some row fills them. They come last, since they can be long.
+_OPTIONAL = ("post-challenge", "affiliation")
 
 
 @commands.command(
@@ -24,7 +24,7 @@ commands = typer.Typer()
     epilog=examples("szboard leaderboard", "szboard leaderboard --board final -c demo"),
 )
 def leaderboard(
-    board: Annotated[Literal["public", "blind", "final"], typer.Option(help="Which board.")] = "public",
+    board: Annotated[BoardName, typer.Option(help="Which board.")] = "public",
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -33,8 +33,10 @@ def leaderboard(
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         found = client.leaderboard(slug, board)
-        if board == "public" and not as_json and client.challenge(slug)["state"] == "published":
+        if board == "public" and not as_json and (details := client.challenge(slug))["state"] == "published":
             tell("This is the public board. The final ranking is published: add --board final.")
+            if details.get("benchmark_quota"):
+                tell("Entries that came after the challenge are on --board benchmark.")
     say_json(found) if as_json else _say_board(found)
 
 
@@ -69,7 +71,7 @@ def sets(
         say(f"\n{spelled_out(table['ranking'])}, with 95% intervals.")
 
 
-def _say_board(board: "Board") -> None:
+def _say_board(board: Board) -> None:
     ranking, by_entry = board["rules"]["ranking"], board.get("lists") == "entries"
     plainest = task_ranked_by(ranking).explainer.baseline
     fixed = [("flags everything", board["flags_everything"]), (plainest, board["baseline"])]
@@ -80,10 +82,12 @@ def _say_board(board: "Board") -> None:
     ]
     ranked = [
         {
-            "rank": row["rank"],
+            "rank": row["rank"] or UNDEFINED,
             "team": f"{row['team']}: {row['name']}" if by_entry else row["team"],
             **_figures(row, ranking, _interval(row["interval"], ranking)),
             "entries": row["entries"],
+            "post-challenge": _post_challenge(row),
+            "affiliation": row.get("affiliation", ""),
         }
         for row in board["rows"]
     ]
@@ -93,7 +97,13 @@ def _say_board(board: "Board") -> None:
     ]
     rows = [*ranked, *unranked]
     header = list(rows[0]) if rows else ["rank", "team", ranking_name(ranking)]
-    say_table(header, [[row.get(column, "") for column in header] for row in rows], left=(1,))
+    header = [name for name in header if name not in _OPTIONAL or any(row[name] for row in ranked)]
+    left = [at for at, name in enumerate(header) if name in ("team", *_OPTIONAL)]
+    say_table(header, [[row.get(column, "") for column in header] for row in rows], left=left)
+    if any(row["rank"] is None for row in board["rows"]):
+        say(
+            f"\nA team with {UNDEFINED} is unranked: it is shown in its place, and takes no rank from others."
+        )
     if not parse(ranking).lone_term:
         say(f"\nScore = {spelled_out(ranking)}")
     if ties := board["rules"].get("tie_break"):
@@ -103,7 +113,14 @@ def _say_board(board: "Board") -> None:
     tell_notices(board.get("notices", ()))
 
 
-def _figures(row: "Figures", ranking: str, interval: str) -> dict[str, object]:
+def _post_challenge(row: Row) -> str:
+    if not row.get("post_challenge"):
+        return ""
+    day = local_time(row["received_at"]).split()[0]
+    return f"{day}, best of {row['entries']}" if row["entries"] > 1 else f"{day}, its only try"
+
+
+def _figures(row: Figures, ranking: str, interval: str) -> dict[str, object]:
     """By heading. A site of an earlier release sends no terms."""
     pooled = {"sensitivity": row["sensitivity"], "fa_per_24h": row["fa_per_24h"], "channels": row["channels"]}
     return {

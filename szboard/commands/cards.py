@@ -20,7 +20,8 @@ License = Annotated[str | None, _card_option(help="Such as MIT.")]
 Repository = Annotated[str | None, _card_option(help="A link to its code.")]
 Citation = Annotated[str | None, _card_option(help="How to cite it.")]
 TrainedOn = Annotated[
-    list[str] | None, _card_option(help="A data set that it was trained on. Once for each.")
+    list[str] | None,
+    _card_option(help="A data set that it was trained on. Once for each. The freeze fixes these."),
 ]
 
 
@@ -39,7 +40,7 @@ def card(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show an entry's public card, or change it until the freeze. An empty value clears a field."""
+    """Show an entry's public card, or change it. An empty value clears a field."""
     changes = card_of(description, authors, license, repository, citation, trained_on)
     with connected(url) as client:
         found = (

@@ -1,28 +1,33 @@
 """Commands that list, create and change challenges."""
 
-import json
 import sys
-import tomllib
-from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from scoring.core.presets import PRESETS
+from scoring.core.problems import counted
 from scoring.task import task_ranked_by
 from szboard.commands.connection import Url, chosen_challenge, connected
+from szboard.commands.deleting import deleting, rehearsal_in_words
 from szboard.commands.help_text import ORGANIZE, examples
 from szboard.commands.inputs import tell_notices
 from szboard.commands.overview import show, state_in_words
-from szboard.terminal import AsJson, Failure, local_time, printable, say, say_json, say_table
+from szboard.commands.settings_file import read_settings, send_images
+from szboard.terminal import AsJson, ask, local_time, printable, say, say_json, say_table, tell
+
+if TYPE_CHECKING:
+    from szboard.answers import Challenge
+    from szboard.client import Client
 
 commands = typer.Typer()
-challenges = typer.Typer(help="Show, list, create and change challenges.", no_args_is_help=True)
+challenges = typer.Typer(help="Show, list, create, change and delete challenges.", no_args_is_help=True)
 commands.add_typer(challenges, name="challenge", rich_help_panel=ORGANIZE)
 challenges.command(epilog=examples("szboard challenge show -c demo"))(show)
+challenges.add_typer(deleting)
 
-SettingsFile = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
+SettingsPath = Annotated[Path, typer.Argument(help="A TOML file with slug, title and any other settings.")]
 
 
 @challenges.command("list")
@@ -47,7 +52,7 @@ def list_challenges(url: Url = None, as_json: AsJson = False) -> None:
 
 @challenges.command(epilog=examples("szboard challenge create challenge.toml"))
 def create(
-    file: SettingsFile,
+    file: SettingsPath,
     preset: Annotated[
         str | None,
         typer.Option(metavar="NAME", help=f"Fills in what the file leaves out: {', '.join(PRESETS)}."),
@@ -56,12 +61,25 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Create a challenge from a TOML file."""
+    written = read_settings(file)
     with connected(url) as client:
-        made = client.create_challenge(_settings(file) | ({"preset": preset} if preset else {}))
+        made = client.create_challenge(written.settings | ({"preset": preset} if preset else {}))
+        then = f"The challenge itself is created. Mend this, and run: szboard challenge update {file}"
+        send_images(client, made["slug"], written, then)
+        if written.logo or written.unsets_logo:
+            made = client.challenge(made["slug"])
     if as_json:
         say_json(made)
     else:
         say(f"Created {client.url}/challenges/{made['slug']}")
+        if made.get("draft"):
+            say(
+                "It is a draft, which only its organizers see. To make it public, update it with draft = false."
+            )
+        if tries := made.get("benchmark_quota"):
+            say(
+                f"Once its ranking is published, it stays open as a benchmark, with {counted(tries, 'upload')} a team."
+            )
         start = PRESETS.get(made.get("preset") or "")
         push = "szboard reference push FILE --split"
         if start and start.blind_only:
@@ -75,47 +93,90 @@ def create(
     tell_notices(made.get("warnings", ()))
 
 
-@challenges.command(epilog=examples("szboard challenge update challenge.toml"))
+@challenges.command(
+    epilog=examples(
+        "szboard challenge update challenge.toml", "szboard challenge update challenge.toml --clear"
+    )
+)
 def update(
-    file: SettingsFile,
+    file: SettingsPath,
     reopen: Annotated[
         bool | None,
         typer.Option(
             "--reopen/--keep-closed", help="If the file's deadline would open a closed challenge again."
         ),
     ] = None,
+    clear: Annotated[
+        bool | None,
+        typer.Option(
+            "--clear/--keep", help="If the file makes a draft public: what becomes of its rehearsal."
+        ),
+    ] = None,
+    hide: Annotated[
+        bool | None,
+        typer.Option("--hide/--keep-public", help="If the file would make a public challenge a draft again."),
+    ] = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Apply the settings in a TOML file. Those it leaves out stay as they are."""
-    from szboard.client import ClientError
-
-    settings = _settings(file)
+    """Apply the settings in a TOML file. Those it leaves out stay, and those it lists in 'unset' are removed."""
+    written = read_settings(file)
+    settings = {name: value for name, value in written.settings.items() if name not in ("slug", "copy_of")}
     with connected(url) as client:
-        slug = chosen_challenge(client, settings.pop("slug", None))
-        try:
-            changed = client.update_challenge(slug, {**settings, "reopen": False})
-        except ClientError as error:
-            if not error.is_about("reopen"):
-                raise
-            if reopen is None:
-                question = f"{slug} has closed. Open it again, until {settings['closes_at']}?"
-                reopen = not sys.stdin.isatty() or typer.confirm(printable(question), err=True)
-            if not reopen:
-                del settings["closes_at"]
-            changed = client.update_challenge(slug, settings)
-    say_json(changed) if as_json else say(f"Updated {changed['slug']}. It is {state_in_words(changed)}.")
+        slug = chosen_challenge(client, written.settings.get("slug"))
+        was_draft = client.challenge(slug).get("draft", False)
+        if settings.get("draft") is True and not was_draft and not _wants_hiding(slug, hide):
+            del settings["draft"]
+        clears = settings.get("draft") is False and was_draft and _wants_clearing(client, slug, clear)
+        send_images(client, slug, written, "No setting was changed.")
+        if clears:
+            _clear_for(client, slug, settings)
+        changed = _apply(client, slug, settings, reopen)
+    if as_json:
+        say_json(changed)
+    else:
+        opened = ", and everyone can now see it" if was_draft and not changed["draft"] else ""
+        say(f"Updated {slug}{opened}. It is {state_in_words(changed)}.")
     tell_notices(changed.get("warnings", ()))
 
 
-def _settings(file: Path) -> dict[str, Any]:
-    def instant(value: object) -> str:
-        if not isinstance(value, datetime):
-            raise Failure(f"{file}: {value} needs both a date and a time, such as 2030-05-31T23:59:00+02:00.")
-        return value.isoformat()
+def _wants_hiding(slug: str, hide: bool | None) -> bool:
+    question = f"{slug} is public, but the file says draft = true. Hide it from all but its organizers?"
+    return ask(question, "--hide or --keep-public") if hide is None else hide
+
+
+def _wants_clearing(client: "Client", slug: str, clear: bool | None) -> bool:
+    left = rehearsal_in_words(client.rehearsal(slug))
+    if not left or clear is not None:
+        return bool(left and clear)
+    question = f"This makes {slug} public, and its rehearsal has left {left}. Remove that first, for good?"
+    return ask(question, "--clear or --keep", default=None)
+
+
+def _clear_for(client: "Client", slug: str, settings: dict[str, Any]) -> None:
+    """The settings are first tried on the draft, so that a file with a mistake destroys nothing."""
+    from szboard.client import ClientError
 
     try:
-        written = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-        return dict(json.loads(json.dumps(written, default=instant, allow_nan=False)))
-    except ValueError as error:
-        raise Failure(f"{file} is not valid TOML in UTF-8: {error}") from None
+        client.update_challenge(slug, {**settings, "draft": True})
+    except ClientError as error:
+        # The rehearsal itself may be in the way: a frozen ranking fixes the dates, for one.
+        if error.status != 409:
+            raise
+    tell(f"Cleared {slug} of {rehearsal_in_words(client.clear_challenge(slug)) or 'its rehearsal'}.")
+
+
+def _apply(client: "Client", slug: str, settings: dict[str, Any], reopen: bool | None) -> "Challenge":
+    from szboard.client import ClientError
+
+    try:
+        return client.update_challenge(slug, {**settings, "reopen": False})
+    except ClientError as error:
+        if not error.is_about("reopen"):
+            raise
+    if reopen is None:
+        until = f"until {settings['closes_at']}" if settings["closes_at"] else "with no deadline"
+        question = f"{slug} has closed. Open it again, {until}?"
+        reopen = not sys.stdin.isatty() or typer.confirm(printable(question), err=True)
+    kept = {name: value for name, value in settings.items() if reopen or name != "closes_at"}
+    return client.update_challenge(slug, kept)

@@ -25,6 +25,7 @@ ChallengeName = Annotated[
         "--challenge", "-c", envvar="SZBOARD_CHALLENGE", help="Its short name, if the site has several."
     ),
 ]
+OptionalName = Annotated[str | None, typer.Argument(help="The challenge's short name. The same as -c.")]
 SubmissionId = Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")]
 
 

@@ -12,6 +12,9 @@ from szboard.progress import progress
 from szboard.terminal import AsJson, Yes, confirm, say, say_json, tell
 
 commands = typer.Typer()
+_IN_A_DRAFT = (
+    "This is a draft: only its organizers see it, and 'szboard challenge clear' removes its editions."
+)
 Meant = Annotated[int | None, typer.Option(min=1, help="The number that you mean. Any other is refused.")]
 
 
@@ -34,7 +37,8 @@ def freeze(
         number = edition or ready["edition"]
         for warning in ready["warnings"]:
             tell(f"Warning: {warning}")
-        confirm(f"Freeze the ranking of {slug} as edition {number}? An edition cannot be undone.", yes)
+        lasting = _IN_A_DRAFT if client.challenge(slug).get("draft") else "An edition cannot be undone."
+        confirm(f"Freeze the ranking of {slug} as edition {number}? {lasting}", yes)
         frozen = client.freeze(slug, reason, edition=number)
     tell_notices(each for each in frozen["warnings"] if each not in ready["warnings"])
     say_json(frozen) if as_json else say(f"Edition {frozen['edition']} is frozen. Digest: {frozen['digest']}")
@@ -48,14 +52,17 @@ def publish(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show the newest edition, and the blind scores, to everyone."""
+    """Show the newest edition, and the blind scores, to everyone who can see the challenge."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         number = edition or max((each["edition"] for each in client.editions(slug)), default=1)
-        confirm(f"Publish edition {number} of {slug}? This cannot be undone.", yes)
+        is_draft = client.challenge(slug).get("draft")
+        lasting = _IN_A_DRAFT if is_draft else "This cannot be undone."
+        confirm(f"Publish edition {number} of {slug}? {lasting}", yes)
         published = client.publish(slug, edition=number)
     address = f"{client.url}/challenges/{slug}/leaderboards/final"
     say_json(published) if as_json else say(f"Edition {number} is published at {address}")
+    tell_notices([_IN_A_DRAFT] if is_draft else [])
 
 
 @commands.command(rich_help_panel=ORGANIZE, epilog=examples("szboard bundle edition-1.zip -c demo"))

@@ -52,10 +52,12 @@ def check(
     rules: Rules,
 ) -> None:
     """Check detections before you submit them. No labels are needed."""
+    most_channels = None
     if challenge:
         with connected(url) as client:
             listed, details = client.recording_list(challenge), client.challenge(challenge)
         rules = Rules(**cast("dict[str, Any]", details)["rules"])
+        most_channels = details.get("max_channels")
         labels = {**details["labels"], **reader.given.labels}
         reader = replace(reader.under(rules), given=replace(reader.given, labels=labels))
         published = PublicList(listed["items"], listed.get("asked", {}))
@@ -68,6 +70,12 @@ def check(
         reader = replace(reader, given=replace(reader.given, sets=named))
     found = reader.hypothesis(file, splits.values())
     receipt = reader.task.check(found, splits, rules, channels=channels, threshold=threshold)
+    used = max(receipt.get("most_channels", 0), channels or 0)
+    if most_channels and "most_channels" in receipt and used > most_channels:
+        raise Failure(
+            f"{file} uses {used} channels, and this challenge allows at most {most_channels}. The row with "
+            "the most decides. If your rows give no count, declare it with --channels."
+        )
     if as_json:
         say_json(receipt)
     else:

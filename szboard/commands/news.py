@@ -1,12 +1,14 @@
 """Commands for a challenge's news."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from scoring.core.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
-from szboard.commands.help_text import TAKE_PART
-from szboard.terminal import AsJson, local_time, say, say_json, tell
+from szboard.commands.help_text import TAKE_PART, examples
+from szboard.terminal import AsJson, Failure, local_time, say, say_json, tell
 
 if TYPE_CHECKING:
     from szboard.answers import Post
@@ -29,6 +31,61 @@ def list_news(challenge: ChallengeName = None, url: Url = None, as_json: AsJson 
         say_json(posts)
     else:
         say("\n\n".join(_as_text(post, post["text"]) for post in posts) or "There is no news yet.")
+
+
+@news.command(
+    "post",
+    epilog=examples(
+        'szboard news post "One more week" --text "Until 7 June." --mail',
+        'szboard news post "New training data" --file post.md',
+    ),
+)
+def post_news(
+    title: Annotated[str, typer.Argument(help="One line.")],
+    text: Annotated[str, typer.Option(help="Markdown.")] = "",
+    file: Annotated[Path | None, typer.Option(help="A Markdown file, instead of --text.")] = None,
+    mail: Annotated[bool, typer.Option("--mail", help="Also send it to every participant.")] = False,
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """For organizers: post news. If the latest post says the same, nothing is posted or mailed again."""
+    if text and file:
+        raise typer.BadParameter("give --text or --file, not both")
+    try:
+        text = file.read_text(encoding="utf-8-sig") if file else text
+    except UnicodeDecodeError:
+        raise Failure(f"{file} is not text in UTF-8. Save the post as a plain .md or .txt file.") from None
+    with connected(url) as client:
+        slug = chosen_challenge(client, challenge)
+        for latest in client.news(slug, limit=1):
+            if (latest["title"].split(), latest["text"].split()) == (title.split(), text.split()):
+                page = f"{client.url}/challenges/{slug}/news"
+                raise Failure(f"The latest post says this already. To edit or mail it, go to {page}")
+        posted = client.post_news(slug, title, text, mail=mail)
+    if as_json:
+        say_json(posted)
+        return
+    say(f"Posted as no. {posted['id']} at {client.url}/challenges/{slug}/news")
+    if mail:
+        waiting = posted["mailing"]["waiting"] if posted["mailing"] else 0
+        say(
+            f"Mail is on its way to {counted(waiting, 'participant')}."
+            if waiting
+            else "There is no one to mail."
+        )
+
+
+@news.command()
+def remove(
+    number: Annotated[int, typer.Argument(min=1, help="As 'szboard news list' shows it.")],
+    challenge: ChallengeName = None,
+    url: Url = None,
+) -> None:
+    """For organizers: remove a post, and stop any of its mail that has not gone out."""
+    with connected(url) as client:
+        client.remove_news(chosen_challenge(client, challenge), number)
+    say(f"Post {number} is removed. Its words stay in the audit.")
 
 
 def latest_news(client: "Client", slug: str, limit: int) -> list["Post"]:
@@ -54,5 +111,5 @@ def shortened_post(post: "Post", slug: str) -> str:
 
 def _as_text(post: "Post", text: str) -> str:
     """The text is indented, so that none of it can pass for the command's own output."""
-    heading = f"{local_time(post['created_at'])}  {' '.join(post['title'].split())}"
+    heading = f"{local_time(post['created_at'])}  {post['title']} (no. {post['id']})"
     return "\n".join([heading, *(f"  {line}".rstrip() for line in text.strip().splitlines())])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from scoring.core.problems import counted
 from scoring.core.rules import Rules
 from scoring.display.ranking_words import ranking_in_words
-from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
+from szboard.commands.connection import ChallengeName, OptionalName, Url, chosen_challenge, connected
 from szboard.commands.news import latest_news, shortened_post
 from szboard.terminal import AsJson, local_time, say, say_json
 
@@ -23,10 +23,12 @@ _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
 _ACCEPTED = {"files": "files of answers", "code": "detectors", "stream": "streamed detectors"}
 
 
-def show(challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
+def show(
+    name: OptionalName = None, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False
+) -> None:
     """Show a challenge's dates, rules and latest news, and what your team has left."""
     with connected(url) as client:
-        slug = chosen_challenge(client, challenge)
+        slug = chosen_challenge(client, name or challenge)
         found = client.challenge(slug)
         team, without_team = _own_team(client, slug)
         posts = latest_news(client, slug, _POSTS)
@@ -48,6 +50,11 @@ def state_in_words(challenge: "Challenge") -> str:
     if state == "published" and challenge.get("benchmark_quota"):
         state = "published, and open as a benchmark"
     return f"a private draft, {state}" if challenge.get("draft") else state
+
+
+def tries_left(quota: "Quota") -> str:
+    tries = "1 try" if quota["left"] == 1 else f"{quota['left'] or 'no'} tries"
+    return f"Your team has {tries} left on the benchmark."
 
 
 def _own_team(client: "Client", slug: str) -> tuple["Team | None", str]:
@@ -102,7 +109,7 @@ def _rules(challenge: "Challenge") -> Facts:
         quotas.append(f"{counted(total, 'upload')} in all")
     yield "Quota", "; ".join(quotas) or "No limit"
     if tries := challenge.get("benchmark_quota"):
-        yield "Benchmark", f"{counted(tries, 'upload')} for each team, once the final ranking is published"
+        yield "Benchmark", f"{counted(tries, 'upload')} for each team after the final ranking is published"
     approval = ". A new team needs an organizer's approval." if challenge["requires_approval"] else ""
     yield (
         "Teams",
@@ -117,16 +124,25 @@ def _rules(challenge: "Challenge") -> Facts:
 def _standing(team: "Team", challenge: "Challenge") -> Facts:
     members = ", ".join(member["name"] for member in team["members"])
     yield "Your team", f"{team['name']} ({members}), with {counted(team['submissions'], 'upload')}"
+    if team.get("affiliation"):
+        yield "", team["affiliation"]
     if team["disqualified_reason"]:
         yield "", f"It is disqualified: {team['disqualified_reason']}"
+    if team.get("unranked_reason"):
+        yield "", f"It is shown without a rank: {team['unranked_reason']}"
     if not team["approved"]:
         yield "", "It can upload once an organizer has approved it."
     if challenge["terms"] and not team["terms_accepted_at"]:
         yield "", "You have not accepted the terms yet: szboard team terms --accept"
     if team.get("final_rank"):
         yield "Final rank", str(team["final_rank"])
-    if challenge["state"] in ("upcoming", "open"):
-        yield "Left", _left(team["quota"])
+    quota = team["quota"]
+    if until := quota.get("until"):
+        yield "Extension", f"Your team may use the uploads that it was granted until {_when(until)}."
+    if quota.get("post_challenge"):
+        yield "Left", tries_left(quota)
+    elif until or challenge["state"] in ("upcoming", "open"):
+        yield "Left", _left(quota)
 
 
 def _left(quota: "Quota") -> str:

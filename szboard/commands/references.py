@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scoring.display.measure_text import figure
+from scoring.display.measure_text import UNDEFINED, figure
 from scoring.files.options import ReadingOptions
 from scoring.task import task_ranked_by
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
@@ -117,8 +117,8 @@ def _say_push(pushed: "Push") -> None:
         rows = [
             (
                 move["team"],
-                move["rank_before"] or "",
-                move["rank_after"],
+                move["rank_before"] or UNDEFINED,
+                move["rank_after"] or UNDEFINED,
                 *(figure(move[score], pushed["ranking"]) for score in ("score_before", "score_after")),
             )
             for move in pushed["ranks"]

@@ -32,13 +32,14 @@ def say_submission(entry: "Submission") -> None:
 
 
 def _say_standing(entry: "Submission") -> None:
-    if entry["team_rank"]:
+    is_later = entry.get("post_challenge")
+    rank = entry.get("benchmark_rank") if is_later else entry["team_rank"]
+    if rank or entry["is_team_best"]:
+        board = "benchmark" if is_later else "public board"
         which = "this" if entry["is_team_best"] else "another"
-        say(f"On the public board your team is at rank {entry['team_rank']}, with {which} entry.")
+        say(f"On the {board} your team is {_place(rank)}, with {which} entry.")
     elif entry["status"] in ("running", "queued", "scoring"):
-        say(
-            f"Submission {entry['id']} is {entry['status']}. To see its score: szboard submission {entry['id']}"
-        )
+        say(f"Submission {entry['id']} is {entry['status']}. To look again: szboard submission {entry['id']}")
     else:
         say(f"Submission {entry['id']} {'has' if entry['status'] == 'failed' else 'is'} {entry['status']}.")
     if entry["status"] == "scored" and not (entry["public"] or entry["blind"]):
@@ -47,8 +48,14 @@ def _say_standing(entry: "Submission") -> None:
         say(f"It is disqualified: {entry['disqualified_reason']}")
     if entry.get("rescoring"):
         say("It is being scored again. This score stands until then.")
-    if frozen := entry.get("frozen"):
-        rank = f"at rank {frozen['rank']}" if frozen["rank"] else "unranked"
-        say(f"In the final ranking it is {rank}, with {figure(frozen['score'], frozen['ranking'])}.")
+    if is_later:
+        say("It came after the challenge, so it has no part in the final ranking.")
+    elif frozen := entry.get("frozen"):
+        score = figure(frozen["score"], frozen["ranking"])
+        say(f"In the final ranking it is {_place(frozen['rank'])}, with {score}.")
     elif entry.get("final_rank"):
         say(f"In the final ranking your team is at rank {entry['final_rank']}, with another entry.")
+
+
+def _place(rank: int | None) -> str:
+    return f"at rank {rank}" if rank else "unranked"

@@ -1,6 +1,6 @@
 """Commands for the submissions that a team has made."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -28,21 +28,7 @@ def submissions(challenge: ChallengeName = None, url: Url = None, as_json: AsJso
     elif not found:
         say(_NOTHING_YET)
     else:
-        rows = [
-            (
-                each["id"],
-                each["team"],
-                each["name"],
-                _status(each),
-                figure(each["score"], each["ranking"]),
-                local_time(each["received_at"]),
-                each["uploaded_by"],
-            )
-            for each in found
-        ]
-        say_table(
-            ("id", "team", "name", "status", "public score", "received", "by"), rows, left=(1, 2, 3, 5, 6)
-        )
+        _say_list(found)
 
 
 @commands.command(rich_help_panel=TAKE_PART, epilog=examples("szboard submission", "szboard submission 25"))
@@ -96,9 +82,31 @@ def withdraw(submission: SubmissionId, url: Url = None, as_json: AsJson = False)
     say_json(gone) if as_json else say(f"{gone['name']} is withdrawn. Sending it again brings it back.")
 
 
+def _say_list(entries: list["Submission"]) -> None:
+    scores: dict[str, Literal["score", "blind_score"]] = {"public score": "score"}
+    if any(each["blind_score"] is not None for each in entries):
+        scores["blind score"] = "blind_score"
+    rows = [
+        (
+            each["id"],
+            each["team"],
+            each["name"],
+            _status(each),
+            *(figure(each[field], each["ranking"]) for field in scores.values()),
+            local_time(each["received_at"]),
+            each["uploaded_by"],
+        )
+        for each in entries
+    ]
+    header = ("id", "team", "name", "status", *scores, "received", "by")
+    say_table(header, rows, left=[at for at, name in enumerate(header) if name not in ("id", *scores)])
+
+
 def _status(entry: "Submission") -> str:
     if entry["disqualified_reason"]:
         status = "disqualified"
     else:
         status = "withdrawn" if entry["withdrawn_at"] else entry["status"]
+    if entry.get("post_challenge"):
+        return f"{status}, post-challenge"
     return f"{status}, final" if entry["final"] else status

@@ -1,6 +1,6 @@
 """`szboard submit`: an upload, and what became of it."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +14,7 @@ from szboard.commands.detectors import Seed, SetOptions, untrained
 from szboard.commands.help_text import TAKE_PART, examples
 from szboard.commands.inputs import Channels, Threshold, for_the_site, shared_options, tell_notices
 from szboard.commands.news import tell_latest_news
+from szboard.commands.overview import tries_left
 from szboard.commands.runs import follow_run
 from szboard.commands.submission_text import say_submission
 from szboard.progress import progress
@@ -99,6 +100,10 @@ def submit(
                 sent = client.wait(sent["id"])
         say_json(sent) if as_json else say_submission(sent)
         tell_notices(sent["notices"])
+        if sent.get("post_challenge"):
+            # The upload is stored, so nothing that goes wrong here may look as if it were not.
+            with suppress(ClientError):
+                tell(tries_left(client.team(slug)["quota"]))
         tell_latest_news(client, slug)
     if sent["status"] == "failed":
         run = sent.get("run")

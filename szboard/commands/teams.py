@@ -13,15 +13,24 @@ if TYPE_CHECKING:
     from szboard.answers import Team
 
 commands = typer.Typer()
-team = typer.Typer(help="Make, join or rename a team.", no_args_is_help=True)
+team = typer.Typer(help="Make, join or change a team.", no_args_is_help=True)
 commands.add_typer(team, name="team", rich_help_panel=TAKE_PART)
+_AFFILIATION = "Your lab, hospital or company, as the boards show it."
 
 
-@team.command("create", epilog=examples('szboard team create "Night owls" -c demo'))
-def create_team(name: str, challenge: ChallengeName = None, url: Url = None, as_json: AsJson = False) -> None:
+@team.command("create", epilog=examples('szboard team create "Night owls" --affiliation "EPFL, Lausanne"'))
+def create_team(
+    name: str,
+    affiliation: Annotated[str, typer.Option(help=_AFFILIATION)] = "",
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
     """Make a team. A team of one is fine."""
     with connected(url) as client:
-        _say_team(client.create_team(chosen_challenge(client, challenge), name), as_json)
+        _say_team(
+            client.create_team(chosen_challenge(client, challenge), name, affiliation=affiliation), as_json
+        )
 
 
 @team.command("join")
@@ -36,6 +45,24 @@ def rename_team(name: str, challenge: ChallengeName = None, url: Url = None, as_
     """Give your team another name."""
     with connected(url) as client:
         _say_team(client.rename_team(chosen_challenge(client, challenge), name), as_json)
+
+
+@team.command(epilog=examples('szboard team affiliation "EPFL, Lausanne"'))
+def affiliation(
+    text: Annotated[str, typer.Argument(help=_AFFILIATION)],
+    challenge: ChallengeName = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Change your team's affiliation. An empty text removes it."""
+    with connected(url) as client:
+        changed = client.set_affiliation(chosen_challenge(client, challenge), text)
+    if as_json:
+        say_json(changed)
+    elif changed["affiliation"]:
+        say(f"The affiliation of {changed['name']} is now {changed['affiliation']}.")
+    else:
+        say(f"{changed['name']} now has no affiliation.")
 
 
 @team.command()
