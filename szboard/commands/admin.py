@@ -78,10 +78,17 @@ def erase_account(email: Email, yes: Yes = False) -> None:
 @admin.command(epilog=examples("szboard admin delete-challenge first-try"))
 def delete_challenge(name: NameToDelete, yes: Yes = False) -> None:
     """Delete any challenge for good, even one that teams have entered or whose ranking is published."""
+    from sqlalchemy import select
+
+    from app.models.challenges import Challenge
     from app.services.operations.deletion import delete_as_operator
 
     with opened_site() as site:
-        tell(f"You are about to delete {name}. {WHAT_GOES}")
+        with site.database.reading() as session:
+            title = session.scalar(select(Challenge.title).filter_by(slug=name))
+        if title is None:
+            raise Failure(f"There is no challenge '{name}'.")
+        tell(f'{name} is the challenge "{title}". {WHAT_GOES}')
         confirm_by_name(name, yes)
         staying = delete_as_operator(site, name)
     say(f"Deleted {name}. Earlier backups still hold it.")

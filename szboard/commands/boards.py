@@ -21,7 +21,7 @@ _OPTIONAL = ("post-challenge", "affiliation")
 
 @commands.command(
     rich_help_panel=TAKE_PART,
-    epilog=examples("szboard leaderboard", "szboard leaderboard --board final -c demo"),
+    epilog=examples("szboard leaderboard", "szboard leaderboard --board benchmark -c demo"),
 )
 def leaderboard(
     board: Annotated[BoardName, typer.Option(help="Which board.")] = "public",

@@ -73,13 +73,9 @@ def create(
     else:
         say(f"Created {client.url}/challenges/{made['slug']}")
         if made.get("draft"):
-            say(
-                "It is a draft, which only its organizers see. To make it public, update it with draft = false."
-            )
+            say("It is a draft, which only its organizers see. To go public, update it with draft = false.")
         if tries := made.get("benchmark_quota"):
-            say(
-                f"Once its ranking is published, it stays open as a benchmark, with {counted(tries, 'upload')} a team."
-            )
+            say(f"After publishing it stays open as a benchmark, with {counted(tries, 'upload')} a team.")
         start = PRESETS.get(made.get("preset") or "")
         push = "szboard reference push FILE --split"
         if start and start.blind_only:
@@ -119,7 +115,7 @@ def update(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Apply the settings in a TOML file. Those it leaves out stay, and those it lists in 'unset' are removed."""
+    """Apply the settings in a TOML file. Those it leaves out stay, and those in its list 'unset' go."""
     written = read_settings(file)
     settings = {name: value for name, value in written.settings.items() if name not in ("slug", "copy_of")}
     with connected(url) as client:

@@ -35,9 +35,8 @@ def clear(
             raise Failure(f"{slug} is public, and only a draft can be cleared.")
         found = client.rehearsal(slug)
         if left := rehearsal_in_words(found):
-            tell(
-                f"Clearing {slug} removes {left}. Its settings, references, images, downloads and baselines stay."
-            )
+            tell(f"Clearing {slug} removes {left}.")
+            tell("Its settings, references, images, downloads and baselines stay.")
             confirm("Clear it? This cannot be undone.", yes)
             found = client.clear_challenge(slug)
     say_json(found) if as_json else say(f"Cleared {slug}." if left else f"{slug} has nothing to clear.")
@@ -45,7 +44,7 @@ def clear(
 
 @deleting.command(epilog=examples("szboard challenge delete first-try"))
 def delete(name: NameToDelete, yes: Yes = False, url: Url = None) -> None:
-    """Delete a challenge for good, and free its name. It is refused once a non-organizer has joined a team."""
+    """Delete a challenge for good, and free its name. This works until a participant has joined a team."""
     with connected(url) as client:
         title = client.challenge(name)["title"]
         contents = rehearsal_in_words(client.rehearsal(name)) or "no teams"
