@@ -1,9 +1,10 @@
-"""A score's arithmetic, done as a reader would do it, gives the score."""
+"""A score's arithmetic, done as a reader would do it, gives the score as it is shown."""
 
 import pytest
 
 import scoring
 from scoring.display.arithmetic import arithmetic
+from scoring.display.measure_text import figure
 from tests.scoring.cases import INPUTS
 
 AS_PYTHON = str.maketrans("×÷−", "*/-")
@@ -25,5 +26,5 @@ def test_the_numbers_come_to_the_score(ranking):
 
     _, numbers = arithmetic(report, ranking)
 
-    assert eval(numbers.translate(AS_PYTHON)) == pytest.approx(report["score"], rel=1e-5)
+    assert figure(eval(numbers.translate(AS_PYTHON)), ranking) == figure(report["score"], ranking)
     assert arithmetic(report, "szcore_event.mean_f1") == []
