@@ -21,8 +21,8 @@ class Submission(ReadFile, Base):
     user_id: Mapped[UserId]
     name: Mapped[str]
     filename: Mapped[str]
-    original: Mapped[BlobHash]
-    packed: Mapped[BlobHash]
+    original: Mapped[BlobHash] = mapped_column(index=True)
+    packed: Mapped[BlobHash] = mapped_column(index=True)
     channels: Mapped[int | None]
     threshold: Mapped[float | None]
     # The file and its options: sent again, they are the same submission.
@@ -110,7 +110,7 @@ class Result(Base):
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), primary_key=True)
     revision: Mapped[int] = mapped_column(primary_key=True)
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
-    score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"))
+    score_key: Mapped[str] = mapped_column(ForeignKey("scores.key"), index=True)
     merit: Mapped[float | None]
     # The tie-breaks' merits as text that sorts the best first. Empty without any.
     tie_order: Mapped[str] = mapped_column(server_default=text("''"))

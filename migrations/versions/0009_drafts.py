@@ -24,6 +24,9 @@ def upgrade() -> None:
     op.add_column("challenges", sa.Column("deleting", sa.Text))
     op.add_column("challenges", sa.Column("max_channels", sa.Integer))
     _note_participants()
+    # Without these, the database reads the whole table for each file or score that is deleted.
+    for table, column in (("submissions", "original"), ("submissions", "packed"), ("results", "score_key")):
+        op.create_index(f"ix_{table}_{column}", table, [column])
     for table, condition in _DELETABLE_WITH.items():
         _refuse_deleting(table, unless=f"EXISTS (SELECT 1 FROM challenges WHERE {condition})")
 
