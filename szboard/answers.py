@@ -155,6 +155,7 @@ class Submission(TypedDict):
     receipt: NotRequired[Receipt]
     public: NotRequired[dict[str, Any] | None]
     blind: NotRequired[dict[str, Any] | None]
+    sets: NotRequired[dict[str, dict[str, Any]]]
     run: NotRequired[Run | None]
     team_rank: NotRequired[int | None]
     benchmark_rank: NotRequired[int | None]

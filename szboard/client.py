@@ -104,6 +104,10 @@ class Client(Transport):
         post = {"title": title, "text": text, "mail": mail}
         return cast(Post, self._json("POST", f"{_at(challenge)}/news", json=post))
 
+    def mail_news(self, challenge: str, number: int) -> Post:
+        """Mail a post to the participants who have not been sent it."""
+        return cast(Post, self._json("PATCH", f"{_at(challenge)}/news/{number}", json={"mail": True}))
+
     def remove_news(self, challenge: str, number: int) -> None:
         self._send("DELETE", f"{_at(challenge)}/news/{number}")
 

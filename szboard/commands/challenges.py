@@ -117,7 +117,7 @@ def update(
 ) -> None:
     """Apply the settings in a TOML file. Those it leaves out stay, and those in its list 'unset' go."""
     written = read_settings(file)
-    settings = {name: value for name, value in written.settings.items() if name not in ("slug", "copy_of")}
+    settings = _without(written.settings, "slug", "copy_of")
     with connected(url) as client:
         slug = chosen_challenge(client, written.settings.get("slug"))
         was_draft = client.challenge(slug).get("draft", False)
@@ -153,12 +153,14 @@ def _clear_for(client: "Client", slug: str, settings: dict[str, Any]) -> None:
     """The settings are first tried on the draft, so that a file with a mistake destroys nothing."""
     from szboard.client import ClientError
 
-    try:
-        client.update_challenge(slug, {**settings, "draft": True})
-    except ClientError as error:
-        # The rehearsal itself may be in the way: a frozen ranking fixes the dates, for one.
-        if error.status != 409:
-            raise
+    # A conflict may be the rehearsal's own doing. A frozen ranking fixes the dates, for one.
+    for left_out in (("draft",), ("draft", "opens_at", "closes_at")):
+        try:
+            client.update_challenge(slug, _without(settings, *left_out))
+            break
+        except ClientError as error:
+            if error.status != 409:
+                raise
     tell(f"Cleared {slug} of {rehearsal_in_words(client.clear_challenge(slug)) or 'its rehearsal'}.")
 
 
@@ -174,5 +176,8 @@ def _apply(client: "Client", slug: str, settings: dict[str, Any], reopen: bool |
         until = f"until {settings['closes_at']}" if settings["closes_at"] else "with no deadline"
         question = f"{slug} has closed. Open it again, {until}?"
         reopen = not sys.stdin.isatty() or typer.confirm(printable(question), err=True)
-    kept = {name: value for name, value in settings.items() if reopen or name != "closes_at"}
-    return client.update_challenge(slug, kept)
+    return client.update_challenge(slug, settings if reopen else _without(settings, "closes_at"))
+
+
+def _without(settings: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if name not in names}

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scoring.core.problems import counted
 from szboard.commands.connection import ChallengeName, Url, chosen_challenge, connected
 from szboard.commands.help_text import TAKE_PART, examples
 from szboard.terminal import AsJson, Failure, local_time, say, say_json, tell
@@ -49,7 +48,7 @@ def post_news(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """For organizers: post news. If the latest post says the same, nothing is posted or mailed again."""
+    """For organizers: post news. Running it twice posts once, and mails each participant once."""
     if text and file:
         raise typer.BadParameter("give --text or --file, not both")
     try:
@@ -58,22 +57,21 @@ def post_news(
         raise Failure(f"{file} is not text in UTF-8. Save the post as a plain .md or .txt file.") from None
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
-        for latest in client.news(slug, limit=1):
-            if (latest["title"].split(), latest["text"].split()) == (title.split(), text.split()):
-                page = f"{client.url}/challenges/{slug}/news"
-                raise Failure(f"The latest post says this already. To edit or mail it, go to {page}")
-        posted = client.post_news(slug, title, text, mail=mail)
+        words = title.split(), text.split()
+        latest = next(iter(client.news(slug, limit=1)), None)
+        if latest and (latest["title"].split(), latest["text"].split()) == words:
+            tell("The latest post says this already, so it is not posted again.")
+            posted = client.mail_news(slug, latest["id"]) if mail else latest
+        else:
+            posted = client.post_news(slug, title, text, mail=mail)
     if as_json:
         say_json(posted)
         return
-    say(f"Posted as no. {posted['id']} at {client.url}/challenges/{slug}/news")
-    if mail:
-        waiting = posted["mailing"]["waiting"] if posted["mailing"] else 0
-        say(
-            f"Mail is on its way to {counted(waiting, 'participant')}."
-            if waiting
-            else "There is no one to mail."
-        )
+    say(f"Post no. {posted['id']} is at {client.url}/challenges/{slug}/news")
+    if mailing := posted["mailing"]:
+        say(f"Mail: {mailing['sent']:,} sent, {mailing['waiting']:,} waiting, {mailing['failed']:,} failed.")
+    elif mail:
+        say("There is no one to mail.")
 
 
 @news.command()

@@ -1,13 +1,14 @@
 """`szboard challenge show`: what a team needs to know of a challenge, on one screen."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from scoring.core.problems import counted
 from scoring.core.rules import Rules
 from scoring.display.ranking_words import ranking_in_words
+from scoring.task import task_of
 from szboard.commands.connection import ChallengeName, OptionalName, Url, chosen_challenge, connected
 from szboard.commands.news import latest_news, shortened_post
 from szboard.terminal import AsJson, local_time, say, say_json
@@ -16,11 +17,11 @@ if TYPE_CHECKING:
     from szboard.answers import Challenge, Quota, Team
     from szboard.client import Client
 
-Facts = Iterator[tuple[str, str]]
+Facts = Iterable[tuple[str, str]]
 _POSTS = 3
 _INDENT = 12
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))
-_ACCEPTED = {"files": "files of answers", "code": "detectors", "stream": "streamed detectors"}
+_WIDTH = 100
 
 
 def show(
@@ -30,7 +31,7 @@ def show(
     with connected(url) as client:
         slug = chosen_challenge(client, name or challenge)
         found = client.challenge(slug)
-        team, without_team = _own_team(client, slug)
+        team, without_team = _own_team(client, found)
         posts = latest_news(client, slug, _POSTS)
     if as_json:
         say_json({**found, "team": team, "news": posts})
@@ -39,7 +40,7 @@ def show(
     _say_facts(_dates(found))
     _say_facts(_rules(found))
     say()
-    _say_facts(_standing(team, found) if team else iter([("Your team", without_team)]))
+    _say_facts(_standing(team, found) if team else [("Your team", without_team)])
     if posts:
         say("\nLatest news:\n" + "\n\n".join(shortened_post(post, slug) for post in posts))
 
@@ -47,7 +48,7 @@ def show(
 def state_in_words(challenge: "Challenge") -> str:
     """The state `draft` means that there is no reference, and the setting `draft` that it is private."""
     state = "without a reference" if challenge["state"] == "draft" else challenge["state"]
-    if state == "published" and challenge.get("benchmark_quota"):
+    if _is_benchmark(challenge):
         state = "published, and open as a benchmark"
     return f"a private draft, {state}" if challenge.get("draft") else state
 
@@ -57,18 +58,25 @@ def tries_left(quota: "Quota") -> str:
     return f"Your team has {tries} left on the benchmark."
 
 
-def _own_team(client: "Client", slug: str) -> tuple["Team | None", str]:
+def _own_team(client: "Client", challenge: "Challenge") -> tuple["Team | None", str]:
     """The caller's team, or else what to do about having none."""
     from szboard.client import ClientError
 
+    slug = challenge["slug"]
     try:
         return client.team(slug), ""
     except ClientError as error:
         if error.status == 401:
             return None, f"To see it, run: szboard login {client.url}"
-        if error.status in (403, 404):
-            return None, "You have none. To make one: szboard team create NAME"
-        raise
+        if error.status not in (403, 404):
+            raise
+    if challenge["state"] in ("closed", "frozen", "published") and not _is_benchmark(challenge):
+        return None, "You have none."
+    return None, f"You have none. To make one: szboard team create NAME -c {slug}"
+
+
+def _is_benchmark(challenge: "Challenge") -> bool:
+    return challenge["state"] == "published" and bool(challenge.get("benchmark_quota"))
 
 
 def _say_facts(facts: Facts) -> None:
@@ -77,7 +85,7 @@ def _say_facts(facts: Facts) -> None:
         say(
             textwrap.fill(
                 text,
-                100,
+                _WIDTH,
                 initial_indent=first,
                 subsequent_indent=" " * _INDENT,
                 break_long_words=False,
@@ -94,11 +102,17 @@ def _dates(challenge: "Challenge") -> Facts:
 
 
 def _rules(challenge: "Challenge") -> Facts:
-    yield "Ranking", " ".join(ranking_in_words(Rules(**challenge["rules"])))
+    rules = Rules(**challenge["rules"])
+    yield "Ranking", " ".join(ranking_in_words(rules))
     finals = challenge["max_final_entries"]
     chosen = "1 final entry" if finals == 1 else f"up to {finals} final entries"
     yield "", f"The blind score decides. For it, a team chooses {chosen}."
-    entries = " or ".join(_ACCEPTED.get(kind, kind) for kind in challenge.get("accepts", ["files"]))
+    kinds = {
+        "files": f"files of {task_of(rules).explainer.answers}",
+        "code": "detectors",
+        "stream": "streamed detectors",
+    }
+    entries = " or ".join(kinds.get(kind, kind) for kind in challenge.get("accepts", ["files"]))
     if most := challenge.get("max_channels"):
         entries += f", with at most {counted(most, 'channel')}"
     yield "Entries", entries.capitalize()
@@ -110,13 +124,12 @@ def _rules(challenge: "Challenge") -> Facts:
     yield "Quota", "; ".join(quotas) or "No limit"
     if tries := challenge.get("benchmark_quota"):
         yield "Benchmark", f"{counted(tries, 'upload')} for each team after the final ranking is published"
-    approval = ". A new team needs an organizer's approval." if challenge["requires_approval"] else ""
-    yield (
-        "Teams",
-        f"{challenge['teams']:,} so far, of up to {counted(challenge['max_team_size'], 'member')}{approval}",
-    )
+    size = counted(challenge["max_team_size"], "member")
+    yield "Teams", f"{challenge['teams']:,} so far. A team has up to {size}."
+    if challenge["requires_approval"]:
+        yield "", "A new team needs an organizer's approval."
     if challenge["terms"]:
-        yield "Terms", "Each member accepts the data-use terms. To read them: szboard team terms"
+        yield "Terms", f"Each member must accept them: szboard team terms -c {challenge['slug']}"
     if challenge.get("contact"):
         yield "Contact", challenge["contact"]
 
@@ -125,7 +138,7 @@ def _standing(team: "Team", challenge: "Challenge") -> Facts:
     members = ", ".join(member["name"] for member in team["members"])
     yield "Your team", f"{team['name']} ({members}), with {counted(team['submissions'], 'upload')}"
     if team.get("affiliation"):
-        yield "", team["affiliation"]
+        yield "", f"Affiliation: {team['affiliation']}"
     if team["disqualified_reason"]:
         yield "", f"It is disqualified: {team['disqualified_reason']}"
     if team.get("unranked_reason"):
@@ -133,7 +146,7 @@ def _standing(team: "Team", challenge: "Challenge") -> Facts:
     if not team["approved"]:
         yield "", "It can upload once an organizer has approved it."
     if challenge["terms"] and not team["terms_accepted_at"]:
-        yield "", "You have not accepted the terms yet: szboard team terms --accept"
+        yield "", f"You have not accepted the terms yet: szboard team terms --accept -c {challenge['slug']}"
     if team.get("final_rank"):
         yield "Final rank", str(team["final_rank"])
     quota = team["quota"]

@@ -19,6 +19,9 @@ def say_submission(entry: "Submission") -> None:
         if report:
             say()
             say_report(report, entry["ranking"], f"{split} split: ")
+    if sets := entry.get("sets"):
+        scores = (f"{name} {figure(report['score'], entry['ranking'])}" for name, report in sets.items())
+        say(f"\nOn further data sets, which decide no rank: {', '.join(scores)}")
     if changes := entry.get("changes"):
         say("\nChanges to this score:")
         for change in changes:
@@ -37,7 +40,7 @@ def _say_standing(entry: "Submission") -> None:
     if rank or entry["is_team_best"]:
         board = "benchmark" if is_later else "public board"
         which = "this" if entry["is_team_best"] else "another"
-        say(f"On the {board} your team is {_place(rank)}, with {which} entry.")
+        say(f"On the {board}, {entry['team']} is {_place(rank)}, with {which} entry.")
     elif entry["status"] in ("running", "queued", "scoring"):
         say(f"Submission {entry['id']} is {entry['status']}. To look again: szboard submission {entry['id']}")
     else:
@@ -54,7 +57,7 @@ def _say_standing(entry: "Submission") -> None:
         score = figure(frozen["score"], frozen["ranking"])
         say(f"In the final ranking it is {_place(frozen['rank'])}, with {score}.")
     elif entry.get("final_rank"):
-        say(f"In the final ranking your team is at rank {entry['final_rank']}, with another entry.")
+        say(f"In the final ranking, {entry['team']} is at rank {entry['final_rank']}, with another entry.")
 
 
 def _place(rank: int | None) -> str:

@@ -85,7 +85,7 @@ def test_going_public_asks_about_the_rehearsal_and_a_bad_file_clears_nothing(reh
 
     assert "This is a draft" in command(rehearsed, "freeze", typed="y").err
     assert "only its organizers see it" in command(rehearsed, "publish", "--yes").err
-    write("draft = false", "daily_quota = -1")
+    write("draft = false", "closes_at = 2990-01-01T00:00:00Z", 'rules.ranking = "taes.f2"')
     command(rehearsed, *UPDATE, "--clear", status=1)
     write("draft = false", "closes_at = 2990-01-01T00:00:00Z")
     assert "--keep" in command(rehearsed, *UPDATE, status=2).err
@@ -144,7 +144,7 @@ def test_news_is_posted_once_listed_and_removed(lite, command):
 
     assert "mail" in command(host, *post, "--mail", status=1).err
     assert "no. 1" in command(host, *post).out
-    assert "already" in command(host, *post, status=1).err
+    assert "not posted again" in command(host, *post).err
     assert "One more week (no. 1)\n  Until **June**.\n" in command(lite.person(), "news", "list").out
     command(host, "news", "remove", 1)
     assert "no news" in command(host, "news", "list").out

@@ -86,7 +86,7 @@ def test_show_gives_the_readers_time_the_rules_what_is_left_and_clean_news(lite,
     host = lite.challenge(closes_at="2990-01-01T20:00:00Z", contact="help@example.org", **limits)
     member = lite.user()
     assert "szboard login" in command(lite.person(), "challenge", "show").out
-    assert "szboard team create" in command(member, "challenge", "show", SLUG).out
+    assert "szboard team create NAME -c trial" in command(member, "challenge", "show", SLUG).out
     command(member, "team", "create", "Alpha", "--affiliation", "EPFL")
     command(host, "news", "post", "More data", "--text", "Red \x1b[31mtext\r\n" + "line\n" * 20)
     Path("run.txt").write_text(hypothesis(channels=4))
@@ -169,7 +169,7 @@ def test_the_benchmark_with_an_unranked_team_and_a_later_entry(lite, command):
     Path("labels.txt").write_text(reference("pub", 100, 300))
     preview = command(host, "reference", "push", "labels.txt", "--split", "public", "--dry-run").out
     assert "Lab – – 92.50 42.50" in in_one_line(preview)
-    assert "your team is unranked, with this entry" in command(lab, "submission").out
+    assert "Lab is unranked, with this entry" in command(lab, "submission").out
     host.close_challenge()
     command(host, "freeze", "--yes")
     command(host, "publish", "--yes")
@@ -181,7 +181,7 @@ def test_the_benchmark_with_an_unranked_team_and_a_later_entry(lite, command):
 
     shown = command(late, "submission").out
     assert "Neureka score: 75.83" in shown.partition("Blind split")[2]
-    assert "On the benchmark your team is at rank 1, with this entry" in shown
+    assert "On the benchmark, Late is at rank 1, with this entry" in shown
     assert "In the final ranking it is unranked" in command(lab, "submission").out
     rows = command(late, "leaderboard", "--board", "benchmark").out.splitlines()[1:4]
     assert [row.split()[:2] for row in rows] == [["–", "Lab"], ["1", "Late"], ["2", "Alpha"]]
