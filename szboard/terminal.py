@@ -96,6 +96,5 @@ def confirm_by_name(name: str, yes: bool) -> None:
 
 def _require_terminal(question: str, options: str) -> None:
     if not sys.stdin.isatty():
-        raise typer.BadParameter(
-            printable(f"there is no terminal to ask, so a script must say {options}. {question}")
-        )
+        tell(question)
+        raise typer.BadParameter(f"there is no terminal to answer this on, so a script must say {options}")

@@ -12,6 +12,9 @@ from szboard.terminal import Failure, tell
 if TYPE_CHECKING:
     from szboard.client import Client
 
+# These settings are empty, and never null, when they are unset.
+_TEXTS = ("contact", "description", "terms")
+
 
 @dataclass(frozen=True)
 class SettingsFile:
@@ -84,7 +87,7 @@ def _unset(file: Path, settings: dict[str, Any], name: str) -> None:
     table = settings.setdefault(heading, {}) if heading else settings
     if not isinstance(table, dict) or table.get(key) is not None:
         raise Failure(f"{file}: {name} has a value and is also in unset. Take out one of the two.")
-    table[key] = None
+    table[key] = "" if name in _TEXTS else None
 
 
 def _check_images(file: Path, images: list[Path]) -> None:

@@ -56,7 +56,7 @@ def test_one_file_creates_and_updates_a_copy_with_images_and_unsets_settings(lit
     ]
     assert "private draft" in command(host, "challenge", "list").out
 
-    write('unset = ["max_channels", "benchmark_quota", "logo", "sets.siena"]', slug="copy")
+    write('unset = ["max_channels", "benchmark_quota", "logo", "sets.siena", "contact"]', slug="copy")
     command(host, *UPDATE)
     assert [ok(host.get("/challenges/copy"))[name] for name in names] == [3, None, None, None, {}]
 
