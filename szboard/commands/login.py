@@ -77,8 +77,7 @@ def _revoke(url: str, token: str) -> bool:
     except ClientError as error:
         if error.status == 401:
             return True
-        # A site of 0.3.0 or earlier takes the route for that of a token's number.
-        cause = "This site is too old to do that for a command." if error.status == 422 else error
+        cause = "This site is too old to do that for a command." if error.status == 404 else error
         tell(f"The token could not be revoked. {cause}\nRevoke it yourself at {url}/account")
         return False
     return True
