@@ -47,7 +47,7 @@ def show(
 
 def state_in_words(challenge: "Challenge") -> str:
     """The state `draft` means that there is no reference, and the setting `draft` that it is private."""
-    state = "without a reference" if challenge["state"] == "draft" else challenge["state"]
+    state: str = "without a reference" if challenge["state"] == "draft" else challenge["state"]
     if _is_benchmark(challenge):
         state = "published, and open as a benchmark"
     return f"a private draft, {state}" if challenge.get("draft") else state

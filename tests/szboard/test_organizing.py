@@ -6,6 +6,8 @@ import pytest
 from PIL import Image
 
 from tests.support.people import AT, SLUG, hypothesis, ok
+from tests.support.portal import Portal
+from tests.support.services import free_port
 from tests.support.stack import szboard
 
 UPDATE = ("challenge", "update", "ours/challenge.toml")
@@ -148,3 +150,15 @@ def test_news_is_posted_once_listed_and_removed(lite, command):
     assert "One more week (no. 1)\n  Until **June**.\n" in command(lite.person(), "news", "list").out
     command(host, "news", "remove", 1)
     assert "no news" in command(host, "news", "list").out
+
+
+def test_posting_again_with_mail_mails_the_same_post_once(command, tmp_path):
+    mail = {"smtp_host": "127.0.0.1", "smtp_port": free_port(), "smtp_from": "board@example.org"}
+    with Portal(tmp_path / "site", public_url="http://127.0.0.1", **mail) as site:
+        host = site.challenge()
+        site.team("Alpha")
+        command(host, "news", "post", "Hello")
+
+        for _ in range(2):
+            assert "0 sent, 1 waiting" in command(host, "news", "post", "Hello", "--mail").out
+        assert ok(host.get(f"{AT}/news"))["total"] == 1
