@@ -12,9 +12,11 @@ from datetime import timedelta
 
 import pytest
 
+from app.services.news.delivery import send_due
 from scoring.clips.simulation import cohort, forecast_file, key_file
 from scoring.events.charts.analysis_charts import CHARTS
 from tests.support.every_route import Asker, addresses, routes, usual_values
+from tests.support.mail_server import MailServer
 from tests.support.people import AT, SLUG, hypothesis, ok, reference
 from tests.support.portal import Portal
 
@@ -123,6 +125,41 @@ def test_nothing_outside_the_organizers_depends_on_a_blind_label(tmp_path, monke
     assert all(ours != theirs for ours, theirs in zip(its_board, other_board, strict=True))
     assert differing(one, other) == []
     assert sum(status == 200 for status, _, _ in one.values()) > 100
+
+
+def told_by_news_and_mail(folder, smtp, labels):
+    """The pushes leave the first site's blind labels as they were, and change the second's."""
+    note, blind = {"note": f"Onsets at {labels[0]}"}, reference("bld", *labels)
+    with Portal(folder, **smtp.settings) as portal:
+        organizer, member = portal.challenge(sets=SETS), portal.team("Alpha")
+        (
+            ok(organizer.push("ward", reference("wrd"))),
+            ok(organizer.push("ward", reference("wrd", *labels), **note)),
+        )
+        ok(organizer.push("blind", blind, **note))
+        ok(organizer.push("blind", reference("bld", *labels, patients=7), **note))
+        ok(organizer.push("public", reference("pub", 90), note="Earlier onsets"))
+        ok(organizer.post(f"{AT}/references/blind/1/restore", json={"reason": note["note"]}))
+        organizer.close_challenge()
+        portal.work()
+        ok(organizer.post(f"{AT}/freeze", json={"reason": note["note"]}))
+        for post in ok(organizer.get(f"{AT}/news"))["items"]:
+            ok(organizer.patch(f"{AT}/news/{post['id']}", json={"mail": True}))
+        smtp.taken.clear()
+        send_due(portal.site)
+        mails = [
+            [*(each for each in mail.items() if each[0] not in ("Date", "Message-ID")), mail.get_content()]
+            for mail in smtp.taken
+        ]
+        return ok(member.get(f"{AT}/news"))["items"], mails
+
+
+def test_no_news_or_mail_depends_on_a_blind_label(tmp_path, monkeypatch, clock):
+    with MailServer(tmp_path, monkeypatch) as smtp:
+        one, other = (told_by_news_and_mail(tmp_path / str(each[0]), smtp, each) for each in BLIND_LABELS)
+
+    assert one == other
+    assert len(one[0]) == len(one[1]) >= 3 and "Earlier onsets" in str(one[1])
 
 
 def test_to_all_but_its_organizers_a_draft_is_as_if_it_were_deleted(tmp_path, monkeypatch, clock):

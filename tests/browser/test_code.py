@@ -74,6 +74,7 @@ def test_a_code_challenge_from_nothing_to_a_bundle_that_verifies(embedded, open_
     console.get_by_text("A detector’s limits").click()
     console.fill_in(memory_mb="1000", answer_seconds="20")
     console.inspect("code-new-challenge")
+    console.get_by_label("Start as a draft").uncheck()
     console.press("Create challenge")
     console.follow("Upload public reference")
     for split in ("public", "blind"):

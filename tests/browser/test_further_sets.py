@@ -36,6 +36,7 @@ def test_szcore_with_a_further_data_set(embedded, open_tab, tmp_path):
     console.goto("/new-challenge")
     console.follow("SzCORE 2025")
     console.fill_in(title="Trial", gpus="0", cores="1", memory_mb="1000")
+    console.get_by_label("Start as a draft").uncheck()
     console.press("Create challenge")
     console.follow("Upload blind reference")
     console.choose_file(labels("sub", BLIND))

@@ -24,6 +24,7 @@ def test_from_nothing_to_a_published_ranking(embedded, open_tab):
     tab.was_refused(422)
     tab.inspect("new-challenge")
     tab.fill_in(opens_at="")
+    tab.get_by_label("Start as a draft").uncheck()
     tab.press("Create challenge")
     tab.inspect("console")
     created = ok(organizer.get(AT))

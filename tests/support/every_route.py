@@ -95,6 +95,8 @@ class Asker:
 
     def _body(self, route, fields):
         form = {} if route.is_rest else {"csrf_token": self.csrf}
+        if route.path.endswith("/logo"):
+            fields = fields | {"name": "logo.png"}
         if route.path.endswith("/references"):
             return {"data": {**form, "split": "public"}, "files": {"file": ("ref.txt", PUBLIC)}}
         if route.method == "POST" and route.path.endswith(("/images", "/front-page")):
