@@ -1,26 +1,19 @@
 """The demo's code challenge. Its EEG and its baseline are made while the site is already serving."""
 
 import tempfile
-import threading
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from app import demo_pictures, demo_steps
 from app.core import clock
-from app.core.errors import NotFound
 from app.core.lanes import large_files
 from app.core.values import SPLITS, validated
-from app.models.storage import SiteValue
 from app.services.access import Caller
-from app.services.challenges import service as challenges
-from app.services.challenges.schemas import NewChallenge
 from app.services.challenges.starter_kit import starter_files
-from app.services.references.schemas import ReferenceOptions
-from app.services.revisions import pushing
 from app.services.runs.worker.machine import this_machine
 from app.services.submissions import intake
-from app.services.submissions.schemas import BaselineOptions, UploadOptions
-from app.services.teams import service as teams
+from app.services.submissions.schemas import BaselineOptions
 from runner.package import pack
 from runner.sandbox_setup import TRIAL
 from scoring.events.model.annotations import Reference
@@ -29,8 +22,6 @@ from scoring.files.source import File
 from signals.simulation import simulated_reference, write_simulated
 
 SLUG = "demo-code"
-_FILLED = "demo code filled"
-# For the server, so that it does not share the processor while it starts.
 _HEAD_START_SECONDS = 1.5
 # Enough to see a seizure wherever on the head it begins.
 _CHANNELS = ("F7-T3", "T5-O1", "F3-C3", "P3-Pz", "F8-T4", "T6-O2", "F4-C4", "P4-Pz")
@@ -44,45 +35,36 @@ stand. The baseline is an SVM, trained on other simulated patients; it appears a
 
 
 def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -> None:
-    """Every step may be repeated, so a fill that was interrupted is finished by the next."""
-    with organizer.site.database.reading() as session:
-        if session.get(SiteValue, _FILLED):
-            return
-    try:
-        organizer.cache_state(SLUG)
-    except NotFound:
-        about = {"slug": SLUG, "title": "Demo code challenge (simulated)", "description": _DESCRIPTION}
-        rules = {
-            "accepts": ["code"],
-            "closes_at": deadline,
-            "daily_quota": 20,
-            # On minutes of EEG, a single false alarm would swamp the Neureka score.
-            "rules": {"ranking": "taes.f1"},
-        }
-        challenges.create(organizer, validated(NewChallenge, about | rules))
-    for split in SPLITS:
-        file = File(f"simulated-{split}.txt", reference_text(_patients(split)).encode())
-        pushing.push(
-            organizer, pushing.admit(organizer, SLUG), file, validated(ReferenceOptions, {"split": split})
-        )
-    later = threading.Timer(_HEAD_START_SECONDS, _compete, (organizer, member))
-    later.daemon = True
-    later.start()
+    if not demo_steps.needs_filling(organizer.site, SLUG):
+        return
+    settings = {
+        "title": "Demo code challenge (simulated)",
+        "description": _DESCRIPTION,
+        "accepts": ["code"],
+        "closes_at": deadline,
+        "daily_quota": 20,
+        # On minutes of EEG, a single false alarm would swamp the Neureka score.
+        "rules": {"ranking": "taes.f1"},
+    }
+    references: dict[str, File] = {
+        split: File(f"simulated-{split}.txt", reference_text(_patients(split)).encode()) for split in SPLITS
+    }
+    with demo_steps.filling(organizer.site, SLUG, finishes=False):
+        demo_steps.open_challenge(organizer, SLUG, settings, references)
+        demo_steps.after(_HEAD_START_SECONDS, lambda: _compete(organizer, member))
 
 
 def _compete(organizer: Caller, member: Caller) -> None:
     site = organizer.site
-    svm, streamed = large_files.run(_make, this_machine(site.settings).signals)
-    organizer, member = (replace(each, at=clock.now()) for each in (organizer, member))
-    with member.writing(SLUG) as visit:
-        if visit.team is None:
-            teams.create(visit, "Streaming (simulated)")
-    options = validated(UploadOptions, {"name": "Line length"})
-    intake.submit(member, intake.admit(member, SLUG), File("stream.zip", streamed), options, member.at)
-    ticket, named = intake.admit(organizer, SLUG, "baseline"), validated(BaselineOptions, {"name": "SVM"})
-    intake.submit_baseline(organizer, ticket, File("svm.zip", svm), named)
-    with site.database.writing() as session:
-        session.merge(SiteValue(name=_FILLED, value="yes"))
+    with demo_steps.filling(site, SLUG):
+        demo_steps.add_image(organizer, SLUG, "logo.png", demo_pictures.logo("#1f4e9c", 3))
+        svm, streamed = large_files.run(_make, this_machine(site.settings).signals)
+        organizer, member = (replace(each, at=clock.now()) for each in (organizer, member))
+        demo_steps.form_team(member, SLUG, "Streaming")
+        demo_steps.send(member, SLUG, File("stream.zip", streamed), name="Line length")
+        named = validated(BaselineOptions, {"name": "SVM"})
+        ticket = intake.admit(organizer, SLUG, "baseline")
+        intake.submit_baseline(organizer, ticket, File("svm.zip", svm), named)
 
 
 def _patients(group: str, count: int = 5) -> Reference:

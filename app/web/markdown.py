@@ -19,6 +19,8 @@ _ATTRIBUTES = {
     **{f"h{level}": {"id"} for level in range(2, 7)},
     "a": {"href", "class", "aria-hidden", "tabindex"},
 }
+# These may scroll sideways, which must be possible with a keyboard.
+_FOCUSABLE = {"pre": {"tabindex": "0"}, "table": {"tabindex": "0"}}
 # An address with a scheme or a host, such as `https://host/a.png`, `//host/a.png` or `data:…`.
 _ABSOLUTE = re.compile(r"[a-z][a-z0-9+.-]*:|//", re.IGNORECASE)
 
@@ -57,7 +59,7 @@ def render(text: str, *, slug: str, address: str, anchors: str = "", top: int = 
         token.children = token.children and list(_placing_images(token.children, slug, address))
     headings = _add_anchors(tokens, anchors, top) if anchors else []
     html = _parser.renderer.render(tokens, _parser.options, {})
-    return Rendered(nh3.clean(html, attributes=_ATTRIBUTES), headings)
+    return Rendered(nh3.clean(html, attributes=_ATTRIBUTES, set_tag_attribute_values=_FOCUSABLE), headings)
 
 
 def named_images(text: str) -> set[str]:

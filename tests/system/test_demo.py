@@ -40,8 +40,9 @@ def test_without_fcntl_as_on_windows_it_serves_all_but_the_code_challenge(tmp_pa
         demo, printed = start_demo(stack)
         assert "detectors is left out: that needs Linux" in printed and "demo-code" not in printed
         visitor = stack.person()
-        wait_until(lambda: ok(visitor.get("/challenges"))["total"] > 1, "the forecasting challenge")
-        assert {each["slug"] for each in ok(visitor.get("/challenges"))["items"]} == {"demo", "demo-forecast"}
+        wait_until(lambda: ok(visitor.get("/challenges"))["total"] > 2, "the other challenges")
+        slugs = {each["slug"] for each in ok(visitor.get("/challenges"))["items"]}
+        assert slugs == {"demo", "demo-forecast", "demo-benchmark"}
         assert demo.popen.poll() is None and "Traceback" not in demo.log.read_text()
 
         stack.environment["SZBOARD_SIGNALS_DIR"] = str(tmp_path)
