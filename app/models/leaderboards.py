@@ -22,6 +22,7 @@ class Standing(Base):
             "tie_order",
             "received_at",
             "submission_id",
+            "is_unranked",
         ),
     )
 
@@ -30,7 +31,7 @@ class Standing(Base):
     split: Mapped[Split] = mapped_column(Text, primary_key=True)
     challenge_id: Mapped[ChallengeId]
     is_baseline: Mapped[bool]
-    # Copied from the team, so that a rank is counted in this table alone.
+    # Copied from the team, so that a rank is counted in the index alone.
     is_unranked: Mapped[bool] = mapped_column(server_default=false())
     submission_id: Mapped[int] = mapped_column(primary_key=True)
     score_key: Mapped[str]

@@ -20,3 +20,6 @@ def upgrade() -> None:
     op.add_column(
         "standings", sa.Column("is_unranked", sa.Boolean, nullable=False, server_default=sa.false())
     )
+    order = ["challenge_id", "split", "is_baseline", "demerit", "tie_order", "received_at", "submission_id"]
+    op.drop_index("ix_standings_order", "standings")
+    op.create_index("ix_standings_order", "standings", [*order, "is_unranked"])
