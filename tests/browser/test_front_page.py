@@ -27,8 +27,9 @@ def test_an_organizer_gives_a_draft_its_logo_and_a_figure(embedded, open_tab):
     upload("logo.png", b"<svg/>")
     tab.shows("export it as PNG or JPEG")
     tab.was_refused(422)
-    upload("logo.png", picture(size=(600, 200)))
-    expect(tab.locator(".banner .logo")).to_be_visible()
+    for width in (300, 600):
+        upload("logo.png", picture(size=(width, 200)))
+        expect(tab.locator(".banner .logo")).to_have_js_property("naturalWidth", width)
     upload("Montage 1.png", picture("JPEG", (1600, 400), colour="navy"))
     tab.shows("![montage 1](montage-1.png) shows it")
     expect(tab.locator("#outcome")).not_to_contain_text("lacks")
