@@ -103,6 +103,8 @@ def web_server(site: Site, *, run_jobs: bool = True, runs_detectors: bool = True
 
 
 def serve(site: Site, listener: socket.socket, processes: int = 1) -> None:
+    # Building the routes sets off a full collection, which need not go through all that was imported.
+    gc.freeze()
     site.remember_address(address_of(listener))
     site.has_other_processes = processes > 1
     server, spawn = web_server(site), multiprocessing.get_context("spawn")
