@@ -23,8 +23,8 @@ from app.services.site import Site
 T = TypeVar("T")
 # Nearly every request asks these, and building a query costs more than running it.
 _IS_ORGANIZER = exists().where(Organizer.challenge_id == Challenge.id, Organizer.user_id == bindparam("user"))
-# A draft exists only for its organizers.
-_EXISTS_FOR_USER = ~Challenge.draft | _IS_ORGANIZER
+# A draft exists only for its organizers. A query with this condition takes the parameter `user`.
+EXISTS_FOR_USER = ~Challenge.draft | _IS_ORGANIZER
 _WITH_ROLES = (
     select(Challenge, Team, _IS_ORGANIZER)
     .select_from(Challenge)
@@ -32,7 +32,7 @@ _WITH_ROLES = (
         Membership, (Membership.challenge_id == Challenge.id) & (Membership.user_id == bindparam("user"))
     )
     .outerjoin(Team, Team.id == Membership.team_id)
-    .where(_EXISTS_FOR_USER)
+    .where(EXISTS_FOR_USER)
 )
 _BY_SLUG = _WITH_ROLES.where(Challenge.slug == bindparam("slug"))
 _BY_SUBMISSION = (
@@ -46,7 +46,7 @@ _TEAM = (
     .where(Membership.user_id == bindparam("user"), Membership.challenge_id == bindparam("challenge"))
 )
 _CACHE_STATE = select(Challenge.id, Challenge.stamp, _IS_ORGANIZER).where(
-    Challenge.slug == bindparam("slug"), _EXISTS_FOR_USER
+    Challenge.slug == bindparam("slug"), EXISTS_FOR_USER
 )
 
 

@@ -26,6 +26,7 @@ _SETTINGS = {
     "false_alarm_weight": "False-alarm weight",
     "daily_quota": "Uploads a day",
     "total_quota": "Uploads in all",
+    "benchmark_quota": "Uploads after publishing",
     "formula": "formula",
 }
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60))

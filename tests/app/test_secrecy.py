@@ -194,7 +194,7 @@ def test_to_all_but_its_organizers_a_draft_is_as_if_it_were_deleted(tmp_path, mo
 
 def is_about_challenges(route):
     """This leaves out invitations to organize, which are the one way into a draft."""
-    return re.match(r"(/api/v1)?/(challenges|submissions|join|invites|account$|$)", route.path)
+    return re.match(r"(/api/v1)?/(challenges|submissions|join|invites|$)", route.path)
 
 
 def without(pattern, answer):

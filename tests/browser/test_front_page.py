@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.app.services.test_images import picture
 from tests.support.people import AT
+from tests.support.pictures import picture
 
 DESCRIPTION = """# Task
 See [the data](#data). ![Our partner](https://partner.invalid/logo.png)

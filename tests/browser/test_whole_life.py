@@ -82,7 +82,8 @@ def test_rehearse_clear_hold_and_live_on_as_a_benchmark(embedded, open_tab):
     expect(latecomer.locator("tbody tr").first).to_contain_text("Simulated Late lab")
     latecomer.inspect("life-benchmark")
     assert [visitor.ranks(board) for board in ("public", "blind", "final")] == [[(1, "Alpha")]] * 3
-    assert (again := bundle(console)).read_bytes() == published
+    again = bundle(console)
+    assert again.read_bytes() == published
     szboard("verify", again)
 
     console.goto(f"{AT}/organize/settings")

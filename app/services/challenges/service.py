@@ -138,9 +138,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()
         }
         audit.record(visit, Action.SETTINGS_CHANGED, form.reason, **details)
-        # What is set as a draft goes public is no change to anyone else.
-        if "draft" not in changes:
-            news.of_settings(visit, changes | rule_changes, form.reason)
+        news.of_settings(visit, changes | rule_changes, form.reason)
     return warnings
 
 

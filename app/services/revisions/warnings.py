@@ -23,8 +23,8 @@ def standing_warnings(visit: Visit) -> list[str]:
     """How the challenge can be gamed as it stands, and what would make its ranking wrong."""
     challenge, revision = visit.challenge, store.target(visit.session, visit.challenge)
     if challenge.frozen:
-        # These may call for a correction.
-        return outdated_entries.warnings(visit)
+        # Outdated entries may call for a correction.
+        return [*outdated_entries.warnings(visit), *_benchmark_without_secret(challenge)]
     of_splits = [f"{split.capitalize()} split: {text}" for split, text in revision.warnings.items()]
     return [*outdated_entries.warnings(visit), *unsound(visit), *of_splits, *_unlimited_probing(challenge)]
 
@@ -73,6 +73,15 @@ def _files_that_predate(visit: Visit, target: Revision, split: Split, reference:
         if split not in SPLITS
         or target.task.gaps(now, store.listings(session, store.revision(session, challenge, number)).values())
     )
+
+
+def _benchmark_without_secret(challenge: Challenge) -> list[str]:
+    if not (challenge.is_open_as_benchmark and challenge.blind_labels_released):
+        return []
+    return [
+        "The benchmark is open and the blind labels are released, so a new entry can simply copy them. "
+        "Unset benchmark_quota, unless you take later entries on trust."
+    ]
 
 
 def _unlimited_probing(challenge: Challenge) -> list[str]:

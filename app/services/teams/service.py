@@ -13,10 +13,10 @@ from app.core.errors import Conflict, Invalid, NotFound
 from app.core.values import Paged, Window, folded
 from app.models.accounts import User
 from app.models.audit import Action
-from app.models.challenges import Challenge, Organizer
+from app.models.challenges import Challenge
 from app.models.submissions import Submission
 from app.models.teams import Acceptance, Membership, Team
-from app.services.access import Caller, Visit
+from app.services.access import EXISTS_FOR_USER, Caller, Visit
 from app.services.accounts.schemas import Person
 from app.services.audit import service as audit
 from app.services.leaderboards.frozen import final_rank
@@ -75,12 +75,11 @@ def rename_baseline(visit: Visit, holder: Team, name: str) -> None:
 
 def invitation(caller: Caller, code: str) -> tuple[str, str]:
     """The challenge's slug and the team's name. A draft's links are known only to its organizers."""
-    is_organizer = exists().where(
-        Organizer.challenge_id == Challenge.id, Organizer.user_id == (caller.user and caller.user.id)
-    )
     inviting = select(Challenge.slug, Team.name).join(Team).where(Team.invite_code == code)
     with caller.site.database.reading() as session:
-        row = session.execute(inviting.where(~Challenge.draft | is_organizer)).first()
+        row = session.execute(
+            inviting.where(EXISTS_FOR_USER), {"user": caller.user and caller.user.id}
+        ).first()
     if row is None:
         raise NotFound(_UNKNOWN_INVITE)
     return row.slug, row.name

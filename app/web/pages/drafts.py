@@ -19,7 +19,7 @@ router = APIRouter(prefix="/challenges/{slug}/organize")
 def draft_page(page: SignedIn, slug: Slug) -> Response:
     with page.caller.reading(slug) as visit:
         return page.render(
-            "organize/draft_page.html",
+            "organize/draft.html",
             visit,
             left=drafts.rehearsal(visit).in_words,
             has_participants=drafts.has_participants(visit),

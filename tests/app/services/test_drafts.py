@@ -71,6 +71,17 @@ def test_making_a_draft_public_uncleared_warns_and_can_be_undone(lite):
     assert [ok(each.get("/challenges"))["total"] for each in (visitor, organizer)] == [0, 1]
 
 
+def test_released_blind_labels_are_named_beside_an_open_benchmark(lite):
+    organizer = lite.challenge(draft=True, benchmark_quota=1)
+    rehearse(lite, organizer)
+    assert ok(organizer.get(AT))["warnings"] == []
+
+    [warning] = organizer.change(blind_labels_released=True)["warnings"]
+
+    assert "can simply copy them" in warning
+    assert "may have been fitted" in lite.browser(organizer).get(f"{AT}/leaderboards/benchmark").text
+
+
 def test_nothing_is_destroyed_or_hidden_once_someone_else_has_joined_a_team(lite):
     organizer = lite.challenge()
     member = lite.team("Alpha")

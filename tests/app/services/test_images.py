@@ -10,14 +10,9 @@ from app.core.errors import Invalid
 from app.services.images import service
 from app.services.images.decoding import MOST_BYTES, decode
 from tests.support.people import AT, ok
+from tests.support.pictures import picture
 
 SCRIPT = b"<html><script>alert(1)</script></html>"
-
-
-def picture(kind="PNG", size=(40, 20), mode="RGB", colour="teal", **options):
-    written = io.BytesIO()
-    Image.new(mode, size, colour).save(written, kind, **options)
-    return written.getvalue()
 
 
 def claiming(width, height):
