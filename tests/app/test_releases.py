@@ -14,6 +14,7 @@ from app.core.settings import Settings
 from app.models.audit import Action
 from app.services.operations import backup
 from app.services.operations.backup import restore
+from app.services.operations.deletion import delete_as_operator
 from app.services.operations.startup import prepare
 from app.services.teams.erasure import erase_account
 from scoring import read_hypothesis, score
@@ -85,6 +86,32 @@ def test_its_backup_restores(release, tmp_path, database_url):
 
     with Portal(tmp_path, database_url=database_url) as portal:
         check_site(portal, release)
+
+
+@each("release", "*/backup.zip")
+def test_its_challenge_lives_on_as_a_benchmark_and_only_the_operator_deletes_it(release, portal):
+    restore(portal.site.database, release / "backup.zip")
+    prepare(portal.site)
+    organizer = sign_in(portal)
+    bundle = organizer.get(f"{AT}/bundle").content
+    for team in ok(organizer.get(f"{AT}/teams"))["items"]:
+        for member in team["members"]:
+            ok(
+                organizer.post(
+                    f"{AT}/teams/{team['id']}/members/{member['id']}/remove", json={"reason": "Left"}
+                )
+            )
+    ok(organizer.delete(AT), 409)
+
+    organizer.change(benchmark_quota=1)
+    ok(organizer.post(f"{AT}/teams", json={"name": "Later", "accept_terms": True}))
+    organizer.submit(hypothesis(channels=1))
+    portal.work()
+
+    assert organizer.ranks("benchmark")[0] == (1, "Later")
+    assert organizer.get(f"{AT}/bundle").content == bundle
+    delete_as_operator(portal.site, "trial")
+    assert portal.sql("SELECT sha256 FROM blobs UNION SELECT key FROM scores") == []
 
 
 @each("release", "**/bundle.zip")
