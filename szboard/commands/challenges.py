@@ -120,10 +120,13 @@ def update(
     settings = _without(written.settings, "slug", "copy_of")
     with connected(url) as client:
         slug = chosen_challenge(client, written.settings.get("slug"))
-        was_draft = client.challenge(slug).get("draft", False)
+        before = client.challenge(slug)
+        was_draft = before.get("draft", False)
         if settings.get("draft") is True and not was_draft and not _wants_hiding(slug, hide):
             del settings["draft"]
         clears = settings.get("draft") is False and was_draft and _wants_clearing(client, slug, clear)
+        if reopen is False and before["state"] in ("frozen", "published") and not clears:
+            settings = _without(settings, "opens_at", "closes_at")
         send_images(client, slug, written, "No setting was changed.")
         if clears:
             _clear_for(client, slug, settings)

@@ -47,7 +47,7 @@ def show(
 
 def state_in_words(challenge: "Challenge") -> str:
     """The state `draft` means that there is no reference, and the setting `draft` that it is private."""
-    state: str = "without a reference" if challenge["state"] == "draft" else challenge["state"]
+    state: str = "waiting for a reference" if challenge["state"] == "draft" else challenge["state"]
     if _is_benchmark(challenge):
         state = "published, and open as a benchmark"
     return f"a private draft, {state}" if challenge.get("draft") else state
@@ -106,7 +106,8 @@ def _rules(challenge: "Challenge") -> Facts:
     yield "Ranking", " ".join(ranking_in_words(rules))
     finals = challenge["max_final_entries"]
     chosen = "1 final entry" if finals == 1 else f"up to {finals} final entries"
-    yield "", f"The blind score decides. For it, a team chooses {chosen}."
+    if not _is_benchmark(challenge):
+        yield "", f"The blind score decides. For it, a team chooses {chosen}."
     kinds = {
         "files": f"files of {task_of(rules).explainer.answers}",
         "code": "detectors",
@@ -121,7 +122,8 @@ def _rules(challenge: "Challenge") -> Facts:
         quotas.append(f"{counted(daily, 'upload')} a day, from midnight {challenge['timezone']} time")
     if total := challenge["total_quota"]:
         quotas.append(f"{counted(total, 'upload')} in all")
-    yield "Quota", "; ".join(quotas) or "No limit"
+    if not _is_benchmark(challenge):
+        yield "Quota", "; ".join(quotas) or "No limit"
     if tries := challenge.get("benchmark_quota"):
         yield "Benchmark", f"{counted(tries, 'upload')} for each team after the final ranking is published"
     size = counted(challenge["max_team_size"], "member")

@@ -104,7 +104,8 @@ def submit(
             # The upload is stored, so nothing that goes wrong here may look as if it were not.
             with suppress(ClientError):
                 tell(tries_left(client.team(slug)["quota"]))
-        tell_latest_news(client, slug)
+        if sent["status"] != "failed":
+            tell_latest_news(client, slug)
     if sent["status"] == "failed":
         run = sent.get("run")
         is_ours = not run or run["state"] in ("failed", "done")

@@ -112,6 +112,17 @@ def test_a_stale_file_hides_a_public_challenge_only_when_told_to(rehearsed, comm
     assert "private draft" in command(rehearsed, *UPDATE, "--hide").out
 
 
+def test_a_file_with_the_old_deadline_opens_the_benchmark_of_a_challenge_that_closed_early(lite, command):
+    host = lite.challenge(closes_at="2099-01-01T00:00Z")
+    host.close_challenge()
+    ok(host.post(f"{AT}/freeze"))
+    write("closes_at = 2099-01-01T00:00:00Z", "benchmark_quota = 2")
+
+    assert "leave out opens_at and closes_at" in command(host, *UPDATE, status=1).err
+    command(host, *UPDATE, "--keep-closed")
+    assert ok(host.get(AT))["benchmark_quota"] == 2
+
+
 def test_clear_and_delete_say_what_they_remove_and_wait_for_consent(rehearsed, command):
     assert "removes 1 team, 1 entry." in command(rehearsed, "challenge", "clear", typed="n", status=1).err
     command(rehearsed, "challenge", "clear", status=2)

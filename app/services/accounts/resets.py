@@ -48,7 +48,7 @@ def mail_link(caller: Caller, email: str) -> None:
             f"\n\n{link}\n\n"
             "If you did not ask for it, do nothing: your password stays as it is.\n"
         )
-        mail.send_soon(site.settings, email, "Set your szboard password", text)
+        mail.send_soon(site.settings, email, f"Set your password for {site.settings.site_name}", text)
 
 
 def organizer_link(visit: Visit, email: str, reason: str, address: str) -> ResetLink:

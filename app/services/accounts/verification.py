@@ -34,7 +34,7 @@ def mail_link(site: Site, user: User, back_to: str = "/") -> None:
         f"{site.address()}/forgot-password\n"
     )
     try:
-        mail.send(site.settings, user.email, "Verify your address for szboard", text)
+        mail.send(site.settings, user.email, f"Verify your address for {site.settings.site_name}", text)
     except mail.Undelivered:
         throttle.refund(site.database, limits[0])
         raise

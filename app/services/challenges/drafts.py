@@ -49,19 +49,23 @@ def rehearsal(visit: Visit) -> Rehearsal:
     )
 
 
-def has_participants(visit: Visit) -> bool:
-    """Whether anyone but an organizer has joined a team. A member who no longer organizes counts too."""
+def has_former_organizer_in_a_team(visit: Visit) -> bool:
+    """Until the challenge has had participants, any member who is no organizer once was one."""
     organizers = select(Organizer.user_id).filter_by(challenge_id=visit.challenge.id)
     others = exists().where(
         Membership.challenge_id == visit.challenge.id, Membership.user_id.not_in(organizers)
     )
-    return visit.challenge.had_participants or bool(visit.session.scalar(select(others)))
+    return not visit.challenge.had_participants and bool(visit.session.scalar(select(others)))
 
 
 def require_no_participants(visit: Visit, consequence: str) -> None:
     visit.require_organizer()
-    if has_participants(visit):
+    if visit.challenge.had_participants:
         raise Conflict(f"Someone who is not an organizer has joined a team, so {consequence}.")
+    if has_former_organizer_in_a_team(visit):
+        raise Conflict(
+            "Someone who no longer organizes this challenge is in a team. Remove them from it first."
+        )
 
 
 def warnings_on_opening(visit: Visit) -> list[str]:

@@ -184,7 +184,7 @@ class NewChallenge(_Settings):
     copy_of: _Slug | None = Field(
         None,
         description="A challenge that you organize. Its images are copied, and it fills in the rules, texts "
-        "and settings that are left out, but for the dates and `draft`.",
+        "and settings that are left out, but for the dates. So a copy of a draft is a draft.",
     )
 
 

@@ -85,7 +85,10 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
         if getattr(challenge, name) != value
     }
     if challenge.frozen and changes.keys() & {"opens_at", "closes_at"}:
-        raise Conflict("The ranking is frozen, so the dates can no longer change.")
+        raise Conflict(
+            "The ranking is frozen, so the dates can no longer change. "
+            "To change other settings, leave out opens_at and closes_at."
+        )
     if "preset" in changes:
         raise Invalid.field(
             "preset", "is chosen when a challenge is made. Change its rules and settings instead"
@@ -165,6 +168,8 @@ def _check_task(challenge: Challenge, rules: Rules, *, added_sets: Collection[st
         raise Invalid.field("sets", f"a challenge on {task.name} has no further data sets")
     if challenge.takes_code and not task.detectors:
         raise Invalid.field("accepts", f"a challenge on {task.name} takes files, and no code")
+    if challenge.max_channels and "channels" not in task.options:
+        raise Invalid.field("max_channels", f"means nothing to a challenge on {task.name}")
     if challenge.labels and "labels" not in task.options:
         raise Invalid.field("labels", f"mean nothing to a challenge on {task.name}")
 

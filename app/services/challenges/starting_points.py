@@ -14,7 +14,7 @@ from app.services.references import store
 from scoring.core.presets import PRESETS, preset_rules
 from scoring.core.rules import DEFAULT_RULES, Rules
 
-_NOT_COPIED = {"slug", "title", "opens_at", "closes_at", "draft", "copy_of", "rules"}
+_NOT_COPIED = {"slug", "title", "opens_at", "closes_at", "copy_of", "rules"}
 
 
 class Start(NamedTuple):

@@ -7,12 +7,14 @@ from pydantic import Field
 from sqlalchemy import func, select
 
 from app.core.values import Output
+from app.models.challenges import Challenge
 from app.models.jobs import Job
 from app.models.runs import Run
 from app.models.submissions import Submission
 from app.services.access import Visit
 from app.services.leaderboards import entries, row_figures, standings
 from app.services.leaderboards.frozen import visible_editions
+from app.services.leaderboards.standings import Placed
 from app.services.references import store
 from app.services.revisions.warnings import unsound
 from app.services.runs import outdated_entries
@@ -41,8 +43,10 @@ def _warnings(visit: Visit) -> list[str]:
     scores = row_figures.of_scores(session, [row.score_key for row in placed], live.rules)
     ours = select(Submission.id).filter_by(challenge_id=challenge.id)
     incomplete = set(session.scalars(ours.where(entries.is_incomplete(challenge))))
-    unscored = [row.team for row, its in zip(placed, scores, strict=True) if its["score"] is None]
-    lacking = [row.team for row in placed if row.submission in incomplete]
+    unscored = [
+        _named(row, challenge) for row, its in zip(placed, scores, strict=True) if its["score"] is None
+    ]
+    lacking = [_named(row, challenge) for row in placed if row.submission in incomplete]
     found = []
     if not placed:
         found.append("The blind board has no entries, so the ranking would be empty.")
@@ -54,11 +58,22 @@ def _warnings(visit: Visit) -> list[str]:
     if lacking:
         found.append(
             f"{live.task.item.capitalize()}s were added after {len(lacking):,} of the {len(placed):,} "
-            f"entries were uploaded, so these lack them: {listed(lacking)}. Until the first freeze, a later "
-            "deadline lets their teams upload again, as do uploads granted with a time of their own."
+            f"entries were uploaded, so these lack them: {listed(lacking)}."
+        )
+        if not challenge.frozen:
+            found[-1] += " A later deadline, or a grant of uploads, lets their teams upload again."
+    baselines = standings.baselines(session, challenge, "blind")
+    if outdated := [row.team for row in baselines if row.submission in incomplete]:
+        found.append(
+            f"These baselines lack {live.task.item}s that were added later: {listed(outdated)}. "
+            "Upload them again, or withdraw them."
         )
     found += channel_limit.warnings(visit, live.rules)
     return [*found, *outdated_entries.warnings(visit, only_contest=True), *unsound(visit)]
+
+
+def _named(row: Placed, challenge: Challenge) -> str:
+    return f"{row.team}, No. {row.submission}" if entries.lists_each(challenge, "blind") else row.team
 
 
 def _obstacles(visit: Visit) -> list[str]:

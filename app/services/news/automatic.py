@@ -44,20 +44,25 @@ def of_references(visit: Visit, before: Revision, pushes: Sequence[Push], note: 
     old, new = _listed(visit, before), _listed(visit, store.target(visit.session, visit.challenge))
     told = [push for push in pushes if _is_seen(visit, push.split)]
     if task.fills_both and old != new:
-        # Adding clips reads alike for both splits, so that no one learns which they are in. A key's public
-        # part also lists the blind clips, so it has a new version when only those have come or gone.
-        told = [push for push in told if _does_more_than_add(push)]
+        # Adding or removing clips reads alike for both splits, so that no one learns which they are in.
+        told = [push for push in told if push.split not in before.versions or _relabels(push)]
     topics = []
     if told:
         what = "key" if task.fills_both else " and ".join(_named(push.split) for push in told)
-        how = "revised" if any(push.split in before.versions for push in told) else "added"
-        topics.append(Topic(f"The {what} was {how}", _rescored(visit)))
+        if any(push.split in before.versions for push in told):
+            how = "was revised"
+        else:
+            how = "was added" if told[0].version == 1 else "is back in use"
+        topics.append(Topic(f"The {what} {how}", _rescored(visit)))
     if added := new - old:
         text = (
             f"The list has gained {counted(len(added), task.item)}, which earlier files do not cover. "
             "The starter kit has the new list."
         )
         topics.append(Topic(f"New {task.item}s were added", text))
+    if removed := old - new:
+        text = f"The list has lost {counted(len(removed), task.item)}, which a new file must leave out."
+        topics.append(Topic(f"Some {task.item}s were removed", text))
     _post(visit, topics, note if told else "")
 
 
@@ -116,9 +121,8 @@ def _listed(visit: Visit, revision: Revision) -> set[str]:
     return {name for each in store.listings(visit.session, revision).values() for name in each.matched_names}
 
 
-def _does_more_than_add(push: Push) -> bool:
-    examples = push.model_dump()["changes"]["examples"]
-    return any(names for kind, names in examples.items() if kind != "added")
+def _relabels(push: Push) -> bool:
+    return bool(push.model_dump()["changes"]["examples"].get("relabelled"))
 
 
 def _named(split: Split) -> str:

@@ -1,5 +1,6 @@
 """The words of a queued mail, from the post and the team as they are when it is sent."""
 
+import re
 from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
@@ -32,7 +33,9 @@ def letter_for(session: Session, settings: Settings, queued: Mail) -> Letter | N
     if queued.post_id:
         post = session.get_one(Post, queued.post_id)
         title = post.title
-        text = f"{post.title}\n\n{post.text}".strip()
+        # A link within the site needs the site's address, once it stands in a mail.
+        linked = re.sub(r"\]\(/(?!/)", lambda _: f"]({settings.public_url}/", post.text)
+        text = f"{post.title}\n\n{linked}".strip()
     elif team.approved:
         title = f"Your team {team.name} is approved"
         text = f"The organizers have approved your team. Its page says what to do next:\n{address}/team"

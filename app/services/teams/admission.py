@@ -41,8 +41,8 @@ def lacking(visit: Visit) -> dict[str, str]:
     missing = {}
     if challenge.requires_verified_email and user.verified_at is None:
         missing["address"] = (
-            f"This challenge needs a verified address. Open the link that was mailed to {user.email}, "
-            "or ask for a new one. On your account page you can also correct the address."
+            f"This challenge needs a verified address. If a link has reached {user.email}, open it, "
+            "and otherwise ask for one. On your account page you can also correct the address."
         )
     if challenge.terms and not accepted_at(visit):
         missing["terms"] = (

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.errors import Conflict, Invalid, NotFound
 from app.core.values import Paged, Window, folded
+from app.models import ids
 from app.models.accounts import User
 from app.models.audit import Action
 from app.models.challenges import Challenge
@@ -168,6 +169,7 @@ def remove_member(visit: Visit, number: int, user_id: int, reason: str) -> None:
 def drop_member(session: Session, team: Team, user_id: int) -> None:
     session.delete(session.get_one(Membership, (team.challenge_id, user_id)))
     if not _size(session, team) and not _has_submissions(session, team):
+        ids.note_highest(session)
         session.delete(team)
 
 

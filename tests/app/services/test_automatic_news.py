@@ -115,13 +115,18 @@ def test_news_of_a_key_tells_neither_of_blind_labels_nor_of_a_clips_split(lite):
         return fresh()
 
     assert after(KEY.replace("e,1", "e,0")) == []
-    assert after(KEY.replace("e,1,Private\n", "")) == []
+    blind_removed = after(KEY.replace("e,1,Private\n", ""))
+    assert [title for title, _ in blind_removed] == ["Some clips were removed"]
     blind_added = after(KEY)
     key = KEY + "f,1,Public\n"
     assert after(key) == blind_added
     assert [title for title, _ in blind_added] == ["New clips were added"] and "Secret" not in str(
         blind_added
     )
+
+    assert after(KEY) == blind_removed
+    ok(organizer.delete(f"{AT}/references/public")), fresh()
+    assert after(key)[0][0] == "The key is back in use, and new clips were added"
 
     with_blind_labels = after(key.replace("f,1", "f,0").replace("e,1", "e,0"), "Checked again.")
     assert after(key.replace("e,1", "e,0"), "Checked again.") == with_blind_labels

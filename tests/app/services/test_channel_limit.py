@@ -59,3 +59,9 @@ def test_the_starter_kit_keeps_to_the_limit(lite):
     for content in (kit.read(f"{SLUG}/example.csv"), zipped(detector)):
         assert ok(alpha.send_file(f"{AT}/checks", content))["channels"] == 2
     assert b"0.5, 2)]" in kit.read(f"{SLUG}/submit.py")
+
+
+def test_a_challenge_on_clips_takes_no_limit(lite):
+    settings = {"slug": SLUG, "title": "Trial", "preset": "melbourne-2016", "max_channels": 4}
+
+    assert "means nothing" in ok(lite.organizer().post("/challenges", json=settings), 422)["detail"]

@@ -147,6 +147,14 @@ def test_a_new_challenge_of_the_same_name_is_served_nothing_of_the_old(portal):
     assert len(ok(successor.get(f"{AT}/audit"))["items"]) == 3
 
 
+def test_the_id_of_a_team_that_its_last_member_left_is_not_given_again(lite):
+    organizer, leaver = lite.challenge(), lite.team("Gone")
+    ok(leaver.delete(f"{AT}/team"))
+    lite.team("Innocent")
+
+    ok(organizer.post(f"{AT}/teams/{leaver.team['id']}/disqualify", json=WHY), 404)
+
+
 def test_the_triggers_still_refuse_every_other_change(portal, monkeypatch):
     organizer, other = with_own_team(portal, draft=True), open_other(portal, draft=True)
     organizer.submit(hypothesis()), ok(other.send_file(f"{OTHER}/submissions", hypothesis(3, 3)))

@@ -113,7 +113,7 @@ def test_an_invited_organizer_gets_into_a_draft_and_a_removed_one_is_out(lite):
     ok(organizer.delete(f"{AT}/organizers/{person}"))
 
     assert {colleague.get(path).status_code for path in (AT, f"{AT}/team", f"/submissions/{number}")} == {404}
-    ok(organizer.post(f"{AT}/clear"), 409)
+    assert "Remove them" in ok(organizer.post(f"{AT}/clear"), 409)["detail"]
     ok(organizer.post(f"{AT}/teams/{team['id']}/members/{person}/remove", json=WHY))
     assert ok(organizer.post(f"{AT}/clear"))["entries"] == 1
 
@@ -139,9 +139,11 @@ def test_a_copy_has_the_settings_texts_and_images_but_no_dates_or_labels(portal)
         name: value for name, value in copy.items() if value != original[name] and name != "warnings"
     } == {
         **{"slug": "wearable", "title": "Wearable", "max_channels": 4, "sets": {"ward": "blind"}},
-        **{"limits": original["limits"] | {"gpus": 1}, "draft": False, "closes_at": None, "state": "draft"},
+        **{"limits": original["limits"] | {"gpus": 1}, "closes_at": None, "state": "draft"},
         **{"public_labels_released": False, "splits": [], "reference_versions": {}},
     }
+    ok(portal.person().get("/challenges/wearable"), 404)
+    ok(organizer.patch("/challenges/wearable", json={"draft": False}))
     image = organizer.get(f"{AT}/images/map.png").content
     ok(organizer.post("/challenges", json=asked | {"slug": "both", "preset": "neureka-2020"}), 422)
     stranger = portal.organizer("other@example.org")

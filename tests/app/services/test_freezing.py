@@ -85,6 +85,18 @@ def test_a_freeze_answers_what_would_make_its_ranking_wrong(lite):
         assert warning in standing
 
 
+def test_a_freeze_names_each_listed_entry_and_each_baseline_that_lacks_recordings(lite):
+    organizer = lite.challenge(lists="entries")
+    number = lite.team("Alpha").submit(hypothesis())
+    ok(organizer.send_file(f"{AT}/baselines", hypothesis(3, 3), name="Plain"))
+    ok(organizer.push("blind", reference("bld", patients=7)))
+    lite.work()
+
+    of_entries, of_baselines = ok(organizer.get(f"{AT}/freeze"))["warnings"]
+
+    assert f"'Alpha, No. {number}'" in of_entries and "'Plain'" in of_baselines
+
+
 def test_a_formula_that_is_corrected_after_the_close_picks_default_entries_again_and_no_later_change_does(
     lite,
 ):

@@ -134,13 +134,13 @@ def test_users_text_stays_text_in_headers_and_a_team_hears_of_its_approval(lite,
     assert (approval["To"], approval["Reply-To"]) == (member.email, "help@xn--bcher-kva.example")
 
     organizer.change(title="Trial", contact="https://example.org/@help")
-    mailed(organizer, forged, "long " * 400 + "\n.\nend")
+    mailed(organizer, forged, "long " * 400 + "\n.\nend [here](/docs)")
     send_due(lite.site)
     [news] = smtp.to(other)
     assert (news["Subject"], news["Reply-To"], news["Bcc"]) == (f"[Trial] {forged}", None, None)
     assert all(each.raw.isascii() and b"\nBcc" not in each.raw for each in smtp.taken)
     text = news.get_content().replace("\r\n", "\n")
-    assert "long " * 400 + "\n.\nend" in text and f"{PUBLIC_URL}{NEWS}" in text
+    assert "long " * 400 + f"\n.\nend [here]({PUBLIC_URL}/docs)" in text and f"{PUBLIC_URL}{NEWS}" in text
     assert 'you are in the team "Other" of the challenge "Trial"' in text
     assert progress(organizer) == (2, 0, 3, False)
 
