@@ -98,7 +98,8 @@ class Output(BaseModel):
 
 def _without_unspoken(rules: Rules, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
     # A return type would replace the rules' own schema in the OpenAPI document.
-    return {name: value for name, value in write(rules).items() if name not in rules.unspoken}
+    left_out = (*rules.unspoken, "from_preset")
+    return {name: value for name, value in write(rules).items() if name not in left_out}
 
 
 # An earlier release's `szboard check` makes `Rules` of these, and fails on a rule that it does not know.

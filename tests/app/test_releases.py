@@ -114,6 +114,13 @@ def test_its_challenge_lives_on_as_a_benchmark_and_only_the_operator_deletes_it(
     assert portal.sql("SELECT sha256 FROM blobs UNION SELECT key FROM scores") == []
 
 
+def test_the_last_releases_command_knows_every_rule_that_a_site_sends_unasked(lite):
+    """Its `szboard check` fails on any other."""
+    known = json.loads((KEPT / "0.3.0" / "answers.json").read_text())[AT]["rules"]
+
+    assert ok(lite.challenge(preset="neureka-2020").get(AT))["rules"].keys() == known.keys()
+
+
 @each("release", "**/bundle.zip")
 def test_its_bundle_verifies(release):
     digest = json.loads((release / "answers.json").read_text())[f"{AT}/leaderboards/final"]["digest"]
