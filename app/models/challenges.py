@@ -81,6 +81,10 @@ class Challenge(Base):
     def is_open_as_benchmark(self) -> bool:
         return self.published and self.benchmark_quota is not None
 
+    def is_upcoming(self, at: datetime) -> bool:
+        """Whether its opening is still to come. A draft can be rehearsed before that."""
+        return self.opens_at is not None and at < self.opens_at and not self.draft
+
     def is_closed(self, at: datetime | None = None) -> bool:
         """Whether the contest is over. A draft has no deadline, so only a freeze ends its rehearsal."""
         if self.frozen or self.draft:

@@ -13,7 +13,7 @@ class Image(Base):
     media_type: Mapped[str]
     width: Mapped[int]
     height: Mapped[int]
-    # Of the file as it was sent. The content is that file written afresh.
+    # The hash is of the file as it was sent. The content is that file written afresh.
     sha256: Mapped[str]
     content: Mapped[bytes] = mapped_column(deferred=True)
     created_at: Mapped[Created]

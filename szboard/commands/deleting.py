@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scoring.core.problems import counted
 from szboard.commands.connection import ChallengeName, OptionalName, Url, chosen_challenge, connected
 from szboard.commands.help_text import examples
 from szboard.terminal import AsJson, Failure, Yes, confirm, confirm_by_name, say, say_json, tell
@@ -55,11 +54,7 @@ def delete(name: NameToDelete, yes: Yes = False, url: Url = None) -> None:
 
 
 def rehearsal_in_words(counts: "Rehearsal") -> str:
-    """It is empty if there is nothing."""
-    parts = (
-        (counts["teams"], counted(counts["teams"], "team")),
-        (counts["entries"], "1 entry" if counts["entries"] == 1 else f"{counts['entries']:,} entries"),
-        (counts["editions"], counted(counts["editions"], "edition")),
-        (counts["posts"], counted(counts["posts"], "news post")),
-    )
-    return ", ".join(words for count, words in parts if count)
+    """The counts as the site's pages word them. The text is empty if all are zero."""
+    from app.services.challenges import schemas
+
+    return schemas.Rehearsal.model_validate(counts).in_words

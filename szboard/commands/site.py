@@ -68,8 +68,9 @@ def demo(
     ] = None,
 ) -> None:
     """Serve a challenge with simulated patients and teams, to try everything out."""
-    from app import demo_benchmark, demo_clips, demo_code, server
-    from app.demo import SLUG, fill_demo
+    from app import server
+    from app.demo import benchmark, code_challenge, forecasting
+    from app.demo.filling import SLUG, fill_demo
     from runner.leftovers import has_locks
 
     try:
@@ -94,11 +95,11 @@ def demo(
         challenges = f"{server.address_of(listener)}/challenges"
         say(f"The simulated demo is at {challenges}/{SLUG}/leaderboards/public")
         if site.settings.signals_dir:
-            say(f"One that runs teams' detectors is at {challenges}/{demo_code.SLUG}")
+            say(f"One that runs teams' detectors is at {challenges}/{code_challenge.SLUG}")
         else:
             say("The one that runs teams' detectors is left out: that needs Linux, or WSL on Windows.")
-        say(f"One that forecasts seizures is at {challenges}/{demo_clips.SLUG}")
-        say(f"One that is over, and lives on as a benchmark, is at {challenges}/{demo_benchmark.SLUG}\n")
+        say(f"One that forecasts seizures is at {challenges}/{forecasting.SLUG}")
+        say(f"One that is over, and lives on as a benchmark, is at {challenges}/{benchmark.SLUG}\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
         server.serve(site, listener)

@@ -1,6 +1,6 @@
 import pytest
 
-from app import demo, demo_steps
+from app.demo import filling, steps
 from app.services.operations.deletion import delete_as_operator
 from tests.support.people import ok
 
@@ -8,10 +8,10 @@ from tests.support.people import ok
 @pytest.fixture
 def start(lite, monkeypatch):
     """Fill the demo as a start does, without leaving anything to the background."""
-    monkeypatch.setattr(demo_steps, "after", lambda seconds, fill: fill())
-    monkeypatch.setattr(demo.demo_clips, "fill", lambda *arguments: None)
-    monkeypatch.setattr(demo, "_ROUNDS", 1)
-    return lambda: demo.fill_demo(lite.site)
+    monkeypatch.setattr(steps, "after", lambda seconds, fill: fill())
+    monkeypatch.setattr(filling.forecasting, "fill", lambda *arguments: None)
+    monkeypatch.setattr(filling, "_ROUNDS", 1)
+    return lambda: filling.fill_demo(lite.site)
 
 
 def stop_once_at(monkeypatch, module, name):
@@ -25,8 +25,8 @@ def stop_once_at(monkeypatch, module, name):
 
 
 def test_the_demo_is_finished_after_interruptions_and_made_again_once_deleted(lite, start, monkeypatch):
-    stop_once_at(monkeypatch, demo, "run_all")
-    stop_once_at(monkeypatch, demo.demo_benchmark.editions, "publish")
+    stop_once_at(monkeypatch, filling, "run_all")
+    stop_once_at(monkeypatch, filling.benchmark.editions, "publish")
     for _ in range(2):
         with pytest.raises(InterruptedError):
             start()
@@ -42,13 +42,13 @@ def test_the_demo_is_finished_after_interruptions_and_made_again_once_deleted(li
     rows = ok(visitor.get("/challenges/demo-benchmark/leaderboards/benchmark"))["rows"]
     assert [row["team"] for row in rows if row["post_challenge"]] == ["Latecomer (simulated)"]
 
-    login = {"email": demo.ORGANIZER, "password": filled.logins[demo.ORGANIZER]}
+    login = {"email": filling.ORGANIZER, "password": filled.logins[filling.ORGANIZER]}
     organizer = lite.person(ok(visitor.post("/tokens", json=login))["token"])
     delete_as_operator(lite.site, "demo")
-    stop_once_at(monkeypatch, demo, "_compete")
+    stop_once_at(monkeypatch, filling, "_compete")
     with pytest.raises(InterruptedError):
         start()
     ok(organizer.patch("/challenges/demo", json={"title": "Mine", "draft": True}))
     start()
     assert ok(organizer.get("/challenges/demo"))["title"] == "Mine"
-    assert not demo_steps.needs_filling(lite.site, "demo")
+    assert not steps.needs_filling(lite.site, "demo")

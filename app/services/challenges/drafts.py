@@ -3,35 +3,13 @@
 from sqlalchemy import ColumnElement, exists, func, select
 
 from app.core.errors import Conflict
-from app.core.values import Output
 from app.models.challenges import Organizer
 from app.models.editions import Edition
 from app.models.news import Post
 from app.models.submissions import Submission
 from app.models.teams import Membership, Team
 from app.services.access import Visit
-from scoring.core.problems import counted
-
-
-class Rehearsal(Output):
-    """What clearing a draft removes."""
-
-    teams: int
-    entries: int
-    editions: int
-    posts: int
-
-    @property
-    def in_words(self) -> str:
-        """A list of what there is, which is empty if there is nothing."""
-        entries = "1 entry" if self.entries == 1 else f"{self.entries:,} entries"
-        parts = (
-            (self.teams, counted(self.teams, "team")),
-            (self.entries, entries),
-            (self.editions, counted(self.editions, "edition")),
-            (self.posts, counted(self.posts, "news post")),
-        )
-        return ", ".join(words for count, words in parts if count)
+from app.services.challenges.schemas import Rehearsal
 
 
 def rehearsal(visit: Visit) -> Rehearsal:
@@ -50,7 +28,7 @@ def rehearsal(visit: Visit) -> Rehearsal:
 
 
 def has_former_organizer_in_a_team(visit: Visit) -> bool:
-    """Until the challenge has had participants, any member who is no organizer once was one."""
+    """Whether a member of a team joined it as an organizer, and has been removed as one since."""
     organizers = select(Organizer.user_id).filter_by(challenge_id=visit.challenge.id)
     others = exists().where(
         Membership.challenge_id == visit.challenge.id, Membership.user_id.not_in(organizers)

@@ -23,6 +23,7 @@ from app.services.accounts.schemas import Addressee, Person
 from app.services.runs.schemas import DetectorLimits
 from app.services.storage.reading_form import Labels
 from scoring.core import presets
+from scoring.core.problems import counted
 from scoring.core.upload_settings import MOST_CHANNELS
 
 SLUG_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
@@ -270,6 +271,27 @@ class ChallengeDetails(ChallengeSummary):
     @property
     def takes_code(self) -> bool:
         return self.accepts != ["files"]
+
+
+class Rehearsal(Output):
+    """What clearing a draft removes."""
+
+    teams: int
+    entries: int
+    editions: int
+    posts: int
+
+    @property
+    def in_words(self) -> str:
+        """The counts as a phrase, such as "1 team, 2 entries". It is empty if all are zero."""
+        entries = "1 entry" if self.entries == 1 else f"{self.entries:,} entries"
+        parts = (
+            (self.teams, counted(self.teams, "team")),
+            (self.entries, entries),
+            (self.editions, counted(self.editions, "edition")),
+            (self.posts, counted(self.posts, "news post")),
+        )
+        return ", ".join(words for count, words in parts if count)
 
 
 class AddedOrganizer(Person):

@@ -28,8 +28,7 @@ def state(challenge: Challenge, *, has_reference: bool, at: datetime | None = No
         return "draft"
     if challenge.is_closed(at):
         return "closed"
-    is_early = challenge.opens_at and at < challenge.opens_at and not challenge.draft
-    return "upcoming" if is_early else "open"
+    return "upcoming" if challenge.is_upcoming(at) else "open"
 
 
 def listing(caller: Caller, window: Window) -> Paged[ChallengeSummary]:

@@ -11,7 +11,7 @@ _LONGEST_NAME = 100
 
 
 def image_name(typed: str) -> str:
-    """The name for a file's name or path, fit for an address and for Markdown. It is empty if none is left.
+    """Turn a file's name or path into an image's name. That is empty if it has no letter or digit.
 
     Uploads and Markdown both go through this, so `figures/Figure 1.PNG` finds `figure-1.png`.
     """

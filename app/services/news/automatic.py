@@ -25,7 +25,7 @@ _MARKUP = re.compile(r"[\\`*~[<]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])")
 
 
 def of_settings(visit: Visit, changes: Changes, reason: str) -> None:
-    """Setting up is no news: a change before the first reference, or with which a draft becomes public."""
+    """Post about changed settings, unless there is no reference yet or the change includes `draft`."""
     if "draft" in changes or not _has_had_a_reference(visit):
         return
     # Organizers are promised that teams read their reason only if the scoring changes.

@@ -1,4 +1,4 @@
-"""Clear a draft, or delete a challenge. Each is one transaction, and nothing else destroys data."""
+"""Clear a draft, or delete a challenge. Each is one transaction, so it happens whole or not at all."""
 
 import logging
 from collections.abc import Iterable
@@ -18,6 +18,7 @@ from app.models.teams import Acceptance, Team
 from app.services.access import Caller, Visit, lock_challenge
 from app.services.audit import service as audit
 from app.services.challenges import drafts
+from app.services.challenges.schemas import Rehearsal
 from app.services.downloads.folder import folder_named
 from app.services.operations import unused
 from app.services.revisions import rescoring
@@ -26,7 +27,7 @@ from app.services.site import Site
 log = logging.getLogger(__name__)
 
 
-def clear(visit: Visit) -> drafts.Rehearsal:
+def clear(visit: Visit) -> Rehearsal:
     """Take a draft back to where it was before anyone formed a team. Gives what was removed."""
     session, challenge = visit.session, visit.challenge
     drafts.require_no_participants(visit, "the challenge can no longer be cleared")

@@ -32,7 +32,7 @@ def prepare(session: Session) -> None:
 
 
 def remove(session: Session) -> None:
-    """This also removes what reruns have replaced, since nothing tells whose that was."""
+    """Delete every unused file and score, of any challenge: what a rerun replaced has no known owner."""
     # A rerun may have replaced the detections that an edition was frozen with.
     frozen = {name for each in session.scalars(select(Edition.manifest)) for name in _SHA256.findall(each)}
     _delete(session, Blob.sha256, sorted(_unheld(session, Blob.sha256, *_HOLD_A_FILE) - frozen))

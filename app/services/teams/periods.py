@@ -41,8 +41,7 @@ def period_at(challenge: Challenge, team: Team | None, at: datetime) -> Period:
     if challenge.is_closed(at):
         is_extended = team and team.extra_until and at <= team.extra_until and not challenge.frozen
         return Period.EXTENSION if is_extended else Period.CLOSED
-    is_early = challenge.opens_at and at < challenge.opens_at and not challenge.draft
-    return Period.UPCOMING if is_early else Period.CONTEST
+    return Period.UPCOMING if challenge.is_upcoming(at) else Period.CONTEST
 
 
 def period(visit: Visit) -> Period:

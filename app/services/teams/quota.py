@@ -80,7 +80,7 @@ def charge(session: Session, challenge: Challenge, team: Team, at: datetime) -> 
 
 
 def _on_the_benchmark(session: Session, challenge: Challenge, team: Team) -> Quota:
-    """What a member uploaded for an earlier team counts too, or a new team would bring new tries."""
+    """A member's tries for an earlier team count too. Otherwise, changing teams would bring new tries."""
     its_own = Submission.team_id == team.id
     by_members = Submission.user_id.in_(select(Membership.user_id).filter_by(team_id=team.id))
     counts = select(func.count(), func.count().filter(its_own, Submission.charge == "extra"))

@@ -10,6 +10,7 @@ from app.services.challenges.schemas import (
     ChallengeDetails,
     ChallengeSummary,
     NewChallenge,
+    Rehearsal,
     ResetRequest,
 )
 from app.services.jobs.health import QueueHealth, health
@@ -55,14 +56,14 @@ def delete_challenge(caller: TokenHolder, slug: Slug) -> None:
 
 
 @router.get("/{slug}/clear")
-def read_rehearsal(caller: TokenHolder, slug: Slug) -> drafts.Rehearsal:
+def read_rehearsal(caller: TokenHolder, slug: Slug) -> Rehearsal:
     """For organizers: what clearing would remove."""
     with caller.reading(slug) as visit:
         return drafts.rehearsal(visit)
 
 
 @router.post("/{slug}/clear")
-def clear_draft(caller: TokenHolder, slug: Slug) -> drafts.Rehearsal:
+def clear_draft(caller: TokenHolder, slug: Slug) -> Rehearsal:
     """Removes a draft's teams, entries, editions and news for good. Its settings, references, images,
     downloads and baselines stay."""
     with caller.writing(slug) as visit:

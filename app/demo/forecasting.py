@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from app import demo_pictures, demo_steps
+from app.demo import pictures, steps
 from app.services.access import Caller
 from scoring.files.source import File
 
@@ -29,9 +29,9 @@ def fill(organizer: Caller, members: Sequence[Caller], deadline: datetime) -> No
     }
     clips = cohort(patients=12, clips=1200)
     key = File("simulated-key.csv", key_file(clips, with_patients=True).encode())
-    with demo_steps.filling(organizer.site, SLUG):
-        demo_steps.open_challenge(organizer, SLUG, settings, {"both": key})
-        demo_steps.add_image(organizer, SLUG, "logo.png", demo_pictures.logo("#5b3fa0", 1))
+    with steps.filling(organizer.site, SLUG):
+        steps.open_challenge(organizer, SLUG, settings, {"both": key})
+        steps.add_image(organizer, SLUG, "logo.png", pictures.logo("#5b3fa0", 1))
         for seed, (member, (name, skill)) in enumerate(zip(members, _SKILL.items(), strict=True)):
-            demo_steps.form_team(member, SLUG, name)
-            demo_steps.send(member, SLUG, File("forecast.csv", forecast_file(clips, skill, seed).encode()))
+            steps.form_team(member, SLUG, name)
+            steps.send(member, SLUG, File("forecast.csv", forecast_file(clips, skill, seed).encode()))

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from app import demo_pictures, demo_steps
 from app.core import clock
 from app.core.lanes import large_files
 from app.core.values import SPLITS, validated
+from app.demo import pictures, steps
 from app.services.access import Caller
 from app.services.challenges.starter_kit import starter_files
 from app.services.runs.worker.machine import this_machine
@@ -35,7 +35,7 @@ stand. The baseline is an SVM, trained on other simulated patients; it appears a
 
 
 def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -> None:
-    if not demo_steps.needs_filling(organizer.site, SLUG):
+    if not steps.needs_filling(organizer.site, SLUG):
         return
     settings = {
         "title": "Demo code challenge (simulated)",
@@ -49,19 +49,19 @@ def open_code_challenge(organizer: Caller, member: Caller, deadline: datetime) -
     references: dict[str, File] = {
         split: File(f"simulated-{split}.txt", reference_text(_patients(split)).encode()) for split in SPLITS
     }
-    with demo_steps.filling(organizer.site, SLUG, finishes=False):
-        demo_steps.open_challenge(organizer, SLUG, settings, references)
-        demo_steps.after(_HEAD_START_SECONDS, lambda: _compete(organizer, member))
+    with steps.filling(organizer.site, SLUG, finishes=False):
+        steps.open_challenge(organizer, SLUG, settings, references)
+        steps.after(_HEAD_START_SECONDS, lambda: _compete(organizer, member))
 
 
 def _compete(organizer: Caller, member: Caller) -> None:
     site = organizer.site
-    with demo_steps.filling(site, SLUG):
-        demo_steps.add_image(organizer, SLUG, "logo.png", demo_pictures.logo("#1f4e9c", 3))
+    with steps.filling(site, SLUG):
+        steps.add_image(organizer, SLUG, "logo.png", pictures.logo("#1f4e9c", 3))
         svm, streamed = large_files.run(_make, this_machine(site.settings).signals)
         organizer, member = (replace(each, at=clock.now()) for each in (organizer, member))
-        demo_steps.form_team(member, SLUG, "Streaming")
-        demo_steps.send(member, SLUG, File("stream.zip", streamed), name="Line length")
+        steps.form_team(member, SLUG, "Streaming")
+        steps.send(member, SLUG, File("stream.zip", streamed), name="Line length")
         named = validated(BaselineOptions, {"name": "SVM"})
         ticket = intake.admit(organizer, SLUG, "baseline")
         intake.submit_baseline(organizer, ticket, File("svm.zip", svm), named)

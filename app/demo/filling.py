@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 
-from app import demo_benchmark, demo_clips, demo_pictures, demo_steps
 from app.core import clock
-from app.demo_code import open_code_challenge
-from app.demo_events import SimulatedEvents
+from app.demo import benchmark, forecasting, pictures, steps
+from app.demo.code_challenge import open_code_challenge
+from app.demo.simulated_events import SimulatedEvents
 from app.models.accounts import User
 from app.services.access import Caller
 from app.services.accounts.passwords import hash_password
@@ -83,8 +83,8 @@ def fill_demo(site: Site) -> Demo:
     """Every step may be repeated, so a fill that was interrupted is finished by the next."""
     data = SimulatedEvents()
     organizer, members = _people(site)
-    if demo_steps.needs_filling(site, SLUG):
-        with demo_steps.filling(site, SLUG):
+    if steps.needs_filling(site, SLUG):
+        with steps.filling(site, SLUG):
             _open(organizer, data)
             _compete(organizer, members, data)
             run_all(site)
@@ -92,12 +92,12 @@ def fill_demo(site: Site) -> Demo:
         open_code_challenge(organizer, members[0], _deadline())
 
     def fill_the_others() -> None:
-        if demo_steps.needs_filling(site, demo_clips.SLUG):
-            demo_clips.fill(organizer, members[:3], _deadline())
-        if demo_steps.needs_filling(site, demo_benchmark.SLUG):
-            demo_benchmark.fill(organizer, members[:4], data)
+        if steps.needs_filling(site, forecasting.SLUG):
+            forecasting.fill(organizer, members[:3], _deadline())
+        if steps.needs_filling(site, benchmark.SLUG):
+            benchmark.fill(organizer, members[:4], data)
 
-    demo_steps.after(_HEAD_START_SECONDS, fill_the_others)
+    steps.after(_HEAD_START_SECONDS, fill_the_others)
     file = data.detections("sample-submission.txt", _SAMPLE, seed=1000)
     sample = site.settings.data_dir.resolve() / file.name
     sample.write_bytes(file.data)
@@ -113,9 +113,9 @@ def _open(organizer: Caller, data: SimulatedEvents) -> None:
         "daily_quota": 20,
         "rules": {"longest_detection": USUAL_LONGEST_DETECTION},
     }
-    demo_steps.open_challenge(organizer, SLUG, settings, data.references())
-    demo_steps.add_image(organizer, SLUG, "logo.png", demo_pictures.logo("#0b6b78", 4))
-    demo_steps.add_image(organizer, SLUG, "seizure.png", demo_pictures.seizure_figure())
+    steps.open_challenge(organizer, SLUG, settings, data.references())
+    steps.add_image(organizer, SLUG, "logo.png", pictures.logo("#0b6b78", 4))
+    steps.add_image(organizer, SLUG, "seizure.png", pictures.seizure_figure())
 
 
 def _deadline() -> datetime:
@@ -124,7 +124,7 @@ def _deadline() -> datetime:
 
 def _compete(organizer: Caller, members: list[Caller], data: SimulatedEvents) -> None:
     for number, (member, (name, best)) in enumerate(zip(members, _TEAMS.items(), strict=True)):
-        demo_steps.form_team(member, SLUG, name, _AFFILIATIONS[number % len(_AFFILIATIONS)])
+        steps.form_team(member, SLUG, name, _AFFILIATIONS[number % len(_AFFILIATIONS)])
         if name == _OWN_LAB:
             _unrank(organizer, member)
         for attempt in range(_ROUNDS):
@@ -134,8 +134,8 @@ def _compete(organizer: Caller, members: list[Caller], data: SimulatedEvents) ->
             )
             file = data.detections(f"run-{attempt + 1}.txt", detector, seed=10 * number + attempt)
             sender = replace(member, at=clock.now() - timedelta(days=5 * to_go, hours=3 + 13 * (7 - number)))
-            demo_steps.send(sender, SLUG, file)
-    demo_steps.post(organizer, SLUG, *_NEWS)
+            steps.send(sender, SLUG, file)
+    steps.post(organizer, SLUG, *_NEWS)
 
 
 def _unrank(organizer: Caller, member: Caller) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from app import demo_pictures, demo_steps
 from app.core import clock
-from app.demo_events import SimulatedEvents
+from app.demo import pictures, steps
+from app.demo.simulated_events import SimulatedEvents
 from app.services.access import Caller
 from app.services.editions import service as editions
 from app.services.editions.readiness import readiness
@@ -36,7 +36,7 @@ _PATIENCE_SECONDS, _PAUSE_SECONDS = 120, 0.2
 
 def fill(organizer: Caller, members: Sequence[Caller], data: SimulatedEvents) -> None:
     """The last of the members comes after the ranking is published."""
-    with demo_steps.filling(organizer.site, SLUG):
+    with steps.filling(organizer.site, SLUG):
         deadline = clock.now().replace(hour=23, minute=59, second=0, microsecond=0) - timedelta(days=14)
         settings = {
             "title": "Demo wearable benchmark (simulated)",
@@ -47,21 +47,21 @@ def fill(organizer: Caller, members: Sequence[Caller], data: SimulatedEvents) ->
             "benchmark_quota": 3,
             "rules": {"longest_detection": USUAL_LONGEST_DETECTION},
         }
-        demo_steps.open_challenge(organizer, SLUG, settings, data.references())
-        demo_steps.add_image(organizer, SLUG, "logo.png", demo_pictures.logo("#a8480f", 2))
+        steps.open_challenge(organizer, SLUG, settings, data.references())
+        steps.add_image(organizer, SLUG, "logo.png", pictures.logo("#a8480f", 2))
         with organizer.reading(SLUG) as visit:
             is_frozen = visit.challenge.frozen
         if not is_frozen:
             for seed, (team, detector) in enumerate(_FINALISTS.items()):
                 member = replace(members[seed], at=deadline - timedelta(days=1 + seed))
-                demo_steps.form_team(member, SLUG, *team)
-                demo_steps.send(member, SLUG, data.detections("final.txt", detector, 100 + seed))
+                steps.form_team(member, SLUG, *team)
+                steps.send(member, SLUG, data.detections("final.txt", detector, 100 + seed))
             _freeze(organizer)
         with organizer.writing(SLUG) as visit:
             editions.publish(visit, editions.Meant(edition=1))
         latecomer = replace(members[-1], at=clock.now())
-        demo_steps.form_team(latecomer, SLUG, "Latecomer", "Imaginary Institute of Technology")
-        demo_steps.send(latecomer, SLUG, data.detections("new-model.txt", _LATECOMER, 200))
+        steps.form_team(latecomer, SLUG, "Latecomer", "Imaginary Institute of Technology")
+        steps.send(latecomer, SLUG, data.detections("new-model.txt", _LATECOMER, 200))
 
 
 def _freeze(organizer: Caller) -> None:

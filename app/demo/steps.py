@@ -40,7 +40,7 @@ def needs_filling(site: Site, slug: str) -> bool:
 
 @contextmanager
 def filling(site: Site, slug: str, *, finishes: bool = True) -> Iterator[None]:
-    """Note the challenge as filled afterwards. A refusal ends the fill for good: its organizer took over."""
+    """Note the challenge as filled afterwards, even if a change by its organizer made a step fail."""
     try:
         yield
     except Unavailable:
