@@ -11,8 +11,11 @@ from hypothesis import HealthCheck, settings
 from app.core.database import Database
 from app.core.migrations import migrate
 from app.core.settings import Settings
+from tests.support.code_challenge import labels
+from tests.support.people import BLIND, PUBLIC
 from tests.support.portal import Portal
 from tests.support.services import Postgres
+from tests.support.snapshots import Snapshot, rows_of
 from tests.support.stack import Stack
 
 settings.register_profile(
@@ -27,17 +30,26 @@ def pytest_collection_finish():
     gc.set_threshold(20_000)
 
 
-@pytest.fixture(autouse=True)
-def cheap_passwords(monkeypatch):
+@pytest.fixture(scope="session", autouse=True)
+def cheap_passwords():
     """Only in this process. A site that is a process of its own hashes at full cost."""
-    monkeypatch.setattr("app.services.accounts.passwords._hasher", PasswordHasher(1, 8, 1))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("app.services.accounts.passwords._hasher", PasswordHasher(1, 8, 1))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_outside_settings():
+    """No test or fixture may reach the site of whoever runs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("SZBOARD_")]:
+            patch.delenv(name)
+        yield
 
 
 @pytest.fixture(autouse=True)
-def no_outside_settings(monkeypatch, tmp_path):
-    """No test may reach the site or the saved login of whoever runs it."""
-    for name in [name for name in os.environ if name.startswith("SZBOARD_")]:
-        monkeypatch.delenv(name)
+def no_outside_login(monkeypatch, tmp_path):
+    """No test may reach the saved login or the cache of whoever runs it."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
@@ -76,16 +88,25 @@ def migrated_url(request):
     return request.getfixturevalue("migrated_postgres")() if request.param == "postgres" else None
 
 
+@pytest.fixture(scope="session")
+def snapshots(tmp_path_factory):
+    """The open challenges that `Portal.challenge` copies. They are made before a test can patch anything."""
+    for references in ((PUBLIC, BLIND), (labels("pub"), labels("bld"))):
+        with Portal(tmp_path_factory.mktemp("snapshot")) as portal:
+            organizer = portal.challenge(*references)
+            Portal.snapshots[references] = Snapshot(rows_of(portal.site), organizer.token)
+
+
 @pytest.fixture
-def portal(tmp_path, migrated_url):
-    """A served site on each database. Jobs run only when the test calls `work()`."""
+def portal(tmp_path, migrated_url, snapshots):
+    """A served site on each database, for a test of SQL or locks that the two may treat differently."""
     with Portal(tmp_path / "site", database_url=migrated_url) as running:
         yield running
 
 
 @pytest.fixture
-def lite(tmp_path):
-    """The same on SQLite alone, for what the database plays no part in."""
+def lite(tmp_path, snapshots):
+    """A served site on SQLite. Jobs run only when the test calls `work()`."""
     with Portal(tmp_path / "site") as running:
         yield running
 

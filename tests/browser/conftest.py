@@ -106,7 +106,7 @@ class Tab:
 
 
 @pytest.fixture
-def embedded(tmp_path, monkeypatch):
+def embedded(tmp_path, monkeypatch, snapshots):
     """Served from this process, so that the tests share the routes and the processes that draw charts."""
     monkeypatch.setattr("app.server.stop_lanes", lambda: None)
     with Portal(tmp_path / "site", run_jobs=True) as portal:

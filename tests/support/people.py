@@ -12,6 +12,7 @@ from app.core import clock
 from tests.support.services import wait_until
 
 PASSWORD = "a long pass phrase"
+ORGANIZER = "organizer@example.org"
 SLUG = "trial"
 AT = f"/challenges/{SLUG}"
 
@@ -149,7 +150,7 @@ class Cast:
         member.team = ok(member.post(f"{AT}/teams", json={"name": name}), 201)
         return member
 
-    def organizer(self, email="organizer@example.org"):
+    def organizer(self, email=ORGANIZER):
         link, token = self.appoint(email)
         person = self.person(token, email)
         ok(person.put("/password-resets", json={"token": link.rpartition("/")[2], "password": PASSWORD}))

@@ -4,6 +4,7 @@ import sqlite3
 import threading
 import time
 from contextlib import ExitStack, closing
+from typing import ClassVar
 
 from sqlalchemy import inspect, text
 
@@ -14,11 +15,14 @@ from app.services.accounts.resets import appoint_organizer
 from app.services.operations.startup import prepare
 from app.services.scores.batches import run_all
 from app.services.site import Site
-from tests.support.people import Cast
+from tests.support.people import BLIND, ORGANIZER, PUBLIC, Cast
+from tests.support.snapshots import PLAIN_SETTINGS
 
-# Migrating and preparing the routes take longer than most tests, so later sites share the first one's.
+# Migrating, preparing the routes and compiling SQL take longer than most tests, so later sites share the
+# first one's.
 _migrated = sqlite3.connect(":memory:", check_same_thread=False)
 _routes = []
+_compiled_sql = {}
 
 
 def _prepare(site):
@@ -31,7 +35,17 @@ def _prepare(site):
         return new.driver_connection.backup(_migrated)
 
 
+def _share_compiled_sql(database):
+    """SQLAlchemy keeps a compiled statement under the dialect that compiled it, so both are shared."""
+    own = database.engine.dialect, database.engine._compiled_cache
+    for engine in (database.engine, database._reader, database._glancer):
+        engine.dialect, engine._compiled_cache = _compiled_sql.setdefault(engine.name, own)
+
+
 class Portal(Cast):
+    # By the public and the blind reference. The fixture `snapshots` takes them.
+    snapshots: ClassVar = {}
+
     def __init__(self, folder, run_jobs=False, **settings):
         self.settings, self.run_jobs = Settings(data_dir=folder, **settings), run_jobs
 
@@ -39,6 +53,7 @@ class Portal(Cast):
         with ExitStack() as exits:
             self.site = Site(self.settings, Database(self.settings))
             exits.callback(self.site.database.close)
+            _share_compiled_sql(self.site.database)
             _prepare(self.site)
             listener = exits.enter_context(server.listen("127.0.0.1", 0))
             self.address = server.address_of(listener)
@@ -62,6 +77,14 @@ class Portal(Cast):
     def appoint(self, email):
         appointment = appoint_organizer(self.site, email)
         return appointment.link, appointment.token
+
+    def challenge(self, public=PUBLIC, blind=BLIND, **settings):
+        """Copies the open challenge from a snapshot where one fits, and else sets it up over HTTP."""
+        snapshot = self.snapshots.get((public, blind))
+        if not snapshot or settings.keys() - PLAIN_SETTINGS or self.sql("SELECT 1 FROM users LIMIT 1"):
+            return super().challenge(public, blind, **settings)
+        snapshot.copy_to(self.site, settings)
+        return self.person(snapshot.organizer_token, ORGANIZER)
 
     def sql(self, statement, **values):
         with self.site.database.engine.begin() as connection:
