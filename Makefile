@@ -5,21 +5,26 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # The tests start hundreds of processes, which should not each compile the source again.
 # NumPy's idle threads would spin on the cores that the other tests need.
 TESTING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1
+# The tests often wait for other processes, so three at a time suit even two cores.
+PYTEST := $(TESTING) $(BIN)/pytest --numprocesses 3 --dist worksteal
+# pyproject.toml says what each of these markers means.
+SLOW := walk or faults or processes or browser or sandbox or containers or pytorch
 
-.PHONY: demo test quick neural lint bench wheel-check lowest cgroups-v2
+.PHONY: demo test test-slow test-all neural lint bench wheel-check lowest cgroups-v2
 
 demo: .venv/.product
 	@$(BIN)/szboard demo $(if $(PORT),--port $(PORT))
 
-# The tests mostly wait for other processes, so three at a time suit even two cores.
+# Two folders are not even collected, since their files import Playwright and PyTorch.
 test: .venv/.development
-	$(TESTING) $(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(PYTEST) -m "not ($(SLOW))" --ignore tests/browser --ignore tests/detectors/neural
 
-# What needs no site, service, browser, sandbox or PyTorch.
-quick: .venv/.development
-	$(TESTING) $(BIN)/pytest --numprocesses 2 --dist worksteal tests/scoring tests/signals \
-		tests/detectors/svm tests/detectors/test_training.py tests/runner/test_package.py \
-		$(patsubst %,tests/szboard/test_%.py,analysis field files manual)
+# Every test that `make test` leaves out.
+test-slow: .venv/.development
+	$(PYTEST) -m "$(SLOW)"
+
+test-all: .venv/.development
+	$(PYTEST)
 
 # mypy reads PyTorch's types.
 lint: .venv/.neural

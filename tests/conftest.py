@@ -2,6 +2,7 @@ import gc
 import os
 from contextlib import closing
 from datetime import UTC, datetime
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -14,9 +15,26 @@ from app.core.settings import Settings
 from tests.support.code_challenge import labels
 from tests.support.people import BLIND, PUBLIC
 from tests.support.portal import Portal
-from tests.support.services import Postgres
+from tests.support.sandboxes import need_bubblewrap
+from tests.support.services import Postgres, need_pytorch
 from tests.support.snapshots import Snapshot, rows_of
 from tests.support.stack import Stack
+
+# A test with a marker is left to `make test-all`. pyproject.toml says what each marker means.
+MARKERS_BY_FOLDER = {
+    "app/services/runs": "sandbox",
+    "browser": "browser",
+    "detectors/neural": "pytorch",
+    "system": "processes",
+    "worker": "processes",
+}
+MARKERS_BY_FIXTURE = {
+    "sandbox": "sandbox",
+    "signals": "sandbox",
+    "docker": "containers",
+    "engine": "containers",
+    "podman": "containers",
+}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -24,8 +42,24 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_itemcollected(item):
+    path = item.path.relative_to(Path(__file__).parent)
+    for folder, marker in MARKERS_BY_FOLDER.items():
+        if path.is_relative_to(folder):
+            item.add_marker(marker)
+    for fixture in MARKERS_BY_FIXTURE.keys() & item.fixturenames:
+        item.add_marker(MARKERS_BY_FIXTURE[fixture])
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("sandbox"):
+        need_bubblewrap()
+    if item.get_closest_marker("pytorch"):
+        need_pytorch()
+
+
 def pytest_collection_finish():
-    """What is loaded by now, PyTorch included, would make every full collection take half a second."""
+    """What is loaded by now would make every full collection take half a second."""
     gc.freeze()
     gc.set_threshold(20_000)
 

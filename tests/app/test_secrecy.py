@@ -20,6 +20,8 @@ from tests.support.mail_server import MailServer
 from tests.support.people import AT, SLUG, hypothesis, ok, reference
 from tests.support.portal import Portal
 
+pytestmark = pytest.mark.walk
+
 # The late detections are right on the second site, so there the blind board is the other way round.
 BLIND_LABELS = ((100, 200), (1000, 1500))
 CLIPS = cohort(patients=6, clips=120)

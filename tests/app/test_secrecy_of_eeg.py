@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from runner.detector import PackagedDetector
 from signals.samples import ArrayEeg
@@ -15,6 +16,8 @@ from tests.support.code_challenge import LENGTHS, labels, learner, open_for_trai
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
 from tests.support.sandboxes import ELECTRODES, package, write_eeg
+
+pytestmark = pytest.mark.walk
 
 # On the second site, flat blind EEG makes it crash, and other EEG makes it print and flag other things.
 TELLTALE = """

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 from functools import cache
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -20,6 +21,8 @@ from app.services.scores.batches import run_next
 from scoring.events.reading import read_hypothesis, read_reference
 from scoring.files.source import File
 from tests.support.people import hypothesis, ok, reference
+
+pytestmark = pytest.mark.walk
 
 QUOTA = 3
 FILES = [

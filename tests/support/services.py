@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 import uuid
+from importlib.util import find_spec
 from pathlib import Path
 
 import psycopg
@@ -19,6 +20,10 @@ def need(found, what):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
     return found
+
+
+def need_pytorch():
+    need(find_spec("torch"), "PyTorch (the extra `neural`)")
 
 
 def free_port():

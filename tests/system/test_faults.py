@@ -18,6 +18,8 @@ from tests.support.people import AT, BLIND, PUBLIC, begin_upload, hypothesis, ok
 from tests.support.services import Postgres, free_port, wait_until
 from tests.support.stack import Stack
 
+pytestmark = pytest.mark.faults
+
 REVISED = reference("pub", 100, 300)
 # So that a dead worker's job, and a retry, need not be waited for long.
 IMPATIENT = {

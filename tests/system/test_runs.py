@@ -12,6 +12,8 @@ from tests.support.sandboxes import package, processes_with
 from tests.support.services import wait_until
 from tests.support.stack import Stack
 
+pytestmark = pytest.mark.faults
+
 
 @pytest.fixture
 def stack(tmp_path, postgres):

@@ -22,7 +22,6 @@ from signals.simulation import simulated_reference, write_simulated
 from szboard import progress
 from szboard.cli import main
 from tests.signals.seizeit2 import CROSS, LEFT, RIGHT, write_seizeit2
-from tests.support.sandboxes import need_bubblewrap
 from tests.support.services import wait_until
 
 ELECTRODES = ["F7", "T7", "P7", "F4", "C4"]
@@ -92,8 +91,8 @@ def test_a_wearables_tree_is_trained_on_detected_in_and_drawn(szboard, tmp_path,
     assert [text for text in ("BTE", "ECG SD", "EEG SD ACC Z", " g<") if text not in page] == []
 
 
+@pytest.mark.sandbox
 def test_a_model_of_labels_runs_in_the_sandbox(szboard, tmp_path, monkeypatch):
-    need_bubblewrap()
     monkeypatch.chdir(tmp_path)
     write_seizeit2(Path("set"), patients=(1, 2))
     channels = f"channels={LEFT}-{CROSS}, ECG,EEG SD ACC X"
@@ -133,8 +132,8 @@ def test_postprocessing_the_raw_rows_gives_the_detections(szboard, work):
     assert Path("again.txt").read_text() == Path("found.txt").read_text()
 
 
+@pytest.mark.sandbox
 def test_a_model_finds_the_same_in_the_sandbox(szboard, work):
-    need_bubblewrap()
     quiet = scoring.make_reference({"quiet_r1": 20}, [])
     write_simulated(Path("new"), quiet, electrodes=ELECTRODES, rate=100)
     szboard("detect", "model", "new", "-o", "found.txt")

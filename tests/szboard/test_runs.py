@@ -5,13 +5,14 @@ import json
 import pytest
 
 from app.services.challenges.starter_kit import starter_files
-from tests.support.sandboxes import CHANNELS, need_bubblewrap, package, write_eeg
+from tests.support.sandboxes import CHANNELS, package, write_eeg
 from tests.szboard.test_files import szboard  # noqa: F401
+
+pytestmark = pytest.mark.sandbox
 
 
 @pytest.fixture
 def run(szboard, tmp_path, monkeypatch):  # noqa: F811
-    need_bubblewrap()
     monkeypatch.chdir(tmp_path)
     write_eeg(tmp_path / "eeg" / "a_1.edf", 4)
     write_eeg(tmp_path / "eeg" / "deeper" / "b_1.edf", 5)

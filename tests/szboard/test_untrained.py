@@ -1,7 +1,6 @@
 """`szboard submit --train`: the site trains one of szboard's own detectors."""
 
 import tomllib
-from importlib.util import find_spec
 
 import pytest
 
@@ -11,8 +10,7 @@ from signals.simulation import simulated_reference, write_simulated
 from tests.support.code_challenge import run_steps, survey
 from tests.support.people import SLUG, ok
 from tests.support.portal import Portal
-from tests.support.sandboxes import CHANNELS, ELECTRODES, need_bubblewrap
-from tests.support.services import need
+from tests.support.sandboxes import CHANNELS, ELECTRODES
 from tests.szboard.test_files import szboard  # noqa: F401
 
 
@@ -22,8 +20,8 @@ def simulated(signals, split, patients):
     return reference_text(reference)
 
 
+@pytest.mark.sandbox
 def test_an_organizer_gets_a_baseline_without_leaving_the_site(szboard, tmp_path, monkeypatch):  # noqa: F811
-    need_bubblewrap()
     signals = tmp_path / "signals"
     with Portal(tmp_path / "site", signals_dir=signals) as site:
         organizer = site.organizer()
@@ -46,8 +44,8 @@ def test_an_organizer_gets_a_baseline_without_leaving_the_site(szboard, tmp_path
         assert "on 3 recordings" in organizer.submission(row["submission"])["run"]["training"]["messages"]
 
 
+@pytest.mark.pytorch
 @pytest.mark.parametrize(("options", "mode"), [({}, "stream"), ({"collar": 4}, "file")])
 def test_a_causal_detector_is_streamed_unless_a_step_looks_ahead(tmp_path, options, mode):
-    need(find_spec("torch"), "PyTorch (the extra `neural`)")
     save_untrained("resnet", {"channels": CHANNELS, **options}, 0, tmp_path / "package")
     assert tomllib.loads((tmp_path / "package" / "detector.toml").read_text())["mode"] == mode

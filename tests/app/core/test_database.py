@@ -22,6 +22,7 @@ def pooler(postgres):
         yield running
 
 
+@pytest.mark.processes
 def test_a_rush_is_scored_backed_up_and_restored_through_pgbouncer(tmp_path, pooler):
     with Stack(tmp_path, postgres=pooler) as stack:
         stack.start_server(), stack.start_worker()

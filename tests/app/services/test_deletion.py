@@ -62,6 +62,7 @@ def after(monkeypatch, module, name, act):
     monkeypatch.setattr(module, name, then_act)
 
 
+@pytest.mark.sandbox
 def test_all_that_was_its_alone_goes_and_what_another_also_stores_survives(tmp_path, migrated_url):
     signals = code.write_signals(tmp_path / "signals")
     with Portal(tmp_path / "site", database_url=migrated_url, signals_dir=signals) as portal:
@@ -104,6 +105,7 @@ def test_all_that_was_its_alone_goes_and_what_another_also_stores_survives(tmp_p
         assert str(folder) in staying and str(signals / SLUG) in staying and (folder / "notes.txt").exists()
 
 
+@pytest.mark.sandbox
 def test_an_edition_keeps_the_detections_that_a_rerun_has_replaced(tmp_path):
     signals = code.write_signals(tmp_path / "signals")
     with Portal(tmp_path / "site", signals_dir=signals) as portal:
@@ -233,6 +235,7 @@ def test_work_that_is_under_way_leaves_nothing_behind(portal, monkeypatch, caplo
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
 
 
+@pytest.mark.sandbox
 def test_a_detector_that_is_running_leaves_nothing_behind(tmp_path, migrated_url, monkeypatch):
     signals = code.write_signals(tmp_path / "signals")
     with Portal(tmp_path / "site", database_url=migrated_url, signals_dir=signals) as portal:

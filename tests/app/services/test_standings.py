@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+import pytest
 from sqlalchemy import select
 
 from app.core.cache import StampedCache
@@ -17,6 +18,7 @@ from tests.support.people import AT, SLUG, hypothesis, ok, reference
 TABLE = "SELECT * FROM standings ORDER BY team_id, split"
 
 
+@pytest.mark.walk
 def test_kept_standings_equal_a_rebuild_after_every_step(portal):
     organizer, draw = portal.challenge(max_final_entries=2), random.Random(1)
     teams, entries, why = [portal.team(str(number)) for number in range(4)], [], {"reason": "x"}

@@ -2,8 +2,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.people import AT, SLUG, hypothesis, ok
 from tests.support.portal import Portal
+
+pytestmark = pytest.mark.walk
 
 
 def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(tmp_path, postgres):

@@ -1,15 +1,13 @@
-from importlib.util import find_spec
-
 import pytest
 
-from tests.support.services import need
+from tests.support.services import need_pytorch
 
 
 class NeedingPyTorch(pytest.Module):
     """Asks before the test file is imported, since its imports need PyTorch."""
 
     def collect(self):
-        need(find_spec("torch"), "PyTorch (the extra `neural`)")
+        need_pytorch()
         return super().collect()
 
 

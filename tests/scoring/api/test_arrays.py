@@ -111,8 +111,10 @@ def test_pandas_own_types_serve():
     assert score(pd.Series(Y, dtype="boolean"), pd.Series(P, dtype="Float64"), step=1) == score(Y, P, step=1)
 
 
+@pytest.mark.pytorch
 def test_a_tensor_serves_straight_from_a_model():
-    torch = pytest.importorskip("torch")
+    import torch
+
     answers = torch.tensor(P, dtype=torch.float32, requires_grad=True)[None]
     assert score(torch.tensor(Y), answers, step=1) == score(Y, P, step=1)
     assert score(Y, answers.bfloat16(), step=1) == score(Y, P, step=1)

@@ -95,8 +95,10 @@ def test_a_float32_is_the_decimal_that_it_prints_as():
     assert (read.columns[0].values == values.astype(str).astype(float)[read.clips.astype(int)]).all()
 
 
+@pytest.mark.pytorch
 def test_a_tensor_with_a_gradient_and_one_column():
-    torch = pytest.importorskip("torch")
+    import torch
+
     answers = torch.tensor(P, requires_grad=True)[:, None]
     assert score(torch.tensor(Y), answers, rules=RULES) == score(Y, P, rules=RULES)
 

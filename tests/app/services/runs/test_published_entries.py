@@ -28,6 +28,7 @@ def needing(requirements):
     return zipped({"detector.toml": keys, "detect.py": code, "requirements.txt": requirements})
 
 
+@pytest.mark.containers
 def test_a_tag_is_pinned_once_and_organizers_hear_of_a_late_one(tmp_path, signals, clock):
     with Podman() as podman, Registry() as registry:
         settings = {"container_engine": shlex.join(podman.engine), "registries": registry.name}

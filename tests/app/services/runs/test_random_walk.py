@@ -22,6 +22,8 @@ from tests.support.code_challenge import (
 )
 from tests.support.people import AT, ok
 
+pytestmark = pytest.mark.walk
+
 OPTIONAL = {"pub2_r1": 16, "bld2_r1": 17}
 SPLITS = {"public": "pub", "blind": "bld"}
 

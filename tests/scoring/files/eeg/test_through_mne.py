@@ -3,6 +3,7 @@
 import json
 import shutil
 import warnings
+from importlib.util import find_spec
 from pathlib import Path
 
 import mne
@@ -25,6 +26,7 @@ from tests.signals.other_formats import (
     nihon_kohden,
     persyst,
 )
+from tests.support.services import need
 
 FIELD = Path(__file__).parents[3] / "data" / "field"
 WHOLE = {"rec": (SECONDS, [(5, 8)])}
@@ -285,7 +287,7 @@ def test_an_eeglab_marker_just_before_the_first_sample_is_kept(tmp_path):
 
 
 def test_eeglab_in_matlab_7_3_is_read_with_the_extra():
-    pytest.importorskip("pymatreader")
+    need(find_spec("pymatreader"), "pymatreader (the extra `eeglab`)")
     assert read(FIELD / "eeglab-v73") == ({"qa01_s1": (60, [(10, 25), (30, 48)])}, "")
     assert find_recordings(FIELD / "eeglab-v73").open("qa01_s1").read([0], 0, 99).std() > 0
 

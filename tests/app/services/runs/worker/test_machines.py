@@ -71,6 +71,7 @@ def test_the_trial_is_left_to_the_machine_that_has_it(site, signals, tmp_path):
     assert sensitivity(organizer.submission(number), "blind") == 1
 
 
+@pytest.mark.containers
 def test_an_image_is_run_and_named_in_the_bundle(tmp_path, signals):
     with (
         Podman() as podman,

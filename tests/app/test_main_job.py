@@ -1,13 +1,11 @@
 """Upload a hypothesis over HTTP and find its exact score on the board, on real processes."""
 
 import json
-from pathlib import Path
 
 import pytest
 
+from tests.scoring.cases import REAL_DATA, needs_real_data
 from tests.support.people import BLIND, hypothesis, neureka, ok
-
-DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 @pytest.fixture(params=["embedded", "production"])
@@ -32,16 +30,17 @@ def test_an_upload_reaches_the_board(stack):
     assert organizer.submission(submission["id"])["blind"]["neureka"]["score"] == pytest.approx(neureka(5, 4))
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="the real annotation sets are not beside this checkout")
+@needs_real_data
 @pytest.mark.parametrize(
     ("name", "tree"), [("chbmit", "reference-bids.zip"), ("seizeit2", "reference-bids.tar.gz")]
 )
+@pytest.mark.processes
 def test_a_published_tree_as_reference_gives_the_official_numbers(embedded, name, tree):
-    expected = json.loads((DATA / name / "expected.json").read_text())
-    embedded.challenge(public=(DATA / name / tree).read_bytes(), blind=BLIND)
+    expected = json.loads((REAL_DATA / name / "expected.json").read_text())
+    embedded.challenge(public=(REAL_DATA / name / tree).read_bytes(), blind=BLIND)
     team = embedded.team("Alpha")
 
-    report = team.scored(team.submit((DATA / name / "hypothesis.txt").read_bytes()))["public"]
+    report = team.scored(team.submit((REAL_DATA / name / "hypothesis.txt").read_bytes()))["public"]
 
     assert report["neureka"]["score"] == pytest.approx(expected["neureka"]["score"], abs=1e-6)
     for metric, counts in expected["metrics"].items():
