@@ -47,32 +47,32 @@ def test_a_ranking_of_grades_asks_for_grades_whatever_the_blind_labels_are(lite)
 
 
 @pytest.mark.parametrize("removal", ["the set", "its reference"])
-def test_a_blind_set_that_comes_back_as_public_shows_nothing_of_its_past(portal, removal):
-    organizer, alpha = portal.challenge(sets={"ward": "blind"}), portal.team("Alpha")
+def test_a_blind_set_that_comes_back_as_public_shows_nothing_of_its_past(lite, removal):
+    organizer, alpha = lite.challenge(sets={"ward": "blind"}), lite.team("Alpha")
     ok(organizer.push("ward", reference("sub")))
     alpha.submit(hypothesis() + found("sub", 3))
-    portal.work()
+    lite.work()
     ok(organizer.push("ward", reference("sub", 150, 250), note="Private note"))
-    portal.work()
+    lite.work()
     if removal == "the set":
         organizer.change(sets={"ward": None})
     else:
         ok(organizer.delete(f"{AT}/references/ward"))
-    portal.work()
+    lite.work()
 
     organizer.change(sets={"ward": "public"})
     ok(organizer.push("ward", reference("sub", 500, 600)))
-    portal.work()
+    lite.work()
 
     assert (list(alpha.submission(1)["sets"]), alpha.submission(1)["changes"]) == (["ward"], [])
     ok(organizer.push("ward", reference("sub", 100, 300), note="For teams"))
-    portal.work()
+    lite.work()
     assert [change["why"][-9:] for change in alpha.submission(1)["changes"]] == ["For teams"]
 
 
 @pytest.mark.parametrize("split", ["public", "blind"])
-def test_a_release_covers_the_sets_that_were_there_when_it_was_made(portal, split):
-    organizer, visitor = portal.challenge(sets={"early": split, "empty": split}), portal.person()
+def test_a_release_covers_the_sets_that_were_there_when_it_was_made(lite, split):
+    organizer, visitor = lite.challenge(sets={"early": split, "empty": split}), lite.person()
     ok(organizer.push("early", reference("early")))
     organizer.close_challenge()
     ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))

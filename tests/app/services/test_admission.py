@@ -148,10 +148,10 @@ def test_terms_are_accepted_by_each_person_with_the_time_and_again_when_they_cha
     mate.submit(hypothesis())
 
 
-def test_a_team_is_renamed_on_the_board_but_not_in_a_frozen_edition(portal):
-    organizer, team, _ = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
+def test_a_team_is_renamed_on_the_board_but_not_in_a_frozen_edition(lite):
+    organizer, team, _ = lite.challenge(), lite.team("Alpha"), lite.team("Beta")
     team.submit(hypothesis())
-    portal.work()
+    lite.work()
 
     ok(team.patch(f"{AT}/team", json={"name": " BETA"}), 409)
     ok(team.patch(f"{AT}/team", json={"name": "ALPHA"}))

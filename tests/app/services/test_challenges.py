@@ -60,8 +60,8 @@ def test_a_bad_setting_is_refused_by_name(lite, settings, cause):
     assert ok(organizer.get(AT)) == before
 
 
-def test_a_local_time_is_read_in_the_zone_given_beside_it(portal):
-    organizer = portal.challenge(daily_quota=3)
+def test_a_local_time_is_read_in_the_zone_given_beside_it(lite):
+    organizer = lite.challenge(daily_quota=3)
 
     changed = organizer.change(closes_at="2030-07-01T23:59:00", timezone="America/New_York")
 
@@ -69,8 +69,8 @@ def test_a_local_time_is_read_in_the_zone_given_beside_it(portal):
     assert ok(organizer.get(AT))["closes_at"] == "2030-07-02T03:59:00Z"
 
 
-def test_further_sets_are_added_and_removed_one_at_a_time(portal):
-    organizer = portal.challenge(sets={"siena": "public"}, lists="entries", fills_final_entries=True)
+def test_further_sets_are_added_and_removed_one_at_a_time(lite):
+    organizer = lite.challenge(sets={"siena": "public"}, lists="entries", fills_final_entries=True)
 
     assert organizer.change(sets={"ward": "blind"})["sets"] == {"siena": "public", "ward": "blind"}
     changed = organizer.change(sets={"siena": None})

@@ -25,27 +25,27 @@ def freeze(portal, organizer):
     return ok(organizer.post(f"{AT}/freeze"), 201)
 
 
-def test_a_freeze_waits_for_the_close_and_for_pending_scores(portal):
-    organizer, _ = compete(portal)
+def test_a_freeze_waits_for_the_close_and_for_pending_scores(lite):
+    organizer, _ = compete(lite)
     assert "not closed" in ok(organizer.post(f"{AT}/freeze"), 409)["detail"]
     organizer.close_challenge()
     assert "pending for 3" in ok(organizer.post(f"{AT}/freeze"), 409)["detail"]
     ok(organizer.post(f"{AT}/publish"), 409)
 
-    portal.work()
+    lite.work()
 
     assert ok(organizer.post(f"{AT}/freeze"), 201)["edition"] == 1
     ok(organizer.patch(AT, json={"closes_at": None}), 409)
 
 
-def test_publishing_shows_the_move_and_each_teams_blind_scores(portal):
-    organizer, alpha = compete(portal)
-    digest = freeze(portal, organizer)["digest"]
+def test_publishing_shows_the_move_and_each_teams_blind_scores(lite):
+    organizer, alpha = compete(lite)
+    digest = freeze(lite, organizer)["digest"]
     assert alpha.submission(1)["blind"] is None
 
     ok(organizer.post(f"{AT}/publish"))
 
-    final = portal.person().board("final")
+    final = lite.person().board("final")
     assert [(row["team"], row["public_rank"], row["rank"]) for row in final["rows"]] == [
         ("Beta", 2, 1),
         ("Alpha", 1, 2),
@@ -54,18 +54,18 @@ def test_publishing_shows_the_move_and_each_teams_blind_scores(portal):
     assert alpha.submission(1)["blind"]["neureka"]["score"] == final["rows"][1]["score"]
 
 
-def test_a_later_revision_stands_beside_the_edition_and_a_correction_is_a_new_one(portal):
-    organizer, alpha = compete(portal)
-    freeze(portal, organizer)
+def test_a_later_revision_stands_beside_the_edition_and_a_correction_is_a_new_one(lite):
+    organizer, alpha = compete(lite)
+    freeze(lite, organizer)
     ok(organizer.post(f"{AT}/publish"))
     frozen, bundle = alpha.board("final"), organizer.get(f"{AT}/bundle").content
 
     ok(organizer.push("blind", reference("bld", patients=2)))
-    portal.work()
+    lite.work()
 
     assert alpha.board("final") == frozen
     assert alpha.ranks("blind") == [(1, "Alpha"), (1, "Beta")]
-    assert "not frozen" in portal.browser().get(f"{AT}/leaderboards/final").text
+    assert "not frozen" in lite.browser().get(f"{AT}/leaderboards/final").text
     ok(organizer.post(f"{AT}/freeze"), 422)
     ok(organizer.post(f"{AT}/freeze", json={"reason": "Four patients withdrew"}), 201)
     assert (alpha.board("final")["edition"], organizer.board("final")["edition"]) == (1, 2)

@@ -8,22 +8,22 @@ from tests.support.people import AT, hypothesis, neureka, ok
 from tests.support.stack import szboard
 
 
-def test_an_upload_that_mends_only_the_blind_split_becomes_the_default_entry(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_an_upload_that_mends_only_the_blind_split_becomes_the_default_entry(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     team.submit(hypothesis(6, 0))
     mended = team.submit(hypothesis(6, 6))
-    portal.work()
+    lite.work()
 
     [row] = organizer.board("blind")["rows"]
 
     assert (row["submission"], row["score"]) == (mended, neureka(6))
 
 
-def test_a_withdrawn_upload_leaves_the_boards_keeps_its_quota_spent_and_can_come_back(portal):
-    organizer, team = portal.challenge(total_quota=2), portal.team("Alpha")
+def test_a_withdrawn_upload_leaves_the_boards_keeps_its_quota_spent_and_can_come_back(lite):
+    organizer, team = lite.challenge(total_quota=2), lite.team("Alpha")
     best, other = team.submit(hypothesis(6)), team.submit(hypothesis(3))
     ok(team.put(f"/submissions/{best}/final"))
-    portal.work()
+    lite.work()
 
     def standing():
         return [organizer.board(kind)["rows"][0]["submission"] for kind in ("public", "blind")]
@@ -39,18 +39,18 @@ def test_a_withdrawn_upload_leaves_the_boards_keeps_its_quota_spent_and_can_come
     ok(team.post(f"/submissions/{best}/withdraw"), 409)
 
 
-def test_a_baseline_goes_up_before_the_opening_is_never_ranked_and_is_frozen_with_the_board(portal, tmp_path):
-    organizer = portal.challenge(opens_at="2999-01-01T00:00:00Z", total_quota=1)
+def test_a_baseline_goes_up_before_the_opening_is_never_ranked_and_is_frozen_with_the_board(lite, tmp_path):
+    organizer = lite.challenge(opens_at="2999-01-01T00:00:00Z", total_quota=1)
     for found in (2, 6):
         number = ok(organizer.send_file(f"{AT}/baselines", hypothesis(found, found), name="SVM"), 202)["id"]
     gone = ok(organizer.send_file(f"{AT}/baselines", hypothesis(1), name="Mistake"), 202)["id"]
     ok(organizer.post(f"/submissions/{gone}/withdraw"))
-    portal.work()
-    assert "SVM" in portal.browser().get(f"{AT}/leaderboards/public").text
+    lite.work()
+    assert "SVM" in lite.browser().get(f"{AT}/leaderboards/public").text
     organizer.change(opens_at=None)
-    ok(portal.user().post(f"{AT}/teams", json={"name": "svm"}), 409)
-    portal.team("Alpha").submit(hypothesis(3, 3))
-    portal.work()
+    ok(lite.user().post(f"{AT}/teams", json={"name": "svm"}), 409)
+    lite.team("Alpha").submit(hypothesis(3, 3))
+    lite.work()
     organizer.close_challenge()
     ok(organizer.post(f"{AT}/freeze"))
 

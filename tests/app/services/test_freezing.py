@@ -156,14 +156,14 @@ def test_a_formula_that_orders_nothing_is_not_saved(lite, formula):
         )
 
 
-def test_a_huge_formula_that_an_earlier_release_saved_still_freezes(portal, tmp_path):
-    organizer = portal.challenge()
+def test_a_huge_formula_that_an_earlier_release_saved_still_freezes(lite, tmp_path):
+    organizer = lite.challenge()
     rules = ok(organizer.get(AT))["rules"] | {"ranking": "1e308*ovlp.f1"}
-    portal.sql("UPDATE revisions SET rule_values = :rules", rules=json.dumps(rules))
-    portal.site.derived = StampedCache()
+    lite.sql("UPDATE revisions SET rule_values = :rules", rules=json.dumps(rules))
+    lite.site.derived = StampedCache()
     for name, found in (("Alpha", 5), ("Beta", 2)):
-        portal.team(name).submit(hypothesis(found, found))
-    portal.work()
+        lite.team(name).submit(hypothesis(found, found))
+    lite.work()
     organizer.close_challenge()
 
     assert "too large" in warnings(organizer)

@@ -33,19 +33,17 @@ def frozen_and_verified(organizer, path, **reason):
     return organizer.board("final")
 
 
-def test_sets_whose_names_repeat_are_scored_apart_masked_and_verified(portal, tmp_path):
-    organizer = portal.challenge(
-        rules=SENSITIVITY, sets={"siena": "public", "ward": "blind", "home": "public"}
-    )
+def test_sets_whose_names_repeat_are_scored_apart_masked_and_verified(lite, tmp_path):
+    organizer = lite.challenge(rules=SENSITIVITY, sets={"siena": "public", "ward": "blind", "home": "public"})
     for name, prefix in (("siena", "sub"), ("ward", "sub"), ("home", "bld")):
         ok(organizer.push(name, reference(prefix)))
-    alpha, beta, visitor = portal.team("Alpha"), portal.team("Beta"), portal.person()
+    alpha, beta, visitor = lite.team("Alpha"), lite.team("Beta"), lite.person()
     assert "as in 'siena/sub0_r1'" in alpha.upload(found("sub", 1)).json()["detail"]
     alpha.submit(
         hypothesis(6, 5) + found("siena/sub", 1) + found("Ward/sub", 2) + found("home/bld", 3), name="A"
     )
     beta.submit(hypothesis(4, 6) + found("siena/sub", 5), name="B")
-    portal.work()
+    lite.work()
 
     assert scores(organizer) == [
         ("A", {"public": 6, "blind": 5, "siena": 1, "ward": 2, "home": 3}),

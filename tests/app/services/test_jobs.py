@@ -170,17 +170,17 @@ def test_a_thread_renews_the_lease_of_a_job_and_an_outage_there_ends_the_attempt
     assert renewals == [True, True]
 
 
-def test_an_entry_first_scored_after_the_close_is_weighed_by_the_deadlines_rules(portal, clock, poison):
-    organizer, team = portal.challenge(rules={"ranking": "taes.f1"}), portal.team("Alpha")
+def test_an_entry_first_scored_after_the_close_is_weighed_by_the_deadlines_rules(lite, clock, poison):
+    organizer, team = lite.challenge(rules={"ranking": "taes.f1"}), lite.team("Alpha")
     good, poor = team.submit(hypothesis(6)), team.submit(hypothesis(1), channels=13)
-    exhaust(portal, clock)
+    exhaust(lite, clock)
     organizer.close_challenge()
     organizer.change(rules={"ranking": "neureka"})
-    portal.work()
+    lite.work()
 
     poison.clear()
     ok(team.post(f"/submissions/{poor}/retry"))
-    portal.work()
+    lite.work()
 
     [row] = organizer.board("blind")["rows"]
     assert (row["submission"], row["entries"]) == (good, 2)

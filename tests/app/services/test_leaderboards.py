@@ -52,10 +52,10 @@ def test_any_measure_ranks_the_right_way_and_undefined_is_last(portal, ranking, 
     assert [team for _, team in portal.person().ranks()] == order
 
 
-def test_the_blind_board_takes_the_chosen_entry_else_the_best_public_one(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_the_blind_board_takes_the_chosen_entry_else_the_best_public_one(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     good_blind, good_public, neither = (team.submit(hypothesis(*found)) for found in ((2, 6), (5, 1), (1, 2)))
-    portal.work()
+    lite.work()
     assert blind_entry(organizer) == good_public
 
     for number in (good_blind, neither):
@@ -76,26 +76,26 @@ def test_of_several_final_entries_the_best_blind_one_counts(portal):
     assert "Alpha" in ok(organizer.patch(AT, json={"max_final_entries": 1}), 409)["detail"]
 
 
-def test_the_blind_entry_is_fixed_at_the_deadline(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_the_blind_entry_is_fixed_at_the_deadline(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     early, late = team.submit(hypothesis()), team.submit(hypothesis(start=1000, stop=1100))
-    portal.work()
+    lite.work()
     organizer.close_challenge()
 
     ok(team.put(f"/submissions/{late}/final"), 409)
     ok(organizer.push("public", reference("pub", 1000, 1100)))
-    portal.work()
+    lite.work()
     assert (organizer.board()["rows"][0]["submission"], blind_entry(organizer)) == (late, early)
 
     organizer.change(closes_at=None)
     assert blind_entry(organizer) == late
 
 
-def test_a_disqualified_entry_gives_way_to_the_next_until_it_is_reinstated(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_a_disqualified_entry_gives_way_to_the_next_until_it_is_reinstated(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     best, second = team.submit(hypothesis(6)), team.submit(hypothesis(3))
     ok(team.put(f"/submissions/{best}/final"))
-    portal.work()
+    lite.work()
 
     for ruling, standing in (("disqualify", second), ("reinstate", best)):
         ok(organizer.post(f"/submissions/{best}/{ruling}", json={"reason": "Looked again"}))
@@ -159,16 +159,16 @@ def test_the_page_sorts_searches_and_pages(lite):
     assert ok(lite.person().get(BOARD, params={"limit": 2}))["next_offset"] == 2
 
 
-def test_an_unchanged_board_is_304_and_a_new_score_shows_at_once(portal, clock):
-    portal.challenge()
-    team, readers = portal.team("Alpha"), [portal.person(), portal.browser()]
+def test_an_unchanged_board_is_304_and_a_new_score_shows_at_once(lite, clock):
+    lite.challenge()
+    team, readers = lite.team("Alpha"), [lite.person(), lite.browser()]
     tags = [{"If-None-Match": reader.get(BOARD).headers["etag"]} for reader in readers]
     team.submit(hypothesis())
     assert [
         reader.get(BOARD, headers=tag).status_code for reader, tag in zip(readers, tags, strict=True)
     ] == [304, 304]
 
-    portal.work()
+    lite.work()
 
     assert all(
         "Alpha" in reader.get(BOARD, headers=tag).text for reader, tag in zip(readers, tags, strict=True)

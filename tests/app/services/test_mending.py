@@ -97,22 +97,22 @@ def test_after_the_freeze_only_a_further_set_or_the_training_labels_can_be_remov
     assert ok(organizer.get(f"{AT}/runtime"))["trains"]
 
 
-def test_one_key_fills_both_splits_in_one_revision(portal):
-    organizer = without_references(portal, preset="melbourne-2016")
+def test_one_key_fills_both_splits_in_one_revision(lite):
+    organizer = without_references(lite, preset="melbourne-2016")
     pushed = ok(organizer.push("both", KEY), 201)
     assert [(part["split"], part["version"]) for part in pushed["parts"]] == [("public", 1), ("blind", 1)]
-    assert portal.sql("SELECT count(*) FROM revisions") == [(2,)]
+    assert lite.sql("SELECT count(*) FROM revisions") == [(2,)]
     assert not ok(organizer.push("both", KEY))["changed"]
-    alpha = portal.team("Alpha")
+    alpha = lite.team("Alpha")
     alpha.submit(ANSWERS)
-    portal.work()
+    lite.work()
 
     moved = ok(
         organizer.push("both", KEY.replace("a,1,Public", "a,1,Private").replace("c,1,Private", "c,1,Public"))
     )
     assert not any("both splits" in warning for warning in moved["warnings"])
-    assert portal.sql("SELECT count(*) FROM revisions") == [(3,)]
-    portal.work()
+    assert lite.sql("SELECT count(*) FROM revisions") == [(3,)]
+    lite.work()
     assert [change["why"] for change in alpha.submission(1)["changes"]] == ["The key changed."]
 
 

@@ -33,14 +33,14 @@ def push_with_list(organizer, listed):
     return organizer.post(f"{AT}/references", files=files, data={"split": "blind"})
 
 
-def test_options_are_stored_with_each_file_so_that_the_bundle_verifies(portal, tmp_path):
-    organizer, raw, wordy = portal.challenge(), portal.team("Raw"), portal.team("Wordy")
+def test_options_are_stored_with_each_file_so_that_the_bundle_verifies(lite, tmp_path):
+    organizer, raw, wordy = lite.challenge(), lite.team("Raw"), lite.team("Wordy")
     assert ok(push_with_list(organizer, LISTED), 201)["contents"]["recordings"] == 7
     assert "--step" in raw.upload(series(2)).text
     first = raw.submit(series(2), step=2)
     rows = "".join(f"{name}0_r1 100 200 ictal\n{name}0_r1 900 950 chewing\n" for name in ("pub", "bld"))
     second = wordy.submit(rows, labels=["ictal=seizure", "*=background"])
-    portal.work()
+    lite.work()
 
     assert raw.submission(first)["score"] == pytest.approx(neureka(6))
     assert wordy.submission(second)["score"] == pytest.approx(neureka(1))

@@ -9,7 +9,6 @@ from tests.support.people import AT, BLIND, PUBLIC, hypothesis, neureka, ok, ref
 LATE = reference("pub", 1000, 1100)
 
 
-@pytest.fixture
 def played(portal):
     """Alpha is right under the first reference, and Beta under `LATE`."""
     organizer, alpha, beta = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
@@ -18,8 +17,8 @@ def played(portal):
     return organizer, alpha
 
 
-def test_the_same_content_in_another_form_changes_nothing(portal, played):
-    organizer, _ = played
+def test_the_same_content_in_another_form_changes_nothing(lite):
+    organizer, _ = played(lite)
     shuffled = "\r\n".join(reversed(PUBLIC.splitlines())).replace("pub", "PUB")
 
     push = ok(organizer.push("public", shuffled), 201)
@@ -28,8 +27,8 @@ def test_the_same_content_in_another_form_changes_nothing(portal, played):
     assert ok(organizer.get(f"{AT}/queue"))["queued"] == 0
 
 
-def test_a_dry_run_tells_what_would_change_and_stores_nothing(portal, played):
-    organizer, _ = played
+def test_a_dry_run_tells_what_would_change_and_stores_nothing(portal):
+    organizer, _ = played(portal)
     revised = (
         LATE.replace("pub5", "pub9")
         .replace("pub0_r1 1000", "pub0_r1 150")
@@ -63,8 +62,8 @@ def test_a_recording_in_both_splits_is_refused_and_a_patient_is_warned_of(lite):
     assert "bld0" in ok(organizer.push("public", PUBLIC + "bld0_r2 0 60 bckg\n"), 201)["warnings"][0]
 
 
-def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, monkeypatch):
-    organizer, alpha = played
+def test_the_board_switches_at_once_and_new_uploads_go_first(portal, monkeypatch):
+    organizer, alpha = played(portal)
     monkeypatch.setattr("app.services.jobs.queue.BATCH", 1)
     ok(organizer.push("public", LATE, note="Onsets were 900 s early."), 201)
     fresh = portal.team("Gamma").submit(hypothesis(3))
@@ -84,8 +83,8 @@ def test_the_board_switches_at_once_and_new_uploads_go_first(portal, played, mon
     assert "Onsets were 900 s early." in change["why"]
 
 
-def test_two_revisions_in_quick_succession_end_on_the_second(portal, played, monkeypatch):
-    organizer, alpha = played
+def test_two_revisions_in_quick_succession_end_on_the_second(portal, monkeypatch):
+    organizer, alpha = played(portal)
     monkeypatch.setattr("app.services.jobs.queue.BATCH", 1)
     ok(organizer.push("public", LATE, note="First."))
     run_next(portal.site)
@@ -98,11 +97,11 @@ def test_two_revisions_in_quick_succession_end_on_the_second(portal, played, mon
     assert "First." in change["why"] and "Second." in change["why"]
 
 
-def test_old_uploads_survive_removed_and_shortened_recordings_with_a_notice(portal, played):
-    organizer, alpha = played
+def test_old_uploads_survive_removed_and_shortened_recordings_with_a_notice(lite):
+    organizer, alpha = played(lite)
     ok(organizer.push("public", reference("pub", patients=3) + "pub3_r1 0 150 bckg\npub4_r1 0 50 bckg\n"))
 
-    portal.work()
+    lite.work()
 
     submission = alpha.submission(1)
     assert (submission["status"], submission["public"]["metrics"]["ovlp"]["fp"]) == ("scored", 1)
@@ -113,41 +112,42 @@ def test_old_uploads_survive_removed_and_shortened_recordings_with_a_notice(port
     ]
 
 
-def test_restoring_a_version_reuses_its_scores(portal, played):
-    organizer, alpha = played
+def test_restoring_a_version_reuses_its_scores(lite):
+    organizer, alpha = played(lite)
     ok(organizer.push("public", LATE))
-    portal.work()
-    scores = portal.sql("SELECT count(*) FROM scores")
+    lite.work()
+    scores = lite.sql("SELECT count(*) FROM scores")
 
     assert (
         ok(organizer.post(f"{AT}/references/public/1/restore", json={"reason": "Wrong file"}))["version"] == 3
     )
-    portal.work()
+    lite.work()
 
     assert alpha.ranks() == [(1, "Alpha"), (2, "Beta")]
-    assert portal.sql("SELECT count(*) FROM scores") == scores
+    assert lite.sql("SELECT count(*) FROM scores") == scores
     assert organizer.get(f"{AT}/references/public/3/file").text == PUBLIC
 
 
-def test_a_change_of_rules_rescores(portal, played):
-    organizer, alpha = played
+def test_a_change_of_rules_rescores(lite):
+    organizer, alpha = played(lite)
 
     organizer.change(rules={"channel_weight": 20}, reason="Wearables matter.")
     assert alpha.board()["rules"]["channel_weight"] == 7.5
-    portal.work()
+    lite.work()
 
     assert alpha.board()["rows"][0]["score"] == 80
     assert "channel_weight from 7.5 to 20.0. Wearables matter." in alpha.submission(1)["changes"][0]["why"]
 
 
-def test_a_new_scorer_version_rescores(portal, played, monkeypatch):
+def test_a_new_scorer_version_rescores(lite, monkeypatch):
+    _, alpha = played(lite)
     for module in ("scoring.core.rules", "app.services.revisions.rescoring", "app.services.scores.scorer"):
         monkeypatch.setattr(f"{module}.SCORER_VERSION", "next")
 
-    prepare(portal.site)
-    portal.work()
+    prepare(lite.site)
+    lite.work()
 
-    assert played[1].submission(1)["public"]["signature"].startswith("szboard:next|")
+    assert alpha.submission(1)["public"]["signature"].startswith("szboard:next|")
 
 
 def test_an_extra_label_is_accepted_once_a_setting_maps_it(lite):
@@ -159,8 +159,8 @@ def test_an_extra_label_is_accepted_once_a_setting_maps_it(lite):
     assert not ok(organizer.push("public", labelled), 201)["changed"]
 
 
-def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal, played):
-    organizer, alpha = played
+def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal):
+    organizer, alpha = played(portal)
     ok(organizer.push("public", LATE))
     with portal.site.database.writing() as session:
         rescoring = queue.claim(session, portal.settings, batches.SCORING)
@@ -173,20 +173,20 @@ def test_a_stream_of_new_uploads_does_not_hold_the_switch(portal, played):
     assert alpha.submission(waiting)["score"] == neureka(3)
 
 
-def test_an_old_content_spelt_anew_can_be_frozen_with_entries_from_before_and_after(portal, played):
-    organizer, _ = played
+def test_an_old_content_spelt_anew_can_be_frozen_with_entries_from_before_and_after(lite):
+    organizer, _ = played(lite)
     for labels in (reference("bld", 90), BLIND.replace("bld", "BLD")):
         ok(organizer.push("blind", labels))
-        portal.work()
-    portal.team("Gamma").submit(hypothesis(2, 2))
-    portal.work()
+        lite.work()
+    lite.team("Gamma").submit(hypothesis(2, 2))
+    lite.work()
     organizer.close_challenge()
 
     ok(organizer.post(f"{AT}/freeze"), 201)
 
 
-def test_teams_cannot_tell_that_the_blind_labels_changed(portal, played):
-    organizer, alpha = played
+def test_teams_cannot_tell_that_the_blind_labels_changed(lite):
+    organizer, alpha = played(lite)
     before = alpha.submission(1), ok(alpha.get(AT))
 
     ok(organizer.push("blind", reference("bld", 90)))
@@ -195,8 +195,8 @@ def test_teams_cannot_tell_that_the_blind_labels_changed(portal, played):
     assert organizer.submission(1)["rescoring"]
 
 
-def test_a_label_keeps_its_meaning_once_uploads_were_read_with_it(portal, played):
-    organizer, _ = played
+def test_a_label_keeps_its_meaning_once_uploads_were_read_with_it(portal):
+    organizer, _ = played(portal)
     organizer.change(labels={"artf": "seizure"})
 
     ok(organizer.patch(AT, json={"labels": {"artf": "background"}}), 409)

@@ -5,19 +5,19 @@ from tests.support.people import AT, hypothesis, neureka, ok
 WHY = {"reason": "Labelled by eye"}
 
 
-def test_a_teams_disqualification_binds_its_copies_and_later_uploads(portal):
-    organizer, alpha, beta = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
+def test_a_teams_disqualification_binds_its_copies_and_later_uploads(lite):
+    organizer, alpha, beta = lite.challenge(), lite.team("Alpha"), lite.team("Beta")
     first, at = alpha.submit(hypothesis()), f"{AT}/teams/{alpha.team['id']}"
     beta.submit(hypothesis(3, 3))
-    portal.work()
+    lite.work()
 
     ok(organizer.post(f"{at}/disqualify", json=WHY))
     copy = alpha.submit(hypothesis() + "\n")
-    portal.work()
+    lite.work()
 
     assert organizer.ranks() == organizer.ranks("blind") == [(1, "Beta")]
     assert alpha.submission(copy)["disqualified_reason"] == WHY["reason"]
-    assert WHY["reason"] in portal.browser(alpha).get(f"{AT}/upload").text
+    assert WHY["reason"] in lite.browser(alpha).get(f"{AT}/upload").text
     assert "whole team" in ok(organizer.post(f"/submissions/{first}/reinstate", json=WHY), 409)["detail"]
     ok(organizer.post(f"{at}/reinstate", json=WHY))
     assert organizer.ranks() == [(1, "Alpha"), (2, "Beta")]
@@ -30,12 +30,12 @@ def test_a_team_that_was_ruled_on_cannot_dissolve_itself(lite):
     ok(team.delete(f"{AT}/team"), 409)
 
 
-def test_a_teams_channel_count_binds_all_its_entries_and_an_entrys_own_ruling_goes_first(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_a_teams_channel_count_binds_all_its_entries_and_an_entrys_own_ruling_goes_first(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     numbers, at = [team.submit(hypothesis(channels=1))], f"{AT}/teams/{team.team['id']}/channels"
 
     def counts():
-        portal.work()
+        lite.work()
         return [team.submission(number)["public"]["neureka"]["channels"] for number in numbers]
 
     ok(organizer.put(at, json={"channels": 19, **WHY}))

@@ -7,10 +7,10 @@ import pytest
 from tests.support.people import AT, hypothesis, ok
 
 
-def test_a_file_that_is_sent_again_brings_its_corrected_name_and_card(portal):
-    organizer, alpha = portal.challenge(total_quota=1), portal.team("Alpha")
+def test_a_file_that_is_sent_again_brings_its_corrected_name_and_card(lite):
+    organizer, alpha = lite.challenge(total_quota=1), lite.team("Alpha")
     first = alpha.submit(hypothesis(), name="Frist", license="MIT", trained_on="TUSZ")
-    portal.work()
+    lite.work()
     assert alpha.board()["rows"][0]["name"] == "Frist"
 
     again = ok(alpha.upload(hypothesis(), name="First", trained_on="Siena"), 202)

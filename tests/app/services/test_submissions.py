@@ -13,15 +13,15 @@ def different(number):
     return hypothesis(channels=number + 1)
 
 
-def test_a_bad_file_gets_its_problems_by_line_and_is_neither_stored_nor_counted(portal):
-    portal.challenge(total_quota=1)
-    team, stored = portal.team("Alpha"), portal.sql("SELECT count(*) FROM blobs")
+def test_a_bad_file_gets_its_problems_by_line_and_is_neither_stored_nor_counted(lite):
+    lite.challenge(total_quota=1)
+    team, stored = lite.team("Alpha"), lite.sql("SELECT count(*) FROM blobs")
 
     refusal = ok(team.upload("pub0_r1 1 2\npub0_r2 1 2\npub1_r1 9000 9100\n"), 422)
 
     assert [problem["line"] for problem in refusal["problems"]] == [2, 3]
-    assert portal.sql("SELECT count(*) FROM blobs") == stored
-    assert portal.sql("SELECT * FROM submissions") == portal.sql("SELECT * FROM arrivals") == []
+    assert lite.sql("SELECT count(*) FROM blobs") == stored
+    assert lite.sql("SELECT * FROM submissions") == lite.sql("SELECT * FROM arrivals") == []
     ok(team.upload(hypothesis()), 202)
 
 
@@ -171,10 +171,10 @@ def test_an_upload_comes_back_whole_under_a_harmless_name(lite):
     assert answer.headers["content-disposition"] == "attachment; filename*=utf-8''%C3%A9%3B%20x.txt"
 
 
-def test_an_override_rescores_with_the_organizers_count_and_can_be_lifted(portal):
-    organizer, team = portal.challenge(), portal.team("Alpha")
+def test_an_override_rescores_with_the_organizers_count_and_can_be_lifted(lite):
+    organizer, team = lite.challenge(), lite.team("Alpha")
     number = team.submit(hypothesis(channels=1))
-    portal.work()
+    lite.work()
 
     for channels, counted in ((19, 19), (None, 1)):
         ok(
@@ -182,7 +182,7 @@ def test_an_override_rescores_with_the_organizers_count_and_can_be_lifted(portal
                 f"/submissions/{number}/channels", json={"channels": channels, "reason": "See the paper"}
             )
         )
-        portal.work()
+        lite.work()
         assert team.board()["rows"][0]["score"] == pytest.approx(neureka(6, counted))
         assert any("See the paper" in notice for notice in team.submission(number)["notices"]) == bool(
             channels

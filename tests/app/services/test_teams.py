@@ -36,8 +36,8 @@ def test_no_team_can_pass_for_another(lite):
     assert statuses == [409, 409, 409, 422, 422]
 
 
-def test_one_may_leave_only_until_the_team_has_uploaded(portal):
-    organizer, alpha, beta = portal.challenge(), portal.team("Alpha"), portal.team("Beta")
+def test_one_may_leave_only_until_the_team_has_uploaded(lite):
+    organizer, alpha, beta = lite.challenge(), lite.team("Alpha"), lite.team("Beta")
     ok(beta.delete(f"{AT}/team"), 204)
     ok(join(beta, alpha))
 

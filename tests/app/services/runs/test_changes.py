@@ -12,25 +12,25 @@ from tests.support.people import AT, PASSWORD, SLUG, ok
 from tests.support.sandboxes import package, write_eeg
 
 
-def test_a_revision_runs_only_what_it_adds_and_the_board_waits(either, signals, tmp_path):
-    organizer, member = open_challenge(either), either.team("Alpha")
+def test_a_revision_runs_only_what_it_adds_and_the_board_waits(site, signals, tmp_path):
+    organizer, member = open_challenge(site), site.team("Alpha")
     number = member.submit(EXACT)
-    run_steps(either)
+    run_steps(site)
     ok(organizer.push("public", labels("pub", start=2)))
-    run_steps(either)
-    assert (steps_begun(either), member.board()["reference_version"]) == (6, 2)
+    run_steps(site)
+    assert (steps_begun(site), member.board()["reference_version"]) == (6, 2)
 
     write_eeg(signals / SLUG / "pub2_r1.edf", 14)
     assert not any(
         "misses" in text
         for text in ok(organizer.push("public", labels("pub", LENGTHS | {"pub2_r1": 14})))["warnings"]
     )
-    either.work()
+    site.work()
     assert member.board()["reference_version"] == 2 and ok(member.get(AT))["rescoring"]["done"] == 0
-    run_steps(either)
+    run_steps(site)
 
     seen = member.submission(number)
-    assert (steps_begun(either), seen["public"]["recordings"], sensitivity(seen)) == (8, 3, 1)
+    assert (steps_begun(site), seen["public"]["recordings"], sensitivity(seen)) == (8, 3, 1)
     assert seen["notices"] == [] and [change["reference_version"] for change in seen["changes"]] == [2, 3]
     organizer.close_challenge()
     frozen_bundle(organizer, tmp_path)

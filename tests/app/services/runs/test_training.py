@@ -27,15 +27,15 @@ from tests.support.people import AT, SLUG, ok
 LEARNER = learner()
 
 
-def test_private_data_trains_a_model_that_its_team_never_sees(either, signals, tmp_path):
-    organizer, member = open_for_training(either, signals), either.team("Alpha")
+def test_private_data_trains_a_model_that_its_team_never_sees(site, signals, tmp_path):
+    organizer, member = open_for_training(site, signals), site.team("Alpha")
     number = member.submit(LEARNER)
-    run_steps(either, 2)
+    run_steps(site, 2)
     # Another machine, which has kept nothing, runs the recordings.
-    other = replace(this_machine(either.settings), name="other")
-    survey_due(either.site, other)
-    loop.work(either.site, other, tmp_path / "other")
-    either.work()
+    other = replace(this_machine(site.settings), name="other")
+    survey_due(site.site, other)
+    loop.work(site.site, other, tmp_path / "other")
+    site.work()
 
     seen, theirs = member.submission(number), organizer.submission(number)
     assert (sensitivity(seen), sensitivity(theirs, "blind")) == (1, 1)
@@ -49,7 +49,7 @@ def test_private_data_trains_a_model_that_its_team_never_sees(either, signals, t
     }
     assert theirs["run"]["training"]["messages"] == "learnt from [14, 15]\n"
     assert member.get(f"/submissions/{number}/model").status_code == 403
-    assert "14, 15" not in json.dumps(seen) + either.browser(member).get(f"/submissions/{number}").text
+    assert "14, 15" not in json.dumps(seen) + site.browser(member).get(f"/submissions/{number}").text
     model = organizer.get(f"/submissions/{number}/model").content
     organizer.close_challenge()
     [entry] = frozen_bundle(organizer, tmp_path)["entries"]
