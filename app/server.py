@@ -1,28 +1,32 @@
 """Put the web application together, and run it."""
 
 import gc
+import logging
 import multiprocessing
 import socket
 import sys
 import threading
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext, suppress
+from functools import partial
 from importlib.metadata import version
-from multiprocessing.process import BaseProcess
 
 import uvicorn
 from anyio import Semaphore
 from fastapi import FastAPI
 
-from app.core.database import Database
+from app.core.database import OUTAGES, Database
 from app.core.lanes import LANES, PROCESSES_A_LANE, stop_lanes
 from app.core.logs import configure_logs
 from app.core.settings import Settings
+from app.core.supervisor import supervise
 from app.services.runs.worker.embedded import running
 from app.services.scores.dispatch import dispatching
 from app.services.site import Site
 from app.web import openapi, problems, routes
 from app.web.middleware import DiscardUnreadBody, Forwarding, RequestDefaults
+
+log = logging.getLogger(__name__)
 
 
 def create_app(site: Site, *, runs_detectors: bool = True) -> FastAPI:
@@ -74,20 +78,7 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{host}:{port}"
 
 
-class _Server(uvicorn.Server):
-    """A web server whose `others`, the further processes that accept on its socket, stop when it does."""
-
-    others: Sequence[BaseProcess] = ()
-
-    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        for process in self.others:
-            process.terminate()
-        await super().shutdown(sockets)
-        for process in self.others:
-            process.join()
-
-
-def web_server(site: Site, *, run_jobs: bool = True, runs_detectors: bool = True) -> _Server:
+def web_server(site: Site, *, run_jobs: bool = True, runs_detectors: bool = True) -> uvicorn.Server:
     config = uvicorn.Config(
         create_app(site, runs_detectors=runs_detectors),
         lifespan="on" if run_jobs else "off",
@@ -99,38 +90,49 @@ def web_server(site: Site, *, run_jobs: bool = True, runs_detectors: bool = True
         timeout_keep_alive=75,
         timeout_graceful_shutdown=20,
     )
-    return _Server(config)
+    return uvicorn.Server(config)
 
 
 def serve(site: Site, listener: socket.socket, processes: int = 1) -> None:
     # Building the routes sets off a full collection, which need not go through all that was imported.
     gc.freeze()
     site.remember_address(address_of(listener))
-    site.has_other_processes = processes > 1
-    server, spawn = web_server(site), multiprocessing.get_context("spawn")
-    server.others = [
-        spawn.Process(target=_join_in, args=(site.settings, listener)) for _ in range(processes - 1)
+    if processes == 1:
+        _run(web_server(site), listener)
+        return
+    # From here on this process only supervises, and needs no connection.
+    site.database.close()
+    # The machine's slots for detectors belong to one process.
+    works = [
+        partial(_serve_supervised, site.settings, listener, runs_detectors=number == 0)
+        for number in range(processes)
     ]
-    for process in server.others:
-        process.start()
-    _run(server, listener)
+    # While the supervisor holds the socket, a new request waits in vain instead of being refused.
+    supervise(works, before_stopping=listener.close)
 
 
-def _join_in(settings: Settings, listener: socket.socket) -> None:
-    """Serve as a further process. It runs no detector, since the machine's slots are the first process's."""
+def _serve_supervised(settings: Settings, listener: socket.socket, *, runs_detectors: bool) -> None:
+    """Serve as one of several processes, for no longer than their supervisor lives."""
+    gc.freeze()
     configure_logs(settings.log_level)
-    server = web_server(Site(settings, Database(settings), has_other_processes=True), runs_detectors=False)
+    site = Site(settings, Database(settings), has_other_processes=True)
+    try:
+        server = web_server(site, runs_detectors=runs_detectors)
+    except OUTAGES:
+        log.error("The database is away, so this server process cannot start")
+        sys.exit(1)
 
-    def end_with_the_first() -> None:
-        if first := multiprocessing.parent_process():
-            first.join()
+    def end_with_the_supervisor() -> None:
+        if supervisor := multiprocessing.parent_process():
+            supervisor.join()
+            log.error("The supervising process died, so this server process stops")
             server.should_exit = True
 
-    threading.Thread(target=end_with_the_first, daemon=True).start()
+    threading.Thread(target=end_with_the_supervisor, daemon=True).start()
     _run(server, listener)
 
 
-def _run(server: _Server, listener: socket.socket) -> None:
+def _run(server: uvicorn.Server, listener: socket.socket) -> None:
     # What is loaded by now lives for good. Left in, it makes every full collection stall all requests.
     gc.freeze()
     # After each query a thread waits this long for a busy one to let go; the default is five times more.

@@ -1,8 +1,10 @@
 """Timing, and printing a figure against its target."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -12,9 +14,18 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def medians(*works: Callable[[], object], repeats: int = 7) -> list[float]:
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """The CPU time of all this process's threads."""
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def medians(
+    *works: Callable[[], object], repeats: int = 7, timed: Callable[[Callable[[], object]], float] = seconds
+) -> list[float]:
     """The works take turns, so that a noisy moment falls on all alike. A first round warms up."""
-    rounds = [[seconds(work) for work in works] for _ in range(repeats + 1)]
+    rounds = [[timed(work) for work in works] for _ in range(repeats + 1)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
@@ -34,9 +45,25 @@ def judge(
     print(f"{'holds ' if holds else 'MISSES'}  {what}: {value:,.2f} ({bar}); {figures}", flush=True)
 
 
+def children(pid: int) -> list[int]:
+    """Linux only, as are the two functions below."""
+    found: list[int] = []
+    for task in Path("/proc", str(pid), "task").iterdir():
+        # A thread may end while it is looked at.
+        with suppress(FileNotFoundError, ProcessLookupError):
+            found += map(int, (task / "children").read_text().split())
+    return found
+
+
 def megabytes(pid: int) -> float:
-    """Resident memory of a process and its children, shared pages counted in each. Linux only."""
-    proc = Path("/proc", str(pid))
-    children = [int(child) for task in proc.glob("task/*/children") for child in task.read_text().split()]
-    own = int((proc / "status").read_text().partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
-    return own + sum(map(megabytes, children))
+    """Resident memory of a process and its children, shared pages counted in each."""
+    status = Path("/proc", str(pid), "status").read_text()
+    own = int(status.partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
+    return own + sum(map(megabytes, children(pid)))
+
+
+def cpu_seconds_so_far(pid: int) -> float:
+    """The user and system time of a process and its children, those that have ended included."""
+    fields = Path("/proc", str(pid), "stat").read_text().rpartition(")")[2].split()
+    own = sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
+    return own + sum(map(cpu_seconds_so_far, children(pid)))
