@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scoring.clips.metrics import OF_KIND
 from scoring.clips.model.key import Key
 from scoring.clips.model.predictions import Predictions
 from scoring.clips.tally.pairs import Pairs, pair_if_scorable
 from scoring.clips.tally.per_patient import count_clips
-from scoring.clips.tally.rows import patient_rows
+from scoring.clips.tally.rows import measures_of_each
 from scoring.core.arrays import Bools, Floats
 from scoring.core.report import number_or_none
 from scoring.core.rules import Rules
@@ -99,7 +98,7 @@ def analyse(key: Key, predictions: Predictions, rules: Rules, threshold: float |
         curves=curves,
         calibration=calibration,
         confusion=confusion,
-        patients=_patients(key, pairs, rules),
+        patients=_patients(key, pairs),
     )
 
 
@@ -132,8 +131,6 @@ def _confusion(truth: Floats, given: Floats, names: tuple[str, ...]) -> Confusio
     )
 
 
-def _patients(key: Key, pairs: Pairs, rules: Rules) -> list[PatientRow]:
-    return [
-        PatientRow(row["patient"], row["clips"], {name: row[f"clips.{name}"] for name in OF_KIND[pairs.kind]})
-        for row in patient_rows(key, pairs, rules)
-    ]
+def _patients(key: Key, pairs: Pairs) -> list[PatientRow]:
+    clips = np.bincount(key.patient, minlength=len(key.patients)).tolist()
+    return list(map(PatientRow, key.patients, clips, measures_of_each(pairs, key.patient, len(key.patients))))

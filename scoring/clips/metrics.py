@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from scoring.core.arrays import Bools, Floats, Ints
+from scoring.core.arrays import Bools, Floats, Ints, Values
 
-Measure = Callable[[Any, Any], float]
+Measure = Callable[[Any, Any], Values]
 _KL_FLOOR = 1e-15
 
 
@@ -35,15 +35,15 @@ def average_precision(truth: Bools, given: Floats) -> float:
 # One column of 0 and 1, and probabilities
 
 
-def log_loss(truth: Bools, given: Floats) -> float:
+def log_loss(truth: Bools, given: Floats) -> Values:
     """The mean of −ln(p), where p is the probability given to the truth, clipped just short of 0 and 1."""
     least = np.finfo(np.float64).eps
-    return -float(np.log(np.clip(np.where(truth, given, 1 - given), least, 1 - least)).mean())
+    return -np.log(np.clip(np.where(truth, given, 1 - given), least, 1 - least)).mean(axis=-1)
 
 
-def brier(truth: Bools, given: Floats) -> float:
+def brier(truth: Bools, given: Floats) -> Values:
     """The mean squared difference between the probability and the truth."""
-    return float(np.square(given - truth).mean())
+    return np.square(given - truth).mean(axis=-1)
 
 
 # One column of 0 and 1, and whether each clip was flagged
@@ -117,11 +117,13 @@ def weighted_mcc(truth: Ints, given: Ints) -> float:
 # Votes, with a row a clip
 
 
-def kl(votes: Floats, given: Floats) -> float:
+def kl(votes: Floats, given: Floats) -> Values:
     """The mean of Σ y·ln(y/p): y is a class's share of the votes, and p its probability, kept off 0 and 1."""
-    shares = votes / votes.sum(axis=1, keepdims=True)
+    # A clip without votes has no shares, which leaves the mean undefined.
+    with np.errstate(invalid="ignore"):
+        shares = votes / votes.sum(axis=-1, keepdims=True)
     ratios = np.where(shares > 0, shares / np.clip(given, _KL_FLOOR, 1 - _KL_FLOOR), 1)
-    return float((shares * np.log(ratios)).sum(axis=1).mean())
+    return (shares * np.log(ratios)).sum(axis=-1).mean(axis=-1)
 
 
 def _per_class(truth: Ints, given: Ints, weights: Ints | None = None) -> tuple[Floats, Floats, Floats]:
@@ -151,6 +153,8 @@ OF_FLAGS = _by_name(f1, sensitivity, specificity, precision, accuracy, mcc)
 OF_CLASSES = _by_name(accuracy, macro_f1, macro_precision, macro_recall, mcc, kappa)
 OF_GRADES = _by_name(weighted_mcc) | OF_CLASSES
 OF_VOTES = _by_name(kl)
+# These also take many equally long sets of clips, along a first axis, and give a value for each.
+MEANS_OVER_CLIPS = (log_loss, brier, kl)
 OF_KIND = {
     "binary": OF_NUMBERS | OF_PROBABILITIES | OF_FLAGS,
     "grades": OF_GRADES,

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from scoring.clips.metrics import OF_FLAGS, OF_KIND, OF_PROBABILITIES
 from scoring.clips.model.key import Key, Kind
 from scoring.clips.model.name_order import locate
 from scoring.clips.model.predictions import Predictions
+from scoring.clips.tally.many_parts import measure_each
 from scoring.core.arrays import Bools, Floats, Ints
 from scoring.core.rules import Rules
 from scoring.core.upload_settings import SERIES_THRESHOLD
@@ -50,21 +52,34 @@ class Pairs:
 
     def measure(self, name: str) -> float:
         """The named measure of these clips, or NaN. With several binary targets it is their mean."""
-        of, given = OF_KIND[self.kind].get(name), self.given
-        if of is None or given is None or not len(given):
-            return math.nan
+        values = [OF_KIND[self.kind][name](*sides) for sides in self._compared(name)]
+        return float(np.mean(values)) if values else math.nan
+
+    def measure_each(self, name: str, parts: Ints) -> Floats:
+        """The measure of each of several parts of equal size. A row of `parts` has one's clips."""
+        values = [
+            measure_each(
+                OF_KIND[self.kind][name], *(side.reshape(parts.shape + side.shape[1:]) for side in sides)
+            )
+            for sides in self[parts.ravel()]._compared(name)
+        ]
+        return np.column_stack(values).mean(axis=1) if values else np.full(len(parts), np.nan)
+
+    def _compared(self, name: str) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+        """The truth and the answers as the measure takes them, by target. It is undefined without any."""
+        given = self.given
+        if name not in OF_KIND[self.kind] or given is None or not len(given):
+            return []
         if self.kind == "votes":
-            return of(self.truth, given) if self.truth.any(axis=1).all() else math.nan
+            return [(self.truth, given)]
         if self.kind != "binary":
-            return of(self.truth[:, 0].astype(np.int64), given[:, 0].astype(np.int64))
+            return [(self.truth[:, 0].astype(np.int64), given[:, 0].astype(np.int64))]
         if (name in OF_PROBABILITIES and not self.are_probabilities) or (
             name in OF_FLAGS and self.cut is None
         ):
-            return math.nan
+            return []
         answers: NDArray[np.generic] = given >= (self.cut or 0) if name in OF_FLAGS else given
-        return float(
-            np.mean([of(one == 1, other) for one, other in zip(self.truth.T, answers.T, strict=True)])
-        )
+        return [(one == 1, other) for one, other in zip(self.truth.T, answers.T, strict=True)]
 
 
 def unanswered(key: Key, rules: Rules) -> Pairs:

@@ -65,17 +65,23 @@ def count_clips(key: Key, pairs: Pairs, rules: Rules) -> ClipTally:
     values = {f"clips.{name}": pairs.measure(name) for name in OF_KIND[pairs.kind]}
     for term in rules.terms:
         if term.average:
-            values[str(term)] = _mean(per_patient(pairs, key.patient, len(key.patients), _measure(term)))
+            values[str(term)] = mean_of_defined(
+                per_patient(pairs, key.patient, len(key.patients), measure_name(term))
+            )
     groups = min(len(key.patients) if key.is_by_patient else len(key), _MOST_UNITS)
     return ClipTally(key.patients, groups, values, partial(_columns, key, pairs, rules, groups))
 
 
 def per_patient(pairs: Pairs, patient: Ints, patients: int, name: str) -> Floats:
-    return np.array([pairs[own].measure(name) for own in rows_of_each(patient, patients)])
-
-
-def rows_of_each(owner: Ints, owners: int) -> list[Ints]:
-    return np.split(np.argsort(owner, kind="stable"), np.bincount(owner, minlength=owners).cumsum())[:-1]
+    """Each patient's measure. Patients with equally many clips are measured together."""
+    sizes = np.bincount(patient, minlength=patients)
+    starts = sizes.cumsum() - sizes
+    clips = np.argsort(patient, kind="stable")
+    values = np.full(patients, np.nan)
+    for size in np.unique(sizes[sizes > 0]):
+        alike = np.flatnonzero(sizes == size)
+        values[alike] = pairs.measure_each(name, clips[starts[alike, None] + np.arange(size)])
+    return values
 
 
 def _columns(key: Key, pairs: Pairs, rules: Rules, groups: int) -> dict[str, Floats]:
@@ -85,27 +91,29 @@ def _columns(key: Key, pairs: Pairs, rules: Rules, groups: int) -> dict[str, Flo
     group = dealt[key.patient] if key.is_by_patient else np.arange(len(key)) % groups
     columns = {}
     for term in rules.terms:
-        name = _measure(term)
+        name = measure_name(term)
         each = per_patient(pairs, key.patient, patients, name)
         carries = pairs.truth.any(axis=1) if pairs.kind == "binary" and name in _CARRIED_BY_ONES else None
         weights = np.bincount(group, carries, groups)
         if not term.average:
             without = [pairs[group != left_out].measure(name) for left_out in range(groups)]
         elif key.is_by_patient:
-            without = [_mean(each[dealt != left_out]) for left_out in range(groups)]
+            without = [mean_of_defined(each[dealt != left_out]) for left_out in range(groups)]
             weights = np.bincount(dealt, ~np.isnan(each), groups)
         else:
             rests = (group != left_out for left_out in range(groups if patients else 0))
-            without = [_mean(per_patient(pairs[rest], key.patient[rest], patients, name)) for rest in rests]
+            without = [
+                mean_of_defined(per_patient(pairs[rest], key.patient[rest], patients, name)) for rest in rests
+            ]
         columns[f"{term} each"], columns[f"{term} weights"] = each, weights.astype(np.float64)
         columns[f"{term} without"] = np.array(without or [np.nan] * groups)
     return columns
 
 
-def _measure(term: Term) -> str:
+def measure_name(term: Term) -> str:
     return term.name.partition(".")[2]
 
 
-def _mean(values: Floats) -> float:
+def mean_of_defined(values: Floats) -> float:
     defined = values[~np.isnan(values)]
     return float(defined.mean()) if len(defined) else np.nan

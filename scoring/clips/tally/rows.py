@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from scoring.clips.metrics import OF_KIND
 from scoring.clips.model.key import HOLDS, Key
 from scoring.clips.tally.pairs import Pairs
-from scoring.clips.tally.per_patient import count_clips, rows_of_each
+from scoring.clips.tally.per_patient import mean_of_defined, measure_name, per_patient
 from scoring.core.arrays import Floats, Ints
+from scoring.core.formulas import Term, parse
 from scoring.core.patient_groups import grouped
 from scoring.core.problems import Problem, Refused, quoted
 from scoring.core.report import ResultRows, Row, number_or_none
@@ -27,27 +29,52 @@ def table(key: Key, pairs: Pairs, rules: Rules, by: str | Mapping[Any, Any]) -> 
     if not key.patients:
         raise Refused([Problem(_NO_PATIENTS, key.file)])
     if isinstance(by, str):
-        return ResultRows(patient_rows(key, pairs, rules))
-    names, group, notices = grouped(key.patients, by)
-    # The patients without a group come first.
-    _, *members = rows_of_each(group[key.patient] + 1, len(names) + 1)
-    rows = ({"group": name, **_row(key, pairs, rules, own)} for name, own in zip(names, members, strict=True))
-    return ResultRows(rows, notices)
+        # A mean over one patient is that patient's own value.
+        score = parse(rules.ranking).value(lambda term: _each_patient(key, pairs, term))
+        return ResultRows(_rows("patient", key.patients, score, pairs, key.patient))
+    groups, group, notices = grouped(key.patients, by)
+    has_group = group[key.patient] >= 0
+    kept = pairs[has_group]
+    owner = group[key.patient[has_group]]
+
+    def each_group(term: Term) -> Floats:
+        """What a group's clips would score alone, so that a mean over patients is one over its own."""
+        if not term.average:
+            return per_patient(kept, owner, len(groups), measure_name(term))
+        values = _each_patient(key, pairs, term)
+        # The patients without a group come first.
+        _, *members = _positions_of_each(group + 1)
+        return np.array([mean_of_defined(values[own]) for own in members])
+
+    return ResultRows(_rows("group", groups, parse(rules.ranking).value(each_group), kept, owner), notices)
 
 
-def patient_rows(key: Key, pairs: Pairs, rules: Rules) -> list[Row]:
-    members = zip(key.patients, rows_of_each(key.patient, len(key.patients)), strict=True)
-    return [{"patient": name, **_row(key, pairs, rules, own)} for name, own in members]
+def measures_of_each(pairs: Pairs, owner: Ints, owners: int) -> list[dict[str, float | None]]:
+    """Every measure by name, for each patient or group. `owner` says whose each clip is."""
+    names = list(OF_KIND[pairs.kind])
+    values = np.column_stack([per_patient(pairs, owner, owners, name) for name in names])
+    cells = values.astype(object)
+    cells[~np.isfinite(values)] = None
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
-def _row(key: Key, pairs: Pairs, rules: Rules, own: Ints) -> Row:
-    """What these clips would score alone, so that a mean over patients is one over theirs."""
-    present, patient = np.unique(key.patient[own], return_inverse=True)
-    patients = tuple(key.patients[at] for at in present.tolist())
-    part = replace(key, scored=key.scored[own], labels=key.labels[own], patients=patients, patient=patient)
-    tally = count_clips(part, pairs[own], rules)
-    measures = {name: number_or_none(tally.values[name]) for name in tally.headlines}
-    return {"clips": len(own), "score": number_or_none(tally.value(rules.ranking, rules)), **measures}
+def _rows(heading: str, names: Sequence[Any], scores: Floats, pairs: Pairs, owner: Ints) -> list[Row]:
+    clips = np.bincount(owner, minlength=len(names)).tolist()
+    measures = measures_of_each(pairs, owner, len(names))
+    headings = [f"clips.{name}" for name in OF_KIND[pairs.kind]]
+    return [
+        {heading: name, "clips": count, "score": number_or_none(score)}
+        | dict(zip(headings, own.values(), strict=True))
+        for name, count, score, own in zip(names, clips, scores, measures, strict=True)
+    ]
+
+
+def _each_patient(key: Key, pairs: Pairs, term: Term) -> Floats:
+    return per_patient(pairs, key.patient, len(key.patients), measure_name(term))
+
+
+def _positions_of_each(owner: Ints) -> list[Ints]:
+    return np.split(np.argsort(owner, kind="stable"), np.bincount(owner).cumsum()[:-1])
 
 
 def curve_rows(
