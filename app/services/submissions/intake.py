@@ -170,18 +170,20 @@ def submit(
         charge = quota.charge(visit.session, visit.challenge, team, visit.at)
         if not options.allow_empty and _detects_nothing(parsed.receipt):
             raise Invalid.field("allow_empty", _EMPTY)
-        return Accepted(_store(visit, team, ticket, file, parsed, options, charge).id, repeated=False)
+        entry = _store(visit, team, ticket, file, parsed, options, fingerprint, charge)
+        return Accepted(entry.id, repeated=False)
 
 
 def submit_baseline(caller: Caller, ticket: Ticket, file: File, options: BaselineOptions) -> Accepted:
     """Store a baseline, at any time and free of quota. It replaces an earlier baseline of its name."""
     parsed = _read(caller, ticket, file, options)
     options = _as_run(parsed, options)
+    fingerprint = _fingerprint(parsed, options)
     with caller.writing(ticket.slug) as visit:
         ticket.require_same_challenge(visit)
         holder = teams.baseline_holder(visit, options.name)
-        same = _same(visit, holder, _fingerprint(parsed, options))
-        entry = same or _store(visit, holder, ticket, file, parsed, options, "refunded")
+        same = _same(visit, holder, fingerprint)
+        entry = same or _store(visit, holder, ticket, file, parsed, options, fingerprint, "refunded")
         for each in visit.session.scalars(select(Submission).filter_by(team_id=holder.id)):
             each.withdrawn_at = None if each is entry else each.withdrawn_at or visit.at
         notice = _amend(visit, entry, options) if same else ""
@@ -262,6 +264,7 @@ def _store(
     file: File,
     parsed: Parsed,
     options: UploadOptions,
+    fingerprint: str,
     charge: Charge,
 ) -> Submission:
     manifest = parsed.manifest if isinstance(parsed, ParsedPackage) else None
@@ -280,7 +283,7 @@ def _store(
         threshold=options.threshold,
         channels_override=team.channels_override,
         override_reason=team.override_reason,
-        fingerprint=_fingerprint(parsed, options),
+        fingerprint=fingerprint,
         receipt=parsed.receipt,
         card={**(manifest.card if manifest else {}), **options.sent()},
         received_at=visit.at,

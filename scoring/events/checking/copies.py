@@ -25,7 +25,7 @@ def detections_digest(
     if not len(events):
         return None
     used, counts = np.unique(events.recording, return_counts=True)
-    digest = hashlib.sha256(json.dumps([recordings.names[at].casefold() for at in used]).encode())
+    digest = hashlib.sha256(json.dumps([recordings.names[at].casefold() for at in used.tolist()]).encode())
     for column in (counts, events.start, events.stop):
         digest.update(column.astype("<i8").tobytes())
     return digest.hexdigest()
