@@ -195,7 +195,8 @@ class EventsTask(Task[Reference, Hypothesis, Recordings, Tally]):
         return contents(new), compare_references(old, new)
 
     def losses(self, hypothesis: Hypothesis, listings: Mapping[str, Recordings]) -> list[str]:
-        return losses(further_sets.in_full(hypothesis, listings), list(listings.values()))
+        covered = [listings[split] for split in further_sets.covered(hypothesis, listings)]
+        return losses(further_sets.in_full(hypothesis, listings), covered)
 
     def public_list(self, listings: Mapping[str, Recordings], rules: Rules) -> PublicList:
         items = [

@@ -17,7 +17,9 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
 
     def notices() -> list[str]:
         now, before = store.target(session, challenge), store.revision(session, challenge, revision)
-        return now.task.gaps(store.listings(session, now), store.listings(session, before).values())
+        return now.task.gaps(
+            store.ranked_listings(session, now), store.ranked_listings(session, before).values()
+        )
 
     return visit.site.derived.kept(("uncovered", challenge.id, revision, challenge.target_revision), notices)
 
@@ -25,7 +27,7 @@ def uncovered(visit: Visit, revision: int) -> list[str]:
 def incomplete_revisions(session: Session, challenge: Challenge) -> list[int]:
     """The revisions whose files lack some of what the blind board is scored on today."""
     live = store.live(session, challenge)
-    now = store.listings(session, live)
+    now = store.ranked_listings(session, live)
     earlier = (
         select(Submission.revision)
         .distinct()
@@ -35,6 +37,8 @@ def incomplete_revisions(session: Session, challenge: Challenge) -> list[int]:
         number
         for number in sorted(session.scalars(earlier))
         if live.task.gaps(
-            now, store.listings(session, store.revision(session, challenge, number)).values(), ["blind"]
+            now,
+            store.ranked_listings(session, store.revision(session, challenge, number)).values(),
+            ["blind"],
         )
     ]

@@ -1,9 +1,9 @@
 """Load revisions and their references. Each process unpacks a reference once."""
 
-from collections.abc import Hashable
-from typing import cast
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple, cast
 
-from sqlalchemy import Text, exists, select
+from sqlalchemy import Text, exists, select, tuple_
 from sqlalchemy.orm import Session
 
 from app.core.cache import Recent
@@ -24,7 +24,19 @@ HAS_REFERENCE = exists().where(
     Revision.number == Challenge.target_revision,
     Revision.versions.cast(Text) != "{}",
 )
+
+
+class Unpacked(NamedTuple):
+    """A revision's splits: the hash that each is stored under, its reference and its listing."""
+
+    packed: Mapping[Split, str]
+    references: Mapping[Split, AnyReference]
+    listings: Mapping[Split, AnyListing]
+
+
 _references = Recent[str, AnyReference](16)
+# Kept whole, since a revision with many further sets would push its own references out of the cache above.
+_revisions = Recent[Hashable, Unpacked](8)
 _baselines = Recent[Hashable, Baselines](16)
 
 
@@ -47,27 +59,55 @@ def target(session: Session, challenge: Challenge) -> Revision:
 
 def versions(session: Session, revision: Revision) -> dict[Split, ReferenceVersion]:
     """Public, blind, then the further sets in the order of their first push."""
+    return {split: _version(session, revision, split) for split in _in_order(revision)}
+
+
+def _in_order(revision: Revision) -> list[Split]:
+    return [split for split in (*SPLITS, *further(revision.versions)) if split in revision.versions]
+
+
+def _version(session: Session, revision: Revision, split: Split) -> ReferenceVersion:
+    return session.get_one(ReferenceVersion, (revision.challenge_id, split, revision.versions[split]))
+
+
+def unpacked(session: Session, revision: Revision) -> Unpacked:
+    """All of a revision's splits, at the cost of one query however many it has."""
+    version = ReferenceVersion
+    its = tuple_(version.split, version.version).in_(revision.versions.items())
+    query = select(version.split, version.packed).where(version.challenge_id == revision.challenge_id, its)
+    hashes = dict(session.execute(query).all())
+    packed = {split: hashes[split] for split in _in_order(revision)}
+
+    def unpack() -> Unpacked:
+        task = revision.task
+        found = {split: _load(session, task, sha256) for split, sha256 in packed.items()}
+        listed = {split: each.listing for split, each in found.items()}
+        return Unpacked(
+            packed, found, task.further_sets.with_full_names(listed) if task.further_sets else listed
+        )
+
+    return _revisions.one(tuple(packed.items()), unpack)
+
+
+def references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
+    return dict(unpacked(session, revision).references)
+
+
+def ranked_references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
     return {
-        split: session.get_one(ReferenceVersion, (revision.challenge_id, split, revision.versions[split]))
-        for split in (*SPLITS, *further(revision.versions))
+        split: load(session, revision.task, _version(session, revision, split))
+        for split in SPLITS
         if split in revision.versions
     }
 
 
-def references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
-    return {
-        split: load(session, revision.task, version) for split, version in versions(session, revision).items()
-    }
-
-
-def ranked_references(session: Session, revision: Revision) -> dict[Split, AnyReference]:
-    return {split: each for split, each in references(session, revision).items() if split in SPLITS}
-
-
 def listings(session: Session, revision: Revision) -> dict[Split, AnyListing]:
     """What uploads are checked against. It holds no label. A further set's names are `set/recording`."""
-    found = {split: each.listing for split, each in references(session, revision).items()}
-    return sets.with_full_names(found) if (sets := revision.task.further_sets) else found
+    return dict(unpacked(session, revision).listings)
+
+
+def ranked_listings(session: Session, revision: Revision) -> dict[Split, AnyListing]:
+    return {split: each.listing for split, each in ranked_references(session, revision).items()}
 
 
 def recordings(session: Session, revision: Revision) -> dict[Split, Recordings]:
@@ -101,7 +141,10 @@ def with_training(session: Session, revision: Revision) -> dict[Split, AnyRefere
 
 
 def load(session: Session, task: AnyTask, version: ReferenceVersion) -> AnyReference:
-    packed = version.packed
+    return _load(session, task, version.packed)
+
+
+def _load(session: Session, task: AnyTask, packed: str) -> AnyReference:
     return _references.one(packed, lambda: task.reference_codec.unpack(blobs.load(session, packed)))
 
 

@@ -71,7 +71,9 @@ def _files_that_predate(visit: Visit, target: Revision, split: Split, reference:
         count
         for number, count in session.execute(files.group_by(Submission.revision))
         if split not in SPLITS
-        or target.task.gaps(now, store.listings(session, store.revision(session, challenge, number)).values())
+        or target.task.gaps(
+            now, store.ranked_listings(session, store.revision(session, challenge, number)).values()
+        )
     )
 
 

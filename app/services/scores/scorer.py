@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -23,7 +23,7 @@ from app.services.storage.parsing import load_hypothesis
 from scoring.core.ranking import merits
 from scoring.core.report import Report
 from scoring.core.rules import SCORER_VERSION, Rules
-from scoring.task import AnyHypothesis, AnyListing, AnyReference, task_of
+from scoring.task import AnyHypothesis, AnyListing, AnyReference, AnyTask, task_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class _ScoringBasis:
     reference: AnyReference
     rules: Rules
     # The listings of all the revision's splits.
-    splits: dict[str, AnyListing]
+    splits: Mapping[str, AnyListing]
 
     @cached_property
     def _taken(self) -> list[str]:
@@ -87,7 +87,12 @@ class Scorer:
     def score(self, number: int) -> Scoring:
         submission = self._submissions[number]
         scoring = Scoring(submission)
-        stale = [(basis, key) for basis in self._bases if (key := self._missing(submission, basis))]
+        if not self._bases:
+            return scoring
+        task = task_of(self._bases[0].rules)
+        hypothesis = load_hypothesis(self.session, task, submission)
+        bases = self._bases_for(submission, hypothesis, task)
+        stale = [(basis, key) for basis in bases if (key := self._missing(submission, basis))]
         undigested = {
             basis.split: basis.splits[basis.split]
             for basis in self._bases
@@ -95,10 +100,6 @@ class Scorer:
             and basis.split in SPLITS
             and (number, basis.split) not in self._digested
         }
-        if not (stale or undigested):
-            return scoring
-        task = task_of(self._bases[0].rules)
-        hypothesis = load_hypothesis(self.session, task, submission)
         for split, listing in undigested.items():
             digest = task.digest(hypothesis, listing, submission.threshold)
             scoring.digests.append({"submission_id": number, "split": split, "digest": digest})
@@ -106,7 +107,8 @@ class Scorer:
             revision: task.losses(hypothesis, splits)
             for revision, splits in {each.revision: each.splits for each, _ in stale}.items()
         }
-        reports = dict(self._reports)
+        of_sets = self._stored_reports(key for basis, key in stale if basis.split not in SPLITS)
+        reports = self._ranked_reports | of_sets
         for basis, key in stale:
             if submission.mode and self._is_withheld(submission, hypothesis, basis):
                 if basis.revision == self.challenge.target_revision:
@@ -139,6 +141,21 @@ class Scorer:
             )
             scoring.changes_boards |= basis.revision == self.challenge.live_revision
         return scoring
+
+    def _bases_for(
+        self, submission: Submission, hypothesis: AnyHypothesis, task: AnyTask
+    ) -> list[_ScoringBasis]:
+        """Leave out the further sets that an entry does not cover, unless it has a score there to lose."""
+        if not (sets := task.further_sets):
+            return self._bases
+        listings = {basis.revision: basis.splits for basis in self._bases}
+        covered = {revision: sets.covered(hypothesis, splits) for revision, splits in listings.items()}
+        return [
+            basis
+            for basis in self._bases
+            if basis.split in covered[basis.revision]
+            or (submission.id, basis.revision, basis.split) in self._linked
+        ]
 
     def _is_withheld(self, submission: Submission, hypothesis: AnyHypothesis, basis: _ScoringBasis) -> bool:
         """A detector is scored on a further set only if it was run on all of it.
@@ -175,19 +192,10 @@ class Scorer:
     def _bases(self) -> list[_ScoringBasis]:
         revisions = [store.revision(self.session, self.challenge, number) for number in self._revisions]
         return [
-            _ScoringBasis(
-                revision.number,
-                split,
-                version.packed,
-                store.load(self.session, revision.task, version),
-                revision.rules,
-                splits,
-            )
+            _ScoringBasis(revision.number, split, packed, its.references[split], rules, its.listings)
             for revision in revisions
-            # Read first, so that the listings find them in the session.
-            for versions in [store.versions(self.session, revision)]
-            for splits in [store.listings(self.session, revision)]
-            for split, version in versions.items()
+            for its, rules in [(store.unpacked(self.session, revision), revision.rules)]
+            for split, packed in its.packed.items()
         ]
 
     @cached_property
@@ -214,14 +222,19 @@ class Scorer:
         }
 
     @cached_property
-    def _reports(self) -> dict[str, Report]:
-        keys = {
+    def _ranked_reports(self) -> dict[str, Report]:
+        """For the whole batch at once. Which further sets an entry needs is known only from its file."""
+        return self._stored_reports(
             key
             for submission in self._submissions.values()
             for basis in self._bases
-            if (key := self._missing(submission, basis))
-        }
-        return dict(self.session.execute(select(Score.key, Score.report).where(Score.key.in_(keys))).all())
+            if basis.split in SPLITS and (key := self._missing(submission, basis))
+        )
+
+    def _stored_reports(self, keys: Iterable[str]) -> dict[str, Report]:
+        if not (wanted := set(keys)):
+            return {}
+        return dict(self.session.execute(select(Score.key, Score.report).where(Score.key.in_(wanted))).all())
 
 
 def record(session: Session, challenge: Challenge, scorings: Sequence[Scoring]) -> None:

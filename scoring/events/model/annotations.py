@@ -52,6 +52,11 @@ class Recordings:
         return {name.casefold(): position for position, name in enumerate(self.names)}
 
     @cached_property
+    def bare_keys(self) -> frozenset[str]:
+        """The keys of `index`, without the `set/` that a further data set's names begin with."""
+        return frozenset(key.rpartition("/")[2] for key in self.index)
+
+    @cached_property
     def patients(self) -> tuple[str, ...]:
         spelling = {patient.casefold(): patient for patient in reversed(self.patient_of)}
         return tuple(spelling[key] for key in sorted(spelling))

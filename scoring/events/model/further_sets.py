@@ -4,13 +4,13 @@ Their recordings' names may repeat, so the full name of one is `set/recording`. 
 first split that has it: public, blind, then the sets in order. So a later set never takes another's rows.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 
 import numpy as np
 
 from scoring.core.problems import LISTED_PROBLEMS, Problem, Refused, quoted
-from scoring.core.splits import RANKED, further
+from scoring.core.splits import RANKED, further, set_of
 from scoring.events.model.annotations import Hypothesis, Recordings
 from scoring.events.model.raw_names import as_listed
 
@@ -22,7 +22,8 @@ def among(splits: Splits) -> tuple[str, ...]:
 
     Parts of one's own, such as `dev` and `eval`, are none, unless they share a recording's name.
     """
-    if splits.keys() & RANKED or (len(splits) > 1 and any(each[1:] for each in _holders(splits).values())):
+    keys = [each.bare_keys for each in splits.values()]
+    if splits.keys() & RANKED or sum(map(len, keys)) > len(frozenset().union(*keys)):
         return tuple(further(splits))
     return ()
 
@@ -44,9 +45,8 @@ def with_bare_names(recordings: Recordings) -> Recordings:
 def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
     """The hypothesis, with the full name for each bare one that means a further set's recording."""
     hypothesis = as_listed(hypothesis, splits.values())
-    if not further(splits):
+    if not (holders := _sets_meant(hypothesis, splits)):
         return hypothesis
-    holders = _holders(splits)
     firsts = [holders.get(name.casefold(), RANKED)[0] for name in hypothesis.names]
     names = [
         name if split in RANKED else f"{split}/{name}"
@@ -59,6 +59,14 @@ def in_full(hypothesis: Hypothesis, splits: Splits) -> Hypothesis:
     return replace(
         hypothesis, names=tuple(spelling.values()), recording=moved[hypothesis.recording], lasts=lasts
     )
+
+
+def covered(hypothesis: Hypothesis, splits: Splits) -> list[str]:
+    """Public, blind, and each further set of which the hypothesis names a recording."""
+    if not further(splits):
+        return list(splits)
+    named = {set_of(name).casefold() for name in in_full(hypothesis, splits).names if "/" in name}
+    return [split for split in splits if split in RANKED or split.casefold() in named]
 
 
 def part_for(hypothesis: Hypothesis, split: str, splits: Splits) -> Hypothesis | None:
@@ -75,29 +83,41 @@ def part_for(hypothesis: Hypothesis, split: str, splits: Splits) -> Hypothesis |
 
 def taken_names(split: str, splits: Splits) -> list[str]:
     """The bare names of a further set that mean an earlier split's recordings."""
-    return sorted(key for key, holders in _holders(splits).items() if split in holders[1:])
+    return sorted(
+        key for key, holders in _holders(splits[split].bare_keys, splits).items() if holders[0] != split
+    )
 
 
 def refuse_ambiguous(hypothesis: Hypothesis, splits: Splits) -> None:
-    holders = _holders(splits) if further(splits) else {}
+    holders = _sets_meant(hypothesis, splits)
     problems = [
         Problem(
             f"The data sets {' and '.join(sets)} each have a recording {quoted(name)}. "
             f"Write the set before it, as in {quoted(f'{sets[0]}/{name}')}."
         )
         for name in hypothesis.names
-        if len(sets := holders.get(name.casefold(), [])) > 1 and sets[0] not in RANKED
+        if len(sets := holders.get(name.casefold(), [])) > 1
     ]
     if problems:
         raise Refused(problems[:LISTED_PROBLEMS], max(0, len(problems) - LISTED_PROBLEMS))
 
 
-def _holders(splits: Splits) -> dict[str, list[str]]:
-    """For each bare name, without letter case, the splits that have it."""
+def _sets_meant(hypothesis: Hypothesis, splits: Splits) -> dict[str, list[str]]:
+    """For each of its bare names that is neither public nor blind, the further sets that have it."""
+    if not further(splits):
+        return {}
+    keys = {name.casefold() for name in hypothesis.names}
+    for split in splits.keys() & RANKED:
+        keys = keys - splits[split].bare_keys
+    return _holders(keys, splits)
+
+
+def _holders(keys: Set[str], splits: Splits) -> dict[str, list[str]]:
+    """For each of these bare names, without letter case, the splits that have it."""
     holders: dict[str, list[str]] = {}
     for split in sorted(splits, key=lambda split: split not in RANKED):
-        for key in splits[split].index:
-            holders.setdefault(_bare(key), []).append(split)
+        for key in keys & splits[split].bare_keys:
+            holders.setdefault(key, []).append(split)
     return holders
 
 

@@ -31,11 +31,12 @@ def as_listed(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypot
 def _with_raw_matched(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypothesis:
     if hypothesis.names_are_exact:
         return hypothesis
-    if any(each.index.keys() >= {*map(str.casefold, hypothesis.names)} for each in listings):
+    unlisted = {name.casefold() for name in hypothesis.names}
+    for recordings in listings:
+        unlisted = unlisted - recordings.bare_keys
+    if not unlisted or any(each.index.keys() >= {*map(str.casefold, hypothesis.names)} for each in listings):
         return hypothesis
-    listed = {_bare(key) for recordings in listings for key in recordings.index}
-    if listed.issuperset(map(str.casefold, hypothesis.names)):
-        return hypothesis
+    listed = {key for recordings in listings for key in recordings.bare_keys}
     names, taken = [], {name.casefold() for name in hypothesis.names}
     for name in hypothesis.names:
         known = next((each for each in spellings(name) if _bare(each) in listed), name)
