@@ -8,7 +8,7 @@ import sys
 
 PARTS = (
     *("scorer", "arrays", "reading", "uploads", "downloads", "rush", "board", "intervals"),
-    *("clips", "detectors", "runs", "survey", "fairness"),
+    *("clips", "growth", "detectors", "runs", "survey", "fairness"),
 )
 
 if __name__ == "__main__":

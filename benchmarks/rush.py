@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from app.core import clock
 from benchmarks.data import different_files, sets
-from benchmarks.measuring import judge, ms, percentile, seconds
+from benchmarks.measuring import cpu_seconds, cpu_seconds_so_far, judge, ms, percentile
 from benchmarks.site import BOARD_JSON, BOARD_PAGE, BenchmarkSite, connect, embedded, production
 from scoring.events.model.annotations import Reference
 from scoring.events.reading import read_hypothesis
@@ -49,24 +49,29 @@ async def visit(bench: BenchmarkSite, goes_on: Callable[[], bool]) -> list[float
 
 
 def all_at_once(reference: Reference, files: Iterator[bytes]) -> None:
-    def one_round() -> tuple[float, float]:
+    def one_round() -> tuple[float, float, float]:
+        """The CPU time of the site's processes, that of reading and scoring alone, and the time waited."""
         batch = list(itertools.islice(files, AT_ONCE))
-        pure = seconds(
+        pure = cpu_seconds(
             lambda: [evaluate(reference, read_hypothesis(File("run.txt", file))) for file in batch]
         )
+        server = bench.stack.server.popen.pid
+        used_before = cpu_seconds_so_far(server)
         began = time.perf_counter()
         assert asyncio.run(send(bench, tokens, batch)) == AT_ONCE
         bench.wait_for_scores()
-        taken = time.perf_counter() - began
+        waited = time.perf_counter() - began
+        used = cpu_seconds_so_far(server) - used_before
         bench.organizer.settle()
-        return taken, pure
+        return used, pure, waited
 
     with embedded(reference) as bench:
         tokens = bench.add_teams(AT_ONCE)
         one_round()
-        taken, pure = map(statistics.median, zip(*(one_round() for _ in range(ROUNDS)), strict=True))
-        figures = f"{taken:.2f} s against {pure:.2f} s"
-        judge(f"{AT_ONCE} at once, embedded, over reading and scoring", figures, taken / pure, at_most=1.5)
+        used, pure, waited = map(statistics.median, zip(*(one_round() for _ in range(ROUNDS)), strict=True))
+        figures = f"{used:.2f} s against {pure:.2f} s, and {waited:.2f} s from first byte to last score"
+        what = f"{AT_ONCE} at once, embedded, the site's CPU time over that of reading and scoring"
+        judge(what, figures, used / pure, at_most=1.5)
 
         batch = list(itertools.islice(files, AT_ONCE))
         closes_at = clock.now() + timedelta(seconds=1)
