@@ -17,7 +17,7 @@ from tests.support.stack import szboard
 
 
 @pytest.fixture
-def site(tmp_path):
+def site(tmp_path, snapshots):
     with Portal(tmp_path / "served", run_jobs=True) as portal:
         portal.host = portal.challenge()
         yield portal

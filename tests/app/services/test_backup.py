@@ -30,6 +30,7 @@ def everything(organizer):
     return [organizer.get(AT + page).content for page in PAGES] + [organizer.get("/submissions/1").content]
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("target", ["sqlite", "postgres"])
 def test_a_running_site_moves_whole_between_either_database(portal, target, tmp_path, request):
     organizer, team = portal.challenge(), portal.team("Älpha")
@@ -93,6 +94,7 @@ def test_a_backup_that_cannot_be_restored_whole_changes_nothing(lite, tmp_path, 
     szboard("admin", "restore", good, env=new)
 
 
+@pytest.mark.processes
 def test_a_backup_passes_through_pipes_as_it_does_in_and_out_of_a_container(lite, tmp_path):
     organizer = lite.challenge()
     lite.team("Alpha").submit(hypothesis(3))
