@@ -24,7 +24,7 @@ from app.services.runs.recordings_to_run import Wanted, note_gaps
 from app.services.storage.parsing import load_hypothesis
 from runner.outcomes import Cause
 
-# Only 0.2.0 left `measured_by` null. It may itself have caused these failures: see docs/runs.md.
+# Only 0.2.0 left `measured_by` null. It may itself have caused these failures: see docs/upgrading.md.
 _DOUBTFUL = (
     RunStep.measured_by.is_(None)
     & (RunStep.state == "done")

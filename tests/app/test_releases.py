@@ -44,8 +44,8 @@ def within(old, new):
     return old == new
 
 
-def sign_in(portal):
-    login = {"email": "organizer@example.org", "password": PASSWORD}
+def sign_in(portal, email="organizer@example.org"):
+    login = {"email": email, "password": PASSWORD}
     return portal.person(ok(portal.person().post("/tokens", json=login))["token"])
 
 
@@ -135,6 +135,23 @@ def test_its_other_challenges_restore(release, tmp_path, database_url):
         organizer = check_answers(portal, release)
         for model in release.glob("model.zip"):
             assert organizer.get("/submissions/1/model").content == model.read_bytes()
+
+
+@each("release", "*/life/backup.zip")
+def test_its_draft_stays_hidden_its_logo_shows_and_its_benchmark_goes_on(release, portal):
+    restore(portal.site.database, release / "backup.zip")
+    prepare(portal.site)
+    organizer, later = sign_in(portal), sign_in(portal, "user3@example.org")
+
+    assert ok(organizer.get("/challenges/next"))["draft"]
+    ok(later.get("/challenges/next"), 404)
+    [logo] = ok(later.get(f"{AT}/images"))["items"]
+    assert portal.browser().get(logo["url"]).content == (release / "logo.png").read_bytes()
+    later.submit(hypothesis(6, 6))
+    ok(later.upload(hypothesis(5, 6)), 429)
+    portal.work()
+    assert later.ranks("benchmark")[0] == (1, "Later (simulated)")
+    assert organizer.get(f"{AT}/bundle").content == (release / "bundle.zip").read_bytes()
 
 
 @pytest.mark.parametrize("package", [*KEPT.glob("*/trained/package.zip"), *KEPT.glob("*/untrained")])

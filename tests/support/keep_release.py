@@ -25,10 +25,12 @@ from tests.support.code_challenge import (
     write_signals,
 )
 from tests.support.people import AT, SLUG, hypothesis, ok, reference
+from tests.support.pictures import picture
 from tests.support.portal import Portal
 from tests.support.sandboxes import write_eeg
 from tests.support.stack import szboard
 
+DRAFT = "/challenges/next"
 KEPT = [
     "",
     "/audit",
@@ -53,7 +55,8 @@ def keep_code_challenge(target, scratch):
         series = {"filename": "bld0_r1.csv", "name": "Series (simulated)", "step": 3}
         ok(organizer.send_file(f"{AT}/baselines", "0.1\n0.9\n0.2\n0.1\n", **series))
         run_steps(portal)
-        end_and_save(portal, organizer, target, ["/submissions/2", "/submissions/2/run/recordings"])
+        publish(organizer)
+        save(portal, organizer, target, ["/submissions/2", "/submissions/2/run/recordings"])
 
 
 def keep_trained(target, scratch):
@@ -71,7 +74,8 @@ def keep_trained(target, scratch):
         alpha.submit(learner(), license="MIT"), beta.submit(EXACT), beta.submit("pub0_r1 1 2")
         run_steps(portal)
         (target / "model.zip").write_bytes(organizer.get("/submissions/1/model").content)
-        end_and_save(portal, organizer, target, [f"{AT}/sets", f"{AT}/entries/1"])
+        publish(organizer)
+        save(portal, organizer, target, [f"{AT}/sets", f"{AT}/entries/1"])
 
 
 def keep_clips(target, scratch):
@@ -84,7 +88,33 @@ def keep_clips(target, scratch):
         portal.work()
         ok(organizer.push("public", key_file(clips, relabelled=9, with_patients=True), note="Relabelled."))
         portal.work()
-        end_and_save(portal, organizer, target, [])
+        publish(organizer)
+        save(portal, organizer, target, [])
+
+
+def keep_life(target, scratch):
+    """A challenge with news, a logo and a post-challenge entry, beside a draft that is being rehearsed."""
+    target.mkdir()
+    with Portal(scratch) as portal:
+        organizer = portal.challenge(benchmark_quota=2, max_channels=19, contact="organizer@example.org")
+        logo = ok(organizer.send_file(f"{AT}/images", picture(), "logo.png", logo="true"))
+        (target / "logo.png").write_bytes(portal.browser().get(logo["url"]).content)
+        ok(organizer.post(f"{AT}/news", json={"title": "Welcome", "text": "A **simulated** challenge."}))
+        alpha, beta = map(portal.team, ("Alpha (simulated)", "Beta (simulated)"))
+        ok(alpha.patch(f"{AT}/team", json={"affiliation": "A simulated hospital"}))
+        ok(organizer.post(f"{AT}/teams/{beta.team['id']}/unrank", json={"reason": "Our own lab"}))
+        alpha.submit(hypothesis(6, 2)), beta.submit(hypothesis(3, 5))
+        portal.work()
+        publish(organizer)
+        portal.team("Later (simulated)").submit(hypothesis(6, 4))
+
+        copy = {"slug": "next", "title": "Next year", "copy_of": SLUG, "draft": True}
+        ok(organizer.post("/challenges", json=copy))
+        ok(organizer.send_file(f"{DRAFT}/references", reference("bld"), split="blind"))
+        ok(organizer.post(f"{DRAFT}/teams", json={"name": "Rehearsal (simulated)"}))
+        ok(organizer.send_file(f"{DRAFT}/submissions", hypothesis(0, 3)))
+        more = [f"{AT}/{path}" for path in ("news", "images", "leaderboards/benchmark")]
+        save(portal, organizer, target, [*more, DRAFT, f"{DRAFT}/images", f"{DRAFT}/clear"])
 
 
 def keep_models(target, scratch):
@@ -102,9 +132,12 @@ def keep_models(target, scratch):
         szboard("detect", model, target / "simulated.edf", "--raw", "-o", target / f"{detector}.txt")
 
 
-def end_and_save(portal, organizer, target, more):
+def publish(organizer):
     organizer.close_challenge()
     ok(organizer.post(f"{AT}/freeze")), ok(organizer.post(f"{AT}/publish"))
+
+
+def save(portal, organizer, target, more):
     portal.work()
     paths = [*(AT + path for path in KEPT), "/submissions/1", "/submissions/3", *more]
     (target / "answers.json").write_text(json.dumps({path: ok(organizer.get(path)) for path in paths}) + "\n")
@@ -126,7 +159,8 @@ def keep(target, scratch):
         portal.work()
         ok(organizer.push("public", reference("pub", 90), note="Earlier onsets."))
         portal.work()
-        end_and_save(portal, organizer, target, [])
+        publish(organizer)
+        save(portal, organizer, target, [])
     with closing(sqlite3.connect(scratch / "szboard.db")) as database:
         database.execute("VACUUM INTO ?", [str(scratch / "copy.db")])
     (target / "szboard.db.gz").write_bytes(gzip.compress((scratch / "copy.db").read_bytes(), mtime=0))
@@ -140,5 +174,6 @@ if __name__ == "__main__":
         keep_code_challenge(folder / "code", Path(temporary))
         keep_trained(folder / "trained", Path(temporary, "trained"))
         keep_clips(folder / "clips", Path(temporary, "clips"))
+        keep_life(folder / "life", Path(temporary, "life"))
         save_untrained("svm", {"channels": ["C3-P3"]}, 0, folder / "untrained")
         keep_models(folder / "models", Path(temporary))

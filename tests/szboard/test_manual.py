@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import sys
+from itertools import pairwise
 
 import pytest
 import typer
@@ -20,9 +21,9 @@ PAGES = {
 CODE = [each.content for text in PAGES.values() for each in MarkdownIt().parse(text) if each.tag == "code"]
 LINES = sorted(set(re.findall(r"^szboard (.*)", "\n".join(CODE), re.MULTILINE)))
 STAND_INS = {
-    **dict.fromkeys(("ref.txt", "reference.txt", "recordings.csv"), "reference.txt"),
-    **dict.fromkeys(("hyp.txt", "hypothesis.txt", "cnn.txt"), "clean.txt"),
-    "svm.txt": "one-row-a-second.txt",
+    **dict.fromkeys(("ref.txt", "reference.txt", "reference.csv", "recordings.csv"), "reference.txt"),
+    **dict.fromkeys(("hyp.txt", "hypothesis.txt", "hypothesis.csv", "cnn.txt", "cnn.csv"), "clean.txt"),
+    **dict.fromkeys(("svm.txt", "svm.csv"), "one-row-a-second.txt"),
 }
 
 
@@ -45,6 +46,21 @@ def test_python_examples_give_what_they_show(name):
 def test_every_other_python_example_is_the_clients():
     unprompted = [name for name, text in PAGES.items() for _ in re.findall(r"```python\n(?!>>> )", text)]
     assert unprompted == ["api.md"]
+
+
+def anchors_of(path):
+    tokens = MarkdownIt().parse(path.read_text(encoding="utf-8"))
+    headings = [text.content for opening, text in pairwise(tokens) if opening.type == "heading_open"]
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_link_leads_to_a_file_and_a_heading_that_exist(name):
+    page = ROOT / name if name == "README.md" else ROOT / "docs" / name
+    for file, anchor in re.findall(r'(?:href|src)="([^":#]*)#?([^":]*)"', MarkdownIt().render(PAGES[name])):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
 
 
 def test_the_manual_names_everything_public():
