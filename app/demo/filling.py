@@ -6,7 +6,10 @@ from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 
+from sqlalchemy import select
+
 from app.core import clock
+from app.core.errors import Conflict
 from app.demo import benchmark, forecasting, pictures, steps
 from app.demo.code_challenge import open_code_challenge
 from app.demo.simulated_events import SimulatedEvents
@@ -154,6 +157,11 @@ def _people(site: Site) -> tuple[Caller, list[Caller]]:
     # Outside the transaction: the site's secret may have to be stored first.
     passwords = [_password(site, email if email in (ORGANIZER, PARTICIPANT) else "rival") for email in emails]
     with site.database.writing() as session:
+        if session.scalar(select(User.id).limit(1)) and not find_user(session, emails[1]):
+            raise Conflict(
+                f"{site.settings.data_dir} holds a real site, so the demo adds nothing to it. "
+                "Unset SZBOARD_DATA_DIR, or set it to a new folder."
+            )
         users = [
             find_user(session, email)
             or User(

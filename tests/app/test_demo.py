@@ -1,5 +1,6 @@
 import pytest
 
+from app.core.errors import Conflict
 from app.demo import filling, steps
 from app.services.operations.deletion import delete_as_operator
 from tests.support.people import ok
@@ -22,6 +23,17 @@ def stop_once_at(monkeypatch, module, name):
         raise InterruptedError
 
     monkeypatch.setattr(module, name, stop)
+
+
+def test_the_demo_leaves_a_real_site_alone(lite, start):
+    lite.organizer()
+
+    with pytest.raises(Conflict, match="holds a real site"):
+        start()
+
+    assert lite.sql("SELECT email FROM users UNION SELECT slug FROM challenges") == [
+        ("organizer@example.org",)
+    ]
 
 
 def test_the_demo_is_finished_after_interruptions_and_made_again_once_deleted(lite, start, monkeypatch):
