@@ -2,7 +2,6 @@
 
 import gzip
 import json
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -22,8 +21,7 @@ from tests.scoring.events.reading.files import rows
 from tests.support.backups import as_of_revision
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
-from tests.support.sandboxes import need_bubblewrap, write_eeg
-from tests.support.services import need
+from tests.support.sandboxes import write_eeg
 from tests.support.stack import szboard
 
 KEPT = Path(__file__).parents[1] / "data" / "releases"
@@ -154,9 +152,9 @@ def test_its_draft_stays_hidden_its_logo_shows_and_its_benchmark_goes_on(release
     assert organizer.get(f"{AT}/bundle").content == (release / "bundle.zip").read_bytes()
 
 
+@pytest.mark.sandbox
 @pytest.mark.parametrize("package", [*KEPT.glob("*/trained/package.zip"), *KEPT.glob("*/untrained")])
 def test_its_package_trains(package, tmp_path, monkeypatch):
-    need_bubblewrap()
     monkeypatch.chdir(tmp_path)
     write_eeg(tmp_path / "eeg" / "a.edf", 60, [(20, 45)])
     Path("truth.txt").write_text("a 0 20 bckg\na 20 45 seiz\na 45 60 bckg\n")
@@ -177,9 +175,9 @@ def test_its_package_trains(package, tmp_path, monkeypatch):
     assert score("truth.txt", "found.txt")["metrics"]["ovlp"]["sensitivity"] == 1
 
 
+@pytest.mark.sandbox
 @each("release", "*/code/package.zip")
 def test_its_package_runs(release, tmp_path):
-    need_bubblewrap()
     write_eeg(tmp_path / "eeg" / "a.edf")
 
     szboard("run", release / "package.zip", "--signals", tmp_path / "eeg", "-o", tmp_path / "found.txt")
@@ -187,10 +185,10 @@ def test_its_package_runs(release, tmp_path):
     assert rows(read_hypothesis(tmp_path / "found.txt"))[0][:2] == ("a", 5)
 
 
-@each("model", "*/models/*/model.toml")
-def test_its_models_detect_as_they_did(model, tmp_path):
-    if model.name != "svm":
-        need(find_spec("torch"), "PyTorch")
+@pytest.mark.parametrize("detector", ["svm", pytest.param("online", marks=pytest.mark.pytorch)])
+@each("models", "*/models/simulated.edf")
+def test_its_models_detect_as_they_did(models, detector, tmp_path):
+    model = models / detector
 
     szboard("detect", model, model.with_name("simulated.edf"), "--raw", "-o", tmp_path / "found.txt")
 
