@@ -260,3 +260,4 @@ class OfferedFile(TypedDict):
     id: int
     name: str
     size: int
+    sha256: NotRequired[str | None]

@@ -6,13 +6,9 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar, Unpack, cast
 from urllib.parse import quote
-
-import httpx
 
 from szboard.answers import (
     Board,
@@ -33,15 +29,14 @@ from szboard.answers import (
     Submission,
     Team,
 )
-from szboard.receiving import Damaged, Outcome, place_of, receive
+from szboard.downloading import Incomplete, fetch_files, list_files
+from szboard.receiving import Outcome, named_in_errors
 from szboard.sending import Progress
 from szboard.transport import BRIEF_TIMEOUT, ClientError, FilePath, ServerAway, Transport
 
-__all__ = ["Client", "ClientError", "ServerAway"]
+__all__ = ["Client", "ClientError", "Incomplete", "ServerAway"]
 
 T = TypeVar("T")
-# The first to ask for a file's hash waits until the server has read all of it.
-_HASHING_TIMEOUT = httpx.Timeout(3600, connect=10)
 _LONGEST_PAUSE = 2
 
 
@@ -156,39 +151,16 @@ class Client(Transport):
 
     def downloads(self, challenge: str, names: Sequence[str] = ()) -> list[OfferedFile]:
         """The files that it offers. `names` picks files, folders, or patterns such as `*.tsv`."""
-        files: list[OfferedFile] = self._all(f"{_at(challenge)}/downloads")
-        for name in names:
-            if not any(_picks(name, file) for file in files):
-                raise ClientError(f"{challenge} offers no file like {name}.")
-        return [file for file in files if not names or any(_picks(name, file) for name in names)]
+        return list_files(self, f"{_at(challenge)}/downloads", names)[0]
 
     def download(
         self, challenge: str, folder: FilePath, names: Sequence[str] = (), *, progress: Progress | None = None
     ) -> dict[str, Outcome]:
-        """Fetch them. It resumes, checks each file's SHA-256, and skips those that are there already."""
-        files, outcomes, done = self.downloads(challenge, names), {}, 0
-        total = sum(file["size"] for file in files)
+        """Fetch the offered files. It resumes, checks each file's SHA-256, and skips those that are there.
 
-        def advance(arrived: int) -> None:
-            if progress:
-                progress(min(done + arrived, total), total)
-
-        for file in files:
-            route = f"{_at(challenge)}/downloads/{file['id']}"
-            checksum = self._json("GET", f"{route}/checksum", timeout=_HASHING_TIMEOUT)
-            try:
-                outcomes[file["name"]] = receive(
-                    place_of(file["name"], Path(folder)),
-                    checksum["size"],
-                    checksum["sha256"],
-                    partial(self._bytes_from, route),
-                    advance,
-                )
-            except (Damaged, ValueError) as error:
-                raise ClientError(str(error)) from None
-            done += file["size"]
-            advance(0)
-        return outcomes
+        If some files cannot be fetched, it fetches all the others and then raises `Incomplete`.
+        """
+        return fetch_files(self, f"{_at(challenge)}/downloads", names, Path(folder), progress)
 
     def check(
         self,
@@ -257,7 +229,8 @@ class Client(Transport):
 
     def save_model(self, number: int, path: FilePath) -> None:
         """The zip of what the site's training left."""
-        Path(path).write_bytes(self._send("GET", f"/submissions/{number}/model").content)
+        with named_in_errors(Path(path)):
+            Path(path).write_bytes(self._send("GET", f"/submissions/{number}/model").content)
 
     def withdraw(self, number: int) -> Submission:
         return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))
@@ -337,15 +310,12 @@ class Client(Transport):
     def save_bundle(self, challenge: str, path: FilePath, *, edition: int | None = None) -> None:
         answer = self._send("GET", f"{_at(challenge)}/bundle", params={"edition": edition} if edition else {})
         Path(path).touch(mode=0o600)  # It holds the blind labels.
-        Path(path).write_bytes(answer.content)
+        with named_in_errors(Path(path)):
+            Path(path).write_bytes(answer.content)
 
 
 def _at(challenge: str) -> str:
     return f"/challenges/{quote(challenge, safe='')}"
-
-
-def _picks(name: str, file: OfferedFile) -> bool:
-    return f"{file['name']}/".startswith(f"{name.rstrip('/')}/") or fnmatchcase(file["name"], name)
 
 
 def _poll(attempt: Callable[[], T | None], timeout: float, unfinished: str) -> T:

@@ -1,6 +1,7 @@
 """How the client speaks HTTP: requests, lists of several pages, uploads, and refusals as exceptions."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -44,6 +45,12 @@ class Transport:
             self._http = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=_TIMEOUT)
         except (httpx.InvalidURL, UnicodeError) as error:
             raise ClientError(f"The site's address or the token is malformed: {error}") from None
+        except OSError as error:
+            if not (certificates := os.environ.get("SSL_CERT_FILE")):
+                raise
+            raise ClientError(
+                f"SSL_CERT_FILE names {certificates}, from which no PEM certificate could be read: {error}"
+            ) from None
         except ValueError as error:
             raise ClientError(
                 f"The proxy in ALL_PROXY, HTTPS_PROXY or HTTP_PROXY cannot be used: {error}"
@@ -71,12 +78,18 @@ class Transport:
 
     def _whole(self, route: str, listed: str, **query: object) -> Any:
         """The first page, with those of all pages under `listed`."""
-        whole = self._json("GET", route, params=query)
-        while whole["next_offset"]:
-            more = self._json("GET", route, params={**query, "offset": whole["next_offset"]})
-            whole[listed] += more[listed]
-            whole["next_offset"] = more["next_offset"]
+        whole, *others = self._pages(route, **query)
+        for page in others:
+            whole[listed] += page[listed]
+        whole["next_offset"] = None
         return whole
+
+    def _pages(self, route: str, **query: object) -> Iterator[Any]:
+        page = self._json("GET", route, params=query)
+        yield page
+        while page["next_offset"]:
+            page = self._json("GET", route, params={**query, "offset": page["next_offset"]})
+            yield page
 
     def _upload(
         self,
@@ -106,10 +119,6 @@ class Transport:
             answer.read()
         return answer
 
-    def _bytes_from(self, route: str, offset: int) -> Iterator[bytes]:
-        with self._answer("GET", route, headers={"Range": f"bytes={offset}-"} if offset else {}) as answer:
-            yield from answer.iter_bytes()
-
     @contextmanager
     def _answer(self, method: str, route: str, **request: Any) -> Iterator[httpx.Response]:
         try:
@@ -119,7 +128,13 @@ class Transport:
                     raise self._refusal(answer)
                 yield answer
         except (httpx.HTTPError, SOCKSError) as error:
-            raise ServerAway(f"Cannot reach {self.url}: {error or type(error).__name__}") from None
+            cause = f"Cannot reach {self.url}: {error or type(error).__name__}"
+            if "CERTIFICATE_VERIFY_FAILED" in cause:
+                cause += (
+                    "\nIf your network's proxy signs HTTPS with a certificate of its own, "
+                    "set SSL_CERT_FILE to the PEM file of that certificate."
+                )
+            raise ServerAway(cause) from None
 
     def _refusal(self, answer: httpx.Response) -> ClientError:
         kind = ServerAway if answer.status_code in (502, 503, 504) else ClientError

@@ -1,5 +1,6 @@
 """Make the HTTP answer that hands out a file: from memory, from the disk, or a zip written for it."""
 
+import base64
 import os
 import tempfile
 from collections.abc import Callable, Iterator
@@ -10,6 +11,7 @@ from urllib.parse import quote
 
 from fastapi import Response
 from fastapi.responses import FileResponse, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from scoring.files.source import File
 
@@ -28,10 +30,21 @@ def download(file: File, media_type: str = BYTES) -> Response:
     return Response(file.data, media_type=media_type, headers={"Content-Disposition": attachment(file.name)})
 
 
-def disk_download(path: Path, status: os.stat_result) -> Response:
+class _HeadersOfFile(FileResponse):
+    """The answer to a HEAD request, which reads nothing of the file."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await super().__call__({**scope, "method": "HEAD"}, receive, send)
+
+
+def disk_download(path: Path, status: os.stat_result, sha256: str | None, *, is_head: bool) -> Response:
     """Stream a file from the disk. A client can resume it with `Range`."""
     headers = {"Content-Disposition": attachment(path.name)}
-    response = FileResponse(path, media_type=BYTES, headers=headers, stat_result=status)
+    if sha256:
+        # This is the hash of the whole file, also in the answer to a `Range` request.
+        headers["Repr-Digest"] = f"sha-256=:{base64.b64encode(bytes.fromhex(sha256)).decode()}:"
+    kind = _HeadersOfFile if is_head else FileResponse
+    response = kind(path, media_type=BYTES, headers=headers, stat_result=status)
     # Each piece is a trip to a thread and back, which other requests pay for.
     response.chunk_size = _PIECE
     return response

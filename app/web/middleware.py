@@ -17,7 +17,7 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 from app.core import clock
 from app.core.logs import request_id
 from app.core.settings import Settings
-from app.web.parameters import ARRIVED_AT, is_https
+from app.web.parameters import ARRIVED_AT, IS_HEAD, is_https
 from app.web.problems import unexpected
 
 log = logging.getLogger("app.request")
@@ -66,7 +66,7 @@ class RequestDefaults:
         method = scope["method"]
         if method == "HEAD":
             # The routes get a copy. The server still sees HEAD in its own, and leaves the body out.
-            scope = {**scope, "method": "GET"}
+            scope = {**scope, "method": "GET", IS_HEAD: True}
         # The deadline is judged by this, so it is read before the request waits for anything.
         scope[ARRIVED_AT] = clock.now()
 

@@ -28,6 +28,8 @@ Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = QueryNumber
 OPTIONAL_TOKEN = "optional token"
 ARRIVED_AT = "szboard.arrived_at"
+# Routes see a HEAD request as a GET with this key in its scope.
+IS_HEAD = "szboard.is_head"
 
 
 def site_of(request: Request) -> Site:

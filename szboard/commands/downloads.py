@@ -1,6 +1,7 @@
 """Fetch the files that a challenge offers."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,11 +14,14 @@ from szboard.commands.inputs import tell_notices
 from szboard.commands.outputs import refuse_overwriting
 from szboard.progress import progress, stages
 from szboard.receiving import Damaged, unpack
-from szboard.terminal import AsJson, Failure, say, say_json, say_table
+from szboard.terminal import AsJson, Failure, say, say_json, say_table, tell
 
 commands = typer.Typer()
 Folder = Annotated[
-    Path | None, typer.Option("--output", "-o", help="The folder. The default is the challenge's name.")
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="The folder to save the files in. The default is the challenge's short name."
+    ),
 ]
 
 
@@ -25,7 +29,10 @@ Folder = Annotated[
 def kit(
     output: Folder = None,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Also fetch files that differ. Yours get .old added.")
+        bool,
+        typer.Option(
+            "--replace", help="Also fetch the files that differ from yours. Yours are kept as NAME.old."
+        ),
     ] = False,
     challenge: ChallengeName = None,
     url: Url = None,
@@ -52,15 +59,23 @@ def kit(
 def download(
     names: Annotated[
         list[str] | None,
-        typer.Argument(help="Files, folders or patterns such as '*.tsv'. The default is all."),
+        typer.Argument(
+            help="The files, folders or patterns to fetch, such as '*.tsv'. The default is every file."
+        ),
     ] = None,
     output: Folder = None,
-    list_only: Annotated[bool, typer.Option("--list", help="Show them, and fetch nothing.")] = False,
+    list_only: Annotated[bool, typer.Option("--list", help="List the files, and fetch nothing.")] = False,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fetch the challenge's files, such as training data. Run it again to resume, or to get what is new."""
+    """Fetch the challenge's files, such as training data. Run it again to resume, or to get what is new.
+
+    If a file cannot be fetched, the command fetches the others, names that file, and exits with status 1.
+    """
+    from szboard.client import Incomplete
+
+    missing: dict[str, str] = {}
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         if list_only:
@@ -69,17 +84,25 @@ def download(
             say_json(files) if as_json else say_table(("file", "bytes"), rows)
             return
         folder = output or Path(slug)
-        with stages() as advance:
-            outcomes = client.download(
-                slug, folder, names or (), progress=lambda done, total: advance("Downloading", done, total)
-            )
+        try:
+            with stages() as advance:
+                outcomes = client.download(
+                    slug, folder, names or (), progress=partial(advance, "Downloading")
+                )
+        except Incomplete as error:
+            outcomes = error.outcomes
+            missing = error.missing
     if as_json:
-        say_json(outcomes)
+        say_json({**outcomes, **dict.fromkeys(missing, "missing")})
     elif outcomes:
         _say_fetched(outcomes, folder)
-    else:
+    elif not missing:
         say("This challenge offers no files.")
     _tell_differences(outcomes)
+    for name, cause in missing.items():
+        tell(f"{name}: {cause}")
+    if missing:
+        raise Failure(f"The download is incomplete: {counted(len(missing), 'file')} could not be fetched.")
 
 
 @commands.command(rich_help_panel=TAKE_PART)
@@ -98,13 +121,13 @@ def download_model(
 
 def _say_fetched(outcomes: Mapping[str, str], folder: Path) -> None:
     had = sum(outcome in ("kept", "differs") for outcome in outcomes.values())
-    already = f", which had {had:,} already" if had else ""
-    say(f"Fetched {counted(len(outcomes) - had, 'file')} into {folder}{already}.")
+    already = f" The folder already had {counted(had, 'file')}." if had else ""
+    say(f"Fetched {counted(len(outcomes) - had, 'file')} into {folder}.{already}")
 
 
 def _tell_differences(outcomes: Mapping[str, str]) -> None:
     notices = {
-        "replaced": "differed from the site's. Yours is beside it, with .old added.",
-        "differs": "differs from the site's, and is left as it is. To get the site's too, add --replace.",
+        "replaced": "differed from the site's file, and was replaced. Yours is beside it, with .old added.",
+        "differs": "differs from the site's file, and is left as it is. To get both, add --replace.",
     }
     tell_notices(f"{name} {notices[outcome]}" for name, outcome in outcomes.items() if outcome in notices)

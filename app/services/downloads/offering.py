@@ -1,76 +1,100 @@
-"""Organizers say which files are offered, and see who fetched them."""
+"""Organizers say which files are offered, and see who fetched them.
+
+Walking a data set's folder can take minutes on a network drive, so no transaction is open during a walk.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from pathlib import PurePosixPath
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 
 from sqlalchemy import func, select
 
-from app.core.errors import Invalid, NotFound
+from app.core.errors import Conflict, Invalid, NotFound
 from app.core.values import Paged, Window
 from app.models.accounts import User
 from app.models.audit import Action
-from app.models.downloads import Download, Fetch
+from app.models.downloads import Fetch
 from app.models.teams import Membership, Team
-from app.services.access import Visit
+from app.services.access import Caller, Visit
 from app.services.audit import service as audit
-from app.services.downloads.folder import contents, folder_of, may_be_eeg
-from app.services.downloads.schemas import Choice, Fetched, Folder, FolderEntry, Offering
+from app.services.downloads import offered
+from app.services.downloads.folder import Contents, contents, folder_of, may_be_eeg
+from app.services.downloads.schemas import Fetched, Folder, FolderEntry, Offering, Withdrawal
 from app.services.references import store
 from scoring.core.problems import counted, quoted
 
 _MOST_NAMED = 10
 
 
-def folder(visit: Visit, window: Window) -> Folder:
-    """What lies at its top. An offered file that has gone is still listed, since it may come back."""
-    visit.require_organizer()
-    found = contents(folder_of(visit))
-    offered = {name for name, download in _downloads(visit).items() if download.offered}
+@dataclass(frozen=True)
+class _Survey:
+    """What lies at one path of a challenge's folder, and what is offered there."""
+
+    challenge_id: int
+    takes_code: bool
+    folder: Path
+    offered: set[str]
+    found: Contents
+
+    @property
+    def missing(self) -> list[str]:
+        return sorted(self.offered - self.found.sizes.keys())
+
+
+def folder(caller: Caller, slug: str, window: Window) -> Folder:
+    """What lies at the folder's top. An offered file that has gone still counts, since it may come back."""
+    survey = _survey(caller, slug, "")
+    sizes = survey.found.sizes
+    missing = survey.missing
     within = defaultdict(list)
-    for name in sorted(found.sizes.keys() | offered):
+    for name in sorted([*sizes, *missing]):
         within["".join(name.partition("/")[:2])].append(name)
     entries = [
         FolderEntry(
             name=top,
-            files=sum(name in found.sizes for name in names),
-            size=sum(found.sizes.get(name, 0) for name in names),
-            offered=sum(name in offered for name in names),
+            files=sum(name in sizes for name in names),
+            size=sum(sizes.get(name, 0) for name in names),
+            offered=sum(name in sizes and name in survey.offered for name in names),
+            missing=sum(name not in sizes for name in names),
         )
         for top, names in within.items()
     ]
     return Folder(
-        **dict(window.of(entries)), path=str(folder_of(visit)), passed_over=found.passed_over[:_MOST_NAMED]
+        **dict(window.of(entries)),
+        path=str(survey.folder),
+        passed_over=survey.found.passed_over[:_MOST_NAMED],
+        missing=len(missing),
+        first_missing=missing[:_MOST_NAMED],
     )
 
 
-def offer(visit: Visit, form: Offering) -> None:
-    """Of a folder, the files that are in it now: none that is put there later goes out unseen."""
-    visit.require_organizer()
-    sizes, known = contents(folder_of(visit)).sizes, _downloads(visit)
-    chosen = _chosen(sizes, form)
-    if form.path and not chosen:
+def offer(caller: Caller, slug: str, form: Offering) -> None:
+    """Offer the files that are at the path now, so that none that is put there later goes out unseen."""
+    survey = _survey(caller, slug, form.path)
+    sizes = survey.found.sizes
+    if form.path and not sizes:
         raise NotFound(f"The challenge's folder has no file at {quoted(form.path)}. Links are not followed.")
-    new = {name: sizes[name] for name in chosen if name not in known or not known[name].offered}
-    warning = _eeg_warning(visit, new)
-    if warning and not form.gives_out_eeg:
-        raise Invalid.field("gives_out_eeg", warning)
-    for name in new:
-        download = known.get(name) or Download(challenge_id=visit.challenge.id, name=name)
-        download.offered = True
-        visit.session.add(download)
-    if new:
-        details = {"path": form.path or "everything", "files": len(new), "warned_of_eeg": bool(warning)}
-        audit.record(visit, Action.FILES_OFFERED, "", **details)
+    new = [name for name in sizes if name not in survey.offered]
+    eeg = [name for name in new if survey.takes_code and may_be_eeg(survey.folder / name, sizes[name])]
+    if eeg and not form.gives_out_eeg:
+        with caller.reading(slug) as visit:
+            raise Invalid.field("gives_out_eeg", _eeg_warning(visit, eeg))
+    with _locked(caller, slug, survey) as visit:
+        if added := offered.add(visit, new):
+            details = {"path": form.path or "everything", "files": added, "warned_of_eeg": bool(eeg)}
+            audit.record(visit, Action.FILES_OFFERED, "", **details)
 
 
-def withdraw(visit: Visit, form: Choice) -> None:
-    visit.require_organizer()
-    offered = {name: download for name, download in _downloads(visit).items() if download.offered}
-    if chosen := _chosen(offered, form):
-        for name in chosen:
-            offered[name].offered = False
-        audit.record(visit, Action.FILES_WITHDRAWN, path=form.path or "everything", files=len(chosen))
+def withdraw(caller: Caller, slug: str, form: Withdrawal) -> None:
+    survey = _survey(caller, slug, form.path) if form.only_missing else None
+    only = survey.missing if survey else None
+    with _locked(caller, slug, survey) as visit:
+        if removed := offered.remove(visit, form.path, only):
+            path = form.path or "everything"
+            what = f"the missing files of {path}" if form.only_missing else path
+            audit.record(visit, Action.FILES_WITHDRAWN, path=what, files=removed)
 
 
 def fetches(visit: Visit, window: Window) -> Paged[Fetched]:
@@ -94,30 +118,34 @@ def fetches(visit: Visit, window: Window) -> Paged[Fetched]:
     return window.holding(items, visit.session.scalars(select(func.count()).where(ours)).one())
 
 
-def _downloads(visit: Visit) -> dict[str, Download]:
-    ours = select(Download).filter_by(challenge_id=visit.challenge.id)
-    return {download.name: download for download in visit.session.scalars(ours)}
+def _survey(caller: Caller, slug: str, path: str) -> _Survey:
+    with caller.reading(slug) as visit:
+        visit.require_organizer()
+        challenge = visit.challenge
+        place = folder_of(visit)
+        names = offered.names(visit, path)
+    return _Survey(challenge.id, challenge.takes_code, place, names, contents(place, path))
 
 
-def _chosen(names: Collection[str], choice: Choice) -> list[str]:
-    """The choice is only compared with names that were found. It is never made into a path."""
-    inside = f"{choice.path.removesuffix('/')}/"
-    return [name for name in names if choice.path in ("", name) or name.startswith(inside)]
+@contextmanager
+def _locked(caller: Caller, slug: str, survey: _Survey | None) -> Iterator[Visit]:
+    """Lock the challenge, and check again what may have changed during the survey."""
+    with caller.writing(slug) as visit:
+        visit.require_organizer()
+        challenge = visit.challenge
+        if survey and (challenge.id, challenge.takes_code) != (survey.challenge_id, survey.takes_code):
+            raise Conflict("The challenge was changed while the site read its folder. Try again.")
+        yield visit
 
 
-def _eeg_warning(visit: Visit, sizes: Mapping[str, int]) -> str | None:
-    if not visit.challenge.takes_code:
-        return None
-    eeg = [name for name, size in sizes.items() if may_be_eeg(folder_of(visit) / name, size)]
-    if not eeg:
-        return None
+def _eeg_warning(visit: Visit, eeg: Sequence[str]) -> str:
     splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
     scored = {name for split, recordings in splits.items() if split != "train" for name in recordings.names}
-    held_out = sum(PurePosixPath(name).stem in scored for name in eeg)
-    return (
-        f"This challenge runs teams' code here, so that its EEG need not leave. {counted(len(eeg), 'file')} "
-        f"of these may hold EEG, such as {quoted(eeg[0])}. Every admitted participant could keep a copy, "
-        "with any names and annotations in it, and that cannot be taken back."
-        + f" Named like a recording that is scored: {held_out:,}."
-        * bool(held_out)
+    warning = (
+        "This challenge runs the teams' code on this site, so that its EEG need not leave. Of the files that "
+        f"you chose, {len(eeg):,} may hold EEG, such as {quoted(eeg[0])}. Every admitted participant could "
+        "keep a copy, with any names and annotations in it, and that cannot be taken back."
     )
+    if held_out := sum(PurePosixPath(name).stem in scored for name in eeg):
+        warning += f" Your choice includes {counted(held_out, 'file')} named like a recording that is scored."
+    return warning

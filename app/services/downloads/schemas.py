@@ -9,6 +9,11 @@ class OfferedFile(Output):
     id: int
     name: str = Field(description="Its path within the challenge's folder.")
     size: int = Field(description="Bytes.")
+    sha256: str | None = Field(description="Null until someone has asked for this version's checksum.")
+
+
+class OfferedFiles(Paged[OfferedFile]):
+    missing: list[str] = Field(description="This page's offered files that have gone from the folder.")
 
 
 class Checksum(Output):
@@ -22,12 +27,15 @@ class FolderEntry(Output):
     name: str
     files: int
     size: int
-    offered: int = Field(description="How many of its files are.")
+    offered: int = Field(description="How many of its `files` are offered.")
+    missing: int = Field(description="How many further files were offered here, and have gone since.")
 
 
 class Folder(Paged[FolderEntry]):
     path: str = Field(description="Where it is on the server.")
     passed_over: list[str] = Field(description="The first links and other things that are never offered.")
+    missing: int = Field(description="How many offered files have gone from the whole folder.")
+    first_missing: list[str] = Field(description="The names of the first missing files.")
 
 
 class Choice(Input):
@@ -38,6 +46,10 @@ class Offering(Choice):
     gives_out_eeg: bool = Field(
         False, description="Needed to offer what may be EEG, in a challenge that runs teams' code."
     )
+
+
+class Withdrawal(Choice):
+    only_missing: bool = Field(False, description="Withdraw only the files that have gone from the folder.")
 
 
 class Fetched(Output):

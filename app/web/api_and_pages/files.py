@@ -1,6 +1,6 @@
 """Every route that hands out a file to save, for REST and the pages alike."""
 
-from fastapi import Response
+from fastapi import Request, Response
 
 from app.core.values import SplitName
 from app.services.challenges.starter_kit import starter_kit
@@ -13,7 +13,7 @@ from app.services.submissions.archive import write_archive
 from app.services.teams.service import participants_csv
 from app.web.api_and_pages.addresses import KnownUser, TwoRouters, VisitorOrUser
 from app.web.file_answers import BYTES, ZIP, disk_download, download, zip_download
-from app.web.parameters import Number, OptionalNumber, SiteAddress, Slug
+from app.web.parameters import IS_HEAD, Number, OptionalNumber, SiteAddress, Slug
 from scoring.files.source import File
 
 both = TwoRouters()
@@ -28,10 +28,14 @@ def download_starter_kit(caller: VisitorOrUser, slug: Slug, address: SiteAddress
 
 
 @both.get(_AT + "/downloads/{file}", BYTES, "Downloads")
-def fetch_download(caller: KnownUser, slug: Slug, file: Number) -> Response:
-    """`Range` resumes it. Organizers see who fetched what."""
-    found = fetching.fetch(caller, slug, file)
-    return disk_download(found.path, found.status)
+def fetch_download(caller: KnownUser, slug: Slug, file: Number, request: Request) -> Response:
+    """`Range` resumes it, and `Repr-Digest` has its SHA-256 if known. Organizers see who fetched what."""
+    found = fetching.locate(caller, slug, file)
+    if is_head := IS_HEAD in request.scope:
+        sha256 = fetching.known_hash(found.download, found.status)
+    else:
+        sha256 = fetching.fetch(caller, slug, found, in_part="range" in request.headers)
+    return disk_download(found.path, found.status, sha256, is_head=is_head)
 
 
 @both.get("/submissions/{id}/file", BYTES, "Submissions")

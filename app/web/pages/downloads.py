@@ -2,7 +2,7 @@ from fastapi import APIRouter, Response
 
 from app.core.values import Window
 from app.services.downloads import fetching, offering
-from app.services.downloads.schemas import Choice, Offering
+from app.services.downloads.schemas import Offering, Withdrawal
 from app.web.browser import SignedIn
 from app.web.parameters import Offset, Slug
 from app.web.posting import Posted
@@ -23,26 +23,25 @@ def downloads_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
 @router.get("/organize/downloads")
 def folder_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
     window = Window(offset=offset)
+    folder = offering.folder(page.caller, slug, window)
     with page.caller.reading(slug) as visit:
-        return page.render(
-            "downloads/folder.html", visit, folder=offering.folder(visit, window), window=window
-        )
+        return page.render("downloads/folder.html", visit, folder=folder, window=window)
 
 
 @router.post("/organize/downloads/offer")
 def offer_files(page: Posted, slug: Slug) -> Response:
     page.on_error(folder_page, slug)
-    with page.caller.writing(slug) as visit:
-        offering.offer(visit, page.parse(Offering))
-    return page.redirect(f"/challenges/{slug}/organize/downloads", "Admitted participants can now fetch it.")
+    offering.offer(page.caller, slug, page.parse(Offering))
+    notice = "Admitted participants can now fetch the files that you chose."
+    return page.redirect(f"/challenges/{slug}/organize/downloads", notice)
 
 
 @router.post("/organize/downloads/withdraw")
 def withdraw_files(page: Posted, slug: Slug) -> Response:
     page.on_error(folder_page, slug)
-    with page.caller.writing(slug) as visit:
-        offering.withdraw(visit, page.parse(Choice))
-    return page.redirect(f"/challenges/{slug}/organize/downloads", "It is no longer offered.")
+    offering.withdraw(page.caller, slug, page.parse(Withdrawal))
+    notice = "The files that you chose are no longer offered."
+    return page.redirect(f"/challenges/{slug}/organize/downloads", notice)
 
 
 @router.get("/organize/fetches")

@@ -2,6 +2,7 @@ import hashlib
 import json
 import os
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -43,9 +44,7 @@ def test_only_what_is_offered_is_fetched_and_each_fetch_is_recorded(portal):
     assert portal.browser(team).get(route, headers={"Range": "bytes=10-"}).content == EEG[10:]
     assert ok(team.get(f"{route}/checksum"))["sha256"] == hashlib.sha256(EEG).hexdigest()
     fetches = ok(organizer.get(f"{AT}/fetches"))["items"]
-    assert [(each["email"], each["team"], each["name"]) for each in fetches] == [
-        (team.email, "Alpha", name)
-    ] * 2
+    assert [(each["email"], each["team"], each["name"]) for each in fetches] == [(team.email, "Alpha", name)]
     entries = ok(organizer.get(f"{AT}/folder"))["items"]
     assert [(each["name"], each["files"], each["offered"]) for each in entries] == [
         ("train/", 2, 1),
@@ -111,7 +110,7 @@ def test_a_challenge_that_keeps_its_eeg_home_offers_none_without_a_warning(lite)
     ok(offer(organizer, "README.md"))
     for name in ("renamed.txt", "train.zip", ""):
         assert "cannot be taken back" in ok(offer(organizer, name), 422)["detail"]
-    assert "recording that is scored: 1" in ok(offer(organizer, "eeg"), 422)["detail"]
+    assert "1 file named like a recording that is scored" in ok(offer(organizer, "eeg"), 422)["detail"]
     assert list(offered(organizer)) == ["README.md"]
 
     ok(offer(organizer, "train.zip", gives_out_eeg=True))
@@ -148,8 +147,10 @@ def test_download_resumes_skips_what_it_has_and_follows_a_changed_file(lite, tmp
 
 
 def test_a_file_that_arrives_damaged_is_not_kept(tmp_path):
+    source = SimpleNamespace(size=4, sha256=hashlib.sha256(b"good").hexdigest, bytes_from=lambda _: [b"evil"])
+
     with pytest.raises(Damaged):
-        receive(tmp_path / "a", 4, hashlib.sha256(b"good").hexdigest(), lambda _: [b"evil"], lambda _: None)
+        receive(tmp_path / "a", source, lambda _: None)
 
     assert not list(tmp_path.glob("*a*"))
 
