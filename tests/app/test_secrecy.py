@@ -98,6 +98,8 @@ def answers_to(portal, member, values, wanted=lambda route: True):
 
 
 def count_out_secrets(monkeypatch, prefix="secret"):
+    # A site from a snapshot would draw fewer secrets than the one that it is compared with.
+    monkeypatch.setattr(Portal, "snapshots", {})
     serial = itertools.count()
     monkeypatch.setattr("secrets.token_urlsafe", lambda size: f"{prefix}{next(serial)}")
 

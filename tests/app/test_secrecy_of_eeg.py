@@ -1,7 +1,6 @@
 """Two sites that differ only in their blind EEG, or in their blind labels, must look the same to a team whose
 detector does all it can to tell. Only the measured speed and memory are made equal: they are timing."""
 
-import itertools
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ import pytest
 from runner.detector import PackagedDetector
 from signals.samples import ArrayEeg
 from signals.writing import write_edf
-from tests.app.test_secrecy import all_values, answers_to
+from tests.app.test_secrecy import all_values, answers_to, count_out_secrets
 from tests.support.code_challenge import LENGTHS, labels, learner, open_for_training, run_steps, write_signals
 from tests.support.people import AT, SLUG, ok
 from tests.support.portal import Portal
@@ -37,7 +36,7 @@ def is_about_entries(route):
 
 @contextmanager
 def evenly_timed_site(folder, monkeypatch, signals):
-    serial, run = itertools.count(), PackagedDetector.run
+    run = PackagedDetector.run
 
     def evenly(*arguments, **options):
         outcome = run(*arguments, **options)
@@ -53,7 +52,7 @@ def evenly_timed_site(folder, monkeypatch, signals):
         monkeypatch.context() as patch,
         Portal(folder / "site", public_url="http://board.test", secret="same", signals_dir=signals) as portal,
     ):
-        patch.setattr("secrets.token_urlsafe", lambda size: f"secret{next(serial)}")
+        count_out_secrets(patch)
         patch.setattr(PackagedDetector, "run", evenly)
         yield portal
 
