@@ -32,9 +32,11 @@ def _with_raw_matched(hypothesis: Hypothesis, listings: Collection[Recordings]) 
     if hypothesis.names_are_exact:
         return hypothesis
     unlisted = {name.casefold() for name in hypothesis.names}
+    if any(each.index.keys() >= unlisted for each in listings):
+        return hypothesis
     for recordings in listings:
         unlisted = unlisted - recordings.bare_keys
-    if not unlisted or any(each.index.keys() >= {*map(str.casefold, hypothesis.names)} for each in listings):
+    if not unlisted:
         return hypothesis
     listed = {key for recordings in listings for key in recordings.bare_keys}
     names, taken = [], {name.casefold() for name in hypothesis.names}
