@@ -13,6 +13,8 @@ from tests.support.people import AT, begin_upload, hypothesis, ok
 from tests.support.services import Postgres, is_listening, need, wait_until
 from tests.support.stack import Stack
 
+pytestmark = pytest.mark.faults
+
 
 @pytest.fixture
 def stack(tmp_path):
