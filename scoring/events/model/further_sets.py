@@ -22,8 +22,7 @@ def among(splits: Splits) -> tuple[str, ...]:
 
     Parts of one's own, such as `dev` and `eval`, are none, unless they share a recording's name.
     """
-    keys = [each.bare_keys for each in splits.values()]
-    if splits.keys() & RANKED or sum(map(len, keys)) > len(frozenset().union(*keys)):
+    if splits.keys() & RANKED or (len(splits) > 1 and _share_a_name(splits)):
         return tuple(further(splits))
     return ()
 
@@ -100,6 +99,11 @@ def refuse_ambiguous(hypothesis: Hypothesis, splits: Splits) -> None:
     ]
     if problems:
         raise Refused(problems[:LISTED_PROBLEMS], max(0, len(problems) - LISTED_PROBLEMS))
+
+
+def _share_a_name(splits: Splits) -> bool:
+    keys = [each.bare_keys for each in splits.values()]
+    return sum(map(len, keys)) > len(frozenset().union(*keys))
 
 
 def _sets_meant(hypothesis: Hypothesis, splits: Splits) -> dict[str, list[str]]:

@@ -31,7 +31,7 @@ def as_listed(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypot
 def _with_raw_matched(hypothesis: Hypothesis, listings: Collection[Recordings]) -> Hypothesis:
     if hypothesis.names_are_exact:
         return hypothesis
-    unlisted = {name.casefold() for name in hypothesis.names}
+    unlisted = set(map(str.casefold, hypothesis.names))
     if any(each.index.keys() >= unlisted for each in listings):
         return hypothesis
     for recordings in listings:
