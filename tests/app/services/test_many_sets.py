@@ -13,10 +13,10 @@ from tests.support.people import AT, hypothesis, ok, reference
 SETS = [f"set{number}" for number in range(20)]
 
 
-def test_sets_that_no_entry_covers_add_no_work(portal, monkeypatch):
-    organizer = portal.challenge(sets=dict.fromkeys(SETS, "public"))
+def test_sets_that_no_entry_covers_add_no_work(lite, monkeypatch):
+    organizer = lite.challenge(sets=dict.fromkeys(SETS, "public"))
     ok(organizer.push(SETS[0], reference("first")))
-    team = portal.team("Alpha")
+    team = lite.team("Alpha")
     for found in (1, 2, 3):
         team.submit(hypothesis(found) + "first0_r1 100 200\n")
     work = Counter()
@@ -28,15 +28,15 @@ def test_sets_that_no_entry_covers_add_no_work(portal, monkeypatch):
     count(blobs, "load")
     count(further_sets, "part_for")
     count(Recordings, "locate")
-    event.listen(portal.site.database.engine, "before_cursor_execute", lambda *_: work.update(["queries"]))
+    event.listen(lite.site.database.engine, "before_cursor_execute", lambda *_: work.update(["queries"]))
     # A slow machine must not split the batch.
     monkeypatch.setattr("app.services.jobs.attempts._BATCH_SECONDS", 600)
 
     def work_of_rescoring(weight):
-        portal.work()
+        lite.work()
         organizer.change(rules={"false_alarm_weight": weight}, reason="To score again.")
         work.clear()
-        portal.work()
+        lite.work()
         return dict(work)
 
     with_one = work_of_rescoring(3)
