@@ -101,17 +101,19 @@ CHARTS = {
     ),
     "precision-recall": Chart(
         "Precision against recall",
-        "The share of flagged clips that are 1s, against the share of the 1s flagged.",
+        "Precision is the share of flagged clips whose label is 1. Recall is the share of clips with label "
+        "1 that are flagged.",
         _precision_recall,
     ),
     "calibration": Chart(
         "Calibration",
-        "How often a probability came true, in ten bins. A larger dot holds more clips.",
+        "Clips are put into ten bins by their given probability. Each dot shows how often the label in that "
+        "bin was true. A larger dot holds more clips.",
         _calibration,
     ),
     "confusion": Chart(
         "Confusion matrix",
-        "Clips by true and given class, shaded by the share of the true class.",
+        "The number of clips by true and given class. A darker cell holds a larger share of its true class.",
         _confusion,
     ),
 }

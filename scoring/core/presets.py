@@ -63,7 +63,7 @@ PRESETS = {
     ),
     "icassp-2023": Preset(
         "ICASSP 2023",
-        "Mark seizures in wearable EEG. Each false second an hour costs 0.4 points of sensitivity.",
+        "Mark seizures in wearable EEG. Each second of false alarm per hour costs 0.4 points of sensitivity.",
         "The ICASSP 2023 Seizure Detection Challenge, first task",
         {"ranking": "100 * ovlp.sensitivity - 0.4 * epoch.fa_per_24h / 24", "epoch_length": 1.0},
         blind_only=True,
@@ -71,7 +71,7 @@ PRESETS = {
     ),
     "una-europa-2025": Preset(
         "Una Europa 2025",
-        "As ICASSP 2023, but every recording counts equally.",
+        "The task and score are those of ICASSP 2023, but every recording counts equally.",
         "The Una Europa Epilepsy Data Challenge, 2025 (biomedepi/epilepsy_data_challenge)",
         {
             "ranking": "100 * by_recording(ovlp.sensitivity) - 0.4 * by_recording(epoch.fa_per_24h) / 24",
@@ -81,7 +81,7 @@ PRESETS = {
     ),
     "upenn-2014": Preset(
         "UPenn and Mayo 2014",
-        "Give each clip two probabilities: that it is a seizure, and that it is early in one.",
+        "Give each clip two probabilities: that it is a seizure, and that it is early in a seizure.",
         "UPenn and Mayo Clinic's Seizure Detection Challenge, 2014",
         {"task": "clips", "ranking": "clips.auc"},
         targets=2,
@@ -102,7 +102,7 @@ PRESETS = {
     ),
     "seizure-gauge-2022": Preset(
         "My Seizure Gauge 2022",
-        "Forecast seizures from wearables, with a probability a clip. Every patient counts equally.",
+        "Forecast seizures from wearables, with one probability per clip. Every patient counts equally.",
         "The My Seizure Gauge forecasting challenge, 2022",
         {"task": "clips", "ranking": "by_patient(clips.auc)"},
         differences=("A file that lacks a clip is refused. The official scorer drops missing rows.",),

@@ -55,7 +55,10 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
     )
     others = len(result.rankings) - 1
     kept = sum(any(ranks[0] == ranks[at] == 1 for ranks in result.ranks) for at in range(1, others + 1))
-    text = f"The leader by {ranking_name(result.rankings[0])} also leads by {kept} of the other {others}."
+    text = (
+        f"The leader by {ranking_name(result.rankings[0])} also leads by {kept} of the other "
+        f"{counted(others, 'measure')}."
+    )
     text = text if others else "This challenge has only one measure."
     matrices = [
         _matrix("Scores, over entries", result.between_scores, by_metric=False),
@@ -71,7 +74,8 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
         Section(
             "correlation",
             "Correlation between metrics",
-            "Pearson's r is 1 when two metrics rise and fall together. It needs three values that vary.",
+            "Pearson's r is 1 when two metrics rise and fall together. It needs at least three values, "
+            "which must not all be equal.",
             [matrix for matrix in matrices if any(set(row[1:]) != {UNDEFINED} for row in matrix.rows)],
         ),
     ]
@@ -85,12 +89,13 @@ def _verdict(result: HeadToHead, names: tuple[str, str]) -> str:
         return "A score is undefined, so the two cannot be compared."
     units = result.paired_over
     method = (
-        f"The difference is the first minus the second, on the same {units}. {result.caveat or ''}".rstrip()
-    )
+        f"The difference is the first entry's score minus the second's, on the same {units}. "
+        f"{result.caveat or ''}"
+    ).rstrip()
     if not differ(result.p):
-        return f"{names[0]} and {names[1]} cannot be told apart: the lead could be luck of the draw. {method}"
+        return f"{names[0]} and {names[1]} cannot be told apart: the lead could be due to chance. {method}"
     winner, loser = names if lead > 0 else names[::-1]
-    return f"{winner} beats {loser} by more than the choice of {units} explains. {method}"
+    return f"{winner} beats {loser} by more than a chance choice of {units} would explain. {method}"
 
 
 def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
@@ -125,8 +130,9 @@ def _tests(result: HeadToHead, names: tuple[str, str]) -> Section:
         folded=True,
     )
     text = (
-        "Here every patient counts equally. Holm p allows for the number of tests. A small "
-        "Kolmogorov–Smirnov p speaks against normality; then trust the interval above over the z-test."
+        "In these tests every patient counts equally. Holm p is the p-value corrected for the number of "
+        "tests. A small Kolmogorov–Smirnov p suggests that the values are not normally distributed. In that "
+        "case, trust the interval above rather than the z-test."
     )
     return Section("tests", "Sensitivity and specificity", text, [z_tests, normality])
 
@@ -136,11 +142,11 @@ def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
     leads = [lead for pair in result.patients if (lead := merit(pair.difference, ranking)) is not None]
     won, lost = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
     text = (
-        f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are level on "
+        f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are tied on "
         f"{len(leads) - won - lost:,}."
     )
     if result.behind:
-        text += f" Beside the scores are {' and '.join(map(ranking_name, result.behind))}."
+        text += f" The table also shows {' and '.join(map(ranking_name, result.behind))}."
     if unscored := len(result.patients) - len(leads):
         text += f" A score is undefined for {counted(unscored, 'patient')}."
     columns = ("score", "sensitivity", "FA/24 h")[: 1 + len(result.behind)]

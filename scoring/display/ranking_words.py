@@ -11,12 +11,15 @@ from scoring.display.measure_text import METRIC_NAMES, ranking_name, term_name
 _COUNTING = {
     "atwv": "ATWV counts a seizure as found when a detection's midpoint lies in it.",
     "dpalign": "DPALIGN aligns the sequences of labels, and ignores their times.",
-    "epoch": "EPOCH compares every {epoch_length:g} s of the EEG, and counts false alarms in seconds.",
+    "epoch": (
+        "EPOCH compares the detections with the reference every {epoch_length:g} s, and counts false "
+        "alarms in seconds."
+    ),
     "ovlp": "OVLP counts a seizure as found when any detection overlaps it.",
     "taes": "TAES credits a detection with the share of the seizure that it covers.",
     "szcore_event": "SzCORE counts a seizure as found when a detection falls in it, or up to "
     "{szcore_before:g} s before or {szcore_after:g} s after it.",
-    "szcore_sample": "SzCORE sample scoring compares every second of the EEG.",
+    "szcore_sample": "SzCORE sample scoring compares the detections with the reference second by second.",
 }
 _TERM = re.compile(r"(?<![\w.])[a-z_][\w.]*(?: ?\( ?[\w.]+ ?\))?")
 
@@ -40,9 +43,9 @@ def ranking_in_words(rules: Rules) -> list[str]:
     sentences += [f"{term_name(term)} is {_about(term)}." for term in rules.terms]
     if Term("neureka") in rules.terms:
         sentences.append(
-            f"A false alarm a day costs {rules.false_alarm_weight:g} points: the score is sensitivity "
-            f"− {rules.false_alarm_weight:g} × false alarms per 24 h "
-            f"− {rules.channel_weight:g} × channels / {rules.full_montage:g}."
+            f"Each false alarm per 24 h costs {rules.false_alarm_weight:g} points: the score is sensitivity "
+            f"− {rules.false_alarm_weight:g} × false alarms per 24 h − {rules.channel_weight:g} × channels "
+            f"/ {rules.full_montage:g}."
         )
     metrics = dict.fromkeys(term.name.replace("neureka", "taes").partition(".")[0] for term in rules.terms)
     sentences += [_COUNTING[metric].format(**rules.constants()) for metric in metrics if metric in _COUNTING]

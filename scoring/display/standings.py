@@ -58,9 +58,9 @@ def pairs_section(standings: Standings) -> Section:
     verdicts = Counter(map(_verdict, pairs))
     text = (
         f"Pairs that differ: {verdicts[DIFFERENT] + verdicts[DIFFERENT_AFTER_HOLM]:,} of {len(pairs):,}, "
-        f"with p at most {SIGNIFICANCE}. That p is not corrected for the number of pairs, so of those that "
-        f"are truly equal, one in {1 / SIGNIFICANCE:g} will seem to differ. Holm p is corrected, and by it "
-        f"{verdicts[DIFFERENT_AFTER_HOLM]:,} of them do."
+        f"with p at most {SIGNIFICANCE}. That p is not corrected for the number of pairs, so one in "
+        f"{1 / SIGNIFICANCE:g} pairs that are truly equal will seem to differ. Holm p is corrected for the "
+        f"number of pairs. Pairs that differ by Holm p: {verdicts[DIFFERENT_AFTER_HOLM]:,}."
     )
     if untested := verdicts[UNTESTED]:
         text += f" An undefined score leaves {counted(untested, 'pair')} untested."

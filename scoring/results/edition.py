@@ -65,12 +65,16 @@ def compare_edition(
         )
     if split != _FROZEN_SPLIT:
         notices = [
-            f"The edition's entries are ranked here by their scores on {split}. That is no frozen ranking."
+            f"The edition's entries are ranked here by their scores on {split}. This order is not a frozen "
+            "ranking."
         ]
     else:
         notices = method_notices(manifest["format"]) if comparison.standings.enough_patients else []
     if absent:
-        notices.append(f"Left out for want of a score on {split}: {listed(absent, show=shortened)}.")
+        notices.append(
+            f"These entries are left out, because they have no score on {split}: "
+            f"{listed(absent, show=shortened)}."
+        )
     return replace(
         comparison, notices=[*notices, *comparison.notices], baselines=unranked, digest=verdict.digest
     )

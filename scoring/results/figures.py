@@ -186,28 +186,33 @@ def _shade_legend(axes: Axes, shades: Sequence[tuple[float, str]], size: float =
 FIGURES = {
     "ranking": Chart(
         "Ranking",
-        "Each entry's score, with its 95% interval if it has one. An arrowhead is a score off the scale.",
+        "Each entry's score, with its 95% interval if it has one. An arrowhead marks a score that is off "
+        "the scale.",
         _ranking,
     ),
     "ranks": Chart(
         "How often each entry takes each rank (%)",
-        "A darker cell is a rank that is taken more often. A score that rests on one patient has none.",
+        "A darker cell is a rank that is taken more often. An entry whose score rests on one patient has no "
+        "shaded cells.",
         _rank_shares,
     ),
     "pairs": Chart(
         "Which pairs differ",
-        "A cell tests its row's entry against its column's. Of two that differ, the better rank wins.",
+        "Each cell compares the entry of its row with the entry of its column. If two entries differ, the "
+        "one with the better rank is the winner.",
         _pairs,
     ),
     "metrics": Chart("Rank under each metric", "A darker cell is a better rank.", _metrics),
     "patients": Chart(
         "Scores by patient",
-        "A dot is a patient, and an arrowhead one off the scale. A box shows the quartiles and the median.",
+        "Each dot is a patient. An arrowhead marks a patient who is off the scale. A box shows the "
+        "quartiles and the median.",
         _patients,
     ),
     "curves": Chart(
         "Every entry's curve",
-        "The large mark is the point at which an entry was scored. One without confidences has only that.",
+        "The large mark is the point at which an entry was scored. An entry without confidences has only "
+        "that mark, and no curve.",
         all_curves,
     ),
     "types": Chart(

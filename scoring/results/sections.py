@@ -37,7 +37,8 @@ def _rank_shares(comparison: Comparison) -> Section:
         return Section("ranks", title, TOO_FEW_PATIENTS)
     text = (
         f"The {units} were resampled {DRAWS:,} times, with the same draws for all entries. An entry's "
-        "plausible ranks are the middle 95% of those it took. Entries that are level share the better rank."
+        "plausible ranks are the middle 95% of the ranks that it took in those draws. Tied entries share "
+        "the better rank."
     )
     return Section("ranks", title, text, charts=["ranks"])
 
@@ -84,7 +85,7 @@ def _types(comparison: Comparison) -> Section | None:
     header = ["Type", "Seizures", "Found by nobody", "Leader", "Median entry", "Best entry"]
     text = "A seizure is found when any detection overlaps it (OVLP). Its type is the reference's label."
     if len(types) == 1:
-        text += " This reference gives all seizures the same one."
+        text += " This reference gives all seizures the same type."
     return Section("types", "Seizure types", text, [listing("Sensitivity by type", header, rows)], ["types"])
 
 
@@ -93,8 +94,9 @@ def _seizures(comparison: Comparison) -> Section | None:
         return None
     missed = comparison.found_by_nobody
     text = (
-        f"Seizures that nobody found: {len(missed):,} of {len(finders):,}. Those that every entry found: "
-        f"{finders.count(len(comparison.scored)):,}. Who found which is in seizures.csv."
+        f"Seizures that nobody found: {len(missed):,} of {len(finders):,}. Seizures that every entry found: "
+        f"{finders.count(len(comparison.scored)):,}. The file seizures.csv says which entries found each "
+        "seizure."
     )
     rows = [
         [

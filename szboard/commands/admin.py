@@ -66,7 +66,7 @@ def reset_link(email: Email, as_json: AsJson = False) -> None:
 
 @admin.command()
 def erase_account(email: Email, yes: Yes = False) -> None:
-    """Erase a person's name, address and sign-ins. Their team's entries, and all editions, stay."""
+    """Erase a person's name, address and sign-ins. Their team's entries and all frozen rankings stay."""
     from app.services.teams.erasure import erase_account
 
     confirm(f"Erase the account of {email}? This cannot be undone.", yes)

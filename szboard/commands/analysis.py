@@ -36,7 +36,12 @@ def report(
     hypothesis: HypothesisPath,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="The page to write: report.html, unless --json."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The HTML file to write. The default is report.html, or no file with --json.",
+        ),
     ] = None,
     timelines: Annotated[
         int, typer.Option(min=0, metavar="N", help="Draw this many of the worst recordings.")
@@ -44,7 +49,8 @@ def report(
     signals: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Draw the EEG of misses, false alarms and hits, from these recordings."
+            metavar="DIR",
+            help="The folder with the EEG. The report then draws the EEG of misses, false alarms and hits.",
         ),
     ] = None,
     pages: Annotated[
@@ -52,7 +58,7 @@ def report(
         typer.Option(
             min=1,
             metavar="N",
-            help="With --signals: this many misses and false alarms, and half as many hits.",
+            help="With --signals, draw this many misses and false alarms, and half as many hits.",
         ),
     ] = 4,
     draw: Draw = None,

@@ -29,7 +29,7 @@ def leaderboard(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show a board."""
+    """Show a challenge's leaderboard."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
         found = client.leaderboard(slug, board)
@@ -42,7 +42,9 @@ def leaderboard(
 
 @commands.command(rich_help_panel=TAKE_PART)
 def sets(
-    sort: Annotated[str | None, typer.Option(metavar="SET", help="The default is the first.")] = None,
+    sort: Annotated[
+        str | None, typer.Option(metavar="SET", help="The data set to sort by. The default is the first.")
+    ] = None,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -102,7 +104,8 @@ def _say_board(board: Board) -> None:
     say_table(header, [[row.get(column, "") for column in header] for row in rows], left=left)
     if any(row["rank"] is None for row in board["rows"]):
         say(
-            f"\nA team with {UNDEFINED} is unranked: it is shown in its place, and takes no rank from others."
+            f"\nA team with {UNDEFINED} is unranked: it is listed where its score puts it, and does not "
+            "affect the ranks of others."
         )
     if not parse(ranking).lone_term:
         say(f"\nScore = {spelled_out(ranking)}")
@@ -134,7 +137,8 @@ def _figures(row: Figures, ranking: str, interval: str) -> dict[str, object]:
 def _cell(its: dict[str, Any] | None, ranking: str) -> str:
     if its is None or its["trained_on"]:
         return "trained on it" if its else ""
-    return figure(its["score"], ranking) + f" ({_interval(its['interval'], ranking)})" * bool(its["interval"])
+    score = figure(its["score"], ranking)
+    return f"{score} ({_interval(its['interval'], ranking)})" if its["interval"] else score
 
 
 def _interval(edges: list[float] | None, ranking: str) -> str:

@@ -14,14 +14,20 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 _card_option = partial(typer.Option, rich_help_panel="The entry's public card")
-Description = Annotated[str | None, _card_option(help="What it does.")]
-Authors = Annotated[list[str] | None, _card_option("--author", "--authors", help="Once for each.")]
-License = Annotated[str | None, _card_option(help="Such as MIT.")]
-Repository = Annotated[str | None, _card_option(help="A link to its code.")]
-Citation = Annotated[str | None, _card_option(help="How to cite it.")]
+Description = Annotated[str | None, _card_option(help="What the method does.")]
+Authors = Annotated[
+    list[str] | None,
+    _card_option("--author", "--authors", help="An author's name. Repeat the option for each author."),
+]
+License = Annotated[str | None, _card_option(help="The code's license, such as MIT.")]
+Repository = Annotated[str | None, _card_option(help="A link to the code.")]
+Citation = Annotated[str | None, _card_option(help="How to cite the method.")]
 TrainedOn = Annotated[
     list[str] | None,
-    _card_option(help="A data set that it was trained on. Once for each. The freeze fixes these."),
+    _card_option(
+        help="A data set that the entry was trained on. Repeat the option for each. These cannot change "
+        "once the ranking is frozen."
+    ),
 ]
 
 
@@ -40,7 +46,7 @@ def card(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show an entry's public card, or change it. An empty value clears a field."""
+    """Show or change an entry's card, which is its public description. An empty value clears a field."""
     changes = card_of(description, authors, license, repository, citation, trained_on)
     with connected(url) as client:
         found = (

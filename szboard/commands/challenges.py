@@ -55,7 +55,10 @@ def create(
     file: SettingsPath,
     preset: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help=f"Fills in what the file leaves out: {', '.join(PRESETS)}."),
+        typer.Option(
+            metavar="NAME",
+            help=f"A past challenge whose rules fill in what the file leaves out: {', '.join(PRESETS)}.",
+        ),
     ] = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -64,7 +67,7 @@ def create(
     written = read_settings(file)
     with connected(url) as client:
         made = client.create_challenge(written.settings | ({"preset": preset} if preset else {}))
-        then = f"The challenge itself is created. Mend this, and run: szboard challenge update {file}"
+        then = f"The challenge itself is created. Fix this, and run: szboard challenge update {file}"
         send_images(client, made["slug"], written, then)
         if written.logo or written.unsets_logo:
             made = client.challenge(made["slug"])
@@ -75,14 +78,15 @@ def create(
         if made.get("draft"):
             say("It is a draft, which only its organizers see. To go public, update it with draft = false.")
         if tries := made.get("benchmark_quota"):
-            say(f"After publishing it stays open as a benchmark, with {counted(tries, 'upload')} a team.")
+            say(f"After publishing it stays open as a benchmark, with {counted(tries, 'upload')} per team.")
         start = PRESETS.get(made.get("preset") or "")
         push = "szboard reference push FILE --split"
         if start and start.blind_only:
             say(f"Next: {push} blind -c {made['slug']}")
         elif task_ranked_by(made["rules"]["ranking"]).fills_both:
             say(
-                f"Next: {push} both -c {made['slug']}\nFor a key without a column usage, write --split blind."
+                f"Next: {push} both -c {made['slug']}\nFor a key without a 'usage' column, write --split "
+                "blind."
             )
         else:
             say(f"Next, for each split: {push} public -c {made['slug']}")
@@ -99,23 +103,27 @@ def update(
     reopen: Annotated[
         bool | None,
         typer.Option(
-            "--reopen/--keep-closed", help="If the file's deadline would open a closed challenge again."
+            "--reopen/--keep-closed",
+            help="Whether to open a closed challenge again, if the file's deadline would do that.",
         ),
     ] = None,
     clear: Annotated[
         bool | None,
         typer.Option(
-            "--clear/--keep", help="If the file makes a draft public: what becomes of its rehearsal."
+            "--clear/--keep", help="Whether to clear or keep the rehearsal, if the file makes a draft public."
         ),
     ] = None,
     hide: Annotated[
         bool | None,
-        typer.Option("--hide/--keep-public", help="If the file would make a public challenge a draft again."),
+        typer.Option(
+            "--hide/--keep-public",
+            help="Whether to hide a public challenge, if the file would make it a draft again.",
+        ),
     ] = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Apply the settings in a TOML file. Those it leaves out stay, and those in its list 'unset' go."""
+    """Apply the settings in a TOML file. Settings that it leaves out stay, unless its list 'unset' names them."""
     written = read_settings(file)
     settings = _without(written.settings, "slug", "copy_of")
     with connected(url) as client:

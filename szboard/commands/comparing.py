@@ -49,12 +49,16 @@ class _Findings:
 def compare(
     context: typer.Context,
     reference: Annotated[
-        Path, typer.Argument(metavar="REF", help="The annotations, or alone the bundle of a frozen edition.")
+        Path,
+        typer.Argument(
+            metavar="REF", help="The true annotations. Or give only the bundle of a frozen edition."
+        ),
     ],
     hypotheses: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[HYP1 HYP2 ...]", help="Sets of detections. Without any, REF's annotators are compared."
+            metavar="[HYP1 HYP2 ...]",
+            help="The detections of each method. If you give none, the annotators in REF are compared.",
         ),
     ] = None,
     output: Annotated[
@@ -70,11 +74,14 @@ def compare(
     as_annotators: Annotated[
         bool,
         typer.Option(
-            "--as-annotators", help="Every file is one annotator's reference of the same recordings."
+            "--as-annotators", help="Treat each file as one annotator's labels of the same recordings."
         ),
     ] = False,
     details: Annotated[
-        bool, typer.Option("--details", help="Also print every patient, normality and correlations.")
+        bool,
+        typer.Option(
+            "--details", help="Also print each patient's row, the tests of normality and the correlations."
+        ),
     ] = False,
     as_json: AsJson = False,
     channels: Channels = None,
@@ -83,7 +90,9 @@ def compare(
     split: Annotated[
         str | None,
         typer.Option(
-            "--split", metavar="NAME", help="One split of a bundle, or of a key with a usage column."
+            "--split",
+            metavar="NAME",
+            help="Use this split of a bundle, or of a key that has a 'usage' column.",
         ),
     ] = None,
     target: Targets = None,

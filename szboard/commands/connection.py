@@ -17,16 +17,23 @@ if TYPE_CHECKING:
 
 Url = Annotated[
     str | None,
-    typer.Option("--url", envvar="SZBOARD_URL", help="The site. The default is where you logged in."),
+    typer.Option(
+        "--url",
+        envvar="SZBOARD_URL",
+        help="The site's address. The default is the site that you logged in to.",
+    ),
 ]
 ChallengeName = Annotated[
     str | None,
     typer.Option(
-        "--challenge", "-c", envvar="SZBOARD_CHALLENGE", help="Its short name, if the site has several."
+        "--challenge",
+        "-c",
+        envvar="SZBOARD_CHALLENGE",
+        help="The challenge's short name, needed if the site has several.",
     ),
 ]
 OptionalName = Annotated[str | None, typer.Argument(help="The challenge's short name. The same as -c.")]
-SubmissionId = Annotated[int, typer.Argument(help="Its id, as 'szboard submissions' lists it.")]
+SubmissionId = Annotated[int, typer.Argument(help="The submission's id, as 'szboard submissions' lists it.")]
 
 
 def login_file() -> Path:

@@ -26,36 +26,53 @@ DetectorName = Annotated[
     str,
     typer.Argument(
         metavar="DETECTOR",
-        help="svm, or with the extra `neural`: resnet, multiphase, online, cnn-lstm, cnn-mlp, ipca-lstm, "
-        "hmm-lstm, hmm-sda.",
+        help="The detector: svm or, with the extra `neural` installed, resnet, multiphase, online, "
+        "cnn-lstm, cnn-mlp, ipca-lstm, hmm-lstm, hmm-sda.",
     ),
 ]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A folder that `train` wrote.")]
 Signals = Annotated[
-    Path, typer.Option("--signals", metavar="DIR", help="A file named after each recording, at any depth.")
+    Path,
+    typer.Option(
+        "--signals",
+        metavar="DIR",
+        help="The folder with the EEG: one file named after each recording, at any depth.",
+    ),
 ]
 SetOptions = Annotated[
     list[str] | None,
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Change channels, smooth, threshold, min_gap, min_length, collar, tune_for, or the detector's.",
+        help="Change a setting: channels, smooth, threshold, min_gap, min_length, collar, tune_for, or one "
+        "of the detector's own.",
     ),
 ]
 Seed = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, max=2**32 - 1, help="The same seed gives the same model.")
 ]
 HypothesisOutput = Annotated[
-    Path, typer.Option("--output", "-o", metavar="FILE", help="The Neureka file to write.")
+    Path,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="The file of detections to write, in Neureka format."
+    ),
 ]
 Raw = Annotated[bool, typer.Option("--raw", help="Write every epoch's probability, for `report` and `tune`.")]
 Unit = Annotated[
     str | None,
-    typer.Option("--unit", metavar="uV|mV|V", help="The true unit of voltages whose own cannot be right."),
+    typer.Option(
+        "--unit",
+        metavar="uV|mV|V",
+        help="The true unit of the voltages, for files whose stated unit cannot be right.",
+    ),
 ]
 Draw = Annotated[
     str | None,
-    typer.Option("--draw", metavar="CHANNELS", help="With --signals: pairs or labels, with commas between."),
+    typer.Option(
+        "--draw",
+        metavar="CHANNELS",
+        help="With --signals, the channels to use: pairs or labels, separated by commas.",
+    ),
 ]
 
 
@@ -103,12 +120,18 @@ def train(
 def detect(
     model: ModelPath,
     signals: Annotated[
-        Path, typer.Argument(metavar="EDF_OR_DIR", help="A file, or a folder of them at any depth.")
+        Path,
+        typer.Argument(
+            metavar="EDF_OR_DIR", help="An EEG file, or a folder that holds EEG files at any depth."
+        ),
     ],
     output: HypothesisOutput,
     raw: Raw = False,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Files to work on at once. By default, one a core.")
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="How many files to work on at once. The default is one per core."
+        ),
     ] = None,
     unit: Unit = None,
 ) -> None:
@@ -131,7 +154,12 @@ def crossval(
     signals: Signals,
     output: HypothesisOutput,
     folds: Annotated[
-        int | None, typer.Option(metavar="N", min=2, help="Groups of patients. By default, one a patient.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=2,
+            help="How many groups to divide the patients into. The default is one per patient.",
+        ),
     ] = None,
     raw: Raw = False,
     settings: SetOptions = None,

@@ -15,7 +15,12 @@ commands = typer.Typer()
 _IN_A_DRAFT = (
     "This is a draft: only its organizers see it, and 'szboard challenge clear' removes its editions."
 )
-Meant = Annotated[int | None, typer.Option(min=1, help="The number that you mean. Any other is refused.")]
+Meant = Annotated[
+    int | None,
+    typer.Option(
+        min=1, help="The edition's number, as a safeguard: if the site's number differs, nothing is done."
+    ),
+]
 
 
 @commands.command(
@@ -23,7 +28,9 @@ Meant = Annotated[int | None, typer.Option(min=1, help="The number that you mean
     epilog=examples("szboard freeze -c demo", 'szboard freeze -c demo --reason "A team was disqualified"'),
 )
 def freeze(
-    reason: Annotated[str, typer.Option(help="Required for a correction.")] = "",
+    reason: Annotated[
+        str, typer.Option(help="Why a new edition is needed. Required for every edition after the first.")
+    ] = "",
     edition: Meant = None,
     yes: Yes = False,
     challenge: ChallengeName = None,
@@ -68,7 +75,9 @@ def publish(
 @commands.command(rich_help_panel=ORGANIZE, epilog=examples("szboard bundle edition-1.zip -c demo"))
 def bundle(
     file: Annotated[Path, typer.Argument(help="The zip to write.")],
-    edition: Annotated[int | None, typer.Option(help="The default is the newest.")] = None,
+    edition: Annotated[
+        int | None, typer.Option(help="The edition's number. The default is the newest.")
+    ] = None,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,

@@ -40,7 +40,11 @@ def check(
     file: AnyFile,
     challenge: Annotated[
         str | None,
-        typer.Option("--challenge", "-c", help="Fetch this challenge's recording list. The file stays here."),
+        typer.Option(
+            "--challenge",
+            "-c",
+            help="Check against this challenge's list of recordings. Your file is not uploaded.",
+        ),
     ] = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -74,7 +78,7 @@ def check(
     if most_channels and "most_channels" in receipt and used > most_channels:
         raise Failure(
             f"{file} uses {used} channels, and this challenge allows at most {most_channels}. The row with "
-            "the most decides. If your rows give no count, declare it with --channels."
+            "the most channels decides. If your rows give no count, declare it with --channels."
         )
     if as_json:
         say_json(receipt)
@@ -91,14 +95,21 @@ def convert(
     file: AnyFile,
     output: Annotated[
         Path,
-        typer.Argument(metavar="OUT", help="A new file for neureka or table; else a new folder, or a .zip."),
+        typer.Argument(
+            metavar="OUT",
+            help="A new file for the formats neureka and table. For the others, a new folder or a .zip.",
+        ),
     ],
     to: Annotated[
         Literal["neureka", "table", "csv_bi", "szcore"], typer.Option(help="The format to write.")
     ] = "neureka",
     side: Annotated[
         Literal["reference", "hypothesis"] | None,
-        typer.Option("--as", help="What FILE is. By default a reference, if that loses nothing."),
+        typer.Option(
+            "--as",
+            help="Whether FILE is a reference or a hypothesis. By default it is read as a reference, if "
+            "that loses nothing.",
+        ),
     ] = None,
     as_json: AsJson = False,
     threshold: Threshold = None,
@@ -124,7 +135,8 @@ def convert(
     if isinstance(read, Reference):
         side, converted = "reference", convert_reference(read, to)
         notices += read.warnings
-        unused += ["--threshold"] * (threshold is not None)
+        if threshold is not None:
+            unused.append("--threshold")
     else:
         if reader.splits:
             uploads.refuse_faults(read, list(splits.values()), threshold=threshold or 0)

@@ -35,10 +35,12 @@ _ANY_INPUT = "a file, folder, archive or list file"
 ReferencePath = Annotated[Path, typer.Argument(metavar="REF", help=f"The annotations: {_ANY_INPUT}.")]
 HypothesisPath = Annotated[Path, typer.Argument(metavar="HYP", help=f"The detections: {_ANY_INPUT}.")]
 Channels = Annotated[
-    int | None, typer.Option("--channels", metavar="N", help="Channel count for rows that give none.")
+    int | None,
+    typer.Option("--channels", metavar="N", help="The channel count for rows that do not give one."),
 ]
 Threshold = Annotated[
-    float | None, typer.Option("--threshold", metavar="X", help="Leave out rows with a lower confidence.")
+    float | None,
+    typer.Option("--threshold", metavar="X", help="Leave out rows with a confidence below this."),
 ]
 RecordingsPath = Annotated[
     Path | None,
@@ -49,11 +51,19 @@ RecordingsPath = Annotated[
 ]
 Split = Annotated[
     str | None,
-    typer.Option("--split", metavar="NAME", help="Only public or blind, of a key with a usage column."),
+    typer.Option(
+        "--split",
+        metavar="NAME",
+        help="Use only the public or the blind clips of a key that has a 'usage' column.",
+    ),
 ]
 Targets = Annotated[
     list[str] | None,
-    typer.Option("--target", metavar="NAME", help="A key's column of labels. Repeat it for several."),
+    typer.Option(
+        "--target",
+        metavar="NAME",
+        help="The key's column that holds the labels. Repeat the option for several columns.",
+    ),
 ]
 IgnoreUnknown = Annotated[
     bool,
@@ -146,7 +156,11 @@ def _reading_options(
         ),
     ] = None,
     annotator: Annotated[
-        str | None, typer.Option(metavar="NAME", help="One annotator of several, or any, majority or all.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="If there are several annotators, name one, or combine them with any, majority or all.",
+        ),
     ] = None,
     step: Annotated[
         float | None,
@@ -188,7 +202,7 @@ def _rules(
     ] = None,
     preset: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help=f"Start from the rules of a challenge: {', '.join(PRESETS)}."),
+        typer.Option(metavar="NAME", help=f"Start from the rules of a past challenge: {', '.join(PRESETS)}."),
     ] = None,
 ) -> Rules:
     longest = [] if longest_detection is None else [f"longest_detection={longest_detection}"]

@@ -20,7 +20,9 @@ commands = typer.Typer()
 )
 def login(
     url: Annotated[str, typer.Argument(envvar="SZBOARD_URL", help="The site's address.")],
-    email: Annotated[str | None, typer.Option(help="Asked for if left out.")] = None,
+    email: Annotated[
+        str | None, typer.Option(help="Your mail address. If you leave it out, you are asked for it.")
+    ] = None,
     with_token: Annotated[
         bool, typer.Option("--with-token", help="Read a token from standard input.")
     ] = False,
@@ -77,7 +79,11 @@ def _revoke(url: str, token: str) -> bool:
     except ClientError as error:
         if error.status == 401:
             return True
-        cause = "This site is too old to do that for a command." if error.status == 404 else error
+        cause = (
+            "This site's release of szboard is too old to revoke a token from the command line."
+            if error.status == 404
+            else error
+        )
         tell(f"The token could not be revoked. {cause}\nRevoke it yourself at {url}/account")
         return False
     return True

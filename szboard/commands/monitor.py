@@ -26,16 +26,28 @@ def watch(
     model: ModelPath,
     edf: Annotated[Path, typer.Argument(metavar="EDF", help="The recording to replay.")],
     speed: Annotated[
-        float, typer.Option(metavar="X", min=_SLOWEST, max=_FASTEST, help="Times real time.")
+        float,
+        typer.Option(
+            metavar="X", min=_SLOWEST, max=_FASTEST, help="How many times faster than real time to replay."
+        ),
     ] = 1,
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="The Neureka file to write: NAME-detections.txt."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The file of detections to write. The default is NAME-detections.txt.",
         ),
     ] = None,
     port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65_535, help="On 127.0.0.1. 0 takes a free one.")
+        int,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=65_535,
+            help="The page's port on 127.0.0.1. With 0, a free port is chosen.",
+        ),
     ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page, when run from a terminal.")] = True,
     unit: Unit = None,

@@ -43,7 +43,7 @@ def post_news(
     title: Annotated[str, typer.Argument(help="One line.")],
     text: Annotated[str, typer.Option(help="Markdown.")] = "",
     file: Annotated[Path | None, typer.Option(help="A Markdown file, instead of --text.")] = None,
-    mail: Annotated[bool, typer.Option("--mail", help="Also send it to every participant.")] = False,
+    mail: Annotated[bool, typer.Option("--mail", help="Also mail the post to every participant.")] = False,
     challenge: ChallengeName = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -76,7 +76,7 @@ def post_news(
 
 @news.command()
 def remove(
-    number: Annotated[int, typer.Argument(min=1, help="As 'szboard news list' shows it.")],
+    number: Annotated[int, typer.Argument(min=1, help="The post's number, as 'szboard news list' shows it.")],
     challenge: ChallengeName = None,
     url: Url = None,
 ) -> None:

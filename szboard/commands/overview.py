@@ -107,7 +107,7 @@ def _rules(challenge: "Challenge") -> Facts:
     finals = challenge["max_final_entries"]
     chosen = "1 final entry" if finals == 1 else f"up to {finals} final entries"
     if not _is_benchmark(challenge):
-        yield "", f"The blind score decides. For it, a team chooses {chosen}."
+        yield "", f"The blind score decides the final ranking, for which a team chooses {chosen}."
     kinds = {
         "files": f"files of {task_of(rules).explainer.answers}",
         "code": "detectors",

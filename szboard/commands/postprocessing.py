@@ -47,12 +47,15 @@ def _to_try(what: str) -> Any:
 def postprocess(
     hypothesis: HypothesisPath,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The Neureka file to write.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The file of detections to write, in Neureka format."
+        ),
     ],
     smooth: Annotated[float, _seconds("Average the confidences over this window.")] = 0,
     threshold: Threshold = None,
-    min_gap: Annotated[float, _seconds("Fill shorter gaps.")] = 0,
-    min_length: Annotated[float, _seconds("Drop shorter events.")] = 0,
+    min_gap: Annotated[float, _seconds("Fill gaps that are shorter than this.")] = 0,
+    min_length: Annotated[float, _seconds("Drop events that are shorter than this.")] = 0,
     collar: Annotated[float, _seconds("Widen each event by this on both sides.")] = 0,
     as_json: AsJson = False,
     *,
@@ -87,10 +90,17 @@ def tune(
     hypothesis: HypothesisPath,
     plot: Annotated[
         Path | None,
-        typer.Option("--plot", "-o", metavar="FILE", help="The chart to write: tune.svg, unless --json."),
+        typer.Option(
+            "--plot",
+            "-o",
+            metavar="FILE",
+            help="The chart to write. The default is tune.svg, or no file with --json.",
+        ),
     ] = None,
-    max_delay: Annotated[float | None, _seconds("Try no longer detection delay.")] = None,
-    smooth: Annotated[str | None, _to_try("Windows")] = None,
+    max_delay: Annotated[
+        float | None, _seconds("Try only settings whose detection delay is at most this.")
+    ] = None,
+    smooth: Annotated[str | None, _to_try("Smoothing windows")] = None,
     threshold: Annotated[str | None, _to_try("Thresholds")] = None,
     min_gap: Annotated[str | None, _to_try("Minimum gaps")] = None,
     min_length: Annotated[str | None, _to_try("Minimum lengths")] = None,

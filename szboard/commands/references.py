@@ -34,7 +34,10 @@ def push(
     file: Annotated[Path, typer.Argument(help="The labels: a file, folder, archive or list file.")],
     split: Annotated[
         str,
-        typer.Option(help="public, blind, both (for a key with a column usage), train, or a further set."),
+        typer.Option(
+            help="public, blind, both (for a key with a 'usage' column), train, or the name of a further "
+            "data set."
+        ),
     ],
     reading: ReadingOptions,
     recordings: RecordingsPath = None,
@@ -49,7 +52,7 @@ def push(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Upload a split's annotations. Unchanged content does nothing, so cron can run this blindly."""
+    """Upload a split's annotations. Unchanged content does nothing, so this is safe to run from cron."""
     with connected(url) as client:
         slug = chosen_challenge(client, challenge)
 
@@ -82,13 +85,13 @@ def push(
             with progress("Re-scoring") as advance:
                 client.wait_for_rescoring(slug, progress=advance)
             if pushed["changed"] and not as_json:
-                say("Everything is scored against it, and the boards have switched.")
+                say("Everything is scored against the new reference, and the boards have switched.")
 
 
 @references.command()
 def remove(
     split: Annotated[str, typer.Option(help="public, blind, train, or the name of a further data set.")],
-    reason: Annotated[str, typer.Option(help="Teams read it.")] = "",
+    reason: Annotated[str, typer.Option(help="Why it is removed. Teams read this.")] = "",
     challenge: ChallengeName = None,
     url: Url = None,
 ) -> None:

@@ -42,10 +42,12 @@ def _limit(text: str, least: float) -> Any:
 def run(
     package: Annotated[Path, typer.Argument(help="A folder or zip with detector.toml, or SzCORE's YAML.")],
     signals: Annotated[Path, typer.Option(help="A folder with EDFs at any depth, or one EDF.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The hypothesis to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file of detections to write.")],
     threshold: Annotated[
         float | None,
-        typer.Option(help="Keep rows of at least this confidence. Streamed, the default is 0.5."),
+        typer.Option(
+            help="Keep rows of at least this confidence. For a streamed detector, the default is 0.5."
+        ),
     ] = None,
     raw: Annotated[bool, typer.Option("--raw", help="Keep every streamed second, for `tune`.")] = False,
     unconfined: Annotated[
@@ -54,16 +56,20 @@ def run(
     train: Annotated[
         Path | None, typer.Option(metavar="REF", help="Annotations for the package's train command.")
     ] = None,
-    train_signals: Annotated[Path | None, typer.Option(help="The folder with their EEG.")] = None,
-    time_share: Annotated[float | None, _limit("Wall time as a share of the EEG's length.", 0)] = None,
-    startup_seconds: Annotated[float | None, _limit("Wall time on top of that.", 0)] = None,
-    answer_seconds: Annotated[float | None, _limit("Time to answer a streamed second.", 0.01)] = None,
-    memory_mb: Annotated[int | None, _limit("Memory, with the files in /tmp.", 16)] = None,
+    train_signals: Annotated[Path | None, typer.Option(help="The folder with the EEG for --train.")] = None,
+    time_share: Annotated[
+        float | None, _limit("The time allowed, as a share of the recording's length.", 0)
+    ] = None,
+    startup_seconds: Annotated[float | None, _limit("Extra time allowed, on top of --time-share.", 0)] = None,
+    answer_seconds: Annotated[
+        float | None, _limit("The time allowed to answer each streamed second.", 0.01)
+    ] = None,
+    memory_mb: Annotated[int | None, _limit("The memory allowed, which includes files in /tmp.", 16)] = None,
     processes: Annotated[int | None, _limit("Processes and threads.", 1)] = None,
     output_mb: Annotated[int | None, _limit("Size of the output.", 1)] = None,
-    cores: Annotated[int | None, _limit("Cores. By default all.", 1)] = None,
-    gpus: Annotated[int | None, _limit("GPUs, of those in SZBOARD_GPUS.", 0)] = None,
-    train_seconds: Annotated[float | None, _limit("Wall time to train.", 0)] = None,
+    cores: Annotated[int | None, _limit("The number of cores. The default is all of them.", 1)] = None,
+    gpus: Annotated[int | None, _limit("How many of the GPUs in SZBOARD_GPUS to use.", 0)] = None,
+    train_seconds: Annotated[float | None, _limit("The time allowed for training.", 0)] = None,
     model_mb: Annotated[int | None, _limit("Size of the trained model.", 1)] = None,
     unit: Unit = None,
     as_json: AsJson = False,
@@ -162,7 +168,7 @@ def _recordings(signals: Path, unit: str | None) -> dict[str, "SignalFile"]:
     if not folder.names:
         folder = find_recordings(signals, unit=unit)
     elif (signals / TRIAL).is_dir():
-        tell(f"{signals / TRIAL} is left out, as it is from a site's hypothesis.")
+        tell(f"{signals / TRIAL} is left out, since a site does not score the trial recording either.")
     tell_notices(folder.notices)
     for name in folder.names:
         try:

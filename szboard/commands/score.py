@@ -33,7 +33,9 @@ PeerFormat = Annotated[
 ]
 By = Annotated[
     Literal["patient", "recording", "seizure", "type"] | None,
-    typer.Option("--by", help="Print a row for each, instead of the totals."),
+    typer.Option(
+        "--by", help="Print one row per patient, recording, seizure or seizure type, instead of the totals."
+    ),
 ]
 # What fits a terminal, of the ranking's metric.
 _SHOWN = ("sensitivity", "precision", "f1", "fa_per_24h")

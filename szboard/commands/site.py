@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from app.services.site import Site
 
 commands = typer.Typer()
-Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
+Port = Annotated[
+    int, typer.Option(min=0, max=65535, help="The port to listen on. With 0, a free port is chosen.")
+]
 
 
 @contextmanager
@@ -64,7 +66,12 @@ def opened_site(*, migrate: bool = True, **overrides: Any) -> Iterator["Site"]:
 @commands.command(rich_help_panel=RUN_A_SITE)
 def demo(
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="The default is 8000, or any free one.")
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            help="The port to listen on. The default is 8000, or a free port if 8000 is taken.",
+        ),
     ] = None,
 ) -> None:
     """Serve a challenge with simulated patients and teams, to try everything out."""
@@ -95,11 +102,14 @@ def demo(
         challenges = f"{server.address_of(listener)}/challenges"
         say(f"The simulated demo is at {challenges}/{SLUG}/leaderboards/public")
         if site.settings.signals_dir:
-            say(f"One that runs teams' detectors is at {challenges}/{code_challenge.SLUG}")
+            say(f"A challenge that runs teams' detectors is at {challenges}/{code_challenge.SLUG}")
         else:
-            say("The one that runs teams' detectors is left out: that needs Linux, or WSL on Windows.")
-        say(f"One that forecasts seizures is at {challenges}/{forecasting.SLUG}")
-        say(f"One that is over, and lives on as a benchmark, is at {challenges}/{benchmark.SLUG}\n")
+            say(
+                "The challenge that runs teams' detectors is left out, because it needs Linux, or WSL on "
+                "Windows."
+            )
+        say(f"A challenge on forecasting seizures is at {challenges}/{forecasting.SLUG}")
+        say(f"A challenge that is over, and lives on as a benchmark, is at {challenges}/{benchmark.SLUG}\n")
         say_table(("sign in as", "password"), list(filled.logins.items()), left=(0, 1))
         say(f"\nA sample file to upload: {filled.sample}\nStop with Ctrl-C.")
         server.serve(site, listener)
@@ -107,9 +117,19 @@ def demo(
 
 @commands.command(rich_help_panel=RUN_A_SITE, epilog=examples("szboard serve --host 0.0.0.0 --port 8000"))
 def serve(
-    host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
+    host: Annotated[
+        str,
+        typer.Option(help="The address to listen on. With 0.0.0.0, other machines can reach the site too."),
+    ] = "127.0.0.1",
     port: Port = 8000,
-    processes: Annotated[int, typer.Option(min=1, max=64, help="On Postgres, up to one a core.")] = 1,
+    processes: Annotated[
+        int,
+        typer.Option(
+            min=1,
+            max=64,
+            help="The number of server processes, up to one per core. More than one needs Postgres.",
+        ),
+    ] = 1,
 ) -> None:
     """Bring the database up to date, then serve the portal."""
     from app import server
@@ -128,10 +148,11 @@ def serve(
 def worker(
     concurrency: Annotated[int, typer.Option(min=1, help="Scoring processes.")] = min(os.cpu_count() or 1, 4),
     heartbeat_file: Annotated[
-        Path | None, typer.Option(help="Touched whenever broker and database have both answered.")
+        Path | None,
+        typer.Option(help="A file to touch whenever the broker and the database have both answered."),
     ] = None,
 ) -> None:
-    """Score uploads as a Celery worker. The sweeper that recovers lost jobs is included."""
+    """Score uploads as a Celery worker. The worker also recovers jobs that were lost."""
     from worker.celery import run_worker
 
     with opened_site() as site:

@@ -65,7 +65,7 @@ def final(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Choose the entry that stands for your team on the blind board."""
+    """Choose a submission as your team's final entry, which counts for the final ranking."""
     with connected(url) as client:
         chosen = client.choose_final(submission, final=not undo)
     say_json(chosen) if as_json else say(
@@ -76,7 +76,7 @@ def final(
 
 @commands.command(rich_help_panel=TAKE_PART)
 def withdraw(submission: SubmissionId, url: Url = None, as_json: AsJson = False) -> None:
-    """Take an upload off the boards, until the deadline. Its quota stays spent."""
+    """Take an upload off the boards. You can do this until the deadline, and the quota stays spent."""
     with connected(url) as client:
         gone = client.withdraw(submission)
     say_json(gone) if as_json else say(f"{gone['name']} is withdrawn. Sending it again brings it back.")

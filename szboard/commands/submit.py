@@ -43,14 +43,21 @@ def submit(
     reading: ReadingOptions,
     train: Annotated[
         str | None,
-        typer.Option(metavar="DETECTOR", help="Instead of a file: have the site train one of ours, as svm."),
+        typer.Option(
+            metavar="DETECTOR",
+            help="Instead of sending a file, have the site train one of szboard's detectors, such as svm.",
+        ),
     ] = None,
     settings: SetOptions = None,
     seed: Seed = 0,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the score and the rank.")] = False,
-    name: Annotated[str | None, typer.Option(help="Shown on the board.")] = None,
+    name: Annotated[str | None, typer.Option(help="The entry's name on the board.")] = None,
     baseline: Annotated[
-        bool, typer.Option("--baseline", help="For organizers: show it under --name, and never rank it.")
+        bool,
+        typer.Option(
+            "--baseline",
+            help="For organizers: send a baseline, which is shown under --name and never ranked.",
+        ),
     ] = False,
     channels: Channels = None,
     threshold: Threshold = None,

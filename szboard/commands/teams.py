@@ -67,7 +67,7 @@ def affiliation(
 
 @team.command()
 def terms(
-    accept: Annotated[bool, typer.Option("--accept", help="Accept them. The time is recorded.")] = False,
+    accept: Annotated[bool, typer.Option("--accept", help="Accept the terms. The time is recorded.")] = False,
     challenge: ChallengeName = None,
     url: Url = None,
 ) -> None:

@@ -16,7 +16,7 @@ commands = typer.Typer()
 
 @commands.command(epilog=examples("szboard verify edition-1.zip"))
 def verify(
-    bundle: Annotated[Path, typer.Argument(help="An edition's archive.")],
+    bundle: Annotated[Path, typer.Argument(help="The bundle (.zip) of a frozen edition.")],
     digest: Annotated[
         str | None, typer.Option(help="The digest that was published with the ranking.")
     ] = None,

@@ -56,7 +56,7 @@ def organizer_link(visit: Visit, email: str, reason: str, address: str) -> Reset
     organizer, session = visit.require_organizer(), visit.session
     user = find_user(session, email)
     if user is None or session.get(Membership, (visit.challenge.id, user.id)) is None:
-        raise NotFound(f"{email} is in no team of this challenge.")
+        raise NotFound(f"{email} is not in any team of this challenge.")
     own = select(Organizer.challenge_id).where(Organizer.user_id == organizer.id)
     elsewhere = or_(
         exists().where(Membership.user_id == user.id, Membership.challenge_id.not_in(own)),

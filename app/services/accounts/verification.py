@@ -28,10 +28,9 @@ def mail_link(site: Site, user: User, back_to: str = "/") -> None:
         secret = credentials.issue(session, user, "verify")[1]
     onward = "" if back_to == "/" else f"?{urlencode({'next': back_to})}"
     text = (
-        f"Open this link within {credentials.LIFETIMES['verify'].days} days to verify your address:\n\n"
-        f"{site.address()}/verify-address/{secret}{onward}\n\n"
-        "If you did not make this account, someone else used your address. To take it from them, use\n"
-        f"{site.address()}/forgot-password\n"
+        f"Open this link within {credentials.LIFETIMES['verify'].days} days to verify your "
+        f"address:\n\n{site.address()}/verify-address/{secret}{onward}\n\nIf you did not make this account, "
+        f"someone else used your address. To take over the account, use\n{site.address()}/forgot-password\n"
     )
     try:
         mail.send(site.settings, user.email, f"Verify your address for {site.settings.site_name}", text)

@@ -56,5 +56,5 @@ def warnings_on_opening(visit: Visit) -> list[str]:
             "a draft again and clear it, before anyone joins a team."
         )
     if challenge.is_closed() and not challenge.frozen:
-        found.append("Its deadline has passed, so no one can take part until you move it.")
+        found.append("The challenge's deadline has passed, so no one can take part until you move it.")
     return found

@@ -33,11 +33,16 @@ def add(visit: Visit, email: str) -> AddedOrganizer:
     user = find_user(visit.session, email)
     if user is None:
         raise NotFound(f"{email} has no account here. Send them an invitation link instead.")
-    doubt = f"{email} is not verified, so the account may be a stranger's who registered that address first."
+    doubt = (
+        f"{email} is not verified, so the account may belong to a stranger who registered that address first."
+    )
     if user.verified_at is None and visit.challenge.requires_verified_email:
         raise Conflict(f"{doubt} Have them verify it, or send them an invitation link instead.")
     _appoint(visit, user)
-    remedy = "They now read the blind labels. Unless you are sure, remove them and send an invitation link."
+    remedy = (
+        "That person can now read the blind labels. Unless you are sure who it is, remove them and send an "
+        "invitation link."
+    )
     warnings = [] if user.verified_at else [f"{doubt} {remedy}"]
     return AddedOrganizer(**dict(Person.model_validate(user)), warnings=warnings)
 

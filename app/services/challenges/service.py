@@ -192,9 +192,9 @@ def _require_same_meaning(visit: Visit, labels: Mapping[str, str]) -> None:
         select(exists().where(Submission.challenge_id == visit.challenge.id))
     ):
         raise Conflict(
-            f"Uploads have been read with another meaning of {', '.join(map(quoted, changed))}. You can add "
-            "unknown labels, but not change or remove any. To map a label in a reference alone, give it with "
-            "that file."
+            f"Uploads have already been read with another meaning of {', '.join(map(quoted, changed))}. You "
+            "can add labels that were unknown, but not change or remove any. To give a label a meaning in "
+            "one reference only, set it when you upload that file."
         )
 
 
@@ -212,7 +212,9 @@ def _released_sets(visit: Visit, sent: Mapping[str, Any]) -> list[str]:
     if "released_sets" in sent:
         for name in sent["released_sets"]:
             if name not in there:
-                raise Invalid.field("released_sets", f"{quoted(name)} is no further set with a reference")
+                raise Invalid.field(
+                    "released_sets", f"{quoted(name)} is not a further data set that has a reference"
+                )
             if there[name] == "blind" and not challenge.published:
                 raise Invalid.field(
                     "released_sets", f"{quoted(name)} is blind until the ranking is published"

@@ -52,16 +52,16 @@ def _warnings(visit: Visit) -> list[str]:
         found.append("The blind board has no entries, so the ranking would be empty.")
     if unscored:
         found.append(
-            f"There is no blind score for {len(unscored):,} of the {len(placed):,} entries, which would "
+            f"There is no blind score for {len(unscored):,} of the {len(placed):,} entries, so they would "
             f"share the last rank: {listed(unscored)}. {live.warnings.get('blind', '')}".strip()
         )
     if lacking:
         found.append(
             f"{live.task.item.capitalize()}s were added after {len(lacking):,} of the {len(placed):,} "
-            f"entries were uploaded, so these lack them: {listed(lacking)}."
+            f"entries were uploaded, so these entries do not cover them: {listed(lacking)}."
         )
         if not challenge.frozen:
-            found[-1] += " A later deadline, or a grant of uploads, lets their teams upload again."
+            found[-1] += " A later deadline, or a grant of uploads, would let their teams upload again."
     baselines = standings.baselines(session, challenge, "blind")
     if outdated := [row.team for row in baselines if row.submission in incomplete]:
         found.append(
@@ -91,13 +91,22 @@ def _obstacles(visit: Visit) -> list[str]:
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
             not (challenge.is_closed() or challenge.draft),
-            "The challenge has not closed yet. To close it early, move its deadline.",
+            "The challenge has not closed yet. To close it early, move its deadline, or use “Close the "
+            "challenge now” under Final ranking.",
         ),
         (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
-        (failed, f"Scoring failed for {counted(failed, 'submission')}: retry or disqualify."),
+        (
+            failed,
+            f"Scoring failed for {counted(failed, 'submission')}. Retry under Progress, or disqualify what "
+            "cannot be scored.",
+        ),
         (runs["running"], f"Detectors are still running for {counted(runs['running'], 'submission')}."),
-        (runs["failed"], f"The site could not run {counted(runs['failed'], 'detector')}: retry or cancel."),
+        (
+            runs["failed"],
+            f"The site could not run {counted(runs['failed'], 'detector')}. Retry or cancel each run under "
+            "EEG and runs.",
+        ),
     )
     zone = ZoneInfo(challenge.timezone)
     extensions = [

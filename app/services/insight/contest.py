@@ -147,6 +147,8 @@ def _contender(visit: Visit, board: Live, number: int) -> tuple[Contender, str]:
         )
     ).first()
     if found is None or split not in (shown_splits(visit, found[0]) or ()):
-        raise NotFound(f"Submission {number} is neither on this board nor a scored one of yours.")
+        raise NotFound(
+            f"Submission {number} is not on this board, and is not one of your scored submissions."
+        )
     submission, team, key = found
     return Contender(submission=number, team=team, name=submission.name), key

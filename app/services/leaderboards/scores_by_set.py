@@ -88,7 +88,7 @@ def _build(visit: Visit, by: Order, window: Window | None) -> SetsTable:
     sort = by.sort or next(iter(sets), "")
     if by.sort not in (None, *sets):
         raise Invalid.field(
-            "sort", f"is no data set that you may see. There are: {', '.join(sets) or 'none'}"
+            "sort", f"is not a data set that you may see. There are: {', '.join(sets) or 'none'}"
         )
     query = (
         select(Submission.id, Team.name, Submission.name, Team.is_baseline, Team.affiliation)
@@ -139,7 +139,7 @@ def _why_uncovered(challenge: Challenge, name: str, unscored: Mapping[str, WhyUn
     if unscored is None:
         return "its file names none of the set's recordings"
     if unscored.get(name) == "unsuited":
-        return "the set lacks its channels"
+        return "the set lacks the detector's channels"
     if unscored.get(name) == "cancelled":
         return "its run was cancelled"
     return "it is still to be run" if name in challenge.sets_with_eeg else "the set's EEG is missing"

@@ -17,7 +17,7 @@ Changes = Mapping[str, tuple[Any, Any]]
 _SCORING = {
     "ranking": "Ranking",
     "tie_break": "Tie-breaks",
-    "false_alarm_weight": "Points lost for a false alarm a day",
+    "false_alarm_weight": "Points lost for each false alarm per 24 h",
     "channel_weight": "Points lost for a full montage",
     "full_montage": "Channels in a full montage",
     "longest_detection": "Longest detection, in seconds",

@@ -35,7 +35,7 @@ def count_recipients(visit: Visit) -> int:
 def queue_post(visit: Visit, post: Post) -> int:
     """Queue it for those who neither have it nor wait for it, and say how many they are."""
     if not visit.site.settings.smtp_host:
-        raise Invalid.field("mail", "needs a site that sends mail. Post it without")
+        raise Invalid.field("mail", "needs a site that sends mail. Post the news without mailing it")
     visit.session.execute(delete(Mail).where(Mail.post_id == post.id, Mail.state == "failed"))
     served = select(Mail.user_id).where(Mail.post_id == post.id)
     return _queue(visit, recipients(visit.challenge).where(User.id.not_in(served)), post.id)

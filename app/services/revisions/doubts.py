@@ -31,7 +31,8 @@ def doubts_about(
             doubts.append(doubt)
         if is_released(visit.challenge, split):
             doubts.append(
-                f"The {split} labels are released, so anyone can download these as soon as they are stored."
+                f"The {split} labels are released, so anyone can download the new labels as soon as they "
+                "are stored."
             )
     return doubts
 
@@ -39,7 +40,7 @@ def doubts_about(
 def _by_names(visit: Visit, split: Split, filename: str, receipt: Mapping[str, Any]) -> str | None:
     parts = receipt["parts"]
     words = {name: set(re.findall(r"[a-z]+", name.lower())) for name in (filename, *parts)}
-    goes_whole = f"All of it goes into the {split} reference. Give each split a file of its own."
+    goes_whole = f"The whole file goes into the {split} reference. Give each split a file of its own."
     if len(sheets := [found[1] for part in parts if (found := _SHEET.fullmatch(part))]) > 1:
         return f"The workbook has the sheets {listed(sheets, 20)}. {goes_whole}"
     if any(map(_UNREAD_SPLITS.match, receipt["notices"])):
@@ -47,7 +48,7 @@ def _by_names(visit: Visit, split: Split, filename: str, receipt: Mapping[str, A
     own = seen_as(visit.challenge, split)
     other = "blind" if own == "public" else "public"
     if named := [name for name, its in words.items() if its & _NAMES_OF[other] and not its & _NAMES_OF[own]]:
-        return f"By its name, {listed(named[:1])} is of the {other} split. {goes_whole}"
+        return f"Judging by its name, {listed(named[:1])} belongs to the {other} split. {goes_whole}"
     if len(splits := {frozenset(words[part] & _OTHER_SPLITS) for part in parts} - {frozenset()}) > 1:
         return f"The file has parts named {listed(sorted(frozenset.union(*splits)))}. {goes_whole}"
     return None

@@ -30,7 +30,8 @@ def preview_ranks(visit: Visit, split: Ranked, reference: AnyReference) -> tuple
     elif session.scalars(select(func.count()).where(candidates)).one() > _MOST_SCORED:
         candidates &= shown
         caveats = [
-            "Ranks are previewed with each team's present entry; another of its entries may become its best."
+            "Ranks are previewed with each team's present entry. After the change, another of a team's "
+            "entries may become its best."
         ]
     task, values, names, tried = task_of(rules), {}, {}, []
     for submission, team in session.execute(

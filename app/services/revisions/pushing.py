@@ -142,7 +142,8 @@ def _assess(visit: Visit, split: Split, reference: AnyReference, format: str) ->
     if split not in (known := [*SPLITS, TRAIN, *visit.challenge.sets]):
         raise Invalid.field(
             "split",
-            f"must be one of {', '.join(known)}. A further data set is first named in the setting sets",
+            f"must be one of {', '.join(known)}. To use a further data set, first add it to the challenge's "
+            "setting 'sets'",
         )
     revision = store.target(visit.session, visit.challenge)
     if split not in SPLITS and not (

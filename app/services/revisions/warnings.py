@@ -82,7 +82,7 @@ def _benchmark_without_secret(challenge: Challenge) -> list[str]:
         return []
     return [
         "The benchmark is open and the blind labels are released, so a new entry can simply copy them. "
-        "Unset benchmark_quota, unless you take later entries on trust."
+        "Unset benchmark_quota, unless you trust teams not to do that."
     ]
 
 

@@ -16,8 +16,8 @@ from runner.slots import cores_of_a_slot
 from scoring.core.problems import counted, listed
 from signals.supply import as_recorded, scalp_channels, supply
 
-_NO_MACHINE = "No machine that holds this challenge's EEG is at work."
-_RUN_AGAIN = "Run it again to give it the present limits."
+_NO_MACHINE = "No machine that holds this challenge's EEG is running."
+_RUN_AGAIN = "Run the detector again to give it the present limits."
 _PRELIMINARY = {"trial": "the trial", "train": "training"}
 _MOST_NAMED = 1000
 _LOWER_IT = "Lower that limit in the settings"
@@ -99,10 +99,12 @@ def _check(visit: Visit, survey: MachineSurvey) -> EegCheck:
     if not survey.recordings:
         obstacles.append("The challenge has no reference yet, so no recording is listed.")
     if survey.no_commands:
-        obstacles.append(f"It cannot run detectors. {survey.no_commands}")
+        obstacles.append(f"This machine cannot run detectors. {survey.no_commands}")
     # Where no registry is named, teams are not offered images.
     if survey.no_images and survey.registries:
-        obstacles.append(f"It runs no images, though SZBOARD_REGISTRIES offers them. {survey.no_images}")
+        obstacles.append(
+            f"This machine runs no images, though SZBOARD_REGISTRIES offers them. {survey.no_images}"
+        )
     return EegCheck(
         machine=survey.machine,
         checked_at=survey.made_at,
@@ -128,8 +130,8 @@ def _other_versions(visit: Visit, survey: MachineSurvey) -> list[str]:
     wanted = listing(visit.session, store.target(visit.session, visit.challenge))
     names = [wanted[key].name for key in sorted(differing & wanted.keys() - set(survey.missing))]
     problem = (
-        f"Its files of {listed(names)} differ from another machine's, which were read later, so it does not "
-        "run them. Copy the right files here."
+        f"This machine's files of {listed(names)} differ from the files that another machine read later, so "
+        "this machine does not run those recordings. Copy the right files to it."
     )
     return [problem] if names else []
 
@@ -140,17 +142,19 @@ def _shortfalls(survey: MachineSurvey, limits: RunLimits) -> list[str]:
     at_once = min(survey.slots, survey.cores // cores)
     if cores < (limits.cores or 0):
         has = counted(survey.cores, "core")
-        found.append(f"It has {has}, but the limits promise {limits.cores}. {_LOWER_IT}.")
+        found.append(f"This machine has {has}, but the limits promise {limits.cores}. {_LOWER_IT}.")
     if survey.memory_mb < at_once * limits.memory_mb:
-        each, remedy = (f" to each of {at_once} slots", ", or SZBOARD_RUN_SLOTS") if at_once > 1 else ("", "")
+        each, remedy = (
+            (f" to each of {at_once} slots", ", or lower SZBOARD_RUN_SLOTS") if at_once > 1 else ("", "")
+        )
         found.append(
-            f"It has {survey.memory_mb:,} MB of memory, but the limits promise {limits.memory_mb:,} MB"
-            f"{each}. {_LOWER_IT}{remedy}."
+            f"This machine has {survey.memory_mb:,} MB of memory, but the limits promise "
+            f"{limits.memory_mb:,} MB{each}. {_LOWER_IT}{remedy}."
         )
     if survey.gpus < limits.gpus:
         found.append(
-            f"It has {counted(survey.gpus, 'GPU')}, but the limits promise {limits.gpus}, so it runs "
-            f"nothing. {_LOWER_IT}, or name its GPUs in SZBOARD_GPUS."
+            f"This machine has {counted(survey.gpus, 'GPU')}, but the limits promise {limits.gpus}, so it "
+            f"runs nothing. {_LOWER_IT}, or name its GPUs in SZBOARD_GPUS."
         )
     elif limits.gpus:
         offered = ["command", "image"] if survey.registries else ["command"]

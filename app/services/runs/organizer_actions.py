@@ -45,7 +45,10 @@ def rerun(visit: Visit, submission: Submission, form: Rerun) -> None:
     """Run a detector again, under the challenge's present limits. Its score stands until the new one."""
     session, run = visit.session, run_of(visit, submission)
     if form.retrain and (form.only_failed or not run.trains):
-        raise Conflict("Only a detector that was trained here can be trained again, for all recordings.")
+        raise Conflict(
+            "Only a detector that was trained here can be trained again, and it must then run on all "
+            "recordings."
+        )
     if form.only_failed and not plan.repeat(session, run, _FAILED) and not run.gaps:
         raise Conflict("The detector failed on no recording, and no recording's EEG has changed.")
     if not plan.has_reached_the_recordings(session, run):

@@ -16,7 +16,7 @@ _CAUSES: dict[Gap, str] = {
     "lacking": "These entries were not run on {recordings}, and count as finding nothing there: {entries}.",
     "doubtful": "An earlier release may have mixed a cancelled run into these entries: {entries}.",
 }
-_REMEDY = "Under EEG and runs, one step runs them on those recordings alone."
+_REMEDY = "Under EEG and runs, you can run these entries again on just those recordings."
 _MOST_ENTRIES = 50
 _IS_BEING_COMPARED = ~EegFile.is_read & EegFile.is_present
 
@@ -54,7 +54,7 @@ def warnings(visit: Visit, *, only_contest: bool = False) -> list[str]:
         unread.where(EegFile.challenge_id == visit.challenge.id, _IS_BEING_COMPARED)
     ):
         found.append(
-            f"The files of {counted(count, 'recording')} were written to, and are still being compared with "
-            "those that the entries ran on."
+            f"The files of {counted(count, 'recording')} were modified. The site is still comparing them "
+            "with the files that the entries ran on."
         )
     return found

@@ -164,7 +164,7 @@ def keep_detections(session: Session, challenge: Challenge, run: Run, reason: st
     note_gaps(session, run, wanted, cancelled)
     speed_and_memory.renew(session, run, wanted)
     _score(session, run)
-    run.reason = f"{reason} It keeps the detections it had."
+    run.reason = f"{reason} The entry keeps the detections that it had."
 
 
 def stop(

@@ -123,7 +123,10 @@ def _figures(visit: Visit, run: Run) -> dict[str, RunFigures]:
 def our_fault(submission: Submission, what: str) -> str:
     """Tell a team that `what`, scoring or running, has failed through no fault of its own."""
     if submission.post_challenge:
-        return f"{what} failed on our side. It keeps its try, and can be retried at no further cost."
+        return (
+            f"{what} failed on our side. The entry still counts as one of the team's tries, and can be "
+            "retried at no further cost."
+        )
     return f"{what} failed on our side. It cost no quota, and it can be retried."
 
 
@@ -142,11 +145,11 @@ def notices(visit: Visit, submission: Submission) -> list[str]:
     run = visit.session.get_one(Run, submission.id, options=[undefer(Run.gaps)])
     found = [run.reason] if run.state == "done" and run.reason else []
     if visit.is_organizer and run.state == "done" and run.gaps:
-        found.append("Its score is not that of the EEG as it is now: see EEG and runs.")
+        found.append("This entry's score does not reflect the EEG as it is now. See EEG and runs.")
     if visit.is_organizer and _was_pinned_late(visit, run, submission):
         found.append(
-            f"Its image's tag was pinned at {run.pinned_at:%Y-%m-%d %H:%M} UTC, after the deadline. "
-            "The team could have changed the image until then."
+            f"The site looked up the tag of this entry's image at {run.pinned_at:%Y-%m-%d %H:%M} UTC, after "
+            "the deadline. The team could have changed the image until then."
         )
     return found + (run.pinned["notices"] if run.pinned else [])
 
@@ -232,23 +235,31 @@ def queue(visit: Visit) -> list[QueuedRun]:
 
 def _doing(visit: Visit, run: Run, trial: RunStep | None, training: RunStep | None, left: int) -> str:
     if not visit.session.scalar(select(IN_PLAY).where(Submission.id == run.submission_id)):
-        return "It is paused while the entry is withdrawn or disqualified."
+        return "The run is paused while the entry is withdrawn or disqualified."
     if visit.is_organizer:
         reason = availability.what_they_wait_for(visit, [run]).get(run.submission_id)
     else:
         reason = availability.why_waiting(visit, run)
     if reason:
-        return f"It is safely stored, and waits: {reason}"
+        return f"The detector is safely stored, and is waiting to run. {reason}"
     if trial and trial.state != "done":
-        return "It is starting." if trial.state == "running" else "It waits for its turn."
+        return (
+            "The detector is starting."
+            if trial.state == "running"
+            else "The detector is waiting for its turn."
+        )
     if training and training.state == "running" and training.begun_at:
         minutes = (clock.now() - training.begun_at) // timedelta(minutes=1)
         most = math.ceil(RunLimits(**run.limits_in_force).train_seconds / 60)
         latest = training.detail if _sees_training(visit) else ""
-        return f"It is training: minute {minutes + 1:,} of at most {most:,}. {latest}".strip()
+        return f"The detector is training: minute {minutes + 1:,} of at most {most:,}. {latest}".strip()
     if training and training.state != "done":
-        return "It waits for its turn to train."
-    return "It is running; teams take turns." if left else "It is running on the held-out recordings."
+        return "The detector is waiting for its turn to train."
+    return (
+        "The detector is running. Teams take turns on the machine."
+        if left
+        else "The detector is running on the held-out recordings."
+    )
 
 
 def _fault(visit: Visit, run: Run) -> str | None:

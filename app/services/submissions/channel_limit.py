@@ -39,7 +39,10 @@ class ChannelLimit:
         if count == self.override:
             cause = "An organizer set that count for your team."
         elif is_detector:
-            cause = "List fewer under 'channels' in detector.toml. The count is that of their electrodes."
+            cause = (
+                "List fewer under 'channels' in detector.toml. The count is the number of electrodes that "
+                "they name."
+            )
         elif count == declared:
             cause = "That is the count that you declared."
         else:

@@ -42,7 +42,8 @@ from scoring.task import task_of
 Options = TypeVar("Options", bound=UploadOptions)
 Purpose = Literal["entry", "check", "baseline"]
 _EMPTY = (
-    "This file has no detections, which is what a failed export leaves. It was not stored, and cost no quota."
+    "This file has no detections, which often means that an export failed. It was not stored, and cost no "
+    "quota."
 )
 _SAME = select(Submission).filter_by(team_id=bindparam("team"), fingerprint=bindparam("fingerprint"))
 
@@ -246,7 +247,7 @@ def _amend(visit: Visit, same: Submission, options: UploadOptions) -> str:
         # An upload leaves the stamp alone, but this one changes the boards at once.
         visit.challenge.stamp += 1
     if kept:
-        rest = " It has the rest of what you sent." if changes else ""
+        rest = " The rest of what you sent is saved." if changes else ""
         return f"The ranking is frozen, so the entry keeps its earlier {' and '.join(kept)}.{rest}"
     return (
         "This file was stored already. Its entry now has the name and card that you sent." if changes else ""

@@ -36,7 +36,9 @@ def reinstate(visit: Visit, subject: Submission | Team, reason: str) -> None:
             and visit.session.get_one(Team, subject.team_id).disqualified_reason
         )
         raise Conflict(
-            "Its whole team is disqualified: reinstate the team." if whole else "It is not disqualified."
+            "This entry's whole team is disqualified: reinstate the team."
+            if whole
+            else "It is not disqualified."
         )
     action = Action.TEAM_REINSTATED if isinstance(subject, Team) else Action.ENTRY_REINSTATED
     audit.record(visit, action, reason, **_named(subject))
@@ -54,7 +56,7 @@ def unrank(visit: Visit, team: Team, reason: str) -> None:
 
 def rank(visit: Visit, team: Team, reason: str) -> None:
     if team.unranked_reason is None:
-        raise Conflict("It is ranked already.")
+        raise Conflict("This team is ranked already.")
     audit.record(visit, Action.TEAM_RANKED, reason, team=team.name)
     team.unranked_reason = None
     follow_change(visit, team.id)

@@ -24,7 +24,7 @@ def choose_final(visit: Visit, submission: Submission) -> None:
     _require_choosing(visit, submission)
     if submission.post_challenge:
         raise Conflict(
-            "A post-challenge entry cannot be final. The benchmark shows your team's best by itself."
+            "A post-challenge entry cannot be final. The benchmark always shows your team's best entry."
         )
     if submission.disqualified_reason or submission.withdrawn_at:
         raise Conflict(
@@ -38,7 +38,7 @@ def choose_final(visit: Visit, submission: Submission) -> None:
         for other in chosen:
             other.final = False
     elif len(chosen) >= most and not submission.final:
-        raise Conflict(f"Your team already has {most} final entries. Take one back first.")
+        raise Conflict(f"Your team already has {most} final entries. Undo one of those choices first.")
     submission.final = True
     follow_change(visit, submission.team_id)
 

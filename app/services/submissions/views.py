@@ -139,7 +139,9 @@ def alerts(visit: Visit) -> list[str]:
                 if period(visit).is_late
                 else [f"Upload a file that covers every {target.task.item}, and choose it as final."]
             )
-            found.append(" ".join([f"{entry.name} stands for your team on the blind board.", *gaps, *remedy]))
+            found.append(
+                " ".join([f"{entry.name} is your team's entry for the final ranking.", *gaps, *remedy])
+            )
     return found
 
 

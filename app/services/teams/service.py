@@ -218,9 +218,8 @@ def _free_key(visit: Visit, name: str, own: Team | None = None) -> str:
     if (other := _called(visit, key)) and other is not own:
         if other.is_baseline:
             raise Conflict(f"'{name}' is the name of a baseline.")
-        raise Conflict(
-            f"There already is a team called '{name}'." + " To join it, ask for its invite link." * (not own)
-        )
+        advice = "" if own else " To join it, ask for its invite link."
+        raise Conflict(f"There already is a team called '{name}'.{advice}")
     return key
 
 
@@ -242,7 +241,7 @@ def _inviting(visit: Visit, code: str) -> Team:
 def _obstacle(visit: Visit, joining: Team | None) -> str | None:
     most = visit.challenge.max_team_size
     if visit.team:
-        return f"You are already in '{visit.team.name}'. A person has one team in a challenge."
+        return f"You are already in '{visit.team.name}'. You can be in only one team in a challenge."
     if not period(visit).forms_teams:
         return "This challenge has closed, so no one can make or join a team any more."
     if joining and _size(visit.session, joining) >= most:

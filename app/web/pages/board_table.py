@@ -16,7 +16,7 @@ _MEASURED = (
         "CPU time",
         "× real time",
         "The real-time factor of a detector that the site ran: CPU seconds for each second of this board’s "
-        "EEG. Streamed, it got a second at a time and could not look ahead.",
+        "EEG. A streamed detector got one second at a time, and could not look ahead.",
         "",
         lambda row: row["real_time_factor"],
         factor_text,
@@ -27,7 +27,8 @@ _MEASURED = (
         "delay",
         "Delay",
         "median",
-        "For a streamed detector, the time from a seizure’s onset to its alarm, over the seizures it found.",
+        "For a streamed detector, the median time from a seizure’s onset to the alarm, over the seizures "
+        "that it found.",
         "",
         lambda row: row["delay"],
         delay_text,

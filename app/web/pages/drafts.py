@@ -36,7 +36,7 @@ def make_draft(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
         service.update(visit, validated(ChallengeChanges, {"draft": True}))
     return page.redirect(
-        f"/challenges/{slug}/organize/draft", "It is a draft, which only its organizers see."
+        f"/challenges/{slug}/organize/draft", "The challenge is now a draft, which only its organizers see."
     )
 
 

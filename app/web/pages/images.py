@@ -36,7 +36,7 @@ async def upload_image(page: SignedIn, slug: Slug) -> Response:
         outcome = "has replaced the earlier image of that name"
     else:
         outcome = "is uploaded" if image.changed else "was already here"
-    use = "It is the logo." if image.logo else f"In the description, {image.markdown} shows it."
+    use = "It is the logo." if image.logo else f"To show it in the description, write {image.markdown} there."
     return page.redirect(_PAGE.format(slug=slug), f"{image.name} {outcome}. {use}")
 
 

@@ -80,7 +80,7 @@ def override_team_channels(page: Posted, slug: Slug, team: Number, offset: Offse
     with page.caller.writing(slug) as visit:
         rulings.override_channels(visit, visit.team_to_rule_on(team), _override(page))
     return page.redirect(
-        f"/challenges/{slug}/organize/teams?offset={offset}", "All its entries are scored again."
+        f"/challenges/{slug}/organize/teams?offset={offset}", "All of the team's entries are scored again."
     )
 
 

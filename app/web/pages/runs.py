@@ -36,7 +36,9 @@ def rerun_outdated(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
         count = len(organizer_actions.rerun_outdated(visit))
     told = (
-        f"{counted(count, 'detector')} will run on those recordings." if count else "No entry needs it now."
+        f"{counted(count, 'detector')} will run on those recordings."
+        if count
+        else "No entry needs to be run again."
     )
     return page.redirect(f"/challenges/{slug}/organize/runs", told)
 
@@ -45,7 +47,9 @@ def rerun_outdated(page: Posted, slug: Slug) -> Response:
 def rerun_doubtful(page: Posted, slug: Slug) -> Response:
     with page.caller.writing(slug) as visit:
         upgrades.rerun_doubtful(visit)
-    return page.redirect(f"/challenges/{slug}/organize/runs", "They are run again.")
+    return page.redirect(
+        f"/challenges/{slug}/organize/runs", "The detectors will run on those recordings again."
+    )
 
 
 @router.get("/submissions/{id}/run")
@@ -71,4 +75,4 @@ def rerun(page: Posted, id: Number) -> Response:
     page.on_error(run_page, id)
     with page.caller.at_submission(id, writing=True) as (visit, submission):
         organizer_actions.rerun(visit, submission, page.parse(Rerun))
-    return page.redirect(f"/submissions/{id}/run", "The detector is run again.")
+    return page.redirect(f"/submissions/{id}/run", "The detector will run again.")

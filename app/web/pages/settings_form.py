@@ -149,7 +149,9 @@ def parse(model: type[Settings], form: dict[str, str], **given: object) -> Setti
     typed = {name: text for name, text in form.items() if name in model.model_fields and text}
     settings = validated(model, typed | _from_fields(form) | given)
     if settings.closes_at and settings.closes_at < clock.now():
-        raise Invalid.field("closes_at", "is in the past. To end the challenge now, use Final ranking.")
+        raise Invalid.field(
+            "closes_at", "is in the past. To end the challenge now, close it under Final ranking."
+        )
     return settings
 
 
@@ -169,10 +171,13 @@ def _rules(form: dict[str, str]) -> dict[str, object]:
     formula = form.get("formula", "").strip()
     if form.get("ranking") == _FORMULA:
         if not formula:
-            raise Invalid.field("formula", "write one, or choose another ranking")
+            raise Invalid.field("formula", "write a formula, or choose another ranking")
         rules["ranking"] = formula
     elif formula:
-        raise Invalid.field("formula", "to rank by it, choose “A formula” under Rank by. Otherwise clear it.")
+        raise Invalid.field(
+            "formula",
+            "to rank by this formula, choose “A formula” under Rank by. Otherwise clear this field.",
+        )
     if "tie_break" in form:
         rules["tie_break"] = [each for each in form["tie_break"].split(",") if each.strip()]
     return rules

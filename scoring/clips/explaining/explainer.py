@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from scoring.display.charts.canvas import Chart
 
 _ASKED = {
-    "binary": "a number that is higher for 1, best a probability",
-    "grades": "its class, a whole number",
+    "binary": "a number that is higher when the label is more likely 1, ideally a probability",
+    "grades": "its class as a whole number",
     "classes": "the name of its class",
     "votes": "probabilities that sum to 1",
 }
@@ -32,12 +32,13 @@ _ASKED = {
 
 class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
     answers = "answers"
-    coverage = "One table, with a row for every clip."
+    coverage = "Send one table, with a row for every clip."
     reference_help = (
-        "A key: a table with a row a clip, with its name and its label. With a column usage (Public, "
-        "Private or Ignored), one file fills both splits. A column patient gives intervals by patient."
+        "The key is a table with one row per clip, which gives the clip's name and label. With a column "
+        "named “usage” (Public, Private or Ignored), one file fills both splits. With a column named "
+        "“patient”, intervals are computed by patient."
     )
-    threshold_help = "For labels of 0 and 1: from which a value counts as a 1; else 0.5."
+    threshold_help = "If the labels are 0 and 1, a value at or above this counts as a 1. The default is 0.5."
     baseline = "guesses the base rate"
     counts = ("patients", "clips")
 
@@ -66,20 +67,21 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
             example = f"{','.join(['clip', *targets])}\n{','.join(row)}"
             inventory[""] = {"Clips": len(listing)}
         return Guide(
-            "One file answers for every clip. Teams are not told which are public, blind or not scored.",
+            "One file holds your answers for all clips. Teams are not told which clips are public, blind or "
+            "not scored.",
             inventory,
-            f"A row for every clip: its name, then {asked}.",
+            f"Write one row per clip: its name, then {asked}.",
             example,
-            "It may be CSV, TSV or xlsx, alone or in a zip. The order of the rows does not matter.",
+            "The file may be CSV, TSV or xlsx, alone or in a zip. The order of the rows does not matter.",
         )
 
     def receipt(self, receipt: Receipt) -> list[str]:
         return [f"{counted(receipt['rows'], 'clip')}."]
 
     def extent(self, contents: Mapping[str, Any]) -> str:
-        patients = f", of {counted(contents['patients'], 'patient')}" if contents["patients"] else ""
+        patients = f", from {counted(contents['patients'], 'patient')}" if contents["patients"] else ""
         return (
-            f"{contents['clips']:,} of its {counted(contents['listed'], 'clip')} are this split's{patients}"
+            f"{contents['clips']:,} of its {counted(contents['listed'], 'clip')} are in this split{patients}"
         )
 
     def analyse(

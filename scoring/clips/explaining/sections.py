@@ -12,7 +12,10 @@ def analysis_sections(analysis: ClipAnalysis) -> list[Section]:
     if analysis.calibration:
         charts.append("calibration")
     if charts:
-        text = "Dashed lines show guessing, and perfect calibration."
+        text = (
+            "A dashed line shows what guessing would give. In a calibration chart it shows perfect "
+            "calibration."
+        )
         found.append(Section("curves", "Curves", text, [], charts))
     if confusion := analysis.confusion:
         rows = [
@@ -21,7 +24,7 @@ def analysis_sections(analysis: ClipAnalysis) -> list[Section]:
         ]
         table = Table("Clips by true class (rows) and given class", ["True class", *confusion.classes], rows)
         text = (
-            "For votes, a clip's class is the one with the most."
+            "Where the labels are votes, a clip's class is the class with the most votes."
             if analysis.calibration
             else "Right answers lie on the diagonal."
         )
@@ -33,7 +36,10 @@ def analysis_sections(analysis: ClipAnalysis) -> list[Section]:
         [row.patient, f"{row.clips:,}", *(figure(value, name) for name, value in row.measures.items())]
         for row in analysis.patients
     ]
-    text = "Each patient's clips, scored alone. A dash means undefined, as an area is with one class."
+    text = (
+        "Each row scores one patient's clips alone. A dash means that a measure is undefined, as the area "
+        "under a curve is when all of a patient's clips have the same class."
+    )
     return [
         *found,
         Section("patients", "Patients", text, [listing(counted(len(rows), "patient"), header, rows)]),

@@ -7,13 +7,14 @@ CHARTS = {
     "false-alarms": Chart(
         "Sensitivity against false alarms",
         "Sensitivity against false alarms per 24 hours as the threshold falls, for each metric, with the "
-        "submitted operating point and the clinical target. EPOCH and SzCORE sample count false seconds.",
+        "submitted operating point and the clinical target. For EPOCH and SzCORE sample scoring, false "
+        "alarms are counted in seconds.",
         curves.false_alarms,
     ),
     "roc": Chart(
         "Receiver operating characteristic (ROC)",
-        "Sensitivity against false-positive rate for each metric. No threshold reaches the faint lines, "
-        "which close the areas.",
+        "Sensitivity against false-positive rate for each metric. The faint lines only join each curve to "
+        "the corners, to give it an area. No threshold reaches them.",
         curves.roc,
     ),
     "det": Chart(
@@ -49,7 +50,8 @@ CHARTS = {
     ),
     "guard-bands": Chart(
         "Edges within a guard band",
-        "The share of detected seizures whose onset, and whose offset, is found within each guard band.",
+        "The share of detected seizures whose onset or offset is found within a given number of seconds "
+        "(the guard band).",
         segmentation.guard_bands,
     ),
     "seizure-length": Chart(

@@ -41,7 +41,7 @@ def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
         return Table(caption, header, rows, text_columns=2)
 
     marked = Table(
-        "What each marked",
+        "What each annotator marked",
         ["Annotator", "Seizures", "Seconds"],
         [[each.name, f"{each.seizures:,}", decimals(each.seconds, 0)] for each in result.marked],
     )
@@ -51,8 +51,9 @@ def annotator_sections(result: AnnotatorAgreement) -> list[Section]:
         f"Their consensus is the time that {_CONSENSUS[result.consensus]}."
     )
     method = (
-        "Each is scored as a detector would be. Kappa is Cohen's, on EPOCH's samples; sensitivity and false "
-        f"alarms are {metric}'s. The consensus includes an annotator's own vote, which flatters them."
+        "Each annotator is scored as a detector would be. Kappa is Cohen's kappa on EPOCH's samples, and "
+        f"{metric} gives the sensitivity and false alarms. The consensus includes an annotator's own vote, "
+        "which raises their score against it."
     )
     tables = [
         table("Against each other", result.pairs),

@@ -18,7 +18,7 @@ _FLAGGED = Column(
     "flagged",
     "Flagged",
     "of time",
-    "The share of all the EEG that it calls seizure.",
+    "The share of all the EEG that the entry marks as seizure.",
     "sensitivity",
     lambda row: row["flagged"],
     is_cost=True,
@@ -27,7 +27,7 @@ _NEUREKA = Column(
     "neureka",
     ranking_name("neureka"),
     "",
-    "TAES sensitivity less penalties for false alarms and channels.",
+    "TAES sensitivity minus penalties for false alarms and channels.",
     "neureka",
     lambda row: row["neureka"],
 )
@@ -62,7 +62,7 @@ def _rates(metric: str) -> list[Column]:
         _pooled(measure, heading, name, f"{about}, as {name} counts them.", metric, measure)
         for measure, heading, about in (
             ("sensitivity", "Sensitivity", "The share of seizures found"),
-            ("fa_per_24h", "FA/24 h", "False alarms in a day of EEG"),
+            ("fa_per_24h", "FA/24 h", "False alarms per 24 hours of EEG"),
         )
     ]
 
@@ -71,14 +71,18 @@ def _pooled(key: str, heading: str, unit: str, about: str, metric: str, measure:
     return Column(key, heading, unit, about, measure, lambda row: row["metrics"][metric][measure])
 
 
+def _how_counted(row: Figures) -> str:
+    return "measured" if row["channels_measured"] else "declared"
+
+
 def _channels(*, has_code: bool) -> Column:
     return Column(
         "channels",
         "Channels",
         "" if has_code else "declared",
-        "The mean number of EEG channels behind a detection. Measured: the site ran the detector, "
-        "and gave it only these. Otherwise the count is as declared.",
+        "The mean number of EEG channels that a detection used. “Measured” means that the site ran the "
+        "detector and gave it only that many. Otherwise the team declared the count.",
         "channels",
         lambda row: row["channels"],
-        note=lambda row: ("measured" if row["channels_measured"] else "declared") * has_code,
+        note=lambda row: _how_counted(row) if has_code else "",
     )

@@ -31,12 +31,12 @@ _MAIN_MEASURES = ("sensitivity", "specificity", "precision", "f1", "fa_per_24h",
 class EventsExplainer(Explainer[Reference, Hypothesis, Recordings, "Analysis"]):
     answers = "detections"
     checked = "Names and durations"
-    coverage = "One file or archive, covering the recordings of every split."
+    coverage = "Send one file or archive that covers the recordings of every split."
     reference_help = (
-        "Neureka text, a table with durations, or a zip of a public data set’s annotation files. "
-        "Leave the EEG itself out."
+        "Send Neureka text, a table of seizures and recording durations, or a zip of a public data set’s "
+        "annotation files. Leave the EEG itself out."
     )
-    threshold_help = "Rows of lower confidence are not scored."
+    threshold_help = "Rows with a confidence below this are not scored."
     baseline = "detects nothing"
     counts = ("patients", "recordings", "seizures")
     metrics = METRIC_NAMES
@@ -71,9 +71,9 @@ class EventsExplainer(Explainer[Reference, Hypothesis, Recordings, "Analysis"]):
         ]
 
     def guide(self, listings: Mapping[str, Recordings], rules: Rules) -> Guide:
-        layout = "One detection a line, with times in seconds. The last two columns may be left out."
+        layout = "Write one detection per line, with times in seconds. The last two columns may be left out."
         if further(listings):
-            layout += " Write set/recording where a name is in several data sets."
+            layout += " If several data sets have a recording of the same name, write it as set/recording."
         return Guide(
             _also_scored(rules),
             {split: _inventory(each) for split, each in listings.items()},
@@ -85,7 +85,7 @@ class EventsExplainer(Explainer[Reference, Hypothesis, Recordings, "Analysis"]):
 
     def receipt(self, receipt: Receipt) -> list[str]:
         if not receipt["splits"]:
-            return [f"it is given {counted(int(receipt['channels']), 'electrode')}."]
+            return [f"the detector is given {counted(int(receipt['channels']), 'electrode')}."]
         channels = figure(receipt["channels"], "channels")
         return [
             f"{counted(receipt['rows'], 'row')}, {channels} channels on average.",

@@ -38,9 +38,10 @@ def _curves(curves: Curves) -> Section:
             )
         case count:
             text = (
-                f"The curves are drawn at {count} thresholds. Rings mark the submitted operating point. "
-                "A dash in the first table means that no threshold gives so few false alarms. Thresholds "
-                "so low that detections merge and false alarms fall again are not offered."
+                f"The curves are drawn at {count} thresholds. Rings mark the submitted operating point. A "
+                "dash in the first table means that no threshold gives so few false alarms. Very low "
+                "thresholds are left out, because there the detections merge and the count of false alarms "
+                "falls again."
             )
     named = {METRIC_NAMES[metric]: curve for metric, curve in curves.metrics.items()}
     limits = Table(
@@ -92,8 +93,9 @@ def _clinical(analysis: Analysis) -> Section:
             by_patient.append(_patients(title, group, ranking))
     text = (
         "GDR, the good detection rate, is the share of seizures that a detection overlaps. FD/h is false "
-        "detections an hour; FD/h (30 s) counts those less than 30 s apart as one; MFDD is their mean "
-        "duration. Burden is time in seizure. Means and standard deviations (SD) are over patients."
+        "detections per hour. FD/h (30 s) counts false detections that are less than 30 s apart as one. "
+        "MFDD is the mean duration of a false detection. Burden is the time spent in seizure. Means and "
+        "standard deviations (SD) are over patients."
     )
     tables = [Table("Clinical measures", ["Patients", *_CLINICAL_HEADER], summary), *by_patient]
     return Section("clinical", "Clinical view", text, tables, ["clinical-summary", "patients"])
@@ -159,9 +161,10 @@ def _segmentation(segmentation: Segmentation) -> Section:
     )
     text = (
         f"The median latency over {counted(len(onset.seconds), 'detected seizure')} is "
-        f"{decimals(onset.median, 1)} s. An error is positive when the detection's edge is late. "
-        "Over-detection starts early or stops late, and under-detection the reverse; their mean sizes are "
-        "given in seconds and as a share of the seizure's length."
+        f"{decimals(onset.median, 1)} s. An error is positive when the detection's edge is late. A seizure "
+        "is over-detected if the detection starts early or stops late, and under-detected if it starts late "
+        "or stops early. The mean size of each error is given in seconds and as a share of the seizure's "
+        "length."
     )
     charts = ["onset-errors", "offset-errors", "guard-bands", "seizure-length"]
     return Section("segmentation", "Segmentation", text, [errors, bands, lengths], charts)

@@ -36,7 +36,9 @@ def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> 
         if split in RANKED:
             problems += unusable
         else:
-            opening = f"The data set {split} is not run until this is mended, but no rank waits for it."
+            opening = (
+                f"The data set {split} is not run until this is fixed. The ranking does not wait for it."
+            )
             warnings += (f"{opening} {problem}" for problem in unusable)
     survey.missing = [
         key for split, each in listed.splits.items() for key in each.index.keys() - files[split]
@@ -48,7 +50,7 @@ def check_eeg(survey: MachineSurvey, machine: WorkerMachine, listed: Listed) -> 
     try:
         trial = eeg.trial(listed.held_out)
     except Refused as error:
-        problems.insert(0, f"No run can begin until the trial recording is mended or removed. {error}")
+        problems.insert(0, f"No run can begin until the trial recording is fixed or removed. {error}")
         survey.missing.append("")
     survey.trial = trial[0] if trial else None
     held_out = [*files.get("blind", {}).values(), *training.values()]
@@ -89,8 +91,9 @@ def _layouts(files: list[SignalFile]) -> list[list[str]]:
 def _untold_channels(held_out: Layouts, slug: str) -> list[str]:
     absent = missing(held_out, starter_channels([]))
     problem = (
-        f"The held-out EEG cannot supply {channel_list(absent)}, which the starter detectors ask for. Only a "
-        f"public or trial recording tells teams its channels. Put one like it in {slug}/{TRIAL}/."
+        f"The held-out EEG cannot supply {channel_list(absent)}, which the starter detectors ask for. Teams "
+        "learn the channels only from public and trial recordings. Put a recording with the same channels "
+        f"as the held-out EEG in {slug}/{TRIAL}/."
     )
     return [problem] if absent else []
 
@@ -101,7 +104,7 @@ def _lacking_channels(layouts: Layouts, held_out: list[SignalFile]) -> list[str]
     labels_of = {file.path: usable_labels(file) for file in held_out}
     absent_of = {labels: shortfall(layouts, labels) for labels in set(labels_of.values())}
     return [
-        f"{path}: It cannot supply {', '.join(absent_of[labels])}, as the public recordings can. "
+        f"{path}: This file cannot supply {', '.join(absent_of[labels])}, which the public recordings can. "
         "A run that asks for them will stop here."
         for path, labels in labels_of.items()
         if absent_of[labels]
@@ -111,7 +114,7 @@ def _lacking_channels(layouts: Layouts, held_out: list[SignalFile]) -> list[str]
 def _no_folder(root: Path) -> str:
     signals = root.parent
     if not os.access(signals, os.X_OK):
-        return f"SZBOARD_SIGNALS_DIR is {signals}, which is no folder that szboard's user can open."
+        return f"SZBOARD_SIGNALS_DIR is {signals}, which is not a folder that szboard's user can open."
     if root.is_dir():
         return f"The folder {root} is closed to szboard's user. Let that user read it."
     advice = [text.replace(f"{signals}/", "") for text in _misnamed(signals, root.name)]

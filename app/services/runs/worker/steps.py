@@ -99,7 +99,7 @@ def _trial(preparer: Preparer, given: Assignment) -> Recorder:
         if ending:
             _note(step, ending, detector.runtime)
         if ending and ending.cause:
-            reason = f"It failed on the trial recording ({ending.cause}). {step.detail}"
+            reason = f"The detector failed on the trial recording ({ending.cause}). {step.detail}"
             plan.stop(session, run, "rejected", reason)
         else:
             plan.advance(session, challenge, run)
@@ -115,7 +115,9 @@ def _try(detector: PackagedDetector, given: Assignment, name: str, file: SignalF
             write_training_files(made_up(file), detector.manifest, scratch / "data")
             trained = detector.train(scratch / "data", *within, pulse=pulse, kept_characters=_OPEN_CHARACTERS)
             if trained.cause:
-                return replace(trained, detail=f"That was in a short try of its training. {trained.detail}")
+                return replace(
+                    trained, detail=f"This happened in a short trial of its training. {trained.detail}"
+                )
             unpack_model(trained.model, scratch / "model")
             detector, printed = replace(detector, model=scratch / "model"), trained.messages
         outcome = detector.run(name, file, *within, pulse=pulse, kept_characters=_OPEN_CHARACTERS)
@@ -180,7 +182,7 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
     rows = rows if len(rows) <= most else condensed(rows, threshold)
     if len(rows) > most:
         rows = recording_rows(NO_SPANS, name=name, seconds=0, channels=0)
-        detail = f"It has more separate detections than this recording's limit of {most:,}."
+        detail = f"The detector made more separate detections than this recording's limit of {most:,}."
         outcome = replace(outcome, cause=Cause.BAD_OUTPUT, detail=detail)
     packed = blobs.compress(HYPOTHESES.pack(rows))
 
@@ -195,7 +197,7 @@ def _recording(preparer: Preparer, given: Assignment) -> Recorder:
 def _leave_out(
     reason: str, digest: str, session: Session, challenge: Challenge, run: Run, step: RunStep
 ) -> None:
-    step.eeg, step.detail = digest, f"It is not run on this data set. {reason}"
+    step.eeg, step.detail = digest, f"The detector is not run on this data set. {reason}"
     plan.advance(session, challenge, run)
 
 
