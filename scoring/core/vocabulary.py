@@ -39,28 +39,42 @@ _KNOWN = {
     "tp": Measure("hits", "the number of hits", _COUNT, written="count"),
     "fn": Measure("misses", "the number of misses", _COUNT, True, "count"),
     "fp": Measure("false alarms", "the number of false alarms", _COUNT, True, "count"),
-    "tn": Measure("correct rejections", "the background that was left alone", _COUNT, written="count"),
-    "sensitivity": Measure("sensitivity", "the share of what should be found that was", written="percent"),
-    "specificity": Measure("specificity", "the share of the rest that was left alone", written="percent"),
-    "precision": Measure("precision", "the share of what was flagged that is right", written="percent"),
+    "tn": Measure(
+        "correct rejections", "the amount of background that was rightly not flagged", _COUNT, written="count"
+    ),
+    "sensitivity": Measure(
+        "sensitivity", "the share of the seizures, or other true cases, that were found", written="percent"
+    ),
+    "specificity": Measure(
+        "specificity",
+        "the share of the background, or other negative cases, that was not flagged",
+        written="percent",
+    ),
+    "precision": Measure("precision", "the share of the alarms that were right", written="percent"),
     "accuracy": Measure("accuracy", "the share of all answers that are right", written="percent"),
     "f1": Measure("F1", "the harmonic mean of sensitivity and precision", written="percent"),
     "mcc": Measure("MCC", "the correlation of the answers with the truth", _SIGNED),
     "kappa": Measure("kappa", "the agreement with the truth beyond chance", _SIGNED),
-    "fa_per_24h": Measure("FA/24 h", "the false alarms in a day of EEG", _COUNT, True, "points"),
-    "twv_seizure": Measure("seizure TWV", "1 less the weighted errors on seizures", _UP_TO_ONE),
-    "twv_background": Measure("background TWV", "1 less the weighted errors on background", _UP_TO_ONE),
-    "atwv": Measure("ATWV", "1 less the miss rate and the weighted false-alarm rate", _UP_TO_ONE),
+    "fa_per_24h": Measure(
+        "FA/24 h", "the number of false alarms per 24 hours of EEG", _COUNT, True, "points"
+    ),
+    "twv_seizure": Measure("seizure TWV", "1 minus the weighted errors on seizures", _UP_TO_ONE),
+    "twv_background": Measure("background TWV", "1 minus the weighted errors on background", _UP_TO_ONE),
+    "atwv": Measure("ATWV", "1 minus the miss rate and the weighted false-alarm rate", _UP_TO_ONE),
     "neureka": Measure(
         "Neureka score",
-        "TAES sensitivity in percent, less penalties for false alarms and channels",
+        "TAES sensitivity in percent, minus penalties for false alarms and channels",
         (-math.inf, 100.0),
         written="points",
     ),
-    "channels": Measure("Channels", "the mean number of channels behind a detection", _COUNT, True, "count"),
-    "auc": Measure("AUC", "the chance that a positive clip has a higher number than a negative one"),
+    "channels": Measure(
+        "Channels", "the mean number of channels that a detection used", _COUNT, True, "count"
+    ),
+    "auc": Measure("AUC", "the chance that a positive clip is given a higher value than a negative clip"),
     "average_precision": Measure("average precision", "the area under the curve of precision against recall"),
-    "log_loss": Measure("log loss", "the mean surprise at the truth, given the probabilities", _COUNT, True),
+    "log_loss": Measure(
+        "log loss", "the mean negative logarithm of the probability given to the true label", _COUNT, True
+    ),
     "brier": Measure("Brier score", "the mean squared error of the probabilities", lower_is_better=True),
     "macro_f1": Measure("macro F1", "the mean of the classes' F1", written="percent"),
     "macro_precision": Measure("macro precision", "the mean of the classes' precision", written="percent"),
@@ -71,7 +85,7 @@ _KNOWN = {
         _SIGNED,
     ),
     "kl": Measure(
-        "KL divergence", "how far the probabilities lie from the shares of the votes", _COUNT, True
+        "KL divergence", "how far the probabilities lie from each class's share of the votes", _COUNT, True
     ),
 }
 _UNKNOWN = Measure("", "", (-math.inf, math.inf), written="points")

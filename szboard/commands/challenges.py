@@ -123,7 +123,7 @@ def update(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Apply the settings in a TOML file. Settings that it leaves out stay, unless its list 'unset' names them."""
+    """Apply the settings in a TOML file. Other settings stay, unless the file's list 'unset' names them."""
     written = read_settings(file)
     settings = _without(written.settings, "slug", "copy_of")
     with connected(url) as client:

@@ -71,7 +71,7 @@ Draw = Annotated[
     typer.Option(
         "--draw",
         metavar="CHANNELS",
-        help="With --signals, the channels to use: pairs or labels, separated by commas.",
+        help="With --signals, the channels to draw: pairs or labels, separated by commas.",
     ),
 ]
 

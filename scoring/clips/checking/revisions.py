@@ -65,7 +65,8 @@ def conflicts(references: Mapping[str, Key]) -> list[str]:
         if key.listing.spelling and other.listing.kind != key.listing.kind:
             found.append(
                 f"The {split} key's labels {listed(key.listing.spelling)} were read as 0 and 1, and the "
-                "other key's were not, so one answer may mean two things. Upload one key with usages."
+                "other key's were not, so one answer may mean two things. Upload one key with a column "
+                "named 'usage'."
             )
     if both := in_both(public, blind):
         found.append(
@@ -129,15 +130,17 @@ def _suit_the_rules(pushed: Mapping[str, Key], before: Mapping[str, Key], rules:
 def _require_apart(pushed: Mapping[str, Key], after: Mapping[str, Key]) -> None:
     if len(pushed) > 1:
         message = (
-            "The key has no column usage, so it cannot fill both splits. To rank by all its clips, upload it "
-            "as the blind split. For a live board too, add a column usage that says Public or Private."
+            "The key has no column named 'usage', so it cannot fill both splits. To rank by all its clips, "
+            "upload it as the blind split. For a live board too, add a column 'usage' that says Public or "
+            "Private."
         )
         raise Refused([Problem(message)])
     if len(after) > 1 and (both := in_both(*after.values())):
         [other] = after.keys() - pushed.keys()
         message = (
             f"{counted(len(both), 'clip')} would be in both splits: {listed(both)}. Give the key a column "
-            f"usage, or each split a key of its own. If the {other} key is the wrong one, remove it first."
+            f"named 'usage', or give each split a key of its own. If the {other} key is the wrong one, "
+            "remove it first."
         )
         raise Refused([Problem(message)])
 

@@ -48,7 +48,10 @@ def review(pushed: Mapping[str, Reference], before: Mapping[str, Reference], occ
         earlier = [each.recordings for name, each in before.items() if name in RANKED]
         warnings += _new_misses(_newly_listed(recordings, earlier), occasion)
     elif uploads and split not in before:
-        warnings.append(f"This data set gives no score to {counted(uploads, 'file')} uploaded before it.")
+        warnings.append(
+            f"This data set gives no score to {counted(uploads, 'file')} that teams uploaded before it was "
+            "added."
+        )
     return warnings + (_published_ends(reference) if occasion.is_held_out else [])
 
 

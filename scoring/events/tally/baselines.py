@@ -73,18 +73,23 @@ def flagging_warning(reference: Reference, rules: Rules) -> str | None:
     for limit in limits:
         limited = score(replace(rules, longest_detection=limit))
         remedy = (
-            f"Set the rule longest_detection to {limit:g} s, which takes it to {figure(limited, ranking)}."
+            f"Set the rule longest_detection to {limit:g} s, which brings the score for flagging everything "
+            f"to {figure(limited, ranking)}."
         )
         if not beats(limited, nothing):
             return f"{finding} {remedy}"
         if limit == USUAL_LONGEST_DETECTION and beats(everything, limited):
             lessened = f" {remedy}"
     if ranking == "neureka":
-        return f"{finding}{lessened} To put it behind, raise the rule false_alarm_weight."
+        return f"{finding}{lessened} To make flagging everything lose, raise the rule false_alarm_weight."
     if not parse(ranking).lone_term:
-        return f"{finding}{lessened} To put it behind, give false alarms more weight in the formula."
+        return (
+            f"{finding}{lessened} To make flagging everything lose, give false alarms more weight in the "
+            "formula."
+        )
     return (
-        f"{finding}{lessened} To put it behind, rank by a score that subtracts false alarms, such as "
+        f"{finding}{lessened} To make flagging everything lose, rank by a score that subtracts false "
+        "alarms, such as "
         f"neureka with longest_detection at {USUAL_LONGEST_DETECTION:g} s."
     )
 
