@@ -30,7 +30,8 @@ _DESCRIPTION = """## About
 **Everything here is simulated**: the EEG, its seizures and the teams.
 
 You never get this EEG. You send a detector, and the site runs it on the EEG. The starter kit holds two
-working detectors. The baseline is an SVM, trained on other simulated patients; it appears a little after the first start.
+working detectors. The baseline is an SVM, trained on other simulated patients; it appears a little after
+the first start.
 """
 
 
