@@ -84,7 +84,7 @@ def test_a_code_challenge_from_nothing_to_a_bundle_that_verifies(embedded, open_
     console.follow("Progress")
     console.inspect("code-console")
     console.follow("Check the EEG")
-    console.shows("is no folder that szboard's user can open")
+    console.shows("is not a folder that szboard's user can open")
     shutil.copytree(eeg / "public", held / "public", symlinks=True)
     console.shows("There is no EDF for the recording")
     console.inspect("code-eeg-incomplete")

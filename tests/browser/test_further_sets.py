@@ -55,7 +55,7 @@ def test_szcore_with_a_further_data_set(embedded, open_tab, tmp_path):
     tab.fill_in(description="Finds <b>some</b>.", authors="Ada Example <ada@example.org>")
     tab.inspect("sets-upload")
     tab.press("Submit")
-    tab.shows("It is scored on the blind split")
+    tab.shows("This entry is scored on the blind split")
     beta.scored(other)
 
     console.get_by_text("Add a further data set").click()

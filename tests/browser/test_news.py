@@ -31,7 +31,7 @@ def test_an_organizer_posts_through_an_outage_mends_a_slip_and_a_visitor_reads_i
     console.shows("The news is posted")
     send_due(embedded.site)
     console.reload()
-    console.shows("mail server is taking no mail")
+    console.shows("mail server is not accepting mail")
     console.shows("0 sent, 1 waiting, 0 failed")
 
     newest = console.locator("article").first

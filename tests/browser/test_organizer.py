@@ -102,7 +102,7 @@ def test_from_nothing_to_a_published_ranking(embedded, open_tab):
     ok(organizer.push("blind", reference("bld", 100, 300)))
     organizer.settle()
     tab.reload()
-    tab.shows("never changes this ranking")
+    tab.shows("never change this ranking")
     tab.inspect("final")
     tab.get_by_role("link", name="Organize", exact=True).click()
     tab.follow("Audit")

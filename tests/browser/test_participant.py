@@ -80,7 +80,7 @@ def test_from_registering_to_a_final_entry(embedded, open_tab):
 
     tab.follow("My team")
     tab.press("Choose as final")
-    tab.shows("as you chose")
+    tab.shows("Your team made this choice")
     tab.inspect("team")
     invite = tab.locator(".copy code").inner_text()
     ok(organizer.push("public", reference("pub", 100, 300), note="Seizures last longer."))

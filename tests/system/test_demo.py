@@ -38,7 +38,7 @@ def test_without_fcntl_as_on_windows_it_serves_all_but_the_code_challenge(tmp_pa
     (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['fcntl'] = None\n")
     with Stack(tmp_path, PYTHONPATH=str(tmp_path)) as stack:
         demo, printed = start_demo(stack)
-        assert "detectors is left out: that needs Linux" in printed and "demo-code" not in printed
+        assert "detectors is left out, because it needs Linux" in printed and "demo-code" not in printed
         visitor = stack.person()
         wait_until(lambda: ok(visitor.get("/challenges"))["total"] > 2, "the other challenges")
         slugs = {each["slug"] for each in ok(visitor.get("/challenges"))["items"]}

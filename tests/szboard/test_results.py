@@ -228,7 +228,7 @@ def test_an_edition_keeps_its_entries_options_and_its_baselines_take_no_rank(com
     assert "SVM" in page().text and result["digest"] in page().text
 
     public = compare("edition-1.zip", "--split", "public")
-    assert public.out.splitlines()[1].startswith("Alpha: small #4") and "no frozen ranking" in public.err
+    assert public.out.splitlines()[1].startswith("Alpha: small #4") and "not a frozen ranking" in public.err
     assert "'public', 'blind', and no 'ward'" in compare("edition-1.zip", "--split", "ward", status=1).err
 
 

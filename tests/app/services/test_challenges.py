@@ -129,7 +129,7 @@ def test_the_settings_page_takes_a_formula_and_never_guesses_between_it_and_a_na
     def save(**typed):
         return browser.post(page, data=fields_of(browser.get(page).text, page) | typed)
 
-    assert "Otherwise clear it" in save(formula="2 * ovlp.f1").text
+    assert "Otherwise clear this field" in save(formula="2 * ovlp.f1").text
     assert "at character 5" in save(ranking="formula", formula="2 * ovlp.f2").text
     save(ranking="formula", formula="2 * ovlp.f1", tie_break="taes.f1, -channels", cores="")
     save(daily_quota="3")

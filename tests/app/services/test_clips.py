@@ -67,7 +67,7 @@ def test_a_key_that_gains_a_clip_leaves_earlier_uploads_without_a_score_and_says
 
     assert organizer.board("blind")["rows"][0]["score"] is None
     assert ["late.mat" in notice for notice in alpha.submission(1)["notices"]] == [True]
-    assert "stands for your team" in lite.browser(alpha).get(f"{AT}/team").text
+    assert "entry for the final ranking" in lite.browser(alpha).get(f"{AT}/team").text
     alpha.submit(forecast_file(CLIPS, 2) + "late.mat,0.9\n")
     lite.work()
     assert organizer.board("blind")["rows"][0]["submission"] == 2

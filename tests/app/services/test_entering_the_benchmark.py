@@ -78,7 +78,7 @@ def test_no_try_is_free(lite, clock):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("scoring.events.task.evaluate", lambda *_, **__: 1 / 0)
         exhaust(lite, clock)
-    assert "keeps its try" in late.submission(failing)["error"]
+    assert "still counts as one of the team's tries" in late.submission(failing)["error"]
     ok(late.upload(hypothesis(2)), 429)
     ok(organizer.post(f"{AT}/freeze", json={"reason": "A failed try holds nothing up"}), 201)
     ok(late.post(f"/submissions/{failing}/retry"))

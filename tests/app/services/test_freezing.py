@@ -29,7 +29,7 @@ def test_an_upload_that_covers_added_recordings_stands_before_a_better_one_that_
         return organizer.board("blind")["rows"][0]["submission"]
 
     assert standing() == whole
-    assert "these lack them: 'Beta'." in warnings(organizer)
+    assert "these entries do not cover them: 'Beta'." in warnings(organizer)
     ok(alpha.put(f"/submissions/{old}/final"))
     assert standing() == old
     ok(alpha.delete(f"/submissions/{old}/final"))

@@ -70,7 +70,7 @@ def test_a_failed_rescoring_holds_the_switch_and_the_freeze_until_it_is_ruled_on
     exhaust(portal, clock)
 
     assert (alpha.board()["reference_version"], alpha.ranks()) == (1, [(1, "Alpha"), (2, "Beta")])
-    assert "retry or disqualify" in ok(organizer.post(f"{AT}/freeze"), 409)["detail"]
+    assert "Retry under Progress, or disqualify" in ok(organizer.post(f"{AT}/freeze"), 409)["detail"]
     ok(organizer.post(f"/submissions/{bad}/disqualify", json={"reason": "Cannot be scored"}))
     assert (alpha.board()["reference_version"], alpha.ranks()) == (2, [(1, "Beta")])
     ok(organizer.post(f"{AT}/freeze"), 201)

@@ -85,11 +85,13 @@ def test_recordings_that_earlier_uploads_could_not_cover_are_told_to_both_sides(
 
     assert mentioning("1 earlier upload", pushed["warnings"])
     assert mentioning("count as misses", team.submission(earlier)["notices"])
-    assert all("stands for your team" in browser.get(f"{AT}/{page}").text for page in ("team", "upload"))
+    assert all(
+        "entry for the final ranking" in browser.get(f"{AT}/{page}").text for page in ("team", "upload")
+    )
     later = team.submit(hypothesis())
     lite.work()
     assert team.submission(later)["notices"] == []
-    assert "stands for your team" not in browser.get(f"{AT}/team").text
+    assert "entry for the final ranking" not in browser.get(f"{AT}/team").text
 
 
 def test_recordings_that_come_back_are_no_gap_in_uploads_that_covered_them(lite):

@@ -109,8 +109,8 @@ def test_while_the_daemon_is_down_an_image_waits_and_the_pages_say_why(tmp_path,
                 site.sql("UPDATE surveys SET due_at = made_at")
             seen = member.submission(number)
             assert (seen["status"], steps_begun(site), quota_left(member)) == ("running", 2, 0)
-            assert "waits" in seen["run"]["doing"] and "cgroup" not in seen["run"]["doing"]
-            assert "It runs no images" in site.browser(organizer).get(f"{AT}/organize/runs").text
+            assert "is waiting to run" in seen["run"]["doing"] and "cgroup" not in seen["run"]["doing"]
+            assert "This machine runs no images" in site.browser(organizer).get(f"{AT}/organize/runs").text
         finally:
             docker.start()
         run_steps(site)

@@ -46,7 +46,9 @@ def test_a_tag_is_pinned_once_and_organizers_hear_of_a_late_one(tmp_path, signal
             assert (sensitivity(seen), member.submission(number)["notices"]) == (1, [])
             assert seen["run"]["image"].startswith(f"{registry.name}/lab/detector@sha256:")
             assert "after the deadline" in seen["notices"][0]
-            assert "pinned after the deadline" in site.browser(organizer).get(f"{AT}/organize/runs").text
+            assert (
+                "looked up only after the deadline" in site.browser(organizer).get(f"{AT}/organize/runs").text
+            )
             assert frozen_bundle(organizer, tmp_path)["entries"][0]["run"]["runtime"] == seen["run"]["image"]
 
 

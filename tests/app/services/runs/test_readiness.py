@@ -43,8 +43,12 @@ def check_of(site, organizer):
         ({"gpus": "/dev/absent"}, {}, None),
         ({}, {"cores": 1000}, "Lower that limit"),
         ({}, {"memory_mb": 10**6}, "Lower that limit"),
-        ({"runtime": "/absent/python"}, {}, "It cannot run detectors"),
-        ({"container_engine": "/absent/podman", "registries": "registry.example"}, {}, "It runs no images"),
+        ({"runtime": "/absent/python"}, {}, "This machine cannot run detectors"),
+        (
+            {"container_engine": "/absent/podman", "registries": "registry.example"},
+            {},
+            "This machine runs no images",
+        ),
         ({"container_engine": "/absent/podman"}, {}, None),
     ],
 )
@@ -97,7 +101,7 @@ def test_a_run_that_has_not_started_takes_lowered_limits_and_another_says_why_it
     organizer.change(limits={"gpus": 0})
     run_steps(site)
     [run] = ok(organizer.get(f"{AT}/runs"))["items"]
-    assert (run["submission"], "Run it again" in run["waits_for"]) == (started, True)
+    assert (run["submission"], "Run the detector again" in run["waits_for"]) == (started, True)
     ok(organizer.post(f"/submissions/{started}/run/rerun", json=WHY))
     run_steps(site)
     assert [sensitivity(member.submission(each)) for each in (started, waiting)] == [1, 1]
@@ -133,7 +137,11 @@ def test_a_folder_under_another_name_is_pointed_out(site, signals):
 
 @pytest.mark.parametrize(
     ("folder", "told"),
-    [(None, "is not set"), ("absent", "which is no folder"), (f"signals/{SLUG}/trial", "the folder above")],
+    [
+        (None, "is not set"),
+        ("absent", "which is not a folder"),
+        (f"signals/{SLUG}/trial", "the folder above"),
+    ],
 )
 def test_a_wrong_setting_of_the_folder_is_named(tmp_path, signals, folder, told):
     with Portal(tmp_path / "site", signals_dir=folder and tmp_path / folder) as site:

@@ -112,7 +112,7 @@ def test_a_replaced_file_is_named_and_one_step_runs_it_alone(site, signals, scor
     assert "'bld1_r1' has changed" in warning and f"No. {number}, Alpha" in warning
     assert warning in ok(organizer.get(f"{AT}/freeze"))["warnings"] and ok(member.get(AT))["warnings"] == []
     console, before = site.browser(organizer), steps_begun(site)
-    assert "The EEG has changed since." in console.get(f"{AT}/organize/runs").text
+    assert "The EEG has changed since the run." in console.get(f"{AT}/organize/runs").text
     assert console.send_form(f"{AT}/organize/runs/rerun-outdated").status_code == 303
     run_steps(site)
 
@@ -149,7 +149,7 @@ def test_a_freeze_is_warned_while_a_file_is_still_being_compared(site, signals, 
     monkeypatch.setattr("app.services.runs.worker.eeg_versions._READING_SECONDS", 0)
     write_recording(signals, "pub0_r1", 10, 1)
     look_again(site)
-    assert "still being compared" in ok(scored[0].get(f"{AT}/freeze"))["warnings"][0]
+    assert "still comparing them" in ok(scored[0].get(f"{AT}/freeze"))["warnings"][0]
 
 
 def test_a_file_that_is_replaced_under_a_run_is_run_again(site, signals, tmp_path, monkeypatch):
@@ -231,7 +231,7 @@ def test_a_machine_with_an_older_copy_says_so_and_does_not_run_it(site, signals,
     number = member.submit(EXACT)
     loop.work(site.site, other, tmp_path / "its folder")
     checks = {check["machine"]: check for check in ok(organizer.get(f"{AT}/eeg"))["items"]}
-    assert "'pub0_r1' differ from another machine's" in checks["other"]["obstacles"][0]
+    assert "'pub0_r1' differ from the files that another machine" in checks["other"]["obstacles"][0]
     assert organizer.submission(number)["run"]["done"] == 3
     shutil.copytree(signals, other.signals, dirs_exist_ok=True)
     site.sql("UPDATE surveys SET due_at = made_at")

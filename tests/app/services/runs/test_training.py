@@ -136,7 +136,7 @@ def test_progress_is_shown_but_of_private_data_no_message(site, signals, is_shar
     claim = step_queue.claim(site.site, this_machine(site.settings).name)
     claim.status = "epoch 3"
     claim.renew(site.site)
-    expected = "It is training: minute 1 of at most 60." + " epoch 3" * is_shared
+    expected = "The detector is training: minute 1 of at most 60." + " epoch 3" * is_shared
     assert member.submission(number)["run"]["doing"] == expected
 
 

@@ -138,7 +138,7 @@ def test_a_signal_that_is_no_voltage_is_not_offered(site, signals):
     write(signals / SLUG / "bld", unusable, name="bld0_r1.edf", unit="mmHg")
     survey(site)
     [problem] = ok(organizer.get(f"{AT}/eeg"))["items"][0]["problems"]
-    assert "bld0_r1.edf: It cannot supply C3-P3, C4-P4" in problem
+    assert "bld0_r1.edf: This file cannot supply C3-P3, C4-P4" in problem
 
 
 def test_a_run_goes_on_after_a_restore_into_the_other_database(either, signals, postgres, tmp_path, clock):
