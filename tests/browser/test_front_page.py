@@ -31,7 +31,7 @@ def test_an_organizer_gives_a_draft_its_logo_and_a_figure(embedded, open_tab):
         upload("logo.png", picture(size=(width, 200)))
         expect(tab.locator(".banner .logo")).to_have_js_property("naturalWidth", width)
     upload("Montage 1.png", picture("JPEG", (1600, 400), colour="navy"))
-    tab.shows("![montage 1](montage-1.png) shows it")
+    tab.shows("To show it in the description, write ![montage 1](montage-1.png) there")
     expect(tab.locator("#outcome")).not_to_contain_text("lacks")
     tab.inspect("front-page-console")
 

@@ -91,8 +91,8 @@ def _obstacles(visit: Visit) -> list[str]:
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
             not (challenge.is_closed() or challenge.draft),
-            "The challenge has not closed yet. To close it early, move its deadline, or use “Close the "
-            "challenge now” under Final ranking.",
+            "The challenge has not closed yet. You can close it early under Final ranking, or by moving its "
+            "deadline.",
         ),
         (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
