@@ -301,7 +301,7 @@ def test_an_organizer_is_asked_about_a_doubtful_reference_and_can_remove_it(site
     file.write_text(reference("pub", 5, 9))
     push = ("reference", "push", file, "--split", "public")
 
-    assert "is of the blind split" in at_a_terminal(*push, answer="n", env=env, status=1).stderr
+    assert "belongs to the blind split" in at_a_terminal(*push, answer="n", env=env, status=1).stderr
     assert "is now version 2" in at_a_terminal(*push, answer="y", env=env).stdout
 
     szboard("reference", "remove", "--split", "public", env=env)

@@ -167,9 +167,9 @@ def test_a_challenge_on_clips_takes_no_further_sets_and_can_lose_those_it_has(li
     [
         (workbook(public=PUBLIC, blind=BLIND), "labels.xlsx", "the sheets 'public', 'blind'"),
         (workbook(first=PUBLIC, second=BLIND), "labels.xlsx", "the sheets 'first', 'second'"),
-        (zipped(public=PUBLIC, blind=BLIND), "labels.zip", "'blind/labels.txt' is of the blind split"),
+        (zipped(public=PUBLIC, blind=BLIND), "labels.zip", "'blind/labels.txt' belongs to the blind split"),
         (zipped(dev=PUBLIC, eval=BLIND), "labels.zip", "parts named 'dev', 'eval'"),
-        (BLIND, "blind_labels.txt", "'blind_labels.txt' is of the blind split"),
+        (BLIND, "blind_labels.txt", "'blind_labels.txt' belongs to the blind split"),
         ("recording,start,stop,recording duration,Split\na,1,5,99,blind\n", "a.csv", "names splits"),
     ],
     ids=["sheets", "any sheets", "folders", "a data set's folders", "name", "column"],
