@@ -8,7 +8,7 @@ TESTING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1
 # The tests often wait for other processes, so three at a time suit even two cores.
 PYTEST := $(TESTING) $(BIN)/pytest --numprocesses 3 --dist worksteal
 # pyproject.toml says what each of these markers means.
-SLOW := walk or faults or processes or browser or sandbox or containers or pytorch
+SLOW := walk or twin or faults or processes or browser or sandbox or containers or pytorch
 
 .PHONY: demo test test-slow test-all neural lint bench wheel-check lowest cgroups-v2
 

@@ -35,6 +35,7 @@ MARKERS_BY_FIXTURE = {
     "engine": "containers",
     "podman": "containers",
 }
+DATABASES = ["sqlite", pytest.param("postgres", marks=pytest.mark.twin)]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -102,7 +103,7 @@ def postgres():
         yield server
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=DATABASES)
 def database_url(request):
     """An empty database of each kind. None is the embedded default."""
     return request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
@@ -117,7 +118,7 @@ def migrated_postgres(postgres):
     return lambda: postgres.new_database(template=url.rpartition("/")[2])
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=DATABASES)
 def migrated_url(request):
     return request.getfixturevalue("migrated_postgres")() if request.param == "postgres" else None
 

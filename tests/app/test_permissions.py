@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from app.services.accounts import credentials
 from app.services.accounts.service import find_user
 from scoring.events.charts.analysis_charts import CHARTS
@@ -63,6 +65,7 @@ def is_turned_away(answer):
     return answer.status_code in (401, 403, 404) or answer.headers.get("location", "").startswith("/login?")
 
 
+@pytest.mark.walk
 def test_each_route_admits_exactly_its_roles(lite):
     organizer, member, rival = lite.challenge(), lite.team("Alpha"), lite.team("Beta")
     other, helper = lite.organizer("other@example.org"), lite.user()
