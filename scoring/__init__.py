@@ -26,7 +26,7 @@ from scoring.events.reading import (
 )
 from scoring.files.limits import Limits
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "PRESETS",
