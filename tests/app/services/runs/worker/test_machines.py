@@ -112,7 +112,7 @@ def test_a_fault_of_the_site_is_retried_and_never_charged(site, monkeypatch):
     assert "disk" not in seen["error"] and "disk is full" in organizer.submission(number)["error"]
     assert ok(organizer.get(f"{AT}/runs"))["items"][0]["state"] == "failed"
     organizer.close_challenge()
-    assert "retry" in organizer.post(f"{AT}/freeze").json()["detail"]
+    assert "Retry or cancel" in organizer.post(f"{AT}/freeze").json()["detail"]
 
     assert ok(member.post(f"/submissions/{number}/retry"))["status"] == "running"
     run_steps(site)
