@@ -144,7 +144,10 @@ def _refuse_unknown_labels(intake: Intake, rows: Rows) -> None:
             f"Write seiz or bckg, or map it with --label {quoted(f'{label}=seizure')} or =background."
         )
         if at == commonest[0]:
-            message += " --label '*=background' maps every other label. On a site, organizers map labels."
+            message += (
+                " --label '*=background' maps every other label. In the browser, use Labels under “How to "
+                "read the file”."
+            )
             message += " If every row is a seizure, remove the column." if column else ""
         return problem_at(intake, rows.mention[row], rows.line[row], message)
 
