@@ -72,7 +72,7 @@ def _usual_channels(
         if kept := tuple(channel for channel in channels if channel in own[position]):
             channels = kept
             continue
-        others = " that the recordings before it have" * bool(own[position])
+        others = " that the recordings before it have" if own[position] else ""
         message = f"The file has no {noun}{others}. {contents(file)} Use --set channels=…"
         problems[position] = refusal(message, file.path).problems
     usable = [file for position, file in files.items() if position not in problems]

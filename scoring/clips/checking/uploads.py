@@ -165,7 +165,8 @@ def check(
     notices = list(predictions.notices)
     used = [column.heading for column in columns or ()]
     if spare := [column.heading for column in predictions.columns if column.heading not in used]:
-        notices.append(f"Ignored the column{'s' * (len(spare) > 1)} {listed(spare)}.")
+        noun = "columns" if len(spare) > 1 else "column"
+        notices.append(f"Ignored the {noun} {listed(spare)}.")
     if unknown.any():
         notices.append(f"Ignored {counted(int(unknown.sum()), 'clip')} that the key lacks.")
     if absent := int((position < 0).sum()):
