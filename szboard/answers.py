@@ -1,4 +1,7 @@
-"""The main fields of the REST answers. `/docs` on a site has them all. Lists omit `NotRequired` ones."""
+"""The types of the client's answers, with their main fields. A site's `/docs` describes all fields.
+
+The items of a list omit the fields that are marked `NotRequired`.
+"""
 
 from typing import Any, Literal, NotRequired, TypedDict
 

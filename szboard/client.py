@@ -59,7 +59,7 @@ class Client(Transport):
         self._send("DELETE", "/tokens/current", timeout=BRIEF_TIMEOUT)
 
     def email(self) -> str:
-        """Whose token this is."""
+        """The mail address of the account that this client's token belongs to."""
         return str(self._json("GET", "/users/me")["email"])
 
     def challenges(self) -> list[Challenge]:
@@ -75,19 +75,19 @@ class Client(Transport):
         return cast(Challenge, self._json("PATCH", _at(challenge), json=settings))
 
     def rehearsal(self, challenge: str) -> Rehearsal:
-        """What `clear_challenge` would remove."""
+        """How many teams, entries, editions and posts `clear_challenge` would remove."""
         return cast(Rehearsal, self._json("GET", f"{_at(challenge)}/clear"))
 
     def clear_challenge(self, challenge: str) -> Rehearsal:
-        """Remove a draft's teams, entries, editions and news, for good."""
+        """Permanently remove a draft challenge's teams, entries, editions and news."""
         return cast(Rehearsal, self._json("POST", f"{_at(challenge)}/clear"))
 
     def delete_challenge(self, challenge: str) -> None:
-        """Remove it for good, with its labels."""
+        """Permanently delete the challenge, with its labels."""
         self._send("DELETE", _at(challenge))
 
     def upload_image(self, challenge: str, path: FilePath, *, logo: bool = False) -> Image:
-        """An image of the same name is replaced."""
+        """Upload an image, which replaces any image of the same name. `logo` also makes it the logo."""
         files = {"file": (Path(path).name, Path(path).read_bytes())}
         return cast(Image, self._json("POST", f"{_at(challenge)}/images", data={"logo": logo}, files=files))
 
@@ -95,7 +95,7 @@ class Client(Transport):
         self._send("DELETE", f"{_at(challenge)}/logo")
 
     def post_news(self, challenge: str, title: str, text: str = "", *, mail: bool = False) -> Post:
-        """`text` is Markdown. With `mail`, the participants are also sent it."""
+        """Post news, with `text` in Markdown. With `mail`, the post is also mailed to the participants."""
         post = {"title": title, "text": text, "mail": mail}
         return cast(Post, self._json("POST", f"{_at(challenge)}/news", json=post))
 
@@ -111,18 +111,18 @@ class Client(Transport):
         return self._all(f"{_at(challenge)}/news", limit)
 
     def starter_kit(self, challenge: str) -> bytes:
-        """The kit as a zip."""
+        """The challenge's starter kit, as a zip: the recording list, an example file and a script."""
         return self._send("GET", f"{_at(challenge)}/starter-kit").content
 
     def recordings(self, challenge: str) -> list[Recording]:
         return cast(list[Recording], self.recording_list(challenge)["items"])
 
     def recording_list(self, challenge: str) -> dict[str, Any]:
-        """The `items` of `recordings`, with what is `asked` of each."""
+        """The recordings or clips under `items`, and under `asked` what an entry must give for each."""
         return cast(dict[str, Any], self._whole(f"{_at(challenge)}/recordings", "items"))
 
     def runtime(self, challenge: str) -> Runtime:
-        """What a detector finds there."""
+        """The Python packages and the channels that are available to a detector that the site runs."""
         return cast(Runtime, self._json("GET", f"{_at(challenge)}/runtime"))
 
     def team(self, challenge: str) -> Team:
@@ -135,14 +135,14 @@ class Client(Transport):
         return cast(Team, self._json("POST", f"{_at(challenge)}/teams", json=team))
 
     def join_team(self, invite: str) -> Team:
-        """`invite` is the link, or its last part."""
+        """Join a team. `invite` is the team's invite link, or the last part of that link."""
         return cast(Team, self._json("POST", f"/invites/{quote(invite.rpartition('/')[2], safe='')}"))
 
     def rename_team(self, challenge: str, name: str) -> Team:
         return cast(Team, self._json("PATCH", f"{_at(challenge)}/team", json={"name": name}))
 
     def set_affiliation(self, challenge: str, affiliation: str) -> Team:
-        """An empty one removes it."""
+        """Set your team's affiliation. An empty string removes it."""
         return cast(Team, self._json("PATCH", f"{_at(challenge)}/team", json={"affiliation": affiliation}))
 
     def accept_terms(self, challenge: str) -> None:
@@ -150,15 +150,16 @@ class Client(Transport):
         self._send("PUT", f"{_at(challenge)}/terms")
 
     def downloads(self, challenge: str, names: Sequence[str] = ()) -> list[OfferedFile]:
-        """The files that it offers. `names` picks files, folders, or patterns such as `*.tsv`."""
+        """The files that the challenge offers. `names` picks files, folders, or patterns such as `*.tsv`."""
         return list_files(self, f"{_at(challenge)}/downloads", names)[0]
 
     def download(
         self, challenge: str, folder: FilePath, names: Sequence[str] = (), *, progress: Progress | None = None
     ) -> dict[str, Outcome]:
-        """Fetch the offered files. It resumes, checks each file's SHA-256, and skips those that are there.
+        """Fetch the offered files into `folder`, or only those that `names` picks as in `downloads`.
 
-        If some files cannot be fetched, it fetches all the others and then raises `Incomplete`.
+        Partial downloads are resumed, each file's SHA-256 is checked, and files that are already there are
+        skipped. If some files cannot be fetched, the others are fetched before `Incomplete` is raised.
         """
         return fetch_files(self, f"{_at(challenge)}/downloads", names, Path(folder), progress)
 
@@ -190,9 +191,12 @@ class Client(Transport):
         allow_empty: bool = True,
         **reading: Unpack[Reading],
     ) -> Submission:
-        """A folder or a list file is sent as a zip of its annotation files, and a folder with `detector.toml`
-        or SzCORE's YAML as a package. Organizers send a `baseline`. Without `allow_empty`, a file that has no
-        detections is refused."""
+        """Upload an entry, and return it without waiting for its score (see `wait`).
+
+        A folder or a list file is sent as a zip of its annotation files. A folder with `detector.toml` or
+        SzCORE's YAML file is sent as a detector package. With `baseline`, an organizer uploads an unranked
+        baseline. If `allow_empty` is false, a file that has no detections is refused.
+        """
         route = f"{_at(challenge)}/{'baselines' if baseline else 'submissions'}"
         fields = {"name": name, "channels": channels, "threshold": threshold, **(card or {}), **reading}
         if not allow_empty:
@@ -203,13 +207,17 @@ class Client(Transport):
         return cast(Submission, self._json("GET", f"/submissions/{number}"))
 
     def submissions(self, challenge: str, *, limit: int | None = None) -> list[Submission]:
-        """Newest first: all of them, or the latest `limit`."""
+        """Your team's submissions, newest first: all, or the latest `limit`. Organizers get every team's."""
         return self._all(f"{_at(challenge)}/submissions", limit)
 
     def wait(
         self, number: int, *, timeout: float = 600, watch: Callable[[Submission], None] | None = None
     ) -> Submission:
-        """Until it is scored or has failed. A short outage is waited out. `watch` sees each answer."""
+        """Wait until the submission is scored or has failed, and return it.
+
+        If the site cannot be reached, the client keeps trying. After `timeout` seconds, `ClientError` is
+        raised. `watch` is called with the submission each time that it is polled.
+        """
 
         def settled() -> Submission | None:
             submission = self.submission(number)
@@ -223,12 +231,12 @@ class Client(Transport):
         return cast(Submission, self._json("PUT" if final else "DELETE", f"/submissions/{number}/final"))
 
     def edit_card(self, number: int, card: Card, *, name: str | None = None) -> Submission:
-        """Only the fields that are given change. `name` renames the entry."""
+        """Change the given fields of an entry's card, which describes it. `name` renames the entry."""
         changes = {**card, "name": name} if name else card
         return cast(Submission, self._json("PATCH", f"/submissions/{number}/card", json=changes))
 
     def save_model(self, number: int, path: FilePath) -> None:
-        """The zip of what the site's training left."""
+        """Save the model that the site trained for this submission to `path`, as a zip."""
         with named_in_errors(Path(path)):
             Path(path).write_bytes(self._send("GET", f"/submissions/{number}/model").content)
 
@@ -236,11 +244,11 @@ class Client(Transport):
         return cast(Submission, self._json("POST", f"/submissions/{number}/withdraw"))
 
     def leaderboard(self, challenge: str, board: BoardName = "public") -> Board:
-        """With all its rows."""
+        """One of the challenge's boards, with all its rows."""
         return cast(Board, self._all_rows(f"{_at(challenge)}/leaderboards/{board}"))
 
     def sets(self, challenge: str, *, sort: str | None = None) -> SetsTable:
-        """Each entry's score on each data set. `sort` names a set."""
+        """Each entry's score on each data set. `sort` names the set to sort by."""
         return cast(SetsTable, self._all_rows(f"{_at(challenge)}/sets", **({"sort": sort} if sort else {})))
 
     def push_reference(
@@ -257,15 +265,18 @@ class Client(Transport):
         targets: list[str] | str | None = None,
         **reading: Unpack[Reading],
     ) -> Push:
-        """`split` is `public`, `blind`, `both` or a further set's name. `recordings` gives durations for a
-        list of seizures, and `targets` are a key's columns of labels. `ask_first` makes it a dry run if there
-        are `doubts`. No EDF's samples are sent."""
+        """Upload the reference (the true labels) of `split`: `public`, `blind`, `both` or a further set.
+
+        If the file lists only seizures, `recordings` gives the recordings' durations. For clips, `targets`
+        names the columns that hold the labels. With `ask_first`, nothing is stored if the answer has any
+        `doubts`. The samples in EDF files are never sent.
+        """
         fields = {"split": split, "note": note, "dry_run": dry_run, "ask_first": ask_first or None, **reading}
         fields["targets"] = targets
         return cast(Push, self._upload(f"{_at(challenge)}/references", path, progress, recordings, **fields))
 
     def remove_reference(self, challenge: str, split: str, reason: str = "") -> None:
-        """Take it out of use. Its versions can be restored."""
+        """Take a split's reference out of use. Its versions stay on the site, and can be restored."""
         self._send(
             "DELETE", f"{_at(challenge)}/references/{quote(split, safe='')}", params={"reason": reason}
         )
@@ -273,7 +284,7 @@ class Client(Transport):
     def wait_for_rescoring(
         self, challenge: str, *, timeout: float = 3600, progress: Progress | None = None
     ) -> Challenge:
-        """Until the boards have switched to the newest references and rules."""
+        """Wait until the boards have switched to the newest references and rules. `timeout` is seconds."""
 
         def switched() -> Challenge | None:
             details = self.challenge(challenge)
@@ -294,16 +305,22 @@ class Client(Transport):
         return cast(Readiness, self._json("GET", f"{_at(challenge)}/freeze"))
 
     def freeze(self, challenge: str, reason: str = "", *, edition: int | None = None) -> Edition:
-        """With `edition`, any other number is refused."""
+        """Freeze the blind board as the next edition of the final ranking.
+
+        If you give `edition`, the site refuses unless the new edition would have that number.
+        """
         meant = {"reason": reason, "edition": edition} if edition else {"reason": reason}
         return cast(Edition, self._json("POST", f"{_at(challenge)}/freeze", json=meant))
 
     def editions(self, challenge: str) -> list[Edition]:
-        """Newest first."""
+        """The editions (frozen copies) of the final ranking that you may see, newest first."""
         return self._all(f"{_at(challenge)}/editions")
 
     def publish(self, challenge: str, *, edition: int | None = None) -> Edition:
-        """With `edition`, any other number is refused."""
+        """Show the newest edition and the blind scores to everyone. This cannot be undone.
+
+        If you give `edition`, the site refuses unless the newest edition has that number.
+        """
         meant = {"edition": edition} if edition else None
         return cast(Edition, self._json("POST", f"{_at(challenge)}/publish", json=meant))
 

@@ -13,12 +13,12 @@ from app.web.middleware import CONTENT_POLICY
 from app.web.parameters import OPTIONAL_TOKEN
 from app.web.problems import MEDIA_TYPE, Problem
 
-DESCRIPTION = """Send an API token as `Authorization: Bearer`. Errors are RFC 9457 problems.
+DESCRIPTION = """Send an API token as `Authorization: Bearer`. Errors are RFC 9457 problem documents.
 Lists take `limit` and `offset`. Times are ISO 8601 instants, durations are seconds, rates are fractions."""
 _PROBLEM = {"content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
 _ERRORS = {
-    "4XX": {"description": "Refused. `detail` names the cause.", **_PROBLEM},
-    "503": {"description": "The database is away. Nothing is lost; try again.", **_PROBLEM},
+    "4XX": {"description": "The request was refused. `detail` names the cause.", **_PROBLEM},
+    "503": {"description": "The site cannot reach its database. Nothing is lost, so try again.", **_PROBLEM},
 }
 
 router = APIRouter(include_in_schema=False)

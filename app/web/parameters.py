@@ -23,7 +23,10 @@ Number = Annotated[int, Path(ge=0, le=LARGEST_ID, examples=[1])]
 Code = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
 QueryNumber = Annotated[int, Query(ge=0, le=LARGEST_ID)]
 OptionalNumber = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
-SortingSet = Annotated[SplitName | None, Query(description="A set's name. The default is the first.")]
+SortingSet = Annotated[
+    SplitName | None,
+    Query(description="The name of the split or data set to sort by. The default is the first."),
+]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = QueryNumber
 OPTIONAL_TOKEN = "optional token"

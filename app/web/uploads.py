@@ -183,7 +183,7 @@ async def _receive(
 def multipart_body(model: type[BaseModel], **beside: str) -> dict[str, Any]:
     """The OpenAPI description of a form with a file, the model's fields, and any file `beside` it."""
     schema = model.model_json_schema()
-    files = {"file": "In any format that szboard reads.", **beside}
+    files = {"file": "The file, in any format that szboard reads.", **beside}
     schema["properties"] = {
         **{name: {"type": "string", "format": "binary", "description": text} for name, text in files.items()},
         **schema["properties"],

@@ -17,10 +17,11 @@ def read_key(
     patients: Any = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
-    """Read the labels of clips, from a path or from memory. `split` takes only the public or blind ones.
+    """Read a key, which holds the true labels of clips, from a path or from memory.
 
-    `targets` are the headings of the columns of labels. `labels` maps classes to seizure or background, which
-    are 1 and 0. `patients` is `{clip: patient}`.
+    `split` keeps only the `"public"` or the `"blind"` clips. `targets` are the headings of the columns that
+    hold the labels. `labels` maps class names to seizure or background, which become 1 and 0. `patients` is
+    `{clip: patient}`.
     """
     task = task_named("clips")
     key = task.take_reference(path, limits, task.with_targets(ReadingOptions(labels or {}), targets), split)

@@ -41,14 +41,17 @@ def compare(
     channels: int | Mapping[Any, int | None] | None = None,
     **keywords: Unpack[SharedKeywords],
 ) -> Compared:
-    """Rank `{name: hypothesis}`, and test every pair on the same patients.
+    """Rank the hypotheses in `{name: hypothesis}`, and test every pair of them on the same patients.
 
-    `ranking` has a row an entry, best first: `name`, `rank`, `score`, and its 95% interval `low` to `high`.
-    Each of `measures`, such as `"ovlp.f1"` or a formula, adds `M`, `M.low` and `M.high`.
-    `pairs` has `first`, `second`, their `difference` with `low` and `high`, `p`, and whether they `differ`
-    by it. That `p` is not corrected for the number of pairs, and `holm_p` is.
+    The result's `ranking` has one row per hypothesis, best first, with `name`, `rank`, `score`, and the
+    score's 95% interval from `low` to `high`. Each measure `M` in `measures`, such as `"ovlp.f1"` or a
+    formula, adds the columns `M`, `M.low` and `M.high`.
 
-    It takes what `score` takes. `threshold` and `channels` may be `{name: value}`.
+    The result's `pairs` has one row per pair, with `first`, `second`, their `difference`, its interval from
+    `low` to `high`, the p-value `p`, and `differ`, which says whether `p` is significant. `p` is not
+    corrected for the number of pairs, while `holm_p` is.
+
+    The keywords are those of `score`. `threshold` and `channels` may also be `{name: value}`.
     """
     if not isinstance(hypotheses, Mapping):
         raise TypeError(f"give the hypotheses as {{name: hypothesis}}, not as {type(hypotheses).__name__}")

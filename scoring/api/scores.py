@@ -25,16 +25,18 @@ def score(
     targets: Iterable[str] | str | None = None,
     **reading: Unpack[Reading],
 ) -> Report:
-    """Check the hypothesis against the reference, and give the report.
+    """Score a hypothesis (a detector's output) against a reference (the true labels), and return the report.
 
-    Each side is a path, an array with a value every `step` seconds, `{recording: array}`, a data frame, or
-    something that has been read.
+    Each of the two is a path, an array with a value every `step` seconds, `{recording: array}`, a data frame,
+    or the result of a reader such as `read_reference`.
 
-    `channels` stands in where a row gives no channel count. Rows with a confidence below `threshold` are
-    left out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
-    `preset` gives the rules of a challenge that was held, in place of `rules`, and `longest_detection` sets
-    that rule. `split` takes the public or blind clips of a key, and `targets` its columns of labels.
-    `patients` is `{recording: patient}`. The other keywords say how to read a side that has not been read.
+    `channels` is the channel count for rows that give none. Rows with a confidence below `threshold` are left
+    out. A recording that the reference lacks raises `Refused`, unless `ignore_unknown` is set.
+
+    `preset` names a past challenge, whose rules are used in place of `rules`. `longest_detection` sets the
+    rule of that name (see `Rules`). For clips, `split` keeps only the `"public"` or the `"blind"` clips, and
+    `targets` names the reference's columns of labels. `patients` is `{recording: patient}`. The other
+    keywords say how to read an input that has not been read yet.
     """
     keywords: Keywords = {
         "channels": channels,
@@ -58,9 +60,10 @@ def table(
     threshold: float | None = None,
     **keywords: Unpack[Keywords],
 ) -> ResultRows:
-    """A row for each `"patient"`, `"recording"`, `"seizure"` or `"type"`, or group of `{patient: group}`.
+    """Break the scores down into one row per `"patient"`, `"recording"`, `"seizure"` or seizure `"type"`.
 
-    It takes what `score` takes. The rows suit `pandas.DataFrame`, and the list has the report's `notices`.
+    With `by={patient: group}`, there is one row per group. The keywords are those of `score`. The result is a
+    list that `pandas.DataFrame` accepts, and its attribute `notices` has the report's notices.
     """
     scorer = Scorer(reference, keywords, hypothesis)
     return scorer.table(scorer.read(hypothesis), by, threshold)
@@ -77,8 +80,8 @@ def curve(
 ) -> ResultRows:
     """A metric's rates at each threshold, highest first. For events, the metric is `"taes"` by default.
 
-    Without `thresholds`, about a hundred are chosen where the curve moves. It takes what `score` takes, and
-    a `threshold` gets a row too.
+    Without `thresholds`, about a hundred are chosen where the curve changes. The keywords are those of
+    `score`. If you give a `threshold`, it gets a row too.
     """
     if isinstance(thresholds, Real):
         raise TypeError("thresholds is a list of the values to score at. Leave it out to have them chosen")

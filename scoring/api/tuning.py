@@ -38,10 +38,12 @@ def tune(
     max_delay: float = math.inf,
     **keywords: Unpack[Keywords],
 ) -> dict[str, Any]:
-    """The `steps` for `postprocess` that score best under the ranking, and their `score`.
+    """Search for the settings of `postprocess` that score best under the ranking rule.
 
-    A step that is given, as a value or a list, replaces the values that are usually tried. It takes what
-    `score` takes. The score is fitted to these patients, so expect a lower one on others.
+    The result has those settings as `steps`, and their `score`. A value or a list that you give for a step
+    replaces the values that are tried by default. The other keywords are those of `score`, except
+    `max_delay`, which limits `min_gap` plus `min_length`. The score is fitted to these patients, so expect a
+    lower one on others.
     """
     from scoring.events.analysis.tuning import Grid
 
@@ -92,8 +94,9 @@ def postprocess(
 ) -> Hypothesis:
     """Smooth, threshold, fill short gaps, drop short events and add a collar, in that order.
 
-    Windows and collars stop at the end of a series, or where `recordings` says, which may be a reference.
-    `channels` becomes the count of rows that give none.
+    `smooth`, `min_gap`, `min_length` and `collar` are in seconds. Smoothing windows and collars stop at a
+    recording's end, which is known from the length of a series or from `recordings`. You can give a reference
+    as `recordings`. `channels` becomes the channel count of rows that give none.
     """
     from scoring.events.analysis.postprocessing import Steps
 

@@ -10,10 +10,10 @@ from scoring.core.rules import Rules
 
 @dataclass(frozen=True)
 class Preset:
-    """A past challenge: the `rules` that differ from the default, and `settings` named as a challenge's.
+    """A past challenge: its `rules` where they differ from the default, and its `settings` for a site.
 
-    `blind_only` says that it had no public split, and `differences` where we depart from its own scorer.
-    `targets` counts the columns of labels in its key.
+    `blind_only` says that the challenge had no public split. `differences` lists where szboard departs from
+    the challenge's own scorer. For clips, `targets` is the number of columns of labels in the key.
     """
 
     title: str
@@ -142,5 +142,5 @@ def preset(name: str) -> Preset:
 
 
 def preset_rules(name: str, **changes: Any) -> Rules:
-    """A preset's rules, with any of them changed."""
+    """The rules of the past challenge `name` in `PRESETS`. Keywords change single rules."""
     return Rules(**{**preset(name).rules, **changes}, from_preset=name)

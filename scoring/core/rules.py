@@ -54,14 +54,15 @@ def trade_off(ranking: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Rules:
-    """How to score and rank. The defaults are the field's; times are seconds.
+    """How to score and rank. The defaults are those usual in the field, and times are in seconds.
 
     `ranking` is `"neureka"`, a `"metric.measure"` such as `"szcore_event.mean_f1"`, or a formula of these.
-    `tie_break` are further rankings, for entries that are level. The Neureka score is
+    `tie_break` lists further rankings, which decide between equal scores. The Neureka score is
     `100 · TAES sensitivity − false_alarm_weight · TAES FA/24 h − channel_weight · channels / full_montage`.
-    With `longest_detection`, the five metrics score a longer detection as pieces of that length.
-    SzCORE's event scoring joins events under `szcore_gap` apart, cuts them into pieces of `szcore_longest`,
-    and widens the reference's by `szcore_before` and `szcore_after`.
+
+    With `longest_detection`, ATWV, DPALIGN, EPOCH, OVLP and TAES score a longer detection as pieces of that
+    length. SzCORE's event scoring joins events that are less than `szcore_gap` apart, cuts them into pieces
+    of at most `szcore_longest`, and widens each reference event by `szcore_before` and `szcore_after`.
     """
 
     ranking: str = "neureka"

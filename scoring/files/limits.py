@@ -19,7 +19,7 @@ _WORDING = {
 
 @dataclass(frozen=True)
 class Limits:
-    """The limits past which input is refused. The two on uploads do not apply to local files."""
+    """The limits past which input is refused. The two `upload_` limits do not apply to local files."""
 
     upload_bytes: int = 100_000_000
     unpacked_bytes: int = 500_000_000

@@ -51,11 +51,11 @@ class PasswordChange(OwnPassword):
 
 
 class AccountChanges(Input):
-    """Only the fields that are sent change."""
+    """Changes to your account. A field that you leave out keeps its value."""
 
     name: Name | None = None
     email: Email | None = None
-    current_password: Password = Field("", description="Needed for a new address.")
+    current_password: Password = Field("", description="Your password, which is required to change `email`.")
 
 
 class Addressee(Input):
@@ -75,7 +75,9 @@ class Person(Output):
     id: int
     email: str
     name: str
-    verified_at: datetime | None = Field(description="When they showed that the address is theirs.")
+    verified_at: datetime | None = Field(
+        description="When the person verified their mail address. Null if they have not."
+    )
 
 
 class Account(Person):
@@ -89,7 +91,9 @@ class Token(Output):
 
 
 class NewToken(Token):
-    token: str = Field(description="Shown this once. Send it as `Authorization: Bearer`.")
+    token: str = Field(
+        description="The token, which is shown only this once. Send it as `Authorization: Bearer`."
+    )
 
 
 class ResetLink(Output):

@@ -83,81 +83,113 @@ Accepts = Annotated[
 class RuleChanges(Input):
     """Rules that are left out keep their value."""
 
-    task: str | None = Field(None, description="The kind of challenge. It is fixed by the first reference.")
+    task: str | None = Field(
+        None,
+        description="The kind of challenge: `events` or `clips`. It cannot change once there is a reference.",
+    )
     ranking: str | None = Field(
         None,
-        description="`neureka`, a `metric.measure`, or a formula of these in which higher wins.",
+        description="What entries are ranked by: `neureka`, a `metric.measure`, or a formula of these. In a "
+        "formula, the higher value wins.",
         examples=["100 * ovlp.sensitivity - 0.4 * epoch.fa_per_24h / 24"],
     )
-    tie_break: list[str] | None = Field(None, description="Further rankings, for entries that are level.")
-    false_alarm_weight: float | None = Field(None, description="Neureka points lost per false alarm a day.")
+    tie_break: list[str] | None = Field(
+        None, description="Further rankings, which decide between entries with equal scores."
+    )
+    false_alarm_weight: float | None = Field(
+        None, description="Neureka points lost for each false alarm per 24 hours."
+    )
     channel_weight: float | None = Field(None, description="Neureka points lost for a full montage.")
-    full_montage: float | None = Field(None, description="The channels in a full montage.")
+    full_montage: float | None = Field(None, description="The number of channels in a full montage.")
     epoch_length: float | None = Field(None, description="EPOCH's sampling step, in seconds.")
     ovlp_guard: float | None = Field(None, description="Seconds by which OVLP widens each seizure.")
     atwv_collar: float | None = Field(None, description="Seconds by which ATWV widens each seizure.")
     atwv_beta: float | None = Field(None, description="ATWV's weight on false alarms.")
     longest_detection: float | None = Field(
-        None, description="Seconds. A longer detection is scored as pieces of this length. Null is no limit."
+        None,
+        description="A detection longer than this many seconds is scored as pieces of this length. Null "
+        "means no limit.",
     )
     szcore_before: float | None = Field(None, description="Seconds by which SzCORE widens a seizure's start.")
     szcore_after: float | None = Field(None, description="Seconds by which SzCORE widens a seizure's end.")
-    szcore_gap: float | None = Field(None, description="SzCORE joins events that are fewer seconds apart.")
-    szcore_longest: float | None = Field(None, description="Seconds. SzCORE cuts a longer event into pieces.")
+    szcore_gap: float | None = Field(
+        None, description="SzCORE joins events that are less than this many seconds apart."
+    )
+    szcore_longest: float | None = Field(
+        None, description="SzCORE cuts an event longer than this many seconds into pieces."
+    )
 
 
 class _Settings(Input):
-    description: Markdown = Field("", description="Markdown.")
+    description: Markdown = Field("", description="The challenge's description, in Markdown.")
     contact: Annotated[Note, AfterValidator(_contact)] = Field(
         "", description="A mail address or a link, for questions to the organizers."
     )
     draft: bool = Field(
-        False, description="A draft exists only for its organizers, who can rehearse in it at any date."
+        False,
+        description="Whether only organizers can see the challenge. They can rehearse in a draft, whatever "
+        "its dates are.",
     )
     timezone: Annotated[str, AfterValidator(_time_zone)] = Field(
         "UTC",
-        description="Where the daily quota resets at midnight, and how a time without an offset is read.",
+        description="The time zone in which the daily quota resets at midnight, and in which a time without "
+        "an offset is read.",
     )
     opens_at: Moment | None = None
     closes_at: Moment | None = None
-    daily_quota: Quota | None = Field(None, description="Uploads per team and day. Null is no limit.")
-    total_quota: Quota | None = Field(None, description="Uploads per team in all. Null is no limit.")
+    daily_quota: Quota | None = Field(None, description="Uploads per team and day. Null means no limit.")
+    total_quota: Quota | None = Field(None, description="Total uploads per team. Null means no limit.")
     benchmark_quota: Quota | None = Field(
         None,
-        description="Entries per team once the ranking is published. Keep it small, since each shows a blind "
-        "score. With null, the challenge stays closed.",
+        description="How many entries each team may send after the final ranking is published. Keep it "
+        "small, since each entry reveals a score on the blind split. With null, the challenge stays closed.",
     )
     max_channels: int | None = Field(
-        None, ge=1, le=MOST_CHANNELS, description="An entry with more channels is refused. Null is no limit."
+        None,
+        ge=1,
+        le=MOST_CHANNELS,
+        description="An entry with more channels is refused. Null means no limit.",
     )
     max_team_size: int = Field(10, ge=1, le=1000)
     max_final_entries: int = Field(1, ge=1, le=20)
     fills_final_entries: bool = Field(
-        False, description="A team that chose fewer final entries than it may gets its best public ones."
+        False,
+        description="Whether a team that chose fewer than `max_final_entries` has its best entries on the "
+        "public split added, up to that number.",
     )
-    lists: Lists = Field("teams", description="What the blind board has a row for.")
+    lists: Lists = Field(
+        "teams", description="Whether the blind board has a row per team or per final entry."
+    )
     sets: dict[Annotated[str, AfterValidator(_set_name)], Ranked | None] = Field(
         default_factory=dict,
-        description="Further data sets, each seen as the public or the blind split is. They decide no rank. "
-        "Those left out stay, and null removes one.",
+        description="Further data sets, whose scores decide no rank. Each name maps to `public` or `blind`, "
+        "and the set is as visible as that split. A set that you leave out stays, and null removes a set.",
         examples=[{"siena": "public"}],
     )
     labels: Labels = Field(
         default_factory=dict,
-        description="Labels to accept besides the usual ones. `*` stands for all others.",
+        description="Labels to accept in files besides the usual ones, each with its meaning. `*` stands "
+        "for all other labels.",
     )
-    requires_verified_email: bool = Field(False, description="Possible on a site that sends mail.")
+    requires_verified_email: bool = Field(
+        False,
+        description="Whether participants must verify their mail address. The site must be able to send "
+        "mail.",
+    )
     requires_approval: bool = Field(
         False, description="A new team cannot upload until an organizer approves it."
     )
     terms: Markdown = Field("", description="Data-use terms, in Markdown, that each participant must accept.")
     accepts: Accepts = Field(
-        ["files"], description="What teams send: `files` of detections, `code` in either mode, or `stream`."
+        ["files"],
+        description="What teams may send: `files` of detections, `code` for detectors that are given whole "
+        "files or a stream, or `stream` for streaming detectors only.",
     )
     limits: DetectorLimits = Field(default_factory=lambda: DetectorLimits.model_validate({}))
     shares_training_data: bool = Field(
         False,
-        description="Teams may have the training data, so they also see their training's messages and model.",
+        description="Whether teams are allowed to have the training data. If so, they also get the messages "
+        "and the model from the training of their detector.",
     )
     rules: RuleChanges = Field(default_factory=lambda: RuleChanges.model_validate({}))
 
@@ -179,32 +211,45 @@ class NewChallenge(_Settings):
     title: Name = Field(examples=["Wearable seizure detection"])
     preset: Annotated[str, AfterValidator(_preset_name)] | None = Field(
         None,
-        description="A challenge that was held. It fills in the rules and settings that are left out.",
+        description="A past challenge, whose rules and settings fill in those that you leave out.",
         json_schema_extra={"enum": [*presets.PRESETS, None]},
     )
     copy_of: _Slug | None = Field(
         None,
-        description="A challenge that you organize. Its images are copied, and it fills in the rules, texts "
-        "and settings that are left out, but for the dates. So a copy of a draft is a draft.",
+        description="The slug of a challenge that you organize. Its images are copied, and its rules, texts "
+        "and settings fill in those that you leave out, except the dates. A copy of a draft is therefore a "
+        "draft.",
     )
 
 
 class ChallengeChanges(_Settings):
-    """Only the fields that are sent change."""
+    """Changes to a challenge. A field that you leave out keeps its value."""
 
     title: Name = Field("Untitled", examples=["Wearable seizure detection"])
-    preset: str | None = Field(None, description="Only the one that it has, as its settings file repeats it.")
+    preset: str | None = Field(
+        None,
+        description="The preset cannot be changed. The challenge's own preset is accepted, so that its "
+        "settings file can be sent again.",
+    )
     public_labels_released: bool = False
-    blind_labels_released: bool = Field(False, description="Possible once the final ranking is published.")
+    blind_labels_released: bool = Field(
+        False,
+        description="Whether the blind split's labels are released. They can be released only after the "
+        "final ranking is published.",
+    )
     released_sets: list[str] = Field(
         [],
-        description="The further sets whose labels are released. Releasing a split's labels adds those that "
-        "are seen as that split and have a reference at that moment.",
+        description="The further data sets whose labels are released. Releasing a split's labels also adds "
+        "the sets that are as visible as that split and have a reference at that moment.",
     )
     reopen: bool = Field(
-        True, description="False refuses a deadline that would open a closed challenge again."
+        True, description="If false, a deadline that would reopen a closed challenge is refused."
     )
-    reason: Note = Field("", description="For the audit and, when rules change, for the teams.")
+    reason: Note = Field(
+        "",
+        description="The reason for the change. It goes into the audit log, and teams see it if the rules "
+        "change.",
+    )
 
 
 class ResetRequest(Addressee, Justified):
@@ -212,7 +257,7 @@ class ResetRequest(Addressee, Justified):
 
 
 class Rescoring(Output):
-    """Until all are done, the boards stay as they were."""
+    """The progress of scoring all entries again. The boards keep the old scores until all are done."""
 
     done: int
     total: int
@@ -222,9 +267,12 @@ class Rescoring(Output):
 class ChallengeSummary(Output):
     slug: str
     title: str
-    state: State = Field(description="`draft` until it has a reference, whatever the setting `draft` is.")
-    draft: bool = Field(description="Whether only its organizers can see it.")
-    logo: str | None = Field(description="The name of one of its images.")
+    state: State = Field(
+        description="The state is `draft` until the challenge has a reference. This is unrelated to the "
+        "setting `draft`."
+    )
+    draft: bool = Field(description="Whether only its organizers can see the challenge.")
+    logo: str | None = Field(description="The name of the image that is the challenge's logo.")
     benchmark_quota: int | None
     opens_at: datetime | None
     closes_at: datetime | None
@@ -247,7 +295,9 @@ class ChallengeDetails(ChallengeSummary):
     fills_final_entries: bool
     lists: Lists
     sets: dict[str, Ranked]
-    preset: str | None = Field(description="What it started from. Any setting may have changed since.")
+    preset: str | None = Field(
+        description="The preset that the challenge started from. Any setting may have changed since."
+    )
     labels: dict[str, str]
     rules: SentRules
     public_labels_released: bool
@@ -255,7 +305,8 @@ class ChallengeDetails(ChallengeSummary):
     released_sets: list[str]
     splits: list[Split]
     reference_versions: dict[Split, int] = Field(
-        description="What the boards you may see are scored against."
+        description="For each split whose scores you may see, the version of the reference that it is "
+        "scored against."
     )
     rescoring: Rescoring | None
     requires_verified_email: bool
@@ -274,7 +325,7 @@ class ChallengeDetails(ChallengeSummary):
 
 
 class Rehearsal(Output):
-    """What clearing a draft removes."""
+    """The numbers of things that clearing a draft challenge removes."""
 
     teams: int
     entries: int
@@ -305,4 +356,6 @@ class Invitation(Output):
 
 
 class NewInvitation(Invitation):
-    link: str = Field(description="Shown this once. Whoever first uses it becomes a co-organizer.")
+    link: str = Field(
+        description="The link, which is shown only this once. Whoever first uses it becomes a co-organizer."
+    )

@@ -7,13 +7,18 @@ from app.core.values import Input, Output, Paged
 
 class OfferedFile(Output):
     id: int
-    name: str = Field(description="Its path within the challenge's folder.")
-    size: int = Field(description="Bytes.")
-    sha256: str | None = Field(description="Null until someone has asked for this version's checksum.")
+    name: str = Field(description="The file's path within the challenge's folder.")
+    size: int = Field(description="The file's size in bytes.")
+    sha256: str | None = Field(
+        description="The file's SHA-256. Null until the site has computed it for this version of the file, "
+        "which the `checksum` route does."
+    )
 
 
 class OfferedFiles(Paged[OfferedFile]):
-    missing: list[str] = Field(description="This page's offered files that have gone from the folder.")
+    missing: list[str] = Field(
+        description="The offered files that belong on this page of the list, but have gone from the server."
+    )
 
 
 class Checksum(Output):
@@ -22,7 +27,7 @@ class Checksum(Output):
 
 
 class FolderEntry(Output):
-    """A file, or a folder with all that is in it."""
+    """A file, or a folder with all its contents, at the top of the challenge's folder."""
 
     name: str
     files: int
@@ -32,19 +37,27 @@ class FolderEntry(Output):
 
 
 class Folder(Paged[FolderEntry]):
-    path: str = Field(description="Where it is on the server.")
-    passed_over: list[str] = Field(description="The first links and other things that are never offered.")
+    path: str = Field(description="The path of the challenge's folder on the server.")
+    passed_over: list[str] = Field(
+        description="The first few items that can never be offered, such as symbolic links."
+    )
     missing: int = Field(description="How many offered files have gone from the whole folder.")
     first_missing: list[str] = Field(description="The names of the first missing files.")
 
 
 class Choice(Input):
-    path: str = Field("", max_length=4096, description="A file or folder within it. Empty is all of it.")
+    path: str = Field(
+        "",
+        max_length=4096,
+        description="A file or folder within the challenge's folder. An empty path means the whole folder.",
+    )
 
 
 class Offering(Choice):
     gives_out_eeg: bool = Field(
-        False, description="Needed to offer what may be EEG, in a challenge that runs teams' code."
+        False,
+        description="Confirms that you mean to offer files that may hold EEG. This is required in a "
+        "challenge that runs the teams' code.",
     )
 
 
@@ -56,6 +69,6 @@ class Fetched(Output):
     at: datetime
     who: str
     email: str
-    team: str | None = Field(description="Theirs at present.")
+    team: str | None = Field(description="The team that the person is in now.")
     name: str
     size: int

@@ -27,7 +27,9 @@ from scoring.core.problems import counted, listed
 class Readiness(Output):
     edition: int = Field(description="The number that the next edition would have.")
     obstacles: list[str] = Field(description="Why the ranking cannot be frozen now.")
-    warnings: list[str] = Field(description="What would make it wrong. These do not stop a freeze.")
+    warnings: list[str] = Field(
+        description="What would make the frozen ranking wrong. Warnings do not prevent a freeze."
+    )
 
 
 def readiness(visit: Visit) -> Readiness:

@@ -23,11 +23,17 @@ from scoring.bundle.layout import sha256, write_bundle
 
 
 class Meant(Input):
-    edition: int | None = Field(None, description="The number that you mean. Any other is refused with 409.")
+    edition: int | None = Field(
+        None,
+        description="The number of the edition that you mean to freeze or publish. If the site would act on "
+        "another, it answers 409.",
+    )
 
 
 class Freeze(Meant):
-    reason: Note = Field("", description="Required for every edition after the first.")
+    reason: Note = Field(
+        "", description="Why the ranking is frozen. It is required for every edition after the first."
+    )
 
 
 class Frozen(EditionSummary):

@@ -30,29 +30,35 @@ ImageName = Annotated[str, AfterValidator(image_name)]
 class ImageOptions(Input):
     name: str | None = Field(
         None,
-        description="By default the file's name. It is put in small letters, with hyphens for spaces. "
-        "An image that has this name is replaced.",
+        description="The image's name, by default that of the file. It is put in lower case, with hyphens "
+        "for spaces. An existing image of this name is replaced.",
         examples=["montage.png"],
     )
-    logo: bool = Field(False, description="Also make it the logo.")
+    logo: bool = Field(False, description="Also make the image the challenge's logo.")
 
 
 class LogoChoice(Input):
-    name: ImageName = Field(description="One of the challenge's images.", examples=["logo.png"])
+    name: ImageName = Field(description="The name of one of the challenge's images.", examples=["logo.png"])
 
 
 class ImageDetails(Output):
     name: str
-    url: str = Field(description="Its path among the pages. With a token, put `/api/v1` before it.")
-    markdown: str = Field(description="What shows it in the description, the terms or news.")
+    url: str = Field(
+        description="The image's path for a browser. To fetch it with a token, put `/api/v1` before the path."
+    )
+    markdown: str = Field(
+        description="The Markdown that shows the image in the description, the terms or a news post."
+    )
     media_type: str
     width: int
     height: int
-    sha256: str = Field(description="Of the file as it was sent. The site serves it written afresh.")
+    sha256: str = Field(
+        description="The SHA-256 of the file as it was uploaded. The site serves a re-encoded copy."
+    )
     logo: bool
     created_at: datetime
 
 
 class UploadedImage(ImageDetails):
     changed: bool = Field(description="False if the challenge already had this file under this name.")
-    replaced: bool = Field(description="Whether it took the place of another file of this name.")
+    replaced: bool = Field(description="Whether the upload replaced a different image of this name.")

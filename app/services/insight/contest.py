@@ -37,7 +37,7 @@ class Contender(Output):
 
 
 class Comparison(Output):
-    """`result.patients` is empty unless you may see the split's labels."""
+    """Two entries compared. `result.patients` is empty unless you may see the split's labels."""
 
     first: Contender
     second: Contender

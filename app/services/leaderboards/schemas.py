@@ -18,24 +18,39 @@ def split_of(board: Kind) -> Ranked:
 
 
 class Figures(Output):
-    score: float | None = Field(description="By the board's ranking rule.")
+    score: float | None = Field(description="The score under the board's ranking rule.")
     terms: dict[str, float | None] = Field(
-        {}, description="What is behind the score and the tie-breaks, averaged as they rank."
+        {},
+        description="The value of each term of the ranking rule and its tie-breaks, averaged as the rule "
+        "averages it.",
     )
     sensitivity: float | None = Field(
-        None, description="By the ranking rule's metric; TAES for the Neureka score."
+        None,
+        description="The sensitivity under the ranking rule's metric, which is TAES for the Neureka score.",
     )
     fa_per_24h: float | None = None
     channels: float | None = None
-    flagged: float | None = Field(None, description="The share of all time that it calls seizure.")
+    flagged: float | None = Field(
+        None, description="The share of all recorded time that the entry marks as seizure."
+    )
     neureka: float | None = None
     metrics: dict[str, dict[str, float | None]] = Field(description="Each metric's main measures.")
-    mode: Literal["file", "stream"] | None = Field(None, description="How the site ran it. Null for a file.")
-    channels_measured: bool = Field(False, description="False where the count is declared, or ruled.")
+    mode: Literal["file", "stream"] | None = Field(
+        None,
+        description="Whether the site gave the detector whole files or a stream. Null for an uploaded file "
+        "of detections.",
+    )
+    channels_measured: bool = Field(
+        False,
+        description="Whether the site measured the channel count. False if the team declared it, or an "
+        "organizer set it.",
+    )
     real_time_factor: float | None = Field(
         None, description="CPU seconds for each second of the split's EEG."
     )
-    delay: float | None = Field(None, description="If streamed: median seconds from onset to alarm.")
+    delay: float | None = Field(
+        None, description="For a streaming detector, the median seconds from a seizure's onset to the alarm."
+    )
 
 
 class Baseline(Figures):
@@ -44,21 +59,30 @@ class Baseline(Figures):
 
 
 class Row(Figures):
-    rank: int | None = Field(description="Null for an unranked team, which takes no rank from others.")
+    rank: int | None = Field(
+        description="The rank. Null for an unranked team, which does not affect the ranks of others."
+    )
     team: str
     affiliation: str = ""
     team_id: int
     submission: int
     name: str
-    entries: int = Field(description="The team's scored uploads. For a later entry, its number of tries.")
+    entries: int = Field(
+        description="The number of the team's scored uploads. In a `post_challenge` row, the number of its "
+        "scored uploads to the benchmark."
+    )
     received_at: datetime
     post_challenge: bool = Field(
-        False, description="On the benchmark: it was sent after the ranking was published."
+        False,
+        description="Whether the entry was sent after the final ranking was published. Only the benchmark "
+        "board has such rows.",
     )
     interval: tuple[float, float] | None = Field(None, description="95% interval of the score.")
     rank_range: tuple[int, int] | None = Field(None, description="95% interval of the rank.")
     tied_with_leader: bool | None = Field(
-        None, description="True when it cannot be told apart from the leader, the best team with a rank."
+        None,
+        description="Whether the entry cannot be told apart statistically from the leader, which is the "
+        "best team that has a rank.",
     )
     public_rank: int | None = Field(
         None, description="On the final board: the team's public rank at the freeze."
@@ -74,13 +98,16 @@ class EditionSummary(Output):
 
 
 class FrozenScore(Output):
-    """An entry's row in the newest edition that you may see."""
+    """An entry's row in the newest edition (frozen copy) of the final ranking that you may see."""
 
     edition: int
     rank: int | None = Field(description="Null for a baseline or an unranked team.")
     ranking: str
     score: float | None
-    is_current: bool = Field(description="False once a later revision or ruling has scored it again.")
+    is_current: bool = Field(
+        description="False if the entry has been scored again since the freeze, after a change of the "
+        "reference or the rules, or an organizer's ruling."
+    )
 
 
 class Board(Output):
@@ -89,21 +116,28 @@ class Board(Output):
     reference_version: int | None
     signature: str | None
     rules: SentRules
-    lists: Literal["teams", "entries"] = Field("teams", description="What has a row.")
+    lists: Literal["teams", "entries"] = Field(
+        "teams", description="Whether the board has a row per team or per entry."
+    )
     uncertainty: Literal["ready", "pending", "too_few_patients"]
-    caveat: str | None = Field(None, description="What a reader of the intervals should know.")
+    caveat: str | None = Field(
+        None, description="A caution about the reliability of the 95% intervals, if there is one."
+    )
     holm_corrected: bool = Field(
         True,
-        description="Whether ties with the leader allow for the board's size, as editions up to 0.3.0 did.",
+        description="Whether `tied_with_leader` was corrected for the number of comparisons by Holm's "
+        "method, as in editions frozen by releases up to 0.3.0.",
     )
     edition: int | None = None
     digest: str | None = None
-    baseline: Figures | None = Field(description="What detecting nothing scores.")
+    baseline: Figures | None = Field(description="The figures of an entry that detects nothing.")
     flags_everything: Figures | None = Field(
-        None, description="What one detection over each whole recording scores, with one channel declared."
+        None,
+        description="The figures of an entry that marks each whole recording as one seizure, and declares "
+        "one channel.",
     )
     baselines: list[Baseline] = Field([], description="The organizers' entries. They are never ranked.")
-    notices: list[str] = Field([], description="What every reader of this board should know.")
+    notices: list[str] = Field([], description="Notices that apply to the whole board.")
     rows: list[Row]
     total: int
     next_offset: int | None = None

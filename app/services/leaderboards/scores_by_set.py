@@ -23,10 +23,16 @@ Card = Mapping[str, Any]
 
 
 class SetScore(Output):
-    score: float | None = Field(description="By the challenge's ranking rule. Null if masked.")
-    terms: dict[str, float | None] = Field(default={}, description="What is behind the score, as on a board.")
+    score: float | None = Field(
+        description="The score under the challenge's ranking rule. Null if `trained_on` is true."
+    )
+    terms: dict[str, float | None] = Field(
+        default={}, description="The value of each term of the ranking rule and its tie-breaks."
+    )
     interval: tuple[float, float] | None = Field(description="95% interval of the score.")
-    trained_on: bool = Field(description="Its card names this set, so the score is masked.")
+    trained_on: bool = Field(
+        description="Whether the team says that the entry was trained on this set. The score is then hidden."
+    )
 
 
 class SetsRow(Output):
@@ -35,8 +41,10 @@ class SetsRow(Output):
     affiliation: str
     name: str
     is_baseline: bool
-    scores: dict[str, SetScore] = Field(description="It lacks a set that the entry does not cover.")
-    uncovered: dict[str, str] = Field(description="For each of those, the reason in a few words.")
+    scores: dict[str, SetScore] = Field(description="The entry's score on each set that it covers.")
+    uncovered: dict[str, str] = Field(
+        description="For each set that is missing from `scores`, the reason in a few words."
+    )
 
 
 class SetsTable(Output):

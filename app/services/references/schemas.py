@@ -10,14 +10,20 @@ from scoring.events.checking.differences import Differences
 
 class ReferenceOptions(ReadingFields):
     split: SplitName = Field(
-        description="`public`, `blind`, `train`, or one of the challenge's `sets`. "
-        "A key of clips with a column usage fills `both`.",
+        description="`public`, `blind`, `train`, or one of the challenge's `sets`. Use `both` for a table "
+        "of clips' labels whose column `usage` says which clips are public and which are blind.",
         examples=["public"],
     )
-    targets: Lines = Field([], max_length=500, description="A key's columns of labels, one a line.")
-    note: Note = Field("", description="Why it changed. Teams read this beside their new score.")
+    targets: Lines = Field(
+        [],
+        max_length=500,
+        description="For clips: the headings of the columns that hold the labels, one per line.",
+    )
+    note: Note = Field("", description="Why the reference changed. Teams read this beside their new score.")
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
-    ask_first: bool = Field(False, description="Make it a dry run if there are `doubts`.")
+    ask_first: bool = Field(
+        False, description="Store nothing, as in a dry run, if the answer has any `doubts`."
+    )
 
 
 class Contents(OfAnyTask):
@@ -56,30 +62,38 @@ class Push(Output):
     contents: Contents
     changes: Differences | dict[str, Any]
     ranking: str
-    ranks: list[RankMove] = Field(description="In a dry run: the split's board as it would stand.")
+    ranks: list[RankMove] = Field(
+        description="In a dry run, each team's rank and score on this split before and after the change."
+    )
     warnings: list[str]
     doubts: list[str] = Field(
-        default=[], description="Those of the warnings that suggest the wrong file or split."
+        default=[], description="The warnings which suggest that the file or the split is the wrong one."
     )
     parts: list["Push"] = Field(
         default=[],
-        description="For `both`: each split's own outcome. The figures beside them are the blind split's.",
+        description="With `split=both`, the outcome for each split. The figures outside `parts` are then "
+        "the blind split's.",
     )
 
 
 class Removal(Input):
-    reason: Note = Field("", description="Teams read this beside their new score.")
-    version: int | None = Field(None, description="The version that you mean. Any other is refused.")
+    reason: Note = Field(
+        "", description="Why the reference is removed. Teams read this beside their new score."
+    )
+    version: int | None = Field(
+        None, description="The version that you mean to remove. The request is refused if another is in use."
+    )
 
 
 class Recording(OfAnyTask):
     name: str
     split: Split | None = None
     patient: str | None = None
-    duration: float | None = Field(None, description="Seconds.")
+    duration: float | None = Field(None, description="The recording's duration in seconds.")
 
 
 class RecordingList(Paged[Recording]):
     asked: dict[str, Any] = Field(
-        description="What a file gives for each, where that depends on the reference."
+        description="For clips, what an entry must give for each clip: the `targets` and the `kind` of "
+        "answer. Empty for recordings."
     )

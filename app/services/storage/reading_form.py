@@ -46,10 +46,14 @@ Labels = Annotated[
 class ReadingFields(Input):
     labels: Labels = Field(
         default_factory=dict,
-        description="For this file, over the challenge's: `NAME=CLASS` a line, or a JSON object. "
-        "`*` stands for all other labels.",
+        description="The meanings of this file's labels, which override the challenge's. Give one "
+        "`NAME=CLASS` per line, or a JSON object. `*` stands for all other labels.",
     )
-    annotator: Name | None = Field(None, description="One of several, or `any`, `majority` or `all`.")
+    annotator: Name | None = Field(
+        None,
+        description="For a file with several annotators: the name of the one to read, or `any`, `majority` "
+        "or `all` to combine them.",
+    )
     step: float | None = Field(None, description="Seconds between the values of a series without times.")
 
     def require_meaning(self, task: AnyTask, further: Set[str] = frozenset()) -> None:

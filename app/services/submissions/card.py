@@ -10,11 +10,15 @@ from runner.card import CARD_READERS
 
 class CardFields(Input):
     description: str = ""
-    authors: Lines = Field([], description="One a line. Mail addresses are left out.")
+    authors: Lines = Field([], description="The authors, one per line. Mail addresses are left out.")
     license: str = ""
     repository: str = Field("", description="An http or https link.")
     citation: str = ""
-    trained_on: Lines = Field([], description="Data sets, one a line. Its scores on them are masked.")
+    trained_on: Lines = Field(
+        [],
+        description="The data sets that the entry was trained on, one per line. Its scores on further data "
+        "sets of those names are hidden.",
+    )
 
     @field_validator(*CARD_READERS)
     @classmethod

@@ -32,9 +32,11 @@ class Profile(Output):
     received_at: datetime
     card: Card
     ranking: str
-    scores: dict[str, SetScore] = Field(description="By split or further data set.")
-    frozen: FrozenScore | None = Field(description="Set if it is in the final ranking.")
-    caveats: list[str] = Field(description="What a reader of the intervals should know.")
+    scores: dict[str, SetScore] = Field(description="The entry's score on each split and further data set.")
+    frozen: FrozenScore | None = Field(
+        description="The entry's row in the final ranking, if it has one that you may see."
+    )
+    caveats: list[str] = Field(description="Cautions about the reliability of the 95% intervals.")
 
 
 def profile(visit: Visit, number: int) -> Profile:

@@ -15,23 +15,35 @@ Metrics = dict[str, dict[str, int | float | None]]
 
 
 class UploadOptions(CardFields, ReadingFields):
-    name: Note = Field("", max_length=100, description="Shown on the board. The default is the file's name.")
-    channels: int | None = Field(
-        None, ge=1, le=MOST_CHANNELS, description="For rows that give no channel count."
+    name: Note = Field(
+        "", max_length=100, description="The entry's name on the boards. The default is the file's name."
     )
-    threshold: float | None = Field(None, description="Rows below this confidence count for curves only.")
+    channels: int | None = Field(
+        None,
+        ge=1,
+        le=MOST_CHANNELS,
+        description="The number of EEG channels that the detector used, for rows that do not state it.",
+    )
+    threshold: float | None = Field(
+        None,
+        description="Rows with a confidence below this are left out of the score, but still count in curves.",
+    )
     allow_empty: bool = Field(
-        True, description="False refuses a file without detections, at no cost in quota."
+        True, description="If false, a file without detections is refused, and uses no quota."
     )
 
 
 class BaselineOptions(UploadOptions):
-    name: Name = Field(description="Shown on the boards. It replaces an earlier baseline of this name.")
+    name: Name = Field(
+        description="The baseline's name on the boards. An earlier baseline of this name is replaced."
+    )
 
 
 class ChannelOverride(Justified):
     channels: float | None = Field(
-        ge=1, le=MOST_CHANNELS, description="Null goes back to the team's own count."
+        ge=1,
+        le=MOST_CHANNELS,
+        description="The channel count to score with. Null restores the team's own count.",
     )
 
 
@@ -48,7 +60,7 @@ class Receipt(OfAnyTask):
     format: str
     rows: int
     channels: float | None
-    most_channels: int | None = Field(None, description="The highest count in a file of detections.")
+    most_channels: int | None = Field(None, description="The highest channel count in a file of detections.")
     splits: dict[str, SplitReceipt]
     notices: list[str]
 
@@ -60,10 +72,12 @@ class Neureka(Output):
 
 
 class Report(OfAnyTask):
-    """Rates are fractions. A value with no meaning is null."""
+    """An entry's scores on one split or data set. Rates are fractions, and an undefined value is null."""
 
-    score: float | None = Field(description="By the ranking rule.")
-    terms: dict[str, float | None] = Field({}, description="Those of a formula, or of tie-breaks.")
+    score: float | None = Field(description="The score under the ranking rule.")
+    terms: dict[str, float | None] = Field(
+        {}, description="The value of each term of a ranking formula or of the tie-breaks."
+    )
     signature: str
     recordings: int | None = None
     duration: float | None = None
@@ -90,15 +104,22 @@ class SubmissionSummary(Output):
     name: str
     status: Status
     received_at: datetime
-    final: bool = Field(description="Whether the team chose it for the blind board.")
+    final: bool = Field(description="Whether the team chose this entry for the blind board.")
     ranking: str
-    score: float | None = Field(description="On the public split, by the challenge's ranking rule.")
-    blind_score: float | None = Field(description="For those who may see it.")
-    disqualified_reason: str | None = Field(description="The ruling on this entry, or on its whole team.")
+    score: float | None = Field(
+        description="The score on the public split, under the challenge's ranking rule."
+    )
+    blind_score: float | None = Field(description="The score on the blind split. Null unless you may see it.")
+    disqualified_reason: str | None = Field(
+        description="Why an organizer disqualified this entry or its whole team. Null if neither is "
+        "disqualified."
+    )
     withdrawn_at: datetime | None
     uploaded_by: str
     is_baseline: bool
-    post_challenge: bool = Field(description="Whether it was sent to the benchmark, after the contest.")
+    post_challenge: bool = Field(
+        description="Whether the entry was sent to the benchmark, after the final ranking was published."
+    )
     notices: list[str]
 
 
@@ -124,21 +145,31 @@ class SubmissionDetails(SubmissionSummary):
     channels_override: float | None
     receipt: Receipt
     public: Report | None
-    blind: Report | None = Field(description="Null unless you may see it.")
+    blind: Report | None = Field(description="The report on the blind split. Null unless you may see it.")
     sets: dict[str, Report] = Field(
-        description="On the further data sets that you may see, but for those it trained on."
+        description="The reports on the further data sets that you may see, except those that the entry was "
+        "trained on."
     )
     card: Card
-    run: RunDetails | None = Field(description="Null for a file of detections.")
+    run: RunDetails | None = Field(
+        description="The site's run of the detector. Null for a file of detections."
+    )
     team_rank: int | None = Field(description="The team's place on the public board.")
     benchmark_rank: int | None = Field(
-        description="The team's place on the benchmark, which a post-challenge entry has instead."
+        description="The team's place on the benchmark. A `post_challenge` entry has this instead of "
+        "`team_rank`."
     )
     is_team_best: bool
     final_rank: int | None = Field(description="The team's place in the final ranking, once you may see it.")
-    frozen: FrozenScore | None = Field(description="Set if this entry is in the final ranking.")
-    error: str | None = Field(description="Set when scoring gave up. It can be retried.")
-    rescoring: bool = Field(
-        description="True while a new score is on its way; the old one stands until then."
+    frozen: FrozenScore | None = Field(
+        description="The entry's row in the final ranking, if it has one that you may see."
     )
-    changes: list[ScoreChange] = Field(description="Each time a revision re-scored it, and why.")
+    error: str | None = Field(description="The error, if scoring failed. Scoring can then be retried.")
+    rescoring: bool = Field(
+        description="Whether the entry is being scored again. The old score stands until the new one is "
+        "ready."
+    )
+    changes: list[ScoreChange] = Field(
+        description="Each time that the entry was scored again after a revision, such as a new reference or "
+        "new rules, with the reason."
+    )

@@ -14,8 +14,12 @@ from app.services.access import Visit
 
 
 class Uploads(Output):
-    uploads: int = Field(description="All that were accepted, those withdrawn since included.")
-    post_challenge_uploads: int = Field(description="Those of them that came after publishing.")
+    uploads: int = Field(
+        description="The number of accepted uploads, including those that were later withdrawn."
+    )
+    post_challenge_uploads: int = Field(
+        description="How many of the uploads came after the final ranking was published."
+    )
 
 
 class Day(Uploads):
@@ -25,9 +29,10 @@ class Day(Uploads):
 class Participation(Uploads):
     teams: int
     teams_with_uploads: int
-    timezone: str = Field(description="The challenge's, in which days are counted.")
+    timezone: str = Field(description="The challenge's time zone, in which days are counted.")
     days: list[Day] = Field(
-        description="Every day from the first upload to the last, or to today if it has not closed."
+        description="Every day from the first upload to the last, or to today if the challenge has not "
+        "closed."
     )
 
 

@@ -11,7 +11,7 @@ Affiliation = Annotated[Note, Field(max_length=200)]
 
 class TeamChanges(Input):
     name: Name | None = Field(None, examples=["Example team"])
-    affiliation: Affiliation | None = Field(None, description="An empty text removes it.")
+    affiliation: Affiliation | None = Field(None, description="An empty string removes the affiliation.")
 
 
 class Consent(Input):
@@ -24,21 +24,29 @@ class NewTeam(Consent):
 
 
 class TermsAccepted(Output):
-    accepted_at: datetime | None = Field(description="Null where the challenge has no terms.")
+    accepted_at: datetime | None = Field(
+        description="When you accepted the terms. Null if the challenge has no terms."
+    )
 
 
 class Grant(Justified):
-    uploads: int = Field(ge=1, le=1000, description="Spent only once the daily or total quota is used up.")
+    uploads: int = Field(
+        ge=1,
+        le=1000,
+        description="The number of extra uploads. They are spent only once the daily or total quota is used "
+        "up.",
+    )
     until: datetime | None = Field(
         None,
-        description="This team alone may use them until then, past the deadline. After the close it is "
-        "required. Without an offset it is read in the challenge's time zone.",
+        description="A later deadline for this team alone, until which it may use the extra uploads. It is "
+        "required once the challenge has closed. A time without an offset is read in the challenge's time "
+        "zone.",
     )
 
 
 class Quota(Output):
     left: int | None = Field(
-        description="Uploads the team may make now, extra ones included. Null is no limit."
+        description="The uploads that the team may make now, extra ones included. Null means no limit."
     )
     daily_left: int | None = None
     total_left: int | None = None
@@ -47,7 +55,11 @@ class Quota(Output):
     until: datetime | None = Field(
         default=None, description="The team's own deadline, if it has a later one."
     )
-    post_challenge: bool = Field(default=False, description="Whether these are uploads to the benchmark.")
+    post_challenge: bool = Field(
+        default=False,
+        description="Whether this quota is for the benchmark, which takes entries after the final ranking "
+        "is published.",
+    )
 
 
 class TeamSummary(Output):
@@ -57,10 +69,14 @@ class TeamSummary(Output):
     members: list[Person]
     submissions: int
     extra_quota: int
-    extra_until: datetime | None = Field(description="Set while an extension of its deadline is running.")
+    extra_until: datetime | None = Field(
+        description="The team's extended deadline, while that extension is running."
+    )
     approved: bool
     disqualified_reason: str | None
-    unranked_reason: str | None = Field(description="Set if it is shown on the boards without a rank.")
+    unranked_reason: str | None = Field(
+        description="Why the team is shown on the boards without a rank. Null for a ranked team."
+    )
     channels_override: float | None
 
 
@@ -68,5 +84,7 @@ class OwnTeam(TeamSummary):
     invite_code: str
     invite_link: str
     quota: Quota
-    final_rank: int | None = Field(description="Its place in the final ranking, once that is published.")
+    final_rank: int | None = Field(
+        description="The team's place in the final ranking, once that is published."
+    )
     terms_accepted_at: datetime | None = Field(description="When you accepted the terms as they now stand.")

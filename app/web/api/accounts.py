@@ -33,7 +33,7 @@ def read_own_account(caller: TokenHolder) -> Account:
 
 @router.patch("/users/me")
 def change_own_account(caller: TokenHolder, form: AccountChanges) -> Account:
-    """A new address has to be verified anew."""
+    """Change your name or mail address. A new address has to be verified again."""
     return Account.model_validate(service.change_account(caller, form)[0])
 
 
@@ -54,7 +54,7 @@ def list_tokens(caller: TokenHolder, window: Part) -> Paged[Token]:
 
 @router.delete("/tokens/current", status_code=204)
 def revoke_current_token(caller: TokenHolder, request: Request) -> None:
-    """Revokes the token that this request is sent with."""
+    """Revoke the token that this request is sent with."""
     service.revoke_own_token(caller.site, request.headers["authorization"].partition(" ")[2].strip())
 
 
@@ -65,19 +65,28 @@ def revoke_token(caller: TokenHolder, id: Number) -> None:
 
 @router.post("/password-resets", status_code=204)
 def mail_reset_link(caller: Stranger, form: Addressee) -> None:
-    """Mails a set-password link if the account exists. 409 if the site cannot send mail to that address."""
+    """Mail a link for setting a new password, if the account exists.
+
+    The answer is 409 if the site cannot send mail to that address.
+    """
     resets.mail_link(caller, form.email)
 
 
 @router.put("/password-resets", status_code=204)
 def set_password(caller: Stranger, form: PasswordReset) -> None:
-    """Unless the link came by mail, the address has to be verified again, and a link for that is sent."""
+    """Set a new password with the token from a set-password link.
+
+    Unless that link came by mail, the address has to be verified again, and the site mails a link for that.
+    """
     resets.set_password(caller.site, form)
 
 
 @router.post("/users/me/verification", status_code=204)
 def mail_verification_link(caller: TokenHolder) -> None:
-    """Registering sends the first. 409 if the site cannot send mail to your address."""
+    """Mail another link that verifies your address. The first link is sent when you register.
+
+    The answer is 409 if the site cannot send mail to your address.
+    """
     verification.mail_link(caller.site, caller.require_user())
 
 
@@ -88,5 +97,5 @@ def verify_address(caller: TokenHolder, form: Verification) -> None:
 
 @router.post("/users/me/erase", status_code=204)
 def erase_account(caller: TokenHolder, form: OwnPassword) -> None:
-    """Your name, address, password, tokens and memberships go for good. Your teams keep their entries."""
+    """Permanently erase your name, address, password, tokens and memberships. Teams keep their entries."""
     erase_own_account(caller, form.current_password)

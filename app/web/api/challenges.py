@@ -28,7 +28,7 @@ def list_challenges(caller: Anyone, window: Part) -> Paged[ChallengeSummary]:
 
 @router.post("", status_code=201)
 def create_challenge(caller: TokenHolder, form: NewChallenge) -> ChallengeDetails:
-    """It opens once it has a reference and `opens_at`, if given, has passed."""
+    """Create a challenge. It opens once it has a reference and `opens_at`, if given, has passed."""
     service.create(caller, form)
     return read_challenge(caller, form.slug)
 
@@ -50,29 +50,33 @@ def change_challenge(caller: TokenHolder, slug: Slug, form: ChallengeChanges) ->
 
 @router.delete("/{slug}", status_code=204)
 def delete_challenge(caller: TokenHolder, slug: Slug) -> None:
-    """Removes it for good, labels included, and frees its name. Once anyone but an organizer has joined a
-    team, this is refused."""
+    """Permanently delete the challenge with its labels, and free its slug.
+
+    This is refused once anyone other than an organizer has joined a team.
+    """
     deletion.delete_as_organizer(caller, slug)
 
 
 @router.get("/{slug}/clear")
 def read_rehearsal(caller: TokenHolder, slug: Slug) -> Rehearsal:
-    """For organizers: what clearing would remove."""
+    """For organizers: how many teams, entries, editions and posts clearing the draft would remove."""
     with caller.reading(slug) as visit:
         return drafts.rehearsal(visit)
 
 
 @router.post("/{slug}/clear")
 def clear_draft(caller: TokenHolder, slug: Slug) -> Rehearsal:
-    """Removes a draft's teams, entries, editions and news for good. Its settings, references, images,
-    downloads and baselines stay."""
+    """Permanently remove a draft challenge's teams, entries, editions and news.
+
+    Its settings, references, images, downloads and baselines stay.
+    """
     with caller.writing(slug) as visit:
         return deletion.clear(visit)
 
 
 @router.post("/{slug}/reset-links", status_code=201)
 def issue_reset_link(caller: TokenHolder, slug: Slug, form: ResetRequest, address: SiteAddress) -> ResetLink:
-    """A set-password link for a participant who has lost theirs."""
+    """For organizers: make a link with which a participant who has lost their password sets a new one."""
     with caller.writing(slug) as visit:
         return resets.organizer_link(visit, form.email, form.reason, address)
 
@@ -92,6 +96,6 @@ def retry_failed_jobs(caller: TokenHolder, slug: Slug) -> QueueHealth:
 
 @router.get("/{slug}/audit")
 def read_audit(caller: TokenHolder, slug: Slug, window: Part) -> Paged[audit.AuditEntry]:
-    """Who did what, when and why; newest first."""
+    """The challenge's audit log, newest first: who did what, when and why."""
     with caller.reading(slug) as visit:
         return audit.entries(visit, window)

@@ -25,7 +25,9 @@ def read_sets(
     sort: SortingSet = None,
     order: Literal["best", "worst"] = "best",
 ) -> Response:
-    """The entries on the public board, the final entries and the baselines, on each split and further data
-    set that you may see. CSV is never paged."""
+    """The entries' scores on each split and further data set that you may see.
+
+    The rows are the entries on the public board, the final entries and the baselines. CSV has all rows.
+    """
     part = window if format == "json" else None
     return sets_export(caller, slug, Order(sort=sort, order=order), part, format).answer(request)

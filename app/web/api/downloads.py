@@ -14,21 +14,22 @@ from app.web.parameters import Number, Part, Slug, TokenHolder
 router = APIRouter(prefix="/challenges/{slug}", tags=["Downloads"])
 # Each path is compared with every offered name, so their number is limited.
 Paths = Annotated[
-    list[str] | None, Query(max_length=100, description="List only this file or folder. It can be repeated.")
+    list[str] | None,
+    Query(max_length=100, description="List only this file or folder. The parameter can be repeated."),
 ]
 _HASHING: RunVar[defaultdict[int, Lock]] = RunVar("hashing")
 
 
 @router.get("/downloads")
 def list_downloads(caller: TokenHolder, slug: Slug, window: Part, path: Paths = None) -> OfferedFiles:
-    """For participants who are admitted and have accepted the terms."""
+    """The files that the challenge offers. A participant must be admitted, and have accepted the terms."""
     with caller.reading(slug) as visit:
         return fetching.listing(visit, window, path or ())
 
 
 @router.get("/downloads/{file}/checksum")
 async def read_checksum(caller: TokenHolder, slug: Slug, file: Number) -> Checksum:
-    """The first to ask waits while the file is read."""
+    """The file's SHA-256 and size. The first request for it waits while the site reads the whole file."""
     found = await run_in_threadpool(fetching.locate, caller, slug, file)
     size = found.status.st_size
     if known := fetching.known_hash(found.download, found.status):
@@ -48,7 +49,7 @@ def read_folder(caller: TokenHolder, slug: Slug, window: Part) -> Folder:
 
 @router.post("/folder/offer", status_code=204)
 def offer_files(caller: TokenHolder, slug: Slug, form: Offering) -> None:
-    """Offer a file, or the files that are in a folder now."""
+    """Offer a file for download, or all the files that a folder holds now."""
     offering.offer(caller, slug, form)
 
 

@@ -13,14 +13,17 @@ router = APIRouter(prefix="/challenges/{slug}", tags=["Editions"])
 
 @router.get("/freeze")
 def read_readiness(caller: TokenHolder, slug: Slug) -> Readiness:
-    """For organizers: what a freeze would meet now."""
+    """For organizers: what would prevent a freeze of the final ranking now, or make that ranking wrong."""
     with caller.reading(slug) as visit:
         return readiness(visit)
 
 
 @router.post("/freeze", status_code=201)
 def freeze_ranking(caller: TokenHolder, slug: Slug, form: service.Freeze | None = None) -> service.Frozen:
-    """After the close, and once nothing is pending. Only organizers see the edition until it is published."""
+    """Freeze the blind board as the next edition, which is a numbered copy of the final ranking.
+
+    The challenge must be closed, with nothing pending. Only organizers see the edition until it is published.
+    """
     with caller.writing(slug) as visit:
         return service.freeze(visit, form or service.Freeze.model_validate({}))
 
@@ -46,6 +49,6 @@ def list_editions(caller: Anyone, slug: Slug, window: Part) -> Paged[EditionSumm
 def read_edition(
     request: Request, caller: Anyone, slug: Slug, edition: Number, format: Format = "json"
 ) -> Response:
-    """Each edition that was published stays readable. The others are for organizers."""
+    """One edition of the final ranking. A published edition stays readable. Only organizers see others."""
     frozen = boards.board(caller, slug, "final", edition=edition)
     return board_export(frozen, format, all_baselines=True).answer(request)

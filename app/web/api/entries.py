@@ -13,22 +13,25 @@ router = APIRouter(tags=["Submissions"])
 
 @router.get("/challenges/{slug}/entries/{id}")
 def read_entry(caller: Anyone, slug: Slug, id: Number) -> Profile:
-    """The card and scores of an entry that a board shows you."""
+    """The scores and card (description, authors and so on) of an entry on a board that you may see."""
     with caller.reading(slug) as visit:
         return profile(visit, id)
 
 
 @router.get("/challenges/{slug}/cards")
 def list_missing_cards(caller: TokenHolder, slug: Slug, window: Part) -> Paged[MissingCard]:
-    """For organizers. The finalists that have given no description or no repository, the best first."""
+    """For organizers: the final entries that lack a description or a repository, best first."""
     with caller.reading(slug) as visit:
         return window.of(missing_cards(visit))
 
 
 @router.patch("/submissions/{id}/card")
 def change_card(caller: TokenHolder, id: Number, form: EntryChanges) -> SubmissionDetails:
-    """Only the fields that are sent change. `name` renames the entry. After the freeze a change of
-    `trained_on` is refused with 409, and an edition keeps its own copy of the rest."""
+    """Change an entry's card, which describes it, or its `name`. A field that you leave out keeps its value.
+
+    After the freeze, a change of `trained_on` is refused with 409. Other changes do not reach a frozen
+    edition, which keeps its own copy.
+    """
     with caller.at_submission(id, writing=True) as (visit, submission):
         edit_card(visit, submission, form)
     return views.details(caller, id)

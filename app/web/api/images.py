@@ -13,20 +13,23 @@ router = APIRouter(prefix="/challenges/{slug}", tags=["Images"])
     "/images", status_code=201, openapi_extra=multipart_body(ImageOptions, file="A PNG, JPEG or WebP image.")
 )
 async def upload_image(request: Request, caller: TokenHolder, slug: Slug) -> UploadedImage:
-    """The same file again changes nothing. Another file under the same name replaces the image."""
+    """Upload an image. Sending the same file again changes nothing.
+
+    A different file under the same name replaces the image.
+    """
     return await store_image(request, caller, slug)
 
 
 @router.get("/images")
 def list_images(caller: TokenHolder, slug: Slug, window: Part) -> Paged[ImageDetails]:
-    """For organizers."""
+    """For organizers: the challenge's images."""
     with caller.reading(slug) as visit:
         return window.of(service.listing(visit))
 
 
 @router.delete("/images/{image}", status_code=204)
 def remove_image(caller: TokenHolder, slug: Slug, image: ImageName) -> None:
-    """If it was the logo, the challenge then has none."""
+    """Remove an image. If it was the logo, the challenge then has none."""
     with caller.writing(slug) as visit:
         service.remove(visit, image)
 
@@ -39,6 +42,6 @@ def choose_logo(caller: TokenHolder, slug: Slug, form: LogoChoice) -> None:
 
 @router.delete("/logo", status_code=204)
 def unset_logo(caller: TokenHolder, slug: Slug) -> None:
-    """The image itself stays."""
+    """Stop using an image as the logo. The image itself stays."""
     with caller.writing(slug) as visit:
         service.choose_logo(visit, None)

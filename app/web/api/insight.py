@@ -15,7 +15,10 @@ router = APIRouter(tags=["Analysis"], dependencies=[ANALYSIS_TURN])
 
 @router.get("/submissions/{id}/analysis/{split}", response_model=Analysis | dict[str, Any])
 def read_analysis(caller: TokenHolder, id: Number, split: SplitName) -> Response:
-    """Clinical view, curves, segmentation and worst recordings. Needs released labels, or an organizer."""
+    """An entry's clinical measures, curves, segmentation errors and worst recordings on a split.
+
+    Unless you are an organizer, the split's labels must have been released.
+    """
     analysis = entry.analysis(caller, id, split)
     return Response(to_json(analysis, inf_nan_mode="null"), media_type="application/json")
 
@@ -29,11 +32,11 @@ def read_timeline(caller: TokenHolder, id: Number, split: SplitName, recording: 
 def compare_entries(
     caller: Anyone, slug: Slug, split: Live, first: QueryNumber, second: QueryNumber
 ) -> contest.Comparison:
-    """Two submissions head to head: the paired jackknife over patients, and the z-tests."""
+    """Compare two submissions, by a paired jackknife over patients and by z-tests."""
     return contest.compare(caller, slug, split, first, second)
 
 
 @router.get("/challenges/{slug}/leaderboards/{split}/agreement")
 def read_metric_agreement(caller: Anyone, slug: Slug, split: Live) -> contest.Agreement:
-    """How the metrics correlate on this board, and its order under each."""
+    """How the metrics correlate on this board, and how each metric would order the teams."""
     return contest.agreement(caller, slug, split)

@@ -42,10 +42,14 @@ def read_board(
     offset: Offset = 0,
     all_baselines: bool = False,
 ) -> Response:
-    """All but `public` are for organizers until the ranking is published. `final` is the frozen edition,
-    while `blind` goes on following revisions. `benchmark` is `blind` with each team's best later entry too.
-    CSV is never paged, and ends with what detecting nothing scores; `all_baselines` puts the other baselines
-    before that. The filters leave rows out, and change no rank."""
+    """A leaderboard. Until the final ranking is published, only organizers see boards other than `public`.
+
+    `final` is the frozen ranking, while `blind` goes on following changes of the reference and the rules.
+    `benchmark` is `blind` together with each team's best entry from after the ranking was published.
+
+    CSV has all rows, and ends with the score for detecting nothing. `all_baselines` puts the other baselines
+    before that row. The filters leave rows out, and change no rank.
+    """
 
     def build(cache_state: CacheState) -> Body:
         window = Window(limit=limit, offset=offset) if format == "json" else None

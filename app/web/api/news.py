@@ -10,27 +10,27 @@ router = APIRouter(prefix="/challenges/{slug}/news", tags=["News"])
 
 @router.get("")
 def list_news(caller: Anyone, slug: Slug, window: Part) -> Paged[NewsItem]:
-    """Newest first."""
+    """The challenge's news posts, newest first."""
     with caller.reading(slug) as visit:
         return service.listing(visit, window)
 
 
 @router.post("", status_code=201)
 def post_news(caller: TokenHolder, slug: Slug, form: NewPost) -> NewsItem:
-    """For organizers. Mail is queued, and goes out in the background."""
+    """For organizers: post news. Any mail is queued, and goes out in the background."""
     with caller.writing(slug) as visit:
         return service.write(visit, form)
 
 
 @router.patch("/{post}")
 def edit_news(caller: TokenHolder, slug: Slug, post: Number, form: PostChanges) -> NewsItem:
-    """Mail that still waits goes out as edited. No one is sent a post twice."""
+    """Edit a post. Mail that is still queued goes out with the new text. No one is sent a post twice."""
     with caller.writing(slug) as visit:
         return service.edit(visit, post, form)
 
 
 @router.delete("/{post}", status_code=204)
 def remove_news(caller: TokenHolder, slug: Slug, post: Number) -> None:
-    """Mail that still waits is not sent. The post's words stay in the audit."""
+    """Remove a post. Mail that is still queued is not sent. The post's text stays in the audit log."""
     with caller.writing(slug) as visit:
         service.remove(visit, post)

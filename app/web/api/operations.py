@@ -16,13 +16,13 @@ router = APIRouter(tags=["Operations"])
 
 @router.get("/healthz")
 async def health() -> dict[str, str]:
-    """The process is alive."""
+    """Check that the server's process is alive."""
     return {"status": "ok"}
 
 
 @router.get("/readyz")
 def readiness(request: Request) -> dict[str, str]:
-    """The database answers. The broker is not asked: uploads are safe without it."""
+    """Check that the database answers. The job broker is not checked, since uploads are safe without it."""
     with site_of(request).database.reading() as session:
         session.execute(select(1))
     return {"status": "ready"}
@@ -30,7 +30,7 @@ def readiness(request: Request) -> dict[str, str]:
 
 @router.get("/metrics", **file_answer("text/plain"))
 async def metrics(request: Request) -> Response:
-    """For Prometheus, with `SZBOARD_METRICS_TOKEN` or a site organizer's token as the bearer token."""
+    """Metrics for Prometheus. The bearer token is `SZBOARD_METRICS_TOKEN` or a site organizer's token."""
     site, sent = site_of(request), request.headers.get("authorization", "").removeprefix("Bearer ")
     own = site.settings.metrics_token
     if not (own and secrets.compare_digest(sent.encode(), own.get_secret_value().encode())):

@@ -18,8 +18,11 @@ def list_organizers(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Pers
 
 @router.post(_AT, status_code=201)
 def add_organizer(caller: TokenHolder, slug: Slug, form: Addressee) -> AddedOrganizer:
-    """Adds whoever registered that address. Unless it is verified, an invitation is safer; a challenge
-    that requires verified addresses refuses it."""
+    """Make the account with this mail address an organizer.
+
+    If the address is not verified, an invitation is safer, and a challenge that requires verified addresses
+    refuses the request.
+    """
     with caller.writing(slug) as visit:
         return organizers.add(visit, form.email)
 
@@ -32,7 +35,7 @@ def remove_organizer(caller: TokenHolder, slug: Slug, user: Number) -> None:
 
 @router.post(_AT + "/invitations", status_code=201)
 def invite_organizer(caller: TokenHolder, slug: Slug, address: SiteAddress) -> NewInvitation:
-    """The link works once, within a week."""
+    """Make a link that invites a co-organizer. The link works once, within a week."""
     with caller.writing(slug) as visit:
         return organizers.invite(visit, address)
 

@@ -17,12 +17,16 @@ router = APIRouter(prefix="/challenges/{slug}", tags=["References"])
     status_code=201,
     openapi_extra=multipart_body(
         ReferenceOptions,
-        recordings="For a file that lists only seizures: a recording list, or a zip of EDFs.",
+        recordings="If `file` lists only seizures: a recording list, or a zip of EDFs, that gives the "
+        "recordings and their durations.",
     ),
 )
 async def upload_reference(request: Request, caller: TokenHolder, slug: Slug) -> Push:
-    """New content becomes the split's next version, and every submission is scored again. Nothing is
-    stored in a dry run, or when `changed` is false."""
+    """Upload a split's reference, which is its true labels.
+
+    New content becomes the split's next version, and every submission is scored again. Nothing is stored in a
+    dry run, or when `changed` is false.
+    """
     return await push_reference(request, caller, slug)
 
 
@@ -36,8 +40,10 @@ def list_references(caller: TokenHolder, slug: Slug, window: Part) -> Paged[Vers
 def remove_reference(
     caller: TokenHolder, slug: Slug, split: SplitName, form: Annotated[Removal, Query()]
 ) -> None:
-    """Take a split's reference out of use, until the freeze; a further set's at any time. Its versions stay
-    in the history, and can be restored."""
+    """Take a reference out of use. Its versions stay in the history, and can be restored.
+
+    A split's reference can be removed until the freeze, and a further data set's at any time.
+    """
     with caller.writing(slug) as visit:
         pushing.remove(visit, split, form)
 
@@ -46,7 +52,7 @@ def remove_reference(
 def restore_reference(
     caller: TokenHolder, slug: Slug, split: SplitName, version: Number, form: Justified
 ) -> Push:
-    """An earlier version's content becomes the next version."""
+    """Restore an earlier version of a reference. Its content becomes the split's next version."""
     with caller.writing(slug) as visit:
         return pushing.restore(visit, split, version, form.reason)
 

@@ -12,14 +12,14 @@ router = APIRouter(tags=["Teams"])
 
 @router.get("/challenges/{slug}/teams")
 def list_teams(caller: TokenHolder, slug: Slug, window: Part) -> Paged[TeamSummary]:
-    """For organizers."""
+    """For organizers: the challenge's teams."""
     with caller.reading(slug) as visit:
         return service.all_teams(visit, window)
 
 
 @router.post("/challenges/{slug}/teams/{team}/quota")
 def grant_quota(caller: TokenHolder, slug: Slug, team: Number, form: Grant) -> TeamSummary:
-    """For organizers. While the benchmark is open, the uploads are granted for it."""
+    """For organizers: grant a team extra uploads. While the benchmark is open, they are for the benchmark."""
     with caller.writing(slug) as visit:
         grants.grant(visit, visit.team_to_rule_on(team), form)
         return service.summary(visit, team)
@@ -27,7 +27,7 @@ def grant_quota(caller: TokenHolder, slug: Slug, team: Number, form: Grant) -> T
 
 @router.post("/challenges/{slug}/teams/{team}/end-extension")
 def end_extension(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
-    """Bring the `until` of the team's grant forward to now. What it has uploaded still counts."""
+    """End a team's deadline extension now. What the team has already uploaded still counts."""
     with caller.writing(slug) as visit:
         grants.end_extension(visit, visit.team_to_rule_on(team), form.reason)
         return service.summary(visit, team)
@@ -35,7 +35,7 @@ def end_extension(caller: TokenHolder, slug: Slug, team: Number, form: Justified
 
 @router.post("/challenges/{slug}/teams/{team}/members/{user}/remove", status_code=204)
 def remove_member(caller: TokenHolder, slug: Slug, team: Number, user: Number, form: Justified) -> None:
-    """For organizers. The person may then join another team."""
+    """For organizers: remove a member from a team. The person may then join another team."""
     with caller.writing(slug) as visit:
         service.remove_member(visit, team, user, form.reason)
 
@@ -49,7 +49,7 @@ def approve_team(caller: TokenHolder, slug: Slug, team: Number) -> TeamSummary:
 
 @router.patch("/challenges/{slug}/teams/{team}")
 def rename_team(caller: TokenHolder, slug: Slug, team: Number, form: TeamChanges) -> TeamSummary:
-    """For organizers. Change its name or affiliation."""
+    """For organizers: change a team's name or affiliation."""
     with caller.writing(slug) as visit:
         service.change(visit, form, team)
         return service.summary(visit, team)

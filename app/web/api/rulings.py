@@ -29,7 +29,7 @@ def reinstate_submission(caller: TokenHolder, id: Number, form: Justified) -> Su
 
 @router.put("/submissions/{id}/channels")
 def override_channels(caller: TokenHolder, id: Number, form: ChannelOverride) -> SubmissionDetails:
-    """For organizers. The entry is scored again with this channel count."""
+    """For organizers: set an entry's channel count. The entry is scored again with that count."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         rulings.override_channels(visit, submission, form)
     return views.details(caller, id)
@@ -37,7 +37,7 @@ def override_channels(caller: TokenHolder, id: Number, form: ChannelOverride) ->
 
 @router.post("/challenges/{slug}/teams/{team}/disqualify")
 def disqualify_team(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
-    """None of its entries is ranked, whenever it was uploaded."""
+    """Disqualify a team. None of its entries is ranked, whenever it was uploaded."""
     with caller.writing(slug) as visit:
         rulings.disqualify(visit, visit.team_to_rule_on(team), form.reason)
         return teams.summary(visit, team)
@@ -52,7 +52,7 @@ def reinstate_team(caller: TokenHolder, slug: Slug, team: Number, form: Justifie
 
 @router.post("/challenges/{slug}/teams/{team}/unrank")
 def unrank_team(caller: TokenHolder, slug: Slug, team: Number, form: Justified) -> TeamSummary:
-    """It is shown in its place with `rank` null, and takes no rank from others."""
+    """Show a team on the boards in its place by score, but with a null `rank`. Other teams' ranks skip it."""
     with caller.writing(slug) as visit:
         rulings.unrank(visit, visit.team_to_rule_on(team), form.reason)
         return teams.summary(visit, team)
@@ -69,7 +69,7 @@ def rank_team(caller: TokenHolder, slug: Slug, team: Number, form: Justified) ->
 def override_team_channels(
     caller: TokenHolder, slug: Slug, team: Number, form: ChannelOverride
 ) -> TeamSummary:
-    """All its entries, later ones included, are scored with this channel count."""
+    """Set the channel count with which all of a team's entries are scored, later ones included."""
     with caller.writing(slug) as visit:
         rulings.override_channels(visit, visit.team_to_rule_on(team), form)
         return teams.summary(visit, team)

@@ -21,14 +21,14 @@ router = APIRouter(tags=["Runs"])
 
 @router.get("/challenges/{slug}/runtime")
 def read_runtime(caller: Anyone, slug: Slug) -> RuntimeDetails:
-    """What a submitted detector finds: the Python packages, and the channels it can ask for."""
+    """What is available to a submitted detector: the Python packages, and the channels it can ask for."""
     with caller.reading(slug) as visit:
         return availability.runtime_details(visit)
 
 
 @router.get("/challenges/{slug}/eeg")
 def check_eeg(caller: TokenHolder, slug: Slug, window: Part) -> Paged[EegCheck]:
-    """For each machine that holds the EEG: has every recording a readable file of the right length?"""
+    """Each machine's check that every recording has a readable EEG file of the right length."""
     with caller.reading(slug) as visit:
         return window.of(availability.checks(visit))
 
@@ -42,35 +42,35 @@ def list_runs(caller: TokenHolder, slug: Slug, window: Part) -> Paged[QueuedRun]
 
 @router.get("/challenges/{slug}/runs/outdated")
 def list_outdated(caller: TokenHolder, slug: Slug, window: Part) -> Paged[OutdatedRun]:
-    """The entries that lack a recording, or ran on EEG that has changed since."""
+    """The entries whose detector was not run on some recording, or ran on EEG that has since changed."""
     with caller.reading(slug) as visit:
         return window.of(outdated_entries.outdated(visit))
 
 
 @router.post("/challenges/{slug}/runs/rerun-outdated")
 def rerun_outdated(caller: TokenHolder, slug: Slug) -> Repeated:
-    """Run those entries on those recordings alone, each under the limits that it had."""
+    """Run each outdated entry on its missing or changed recordings only, under the limits that it had."""
     with caller.writing(slug) as visit:
         return Repeated(submissions=organizer_actions.rerun_outdated(visit))
 
 
 @router.post("/challenges/{slug}/runs/rerun-doubtful")
 def rerun_doubtful(caller: TokenHolder, slug: Slug) -> Repeated:
-    """Run again the failures that release 0.2.0 recorded and may itself have caused."""
+    """Run detectors again where release 0.2.0 recorded a failure that it may itself have caused."""
     with caller.writing(slug) as visit:
         return Repeated(submissions=upgrades.rerun_doubtful(visit))
 
 
 @router.get("/submissions/{id}/run/recordings")
 def list_recording_runs(caller: TokenHolder, id: Number, window: Part) -> Paged[RecordingRun]:
-    """For organizers only: a detector's messages may hold the EEG that it was given."""
+    """A run's outcome on each recording. Only organizers see it, as a detector's messages may hold EEG."""
     with caller.at_submission(id) as (visit, submission):
         return views.recordings(visit, submission, window)
 
 
 @router.post("/submissions/{id}/run/cancel")
 def cancel_run(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDetails:
-    """An entry that has a score keeps it. Any other fails, and costs its team no quota."""
+    """Cancel a run. An entry that already has a score keeps it. Any other entry fails, and uses no quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         organizer_actions.cancel(visit, submission, form.reason)
     return details(caller, id)
@@ -78,7 +78,7 @@ def cancel_run(caller: TokenHolder, id: Number, form: Justified) -> SubmissionDe
 
 @router.post("/submissions/{id}/run/rerun")
 def rerun(caller: TokenHolder, id: Number, form: Rerun) -> SubmissionDetails:
-    """Under the challenge's present limits, and free of quota."""
+    """Run a detector again, under the challenge's current limits. This uses none of the team's quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         organizer_actions.rerun(visit, submission, form)
     return details(caller, id)

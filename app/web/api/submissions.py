@@ -23,11 +23,17 @@ router = APIRouter(tags=["Submissions"])
     dependencies=[NOTE_ARRIVAL],
 )
 async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
-    """A bad file gets 422 with its problems by line, and is neither stored nor counted. Past the quota the
-    answer is 429. The same file and options sent again give the same submission, even after the close, and
-    a name or card that comes with them replaces its own.
-    An upload that begins by the deadline counts if it ends within a minute after it.
-    While the challenge is open as a benchmark, an upload has `post_challenge` true."""
+    """Submit a file of detections or answers, or a detector.
+
+    A bad file gets 422 with its problems by line, and is neither stored nor counted. If the quota is used up,
+    the answer is 429.
+
+    If you send the same file and options again, even after the deadline, you get the same submission back. A
+    name or card fields that come with the repeated upload replace those of the submission.
+
+    An upload that begins by the deadline counts if it ends within a minute after the deadline. While the
+    challenge is open as a benchmark, a new submission has `post_challenge` set to true.
+    """
     accepted = await submit_upload(request, caller, slug)
     return await run_in_threadpool(
         views.details, caller, accepted.submission, repeated=accepted.repeated, notice=accepted.notice
@@ -36,7 +42,10 @@ async def upload_submission(request: Request, caller: TokenHolder, slug: Slug) -
 
 @router.post("/challenges/{slug}/baselines", status_code=202, openapi_extra=multipart_body(BaselineOptions))
 async def upload_baseline(request: Request, caller: TokenHolder, slug: Slug) -> SubmissionDetails:
-    """For organizers, as soon as there is a reference. It is shown on the boards, and never ranked."""
+    """For organizers: upload a baseline, which is shown on the boards and never ranked.
+
+    The challenge must have a reference, but need not be open.
+    """
     accepted = await submit_baseline(request, caller, slug)
     return await run_in_threadpool(views.details, caller, accepted.submission, notice=accepted.notice)
 
@@ -49,7 +58,7 @@ async def check_file(request: Request, caller: TokenHolder, slug: Slug) -> Recei
 
 @router.get("/challenges/{slug}/submissions")
 def list_submissions(caller: TokenHolder, slug: Slug, window: Part) -> Paged[SubmissionSummary]:
-    """Your team's, newest first. An organizer gets everyone's."""
+    """Your team's submissions, newest first. An organizer gets those of all teams."""
     with caller.reading(slug) as visit:
         return views.listing(visit, window)
 
@@ -61,7 +70,7 @@ def read_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
 
 @router.put("/submissions/{id}/final")
 def choose_final(caller: TokenHolder, id: Number) -> SubmissionDetails:
-    """Choose it for the blind board, until the deadline."""
+    """Choose a submission as a final entry, for the blind board. This is possible until the deadline."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         service.choose_final(visit, submission)
     return views.details(caller, id)
@@ -76,7 +85,7 @@ def withdraw_final(caller: TokenHolder, id: Number) -> SubmissionDetails:
 
 @router.post("/submissions/{id}/retry")
 def retry_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
-    """Score it again if scoring failed. This costs no quota."""
+    """Score a submission again if its scoring failed. This uses no quota."""
     with caller.at_submission(id, writing=True) as (visit, submission):
         service.retry_failed(visit, submission)
     return views.details(caller, id)
@@ -84,7 +93,10 @@ def retry_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
 
 @router.post("/submissions/{id}/withdraw")
 def withdraw_submission(caller: TokenHolder, id: Number) -> SubmissionDetails:
-    """Until the deadline. Its quota stays spent, and sending the same file again brings it back."""
+    """Withdraw a submission, which is possible until the deadline.
+
+    The upload still counts against the quota. Sending the same file again brings the submission back.
+    """
     with caller.at_submission(id, writing=True) as (visit, submission):
         service.withdraw(visit, submission)
     return views.details(caller, id)

@@ -33,14 +33,14 @@ def read_own_team(caller: TokenHolder, slug: Slug, address: SiteAddress) -> OwnT
 
 @router.delete("/challenges/{slug}/team", status_code=204)
 def leave_team(caller: TokenHolder, slug: Slug) -> None:
-    """Possible until the team's first upload."""
+    """Leave your team. This is possible until the team's first upload."""
     with caller.writing(slug) as visit:
         service.leave(visit)
 
 
 @router.post("/challenges/{slug}/team/invite")
 def renew_invite(caller: TokenHolder, slug: Slug, address: SiteAddress) -> OwnTeam:
-    """The old invite link stops working."""
+    """Make a new invite link for your team. The old link stops working."""
     with caller.writing(slug) as visit:
         service.renew_invite(visit)
         return service.own_team(visit, address)
@@ -48,7 +48,7 @@ def renew_invite(caller: TokenHolder, slug: Slug, address: SiteAddress) -> OwnTe
 
 @router.patch("/challenges/{slug}/team")
 def rename_own_team(caller: TokenHolder, slug: Slug, form: TeamChanges, address: SiteAddress) -> OwnTeam:
-    """Change its name or affiliation. The affiliation can still be corrected after the freeze."""
+    """Change your team's name or affiliation. The affiliation can still be corrected after the freeze."""
     with caller.writing(slug) as visit:
         service.change(visit, form)
         return service.own_team(visit, address)

@@ -19,7 +19,10 @@ both = TwoRouters(ANALYSIS_TURN)
 def draw_entry_chart(
     request: Request, caller: KnownUser, id: Number, split: SplitName, chart: Code, recording: str = ""
 ) -> Response:
-    """An unknown name gets the list of charts. `timeline` takes a `recording`."""
+    """A chart from an entry's analysis. The chart `timeline` takes a `recording`.
+
+    If there is no chart of that name, the error lists the charts.
+    """
     drawn = entry.chart(caller, id, split, chart, recording, narrow=_is_narrow(request))
     return Body.svg(drawn).answer(request)
 
@@ -33,7 +36,7 @@ def draw_board_chart(
     chart: contest.BoardChart,
     edition: OptionalNumber = None,
 ) -> Response:
-    """The final board's chart is of the newest edition, unless `edition` names another."""
+    """A chart of a board. For the final board it shows the newest edition, unless `edition` names another."""
     drawn = contest.chart(caller, slug, board, chart, edition=edition, narrow=_is_narrow(request))
     return Body.svg(drawn).answer(request)
 

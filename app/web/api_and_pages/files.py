@@ -29,7 +29,10 @@ def download_starter_kit(caller: VisitorOrUser, slug: Slug, address: SiteAddress
 
 @both.get(_AT + "/downloads/{file}", BYTES, "Downloads")
 def fetch_download(caller: KnownUser, slug: Slug, file: Number, request: Request) -> Response:
-    """`Range` resumes it, and `Repr-Digest` has its SHA-256 if known. Organizers see who fetched what."""
+    """Download an offered file. Organizers can see who fetched which file.
+
+    Send a `Range` header to resume. The answer's `Repr-Digest` header has the file's SHA-256, if it is known.
+    """
     found = fetching.locate(caller, slug, file)
     if is_head := IS_HEAD in request.scope:
         sha256 = fetching.known_hash(found.download, found.status)
@@ -46,21 +49,21 @@ def download_submission(caller: KnownUser, id: Number) -> Response:
 
 @both.get(_AT + "/submissions.zip", ZIP, "Submissions")
 def download_submissions(caller: KnownUser, slug: Slug) -> Response:
-    """Your team's files, with a list of them. An organizer gets everyone's."""
+    """A zip of your team's submitted files, with a list of them. An organizer gets all teams' files."""
     with caller.reading(slug) as visit:
         return zip_download(lambda file: write_archive(visit, file))
 
 
 @both.get("/submissions/{id}/run/hypothesis", "text/plain", "Runs")
 def download_hypothesis(caller: KnownUser, id: Number) -> Response:
-    """The detector's joined output. For organizers only."""
+    """For organizers: the detector's output on all recordings, as one file."""
     with caller.at_submission(id) as (visit, submission):
         return download(runs.hypothesis(visit, submission), "text/plain")
 
 
 @both.get("/submissions/{id}/model", ZIP, "Runs")
 def download_model(caller: KnownUser, id: Number) -> Response:
-    """What its training left. Its team may fetch it where the training data is shared."""
+    """The model that the site trained for an entry. The team may fetch it if the training data is shared."""
     with caller.at_submission(id) as (visit, submission):
         return download(runs.model(visit, submission), ZIP)
 
@@ -72,7 +75,7 @@ def download_model(caller: KnownUser, id: Number) -> Response:
     page_path=_AT + "/organize/references/{split}/{version}/file",
 )
 def download_reference(caller: KnownUser, slug: Slug, split: SplitName, version: Number) -> Response:
-    """The file as it was uploaded, for organizers."""
+    """For organizers: this version of the reference, as the file that was uploaded."""
     with caller.reading(slug) as visit:
         return download(references.original_file(visit, split, version))
 
@@ -86,7 +89,10 @@ def download_labels(caller: VisitorOrUser, slug: Slug, split: SplitName) -> Resp
 
 @both.get(_AT + "/bundle", ZIP, "Editions", page_path=_AT + "/organize/bundle")
 def download_bundle(caller: KnownUser, slug: Slug, edition: OptionalNumber = None) -> Response:
-    """The newest edition by default. For organizers, since it holds the blind labels."""
+    """The archive from which an edition can be recomputed, by default that of the newest edition.
+
+    Only organizers may fetch it, since it holds the blind labels.
+    """
     with caller.reading(slug) as visit:
         return zip_download(lambda file: editions.bundle(visit, edition, file))
 

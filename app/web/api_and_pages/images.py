@@ -15,7 +15,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 
 @both.get("/challenges/{slug}/images/{image}", "image/*", "Images")
 def read_image(request: Request, caller: VisitorOrUser, slug: Slug, image: ImageName) -> Response:
-    """For whoever can see the challenge."""
+    """One of the challenge's images. Anyone who can see the challenge may fetch it."""
     with caller.reading(slug) as visit:
         found = service.find(visit, image)
         headers = revalidating(found.sha256) | {"Content-Security-Policy": _POLICY}

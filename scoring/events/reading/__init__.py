@@ -58,14 +58,17 @@ class Reading(TypedDict, total=False):
 
 
 def read_reference(path: Any, **reading: Unpack[Reading]) -> Reference:
-    """Read annotations from a file, folder, archive or list file, or from arrays or a data frame."""
+    """Read true labels from a file, folder, archive or list file, or from arrays or a data frame."""
     patients = reading.pop("patients", None)
     reference = finish_reference(_taken(path, reading, is_reference=True))
     return reference if patients is None else with_patients(reference, patients)
 
 
 def read_hypothesis(path: Any, **reading: Unpack[Reading]) -> Hypothesis:
-    """Read detections likewise. Arrays of probabilities are not copied, so do not change them afterwards."""
+    """Read detections from a file, folder, archive or list file, or from arrays or a data frame.
+
+    Arrays of probabilities are not copied, so do not change them afterwards.
+    """
     intake = _taken(path, reading)
     hypothesis = finish_hypothesis(intake)
     # Only a reference has durations to fill in.
@@ -79,7 +82,10 @@ def read_upload(source: Source, **reading: Unpack[Reading]) -> Hypothesis:
 
 
 def read_annotators(path: Any, **reading: Unpack[Reading]) -> dict[str, Reference]:
-    """Every annotator's reference, all with the same recordings. Empty if the file names no annotator."""
+    """Read one reference per annotator, by name. All the references have the same recordings.
+
+    The result is empty if the file names no annotator.
+    """
     patients = reading.pop("patients", None)
     references = finish_annotators(_taken(path, reading, is_reference=True))
     if patients is None:
@@ -100,7 +106,7 @@ def make_reference(
 ) -> Reference:
     """A reference from each recording's duration and rows of `(recording, start, stop[, type])`, in seconds.
 
-    A recording that `patients` leaves out belongs to its name up to the first underscore.
+    If `patients` leaves a recording out, its patient is the recording's name up to the first underscore.
     """
     return finish_reference(take_seizures(durations, seizures, patients or {}))
 
