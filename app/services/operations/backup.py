@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import Column, Connection, DateTime, LargeBinary, MetaData, Table, func, select, text
+from sqlalchemy import JSON, Column, Connection, DateTime, LargeBinary, MetaData, Table, func, select, text
 
 from app.core import clock
 from app.core.database import Database
@@ -91,6 +91,10 @@ def _tables(connection: Connection) -> list[Table]:
     """As the database has them, parents first."""
     metadata = MetaData()
     metadata.reflect(connection)
+    for column in (each for table in metadata.tables.values() for each in table.c):
+        if isinstance(column.type, JSON):
+            # Otherwise an empty cell would be restored as JSON's null, which `IS NULL` does not find.
+            column.type.none_as_null = bool(column.nullable)
     return [table for table in metadata.sorted_tables if table.name != "alembic_version"]
 
 

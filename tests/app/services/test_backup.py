@@ -4,7 +4,9 @@ import subprocess
 import zipfile
 
 import pytest
+from sqlalchemy import JSON
 
+from app.models.runs import Run
 from app.services.operations import backup
 from tests.support.people import AT, PASSWORD, hypothesis, neureka, ok, reference
 from tests.support.portal import Portal
@@ -125,3 +127,13 @@ def test_a_backup_that_this_user_may_not_read_names_the_way_round(tmp_path):
     )
 
     assert refused.returncode == 1 and "szboard admin restore - < site.zip" in refused.stderr
+
+
+def test_a_null_in_a_backup_has_one_meaning_in_each_json_column():
+    """A restore writes SQL's NULL wherever a column allows that, so the models must do the same."""
+    columns = [
+        each for table in Run.metadata.sorted_tables for each in table.c if isinstance(each.type, JSON)
+    ]
+
+    assert columns
+    assert [str(each) for each in columns if each.nullable != each.type.none_as_null] == []

@@ -4,7 +4,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from app.services.operations.backup import restore
+from app.core.migrations import upgrade
+from app.services.operations.backup import back_up, restore
 from app.services.operations.startup import prepare
 from tests.app.services.runs.questions import WHY, steps_begun
 from tests.app.test_releases import KEPT, sign_in
@@ -141,3 +142,32 @@ def test_blind_figures_that_were_not_stored_are_worked_out(tmp_path, database_ur
         assert organizer.submission(1)["run"]["figures"]["blind"]["real_time_factor"] == float(
             f"{factor:.2g}"
         )
+
+
+def test_a_run_that_waited_in_a_backup_runs_after_the_restore(site, tmp_path, signals, database_url):
+    open_challenge(site)
+    member = site.team("Alpha")
+    waiting = member.submit(EXACT)
+    back_up(site.site.database, tmp_path / "backup.zip")
+
+    with Portal(tmp_path / "restored", signals_dir=signals, database_url=database_url) as portal:
+        restore(portal.site.database, tmp_path / "backup.zip")
+        run_steps(portal)
+
+        assert portal.person(member.token).submission(waiting)["status"] == "scored"
+        assert outdated(sign_in(portal)) == []
+
+
+def test_a_waiting_run_that_an_earlier_release_restored_can_begin(tmp_path, signals, database_url):
+    with Portal(tmp_path / "site", signals_dir=signals, database_url=database_url) as portal:
+        open_challenge(portal)
+        member = portal.team("Alpha")
+        waiting = member.submit(EXACT)
+        portal.sql("UPDATE runs SET pinned = 'null'")
+        portal.sql("UPDATE alembic_version SET version_num = '0012'")
+
+        with portal.site.database.engine.begin() as connection:
+            upgrade(connection, "0013")
+        run_steps(portal)
+
+        assert member.submission(waiting)["status"] == "scored"
