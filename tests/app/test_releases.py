@@ -143,7 +143,7 @@ def test_its_draft_stays_hidden_its_logo_shows_and_its_benchmark_goes_on(release
 
     assert ok(organizer.get("/challenges/next"))["draft"]
     ok(later.get("/challenges/next"), 404)
-    [logo] = ok(later.get(f"{AT}/images"))["items"]
+    [logo] = ok(organizer.get(f"{AT}/images"))["items"]
     assert portal.browser().get(logo["url"]).content == (release / "logo.png").read_bytes()
     later.submit(hypothesis(6, 6))
     ok(later.upload(hypothesis(5, 6)), 429)

@@ -13,7 +13,13 @@ PICKLES = DATA / "pickles"
 
 
 @pytest.mark.parametrize(
-    ("release", "tasks"), [("0.1.0", ["events"]), ("0.2.0", ["events"]), ("0.3.0", ["events", "clips"])]
+    ("release", "tasks"),
+    [
+        ("0.1.0", ["events"]),
+        ("0.2.0", ["events"]),
+        ("0.3.0", ["events", "clips"]),
+        ("0.4.0", ["events", "events", "clips"]),
+    ],
 )
 def test_what_a_release_pickled_opens_and_scores_as_it_did(release, tasks):
     kept = pickle.loads((PICKLES / f"{release}.pickle").read_bytes())
