@@ -1,5 +1,6 @@
 """Timing, and printing a figure against its target."""
 
+import gc
 import os
 import statistics
 import time
@@ -16,6 +17,8 @@ def seconds(work: Callable[[], object]) -> float:
 
 def cpu_seconds(work: Callable[[], object]) -> float:
     """The CPU time of all this process's threads."""
+    # Otherwise what the last work allocated decides how often the collector runs during this one.
+    gc.collect()
     began = time.process_time()
     work()
     return time.process_time() - began
