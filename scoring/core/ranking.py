@@ -23,6 +23,16 @@ def merits(report: Report, rules: Rules) -> tuple[float | None, ...]:
     return tuple(merit(ranking_value(report, ranking), ranking) for ranking in rules.rankings)
 
 
+def baseline_places(
+    scores: Sequence[float | None], baselines: Sequence[float | None], ranking: str
+) -> dict[int, int]:
+    """For each baseline's index, best first: how many of a board's scores come before that baseline."""
+    of_rows = costs(merit(score, ranking) for score in scores)
+    of_baselines = costs(merit(score, ranking) for score in baselines)
+    best_first = sorted(range(len(baselines)), key=of_baselines.__getitem__)
+    return {at: sum(cost <= of_baselines[at] for cost in of_rows) for at in best_first}
+
+
 def costs(merits: Iterable[float | None]) -> tuple[float, ...]:
     """A sort key made of merits, which puts the best first and the undefined last."""
     return tuple(math.inf if each is None else -each for each in merits)

@@ -56,8 +56,8 @@ def agreement_sections(result: MetricAgreement, names: Sequence[str]) -> list[Se
     others = len(result.rankings) - 1
     kept = sum(any(ranks[0] == ranks[at] == 1 for ranks in result.ranks) for at in range(1, others + 1))
     text = (
-        f"The leader by {ranking_name(result.rankings[0])} also leads by {kept} of the other "
-        f"{counted(others, 'measure')}."
+        f"The entry with the best {ranking_name(result.rankings[0])} also comes first on {kept} of the "
+        f"{counted(others, 'other measure')}."
     )
     text = text if others else "This challenge has only one measure."
     matrices = [
@@ -145,8 +145,6 @@ def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
         f"{names[0]} is better on {counted(won, 'patient')} and {names[1]} on {lost:,}; they are tied on "
         f"{len(leads) - won - lost:,}."
     )
-    if result.behind:
-        text += f" The table also shows {' and '.join(map(ranking_name, result.behind))}."
     if unscored := len(result.patients) - len(leads):
         text += f" A score is undefined for {counted(unscored, 'patient')}."
     columns = ("score", "sensitivity", "FA/24 h")[: 1 + len(result.behind)]
@@ -160,7 +158,10 @@ def _patients(result: HeadToHead, names: tuple[str, str]) -> Section:
         ][: 2 + len(header)]
         for pair in result.patients
     ]
-    table = listing(f"{ranking_name(ranking)} by patient", ["Patient", "Difference", *header], rows)
+    caption = f"{ranking_name(ranking)} by patient"
+    if result.behind:
+        caption += f", with {' and '.join(map(ranking_name, result.behind))}"
+    table = listing(caption, ["Patient", "Difference", *header], rows)
     return Section("patients", "Patient by patient", text, [table])
 
 

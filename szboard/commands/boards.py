@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from scoring.core.formulas import parse
+from scoring.core.ranking import baseline_places
 from scoring.display.measure_text import UNDEFINED, figure, ranking_name
 from scoring.display.ranking_words import spelled_out
 from scoring.task import task_ranked_by
@@ -97,8 +98,13 @@ def _say_board(board: Board) -> None:
         {"rank": "", "team": f"Baseline: {name}", **_figures(each, ranking, ""), "entries": ""}
         for name, each in baselines
     ]
-    rows = [*ranked, *unranked]
-    header = list(rows[0]) if rows else ["rank", "team", ranking_name(ranking)]
+    rows = [*ranked]
+    scores = [each["score"] for _, each in baselines]
+    places = baseline_places([row["score"] for row in board["rows"]], scores, ranking)
+    # From the worst up, so that no insertion moves the place of the next.
+    for at, place in reversed(places.items()):
+        rows.insert(place, unranked[at])
+    header = list((ranked or unranked)[0]) if rows else ["rank", "team", ranking_name(ranking)]
     header = [name for name in header if name not in _OPTIONAL or any(row[name] for row in ranked)]
     left = [at for at, name in enumerate(header) if name in ("team", *_OPTIONAL)]
     say_table(header, [[row.get(column, "") for column in header] for row in rows], left=left)

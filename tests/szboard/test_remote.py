@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pty
+import re
 import zipfile
 
 import pytest
@@ -262,6 +263,21 @@ def test_check_refuses_the_clips_that_the_site_would(lite, tmp_path, preset, key
     problems = [each["message"] for each in ok(team.upload(file.read_text()), 422)["problems"]]
     assert all(cause in problem and problem in told for cause, problem in zip(causes, problems, strict=True))
     assert "Baseline: guesses the base rate" in szboard("leaderboard", env=as_(team)).stdout
+
+
+def test_the_leaderboard_lists_each_baseline_where_its_score_puts_it(lite):
+    organizer = lite.challenge()
+    ok(organizer.send_file(f"{AT}/baselines", hypothesis(5), name="Ours"))
+    good, bad = lite.team("Good"), lite.team("Bad")
+    good.submit(hypothesis(4)), bad.submit(hypothesis(start=900, stop=910))
+    lite.work()
+
+    lines = szboard("leaderboard", env=as_(good)).stdout.splitlines()
+
+    names = [re.search(r"[A-Z][\w: ]+?(?=  )", line)[0] for line in lines[1:6]]
+    flags_everything, nothing = "Baseline: flags everything", "Baseline: detects nothing"
+    assert names == ["Baseline: Ours", "Good", flags_everything, nothing, "Bad"]
+    assert lines[0].endswith("entries")
 
 
 def test_a_key_is_pushed_with_its_targets_and_labels_and_checked_as_the_site_would(lite, tmp_path):

@@ -162,13 +162,15 @@ def test_many_pairs_are_printed_a_row_an_entry(compare):
 )
 def test_every_released_bundle_gives_its_frozen_ranking(compare, path):
     with zipfile.ZipFile(path) as archive:
-        ranking = json.loads(archive.read("manifest.json"))["ranking"]
+        manifest = json.loads(archive.read("manifest.json"))
+    ranking = [row for row in manifest["ranking"] if row["rank"]]
     done = compare(path, "-o", "results")
+    assert all(row["team"] in done.out for row in manifest["ranking"])
     assert [(row["name"], int(row["rank"]), float(row["score"])) for row in rows("ranking.csv")] == [
         (row["team"], row["rank"], pytest.approx(row["score"], abs=1e-9)) for row in ranking
     ]
     assert done.out.splitlines()[1].startswith(ranking[0]["team"])
-    assert ("an earlier method" in done.err) == bool(ranking[0]["interval"])
+    assert ("an earlier method" in done.err) == bool(ranking[0]["interval"] and manifest["format"] < 4)
 
 
 @pytest.mark.parametrize(

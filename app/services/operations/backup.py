@@ -104,7 +104,11 @@ def _clear(connection: Connection) -> None:
     if any(
         table.name != "site_values" and connection.execute(select(table).limit(1)).first() for table in tables
     ):
-        raise Conflict("This database is not empty. Restore into a new one, so that nothing is overwritten.")
+        raise Conflict(
+            "This database is not empty, and a restore overwrites nothing. Move the site's folder "
+            "(szboard-data, or SZBOARD_DATA_DIR) aside, or on Postgres name an empty database in "
+            "SZBOARD_DATABASE_URL. Then restore again."
+        )
     for table in reversed(tables):
         table.drop(connection)
     connection.execute(text("DROP TABLE IF EXISTS alembic_version"))

@@ -1,12 +1,11 @@
 """A board as its page shows it: which columns, in what order, and which rows."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable
 
 from app.services.leaderboards.schemas import Board, Figures, Row
 from runner.outcomes import delay_text, factor_text
-from scoring.core.ranking import merit
+from scoring.core.ranking import baseline_places
 from scoring.display.board_columns import Column
 from scoring.task import task_of
 
@@ -62,14 +61,11 @@ def arrange(board: Board, shown: list[Column], sort: str, *, descending: bool) -
 
 def baselines_by_position(board: Board, rows: list[Row]) -> dict[int, list[tuple[str, Figures]]]:
     """Each goes before the first row that it beats, where the rows are in the board's order; else last."""
-
-    def worth(row: Figures) -> float:
-        found = merit(row.score, board.rules.ranking)
-        return -math.inf if found is None else found
-
     position = {row.submission: at for at, row in enumerate(board.rows)}
     in_order = rows == sorted(rows, key=lambda row: position[row.submission])
+    baselines = board.all_baselines()
+    scores = [each.score for _, each in baselines]
     placed = defaultdict(list)
-    for name, each in sorted(board.all_baselines(), key=lambda named: -worth(named[1])):
-        placed[sum(worth(row) >= worth(each) for row in rows) if in_order else len(rows)].append((name, each))
+    for at, place in baseline_places([row.score for row in rows], scores, board.rules.ranking).items():
+        placed[place if in_order else len(rows)].append(baselines[at])
     return placed

@@ -80,9 +80,10 @@ class ClipsExplainer(Explainer[Key, Predictions, ClipList, "ClipAnalysis"]):
 
     def extent(self, contents: Mapping[str, Any]) -> str:
         patients = f", from {counted(contents['patients'], 'patient')}" if contents["patients"] else ""
-        return (
-            f"{contents['clips']:,} of its {counted(contents['listed'], 'clip')} are in this split{patients}"
-        )
+        listed = counted(contents["listed"], "clip")
+        if contents["clips"] == contents["listed"]:
+            return f"{listed}{patients}"
+        return f"{contents['clips']:,} of its {listed} are in this split{patients}"
 
     def analyse(
         self, reference: Key, hypothesis: Predictions, rules: Rules, **options: Any

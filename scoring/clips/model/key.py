@@ -22,7 +22,7 @@ LARGEST_GRADE = 10_000
 _FEW, _SHARE, _OUTNUMBERED = 3, 0.01, 5
 BY_CLIP = (
     f"There are fewer than {FEWEST_PATIENTS} known patients, so intervals are by clip. They are too narrow "
-    "if clips of one patient are alike."
+    "if clips of one patient are alike. To name the patients, give the key a column 'patient'."
 )
 
 

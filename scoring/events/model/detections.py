@@ -126,5 +126,6 @@ def channel_notices(
     where = "the series" if hypothesis.series else counted(rows_without_count, "row")
     return [
         f"{NO_CHANNEL_COUNT} in {where} and none declared, so "
-        f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty."
+        f"{ASSUMED_CHANNELS} is assumed. If you used fewer, declare them to lower the Neureka penalty, "
+        "with --channels or in the upload form."
     ]
