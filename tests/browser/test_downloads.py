@@ -1,4 +1,4 @@
-from tests.support.people import AT, SLUG
+from tests.support.people import AT, BLIND, SLUG
 
 
 def test_an_organizer_offers_eeg_after_a_warning_and_a_team_fetches_it(embedded, open_tab):
@@ -44,3 +44,25 @@ def test_an_organizer_offers_eeg_after_a_warning_and_a_team_fetches_it(embedded,
     console.press("Withdraw the missing files")
     console.shows("are no longer offered")
     assert "missing" not in console.locator("main").inner_text()
+
+
+def test_an_organizer_is_asked_about_labels_and_eeg_together_and_stays_warned(embedded, open_tab):
+    organizer = embedded.challenge(accepts=["code"])
+    folder = embedded.settings.data_dir / "downloads" / SLUG
+    (folder / "test").mkdir(parents=True)
+    (folder / "test" / "<b>labels.csv").write_text(BLIND)
+    (folder / "test" / "bld0_r1_events.tsv").write_text("onset\tduration\n")
+    (folder / "test" / "bld0_r1.edf").write_bytes(b"0       simulated")
+    console = open_tab()
+
+    console.sign_in(organizer)
+    console.goto(f"{AT}/organize/downloads")
+    console.press("Offer everything")
+    console.shows("2 files that may hold labels which you have not released: test/<b>labels.csv")
+    console.was_refused(422)
+    console.inspect("downloads-labels-question")
+    console.get_by_label("Participants may see these labels").check()
+    console.get_by_label("We may give this EEG").check()
+    console.press("Offer the files anyway")
+    console.shows("2 offered files may hold labels")
+    console.inspect("downloads-labels-offered")

@@ -25,6 +25,8 @@ _HASHED_WHEN_FETCHED = 8_000_000
 _ONE_DOWNLOAD = timedelta(hours=1)
 # The log has no index by name, so only its newest rows are searched. A miss merely adds a row.
 _ROWS_SEARCHED = 1000
+# A folder that was lost or not restored shows in its first few files.
+_FILES_SAMPLED = 20
 _GONE = "That file is not offered, or is no longer in the challenge's folder."
 
 # These run for each file, and building a query costs more than running it.
@@ -42,6 +44,13 @@ class Located:
 
 def any_offered(visit: Visit) -> bool:
     return bool(visit.session.scalar(select(exists().where(offered.at_paths(visit)))))
+
+
+def first_are_missing(visit: Visit) -> bool:
+    """Whether any of the first few offered files has gone. The cost does not grow with the folder."""
+    first = select(Download.name).where(offered.at_paths(visit)).order_by(Download.name).limit(_FILES_SAMPLED)
+    names = visit.session.scalars(first).all()
+    return len(statuses(folder_of(visit), names)) < len(names)
 
 
 def refusal(visit: Visit) -> str | None:

@@ -21,6 +21,7 @@ from app.services.access import Caller, Visit
 from app.services.audit import service as audit
 from app.services.downloads import offered
 from app.services.downloads.folder import Contents, contents, folder_of, may_be_eeg
+from app.services.downloads.held_out import HeldOut, held_out
 from app.services.downloads.schemas import Fetched, Folder, FolderEntry, Offering, Withdrawal
 from app.services.references import store
 from scoring.core.problems import counted, quoted
@@ -37,10 +38,16 @@ class _Survey:
     folder: Path
     offered: set[str]
     found: Contents
+    held_out: HeldOut
 
     @property
     def missing(self) -> list[str]:
         return sorted(self.offered - self.found.sizes.keys())
+
+    def with_labels(self, *, are_offered: bool) -> list[str]:
+        sizes = self.found.sizes
+        chosen = {name: size for name, size in sizes.items() if (name in self.offered) == are_offered}
+        return self.held_out.among(self.folder, chosen)
 
 
 def folder(caller: Caller, slug: str, window: Window) -> Folder:
@@ -48,6 +55,7 @@ def folder(caller: Caller, slug: str, window: Window) -> Folder:
     survey = _survey(caller, slug, "")
     sizes = survey.found.sizes
     missing = survey.missing
+    labels = survey.with_labels(are_offered=True)
     within = defaultdict(list)
     for name in sorted([*sizes, *missing]):
         within["".join(name.partition("/")[:2])].append(name)
@@ -67,6 +75,8 @@ def folder(caller: Caller, slug: str, window: Window) -> Folder:
         passed_over=survey.found.passed_over[:_MOST_NAMED],
         missing=len(missing),
         first_missing=missing[:_MOST_NAMED],
+        held_out=len(labels),
+        first_held_out=labels[:_MOST_NAMED],
     )
 
 
@@ -78,12 +88,18 @@ def offer(caller: Caller, slug: str, form: Offering) -> None:
         raise NotFound(f"The challenge's folder has no file at {quoted(form.path)}. Links are not followed.")
     new = [name for name in sizes if name not in survey.offered]
     eeg = [name for name in new if survey.takes_code and may_be_eeg(survey.folder / name, sizes[name])]
-    if eeg and not form.gives_out_eeg:
-        with caller.reading(slug) as visit:
-            raise Invalid.field("gives_out_eeg", _eeg_warning(visit, eeg))
+    labels = survey.with_labels(are_offered=False) if form.ask_first else []
+    if (eeg and not form.gives_out_eeg) or (labels and not form.gives_out_labels):
+        # Both questions are put together, so that answering one never loses the answer to the other.
+        questions = {"gives_out_labels": _labels_warning(labels)} if labels else {}
+        if eeg:
+            with caller.reading(slug) as visit:
+                questions["gives_out_eeg"] = _eeg_warning(visit, eeg)
+        raise Invalid.fields({"loc": [field], "msg": text} for field, text in questions.items())
     with _locked(caller, slug, survey) as visit:
         if added := offered.add(visit, new):
             details = {"path": form.path or "everything", "files": added, "warned_of_eeg": bool(eeg)}
+            details |= {"warned_of_labels": True} if labels else {}
             audit.record(visit, Action.FILES_OFFERED, "", **details)
 
 
@@ -124,7 +140,8 @@ def _survey(caller: Caller, slug: str, path: str) -> _Survey:
         challenge = visit.challenge
         place = folder_of(visit)
         names = offered.names(visit, path)
-    return _Survey(challenge.id, challenge.takes_code, place, names, contents(place, path))
+        hidden = held_out(visit)
+    return _Survey(challenge.id, challenge.takes_code, place, names, contents(place, path), hidden)
 
 
 @contextmanager
@@ -138,6 +155,15 @@ def _locked(caller: Caller, slug: str, survey: _Survey | None) -> Iterator[Visit
         yield visit
 
 
+def _labels_warning(labels: Sequence[str]) -> str:
+    more = len(labels) - _MOST_NAMED
+    named = ", ".join(labels[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return (
+        f"Your choice includes {counted(len(labels), 'file')} that may hold labels which you have not "
+        f"released: {named}. Every admitted participant could keep a copy, and that cannot be taken back."
+    )
+
+
 def _eeg_warning(visit: Visit, eeg: Sequence[str]) -> str:
     splits = store.recordings(visit.session, store.target(visit.session, visit.challenge))
     scored = {name for split, recordings in splits.items() if split != "train" for name in recordings.names}
@@ -146,6 +172,6 @@ def _eeg_warning(visit: Visit, eeg: Sequence[str]) -> str:
         f"you chose, {len(eeg):,} may hold EEG, such as {quoted(eeg[0])}. Every admitted participant could "
         "keep a copy, with any names and annotations in it, and that cannot be taken back."
     )
-    if held_out := sum(PurePosixPath(name).stem in scored for name in eeg):
-        warning += f" Your choice includes {counted(held_out, 'file')} named like a recording that is scored."
+    if alike := sum(PurePosixPath(name).stem in scored for name in eeg):
+        warning += f" Your choice includes {counted(alike, 'file')} named like a recording that is scored."
     return warning

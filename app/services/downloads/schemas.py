@@ -43,6 +43,12 @@ class Folder(Paged[FolderEntry]):
     )
     missing: int = Field(description="How many offered files have gone from the whole folder.")
     first_missing: list[str] = Field(description="The names of the first missing files.")
+    held_out: int = Field(
+        description="How many offered files probably hold labels that are not released. The site recognises "
+        "only an exact copy of an uploaded reference, and an annotation file named after a held-out "
+        "recording."
+    )
+    first_held_out: list[str] = Field(description="The names of the first such files.")
 
 
 class Choice(Input):
@@ -59,6 +65,12 @@ class Offering(Choice):
         description="Confirms that you mean to offer files that may hold EEG. This is required in a "
         "challenge that runs the teams' code.",
     )
+    ask_first: bool = Field(
+        False,
+        description="Offer nothing if any of the files probably holds labels that are not released, unless "
+        "`gives_out_labels` is true.",
+    )
+    gives_out_labels: bool = Field(False, description="Confirms that you mean to offer such files.")
 
 
 class Withdrawal(Choice):

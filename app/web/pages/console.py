@@ -7,7 +7,7 @@ from app.core.values import Window, validated
 from app.services.audit import service as audit
 from app.services.challenges import service
 from app.services.challenges.schemas import ChallengeChanges
-from app.services.downloads.fetching import any_offered
+from app.services.downloads.fetching import any_offered, first_are_missing
 from app.services.jobs.health import health
 from app.services.runs import availability
 from app.services.runs import views as runs
@@ -36,6 +36,7 @@ def console(page: SignedIn, slug: Slug, address: SiteAddress) -> Response:
             eeg=availability.checks(visit),
             runs=runs.queue(visit),
             has_downloads=any_offered(visit),
+            downloads_are_missing=first_are_missing(visit),
             copies=copies(visit),
             awaiting=awaiting_approval(visit),
             participation=participation(visit),

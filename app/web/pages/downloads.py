@@ -31,7 +31,7 @@ def folder_page(page: SignedIn, slug: Slug, offset: Offset = 0) -> Response:
 @router.post("/organize/downloads/offer")
 def offer_files(page: Posted, slug: Slug) -> Response:
     page.on_error(folder_page, slug)
-    offering.offer(page.caller, slug, page.parse(Offering))
+    offering.offer(page.caller, slug, page.parse(Offering, ask_first=True))
     notice = "Admitted participants can now fetch the files that you chose."
     return page.redirect(f"/challenges/{slug}/organize/downloads", notice)
 
