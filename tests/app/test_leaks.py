@@ -67,7 +67,8 @@ def test_a_blind_set_that_comes_back_as_public_shows_nothing_of_its_past(lite, r
     assert (list(alpha.submission(1)["sets"]), alpha.submission(1)["changes"]) == (["ward"], [])
     ok(organizer.push("ward", reference("sub", 100, 300), note="For teams"))
     lite.work()
-    assert [change["why"][-9:] for change in alpha.submission(1)["changes"]] == ["For teams"]
+    [change] = alpha.submission(1)["changes"]
+    assert change["why"].endswith('note: "For teams".')
 
 
 @pytest.mark.parametrize("split", ["public", "blind"])

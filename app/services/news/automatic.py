@@ -54,7 +54,14 @@ def of_references(visit: Visit, before: Revision, pushes: Sequence[Push], note: 
         else:
             how = "was added" if told[0].version == 1 else "is back in use"
         topics.append(Topic(f"The {what} {how}", _rescored(visit)))
-    if added := new - old:
+    if back := new.intersection(before.removed):
+        text = (
+            f"The list again has {counted(len(back), task.item)} that it had before. "
+            "Files that covered them then still cover them. A team needs to upload again for them only if "
+            "its file was made for a list without them. The starter kit has the current list."
+        )
+        topics.append(Topic(f"Earlier {task.item}s are back", text))
+    if added := new - old - back:
         text = (
             f"The list has gained {counted(len(added), task.item)}, which earlier files do not cover. "
             "The starter kit has the new list."

@@ -110,8 +110,7 @@ def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
     outcome = _assess(visit, split, reference, old.contents["format"])
     outcome.warnings = about_push(visit, {split: reference})
     if outcome.changed:
-        note = f"Restored version {number}. {reason}"
-        _adopt(visit, {split: old}, [outcome], note, Action.REFERENCE_RESTORED)
+        _adopt(visit, {split: old}, [outcome], reason, Action.REFERENCE_RESTORED, restored=number)
     return outcome
 
 
@@ -132,8 +131,8 @@ def remove(visit: Visit, split: Split, form: Removal) -> None:
     if split == TRAIN:
         challenge.uses_training = False
     else:
-        reason = f"The {split} reference was removed. {form.reason}".strip()
-        rescoring.revise(session, challenge, reason, versions={split: None})
+        what = f"The {split} reference was removed."
+        rescoring.revise(session, challenge, what, note=form.reason, versions={split: None})
         news.of_removal(visit, split, form.reason)
 
 
@@ -173,11 +172,13 @@ def _adopt(
     visit: Visit,
     sources: Mapping[Split, ReferenceVersion],
     outcomes: Sequence[Push],
-    note: str,
+    reason: str,
     action: Action,
     what: str | None = None,
+    restored: int | None = None,
 ) -> None:
     """All the outcomes make one revision. `what` stands in for the usual words on what changed."""
+    note = f"Restored version {restored}. {reason}" if restored else reason
     for outcome in outcomes:
         source, split, number = sources[outcome.split], outcome.split, outcome.version
         visit.session.add(
@@ -201,8 +202,9 @@ def _adopt(
     if TRAIN in sources:
         visit.challenge.uses_training = True
         return
-    what = what or f"The {outcomes[0].split} reference changed to version {outcomes[0].version}."
+    restoring = f", which restores version {restored}" if restored else ""
+    what = what or f"The {outcomes[0].split} reference changed to version {outcomes[0].version}{restoring}."
     versions = {outcome.split: outcome.version for outcome in outcomes}
     before = store.target(visit.session, visit.challenge)
-    rescoring.revise(visit.session, visit.challenge, f"{what} {note}".strip(), versions=versions)
+    rescoring.revise(visit.session, visit.challenge, what, note=reason, versions=versions)
     news.of_references(visit, before, outcomes, note)

@@ -36,13 +36,19 @@ def revise(
     challenge: Challenge,
     reason: str,
     *,
+    note: str = "",
     rules: Rules | None = None,
     versions: Mapping[Split, int | None] | None = None,
 ) -> None:
     """The caller holds the challenge's lock. A revision still under way is overtaken, never finished.
 
     `versions` are the splits that change. One without a number is taken away.
+    `reason` is the site's sentence on what changed, and `note` holds the organizers' own words.
     """
+    if note:
+        # Teams read the reasons of several revisions in a row, so a note must show where it ends.
+        stop = "" if note.endswith((".", "!", "?")) else "."
+        reason += f' The organizers\' note: "{note}"{stop}'
     before = store.target(session, challenge)
     changes = versions or {}
     after = {split: number for split, number in {**before.versions, **changes}.items() if number}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from scoring.core.evidence import FEWEST_PATIENTS
 from scoring.core.problems import Problem, Refused, counted, listed
 from scoring.core.splits import RANKED, TRAIN
 from scoring.core.ticks import SECOND
@@ -52,7 +53,14 @@ def review(pushed: Mapping[str, Reference], before: Mapping[str, Reference], occ
             f"This data set gives no score to {counted(uploads, 'file')} that teams uploaded before it was "
             "added."
         )
-    return warnings + (_published_ends(reference) if occasion.is_held_out else [])
+    if occasion.is_held_out:
+        warnings += _published_ends(reference)
+    if split in RANKED and len(recordings.patients) < FEWEST_PATIENTS:
+        warnings.append(
+            f"The {split} split has only {counted(len(recordings.patients), 'patient')}. Entries are still "
+            f"scored and ranked on it, but confidence intervals and tests need at least {FEWEST_PATIENTS}."
+        )
+    return warnings
 
 
 def _newly_listed(now: Recordings, before: Collection[Recordings]) -> list[str]:

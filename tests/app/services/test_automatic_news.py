@@ -1,9 +1,11 @@
 from datetime import timedelta
 
+import pytest
+
 from app.services.challenges.schemas import RuleChanges
 from app.services.news import changed_settings
 from app.services.runs.schemas import DetectorLimits
-from tests.support.people import AT, BLIND, PUBLIC, SLUG, ok, reference
+from tests.support.people import AT, BLIND, PUBLIC, SLUG, hypothesis, ok, reference
 
 KEY = "clip,label,usage\na,0,Public\nb,1,Public\nc,0,Private\nd,1,Private\ne,1,Private\n"
 
@@ -107,6 +109,43 @@ def test_public_references_and_added_recordings_are_news_and_blind_labels_are_no
     ]
 
 
+@pytest.mark.parametrize("removes_first", [False, True])
+@pytest.mark.parametrize("restores", [False, True])
+def test_recordings_that_come_back_are_not_called_new(lite, removes_first, restores):
+    organizer, fresh = lite.challenge(), reader(lite)
+    early, meanwhile = lite.team("Early"), lite.team("Meanwhile")
+    whole = early.submit(hypothesis())
+    ok(organizer.push("public", reference("train")))
+    partial = meanwhile.submit(hypothesis(public=0))
+    if removes_first:
+        ok(organizer.delete(f"{AT}/references/public"))
+    lite.work()
+    fresh()
+
+    if restores:
+        ok(organizer.post(f"{AT}/references/public/1/restore", json={"reason": "A slip"}))
+    else:
+        ok(organizer.push("public", PUBLIC))
+    lite.work()
+
+    [(title, text)] = fresh()
+    assert "again has 6 recordings" in text and "gained" not in text and "added" not in title
+    assert early.submission(whole)["notices"] == []
+    assert any("gained or lengthened 6" in notice for notice in meanwhile.submission(partial)["notices"])
+
+
+def test_one_post_counts_new_recordings_apart_from_those_that_are_back(lite):
+    organizer, fresh = lite.challenge(), reader(lite)
+    ok(organizer.push("blind", reference("bld", patients=4)))
+    fresh()
+
+    ok(organizer.push("blind", reference("bld", patients=9), note="Secret"))
+
+    [(title, text)] = fresh()
+    assert title == "Earlier recordings are back, and new recordings were added"
+    assert "again has 2 recordings" in text and "gained 3 recordings" in text and "Secret" not in text
+
+
 def test_news_of_a_key_tells_neither_of_blind_labels_nor_of_a_clips_split(lite):
     organizer, fresh = lite.challenge(KEY, KEY, rules={"task": "clips"}), reader(lite)
 
@@ -117,7 +156,11 @@ def test_news_of_a_key_tells_neither_of_blind_labels_nor_of_a_clips_split(lite):
     assert after(KEY.replace("e,1", "e,0")) == []
     blind_removed = after(KEY.replace("e,1,Private\n", ""))
     assert [title for title, _ in blind_removed] == ["Some clips were removed"]
-    blind_added = after(KEY)
+    blind_back = after(KEY)
+    assert [title for title, _ in blind_back] == ["Earlier clips are back"]
+    assert "Secret" not in str(blind_back)
+    blind_added = after(KEY + "g,1,Private\n")
+    after(KEY)
     key = KEY + "f,1,Public\n"
     assert after(key) == blind_added
     assert [title for title, _ in blind_added] == ["New clips were added"] and "Secret" not in str(
@@ -125,8 +168,10 @@ def test_news_of_a_key_tells_neither_of_blind_labels_nor_of_a_clips_split(lite):
     )
 
     assert after(KEY) == blind_removed
+    assert after(key) == blind_back
+    after(KEY)
     ok(organizer.delete(f"{AT}/references/public")), fresh()
-    assert after(key)[0][0] == "The key is back in use, and new clips were added"
+    assert after(key)[0][0] == "The key is back in use, and earlier clips are back"
 
     with_blind_labels = after(key.replace("f,1", "f,0").replace("e,1", "e,0"), "Checked again.")
     assert after(key.replace("e,1", "e,0"), "Checked again.") == with_blind_labels

@@ -128,6 +128,46 @@ def test_restoring_a_version_reuses_its_scores(lite):
     assert organizer.get(f"{AT}/references/public/3/file").text == PUBLIC
 
 
+def test_a_team_reads_each_change_as_a_sentence_and_each_note_as_the_organizers(lite):
+    organizer, alpha = played(lite)
+    ok(organizer.push("public", LATE, note="Later onsets."))
+    lite.work()
+    ok(organizer.delete(f"{AT}/references/public", params={"reason": "wrong file"}))
+    ok(organizer.post(f"{AT}/references/public/1/restore", json={"reason": "undo my slip"}))
+    lite.work()
+
+    assert [change["why"] for change in alpha.submission(1)["changes"]] == [
+        'The public reference changed to version 2. The organizers\' note: "Later onsets."',
+        'The public reference was removed. The organizers\' note: "wrong file". '
+        "The public reference changed to version 3, which restores version 1. "
+        'The organizers\' note: "undo my slip".',
+    ]
+
+
+def test_the_remove_form_points_to_restore_once_there_is_an_earlier_version(lite):
+    organizer = lite.challenge()
+    browser, path = lite.browser(organizer), f"{AT}/organize/references"
+    assert "The public split then has no reference and no scores" in browser.get(path).text
+    assert "To undo a wrong upload" not in browser.get(path).text
+
+    ok(organizer.push("public", LATE))
+
+    assert browser.get(path).text.count("To undo a wrong upload") == 1
+
+
+def test_a_push_of_too_few_patients_for_intervals_says_so_once(lite):
+    organizer = lite.challenge(daily_quota=5, sets={"ward": "public"})
+
+    def told(split, patients):
+        warnings = ok(organizer.push(split, reference(split, patients=patients)))["warnings"]
+        return [warning.partition(".")[0] for warning in warnings if "intervals" in warning]
+
+    assert told("public", 5) == told("ward", 2) == told("train", 2) == []
+    assert told("public", 2) == ["The public split has only 2 patients"]
+    assert told("blind", 4) == ["The blind split has only 4 patients"]
+    assert "intervals" not in str(ok(organizer.get(AT))["warnings"])
+
+
 def test_a_change_of_rules_rescores(lite):
     organizer, alpha = played(lite)
 
