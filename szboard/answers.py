@@ -154,6 +154,7 @@ class Submission(TypedDict):
     uploaded_by: str
     post_challenge: bool
     notices: list[str]
+    repeated: NotRequired[bool]
     card: NotRequired[Card]
     receipt: NotRequired[Receipt]
     public: NotRequired[dict[str, Any] | None]

@@ -100,6 +100,8 @@ def submit(
             confirm(f"{error.problems[0]['message']} Send it all the same, and spend an upload?", yes)
             sent = submitting()
         tell(f"Accepted: {client.url}/submissions/{sent['id']}")
+        if sent.get("repeated"):
+            tell("You had sent this file before, so this is the earlier entry, and no upload was used.")
         if wait and sent.get("run"):
             sent = follow_run(client, sent["id"])
         elif wait:

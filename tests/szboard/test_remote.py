@@ -265,6 +265,17 @@ def test_check_refuses_the_clips_that_the_site_would(lite, tmp_path, preset, key
     assert "Baseline: guesses the base rate" in szboard("leaderboard", env=as_(team)).stdout
 
 
+def test_sending_a_file_again_says_that_it_made_no_new_entry(lite, tmp_path):
+    lite.challenge()
+    team, file = lite.team("Alpha"), tmp_path / "ours.txt"
+    file.write_text(hypothesis())
+
+    told = [szboard("submit", file, env=as_(team)).stderr for _ in range(2)]
+
+    assert ["no upload was used" in each for each in told] == [False, True]
+    assert not team.submission(1)["repeated"]
+
+
 def test_the_leaderboard_lists_each_baseline_where_its_score_puts_it(lite):
     organizer = lite.challenge()
     ok(organizer.send_file(f"{AT}/baselines", hypothesis(5), name="Ours"))

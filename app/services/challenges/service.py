@@ -135,7 +135,7 @@ def update(visit: Visit, form: ChallengeChanges) -> list[str]:
             f"{name} from {_worded(before)} to {_worded(after)}"
             for name, (before, after) in rule_changes.items()
         )
-        rescoring.revise(session, challenge, f"The rules changed: {listed}. {form.reason}".strip(), rules=new)
+        rescoring.revise(session, challenge, f"The rules changed: {listed}.", note=form.reason, rules=new)
     if changes or rule_changes:
         details = {
             name: {"from": before, "to": after} for name, (before, after) in (changes | rule_changes).items()

@@ -138,6 +138,9 @@ class Copies(Output):
 
 
 class SubmissionDetails(SubmissionSummary):
+    repeated: bool = Field(
+        description="True only in the answer to an upload that had been sent before, and made no new entry."
+    )
     filename: str
     sha256: str
     channels: int | None

@@ -70,6 +70,7 @@ def details(caller: Caller, number: int, *, repeated: bool = False, notice: str 
                 **dict(summary),
                 **{split: reports.get(split) for split in SPLITS},
                 "sets": {name: reports[name] for name in visit.challenge.sets if name in reports},
+                "repeated": repeated,
                 "card": submission.card,
                 "filename": submission.filename,
                 "sha256": submission.original,

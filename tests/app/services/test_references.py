@@ -176,7 +176,8 @@ def test_a_change_of_rules_rescores(lite):
     lite.work()
 
     assert alpha.board()["rows"][0]["score"] == 80
-    assert "channel_weight from 7.5 to 20.0. Wearables matter." in alpha.submission(1)["changes"][0]["why"]
+    why = alpha.submission(1)["changes"][0]["why"]
+    assert why.endswith('channel_weight from 7.5 to 20.0. The organizers\' note: "Wearables matter."')
 
 
 def test_a_new_scorer_version_rescores(lite, monkeypatch):
