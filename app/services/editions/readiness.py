@@ -93,8 +93,7 @@ def _obstacles(visit: Visit) -> list[str]:
         ("blind" not in store.target(session, challenge).versions, "There is no blind reference."),
         (
             not (challenge.is_closed() or challenge.draft),
-            "The challenge has not closed yet. To end it early, move its deadline, or choose "
-            "'Close the challenge now'.",
+            "The challenge has not closed yet. You can close it early, which moves its deadline.",
         ),
         (arrivals.may_be_unseen(visit), "The deadline has only just passed. Try again in ten seconds."),
         (pending, f"Scoring is still pending for {counted(pending, 'submission')}."),
