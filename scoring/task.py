@@ -91,6 +91,7 @@ class Occasion(NamedTuple):
     is_closed: bool
     is_held_out: bool
     rules: Rules
+    is_restore: bool = False
 
     @property
     def remedy(self) -> str:

@@ -110,7 +110,7 @@ def train(
     tell(
         f"Trained {detector} on {counted(len(recordings), 'recording')} of "
         f"{counted(len(truth.recordings.patients), 'patient')}, and wrote it to {output}.\n"
-        f"It reads {counted(model.electrodes, 'electrode')}: {', '.join(model.channels)}.\n"
+        f"It reads {counted(model.electrodes, 'electrode')}, as the channels {', '.join(model.channels)}.\n"
         f"Post-processing: {steps}."
     )
     tell_notices(notices)

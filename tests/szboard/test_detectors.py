@@ -83,7 +83,7 @@ def test_a_wearables_tree_is_trained_on_detected_in_and_drawn(szboard, tmp_path,
     write_seizeit2(Path("known"), sides=sides)
     write_seizeit2(Path("new"), patients=(5, 6, 7), sides=sides)
     status, told = szboard("train", "svm", "known", "--signals", "known", "-o", "model")
-    assert status == 0 and f"2 electrodes: {LEFT}|{RIGHT}, {RIGHT}|{CROSS}." in told
+    assert status == 0 and f"2 electrodes, as the channels {LEFT}|{RIGHT}, {RIGHT}|{CROSS}." in told
     assert szboard("detect", "model", "new", "-o", "found.txt")[1].endswith("3 recordings to found.txt.\n")
     assert hits_and_false_alarms("new", "found.txt") == (3, 0)
     assert szboard("report", "new", "found.txt", "--signals", "new", "--pages", 1, "--timelines", 0)[0] == 0

@@ -33,7 +33,9 @@ def of_settings(visit: Visit, changes: Changes, reason: str) -> None:
     _post(visit, list(changed_settings.topics(visit.challenge, changes)), note)
 
 
-def of_references(visit: Visit, before: Revision, pushes: Sequence[Push], note: str) -> None:
+def of_references(
+    visit: Visit, before: Revision, pushes: Sequence[Push], note: str, *, is_restore: bool
+) -> None:
     """`pushes` are the splits that a push or a restore has changed since that revision.
 
     A split's first reference is part of setting up, unless teams are there that it takes by surprise.
@@ -50,15 +52,15 @@ def of_references(visit: Visit, before: Revision, pushes: Sequence[Push], note: 
     if told:
         what = "key" if task.fills_both else " and ".join(_named(push.split) for push in told)
         if any(push.split in before.versions for push in told):
-            how = "was revised"
+            how = "is back to an earlier version" if is_restore else "was revised"
         else:
             how = "was added" if told[0].version == 1 else "is back in use"
         topics.append(Topic(f"The {what} {how}", _rescored(visit)))
     if back := new.intersection(before.removed):
         text = (
             f"The list again has {counted(len(back), task.item)} that it had before. "
-            "Files that covered them then still cover them. A team needs to upload again for them only if "
-            "its file was made for a list without them. The starter kit has the current list."
+            "If your file already covered them, you need not upload it again. "
+            "The starter kit has the current list."
         )
         topics.append(Topic(f"Earlier {task.item}s are back", text))
     if added := new - old - back:

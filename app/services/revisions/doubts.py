@@ -4,10 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from app.core.values import Split
+from sqlalchemy import select
+
+from app.core.values import TRAIN, Split
+from app.models.downloads import Download
 from app.services.access import Visit, is_released, seen_as
 from app.services.references import store
-from scoring.core.problems import listed
+from scoring.core.problems import listed, quoted
 from scoring.task import AnyReference
 
 _NAMES_OF = {"public": {"public"}, "blind": {"blind", "private"}}
@@ -34,7 +37,18 @@ def doubts_about(
                 f"The {split} labels are released, so anyone can download the new labels as soon as they "
                 "are stored."
             )
+        elif split != TRAIN and (offered := _offered_namesake(visit, filename)):
+            doubts.append(
+                f"Teams can download a file of the same name, {quoted(offered)}. If that is this file, they "
+                "may have these labels already. See Downloads."
+            )
     return doubts
+
+
+def _offered_namesake(visit: Visit, filename: str) -> str | None:
+    alike = (Download.name == filename) | Download.name.endswith(f"/{filename}", autoescape=True)
+    offered = select(Download.name).filter_by(challenge_id=visit.challenge.id, offered=True)
+    return visit.session.scalar(offered.where(alike).order_by(Download.name).limit(1))
 
 
 def _by_names(visit: Visit, split: Split, filename: str, receipt: Mapping[str, Any]) -> str | None:

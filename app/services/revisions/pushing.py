@@ -108,7 +108,7 @@ def restore(visit: Visit, split: Split, number: int, reason: str) -> Push:
     old = stored_version(visit, split, number)
     reference = store.load(visit.session, store.target(visit.session, visit.challenge).task, old)
     outcome = _assess(visit, split, reference, old.contents["format"])
-    outcome.warnings = about_push(visit, {split: reference})
+    outcome.warnings = about_push(visit, {split: reference}, is_restore=True)
     if outcome.changed:
         _adopt(visit, {split: old}, [outcome], reason, Action.REFERENCE_RESTORED, restored=number)
     return outcome
@@ -207,4 +207,4 @@ def _adopt(
     versions = {outcome.split: outcome.version for outcome in outcomes}
     before = store.target(visit.session, visit.challenge)
     rescoring.revise(visit.session, visit.challenge, what, note=reason, versions=versions)
-    news.of_references(visit, before, outcomes, note)
+    news.of_references(visit, before, outcomes, reason, is_restore=bool(restored))

@@ -40,7 +40,7 @@ def unsound(visit: Visit) -> list[str]:
     return visit.site.derived.kept(("unsound", revision.challenge_id, revision.number), found)
 
 
-def about_push(visit: Visit, pushed: Mapping[Split, AnyReference]) -> list[str]:
+def about_push(visit: Visit, pushed: Mapping[Split, AnyReference], *, is_restore: bool = False) -> list[str]:
     session, challenge = visit.session, visit.challenge
     revision = store.target(session, challenge)
     occasion = Occasion(
@@ -48,6 +48,7 @@ def about_push(visit: Visit, pushed: Mapping[Split, AnyReference]) -> list[str]:
         is_closed=challenge.is_closed(),
         is_held_out=not all(is_released(challenge, split) for split in pushed),
         rules=replace(revision.rules, from_preset=challenge.preset),
+        is_restore=is_restore,
     )
     try:
         found = revision.task.review(pushed, store.with_training(session, revision), occasion)

@@ -63,7 +63,9 @@ def restore_reference(page: Posted, slug: Slug, split: SplitName, version: Numbe
     page.on_error(_references, slug)
     with page.caller.writing(slug) as visit:
         push = pushing.restore(visit, split, version, page.parse(Justified).reason)
-    outcome = f"is now version {push.version}" if push.changed else "has that content already"
+    outcome = "has that content already"
+    if push.changed:
+        outcome = f"is now version {push.version}, which restores version {version}"
     # A cookie holds little, and the console repeats the warnings that last.
     told = " ".join([f"The {split} reference {outcome}.", *push.warnings])
     return page.redirect(f"/challenges/{slug}/organize/references", shorten(told, _LONGEST_MESSAGE))

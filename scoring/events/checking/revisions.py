@@ -36,7 +36,7 @@ def review(pushed: Mapping[str, Reference], before: Mapping[str, Reference], occ
         if name != split and {name, split} <= {*RANKED, TRAIN}
         for warning in _check_apart(reference, other, name, is_training=TRAIN in (name, split))
     ]
-    if split in before:
+    if split in before and not occasion.is_restore:
         old = before[split].recordings
         if gone := sum(name.casefold() not in recordings.index for name in old.names):
             warnings.append(

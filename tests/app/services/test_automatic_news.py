@@ -103,7 +103,7 @@ def test_public_references_and_added_recordings_are_news_and_blind_labels_are_no
     ok(organizer.push("home", reference("home"), note="From wearables."))
     assert [(title, text.rpartition("note: ")[2]) for title, text in reversed(fresh())] == [
         ("The public reference was revised", "Two readers agreed."),
-        ("The public reference was revised", "Restored version 1. They did not."),
+        ("The public reference is back to an earlier version", "They did not."),
         ("The public reference was removed", "Wrong file."),
         ("The data set home was added, and new recordings were added", "From wearables."),
     ]

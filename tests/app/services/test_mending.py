@@ -196,3 +196,22 @@ def test_an_ordinary_file_raises_no_doubt_unless_its_labels_go_out_at_once(lite)
     ]
     organizer.change(public_labels_released=True)
     assert "anyone can download" in ok(organizer.push("public", BLIND, ask_first="true"))["doubts"][0]
+
+
+def test_an_offered_file_raises_a_doubt_as_a_reference_and_undoing_it_reads_as_an_undo(portal):
+    organizer = portal.challenge()
+    folder = portal.settings.data_dir / "downloads" / "trial" / "data"
+    folder.mkdir(parents=True)
+    (folder / "ours_1.txt").write_text(reference("trn"))
+    ok(organizer.post(f"{AT}/folder/offer", json={}))
+
+    def doubts(filename):
+        return ok(organizer.push("public", reference("trn"), filename=filename, ask_first=True))["doubts"]
+
+    [doubt] = doubts("ours_1.txt")
+    assert "'data/ours_1.txt'" in doubt
+    assert doubts("ours%1.txt") == []
+
+    undone = ok(organizer.post(f"{AT}/references/public/1/restore", json={"reason": "A slip"}))
+    assert undone["version"] == 3
+    assert not any("This removes" in warning for warning in undone["warnings"])
